@@ -1,0 +1,3 @@
+"""Condition monitoring for slurry pumps. The public surface is listed in docs/compatibility.md."""
+
+__version__ = "0.1.0"

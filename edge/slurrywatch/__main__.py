@@ -1,0 +1,3 @@
+from slurrywatch.cli.app import main
+
+main()

@@ -1,0 +1,1 @@
+"""Samples in, days and events out. No I/O and no clock: time is data."""

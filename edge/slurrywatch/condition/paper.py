@@ -1,0 +1,80 @@
+"""van der Spek et al.'s method: fit each pair of days with data, and follow the BEP."""
+
+import numpy as np
+
+from slurrywatch.condition.day import ScreenedDay
+from slurrywatch.condition.fits import EFFICIENCY_POWERS, HEAD_POWERS, Fit, Peak, efficiency_peak, fit_curve
+from slurrywatch.condition.pump import Pump
+from slurrywatch.condition.results import Values, interval
+from slurrywatch.condition.robust import NORMAL_95
+from slurrywatch.condition.wear_columns import coefficients_at_bep
+from slurrywatch.physics.base import Array
+
+
+class PaperMethod:
+    def __init__(self, pump: Pump) -> None:
+        self._baseline_days = pump.wear.baseline_days
+        self._yesterday: Array = np.empty((0, 3))
+        self.restart_baseline()
+
+    def restart_baseline(self) -> None:
+        self._baseline_rows: list[Array] = []
+        self._baseline_peaks: list[Peak] = []
+        self._baseline: tuple[Fit | None, Fit | None] | None = None
+        self._yesterday = self._yesterday[:0]
+
+    def close_day(self, day: ScreenedDay) -> Values:
+        now = day.performance
+        today = np.column_stack([now.flow_coefficient, now.head_coefficient, now.efficiency])[day.used]
+        head, efficiency = _fit_both(np.vstack([self._yesterday, today]))
+        self._yesterday = today
+        peak = efficiency_peak(efficiency) if efficiency else None
+        values = _bep_values(peak, head) if peak else {}
+        if self._baseline is None:
+            self._learn_baseline(today, peak)
+            return values
+        duty = np.array([day.mean(now.flow_coefficient)])
+        values |= _loss("head_loss_pct", head, self._baseline[0], duty)
+        values |= _loss("efficiency_loss_pct", efficiency, self._baseline[1], duty)
+        return values | (self._drift(peak) if peak and self._baseline_peaks else {})
+
+    def _learn_baseline(self, today: Array, peak: Peak | None) -> None:
+        self._baseline_rows.append(today)
+        self._baseline_peaks += [peak] if peak else []
+        if len(self._baseline_rows) == self._baseline_days:
+            self._baseline = _fit_both(np.vstack(self._baseline_rows))
+            self._baseline_rows = []
+
+    def _drift(self, peak: Peak) -> Values:
+        efficiency = float(np.median([first.efficiency for first in self._baseline_peaks]))
+        flow = float(np.median([first.flow_coefficient for first in self._baseline_peaks]))
+        return {
+            **_change("bep_efficiency_drift_pct", peak.efficiency, peak.efficiency_error, efficiency),
+            **_change("bep_flow_drift_pct", peak.flow_coefficient, peak.flow_error, flow),
+        }
+
+
+def _fit_both(rows: Array) -> tuple[Fit | None, Fit | None]:
+    return fit_curve(rows[:, 0], rows[:, 1], HEAD_POWERS), fit_curve(rows[:, 0], rows[:, 2], EFFICIENCY_POWERS)
+
+
+def _bep_values(peak: Peak, head: Fit | None) -> Values:
+    head_coefficient = float(head(np.array([peak.flow_coefficient]))[0]) if head else np.nan
+    return {
+        **interval("bep_efficiency_pct", 100 * peak.efficiency, 100 * NORMAL_95 * peak.efficiency_error),
+        **interval("bep_flow_coefficient", peak.flow_coefficient, NORMAL_95 * peak.flow_error),
+        "bep_basis": "measured" if peak.measured else "extrapolated",
+        **coefficients_at_bep(peak.flow_coefficient, head_coefficient),
+    }
+
+
+def _change(name: str, value: float, error: float, baseline: float) -> Values:
+    return interval(name, 100 * (value / baseline - 1), 100 * NORMAL_95 * error / baseline)
+
+
+def _loss(name: str, now: Fit | None, baseline: Fit | None, duty: Array) -> Values:
+    if now is None or baseline is None or baseline(duty)[0] <= 0:
+        return {}
+    before = float(baseline(duty)[0])
+    error = float(np.hypot(now.error(duty), baseline.error(duty))[0])
+    return interval(name, 100 * (1 - float(now(duty)[0]) / before), 100 * NORMAL_95 * error / before)

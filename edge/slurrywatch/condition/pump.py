@@ -1,0 +1,81 @@
+"""What the engine knows about one pump, in SI units."""
+
+import math
+from dataclasses import dataclass, field
+
+from slurrywatch.condition.settings import FilterLimits, WearSettings
+from slurrywatch.condition.signals import Signal
+from slurrywatch.physics.base import WATER_DENSITY, WATER_VISCOSITY
+from slurrywatch.physics.curve import MakerCurve
+from slurrywatch.physics.head import Side
+from slurrywatch.physics.motor import Motor
+
+
+@dataclass(frozen=True)
+class Slurry:
+    solids_density: float
+    liquid_density: float = WATER_DENSITY
+    liquid_viscosity: float = WATER_VISCOSITY
+    viscosity: float | None = None
+    d50: float | None = None
+
+
+@dataclass(frozen=True)
+class Pump:
+    id: str
+    impeller_diameter: float = math.nan
+    measured: tuple[Signal, ...] = ()
+    constants: tuple[Signal, ...] = ()
+    suction: Side = field(default_factory=Side)
+    discharge: Side = field(default_factory=Side)
+    motor: Motor = field(default_factory=Motor)
+    slurry: Slurry | None = None
+    curve: MakerCurve | None = None
+    limits: FilterLimits = field(default_factory=FilterLimits)
+    wear: WearSettings = field(default_factory=WearSettings)
+
+    def has(self, signal: Signal) -> bool:
+        return signal in self.measured or signal in self.constants
+
+    @property
+    def liquid_density(self) -> float:
+        return self.slurry.liquid_density if self.slurry else WATER_DENSITY
+
+    @property
+    def suction_signal(self) -> Signal | None:
+        return next(filter(self.has, (Signal.SUCTION_PRESSURE, Signal.SUMP_LEVEL)), None)
+
+    @property
+    def head_signals(self) -> tuple[Signal, ...]:
+        """The most direct way to head that the pump has; empty if it has none."""
+        if self.has(Signal.DIFFERENTIAL_PRESSURE):
+            return (Signal.DIFFERENTIAL_PRESSURE,)
+        if self.has(Signal.DISCHARGE_PRESSURE) and self.suction_signal:
+            return (Signal.DISCHARGE_PRESSURE, self.suction_signal)
+        return ()
+
+    @property
+    def essential_signals(self) -> tuple[Signal, ...]:
+        """Without any one of these a sample says nothing about the pump."""
+        return tuple(filter(self.has, (Signal.FLOW, Signal.SPEED, Signal.DENSITY, *self.head_signals)))
+
+    @property
+    def power_signal(self) -> Signal | None:
+        """The best usable source of shaft power. It never changes from sample to sample, as the
+        step between two sources would look like wear."""
+        if self.has(Signal.CURRENT) and self.motor.fixed_power_factor:
+            return None if self.missing_for_current else Signal.CURRENT
+        for signal in (Signal.TORQUE, Signal.POWER):
+            if self.has(signal):
+                return signal
+        return Signal.CURRENT if self.has(Signal.CURRENT) and not self.missing_for_current else None
+
+    @property
+    def missing_for_current(self) -> list[str]:
+        """The nameplate figures still needed to turn current into power."""
+        motor = self.motor
+        if motor.fixed_power_factor or motor.metered_before_vfd:
+            needed = [] if self.has(Signal.VOLTAGE) else ["rated_voltage"]
+        else:
+            needed = ["rated_power", "rated_current", *(["rated_speed"] if motor.vfd else [])]
+        return [name for name in needed if math.isnan(getattr(motor, name))]

@@ -1,0 +1,8 @@
+"""Air pressure at a site."""
+
+from slurrywatch.physics.base import Value
+
+
+def air_pressure(altitude: Value) -> Value:
+    """Pa at an altitude in m, by the International Standard Atmosphere; valid to 11 km."""
+    return 101325 * (1 - 2.25577e-5 * altitude) ** 5.25588

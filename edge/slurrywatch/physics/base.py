@@ -1,0 +1,43 @@
+"""Types, constants and argument checks shared by every formula."""
+
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array: TypeAlias = NDArray[np.float64]
+Mask: TypeAlias = NDArray[np.bool_]
+Value: TypeAlias = float | Array
+
+GRAVITY = 9.80665
+WATER_DENSITY = 1000.0
+WATER_VISCOSITY = 1.0e-3
+RPM = 2 * np.pi / 60  # rad/s
+
+
+def as_value(result: ArrayLike) -> Value:
+    """A float for scalar input, an array otherwise."""
+    array = np.asarray(result, dtype=np.float64)
+    return float(array) if array.ndim == 0 else array
+
+
+def ratio(top: Value, bottom: Value) -> Value:
+    """top / bottom where bottom is positive, NaN elsewhere."""
+    return as_value(top / np.where(np.greater(bottom, 0), bottom, np.nan))
+
+
+def root(value: Value) -> Value:
+    """Square root, NaN for a negative value."""
+    return as_value(np.sqrt(np.where(np.less(value, 0), np.nan, value)))
+
+
+def require_positive(**parameters: Value) -> None:
+    for name, value in parameters.items():
+        if np.any(np.less_equal(value, 0)):
+            raise ValueError(f"{name} must be above zero")
+
+
+def require_fraction(**parameters: Value) -> None:
+    for name, value in parameters.items():
+        if np.any(np.less(value, 0) | np.greater(value, 1)):
+            raise ValueError(f"{name} must be between 0 and 1")

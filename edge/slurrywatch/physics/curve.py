@@ -1,0 +1,68 @@
+"""A maker's clear-water curve, smoothed and scaled by the affinity laws."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from slurrywatch.physics.base import Array, Value, as_value, ratio
+
+_REACH = 0.15  # How far past its ends the curve is trusted, as a share of its span.
+
+
+@dataclass(frozen=True)
+class MakerCurve:
+    """Points at one speed (rad/s): flow in m³/s, head and NPSH in m, efficiency as a fraction."""
+
+    speed: float
+    flows: tuple[float, ...]
+    heads: tuple[float, ...]
+    efficiencies: tuple[float, ...] = ()
+    npsh: tuple[float, ...] = ()
+
+    def head(self, flow: Value, speed: Value) -> Value:
+        return self._evaluate(self._head_fit, flow, speed) * (speed / self.speed) ** 2
+
+    def efficiency(self, flow: Value, speed: Value) -> Value:
+        return self._evaluate(self._efficiency_fit, flow, speed)
+
+    def npsh_required(self, flow: Value, speed: Value) -> Value:
+        return self._evaluate(self._npsh_fit, flow, speed) * (speed / self.speed) ** 2
+
+    def bep_flow(self, speed: Value) -> Value:
+        """NaN when the curve gives no efficiency."""
+        return self._bep_flow * speed / self.speed
+
+    @cached_property
+    def _bep_flow(self) -> float:
+        if not self.efficiencies:
+            return np.nan
+        flows = np.linspace(self.flows[0], self.flows[-1], 2001)
+        return float(flows[np.argmax(self.efficiency(flows, self.speed))])
+
+    @cached_property
+    def _head_fit(self) -> Array:
+        return self._fit(self.heads, 3)
+
+    @cached_property
+    def _efficiency_fit(self) -> Array:
+        return self._fit(self.efficiencies, 4)
+
+    @cached_property
+    def _npsh_fit(self) -> Array:
+        return self._fit(self.npsh, 4)
+
+    def _fit(self, values: tuple[float, ...], degree: int) -> Array:
+        """Least squares rather than interpolation, since points read off a chart are rough."""
+        if not values:
+            return np.array([np.nan])
+        shares = np.array(self.flows) / self.flows[-1]
+        return np.asarray(polynomial.polyfit(shares, values, min(degree, max(len(values) - 2, 2))), float)
+
+    def _evaluate(self, fit: Array, flow: Value, speed: Value) -> Value:
+        share = ratio(flow * self.speed, speed) / self.flows[-1]
+        first = self.flows[0] / self.flows[-1]
+        reach = _REACH * (1 - first)
+        covered = np.greater_equal(share, max(first - reach, 0)) & np.less_equal(share, 1 + reach)
+        return as_value(np.where(covered, polynomial.polyval(share, fit), np.nan))

@@ -1,0 +1,38 @@
+"""Total head at the pump's flanges, in metres of slurry above its centre line, from distant instruments.
+
+These are van der Spek et al.'s eqs. 11 and 12, plus the velocity head that a gauge on a pipe does not see.
+"""
+
+from dataclasses import dataclass
+
+from slurrywatch.physics.base import GRAVITY, Value, ratio
+from slurrywatch.physics.pipe import Pipe
+
+
+@dataclass(frozen=True)
+class Side:
+    """What lies between an instrument and the pump. With no pipe there is no friction or velocity term."""
+
+    pipe: Pipe | None = None
+    gauge_height: float = 0.0
+    velocity_head: bool = True
+
+    def friction_head(self, flow: Value, kinematic_viscosity: Value) -> Value:
+        return self.pipe.friction_head(flow, kinematic_viscosity) if self.pipe else 0.0
+
+    def head_at_gauge(self, pressure: Value, density: Value, flow: Value) -> Value:
+        moving = self.pipe.velocity_head(flow) if self.pipe and self.velocity_head else 0.0
+        return ratio(pressure, density * GRAVITY) + self.gauge_height + moving
+
+
+def discharge_head(side: Side, pressure: Value, density: Value, flow: Value, viscosity: Value) -> Value:
+    """`viscosity` is kinematic, here and below."""
+    return side.head_at_gauge(pressure, density, flow) + side.friction_head(flow, viscosity)
+
+
+def suction_head_from_gauge(side: Side, pressure: Value, density: Value, flow: Value, viscosity: Value) -> Value:
+    return side.head_at_gauge(pressure, density, flow) - side.friction_head(flow, viscosity)
+
+
+def suction_head_from_sump(side: Side, level: Value, flow: Value, viscosity: Value) -> Value:
+    return level - side.friction_head(flow, viscosity)

@@ -1,0 +1,46 @@
+"""Velocity and friction in a full round pipe."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slurrywatch.physics.base import GRAVITY, Value, as_value, require_positive
+
+
+def velocity(flow: Value, diameter: Value) -> Value:
+    require_positive(diameter=diameter)
+    return flow / (np.pi / 4 * diameter**2)
+
+
+def churchill_friction(reynolds: Value, relative_roughness: Value) -> Value:
+    """Darcy factor (four times Fanning's) for laminar, transitional and turbulent flow; Churchill, 1977."""
+    if np.any(np.less(relative_roughness, 0)):
+        raise ValueError("relative_roughness must not be negative")
+    reynolds = np.maximum(reynolds, 1e-6)  # Keeps the powers finite at rest.
+    turbulent = (-2.457 * np.log((7 / reynolds) ** 0.9 + 0.27 * relative_roughness)) ** 16
+    transition = (37530 / reynolds) ** 16
+    return as_value(8 * ((8 / reynolds) ** 12 + (turbulent + transition) ** -1.5) ** (1 / 12))
+
+
+@dataclass(frozen=True)
+class Pipe:
+    """Lengths in m. `fittings` is the sum of the loss coefficients of bends and valves."""
+
+    diameter: float
+    length: float = 0.0
+    roughness: float = 0.0
+    fittings: float = 0.0
+
+    def velocity_head(self, flow: Value) -> Value:
+        return velocity(flow, self.diameter) ** 2 / (2 * GRAVITY)
+
+    def friction_factor(self, flow: Value, kinematic_viscosity: Value) -> Value:
+        reynolds = np.abs(velocity(flow, self.diameter)) * self.diameter / kinematic_viscosity
+        return churchill_friction(reynolds, self.roughness / self.diameter)
+
+    def friction_head(self, flow: Value, kinematic_viscosity: Value) -> Value:
+        """Darcy-Weisbach loss, in metres of the fluid."""
+        losses: Value = self.fittings
+        if self.length:
+            losses = losses + self.friction_factor(flow, kinematic_viscosity) * self.length / self.diameter
+        return losses * self.velocity_head(flow)

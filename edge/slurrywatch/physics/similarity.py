@@ -1,0 +1,35 @@
+"""The dimensionless numbers of van der Spek et al. Speed is in rad/s, head in m, flow in m³/s."""
+
+from slurrywatch.physics.base import GRAVITY, Value, ratio, require_positive, root
+
+
+def head_coefficient(head: Value, speed: Value, diameter: Value) -> Value:
+    """C_H, eq. 1."""
+    require_positive(diameter=diameter)
+    return ratio(GRAVITY * head, (speed * diameter) ** 2)
+
+
+def flow_coefficient(flow: Value, speed: Value, diameter: Value) -> Value:
+    """C_Q, eq. 2."""
+    require_positive(diameter=diameter)
+    return ratio(flow, speed * diameter**3)
+
+
+def hydraulic_power(flow: Value, head: Value, density: Value) -> Value:
+    """W; the numerator of eq. 3."""
+    return density * GRAVITY * head * flow
+
+
+def power_coefficient(flow_coefficient: Value, head_coefficient: Value) -> Value:
+    """C_P, eq. 4."""
+    return ratio(flow_coefficient, root(head_coefficient))
+
+
+def speed_coefficient(head_coefficient: Value) -> Value:
+    """C_S, eq. 5."""
+    return ratio(1.0, root(head_coefficient))
+
+
+def shape_number(flow_coefficient: Value, head_coefficient: Value) -> Value:
+    """N_S, eq. 6. The paper calls it specific speed; it is the usual specific speed to the power −4."""
+    return ratio(head_coefficient**3, flow_coefficient**2)

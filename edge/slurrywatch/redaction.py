@@ -1,0 +1,17 @@
+"""Keeps secrets out of logs and messages, whichever library wrote the text."""
+
+from urllib.parse import quote
+
+_SHORTEST = 4  # Hiding shorter strings would garble ordinary words and figures.
+_secrets: set[str] = set()
+
+
+def register_secret(secret: str) -> None:
+    if len(secret) >= _SHORTEST:
+        _secrets.update((secret, quote(secret, safe="")))
+
+
+def redact(text: str) -> str:
+    for secret in sorted(_secrets, key=len, reverse=True):
+        text = text.replace(secret, "***")
+    return text
