@@ -1,0 +1,91 @@
+"""Turns readings in the plant's units into the engine's samples.
+
+The store keeps readings as the instruments gave them, so a corrected setting also corrects the past.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from slurrywatch.condition.pump import Pump
+from slurrywatch.condition.samples import Samples
+from slurrywatch.condition.signals import Signal
+from slurrywatch.config.pump import PumpConfig
+from slurrywatch.config.signals import DIMENSIONS
+from slurrywatch.config.site import SiteConfig
+from slurrywatch.config.units import Unit, find_unit
+from slurrywatch.physics import slurry
+from slurrywatch.physics.atmosphere import air_pressure
+from slurrywatch.physics.base import Value
+
+_JUNK = 1e15  # Larger readings are out of range anyway; capping them keeps the arithmetic finite.
+
+
+@dataclass(frozen=True)
+class MonitoredPump:
+    """A pump's settings, the engine's model of it, and the way from its readings to samples."""
+
+    id: str
+    settings: PumpConfig
+    site: SiteConfig
+
+    @cached_property
+    def model(self) -> Pump:
+        return self.settings.build(self.id, self.site)
+
+    @cached_property
+    def units(self) -> dict[Signal, str]:
+        """Of each measured signal, as configured."""
+        entries = self.settings.signals.entries()
+        return {signal: entries[signal].unit_of(signal).name for signal in self.model.measured}
+
+    def to_si(self, readings: Samples, units: Mapping[Signal, str] | None = None) -> Samples:
+        """`units` are those that the readings were taken in, if not the configured ones."""
+        units = self.units if units is None else units
+        values = {signal: np.full(len(readings), value) for signal, value in self._constants.items()}
+        for signal in self.model.measured:
+            column = readings.column(signal)
+            if signal in readings.values:
+                unit = find_unit(units[signal], *DIMENSIONS[signal])
+                column = np.asarray(self.value_in_si(signal, np.clip(column, -_JUNK, _JUNK), unit))
+            values[signal] = column
+        return Samples(readings.time, values)
+
+    @cached_property
+    def _constants(self) -> dict[Signal, float]:
+        entries = self.settings.signals.entries()
+        return {s: float(self.value_in_si(s, *entries[s].constant(s))) for s in self.model.constants}
+
+    def value_in_si(self, signal: Signal, reading: Value, unit: Unit) -> Value:
+        """Pressures become gauge, levels heights, concentrations densities, and speeds the pump's."""
+        value, pump = unit.to_si(reading), self.model
+        if self.settings.missing_for_unit(signal, unit.dimension):
+            return value * np.nan
+        match unit.dimension:
+            case "absolute pressure":
+                return value - air_pressure(self.site.altitude)
+            case "solids by weight" if pump.slurry:
+                return slurry.density_from_weight_fraction(value, pump.slurry.solids_density, pump.liquid_density)
+            case "solids by volume" if pump.slurry:
+                return slurry.density_from_volume_fraction(value, pump.slurry.solids_density, pump.liquid_density)
+            case "frequency":
+                return self._from_share(signal, value / (self.settings.motor.rated_frequency or np.nan))
+            case "share":
+                return self._from_share(signal, value)
+            case "speed" if self.settings.motor.speed_measured_at == "motor":
+                return value / pump.motor.speed_ratio
+        return value
+
+    def _from_share(self, signal: Signal, share: Value) -> Value:
+        motor, sump = self.model.motor, self.settings.suction
+        if signal is Signal.SUMP_LEVEL and sump.level_empty is not None and sump.level_full is not None:
+            return sump.level_empty + share * (sump.level_full - sump.level_empty)
+        full_scale = {
+            Signal.SPEED: motor.rated_speed / motor.speed_ratio,
+            Signal.CURRENT: motor.rated_current,
+            Signal.POWER: motor.rated_power,
+            Signal.TORQUE: motor.rated_power / motor.rated_speed,
+        }
+        return share * full_scale.get(signal, 1.0)

@@ -1,0 +1,80 @@
+"""Rewrites validation errors for people who do not program: the place, the fault and a likely fix."""
+
+import re
+import typing
+from collections.abc import Iterator
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from slurrywatch.config.fields import Place, ProblemsError, suggest
+
+_EXPECTED = {
+    "model_type": "must be a table, such as { key = value }",
+    "dict_type": "must be a table, such as { key = value }",
+    "list_type": "must be a list in square brackets; a repeated table is written [[name]]",
+    "string_type": "must be text in quotes",
+}
+
+
+def findings(error: ValidationError, root: type[BaseModel]) -> Iterator[tuple[Place, str]]:
+    for detail in error.errors(include_url=False):
+        place = tuple(part for part in detail["loc"] if part != "[key]")
+        cause = detail.get("ctx", {}).get("error")
+        if isinstance(cause, ProblemsError):
+            yield from (((*place, *filter(None, key.split("."))), text) for key, text in cause.problems)
+        else:
+            yield place, str(cause) if cause else _message(detail, place, root)
+
+
+def _message(detail: ErrorDetails, place: Place, root: type[BaseModel]) -> str:
+    if detail["type"] == "extra_forbidden":
+        return f"unknown key; {suggest(str(place[-1]), _keys_at(root, place[:-1]))}"
+    if detail["type"] == "missing":
+        return "is missing; add it"
+    return _EXPECTED.get(detail["type"], detail["msg"].replace("Input should", "must"))
+
+
+def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
+    """Walks down the models; parts of the place that are no field are pump ids or list positions."""
+    named_next = False
+    for part in place:
+        if named_next or part not in model.model_fields:
+            named_next = False
+            continue
+        annotation = model.model_fields[str(part)].annotation
+        named_next = typing.get_origin(annotation) is dict
+        model = next(_models_in(annotation), model)
+    return list(model.model_fields)
+
+
+def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in typing.get_args(annotation):
+        yield from _models_in(argument)
+
+
+def key_lines(text: str) -> dict[Place, int]:
+    """The line of each table header and key. TOML parsers do not say, and a near miss does no harm."""
+    lines: dict[Place, int] = {}
+    table: Place = ()
+    for number, line in enumerate(text.splitlines(), start=1):
+        if header := re.match(r"\s*(\[\[?)([^\[\]=,]+)\]", line):
+            table = _key_parts(header[2])
+            if header[1] == "[[":
+                table = (*table, sum(place[:-1] == table for place in lines))
+            lines.setdefault(table, number)
+        elif key := re.match(r"([^=#\[]+)=", line):
+            lines.setdefault((*table, *_key_parts(key[1])), number)
+    return lines
+
+
+def _key_parts(dotted: str) -> Place:
+    return tuple(quoted or bare for quoted, bare in re.findall(r'"([^"]*)"|([\w-]+)', dotted))
+
+
+def describe(place: Place, message: str, lines: dict[Place, int]) -> str:
+    line = next((lines[place[:size]] for size in range(len(place), 0, -1) if place[:size] in lines), None)
+    dotted = ".".join(str(part + 1) if isinstance(part, int) else part for part in place)
+    return f"{f'line {line}, ' if line else ''}{dotted}: {message}"

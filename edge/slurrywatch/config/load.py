@@ -1,0 +1,119 @@
+"""Reads a config file, and reports everything wrong with it at once."""
+
+import os
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from slurrywatch.config import explain
+from slurrywatch.config.fields import Context, Place
+from slurrywatch.config.root import Config
+from slurrywatch.errors import UserError
+
+_LARGEST_FILE = 10_000_000
+_VARIABLE = re.compile(r"\$\{([A-Za-z_]\w*)\}")
+_SERVICE_TABLES = ("influxdb", "notify", "web")
+
+
+def load_config(path: Path, *, offline: bool = False) -> Config:
+    """`offline` is for commands that contact nothing: they run without the service's secrets."""
+    text = _read(path)
+    try:
+        tables = tomllib.loads(text)
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise UserError(f"{path} is not valid TOML: {error}") from None
+    if offline:
+        _drop_tables_with_unset_secrets(tables)
+    expansion = _Expansion()
+    tables = expansion.apply(tables, ())
+    config, found = _validate(tables, path.resolve().parent)
+    problems = {place: expansion.hide(message) for place, message in found.items()} | expansion.unset
+    if config is not None and not problems:
+        return config
+    lines = explain.key_lines(text)
+    listed = "".join(f"\n  {explain.describe(place, message, lines)}" for place, message in problems.items())
+    raise UserError(f"{path} has {len(problems)} problem{'s' * (len(problems) != 1)}:{listed}")
+
+
+def _read(path: Path) -> str:
+    try:
+        with path.open("rb") as file:
+            content = file.read(_LARGEST_FILE + 1)
+    except OSError as error:
+        raise UserError(f"Cannot read the config {path}: {error.strerror}") from None
+    if len(content) > _LARGEST_FILE:
+        raise UserError(f"{path} is over 10 MB, which is too large for a config")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        raise UserError(f"{path} is not a UTF-8 text file; save it as UTF-8") from None
+
+
+def _validate(tables: dict[str, Any], folder: Path) -> tuple[Config | None, dict[Place, str]]:
+    """An unknown key would hide the checks between keys, so those run again without it."""
+    sources = tables.get("sources")
+    named = sources.items() if isinstance(sources, dict) else ()
+    urls = {name: str(table.get("url", "")) if isinstance(table, dict) else "" for name, table in named}
+    problems: dict[Place, str] = {}
+    for _ in range(2):
+        try:
+            return Config.model_validate(tables, context=Context(folder, urls)), problems
+        except ValidationError as error:
+            for place, message in explain.findings(error, Config):
+                problems.setdefault(place, message)
+            for detail in error.errors():
+                if detail["type"] == "extra_forbidden":
+                    _remove(tables, detail["loc"])
+    return None, problems
+
+
+def _remove(tables: Any, place: Place) -> None:
+    try:
+        for part in place[:-1]:
+            tables = tables[part]
+        del tables[place[-1]]
+    except (LookupError, TypeError):
+        pass  # The key came from a file that the config points to.
+
+
+def _drop_tables_with_unset_secrets(tables: dict[str, Any]) -> None:
+    def unset(value: object) -> bool:
+        return any(name not in os.environ for name in _VARIABLE.findall(str(value)))
+
+    for name in _SERVICE_TABLES:
+        if unset(tables.get(name)):
+            del tables[name]
+    sources = tables.get("sources")
+    for source in sources.values() if isinstance(sources, dict) else ():
+        if isinstance(source, dict) and unset([source.get("username"), source.get("password")]):
+            source.pop("username", None)
+            source.pop("password", None)
+
+
+class _Expansion:
+    """Replaces `${NAME}` in strings, and remembers the values so that no message repeats them."""
+
+    def __init__(self) -> None:
+        self.unset: dict[Place, str] = {}
+        self._used: dict[str, str] = {}
+
+    def apply(self, value: Any, place: Place) -> Any:
+        if isinstance(value, dict):
+            return {key: self.apply(item, (*place, key)) for key, item in value.items()}
+        if isinstance(value, list):
+            return [self.apply(item, (*place, index)) for index, item in enumerate(value)]
+        return _VARIABLE.sub(lambda match: self._look_up(match[1], place), value) if isinstance(value, str) else value
+
+    def _look_up(self, name: str, place: Place) -> str:
+        if name not in os.environ:
+            self.unset[place] = f"the environment variable {name} is not set; set it, or write the value here"
+        return self._used.setdefault(name, os.environ.get(name, ""))
+
+    def hide(self, message: str) -> str:
+        for name, value in self._used.items():
+            if len(value) > 3:
+                message = message.replace(value, f"${{{name}}}")
+        return message

@@ -1,0 +1,36 @@
+"""The whole file."""
+
+from functools import cached_property
+from typing import Annotated, Any
+
+from pydantic import Field
+
+from slurrywatch.config.conversion import MonitoredPump
+from slurrywatch.config.fields import Identifier, Section, suggest
+from slurrywatch.config.influxdb import InfluxConfig
+from slurrywatch.config.pump import PumpConfig
+from slurrywatch.config.site import SiteConfig
+from slurrywatch.config.sources import SourceConfig
+from slurrywatch.config.web import WebConfig
+from slurrywatch.errors import UserError
+
+_EMPTY_TABLE: Any = {}  # Validated like a table in the file, so that its paths resolve beside the config.
+
+
+class Config(Section):
+    site: SiteConfig = _EMPTY_TABLE
+    sources: dict[Identifier, SourceConfig] = Field(default_factory=dict)
+    influxdb: InfluxConfig | None = None
+    web: WebConfig = _EMPTY_TABLE
+    pumps: Annotated[dict[Identifier, PumpConfig], Field(min_length=1)]
+
+    @cached_property
+    def monitored(self) -> dict[str, MonitoredPump]:
+        """The pumps that have signals. The others serve `slurrywatch duty` alone."""
+        with_signals = (pump_id for pump_id, pump in self.pumps.items() if pump.signals.entries())
+        return {pump_id: self.pump(pump_id) for pump_id in with_signals}
+
+    def pump(self, pump_id: str) -> MonitoredPump:
+        if pump_id not in self.pumps:
+            raise UserError(f'The config has no pump "{pump_id}"; {suggest(pump_id, self.pumps)}')
+        return MonitoredPump(pump_id, self.pumps[pump_id], self.site)

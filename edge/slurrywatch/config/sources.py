@@ -1,0 +1,112 @@
+"""The `[sources.NAME]` tables: where live readings come from."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal, Self
+from urllib.parse import SplitResult, urlsplit
+
+from pydantic import Field, field_validator, model_validator
+
+from slurrywatch.config.fields import (
+    RelativePath,
+    Secret,
+    Section,
+    quantity,
+    raise_problems,
+    suggest,
+    written,
+)
+
+ByteOrder = Literal["ABCD", "CDAB", "BADC", "DCBA"]
+DeviceId = Annotated[int, Field(ge=0, le=255)]
+
+MODBUS_TCP, MODBUS_RTU, MODBUS_RTU_TCP, OPC_UA = "modbus+tcp", "modbus+rtu", "modbus+rtutcp", "opc.tcp"
+_SERIAL_KEYS = {"baudrate", "parity", "stopbits"}
+_MODBUS_KEYS = {"device_id", "order", "max_registers", "max_gap", *_SERIAL_KEYS}
+_OPC_UA_KEYS = {"username", "password", "security", "server_certificate", "certificate", "private_key"}
+
+
+class SourceConfig(Section):
+    url: str
+    """`modbus+tcp://HOST:502`, `modbus+rtu:///dev/ttyUSB0`, `modbus+rtutcp://HOST:PORT` or `opc.tcp://HOST:4840`."""
+    poll_interval: Annotated[float, quantity("time", "50 ms", "15 min")] = written("1 s")
+    """Time between polls."""
+    timeout: Annotated[float, quantity("time", "20 ms", "60 s")] = written("2 s")
+    """The wait for a connection or for one reply."""
+
+    device_id: DeviceId = 1
+    """Modbus: the unit for signals that name none."""
+    order: ByteOrder = "ABCD"
+    """Modbus: the byte order for signals that name none."""
+    max_registers: Annotated[int, Field(ge=1, le=125)] = 125
+    """Modbus: the most registers in one request. A value is never split."""
+    max_gap: Annotated[int, Field(ge=0, le=123)] = 0
+    """Modbus: how many unused registers a merged read may span."""
+    baudrate: Annotated[int, Field(ge=300, le=4_000_000)] = 9600
+    """Serial line speed."""
+    parity: Literal["N", "E", "O"] = "N"
+    """Serial parity."""
+    stopbits: Literal[1, 2] = 1
+    """Serial stop bits."""
+
+    username: str | None = None
+    """OPC UA user."""
+    password: Secret | None = None
+    """OPC UA password; write `"${NAME}"` to read it from the environment."""
+    security: Literal["None", "Basic256Sha256"] = "None"
+    """OPC UA security policy. Messages are then signed and encrypted."""
+    server_certificate: RelativePath | None = None
+    """The only server certificate to accept."""
+    certificate: RelativePath | None = None
+    """The agent's own certificate."""
+    private_key: RelativePath | None = None
+    """The key of that certificate."""
+
+    @field_validator("url")
+    @classmethod
+    def _usable_url(cls, url: str) -> str:
+        parts, schemes = urlsplit(url), (MODBUS_TCP, MODBUS_RTU, MODBUS_RTU_TCP, OPC_UA)
+        if "@" in parts.netloc:
+            raise ValueError("keep credentials out of the URL; use the keys username and password")
+        if parts.scheme not in schemes:
+            raise ValueError(f'unknown protocol "{parts.scheme}"; {suggest(parts.scheme, schemes)}')
+        if parts.scheme == MODBUS_RTU and (parts.netloc or not parts.path):
+            raise ValueError("a serial port takes three slashes, as in modbus+rtu:///dev/ttyUSB0")
+        if parts.scheme != MODBUS_RTU and (not parts.hostname or parts.port == 0):
+            raise ValueError(f"needs a host and port, as in {parts.scheme}://192.0.2.10:502")
+        if parts.query:
+            raise ValueError("settings go in keys of their own, such as baudrate = 9600, not in the URL")
+        return url
+
+    @model_validator(mode="after")
+    def _keys_fit_protocol(self) -> Self:
+        raise_problems(self._problems())
+        return self
+
+    def _problems(self) -> Iterator[tuple[str, str]]:
+        foreign = _MODBUS_KEYS if self.scheme == OPC_UA else _OPC_UA_KEYS
+        for key in sorted(self.model_fields_set & foreign):
+            yield key, f"does not apply to a {self.scheme} source; remove it"
+        if self.password and not self.username:
+            yield "username", "is needed with a password"
+        for key in ("server_certificate", "certificate", "private_key"):
+            if self.security != "None" and getattr(self, key) is None:
+                yield key, f"is needed with security = {self.security}"
+        if self.security == "None" and self.server_certificate:
+            yield "security", 'a certificate is only checked with security = "Basic256Sha256"'
+
+    @property
+    def address(self) -> SplitResult:
+        return urlsplit(self.url)
+
+    @property
+    def scheme(self) -> str:
+        return self.address.scheme
+
+    @property
+    def endpoint(self) -> str:
+        """Sources with the same endpoint share one connection."""
+        if self.scheme == OPC_UA:
+            return f"{self.url} {self.username}"
+        if self.scheme == MODBUS_RTU:
+            return self.address.path
+        return f"{self.address.hostname}:{self.address.port or 502}"

@@ -1,0 +1,39 @@
+"""The keys that steer filtering and the wear estimate."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from slurrywatch.condition.settings import FilterLimits, Method, WearSettings
+from slurrywatch.config.fields import Section, Share, quantity, written
+from slurrywatch.config.site import SiteConfig
+
+
+class FiltersConfig(Section):
+    settle_time: Annotated[float, quantity("time", "0 s", "6 h")] = written("15 min")
+    """Running is left out for this long after a start."""
+    frozen_time: Annotated[float, quantity("time", "2 min", "30 d")] = written("20 min")
+    """The shortest time for which a signal must stand still to count as frozen."""
+    max_gas_fraction: Share = written("2 %")
+    """Gas costs head, which would look like wear."""
+    min_flow_quality: float = 0.2
+    """The lowest sonar quality to accept."""
+
+    def build(self) -> FilterLimits:
+        times = round(self.settle_time * 1000), round(self.frozen_time * 1000)
+        return FilterLimits(*times, self.max_gas_fraction, self.min_flow_quality)
+
+
+class WearKeys(Section):
+    """Part of `[pumps.ID]`."""
+
+    baseline_days: Annotated[int, Field(ge=1, le=90)] = 7
+    """How many days with data make the baseline."""
+    head_loss_limit: Annotated[float, quantity("share", "1 %", "60 %")] = written("10 %")
+    """The loss of head at which the pump is due for a rebuild."""
+    method: Method = Method.TREND
+    """`paper` chooses the two-day fits of van der Spek et al., for comparison."""
+    filters: FiltersConfig = FiltersConfig()
+
+    def wear_settings(self, site: SiteConfig) -> WearSettings:
+        return WearSettings(self.method, self.baseline_days, self.head_loss_limit)

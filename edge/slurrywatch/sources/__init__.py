@@ -1,0 +1,1 @@
+"""Readings from the plant and from historian files. Nothing here ever writes to a device."""

@@ -1,0 +1,1 @@
+"""OPC UA, by batched reads."""
