@@ -1,0 +1,1 @@
+"""The service: scheduling, supervision and delivery around synchronous logic."""

@@ -1,0 +1,54 @@
+"""The entry point: finds the commands, and turns failures into messages and exit statuses."""
+
+import importlib
+import os
+import pkgutil
+import sys
+from typing import Annotated
+
+import typer
+
+from slurrywatch import __version__
+from slurrywatch.cli import commands
+from slurrywatch.errors import RunError, UserError
+from slurrywatch.redaction import redact
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"slurrywatch {__version__}")
+        raise typer.Exit
+
+
+def _root(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Tells how worn each slurry pump is, what that costs, and when to rebuild it.
+
+    Example: slurrywatch demo
+    """
+
+
+def build_app() -> typer.Typer:
+    app = typer.Typer(
+        callback=_root,
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+    )
+    for module in pkgutil.iter_modules(commands.__path__):
+        importlib.import_module(f"{commands.__name__}.{module.name}").register(app)
+    return app
+
+
+def main() -> None:
+    # The matrices are tiny; idle maths threads would only burn an edge box's CPU.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    try:
+        build_app()(prog_name="slurrywatch")
+    except (UserError, RunError) as error:
+        print(redact(str(error)), file=sys.stderr)
+        sys.exit(2 if isinstance(error, UserError) else 1)

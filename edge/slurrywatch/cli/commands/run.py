@@ -1,0 +1,34 @@
+import typer
+
+from slurrywatch.cli.arguments import ConfigFile, Duration, seconds_to_run
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(run)
+
+
+def run(config_file: ConfigFile, duration: Duration = None) -> None:
+    """Poll the plant, store the readings and deliver results.
+
+    SIGTERM or Ctrl-C flushes everything and exits with status 0.
+
+    Example: slurrywatch run plant.toml
+    """
+    import asyncio
+
+    from slurrywatch.cli.stopping import stop_after, stop_on_signal
+
+    seconds = seconds_to_run(duration)
+
+    async def serve() -> None:
+        stop = stop_on_signal()  # Before the slow imports, so that an early SIGTERM is clean too.
+        from slurrywatch.agent.service import run_agent
+        from slurrywatch.cli.terminal import start_logging
+        from slurrywatch.config.load import load_config
+
+        config = load_config(config_file)
+        start_logging()
+        stop_after(stop, seconds)
+        await run_agent(config, stop)
+
+    asyncio.run(serve())

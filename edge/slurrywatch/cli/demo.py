@@ -1,0 +1,76 @@
+"""The demo: months of simulated history, then the same pumps live."""
+
+import asyncio
+import contextlib
+import logging
+import socket
+import sys
+import time
+from pathlib import Path
+
+from rich.live import Live
+from rich.table import Table
+
+from slurrywatch.agent.service import run_agent
+from slurrywatch.cli.overview import overview_table
+from slurrywatch.cli.replay import import_files
+from slurrywatch.cli.stopping import stop_after, stop_on_signal
+from slurrywatch.cli.terminal import console, start_logging
+from slurrywatch.config.load import load_config
+from slurrywatch.config.root import Config
+from slurrywatch.config.web import WebConfig
+from slurrywatch.store.worker import StoreWorker
+from slurrywatch_sim.config_file import config_text
+from slurrywatch_sim.fleet import DEMO_DAYS, demo_plant
+from slurrywatch_sim.history import write_history
+from slurrywatch_sim.live import serving_plant
+
+_HISTORY_STEP = 180.0
+
+
+async def run_demo(folder: Path, seconds: float | None) -> None:
+    stop = stop_on_signal()
+    start_logging(logging.WARNING)
+    print(f"Simulating {DEMO_DAYS} days of three pumps ...", file=sys.stderr)
+    plant = demo_plant(end=time.time())
+    history, config_file = folder / "history.csv", folder / "plant.toml"
+    write_history(history, plant, DEMO_DAYS, _HISTORY_STEP)
+    async with serving_plant(plant) as ports:
+        config_file.write_text(config_text(plant, ports) + f'\n[web]\nlisten = "{_free_address()}"\n', "utf-8")
+        config = load_config(config_file)
+        print("Importing that history ...", file=sys.stderr)
+        await asyncio.to_thread(import_files, config, [history])
+        print(
+            f"Config: {config_file}\nLocal page: http://{config.web.listen}/\nPress Ctrl-C to stop.",
+            flush=True,
+        )
+        stop_after(stop, seconds)
+        await asyncio.gather(run_agent(config, stop), _show_status(config, stop))
+
+
+def _free_address() -> str:
+    """The usual port, or any other if an agent has it already."""
+    usual = WebConfig()
+    try:
+        listener = socket.create_server((usual.host, usual.port))
+    except OSError:
+        listener = socket.create_server((usual.host, 0))
+    with listener:
+        return f"{usual.host}:{listener.getsockname()[1]}"
+
+
+async def _show_status(config: Config, stop: asyncio.Event) -> None:
+    """Redraws in a terminal; elsewhere prints a table now and then."""
+    out, store = console(), StoreWorker(config.site.state_dir, "status")
+    wait = 2.0
+    with Live(console=out, auto_refresh=False) if out.is_terminal else contextlib.nullcontext() as live:
+        while not stop.is_set():
+            with contextlib.suppress(TimeoutError):
+                await asyncio.wait_for(stop.wait(), wait)
+            shown: Table = await store.call(overview_table, config)
+            if live:
+                live.update(shown, refresh=True)
+            else:
+                out.print(shown)
+                wait = 15.0
+    await store.close()

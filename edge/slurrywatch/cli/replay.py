@@ -1,0 +1,66 @@
+"""Runs historian files through the engine, to files or into the store."""
+
+import sys
+from collections.abc import Sequence
+from contextlib import closing
+from pathlib import Path
+
+from slurrywatch.agent import clock
+from slurrywatch.agent.analysis import refresh
+from slurrywatch.agent.importing import store_history
+from slurrywatch.cli.summary import pump_summary
+from slurrywatch.cli.terminal import progress_bars, tracked
+from slurrywatch.condition.averaging import by_minute
+from slurrywatch.condition.engine import Engine
+from slurrywatch.condition.results import Results
+from slurrywatch.config.root import Config
+from slurrywatch.errors import UserError
+from slurrywatch.sources.history.read import PumpHistory, read_history
+from slurrywatch.store import results as stored
+from slurrywatch.store.database import open_store, transaction
+from slurrywatch.web.tables import write_daily, write_events
+
+
+def analyze_files(config: Config, files: Sequence[Path], out: Path) -> None:
+    results: dict[str, Results] = {}
+    histories = _read(config, files)
+    with progress_bars() as progress:
+        for history in histories:
+            pump = history.pump
+            engine = Engine(pump.model, config.site.timezone)
+            found = results[pump.id] = Results()
+            for rows in by_minute(tracked(progress, pump.id, history.rows, history.chunks())):
+                found.extend(engine.feed(pump.to_si(rows)))
+            found.extend(engine.close_day())
+    try:
+        out.mkdir(parents=True, exist_ok=True)
+        with (out / "daily.csv").open("w", newline="", encoding="utf-8") as file:
+            write_daily(file, {pump_id: found.days for pump_id, found in results.items()})
+        with (out / "events.csv").open("w", newline="", encoding="utf-8") as file:
+            write_events(file, {pump_id: found.events for pump_id, found in results.items()}, config.site.zone)
+    except OSError as error:
+        raise UserError(f"Cannot write to {error.filename or out}: {error.strerror}") from None
+    for pump_id, found in results.items():
+        print(pump_summary(pump_id, found.days, found.events))
+    print(f"Results are in {out}")
+
+
+def import_files(config: Config, files: Sequence[Path]) -> list[str]:
+    """Gives a summary of each pump."""
+    histories, summaries = _read(config, files), []
+    with closing(open_store(config.site.state_dir)) as db, progress_bars() as progress:
+        with transaction(db):
+            added = [store_history(db, h.pump, tracked(progress, h.pump.id, h.rows, h.chunks())) for h in histories]
+        for history, count in progress.track(list(zip(histories, added, strict=True)), description="Analysing"):
+            pump_id = history.pump.id
+            refresh(db, config, history.pump, clock.now())
+            summary = pump_summary(pump_id, stored.days(db, pump_id), stored.events(db, pump_id))
+            summaries.append(f"{summary}\n  {count:,} new rows stored.")
+    return summaries
+
+
+def _read(config: Config, files: Sequence[Path]) -> list[PumpHistory]:
+    history = read_history(config, files)
+    for note in history.notes:
+        print(note, file=sys.stderr)
+    return history.pumps

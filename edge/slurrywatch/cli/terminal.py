@@ -1,0 +1,75 @@
+"""Results go to standard output; progress and logs go to standard error."""
+
+import logging
+import math
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+from rich import box
+from rich.console import Console
+from rich.progress import Progress
+from rich.table import Table
+
+from slurrywatch.condition.samples import Samples
+from slurrywatch.redaction import redact
+
+
+def console(*, stderr: bool = False) -> Console:
+    """Markup is off, so that names such as `[default]FT-101` stay text."""
+    stream = sys.stderr if stderr else sys.stdout
+    return Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=None if stream.isatty() else 160)
+
+
+def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    result = Table(*headers, title=title or None, title_justify="left", box=box.SIMPLE_HEAD)
+    for column in result.columns:
+        column.overflow = "fold"
+    for row in rows:
+        result.add_row(*row)
+    return result
+
+
+def figure(value: float | str | None, digits: int = 1, unit: str = "") -> str:
+    """A dash for what is unknown."""
+    if value is None or isinstance(value, str):
+        return value or "-"
+    return "-" if math.isnan(value) else f"{round(value, digits) + 0.0:,.{digits}f} {unit}".rstrip()
+
+
+@contextmanager
+def progress_bars() -> Iterator[Progress]:
+    with Progress(console=console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as progress:
+        yield progress
+
+
+def tracked(progress: Progress, label: str, rows: int, chunks: Iterable[Samples]) -> Iterator[Samples]:
+    """Passes samples on in pieces small enough to move a progress bar."""
+    task, piece = progress.add_task(label, total=rows), 20_000
+    for chunk in chunks:
+        for first in range(0, len(chunk), piece):
+            yield chunk[first : first + piece]
+            progress.advance(task, min(piece, len(chunk) - first))
+    progress.remove_task(task)
+
+
+class _RedactingFormatter(logging.Formatter):
+    def format(self, record: logging.LogRecord) -> str:
+        return redact(super().format(record))
+
+
+class _CurrentStderr:
+    """A live table swaps `sys.stderr`, so that log lines appear above it."""
+
+    def write(self, text: str) -> int:
+        return sys.stderr.write(text)
+
+
+def start_logging(level: int = logging.INFO) -> None:
+    handler = logging.StreamHandler(_CurrentStderr())
+    handler.setFormatter(_RedactingFormatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+    logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
+    logging.getLogger("slurrywatch").setLevel(level)
+    # These log every failed request; the agent reports an outage once.
+    for library in ("pymodbus", "asyncua", "urllib3"):
+        logging.getLogger(library).setLevel(logging.CRITICAL + 1)

@@ -1,0 +1,1 @@
+"""The SQLite store: measurements, results, the maintenance log and the outbox."""

@@ -1,0 +1,64 @@
+"""Days, events and evidence: derived from the minutes, and replaced when those or the settings change."""
+
+import json
+from dataclasses import dataclass
+from datetime import date
+
+from slurrywatch.condition.results import Day, Event, EventKind, Json, Results
+from slurrywatch.store.database import Database
+
+
+@dataclass(frozen=True)
+class Changes:
+    """What an analysis wrote, and what it withdrew. `replaced` holds the former values of rewritten days."""
+
+    days: list[Day]
+    events: list[Event]
+    replaced: list[Day]
+    withdrawn_days: list[Day]
+    withdrawn_events: list[Event]
+
+
+def days(db: Database, pump: str, since: date = date.min) -> list[Day]:
+    rows = db.execute("SELECT date, json FROM days WHERE pump = ? AND date >= ? ORDER BY date", (pump, str(since)))
+    return [Day(date.fromisoformat(day), json.loads(values)) for day, values in rows]
+
+
+def events(db: Database, pump: str) -> list[Event]:
+    query = "SELECT kind, start, end, message, signal FROM events WHERE pump = ? ORDER BY start, kind, signal"
+    return [Event(EventKind(kind), *rest) for kind, *rest in db.execute(query, (pump,))]
+
+
+def evidence(db: Database, pump: str) -> Json:
+    row = db.execute("SELECT json FROM evidence WHERE pump = ?", (pump,)).fetchone()
+    return json.loads(row[0]) if row else {}
+
+
+def save(db: Database, pump: str, results: Results, shown: Json, replayed_from: int | None, since: date) -> Changes:
+    """`results` hold every day from `since` on. After a full replay, which began at the minute
+    `replayed_from`, they hold every event too. Older results, whose minutes are gone, stay."""
+    before = {day.date: day for day in days(db, pump, since)}
+    replayed = replayed_from is not None
+    written = [day for day in results.days if replayed or before.get(day.date) != day]
+    dates, keys = {day.date for day in results.days}, {event.key for event in results.events}
+    old_days = [day for day in before.values() if day.date not in dates]
+    old_events = []
+    if replayed_from is not None:
+        old_events = [e for e in events(db, pump) if e.start >= replayed_from and e.key not in keys]
+    db.executemany("DELETE FROM days WHERE pump = ? AND date = ?", [(pump, str(day.date)) for day in old_days])
+    db.executemany(
+        "DELETE FROM events WHERE pump = ? AND start = ? AND kind = ? AND signal = ?",
+        [(pump, *event.key) for event in old_events],
+    )
+    db.executemany(
+        "INSERT OR REPLACE INTO days VALUES (?, ?, ?)",
+        [(pump, str(d.date), json.dumps(d.values)) for d in written],
+    )
+    db.executemany(
+        "INSERT OR REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?)",
+        [(pump, *event.key, event.end, event.message) for event in results.events],
+    )
+    if written:
+        db.execute("INSERT OR REPLACE INTO evidence VALUES (?, ?)", (pump, json.dumps(shown, allow_nan=False)))
+    replaced = [before[day.date] for day in written if day.date in before]
+    return Changes(written, results.events, replaced, old_days, old_events)

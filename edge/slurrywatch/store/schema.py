@@ -1,0 +1,44 @@
+"""The tables. Times are ms since 1970 UTC; arrays are little-endian.
+
+A released version is never edited: add a migration, whose position is the store's `user_version`.
+"""
+
+_VERSION_1 = (
+    # JSON [[pump, signal, unit], ...]: what each number in a frame or minute is.
+    "CREATE TABLE layouts (id INTEGER PRIMARY KEY, channels TEXT NOT NULL UNIQUE)",
+    # Every poll, for all pumps at once: float64 readings and one quality byte each.
+    """CREATE TABLE frames (
+        id INTEGER PRIMARY KEY, time INTEGER NOT NULL, layout INTEGER NOT NULL,
+        readings BLOB NOT NULL, qualities BLOB NOT NULL)""",
+    # The last frame that each reader has dealt with.
+    "CREATE TABLE cursors (name TEXT PRIMARY KEY, frame INTEGER NOT NULL) WITHOUT ROWID",
+    # One pump's mean readings over one minute, polled or imported. Every result derives from these.
+    """CREATE TABLE minutes (
+        pump TEXT NOT NULL, time INTEGER NOT NULL, layout INTEGER NOT NULL, readings BLOB NOT NULL,
+        PRIMARY KEY (pump, time)) WITHOUT ROWID""",
+    # The earliest minute written since the last analysis began, and which analysis that was.
+    """CREATE TABLE progress (
+        pump TEXT PRIMARY KEY, changed_from INTEGER, claim INTEGER NOT NULL DEFAULT 0) WITHOUT ROWID""",
+    # A cache of the engine's state; it can be deleted at any time.
+    """CREATE TABLE checkpoints (
+        pump TEXT PRIMARY KEY, fingerprint TEXT NOT NULL, resume INTEGER NOT NULL, state BLOB NOT NULL)""",
+    """CREATE TABLE days (
+        pump TEXT NOT NULL, date TEXT NOT NULL, json TEXT NOT NULL, PRIMARY KEY (pump, date))""",
+    """CREATE TABLE events (
+        pump TEXT NOT NULL, start INTEGER NOT NULL, kind TEXT NOT NULL, signal TEXT NOT NULL,
+        end INTEGER, message TEXT NOT NULL, PRIMARY KEY (pump, start, kind, signal))""",
+    "CREATE TABLE evidence (pump TEXT PRIMARY KEY, json TEXT NOT NULL)",
+    """CREATE TABLE work (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, pump TEXT NOT NULL, time INTEGER NOT NULL, kind TEXT NOT NULL,
+        signal TEXT NOT NULL, note TEXT NOT NULL, by TEXT NOT NULL)""",
+    # zlib-compressed items, one per line, that wait for a channel to accept them.
+    """CREATE TABLE outbox (
+        id INTEGER PRIMARY KEY AUTOINCREMENT, channel TEXT NOT NULL, created INTEGER NOT NULL,
+        items INTEGER NOT NULL, payload BLOB NOT NULL)""",
+    "CREATE INDEX outbox_by_channel ON outbox (channel, id)",
+    """CREATE TABLE rejected (
+        id INTEGER PRIMARY KEY, channel TEXT NOT NULL, time INTEGER NOT NULL, reason TEXT NOT NULL,
+        item TEXT NOT NULL)""",
+)
+
+MIGRATIONS = (_VERSION_1,)

@@ -1,0 +1,61 @@
+"""The running agent's view of the present, shared in memory with the page and the alerts."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from slurrywatch.condition.live import live_values
+from slurrywatch.condition.results import Values
+from slurrywatch.condition.signals import Quality, Signal
+from slurrywatch.config.conversion import MonitoredPump
+from slurrywatch.store.frames import Frame
+
+
+@dataclass
+class SourceHealth:
+    """Of one connection. Times are ms since 1970 UTC."""
+
+    name: str
+    channels: range  # Its positions in a frame.
+    online: bool | None = None  # None until the first poll ends.
+    since: int = 0
+    detail: str = ""
+    poll_seconds: float = 0.0
+    skipped_polls: int = 0
+
+
+@dataclass
+class AgentStatus:
+    frame: Frame | None = None
+    sources: list[SourceHealth] = field(default_factory=list)
+    polling_until: float = 0.0  # Monotonic seconds by which the next frame is overdue.
+    missed_ticks: int = 0
+    worst_lateness: float = 0.0  # Seconds by which a poll started late.
+    delivery_errors: dict[str, str] = field(default_factory=dict)  # By channel, while it fails.
+
+
+class SignalNow(NamedTuple):
+    value: float | None
+    unit: str
+    quality: Quality
+
+
+class PumpNow(NamedTuple):
+    signals: dict[Signal, SignalNow]
+    values: Values
+
+
+def pump_now(pump: MonitoredPump, frame: Frame) -> PumpNow:
+    """One pump's live readings and constants, and what follows from them."""
+    signals, columns = {}, frame.layout.columns.get(pump.id, {})
+    for signal, entry in pump.settings.signals.entries().items():
+        if entry.value is not None:
+            number, unit = entry.constant(signal)
+            signals[signal] = SignalNow(number, unit.name, Quality.GOOD)
+        elif (position := columns.get(signal)) is not None:
+            quality = Quality(int(frame.qualities[position]))
+            value = float(frame.readings[position]) if quality is Quality.GOOD else None
+            signals[signal] = SignalNow(value, entry.unit, quality)
+    samples = frame.layout.samples(pump, np.array([frame.time]), frame.readings[None, :])
+    return PumpNow(signals, live_values(pump.model, samples)[0])

@@ -1,0 +1,36 @@
+"""`daily.csv` and `events.csv`, for `analyze` and for download."""
+
+import csv
+from collections.abc import Iterable, Mapping
+from datetime import datetime, tzinfo
+from typing import TextIO
+
+from slurrywatch.condition.columns import DAILY_COLUMNS
+from slurrywatch.condition.results import Day, Event
+
+
+def iso_time(moment: int | None, zone: tzinfo) -> str:
+    return "" if moment is None else datetime.fromtimestamp(moment // 1000, zone).isoformat()
+
+
+def cell(value: float | str) -> str:
+    """A spreadsheet would run text that starts like a formula, so such text gets a leading quote."""
+    if not isinstance(value, str):
+        return f"{value:.10g}"
+    return f"'{value}" if value.lstrip().startswith(("=", "+", "-", "@")) else value
+
+
+def write_daily(file: TextIO, days: Mapping[str, Iterable[Day]]) -> None:
+    writer, names = csv.writer(file), [column.name for column in DAILY_COLUMNS]
+    writer.writerow(["date", "pump", *names])
+    for pump, rows in days.items():
+        writer.writerows([d.date, pump, *(cell(d.values.get(name, "")) for name in names)] for d in rows if d.has_data)
+
+
+def write_events(file: TextIO, events: Mapping[str, Iterable[Event]], zone: tzinfo) -> None:
+    writer = csv.writer(file)
+    writer.writerow(["start", "end", "pump", "kind", "signal", "message"])
+    for pump, rows in events.items():
+        writer.writerows(
+            [iso_time(e.start, zone), iso_time(e.end, zone), pump, e.kind, e.signal, cell(e.message)] for e in rows
+        )

@@ -1,0 +1,33 @@
+"""The demo's three pumps: one nearly worn out, one rebuilt, and one with a lying instrument behind it."""
+
+from slurrywatch_sim.circuit import DAY
+from slurrywatch_sim.plant import Plant
+from slurrywatch_sim.spec import Fault, PumpSpec, Repair
+
+DEMO_DAYS = 120
+
+DEMO_PUMPS = (
+    PumpSpec(id="P-101", wear_rate=0.00072, faults=(Fault("density", 41.2, 41.5, kind="frozen"),)),
+    PumpSpec(id="P-102", wear_rate=0.0008, meter="supply_current", duty=0.97, repairs=(Repair(88.3, "overhaul"),)),
+    PumpSpec(
+        id="P-201",
+        system="pipeline",
+        diameter=0.95,
+        rpm=580,
+        flow=0.5,
+        head=44,
+        efficiency=0.77,
+        solids=0.22,
+        d50_mm=0.12,
+        solids_effect=0.15,
+        static_share=0.35,
+        meter="power",
+        wear_rate=0.0003,
+        faults=(Fault("flow", 62.4, 68.6, gain=0.88),),
+    ),
+)
+
+
+def demo_plant(end: float, seed: int = 1) -> Plant:
+    """Its history ends at `end`, in seconds since 1970."""
+    return Plant(DEMO_PUMPS, end // 60 * 60 - DEMO_DAYS * DAY, seed)
