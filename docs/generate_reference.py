@@ -1,0 +1,82 @@
+"""Writes the config and column references from the code: `make docs`. A test keeps them in step."""
+
+import enum
+import typing
+from pathlib import Path
+
+from pydantic import BaseModel
+
+from slurrywatch.condition.columns import DAILY_COLUMNS
+from slurrywatch.config.root import Config
+from slurrywatch.config.signals import DIMENSIONS, SignalConfig
+from slurrywatch.config.units import unit_names
+
+DOCS = Path(__file__).parent
+MARK = "<!-- Everything below is written by `make docs`. -->"
+
+
+def _nested(annotation):
+    yield annotation
+    for argument in typing.get_args(annotation):
+        yield from _nested(argument)
+
+
+def _choices(annotation):
+    for part in _nested(annotation):
+        if typing.get_origin(part) is typing.Literal:
+            yield from typing.get_args(part)
+        elif isinstance(part, type) and issubclass(part, enum.Enum):
+            yield from (member.value for member in part)
+
+
+def _toml(value):
+    if isinstance(value, str):
+        return f'`"{value}"`'
+    return f"`{str(value).lower()}`" if isinstance(value, int | float) else ""
+
+
+def _table(headers, rows):
+    return "".join(f"| {' | '.join(row)} |\n" for row in [headers, ["---"] * len(headers), *rows])
+
+
+def _sections(model, place):
+    """A key with a description is a row; a table without one gets a section of its own."""
+    rows, children = [], []
+    for key, field in model.model_fields.items():
+        child = next((p for p in _nested(field.annotation) if isinstance(p, type) and issubclass(p, BaseModel)), None)
+        if child and not field.description:
+            suffix = {dict: ".ID", list: "[]"}.get(typing.get_origin(field.annotation), "")
+            children.append((child, f"{place}.{key}{suffix}".lstrip(".")))
+            continue
+        meaning = " ".join((field.description or "").split())
+        if choices := ", ".join(map(_toml, _choices(field.annotation))):
+            meaning += f" One of {choices}."
+        rows.append([f"`{key}`", "required" if field.is_required() else _toml(field.default), meaning])
+    if rows:
+        header = f"[[{place[:-2]}]]" if place.endswith("[]") else f"[{place}]"
+        yield f"### `{header}`\n\n" + _table(["Key", "Default", "Meaning"], rows)
+    if place.endswith(".signals"):
+        yield from _sections(SignalConfig, f"{place}.NAME")
+    for child, child_place in children:
+        yield from _sections(child, child_place)
+
+
+def configuration():
+    units = [[f"`{s}`", ", ".join(f"`{n}`" for n in unit_names(*d) if n)] for s, d in DIMENSIONS.items()]
+    return "\n".join(["## Keys\n", *_sections(Config, ""), "## Units of signals\n", _table(["Signal", "Units"], units)])
+
+
+def results():
+    return _table(
+        ["Column", "Unit", "Meaning"], [[f"`{name}`", unit, meaning] for name, unit, meaning in DAILY_COLUMNS]
+    )
+
+
+def pages():
+    for name, generate in (("configuration.md", configuration), ("results.md", results)):
+        yield DOCS / name, f"{(DOCS / name).read_text('utf-8').split(MARK)[0]}{MARK}\n\n{generate()}"
+
+
+if __name__ == "__main__":
+    for path, text in pages():
+        path.write_text(text, "utf-8")

@@ -1,0 +1,56 @@
+import gzip
+from datetime import datetime
+
+import openpyxl
+import pytest
+
+from slurrywatch_sim.spec import PumpSpec
+from tests.plants import read_csv, slurrywatch, write_config, write_plant
+
+
+@pytest.fixture
+def plant(tmp_path):
+    return write_plant(tmp_path, [PumpSpec(), PumpSpec(id="P-201", system="pipeline", meter="none")], days=3)
+
+
+def test_analyze_gives_the_same_days_from_csv_gzip_and_xlsx(tmp_path, plant):
+    config, history = plant
+    (tmp_path / "h.csv.gz").write_bytes(gzip.compress(history.read_bytes()))
+    workbook, rows = openpyxl.Workbook(), read_csv(history)
+    workbook.active.append(list(rows[0]))
+    for time, *values in (row.values() for row in rows):
+        workbook.active.append([datetime.fromisoformat(time).replace(tzinfo=None), *map(float, values)])
+    workbook.save(tmp_path / "h.xlsx")
+    results = []
+    for name in ("history.csv", "h.csv.gz", "h.xlsx"):
+        printed = slurrywatch("analyze", config, tmp_path / name, "--out", tmp_path / "out").stdout
+        results.append(read_csv(tmp_path / "out/daily.csv"))
+    assert results[0] == results[1] == results[2]
+    assert [(row["pump"], bool(row["efficiency_pct"])) for row in results[0]] == [("P-101", 1)] * 3 + [("P-201", 0)] * 3
+    assert "Samples removed, of 864" in printed
+    assert not (tmp_path / "state").exists()
+
+
+def test_import_twice_stores_once(plant):
+    assert "864 new rows" in slurrywatch("import", *plant).stdout
+    assert " 0 new rows" in slurrywatch("import", *plant).stdout
+
+
+def test_check_says_what_is_off(plant):
+    assert "add signals.power, signals.torque or signals.current" in slurrywatch("check", plant[0]).stdout
+
+
+def test_mistakes_give_status_2_and_a_message(tmp_path, plant):
+    config, history = plant
+    for arguments, message in [
+        (["check", tmp_path / "absent.toml"], "Cannot read the config"),
+        (["analyze", config, tmp_path / "absent.csv", "--out", tmp_path], "absent.csv"),
+        (["analyze", config, history, "--out", history], "Cannot write"),
+        (["analyze", config, history], "--out"),
+        (["run", config, "--duration", "soon"], "--duration"),
+        (["run", config], "No signal has a live address"),
+    ]:
+        done = slurrywatch(*arguments, status=2)
+        assert (message in done.stderr, done.stdout) == (True, ""), arguments
+    write_config(tmp_path, config.read_text().replace('"P-101.flow"', '"P-101.flw"'))
+    assert "P-101.flow" in slurrywatch("analyze", config, history, "--out", tmp_path, status=2).stderr

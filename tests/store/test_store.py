@@ -1,0 +1,68 @@
+import pickle
+import sqlite3
+import zlib
+from contextlib import closing
+
+import numpy as np
+import pytest
+
+from slurrywatch.condition.signals import Signal
+from slurrywatch.errors import UserError
+from slurrywatch.store import checkpoints, frames
+from slurrywatch.store.database import FILE_NAME, open_store, transaction
+from slurrywatch.store.layouts import Channel, Layout
+
+LAYOUT = Layout((Channel("A", Signal.FLOW, "m3/h"),))
+
+
+@pytest.fixture
+def db(tmp_path):
+    with closing(open_store(tmp_path)) as store:
+        yield store
+
+
+def poll(db, seconds):
+    frames.append(db, [frames.Frame(s * 1000, LAYOUT, np.array([float(s)]), np.zeros(1, np.uint8)) for s in seconds])
+
+
+def take(db, next_frame_in=1000, interval=10_000):
+    return [value for means in frames.take_means(db, "test", interval, next_frame_in) for value in means.table[:, 0]]
+
+
+def test_an_interval_is_given_once_and_only_when_it_is_finished(db):
+    poll(db, range(15))
+    assert (take(db), take(db)) == ([4.5], [])
+    poll(db, range(15, 23))
+    assert (take(db), take(db, next_frame_in=None)) == ([14.5], [21])
+
+
+def test_an_interval_longer_than_one_batch_stays_whole(db):
+    poll(db, range(1500))
+    assert [take(db, interval=600_000) for _ in range(3)] == [[299.5], [899.5], []]
+
+
+def test_a_failed_transaction_gives_the_interval_again(db):
+    poll(db, range(10))
+    with pytest.raises(KeyError), transaction(db):
+        take(db)
+        raise KeyError
+    assert take(db) == [4.5]
+
+
+def test_a_newer_store_is_refused(tmp_path):
+    with closing(sqlite3.connect(tmp_path / FILE_NAME)) as newer:
+        newer.execute("PRAGMA user_version = 99")
+    before = (tmp_path / FILE_NAME).read_bytes()
+    with pytest.raises(UserError, match="newer slurrywatch"):
+        open_store(tmp_path)
+    assert (tmp_path / FILE_NAME).read_bytes() == before
+
+
+def test_a_checkpoint_cannot_call_foreign_code(db, capsys):
+    class Talker:
+        def __reduce__(self):
+            return print, ("ran",)
+
+    checkpoints.save(db, checkpoints.claim(db, "A", "x"), 5, zlib.compress(pickle.dumps(Talker())))
+    assert checkpoints.claim(db, "A", "x").engine is None
+    assert capsys.readouterr().out == ""
