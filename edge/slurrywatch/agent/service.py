@@ -5,6 +5,7 @@ import logging
 from contextlib import AsyncExitStack, closing
 from functools import partial
 
+from slurrywatch.agent.alerting import alert_jobs, notification_sinks
 from slurrywatch.agent.analyst import keep_analysed
 from slurrywatch.agent.delivery import Delivery
 from slurrywatch.agent.digest import digest
@@ -35,7 +36,7 @@ async def run_agent(config: Config, stop: asyncio.Event, status: AgentStatus | N
             stack.push_async_callback(store.close)
             return store
 
-        sinks = [stack.enter_context(closing(sink)) for sink in _sinks(config)]
+        sinks = [stack.enter_context(closing(sink)) for sink in _influx_sinks(config) + notification_sinks(config)]
         deliveries = [Delivery(sink, worker(sink.channel), status) for sink in sinks]
         recorder, digester = Recorder(worker("recorder")), worker("digest")
         sampler = Sampler(config, connections, status, recorder.add)
@@ -47,6 +48,7 @@ async def run_agent(config: Config, stop: asyncio.Event, status: AgentStatus | N
             "Analysis": partial(keep_analysed, config, worker("analysis")),
             **{f"Polling {poller.health.name}": poller.run for poller in sampler.pollers},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},
+            **alert_jobs(config, status, worker),
         }
         log.info("Monitoring %d pump(s). The local page is at %s", len(config.monitored), address)
         await _run_until(stop, jobs)
@@ -55,7 +57,7 @@ async def run_agent(config: Config, stop: asyncio.Event, status: AgentStatus | N
         await asyncio.gather(*(delivery.flush(_FLUSH_SECONDS) for delivery in deliveries))
 
 
-def _sinks(config: Config) -> list[Sink]:
+def _influx_sinks(config: Config) -> list[Sink]:
     if config.influxdb is None:
         return []
     from slurrywatch.sinks.influxdb import InfluxSink  # Slow to import, and often not needed.

@@ -8,6 +8,7 @@ from pydantic import model_validator
 
 from slurrywatch.condition.pump import Pump
 from slurrywatch.condition.signals import Signal
+from slurrywatch.config.alerts import PumpAlertsConfig
 from slurrywatch.config.curve import CurveConfig
 from slurrywatch.config.fields import quantity, raise_problems
 from slurrywatch.config.motor import MotorConfig
@@ -38,6 +39,7 @@ class PumpConfig(WearKeys):
     suction: SuctionConfig = SuctionConfig()
     discharge: SideConfig = SideConfig()
     curve: CurveConfig | None = None
+    alerts: PumpAlertsConfig = PumpAlertsConfig()
     signals: SignalsConfig = SignalsConfig()
 
     @model_validator(mode="after")

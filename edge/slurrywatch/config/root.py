@@ -5,12 +5,16 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from slurrywatch.config.alerts import AlertsConfig
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.fields import Identifier, Section, suggest
+from slurrywatch.config.history import HistoryConfig
 from slurrywatch.config.influxdb import InfluxConfig
+from slurrywatch.config.notify import NotifyConfig
 from slurrywatch.config.pump import PumpConfig
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.config.sources import SourceConfig
+from slurrywatch.config.storage import StorageConfig
 from slurrywatch.config.web import WebConfig
 from slurrywatch.errors import UserError
 
@@ -22,6 +26,10 @@ class Config(Section):
     sources: dict[Identifier, SourceConfig] = Field(default_factory=dict)
     influxdb: InfluxConfig | None = None
     web: WebConfig = _EMPTY_TABLE
+    alerts: AlertsConfig = _EMPTY_TABLE
+    notify: list[NotifyConfig] = Field(default_factory=list)
+    storage: StorageConfig = _EMPTY_TABLE
+    history: HistoryConfig = _EMPTY_TABLE
     pumps: Annotated[dict[Identifier, PumpConfig], Field(min_length=1)]
 
     @cached_property

@@ -3,6 +3,8 @@
 A released version is never edited: add a migration, whose position is the store's `user_version`.
 """
 
+from slurrywatch.store import alarms
+
 _VERSION_1 = (
     # JSON [[pump, signal, unit], ...]: what each number in a frame or minute is.
     "CREATE TABLE layouts (id INTEGER PRIMARY KEY, channels TEXT NOT NULL UNIQUE)",
@@ -39,6 +41,7 @@ _VERSION_1 = (
     """CREATE TABLE rejected (
         id INTEGER PRIMARY KEY, channel TEXT NOT NULL, time INTEGER NOT NULL, reason TEXT NOT NULL,
         item TEXT NOT NULL)""",
+    *alarms.SCHEMA,
 )
 
 MIGRATIONS = (_VERSION_1,)

@@ -33,6 +33,7 @@ class AgentStatus:
     missed_ticks: int = 0
     worst_lateness: float = 0.0  # Seconds by which a poll started late.
     delivery_errors: dict[str, str] = field(default_factory=dict)  # By channel, while it fails.
+    faults: dict[str, str] = field(default_factory=dict)  # The agent's own troubles, as messages by a stable key.
 
 
 class SignalNow(NamedTuple):

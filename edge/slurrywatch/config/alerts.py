@@ -1,0 +1,11 @@
+"""The `[alerts]` and `[pumps.ID.alerts]` tables."""
+
+from slurrywatch.config.fields import Section
+
+
+class AlertsConfig(Section):
+    pass
+
+
+class PumpAlertsConfig(Section):
+    pass

@@ -1,0 +1,7 @@
+"""The `[[notify]]` tables."""
+
+from slurrywatch.config.fields import Section
+
+
+class NotifyConfig(Section):
+    pass

@@ -1,0 +1,3 @@
+"""Alarm states."""
+
+SCHEMA: tuple[str, ...] = ()
