@@ -1,3 +1,150 @@
-"""Alarm states."""
+"""Alarm states. The agent raises and clears; people acknowledge and shelve, from any process.
 
-SCHEMA: tuple[str, ...] = ()
+The two write different columns, so neither can undo the other. A running agent sees a change within seconds.
+"""
+
+import json
+from collections.abc import Iterable, Sequence
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from slurrywatch.alerts.alarm import Alarm, Kind
+from slurrywatch.condition.samples import DAY
+from slurrywatch.errors import UserError
+
+if TYPE_CHECKING:  # The database module imports the schema from here.
+    from slurrywatch.store.database import Database
+
+SCHEMA: tuple[str, ...] = (
+    # `revision` rises with every change to any row; `told` is a JSON list of channels.
+    """CREATE TABLE alarms (
+        id INTEGER PRIMARY KEY, event_id TEXT NOT NULL UNIQUE, kind TEXT NOT NULL, pump TEXT NOT NULL,
+        subject TEXT NOT NULL, message TEXT NOT NULL, start INTEGER NOT NULL, raised INTEGER NOT NULL, cleared INTEGER,
+        told TEXT NOT NULL, last_notice INTEGER, reminders INTEGER NOT NULL,
+        acknowledged INTEGER, acknowledged_by TEXT NOT NULL,
+        shelved INTEGER, shelved_by TEXT NOT NULL, shelved_until INTEGER, revision INTEGER NOT NULL)""",
+    "CREATE INDEX alarms_by_revision ON alarms (revision)",
+    "CREATE INDEX alarms_by_cleared ON alarms (cleared)",
+    # Everything that people did to an alarm.
+    """CREATE TABLE alarm_actions (
+        id INTEGER PRIMARY KEY, alarm INTEGER NOT NULL, time INTEGER NOT NULL, action TEXT NOT NULL,
+        by TEXT NOT NULL, until INTEGER)""",
+    # Times that the alerts remember by name, such as each channel's last digest.
+    "CREATE TABLE alert_marks (name TEXT PRIMARY KEY, time INTEGER NOT NULL) WITHOUT ROWID",
+    "CREATE INDEX events_by_end ON events (end)",
+)
+
+LONGEST_SHELF = 90 * DAY
+_LONGEST_NAME = 100
+_COLUMNS = [field.name for field in fields(Alarm)]
+_WRITTEN = [name for name in _COLUMNS if name not in ("id", "revision")]
+_AGENTS_OWN = ("message", "cleared", "told", "last_notice", "reminders")
+_NEXT_REVISION = "(SELECT coalesce(max(revision), 0) + 1 FROM alarms)"
+
+
+class Action(NamedTuple):
+    time: int
+    action: str  # acknowledged, shelved or unshelved
+    by: str
+    until: int | None
+
+
+def open_alarms(db: "Database", pump: str | None = None) -> list[Alarm]:
+    """Worst first, then newest first; shelved ones too. With no pump named, those of the whole site."""
+    found = _select(db, "cleared IS NULL AND pump = coalesce(?, pump) ORDER BY id DESC", pump)
+    return sorted(found, key=lambda alarm: -alarm.severity.rank)
+
+
+def recent(db: "Database", pump: str | None = None, since: int = 0, limit: int = 100) -> list[Alarm]:
+    """Those that cleared at or after `since`, latest first. A limit of -1 gives all."""
+    return _select(db, "cleared >= ? AND pump = coalesce(?, pump) ORDER BY cleared DESC LIMIT ?", since, pump, limit)
+
+
+def get(db: "Database", alarm_id: int) -> Alarm:
+    found = _select(db, "id = ?", alarm_id) if 0 < alarm_id < 2**63 else []
+    if not found:
+        raise UserError(f"There is no alert number {alarm_id}.")
+    return found[0]
+
+
+def revision(db: "Database") -> int:
+    """Rises whenever any alarm changes."""
+    return int(db.execute("SELECT coalesce(max(revision), 0) FROM alarms").fetchone()[0])
+
+
+def changed_since(db: "Database", after: int) -> list[Alarm]:
+    """The present form of each alarm that changed after that revision. The last one holds the next `after`."""
+    return _select(db, "revision > ? ORDER BY revision", after)
+
+
+def actions(db: "Database", alarm_id: int) -> list[Action]:
+    query = "SELECT time, action, by, until FROM alarm_actions WHERE alarm = ? ORDER BY id"
+    return [Action(*row) for row in db.execute(query, (alarm_id,))]
+
+
+def acknowledge(db: "Database", alarm_id: int, by: str, now: int) -> Alarm:
+    """Ends the reminders. The first acknowledgement stands. Like the next two, it raises UserError on bad input."""
+    action = Action(now, "acknowledged", _person(by), None)
+    if get(db, alarm_id).acknowledged is None:
+        _act(db, alarm_id, action, "acknowledged = :time, acknowledged_by = :by", "id = :id AND acknowledged IS NULL")
+    return get(db, alarm_id)
+
+
+def shelve(db: "Database", alarm_id: int, by: str, now: int, until: int) -> Alarm:
+    """Silences it, and any return of the same condition, until then."""
+    action = Action(now, "shelved", _person(by), until)
+    if not now < until <= now + LONGEST_SHELF:
+        raise UserError(f"An alert can be shelved for a time from now of up to {LONGEST_SHELF // DAY} days.")
+    return _set_shelf(db, alarm_id, action, "shelved = :time, shelved_by = :by, shelved_until = :until")
+
+
+def unshelve(db: "Database", alarm_id: int, by: str, now: int) -> Alarm:
+    action = Action(now, "unshelved", _person(by), None)
+    if not get(db, alarm_id).is_shelved(now):
+        raise UserError(f"Alert {alarm_id} is not shelved.")
+    return _set_shelf(db, alarm_id, action, "shelved_until = :time")
+
+
+def save(db: "Database", alarms: Iterable[Alarm]) -> None:
+    """For the agent, inside a transaction. What people did to a stored alarm stays."""
+    db.executemany(
+        f"""INSERT INTO alarms ({", ".join(_WRITTEN)}, revision)
+            VALUES ({", ".join(f":{name}" for name in _WRITTEN)}, {_NEXT_REVISION})
+            ON CONFLICT (event_id) DO UPDATE
+            SET {", ".join(f"{name} = excluded.{name}" for name in (*_AGENTS_OWN, "revision"))}""",
+        [vars(alarm) | {"told": json.dumps(alarm.told)} for alarm in alarms],
+    )
+
+
+def _person(name: str) -> str:
+    name = " ".join(name.split())
+    if not 0 < len(name) <= _LONGEST_NAME or not name.isprintable():
+        raise UserError(f"Give your name, in up to {_LONGEST_NAME} ordinary characters.")
+    return name
+
+
+def _set_shelf(db: "Database", alarm_id: int, action: Action, change: str) -> Alarm:
+    """A shelf belongs to the condition, so it reaches every occurrence that is open or still on it."""
+    get(db, alarm_id)
+    same = "(kind, pump, subject) = (SELECT kind, pump, subject FROM alarms WHERE id = :id)"
+    _act(db, alarm_id, action, change, f"id = :id OR ({same} AND (cleared IS NULL OR shelved_until > :time))")
+    return get(db, alarm_id)
+
+
+def _act(db: "Database", alarm_id: int, action: Action, change: str, which: str) -> None:
+    from slurrywatch.store.database import transaction
+
+    values = action._asdict() | {"id": alarm_id}
+    with transaction(db):
+        for (row,) in db.execute(f"SELECT id FROM alarms WHERE {which}", values).fetchall():
+            db.execute(f"UPDATE alarms SET {change}, revision = {_NEXT_REVISION} WHERE id = :id", values | {"id": row})
+            db.execute("INSERT INTO alarm_actions VALUES (NULL, ?, ?, ?, ?, ?)", (row, *action))
+
+
+def _select(db: "Database", where: str, *values: object) -> list[Alarm]:
+    return [_alarm(row) for row in db.execute(f"SELECT {', '.join(_COLUMNS)} FROM alarms WHERE {where}", values)]
+
+
+def _alarm(row: Sequence[Any]) -> Alarm:
+    values = dict(zip(_COLUMNS, row, strict=True))
+    return Alarm(**values | {"kind": Kind(values["kind"]), "told": tuple(json.loads(values["told"]))})
