@@ -11,12 +11,21 @@ from slurrywatch.physics.base import ratio
 COLUMNS = (
     Column("head_vs_maker_pct", "%", "Head over the maker's curve, scaled for speed and derated for solids"),
     Column("flow_pct_of_bep", "%", "Flow over the BEP flow at the running speed"),
+    Column("preferred_region_pct", "%", "Share of `hours_used` with the flow inside `preferred_region`"),
+    Column("expected_head_m", "m", "What a new pump would give at the day's flow, speed and slurry"),
+    Column("expected_efficiency_pct", "%", "The same for efficiency"),
+    Column("deposition_margin_pct", "%", "100 × (pipe velocity / deposition velocity − 1), mean"),
+    Column("npsh_margin_m", "m", "NPSH available less NPSH required, mean"),
+    Column("motor_load_pct", "%", "The motor's output over its rated power, mean"),
+    Column("erosion_dose", "h", "Hours at a tip speed of 25 m/s and 20 % solids by volume that would erode as much"),
+    Column("erosion_dose_since_rebuild", "h", "Summed over days with data since the last rebuild, or the first day"),
 )
 
 
 class DutyTracker:
     def __init__(self, pump: Pump) -> None:
         self._pump = pump
+        self.notes: list[str] = []
 
     def close_day(self, day: ScreenedDay, bep_flow_coefficient: float, rebuilt: bool) -> Values:
         """`bep_flow_coefficient` is the estimator's, or NaN; `rebuilt` says that a new wear life began."""

@@ -40,6 +40,11 @@ COLUMNS = (
     Column("power_coefficient", "", "C_P"),
     Column("speed_coefficient", "", "C_S"),
     Column("shape_number", "", "The paper's N_S"),
+    Column("flow_pct_of_bep", "%", "Flow over the maker's BEP flow at the running speed"),
+    Column("head_vs_maker_pct", "%", "Head over the maker's curve, scaled for speed and derated for solids"),
+    Column("motor_load_pct", "%", "The motor's output over its rated power"),
+    Column("npsh_margin_m", "m", "NPSH available less NPSH required"),
+    Column("deposition_margin_pct", "%", "100 × (pipe velocity / deposition velocity − 1)"),
 )
 
 

@@ -31,6 +31,7 @@ class Pump:
     motor: Motor = field(default_factory=Motor)
     slurry: Slurry | None = None
     curve: MakerCurve | None = None
+    preferred_region: tuple[float, float] = (0.7, 1.2)  # Shares of BEP flow; ANSI/HI 9.6.3.
     limits: FilterLimits = field(default_factory=FilterLimits)
     wear: WearSettings = field(default_factory=WearSettings)
 
