@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -13,42 +13,86 @@ Database: TypeAlias = sqlite3.Connection
 
 FILE_NAME = "slurrywatch.db"
 _BUSY_SECONDS = 30.0
+_LOG_KEPT_BYTES = 8_000_000
+
+
+class DamagedStoreError(RunError):
+    """SQLite cannot make sense of the file."""
 
 
 def open_store(state_dir: Path) -> Database:
-    """Creates the store if there is none. A connection belongs to one thread at a time."""
+    """Creates the store if there is none. A connection belongs to one thread at a time.
+
+    Each commit is on the disk when it returns, unless `sync_commits` turns that off.
+    """
     path = state_dir / FILE_NAME
     try:
         state_dir.mkdir(parents=True, exist_ok=True)
+        refuse_newer(state_dir)
         db = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False)
     except (OSError, sqlite3.Error) as error:
         raise UserError(f"Cannot open the store in {state_dir}: {error}. Check site.state_dir.") from None
     try:
-        _prepare(db, path)
+        _prepare(db)
     except sqlite3.Error as error:
         db.close()
+        if is_damage(error):
+            raise DamagedStoreError(f"The store {path} is damaged ({error}). `slurrywatch run` salvages it.") from None
         raise RunError(f"Cannot open the store {path}: {error}") from None
     return db
 
 
-def _prepare(db: Database, path: Path) -> None:
-    if _version(db) > len(MIGRATIONS):
-        db.close()
-        raise UserError(f"{path} was written by a newer slurrywatch. Upgrade, or choose another site.state_dir.")
-    if _version(db) == 0:
+def refuse_newer(state_dir: Path) -> None:
+    """Leaves the files as they are: a writer would fold in a leftover log, and a reader would make an empty one."""
+    path = state_dir / FILE_NAME
+    mode = "ro" if (state_dir / f"{FILE_NAME}-wal").exists() else "rw"
+    with suppress(sqlite3.Error), closing(connect_existing(path, mode)) as db:
+        if pragma(db, "user_version") > len(MIGRATIONS):
+            raise UserError(f"{path} was written by a newer slurrywatch. Upgrade, or choose another site.state_dir.")
+
+
+def connect_existing(path: Path, mode: str = "ro") -> Database:
+    return sqlite3.connect(f"{path.resolve().as_uri()}?mode={mode}", _BUSY_SECONDS, isolation_level=None, uri=True)
+
+
+def _prepare(db: Database) -> None:
+    if pragma(db, "user_version") == 0:
         db.execute("PRAGMA auto_vacuum = INCREMENTAL")
     db.execute("PRAGMA journal_mode = WAL")
-    db.execute("PRAGMA synchronous = NORMAL")
-    if _version(db) < len(MIGRATIONS):
+    db.execute(f"PRAGMA journal_size_limit = {_LOG_KEPT_BYTES}")
+    db.execute("PRAGMA secure_delete = OFF")  # Some builds zero every freed page, which only wears flash.
+    sync_commits(db, True)
+    if pragma(db, "user_version") < len(MIGRATIONS):
         with transaction(db):
-            for statements in MIGRATIONS[_version(db) :]:
+            for statements in MIGRATIONS[pragma(db, "user_version") :]:
                 for statement in statements:
                     db.execute(statement)
             db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
 
 
-def _version(db: Database) -> int:
-    return int(db.execute("PRAGMA user_version").fetchone()[0])
+def sync_commits(db: Database, wanted: bool) -> None:
+    """An unsynced commit survives a crash of the agent, and a power cut too once any later commit is synced."""
+    db.execute(f"PRAGMA synchronous = {'FULL' if wanted else 'NORMAL'}")
+
+
+def pragma(db: Database, name: str) -> int:
+    return int(db.execute(f"PRAGMA {name}").fetchone()[0])
+
+
+def folder_of(db: Database) -> Path:
+    return Path(db.execute("PRAGMA database_list").fetchone()[2]).parent
+
+
+def is_damage(error: BaseException) -> bool:
+    return isinstance(error, DamagedStoreError) or _code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def is_busy(error: BaseException) -> bool:
+    return _code(error) == sqlite3.SQLITE_BUSY
+
+
+def _code(error: BaseException) -> int:
+    return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF
 
 
 @contextmanager

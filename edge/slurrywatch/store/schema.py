@@ -35,9 +35,25 @@ _VERSION_1 = (
         signal TEXT NOT NULL, note TEXT NOT NULL, by TEXT NOT NULL)""",
     # zlib-compressed items, one per line, that wait for a channel to accept them.
     """CREATE TABLE outbox (
-        id INTEGER PRIMARY KEY AUTOINCREMENT, channel TEXT NOT NULL, created INTEGER NOT NULL,
-        items INTEGER NOT NULL, payload BLOB NOT NULL)""",
-    "CREATE INDEX outbox_by_channel ON outbox (channel, id)",
+        id INTEGER PRIMARY KEY AUTOINCREMENT, channel TEXT NOT NULL, samples INTEGER NOT NULL,
+        created INTEGER NOT NULL, items INTEGER NOT NULL, payload BLOB NOT NULL)""",
+    "CREATE INDEX outbox_by_channel ON outbox (channel, samples, id)",
+    # Running totals of items and payload bytes, as a month's backlog is too long to count for every look.
+    """CREATE TABLE channels (
+        name TEXT PRIMARY KEY, held INTEGER NOT NULL DEFAULT 0, bytes INTEGER NOT NULL DEFAULT 0,
+        delivered INTEGER NOT NULL DEFAULT 0, rejected INTEGER NOT NULL DEFAULT 0,
+        dropped INTEGER NOT NULL DEFAULT 0) WITHOUT ROWID""",
+    """CREATE TRIGGER outbox_added AFTER INSERT ON outbox BEGIN
+        INSERT INTO channels (name, held, bytes) VALUES (new.channel, new.items, length(new.payload))
+        ON CONFLICT (name) DO UPDATE SET held = held + excluded.held, bytes = bytes + excluded.bytes; END""",
+    """CREATE TRIGGER outbox_removed AFTER DELETE ON outbox BEGIN
+        UPDATE channels SET held = held - old.items, bytes = bytes - length(old.payload)
+        WHERE name = old.channel; END""",
+    "CREATE TABLE tallies (name TEXT PRIMARY KEY, count INTEGER NOT NULL) WITHOUT ROWID",
+    # Troubles that are over in a moment, kept so that they are still reported after a restart.
+    "CREATE TABLE incidents (key TEXT PRIMARY KEY, time INTEGER NOT NULL, message TEXT NOT NULL) WITHOUT ROWID",
+    # A pump's results before `until` are final, because some of their minutes are gone.
+    "CREATE TABLE seals (pump TEXT PRIMARY KEY, until INTEGER NOT NULL) WITHOUT ROWID",
     """CREATE TABLE rejected (
         id INTEGER PRIMARY KEY, channel TEXT NOT NULL, time INTEGER NOT NULL, reason TEXT NOT NULL,
         item TEXT NOT NULL)""",

@@ -1,24 +1,35 @@
 """Keeps disk work off the event loop."""
 
 import asyncio
-from collections.abc import Callable
+import threading
+from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import asynccontextmanager
 from pathlib import Path
 from typing import Concatenate, ParamSpec, TypeVar
+from weakref import WeakSet
 
-from slurrywatch.store.database import Database, open_store
+from slurrywatch.store.database import Database, is_damage, open_store, sync_commits
+from slurrywatch.store.space import fit_log
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
+_open_workers: "WeakSet[StoreWorker]" = WeakSet()
+
 
 class StoreWorker:
-    """One thread with its own connection. Calls run in turn, so slow work gets a worker of its own."""
+    """One thread with its own connection. Calls run in turn, so slow work gets a worker of its own.
 
-    def __init__(self, state_dir: Path, name: str) -> None:
-        self._state_dir = state_dir
+    Frequent writers whose work can be redone pass `synced=False`, to spare the flash.
+    """
+
+    def __init__(self, state_dir: Path, name: str, *, synced: bool = True) -> None:
+        self.state_dir, self._synced = state_dir, synced
+        self.damage: str | None = None  # What SQLite said, once a call has met a damaged file.
         self._db: Database | None = None
         self._thread = ThreadPoolExecutor(1, thread_name_prefix=name)
+        _open_workers.add(self)
 
     async def call(
         self,
@@ -27,17 +38,54 @@ class StoreWorker:
         **kwargs: _Arguments.kwargs,
     ) -> _Result:
         def run() -> _Result:
-            self._db = self._db or open_store(self._state_dir)
-            return function(self._db, *args, **kwargs)
+            try:
+                return function(self._db or self._connect(), *args, **kwargs)
+            except Exception as error:
+                if is_damage(error):
+                    self.damage = str(error)
+                raise
 
         return await asyncio.wrap_future(self._thread.submit(run))
 
+    def interrupt(self) -> None:
+        """Makes the statement in progress fail."""
+        if db := self._db:
+            db.interrupt()
+
     async def close(self) -> None:
         """Waits for the call in progress."""
+        _open_workers.discard(self)
         await asyncio.wrap_future(self._thread.submit(self._disconnect))
         self._thread.shutdown()
 
+    async def stand_aside(self, until: threading.Event) -> None:
+        """Returns once the connection is closed. Calls wait until the event is set."""
+        closed = self._thread.submit(self._disconnect)
+        self._thread.submit(until.wait)
+        await asyncio.wrap_future(closed)
+
+    def _connect(self) -> Database:
+        self._db = open_store(self.state_dir)
+        sync_commits(self._db, self._synced)
+        fit_log(self._db)
+        return self._db
+
     def _disconnect(self) -> None:
-        if self._db:
-            self._db.close()
-        self._db = None
+        db, self._db, self.damage = self._db, None, None
+        if db:
+            db.close()
+
+
+def damage_met(state_dir: Path) -> str | None:
+    return next((worker.damage for worker in _open_workers if worker.state_dir == state_dir and worker.damage), None)
+
+
+@asynccontextmanager
+async def store_released(state_dir: Path) -> AsyncIterator[None]:
+    """Inside, no worker of this process has the store open, so its file may be replaced."""
+    done = threading.Event()
+    try:
+        await asyncio.gather(*(worker.stand_aside(done) for worker in _open_workers if worker.state_dir == state_dir))
+        yield
+    finally:
+        done.set()

@@ -1,0 +1,42 @@
+"""What has been held, delivered and lost since the store was made: for the page, the alerts and health points."""
+
+from dataclasses import dataclass
+
+from slurrywatch.store import outbox, space
+from slurrywatch.store.database import Database
+
+
+@dataclass(frozen=True)
+class ChannelCounters:
+    backlog_items: int = 0
+    backlog_seconds: float = 0.0  # The age of the oldest waiting item.
+    delivered: int = 0
+    rejected: int = 0  # Refused by the channel, and kept aside.
+    dropped: int = 0  # Given up to keep the disk cap.
+
+
+@dataclass(frozen=True)
+class Counters:
+    channels: dict[str, ChannelCounters]  # Each that ever had an item, even if the config no longer has it.
+    lost_frames: int  # Polls that could not be stored.
+    store_bytes: int
+    free_bytes: int  # On the store's disk.
+
+    def channel(self, name: str) -> ChannelCounters:
+        return self.channels.get(name, ChannelCounters())
+
+
+def read_counters(db: Database, now: int) -> Counters:
+    """Quick however long the backlog is."""
+    channels = {}
+    for name, *totals in db.execute("SELECT name, delivered, rejected, dropped FROM channels").fetchall():
+        held = outbox.backlog(db, name)
+        age = 0 if held.oldest is None else max(now - held.oldest, 0)
+        channels[name] = ChannelCounters(held.items, age / 1000, *totals)
+    lost = db.execute("SELECT total(count) FROM tallies WHERE name = 'lost_frames'").fetchone()[0]
+    return Counters(channels, int(lost), space.store_bytes(db), space.free_bytes(db))
+
+
+def count_lost_frames(db: Database, count: int) -> None:
+    query = "INSERT INTO tallies VALUES ('lost_frames', :n) ON CONFLICT (name) DO UPDATE SET count = count + :n"
+    db.execute(query, {"n": count})

@@ -1,0 +1,82 @@
+"""How much the store holds and may still grow. The last of the disk is kept for alerts and the maintenance log."""
+
+import os
+import resource
+import shutil
+import sqlite3
+from contextlib import suppress
+from pathlib import Path
+
+from slurrywatch.store.database import FILE_NAME, Database, folder_of, pragma
+
+_RESERVE = 8_000_000
+_BALLAST = "reserve"
+_LOG_BYTES = 4_096_000  # SQLite's usual 1,000 pages between checkpoints.
+
+
+class NoRoomError(sqlite3.OperationalError):
+    """Raised before the disk is quite full, and handled like SQLite's own error."""
+
+
+def used_bytes(db: Database) -> int:
+    return (pragma(db, "page_count") - pragma(db, "freelist_count")) * pragma(db, "page_size")
+
+
+def store_bytes(db: Database) -> int:
+    """Of the database with its write-ahead log, and the reserve."""
+    folder = folder_of(db)
+    return sum(_size(folder / name) for name in (FILE_NAME, f"{FILE_NAME}-wal", _BALLAST))
+
+
+def free_bytes(db: Database) -> int:
+    return shutil.disk_usage(folder_of(db)).free
+
+
+def reserves_left(db: Database, *, reusing: bool = True) -> float:
+    """The room to grow, as a multiple of the reserve. `reusing` counts the empty pages inside the store."""
+    page = pragma(db, "page_size")
+    inside = pragma(db, "freelist_count") * page if reusing else 0
+    disk, limit = shutil.disk_usage(folder_of(db)), _file_limit()
+    left = (disk.free + inside) / _reserve(disk.total)
+    return left if limit is None else min(left, (limit - pragma(db, "page_count") * page + inside) / _reserve(limit))
+
+
+def require_room(db: Database, reserves: float) -> None:
+    if reserves_left(db) < reserves:
+        raise NoRoomError("the disk is full")
+
+
+def keep_ballast(db: Database) -> None:
+    """A file that holds the reserve against other programs, and is given up when they have taken the rest."""
+    folder = folder_of(db)
+    disk, ballast = shutil.disk_usage(folder), folder / _BALLAST
+    size = _reserve(disk.total)
+    with suppress(OSError):
+        if disk.free < size / 2:
+            ballast.unlink(missing_ok=True)
+        elif disk.free > 4 * size and not ballast.exists():
+            with ballast.open("wb") as file:
+                os.posix_fallocate(file.fileno(), 0, min(size, _file_limit() or size))
+
+
+def fit_log(db: Database) -> None:
+    """Empties the write-ahead log sooner where its usual size would not fit."""
+    most = min(_LOG_BYTES, _reserve(shutil.disk_usage(folder_of(db)).total), (_file_limit() or 4 * _LOG_BYTES) // 4)
+    db.execute(f"PRAGMA wal_autocheckpoint = {max(most // pragma(db, 'page_size'), 1)}")
+
+
+def _reserve(total: int) -> int:
+    return max(min(_RESERVE, total // 8), 1)
+
+
+def _file_limit() -> int | None:
+    """Set by `ulimit -f` or systemd's LimitFSIZE."""
+    limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
+    return None if limit == resource.RLIM_INFINITY else limit
+
+
+def _size(path: Path) -> int:
+    try:
+        return path.stat().st_size
+    except FileNotFoundError:
+        return 0
