@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from slurrywatch.condition.comparison import compare
 from slurrywatch.condition.filters import Reason, screen_instant
 from slurrywatch.condition.pump import Pump
 from slurrywatch.condition.results import Column, Values, known
@@ -81,6 +82,7 @@ def live_values(pump: Pump, samples: Samples) -> list[Values]:
         "power_coefficient": similarity.power_coefficient(now.flow_coefficient, now.head_coefficient),
         "speed_coefficient": similarity.speed_coefficient(now.head_coefficient),
         "shape_number": similarity.shape_number(now.flow_coefficient, now.head_coefficient),
+        **compare(pump, screening.samples, now).live,
     }
     table = np.column_stack([*readings.values(), *while_running.values()])
     table[screening.reasons[Reason.STOPPED] | (now.head <= 0), len(readings) :] = np.nan

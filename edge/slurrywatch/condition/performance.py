@@ -7,8 +7,9 @@ import numpy as np
 from slurrywatch.condition.pump import Pump
 from slurrywatch.condition.samples import Samples
 from slurrywatch.condition.signals import Signal
-from slurrywatch.physics import head, motor, similarity, slurry
+from slurrywatch.physics import head, motor, paste, similarity, slurry
 from slurrywatch.physics.base import WATER_VISCOSITY, Array, Value, ratio
+from slurrywatch.physics.pipe import Pipe
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ def derive(pump: Pump, samples: Samples) -> Performance:
     flow, density = _slurry_flow_and_density(pump, samples)
     speed = samples.column(Signal.SPEED)
     solids = _volume_fraction(pump, density)
-    suction_head, pump_head = _heads(pump, samples, flow, density, kinematic_viscosity(pump, density, solids))
+    suction_head, pump_head = _heads(pump, samples, flow, density, solids)
     shaft_power, electrical_power = _powers(pump, samples, speed)
     return Performance(
         flow=flow,
@@ -67,6 +68,14 @@ def kinematic_viscosity(pump: Pump, density: Value, volume_fraction: Value) -> V
     return ratio(pump.slurry.viscosity or estimate, density)
 
 
+def viscosity_in(pipe: Pipe | None, pump: Pump, flow: Value, density: Value, volume_fraction: Value) -> Value:
+    """Kinematic, for friction in that pipe. A paste's depends on how fast it is sheared there."""
+    if pipe and pipe.length and pump.slurry and pump.slurry.paste:
+        moving = np.maximum(np.abs(flow), 1e-9)
+        return ratio(paste.pipe_viscosity(pump.slurry.paste.rheology, moving, pipe.diameter), density)
+    return kinematic_viscosity(pump, density, volume_fraction)
+
+
 def _slurry_flow_and_density(pump: Pump, samples: Samples) -> tuple[Array, Array]:
     flow = samples.column(Signal.FLOW)
     density = samples.values.get(Signal.DENSITY, np.full(len(samples), pump.liquid_density))
@@ -84,8 +93,9 @@ def _volume_fraction(pump: Pump, density: Array) -> Array:
     return np.clip(slurry.volume_fraction(density, pump.slurry.solids_density, pump.liquid_density), 0, 1)
 
 
-def _heads(pump: Pump, samples: Samples, flow: Array, density: Array, viscosity: Value) -> tuple[Value, Value]:
+def _heads(pump: Pump, samples: Samples, flow: Array, density: Array, solids: Array) -> tuple[Value, Value]:
     """Total head at the suction flange, and the head that the pump adds."""
+    viscosity = viscosity_in(pump.suction.pipe, pump, flow, density, solids)
     if pump.suction_signal is Signal.SUCTION_PRESSURE:
         pressure = samples.column(Signal.SUCTION_PRESSURE)
         suction = head.suction_head_from_gauge(pump.suction, pressure, density, flow, viscosity)
@@ -96,6 +106,7 @@ def _heads(pump: Pump, samples: Samples, flow: Array, density: Array, viscosity:
         inlet = head.suction_head_from_gauge(pump.suction, 0.0, density, flow, viscosity)
     else:
         outlet, inlet = samples.column(Signal.DISCHARGE_PRESSURE), suction
+    viscosity = viscosity_in(pump.discharge.pipe, pump, flow, density, solids)
     return suction, head.discharge_head(pump.discharge, outlet, density, flow, viscosity) - inlet
 
 

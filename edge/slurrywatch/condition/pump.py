@@ -5,19 +5,23 @@ from dataclasses import dataclass, field
 
 from slurrywatch.condition.settings import FilterLimits, WearSettings
 from slurrywatch.condition.signals import Signal
-from slurrywatch.physics.base import WATER_DENSITY, WATER_VISCOSITY
+from slurrywatch.condition.slurry import Slurry
+from slurrywatch.physics.base import WATER_DENSITY
 from slurrywatch.physics.curve import MakerCurve
 from slurrywatch.physics.head import Side
 from slurrywatch.physics.motor import Motor
+from slurrywatch.physics.pipe import Pipe
+from slurrywatch.physics.system import System
 
 
 @dataclass(frozen=True)
-class Slurry:
-    solids_density: float
-    liquid_density: float = WATER_DENSITY
-    liquid_viscosity: float = WATER_VISCOSITY
-    viscosity: float | None = None
-    d50: float | None = None
+class Impeller:
+    """What is known beyond its diameter; NaN is unknown."""
+
+    eye_diameter: float = math.nan
+    outlet_width: float = math.nan
+    tip_speed_limit: float = math.nan
+    erosion_exponent: float = 2.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,11 @@ class Pump:
     slurry: Slurry | None = None
     curve: MakerCurve | None = None
     preferred_region: tuple[float, float] = (0.7, 1.2)  # Shares of BEP flow; ANSI/HI 9.6.3.
+    impeller: Impeller = field(default_factory=Impeller)
+    system: System | None = None
+    altitude: float = 0.0
+    temperature: float = 293.15  # Where there is no signal for it.
+    design_level: float = math.nan  # Of the sump, for what-if answers.
     limits: FilterLimits = field(default_factory=FilterLimits)
     wear: WearSettings = field(default_factory=WearSettings)
 
@@ -41,6 +50,11 @@ class Pump:
     @property
     def liquid_density(self) -> float:
         return self.slurry.liquid_density if self.slurry else WATER_DENSITY
+
+    @property
+    def line(self) -> Pipe | None:
+        """The pipe in which solids may lie down."""
+        return (self.system.pipe if self.system else None) or self.discharge.pipe
 
     @property
     def suction_signal(self) -> Signal | None:

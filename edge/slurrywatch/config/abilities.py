@@ -1,7 +1,10 @@
 """What can and cannot be computed for a pump, and which key would turn each thing on."""
 
+import math
 from typing import NamedTuple
 
+from slurrywatch.condition import needs
+from slurrywatch.condition.margins import LEAST_SOLIDS, deposition_velocity
 from slurrywatch.condition.pump import Pump
 from slurrywatch.condition.signals import Signal
 from slurrywatch.config.conversion import MonitoredPump
@@ -16,7 +19,7 @@ class Ability(NamedTuple):
 def abilities(pump: MonitoredPump) -> list[Ability]:
     model, entries = pump.model, pump.settings.signals.entries()
     if not entries:
-        return [Ability("Monitoring", False, "add signals: flow, speed and a way to get head")]
+        return [Ability("Monitoring", False, "add signals: flow, speed and a way to get head"), *_what_if(model)]
     essential = [signal for signal in model.essential_signals if signal in model.measured]
     no_source = [f"signals.{signal}.source" for signal in essential if not entries[signal].source]
     no_column = [f"signals.{signal}.column" for signal in essential if not entries[signal].column]
@@ -25,9 +28,65 @@ def abilities(pump: MonitoredPump) -> list[Ability]:
         needing("Historian replay", no_column, "analyze, import"),
         Ability("Head and head loss", True, "from " + " and ".join(s.label for s in model.head_signals)),
         _efficiency(model),
-        needing("Solids moved", [] if model.slurry else ["slurry.solids_density"], "from flow and density"),
-        needing("Head against the maker's curve", [] if model.curve else ["curve"], "scaled for speed"),
+        needing("Solids moved", needs.for_solids(model), "from flow and density"),
+        *_duty(model),
     ]
+
+
+def _duty(model: Pump) -> list[Ability]:
+    low, high = (f"{100 * share:.0f}" for share in model.preferred_region)
+    bep = "the measured BEP flow, once there is one" if needs.for_bep(model) else "the maker's BEP flow"
+    no_suction = needs.unless(model.suction_signal, "signals.suction_pressure or signals.sump_level")
+    warmth = "the temperature signal" if model.has(Signal.TEMPERATURE) else f"{model.temperature - 273.15:.0f} degC"
+    no_power = needs.unless(model.power_signal, "the keys for efficiency")
+    scaled = "scaled for speed" + (", but not derated" if needs.for_derating(model) else "")
+    return [
+        needing("Head against the maker's curve", needs.for_curve(model), scaled),
+        needing("Expected efficiency", needs.for_bep(model), scaled),
+        _derating(model),
+        needing(
+            "Time in the preferred region", needs.for_bep(model) if no_power else [], f"{low} to {high} % of {bep}"
+        ),
+        _deposition(model),
+        needing(
+            "NPSH margin",
+            needs.for_npsh_required(model) + no_suction,
+            f"at {warmth} and {model.altitude:,.0f} m altitude",
+        ),
+        needing("Motor load", needs.for_motor_rating(model) + no_power, "output over rated power"),
+        needing(
+            "Erosion dose",
+            needs.for_solids(model),
+            f"solids × tip speed to the power {model.impeller.erosion_exponent:g}",
+        ),
+    ]
+
+
+def _what_if(model: Pump) -> list[Ability]:
+    """For a pump that serves `duty` alone."""
+    return [
+        needing("What-if head and power", needs.for_bep(model), "duty"),
+        _derating(model),
+        _deposition(model),
+        needing("System head and speed needed", needs.unless(model.system, "system.static_head"), "duty"),
+    ]
+
+
+def _derating(model: Pump) -> Ability:
+    name = "Derating for solids"
+    if model.slurry is None:
+        return needing(name, needs.for_size(model), "")
+    return needing(name, needs.for_derating(model), model.slurry.derating_model.label)
+
+
+def _deposition(model: Pump) -> Ability:
+    name, slurry = "Deposition margin", model.slurry
+    if slurry and slurry.paste:
+        return Ability(name, False, "no model covers a paste")
+    missing = needs.for_deposition(model)
+    if not missing and math.isnan(deposition_velocity(model, LEAST_SOLIDS)):
+        return Ability(name, False, "the pipe is outside Flygt's table; add slurry.d50 and use Durand or Wilson")
+    return needing(name, missing, f"by {slurry.deposition_model.label}, for level pipe" if slurry else "")
 
 
 def needing(name: str, missing_keys: list[str], how: str) -> Ability:

@@ -1,4 +1,4 @@
-"""The `[pumps.ID.suction]` and `[pumps.ID.discharge]` tables."""
+"""The `[pumps.ID.suction]`, `[pumps.ID.discharge]` and `[pumps.ID.system]` tables."""
 
 from typing import Annotated, Self
 
@@ -7,16 +7,22 @@ from pydantic import Field, model_validator
 from slurrywatch.config.fields import Height, ProblemsError, Section, quantity, written
 from slurrywatch.physics.head import Side
 from slurrywatch.physics.pipe import Pipe
+from slurrywatch.physics.system import System
+
+_Bore = Annotated[float, quantity("length", "10 mm", "5 m")]
+_Length = Annotated[float, quantity("length", "0 m", "500 km")]
+_Roughness = Annotated[float, quantity("length", "0 mm", "20 mm")]
+_Fittings = Annotated[float, Field(ge=0, le=1000)]
 
 
 class SideConfig(Section):
-    pipe_diameter: Annotated[float, quantity("length", "10 mm", "5 m")] | None = None
+    pipe_diameter: _Bore | None = None
     """Inside diameter. Without it there is no friction or velocity term."""
-    pipe_length: Annotated[float, quantity("length", "0 m", "500 km")] = written("0 m")
+    pipe_length: _Length = written("0 m")
     """Between the pump and the gauge or sump."""
-    roughness: Annotated[float, quantity("length", "0 mm", "20 mm")] = written("0.05 mm")
+    roughness: _Roughness = written("0.05 mm")
     """Of the pipe's wall."""
-    fittings: Annotated[float, Field(ge=0, le=1000)] = 0.0
+    fittings: _Fittings = 0.0
     """The sum of the loss coefficients of bends and valves along that length."""
     gauge_height: Height = written("0 m")
     """Above the pump's centre line."""
@@ -40,9 +46,36 @@ class SuctionConfig(SideConfig):
     """Height of the sump's surface above the pump's centre line at a level of 0 %."""
     level_full: Height | None = None
     """The same at 100 %."""
+    level: Height | None = None
+    """The height of that surface for the NPSH in `duty`; `level_empty` if left out."""
+    temperature: Annotated[float, quantity("temperature", "0 degC", "200 degC")] = written("20 degC")
+    """Of the slurry, for NPSH, where there is no temperature signal."""
 
     @model_validator(mode="after")
     def _full_above_empty(self) -> Self:
         if self.level_empty is not None and self.level_full is not None and self.level_full <= self.level_empty:
             raise ProblemsError([("level_full", "must be above level_empty; are the two swapped?")])
         return self
+
+
+class SystemConfig(Section):
+    static_head: Height
+    """From the sump's surface up to the end of the line. This table describes the whole line, for `duty`."""
+    end_pressure: Annotated[float, quantity("pressure", "-100 kPa", "30 MPa")] = written("0 kPa")
+    """At the end of the line, as at a cyclone's inlet."""
+    pipe_diameter: _Bore | None = None
+    """Inside diameter, if it is not `discharge.pipe_diameter`. The deposition margin uses it too."""
+    pipe_length: _Length = written("0 m")
+    """From the pump to the end of the line."""
+    roughness: _Roughness | None = None
+    """Of the pipe's wall, if it is not `discharge.roughness`."""
+    fittings: _Fittings = 0.0
+    """The sum of the loss coefficients along that length. Add 1 for the velocity lost at an open end."""
+    friction_multiplier: Annotated[float, Field(ge=0.5, le=10)] = 1.0
+    """Friction with settling solids over friction without, as from graph 3b of Flygt's slurry handbook."""
+
+    def build(self, discharge: SideConfig) -> System:
+        diameter = self.pipe_diameter or discharge.pipe_diameter
+        roughness = discharge.roughness if self.roughness is None else self.roughness
+        pipe = Pipe(diameter, self.pipe_length, roughness, self.fittings) if diameter else None
+        return System(self.static_head, pipe, self.end_pressure, self.friction_multiplier)

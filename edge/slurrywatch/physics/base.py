@@ -31,13 +31,24 @@ def root(value: Value) -> Value:
     return as_value(np.sqrt(np.where(np.less(value, 0), np.nan, value)))
 
 
+def positive(value: Value) -> Value:
+    """The value where it is above zero, NaN elsewhere: a stopped pump is a state, not a mistake."""
+    return as_value(np.where(np.greater(value, 0), value, np.nan))
+
+
+def require_not_negative(**parameters: Value) -> None:
+    for name, value in parameters.items():
+        if np.less(value, 0).any():
+            raise ValueError(f"{name} must not be negative")
+
+
 def require_positive(**parameters: Value) -> None:
     for name, value in parameters.items():
-        if np.any(np.less_equal(value, 0)):
+        if np.less_equal(value, 0).any():
             raise ValueError(f"{name} must be above zero")
 
 
 def require_fraction(**parameters: Value) -> None:
     for name, value in parameters.items():
-        if np.any(np.less(value, 0) | np.greater(value, 1)):
+        if (np.less(value, 0) | np.greater(value, 1)).any():
             raise ValueError(f"{name} must be between 0 and 1")

@@ -34,6 +34,16 @@ class MakerCurve:
         """NaN when the curve gives no efficiency."""
         return self._bep_flow * speed / self.speed
 
+    def flow_range(self, speed: Value) -> tuple[Value, Value]:
+        """The flows between which the curve gives an answer."""
+        reach = (_REACH - 1e-9) * (self.flows[-1] - self.flows[0])
+        return max(self.flows[0] - reach, 0.0) * speed / self.speed, (self.flows[-1] + reach) * speed / self.speed
+
+    @cached_property
+    def bep_head(self) -> float:
+        """At the curve's own speed."""
+        return float(self.head(self._bep_flow, self.speed))
+
     @cached_property
     def _bep_flow(self) -> float:
         if not self.efficiencies:

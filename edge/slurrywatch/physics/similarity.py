@@ -20,6 +20,11 @@ def hydraulic_power(flow: Value, head: Value, density: Value) -> Value:
     return density * GRAVITY * head * flow
 
 
+def shaft_power(flow: Value, head: Value, density: Value, efficiency: Value) -> Value:
+    """W; Wilson's eq. 9, with head and efficiency as they are on the slurry."""
+    return ratio(hydraulic_power(flow, head, density), efficiency)
+
+
 def power_coefficient(flow_coefficient: Value, head_coefficient: Value) -> Value:
     """C_P, eq. 4."""
     return ratio(flow_coefficient, root(head_coefficient))

@@ -2,7 +2,18 @@
 
 import numpy as np
 
-from slurrywatch.physics.base import WATER_DENSITY, WATER_VISCOSITY, Value, ratio, require_positive
+from slurrywatch.physics.base import (
+    WATER_DENSITY,
+    WATER_VISCOSITY,
+    Value,
+    as_value,
+    ratio,
+    require_fraction,
+    require_not_negative,
+    require_positive,
+)
+
+PACKING_LIMIT = 0.5  # Wilson: about the most, by volume, that a centrifugal pump delivers.
 
 
 def _require_heavier(solids_density: Value, liquid_density: Value) -> None:
@@ -30,6 +41,27 @@ def volume_fraction(density: Value, solids_density: Value, liquid_density: Value
     """van der Spek et al., eq. 9."""
     _require_heavier(solids_density, liquid_density)
     return (density - liquid_density) / (solids_density - liquid_density)
+
+
+def weight_fraction(volume_fraction: Value, solids_density: Value, liquid_density: Value = WATER_DENSITY) -> Value:
+    density = density_from_volume_fraction(volume_fraction, solids_density, liquid_density)
+    return ratio(volume_fraction * solids_density, density)
+
+
+def flow_for_solids(solids_rate: Value, volume_fraction: Value, solids_density: Value) -> Value:
+    """m³/s of slurry that carries a rate of dry solids in kg/s; Wilson's eq. 10. NaN for a clear liquid."""
+    require_not_negative(solids_rate=solids_rate)
+    require_fraction(volume_fraction=volume_fraction)
+    require_positive(solids_density=solids_density)
+    return ratio(solids_rate, volume_fraction * solids_density)
+
+
+def thomas_viscosity(volume_fraction: Value, liquid_viscosity: Value = WATER_VISCOSITY) -> Value:
+    """Pa·s; Thomas, 1965, for spheres. Only an estimate: Wilson's fine coal was twelve times as viscous."""
+    require_fraction(volume_fraction=volume_fraction)
+    require_positive(liquid_viscosity=liquid_viscosity)
+    crowding = 10.05 * volume_fraction**2 + 0.00273 * np.exp(16.6 * volume_fraction)
+    return as_value(liquid_viscosity * (1 + 2.5 * volume_fraction + crowding))
 
 
 def einstein_viscosity(volume_fraction: Value, liquid_viscosity: Value = WATER_VISCOSITY) -> Value:

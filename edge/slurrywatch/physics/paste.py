@@ -1,0 +1,105 @@
+"""Pullum, Graham and Rudman: the viscosity that a pump sees in a paste, from a pipe that stands for its passages."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from slurrywatch.physics.base import Array, Value, as_value, positive, require_not_negative, require_positive
+from slurrywatch.physics.pipe import velocity
+
+USUAL_WIDTH_SHARE = 0.145  # w over the impeller's diameter, for both of the paper's pumps.
+FITTED_WIDTH_SHARES = (0.03, 0.6)
+LAMINAR_LIMIT = 2100.0  # The paper names none; this is the usual one for the Metzner-Reed Reynolds number.
+TURBULENT_SHEAR_RATE = 4000.0
+
+
+@dataclass(frozen=True)
+class Rheology:
+    """Herschel-Bulkley: stress = yield stress + consistency × shear rate ^ flow index, in Pa and 1/s.
+
+    With no yield stress it is a power law; with a flow index of 1, a Bingham plastic.
+    """
+
+    yield_stress: Value
+    consistency: Value
+    flow_index: Value
+
+    def __post_init__(self) -> None:
+        require_not_negative(yield_stress=self.yield_stress)
+        require_positive(consistency=self.consistency, flow_index=self.flow_index)
+
+    def viscosity(self, shear_rate: Value) -> Value:
+        """Apparent, in Pa·s; NaN at rest."""
+        rate = positive(shear_rate)
+        return as_value((self.yield_stress + self.consistency * rate**self.flow_index) / rate)
+
+    def laminar_wall(self, pseudo_shear_rate: Value) -> tuple[Value, Value]:
+        """Wall stress, and n′ = d ln stress / d ln(8V/D), of laminar pipe flow at a given 8V/D."""
+        wanted, index = positive(pseudo_shear_rate), self.flow_index
+        excess = self.consistency * ((3 * index + 1) / (4 * index) * wanted) ** index  # Exact for a power law.
+        for _ in range(20):  # Newton's method on logarithms, in which the relation is nearly straight.
+            stress, rate, slope = self._laminar_flow(excess)
+            step = np.log(wanted / rate) * slope * stress / excess
+            if not (np.abs(step) > 1e-7).any():
+                break
+            excess = excess * np.exp(step)
+        return as_value(stress), as_value(slope)
+
+    def _laminar_flow(self, excess: Value) -> tuple[Value, Value, Value]:
+        """Wall stress, 8V/D and n′ when the wall stress passes the yield stress by `excess`."""
+        index, stress = self.flow_index, self.yield_stress + excess
+        sheared, plug = excess / stress, self.yield_stress / stress
+        profile = sheared**2 / (3 * index + 1) + 2 * sheared * plug / (2 * index + 1) + plug**2 / (index + 1)
+        over_wall_rate = 4 * index * sheared * profile
+        wall_rate = (excess / self.consistency) ** (1 / index)
+        return stress, over_wall_rate * wall_rate, over_wall_rate / (4 - 3 * over_wall_rate)
+
+
+class Passage(NamedTuple):
+    reynolds: Value
+    shear_rate: Value
+    viscosity: Value  # Pa·s
+
+
+def equivalent_diameter(impeller_diameter: Value, passage_width: Value) -> Value:
+    """D_h, eq. 1."""
+    require_positive(impeller_diameter=impeller_diameter, passage_width=passage_width)
+    return 2 * passage_width * np.pi * impeller_diameter / (np.pi * impeller_diameter + passage_width)
+
+
+def pipe_viscosity(rheology: Rheology, flow: Value, diameter: Value) -> Value:
+    """Pa·s of the Newtonian liquid with the same laminar friction; it gives the Metzner-Reed Reynolds number."""
+    pseudo_shear_rate = positive(8 * velocity(flow, diameter) / diameter)
+    return rheology.laminar_wall(pseudo_shear_rate)[0] / pseudo_shear_rate
+
+
+def passage_flow(rheology: Rheology, flow: Value, density: Value, diameter: Value) -> Passage:
+    """Eqs. 2 and 3: the Rabinowitsch-Mooney shear rate if laminar, 4,000 1/s if turbulent."""
+    require_positive(density=density)
+    speed = positive(velocity(flow, diameter))
+    stress, slope = rheology.laminar_wall(8 * speed / diameter)
+    reynolds = 8 * density * speed**2 / stress
+    laminar = (3 * slope + 1) / (4 * slope) * 8 * speed / diameter
+    shear_rate = as_value(np.where(np.greater(reynolds, LAMINAR_LIMIT), TURBULENT_SHEAR_RATE, laminar) + 0 * reynolds)
+    return Passage(reynolds, shear_rate, rheology.viscosity(shear_rate))
+
+
+def fit_passage_width(predict: Callable[[Array], Value], heads: Array, impeller_diameter: float) -> tuple[float, float]:
+    """The w that best explains measured heads, and the relative RMS error that is left.
+
+    `predict` takes a column of widths and gives a row of heads for each. The search is a shrinking grid,
+    since the step from laminar to turbulent flow would trap a gradient method.
+    """
+    require_positive(heads=heads, impeller_diameter=impeller_diameter)
+    low, high = FITTED_WIDTH_SHARES
+    for _ in range(3):
+        shares = np.geomspace(low, high, 121)
+        errors = np.sqrt(np.mean((predict(shares[:, None] * impeller_diameter) / heads - 1) ** 2, axis=-1))
+        if np.isnan(errors).all():
+            return np.nan, np.nan
+        # Where the points cannot tell widths apart, the one nearest the usual wins.
+        best = int(np.nanargmin(errors + 1e-9 * np.abs(np.log(shares / USUAL_WIDTH_SHARE))))
+        low, high = shares[max(best - 1, 0)], shares[min(best + 1, len(shares) - 1)]
+    return float(shares[best] * impeller_diameter), float(errors[best])

@@ -1,0 +1,53 @@
+"""The head that a pipeline asks of its pump (step 3 of Flygt's slurry handbook), and where two curves meet."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from slurrywatch.physics.base import GRAVITY, Array, Value, ratio, require_positive
+from slurrywatch.physics.pipe import Pipe
+
+MOTOR_MARGIN = 0.2  # The handbook's advice for slurry.
+
+
+@dataclass(frozen=True)
+class System:
+    """Heads are in metres of slurry. `friction_multiplier` is the handbook's graph 3b, which the user reads."""
+
+    static_head: float
+    pipe: Pipe | None = None
+    end_pressure: float = 0.0
+    friction_multiplier: float = 1.0
+
+    def __post_init__(self) -> None:
+        require_positive(friction_multiplier=self.friction_multiplier)
+
+    def friction_head(self, flow: Value, kinematic_viscosity: Value) -> Value:
+        return self.friction_multiplier * self.pipe.friction_head(flow, kinematic_viscosity) if self.pipe else 0 * flow
+
+    def pressure_head(self, density: Value) -> Value:
+        return ratio(self.end_pressure, density * GRAVITY)
+
+    def head(self, flow: Value, density: Value, kinematic_viscosity: Value) -> Value:
+        return self.static_head + self.pressure_head(density) + self.friction_head(flow, kinematic_viscosity)
+
+
+def equivalent_water_head(head: Value, head_ratio: Value) -> Value:
+    """Step 4: the head to look for on a maker's curve."""
+    return ratio(head, head_ratio)
+
+
+def last_fall_through_zero(surplus: Callable[[Array], Value], low: float, high: float) -> float:
+    """The highest point at which `surplus` turns negative; NaN if it never does.
+
+    A derated curve can droop at low flow and so meet the system's twice. Only the second meeting is stable.
+    """
+    for _ in range(3):
+        points = np.linspace(low, high, 201)
+        values = np.asarray(surplus(points))
+        falls = np.flatnonzero((values[:-1] >= 0) & (values[1:] < 0))
+        if not len(falls):
+            return np.nan
+        low, high = points[falls[-1]], points[falls[-1] + 1]
+    return float(low + high) / 2

@@ -1,0 +1,36 @@
+"""The viscous correction of ANSI/HI 9.6.7. Its test data end at a BEP flow of 260 m³/h."""
+
+import numpy as np
+
+from slurrywatch.physics.base import RPM, Value, as_value, positive, require_positive
+
+LARGEST_PARAMETER = 40.0
+LARGEST_TESTED_FLOW = 260 / 3600
+
+
+def viscous_parameter(viscosity: Value, bep_flow: Value, bep_head: Value, speed: Value) -> Value:
+    """B, from the kinematic viscosity and the BEP on water at that speed, all in SI units."""
+    require_positive(viscosity=viscosity, bep_flow=bep_flow, bep_head=bep_head, speed=speed)
+    top = 16.5 * (viscosity * 1e6) ** 0.5 * bep_head**0.0625
+    return as_value(top / ((bep_flow * 3600) ** 0.375 * (speed / RPM) ** 0.25))
+
+
+def _within_method(parameter: Value) -> Value:
+    """No correction up to 1; NaN past the method's end."""
+    require_positive(parameter=parameter)
+    return as_value(np.where(np.greater(parameter, LARGEST_PARAMETER), np.nan, np.maximum(parameter, 1.0)))
+
+
+def flow_factor(parameter: Value) -> Value:
+    return as_value(2.71 ** (-0.165 * np.log10(_within_method(parameter)) ** 3.15))
+
+
+def head_factor(parameter: Value, share_of_bep: Value) -> Value:
+    """`share_of_bep` is the flow on water over the BEP flow. The head belongs to that flow times `flow_factor`."""
+    lost = np.where(np.equal(share_of_bep, 0), 0.0, positive(share_of_bep) ** 0.75)
+    return as_value(1 - (1 - flow_factor(parameter)) * lost)
+
+
+def efficiency_factor(parameter: Value) -> Value:
+    held = _within_method(parameter)
+    return as_value(held ** (-0.0547 * held**0.69))
