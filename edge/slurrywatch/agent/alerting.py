@@ -1,17 +1,98 @@
 """Connects the alert rules to the running agent."""
 
+import asyncio
+import contextlib
+import logging
+import sqlite3
+import time
+from collections import deque
 from collections.abc import Callable
+from functools import partial
 
+from slurrywatch.agent import clock
+from slurrywatch.agent.alerter import Alerter
+from slurrywatch.agent.backoff import Backoff
 from slurrywatch.agent.supervisor import Job
+from slurrywatch.alerts.notices import Notice
+from slurrywatch.config.alert_rules import alert_problems
+from slurrywatch.config.notify import channels
 from slurrywatch.config.root import Config
-from slurrywatch.sinks.base import Sink
+from slurrywatch.errors import RunError, UserError
+from slurrywatch.sinks.base import RejectedError, RetryLaterError, Sink
 from slurrywatch.store.status import AgentStatus
 from slurrywatch.store.worker import StoreWorker
 
+log = logging.getLogger(__name__)
+
+_EVERY = 1.0
+_MOST_HELD = 5000  # Notices per channel that wait in memory while the store refuses them.
+_STORE_ERRORS = (sqlite3.Error, OSError, RunError, UserError)
+
 
 def notification_sinks(config: Config) -> list[Sink]:
-    return []
+    if problems := [f"{key}: {message}" for key, message in alert_problems(config)]:
+        raise UserError("\n".join(problems))
+    if not config.notify:
+        return []
+    from slurrywatch.sinks.notify import notify_sink  # Slow to import, and often not needed.
+
+    return [notify_sink(channel, table) for channel, table in channels(config.notify).items()]
 
 
 def alert_jobs(config: Config, status: AgentStatus, worker: Callable[[str], StoreWorker]) -> dict[str, Job]:
-    return {}
+    sinks = notification_sinks(config)
+    held: dict[str, deque[Notice]] = {sink.channel: deque(maxlen=_MOST_HELD) for sink in sinks}
+    return {
+        "Alerts": _Keeper(Alerter(config, status), worker("alerts"), held).run,
+        **{f"Direct delivery to {sink.channel}": partial(_send_directly, sink, held[sink.channel]) for sink in sinks},
+    }
+
+
+class _Keeper:
+    """Judges every second. While the store fails, states stay in memory and notices go to `held`."""
+
+    def __init__(self, alerter: Alerter, store: StoreWorker, held: dict[str, deque[Notice]]) -> None:
+        self._alerter, self._store, self._held = alerter, store, held
+        self._failing = False
+
+    async def run(self) -> None:
+        while True:
+            self._alerter.begin(clock.now(), time.monotonic())
+            with contextlib.suppress(*_STORE_ERRORS):  # Saving fails too then, and says why.
+                await self._store.call(self._alerter.read)
+            await self._save(await asyncio.to_thread(self._alerter.judge))
+            await asyncio.sleep(_EVERY)
+
+    async def _save(self, new: list[tuple[str, Notice]]) -> None:
+        notices = [(channel, held.popleft()) for channel, held in self._held.items() for _ in range(len(held))] + new
+        if not notices and not self._alerter.has_unsaved:
+            return
+        try:
+            await self._store.call(self._alerter.save, notices)
+        except _STORE_ERRORS as error:
+            if not self._failing:
+                log.warning("Cannot store alerts: %s. They are kept in memory and sent directly.", error)
+            self._failing = True
+            for channel, notice in notices:
+                self._held[channel].append(notice)
+        else:
+            self._failing = False
+
+
+async def _send_directly(sink: Sink, held: deque[Notice]) -> None:
+    """Notices leave `held` while they are being sent, so that the outbox cannot get them too."""
+    backoff = Backoff(longest=30)
+    while True:
+        await asyncio.sleep(_EVERY / 10 if held else _EVERY / 3)
+        batch = [held.popleft() for _ in range(min(len(held), sink.batch_size))]
+        if not batch:
+            continue
+        try:
+            await asyncio.to_thread(sink.send, [notice.line for notice in batch])
+        except RejectedError as error:
+            log.warning("%s refused %d notice(s): %s", sink.channel, len(batch), error)
+        except RetryLaterError:
+            held.extendleft(reversed(batch))
+            await asyncio.sleep(backoff.after_failure())
+        else:
+            backoff.reset()

@@ -1,7 +1,93 @@
 """The `[[notify]]` tables."""
 
-from slurrywatch.config.fields import Section
+import logging
+import re
+from collections import Counter
+from collections.abc import Sequence
+from datetime import time
+from typing import TYPE_CHECKING, Annotated
+from urllib.parse import unquote
+
+from pydantic import BeforeValidator, Field, SecretStr, field_validator
+
+from slurrywatch.alerts.alarm import Severity
+from slurrywatch.alerts.notices import Route
+from slurrywatch.alerts.weekly import Slot
+from slurrywatch.config.fields import Identifier, Secret, Section
+from slurrywatch.redaction import register_secret
+
+if TYPE_CHECKING:
+    from apprise import NotifyBase
+
+_WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_SECRET_PARTS = (
+    r"://[^/@:]*:([^/]+)@",  # A password.
+    r"(?i)[?&][^=&]*(?:pass|token|key|secret|auth|sig)[^=&]*=([^&]+)",
+    r"(?<![\w.-])([\w-]{16,})(?![\w.-])",  # Services put their tokens in the host or the path.
+)
+
+
+def _slot(text: object) -> Slot:
+    match = re.fullmatch(r"\s*([a-z]{3,9})(?:\s+([01]?\d|2[0-3]):([0-5]\d))?\s*", str(text).lower())
+    days = [number for number, name in enumerate(_WEEKDAYS) if match and name.startswith(match[1])]
+    if not match or not days:
+        raise ValueError('needs a day of the week and a 24-hour time, such as "Monday 07:00"')
+    return Slot(days[0], time(int(match[2] or 7), int(match[3] or 0)))
+
+
+def apprise_service(url: str) -> "NotifyBase | None":
+    """Parses the URL, and contacts nothing."""
+    import apprise  # Slow to import, and often not needed.
+
+    logging.getLogger("apprise").propagate = False  # It logs each failed try, with parts of the URL.
+    asset = apprise.AppriseAsset(app_id="slurrywatch", app_desc="slurrywatch", image_url_mask="", image_url_logo="")
+    return apprise.Apprise.instantiate(url, asset)
 
 
 class NotifyConfig(Section):
-    pass
+    url: Secret
+    """An Apprise URL. `json://` and `jsons://` are the webhook. Write `"${NAME}"` to read it from the environment."""
+    name: Identifier | None = None
+    """Names the channel and its queue. By default the URL's scheme: `mailto`, then `mailto-2` and so on."""
+    severity: Severity = Severity.INFO
+    """The least severe alerts that it gets."""
+    pumps: Annotated[list[str], Field(min_length=1)] | None = None
+    """Only alerts that concern these pumps, and the agent's own troubles."""
+    weekly_digest: Annotated[Slot, BeforeValidator(_slot)] | None = None
+    """When to send a summary of its pumps, such as `"Monday 07:00"`."""
+
+    @field_validator("url")
+    @classmethod
+    def _usable_url(cls, url: SecretStr) -> SecretStr:
+        text = url.get_secret_value().strip()
+        for part in (part for pattern in _SECRET_PARTS for part in re.findall(pattern, text[:4096])):
+            register_secret(part)
+            register_secret(unquote(part))
+        service = apprise_service(text) if len(text) <= 4096 else None
+        if service is None and text.startswith("http"):
+            raise ValueError("for a JSON webhook, write json:// in place of http://, or jsons:// in place of https://")
+        if service is None:
+            raise ValueError(
+                "is not an Apprise URL that can be used; examples are json://HOST:PORT/PATH and"
+                " mailtos://USER:PASSWORD@HOST?from=ADDRESS&to=ADDRESS"
+            )
+        return SecretStr(text)
+
+    def route(self, channel: str) -> Route:
+        return Route(channel, self.severity, frozenset(self.pumps) if self.pumps else None)
+
+
+def channels(tables: Sequence[NotifyConfig]) -> dict[str, NotifyConfig]:
+    """By the name of each queue. It holds no secret, and outlasts a corrected password or address."""
+    named: dict[str, NotifyConfig] = {}
+    used = Counter(table.name for table in tables if table.name)
+    for table in tables:
+        name = table.name
+        if name is None:
+            scheme = table.url.get_secret_value().partition(":")[0].lower()
+            used[scheme] += 1
+            name = scheme if used[scheme] == 1 else f"{scheme}-{used[scheme]}"
+        while f"notify:{name}" in named:
+            name += "_"
+        named[f"notify:{name}"] = table
+    return named

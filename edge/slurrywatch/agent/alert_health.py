@@ -1,0 +1,51 @@
+"""Alerts about the agent itself: its faults, its disk and its queues."""
+
+import shutil
+from collections.abc import Mapping
+from functools import partial
+
+from slurrywatch.alerts.alarm import Key, Kind
+from slurrywatch.alerts.book import Book
+from slurrywatch.alerts.timing import Timing
+from slurrywatch.alerts.words import duration
+from slurrywatch.config.root import Config
+from slurrywatch.redaction import redact
+from slurrywatch.store.outbox import Backlog
+
+_STEADY = Timing(0.0, 60.0, 6 * 3600.0)  # The minute also lets a fault be found again after a restart.
+_DISK_DEADBAND = 1.2
+_TIME_TO_DRAIN = 60.0  # After a restart every queue looks old.
+
+
+def judge_faults(book: Book, faults: Mapping[str, str]) -> None:
+    for name in {*faults, *(key.subject for key in book.open if key.kind is Kind.AGENT_FAULT)}:
+        key, message = Key(Kind.AGENT_FAULT, "", name), redact(faults.get(name, ""))
+        book.judge(key, name in faults, _STEADY, partial(str, message))
+
+
+def judge_disk(book: Book, config: Config) -> None:
+    key, folder = Key(Kind.LOW_DISK), config.site.state_dir
+    try:
+        free = shutil.disk_usage(folder).free
+    except OSError:
+        return
+    low = free < config.alerts.low_disk * (_DISK_DEADBAND if key in book.open else 1)
+    message = f"The disk of {folder} has {free / 1e6:,.0f} MB free. Free some space before readings are lost."
+    book.judge(key, low, _STEADY, lambda: message)
+
+
+def judge_backlogs(book: Book, delay: float, backlogs: Mapping[str, Backlog], errors: Mapping[str, str]) -> None:
+    timing = Timing(min(delay, _TIME_TO_DRAIN), min(delay, _STEADY.clear_delay), _STEADY.longest_clear_delay)
+    for channel, backlog in backlogs.items():
+        key = Key(Kind.DELIVERY_BACKLOG, "", channel)
+        waited = 0.0 if backlog.oldest is None else (book.now - backlog.oldest) / 1000
+        late = waited > (delay / 2 if key in book.open else delay)
+        book.judge(key, late, timing, partial(_backlog_message, channel, backlog.items, waited, errors.get(channel)))
+
+
+def _backlog_message(channel: str, items: int, waited: float, error: str | None) -> str:
+    cause = f" The last try failed: {redact(error).rstrip('.')}." if error else ""
+    return (
+        f"{items:,} item(s) have waited up to {duration(waited)} for {channel}.{cause}"
+        " They are kept and retried. Check that server and the network."
+    )

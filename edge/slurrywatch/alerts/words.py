@@ -1,0 +1,24 @@
+"""Times and lists as people write them."""
+
+from collections.abc import Sequence
+from datetime import datetime, tzinfo
+
+from slurrywatch.condition.samples import SECOND
+
+
+def duration(seconds: float) -> str:
+    for unit, size in (("days", 86400), ("h", 3600), ("min", 60)):
+        if seconds >= 2 * size:
+            return f"{seconds / size:.0f} {unit}"
+    return f"{max(seconds, 0):.0f} s"
+
+
+def moment(time: int, zone: tzinfo) -> str:
+    local = datetime.fromtimestamp(time // SECOND, zone)
+    return f"{local.day} {local:%b %Y %H:%M}"
+
+
+def listed(names: Sequence[str], most: int = 6) -> str:
+    if len(names) > most:
+        names = [*names[: most - 1], f"{len(names) - most + 1} more"]
+    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))

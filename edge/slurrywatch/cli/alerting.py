@@ -1,0 +1,112 @@
+"""The `alerts` commands. They work on the store, so the agent may be running or not."""
+
+import getpass
+import json
+import sqlite3
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing, contextmanager
+from datetime import datetime, tzinfo
+from functools import partial
+from pathlib import Path
+
+from slurrywatch.agent import clock
+from slurrywatch.alerts.alarm import Alarm
+from slurrywatch.alerts.notices import Notice, plain_notice
+from slurrywatch.alerts.words import moment
+from slurrywatch.cli.terminal import console, table
+from slurrywatch.config.load import load_config
+from slurrywatch.config.root import Config
+from slurrywatch.errors import RunError, UserError
+from slurrywatch.sinks.base import RejectedError, RetryLaterError, Sink
+from slurrywatch.store import alarms
+from slurrywatch.store.database import FILE_NAME, Database, open_store, transaction
+
+_TEXTS = ("id", "event_id", "kind", "severity", "pump", "subject", "message", "acknowledged_by", "shelved_by")
+_TIMES = ("start", "raised", "cleared", "acknowledged", "shelved", "shelved_until")
+
+
+def show_alerts(config_file: Path, pump: str | None, *, cleared: bool, as_json: bool) -> None:
+    config, now = load_config(config_file, offline=True), clock.now()
+    zone, pump = config.site.zone, pump and config.pump(pump).id
+    with _store(config) as db:
+        found = alarms.open_alarms(db, pump) + (alarms.recent(db, pump) if cleared else [])
+    if as_json:
+        print(json.dumps({"alerts": [_as_json(alarm, now, zone) for alarm in found]}, indent=2))
+    elif found:
+        rows = [(str(a.id), a.severity, moment(a.start, zone), _state(a, now, zone), a.message) for a in found]
+        console().print(table("", ["No.", "Severity", "Since", "State", "Finding"], rows))
+    else:
+        print("No alert is open.")
+
+
+def act_on(
+    config_file: Path, numbers: Sequence[int], by: str | None, act: Callable[[Database, int, str, int], Alarm]
+) -> None:
+    """On all of them, or on none."""
+    config, now = load_config(config_file, offline=True), clock.now()
+    with _store(config) as db, transaction(db):
+        changed = [act(db, number, _login() if by is None else by, now) for number in dict.fromkeys(numbers)]
+    for alarm in changed:
+        print(f"Alert {alarm.id}, {alarm.title}: {_state(alarm, now, config.site.zone)}.")
+
+
+def send_test_message(config_file: Path) -> None:
+    from slurrywatch.agent.alerting import notification_sinks
+
+    config = load_config(config_file)
+    if not (sinks := notification_sinks(config)):
+        raise UserError(f'{config_file} has no channel; add [[notify]] with url = "json://HOST:PORT/PATH" or the like.')
+    text = "This is a test. Alerts from slurrywatch will reach you this way. Nothing to do."
+    notice = plain_notice(config.site.name, config.site.zone, clock.now(), "test", "Test message", text)
+    with ThreadPoolExecutor(len(sinks)) as pool:
+        failures = list(pool.map(partial(_try_sending, notice), sinks))
+    for sink, failure in zip(sinks, failures, strict=True):
+        print(f"{sink.channel}: {f'failed: {failure}' if failure else 'sent'}")
+    if failed := sum(map(bool, failures)):
+        raise RunError(
+            f"{failed} of {len(sinks)} channel(s) did not take the message; check their url and the network."
+        )
+
+
+def _try_sending(notice: Notice, sink: Sink) -> str:
+    try:
+        with closing(sink):
+            sink.send([notice.line])
+    except (RetryLaterError, RejectedError) as error:
+        return str(error)
+    return ""
+
+
+@contextmanager
+def _store(config: Config) -> Iterator[Database]:
+    folder = config.site.state_dir
+    if not (folder / FILE_NAME).exists():
+        raise UserError(f"There is no store in {folder} yet. Alerts are raised by `slurrywatch run`.")
+    try:
+        with closing(open_store(folder)) as db:
+            yield db
+    except sqlite3.Error as error:
+        raise RunError(f"Cannot use the store in {folder}: {error}") from None
+
+
+def _login() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        raise UserError("Say who you are with --by NAME.") from None
+
+
+def _state(alarm: Alarm, now: int, zone: tzinfo) -> str:
+    parts = [] if alarm.cleared is None else [f"cleared {moment(alarm.cleared, zone)}"]
+    if alarm.is_shelved(now):
+        parts.append(f"shelved by {alarm.shelved_by} until {moment(alarm.shelved_until or now, zone)}")
+    if alarm.acknowledged is not None:
+        parts.append(f"acknowledged by {alarm.acknowledged_by} on {moment(alarm.acknowledged, zone)}")
+    return "; ".join(parts) or "unacknowledged"
+
+
+def _as_json(alarm: Alarm, now: int, zone: tzinfo) -> dict[str, object]:
+    times = {name: getattr(alarm, name) for name in _TIMES}
+    stamps = {name: time and datetime.fromtimestamp(time // 1000, zone).isoformat() for name, time in times.items()}
+    return {**{name: getattr(alarm, name) for name in _TEXTS}, "state": alarm.state(now), **stamps}

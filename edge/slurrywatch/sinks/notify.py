@@ -1,0 +1,110 @@
+"""Sends notices through Apprise: to people, or as JSON to a webhook."""
+
+import re
+from collections import Counter, deque
+from collections.abc import Sequence
+from typing import Any
+
+from apprise import Apprise, NotifyBase, NotifyFormat, NotifyType
+
+from slurrywatch.alerts.alarm import Severity
+from slurrywatch.alerts.notices import Notice
+from slurrywatch.config.notify import NotifyConfig, apprise_service
+from slurrywatch.redaction import redact
+from slurrywatch.sinks.base import RejectedError, RetryLaterError
+
+_TIMEOUT = 25.0  # With the longest wait between tries, this keeps them under a minute apart.
+_MOST_SEPARATE = 3  # More notices than this at once reach people as one message.
+_TRIES_FOR_THE_REST = 6  # Once some recipients have a notice, a wrong address must not hold up the next.
+_REMEMBERED = 5000
+_TYPES = {Severity.INFO: NotifyType.INFO, Severity.WARNING: NotifyType.WARNING, Severity.CRITICAL: NotifyType.FAILURE}
+
+
+class _AppriseSink:
+    def __init__(self, channel: str, service: NotifyBase) -> None:
+        self.channel, self._service = channel, service
+        self._apprise = Apprise(service)
+        # What has arrived, so that a retry for another's sake, or an outbox that cannot be written, repeats nothing.
+        self._arrived: deque[tuple[str, int]] = deque(maxlen=_REMEMBERED)
+
+    def _post(self, notices: Sequence[Notice]) -> str:
+        """Gives the reason if it fails."""
+        title, body = _wording(notices)
+        worst = max((Severity(notice.severity) for notice in notices), key=lambda severity: severity.rank)
+        kind = NotifyType.SUCCESS if all(notice.event == "cleared" for notice in notices) else _TYPES[worst]
+        result = self._apprise.notify(body, title, kind, body_format=NotifyFormat.TEXT, timeout=_TIMEOUT)
+        reason = next((entry.message for entry in result.logs()), "no answer")
+        return "" if result else " ".join(redact(reason).split()).rstrip(".")[:300]
+
+    def close(self) -> None:
+        self._apprise.clear()
+
+
+class WebhookSink(_AppriseSink):
+    """One request per notice: Apprise's own JSON, with the notice's fields beside it."""
+
+    batch_size = 1
+
+    def __init__(self, channel: str, service: Any) -> None:
+        super().__init__(channel, service)
+        self._extras: dict[str, str] = service.payload_extras
+        self._users_extras = dict(self._extras)
+
+    def send(self, items: list[str]) -> None:
+        for notice in map(Notice.from_line, items):
+            if (notice.notice_id, 0) in self._arrived:
+                continue
+            fields = {name: value for name, value in notice._asdict().items() if name not in ("title", "message")}
+            self._extras.update(fields | self._users_extras)
+            if reason := self._post([notice]):
+                raise (RejectedError if re.search(r"error=(400|413|422)\b", reason) else RetryLaterError)(reason)
+            self._arrived.append((notice.notice_id, 0))
+
+
+class PeopleSink(_AppriseSink):
+    """Sends to each recipient apart, since Apprise reports only that one of them failed."""
+
+    batch_size = 50
+
+    def __init__(self, channel: str, service: Any) -> None:
+        super().__init__(channel, service)
+        targets = vars(service).get("targets")
+        self._targets: list[object] = targets if isinstance(targets, list) and len(targets) > 1 else []
+        self._recipients = list(self._targets) or [None]
+        self._partial_tries: Counter[str] = Counter()
+
+    def send(self, items: list[str]) -> None:
+        notices = [Notice.from_line(item) for item in items]
+        reasons = [self._send_to(number, notices) for number in range(len(self._recipients))]
+        if not any(reasons):
+            self._partial_tries.clear()
+            return
+        reason, first = next(filter(None, reasons)), notices[0].notice_id
+        self._partial_tries[first] += not all(reasons)
+        if not all(reasons) and max(self._partial_tries.values()) >= _TRIES_FOR_THE_REST:
+            raise RejectedError(f"it reached only some recipients: {reason}")
+        raise RetryLaterError(reason)
+
+    def _send_to(self, number: int, notices: Sequence[Notice]) -> str:
+        if len(self._recipients) > 1:
+            self._targets[:] = [self._recipients[number]]
+        new = [notice for notice in notices if (notice.notice_id, number) not in self._arrived]
+        for group in [new] if len(new) > _MOST_SEPARATE else [[notice] for notice in new]:
+            if reason := self._post(group):
+                return reason
+            self._arrived.extend((notice.notice_id, number) for notice in group)
+        return ""
+
+
+def notify_sink(channel: str, table: NotifyConfig) -> WebhookSink | PeopleSink:
+    url = table.url.get_secret_value()
+    is_webhook = url.lower().startswith(("json://", "jsons://"))
+    return (WebhookSink if is_webhook else PeopleSink)(channel, apprise_service(url))
+
+
+def _wording(notices: Sequence[Notice]) -> tuple[str, str]:
+    if len(notices) == 1:
+        return notices[0].title, notices[0].message
+    site = notices[0].site
+    parts = (f"{notice.title.removeprefix(f'{site}: ')}\n{notice.message}" for notice in notices)
+    return f"{site}: {len(notices)} notices", "\n\n".join(parts)

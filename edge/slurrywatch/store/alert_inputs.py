@@ -1,0 +1,35 @@
+"""What the alerts read from the rest of the store, for all pumps at once, and the times that they remember."""
+
+import json
+from collections.abc import Iterable, Mapping
+from datetime import date
+
+from slurrywatch.condition.results import Day, Event, EventKind
+from slurrywatch.store.database import Database
+
+
+def current_events(db: Database, pumps: Iterable[str], since: int) -> dict[str, list[Event]]:
+    """Those that are open or ended after `since`. A pump with no results at all, as in a new store, is absent."""
+    analysed = "SELECT EXISTS (SELECT 1 FROM days WHERE pump = ?1) OR EXISTS (SELECT 1 FROM events WHERE pump = ?1)"
+    found: dict[str, list[Event]] = {pump: [] for pump in pumps if db.execute(analysed, (pump,)).fetchone()[0]}
+    query = "SELECT pump, kind, start, end, message, signal FROM events WHERE end IS NULL OR end > ?"
+    for pump, kind, *rest in sorted(db.execute(query, (since,)), key=lambda row: row[2]):
+        if pump in found:
+            found[pump].append(Event(EventKind(kind), *rest))
+    return found
+
+
+def last_days(db: Database, pump: str, before: date, count: int) -> list[Day]:
+    """With data, oldest first."""
+    query = """SELECT date, json FROM days WHERE pump = ? AND date < ? AND instr(json, '"flow_m3_h"')
+               ORDER BY date DESC LIMIT ?"""
+    rows = db.execute(query, (pump, str(before), count)).fetchall()
+    return [Day(date.fromisoformat(day), json.loads(values)) for day, values in reversed(rows)]
+
+
+def marks(db: Database) -> dict[str, int]:
+    return dict(db.execute("SELECT name, time FROM alert_marks"))
+
+
+def save_marks(db: Database, times: Mapping[str, int]) -> None:
+    db.executemany("INSERT OR REPLACE INTO alert_marks VALUES (?, ?)", times.items())
