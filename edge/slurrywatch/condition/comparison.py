@@ -8,6 +8,7 @@ from slurrywatch.condition import margins
 from slurrywatch.condition.expected import Expected, expected
 from slurrywatch.condition.performance import Performance
 from slurrywatch.condition.pump import Pump
+from slurrywatch.condition.ranges import physical_range
 from slurrywatch.condition.samples import Samples
 from slurrywatch.condition.signals import Signal
 from slurrywatch.physics.base import Array, Value, ratio
@@ -30,7 +31,14 @@ def compare(pump: Pump, samples: Samples, now: Performance) -> Comparison:
         if curve.efficiencies:
             values["flow_pct_of_bep"] = 100 * ratio(now.flow, curve.bep_flow(now.speed))
         if curve.npsh:
-            temperature = samples.column(Signal.TEMPERATURE) if pump.has(Signal.TEMPERATURE) else pump.temperature
-            available = npsh_available(now.suction_head, now.density, temperature, pump.altitude)
+            available = npsh_available(now.suction_head, now.density, _temperature(pump, samples), pump.altitude)
             values["npsh_margin_m"] = available - curve.npsh_required(now.flow, now.speed)
     return Comparison(new, {name: np.asarray(value) for name, value in values.items()})
+
+
+def _temperature(pump: Pump, samples: Samples) -> Value:
+    """The filters blank an impossible reading, but not an impossible constant."""
+    if not pump.has(Signal.TEMPERATURE):
+        return pump.temperature
+    (low, high), reading = physical_range(pump, Signal.TEMPERATURE), samples.column(Signal.TEMPERATURE)
+    return np.where((reading >= low) & (reading <= high), reading, np.nan)

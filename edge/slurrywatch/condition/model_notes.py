@@ -43,6 +43,7 @@ def derating_notes(pump: Pump, model: DeratingModel, flow: float, volume_fractio
     slurry = pump.slurry
     if slurry is None or needs.for_derating(pump, model):
         return
+    yield from _fitness_notes(slurry, model, volume_fraction)
     here = {
         _D50: 1000 * (slurry.d50 or 0),
         _SG: slurry.solids_sg,
@@ -50,12 +51,24 @@ def derating_notes(pump: Pump, model: DeratingModel, flow: float, volume_fractio
         _IMPELLER: 1000 * pump.impeller_diameter,
         _FLOW: 3600 * flow,
     }
-    for quantity, limits in _TESTED.get(model, {}).items():
+    for quantity, limits in _TESTED.get(model, {}).items() if volume_fraction > 0 else ():
         yield from _outside(f"{model.label} derating", quantity, here[quantity], limits)
     if model in (DeratingModel.VISCOUS, DeratingModel.PASTE):
         yield from _viscous_notes(pump, slurry, model, volume_fraction)
     if model is DeratingModel.PASTE and slurry.paste:
         yield from _paste_notes(pump, slurry.paste, volume_fraction)
+
+
+def _fitness_notes(slurry: Slurry, model: DeratingModel, volume_fraction: float) -> Notes:
+    if model is DeratingModel.VISCOUS and slurry.paste:
+        yield "kind", "The viscous correction alone is for Newtonian slurry, not paste."
+    elif model is DeratingModel.VISCOUS and slurry.settles:
+        yield "kind", "The viscous correction is for non-settling slurry, and this one settles."
+    elif model in _TESTED and slurry.settles is False:
+        yield "kind", f"{model.label} derating is for settling slurry, and this one is non-settling."
+    unvarying = model is DeratingModel.FIXED or (model is DeratingModel.VISCOUS and slurry.viscosity)
+    if unvarying and volume_fraction == 0:
+        yield "no solids", "The derating comes from a figure in the config, so it applies even with no solids."
 
 
 def deposition_notes(pump: Pump) -> Notes:
@@ -74,9 +87,9 @@ def deposition_notes(pump: Pump) -> Notes:
 def _outside(what: str, quantity: tuple[str, str], value: float, limits: tuple[float, float]) -> Notes:
     (name, unit), (low, high) = quantity, limits
     if value < low * (1 - 1e-9) or value > high * (1 + 1e-9):
-        edge = f"starts at {low:,g}" if value < low else f"ends at {high:,g}"
+        edge = (f"starts at {low:,g} {unit}" if value < low else f"ends at {high:,g} {unit}").strip()
         amount = f"{value:,.0f} {unit}" if value >= 100 else f"{value:.3g} {unit}".strip()
-        yield f"{what}: {name}", f"{what} is used with {name} of {amount}; its range {edge}."
+        yield f"{what}: {name}", f"{what} is used with {name} of {amount}, but its range {edge}."
 
 
 def _viscous_notes(pump: Pump, slurry: Slurry, model: DeratingModel, volume_fraction: float) -> Notes:

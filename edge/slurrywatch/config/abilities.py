@@ -38,7 +38,7 @@ def _duty(model: Pump) -> list[Ability]:
     bep = "the measured BEP flow, once there is one" if needs.for_bep(model) else "the maker's BEP flow"
     no_suction = needs.unless(model.suction_signal, "signals.suction_pressure or signals.sump_level")
     warmth = "the temperature signal" if model.has(Signal.TEMPERATURE) else f"{model.temperature - 273.15:.0f} degC"
-    no_power = needs.unless(model.power_signal, "the keys for efficiency")
+    no_power = _for_power(model)
     scaled = "scaled for speed" + (", but not derated" if needs.for_derating(model) else "")
     return [
         needing("Head against the maker's curve", needs.for_curve(model), scaled),
@@ -90,14 +90,18 @@ def _deposition(model: Pump) -> Ability:
 
 
 def needing(name: str, missing_keys: list[str], how: str) -> Ability:
-    return Ability(name, not missing_keys, f"add {', '.join(missing_keys)}" if missing_keys else how)
+    return Ability(name, not missing_keys, f"add {', '.join(dict.fromkeys(missing_keys))}" if missing_keys else how)
+
+
+def _for_power(model: Pump) -> list[str]:
+    if model.power_signal:
+        return []
+    if model.has(Signal.CURRENT):
+        return [f"motor.{key}" for key in model.missing_for_current]
+    return ["signals.power, signals.torque or signals.current"]
 
 
 def _efficiency(model: Pump) -> Ability:
-    name = "Efficiency, BEP and energy"
-    if model.power_signal:
-        place = "upstream of the VFD" if model.motor.metered_before_vfd else "at the motor"
-        return Ability(name, True, f"from {model.power_signal.label} {place}")
-    if model.has(Signal.CURRENT):
-        return needing(name, [f"motor.{key}" for key in model.missing_for_current], "")
-    return Ability(name, False, "add signals.power, signals.torque or signals.current")
+    place = "upstream of the VFD" if model.motor.metered_before_vfd else "at the motor"
+    how = f"from {model.power_signal.label} {place}" if model.power_signal else ""
+    return needing("Efficiency, BEP and energy", _for_power(model), how)

@@ -44,7 +44,7 @@ class MonitoredPump:
     def to_si(self, readings: Samples, units: Mapping[Signal, str] | None = None) -> Samples:
         """`units` are those that the readings were taken in, if not the configured ones."""
         units = self.units if units is None else units
-        values = {signal: np.full(len(readings), value) for signal, value in self._constants.items()}
+        values = {signal: np.full(len(readings), value) for signal, value in self.constants.items()}
         for signal in self.model.measured:
             column = readings.column(signal)
             if signal in readings.values:
@@ -54,7 +54,8 @@ class MonitoredPump:
         return Samples(readings.time, values)
 
     @cached_property
-    def _constants(self) -> dict[Signal, float]:
+    def constants(self) -> dict[Signal, float]:
+        """In SI units."""
         entries = self.settings.signals.entries()
         return {s: float(self.value_in_si(s, *entries[s].constant(s))) for s in self.model.constants}
 

@@ -1,0 +1,48 @@
+from typing import Annotated
+
+import typer
+
+from slurrywatch.cli.arguments import AsJson, ConfigFile
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(duty)
+
+
+def duty(
+    config_file: ConfigFile,
+    pump: Annotated[str | None, typer.Option(metavar="ID", help="Needed if the config has several pumps.")] = None,
+    flow: Annotated[str | None, typer.Option(help='Of slurry, such as "50 l/s".')] = None,
+    solids: Annotated[str | None, typer.Option(help='Dry solids in place of a flow, such as "100 t/h".')] = None,
+    density: Annotated[
+        str | None, typer.Option(help='Such as "30 %v", "45 %w" or "1.24 SG". Default: the config\'s sample.')
+    ] = None,
+    speed: Annotated[str | None, typer.Option(help='Of the pump, such as "900 rpm". Default: the curve\'s.')] = None,
+    versus_speed: Annotated[str | None, typer.Option(help="Compare erosion with this speed.")] = None,
+    versus_impeller: Annotated[
+        str | None, typer.Option(help='Compare it with this diameter, such as "350 mm".')
+    ] = None,
+    as_json: AsJson = False,
+) -> None:
+    """Work out what a new pump would do at one flow, concentration and speed.
+
+    It gives deposition, system head, derating by every model, power, NPSH and erosion.
+    The config needs no signals.
+
+    Example: slurrywatch duty examples/coal.toml --pump P-101 --flow "50 l/s" --density "30 %v"
+    """
+    import json
+
+    from slurrywatch.cli import duty_options
+    from slurrywatch.cli.duty_report import print_duty
+    from slurrywatch.condition.whatif.answer import answer
+    from slurrywatch.config.load import load_config
+
+    config = load_config(config_file, offline=True)
+    chosen = duty_options.chosen_pump(config, pump)
+    point = duty_options.duty_point(chosen, flow, solids, density, speed)
+    result = answer(point, duty_options.alternative(chosen, point, versus_speed, versus_impeller))
+    if as_json:
+        print(json.dumps(result, indent=2, allow_nan=False))
+    else:
+        print_duty(result, us_units=config.site.units == "us")

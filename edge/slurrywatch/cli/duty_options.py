@@ -1,0 +1,125 @@
+"""Turns the options of `duty` into a duty point, and refuses what no pump could be asked."""
+
+import math
+
+from slurrywatch.cli.arguments import positive_quantity
+from slurrywatch.condition.derating import density_at
+from slurrywatch.condition.signals import Signal
+from slurrywatch.condition.whatif.erosion import Alternative
+from slurrywatch.condition.whatif.point import DutyPoint
+from slurrywatch.config.conversion import MonitoredPump
+from slurrywatch.config.root import Config
+from slurrywatch.config.signals import DIMENSIONS
+from slurrywatch.config.units import split_quantity
+from slurrywatch.errors import UserError
+from slurrywatch.physics import slurry
+from slurrywatch.physics.base import RPM
+
+_MOST_SOLIDS = 0.8  # By volume; no packing of real solids is denser.
+
+
+def chosen_pump(config: Config, pump_id: str | None) -> MonitoredPump:
+    if pump_id is None and len(config.pumps) > 1:
+        raise UserError(f"--pump is needed: choose from {', '.join(config.pumps)}")
+    return config.pump(next(iter(config.pumps)) if pump_id is None else pump_id)
+
+
+def duty_point(
+    pump: MonitoredPump, flow: str | None, solids: str | None, density: str | None, speed: str | None
+) -> DutyPoint:
+    in_si = _usual_density(pump) if density is None else _density(pump, density)
+    turning = _usual_speed(pump) if speed is None else _speed(pump, "--speed", speed)
+    return DutyPoint(pump.model, _flow(pump, flow, solids, in_si), in_si, turning)
+
+
+def alternative(pump: MonitoredPump, point: DutyPoint, speed: str | None, impeller: str | None) -> Alternative | None:
+    if speed is None and impeller is None:
+        return None
+    if math.isnan(point.speed):
+        raise UserError("A comparison needs --speed, since the config has no curve to take it from")
+    diameter = own = pump.model.impeller_diameter
+    if math.isnan(own):
+        raise UserError(f"A comparison needs pumps.{pump.id}.impeller_diameter in the config")
+    if impeller is not None:
+        diameter = positive_quantity("--versus-impeller", impeller, "length")
+        _require(
+            0.5 * own <= diameter <= 1.5 * own, "--versus-impeller", impeller, f"within half of {1000 * own:.0f} mm"
+        )
+    return Alternative(point.speed if speed is None else _speed(pump, "--versus-speed", speed), diameter)
+
+
+def _require(possible: bool, option: str, text: str, limits: str) -> None:
+    if not possible:
+        raise UserError(f'{option}: "{text}" is not possible here: it must be {limits}; check the number and unit')
+
+
+def _flow(pump: MonitoredPump, flow: str | None, solids: str | None, density: float) -> float:
+    if flow is not None and solids is None:
+        option, text, value = "--flow", flow, positive_quantity("--flow", flow, "flow")
+    elif solids is not None and flow is None:
+        option, text, value = "--solids", solids, _flow_for(pump, solids, density)
+    else:
+        raise UserError('Give either --flow, such as "50 l/s", or --solids, such as "100 t/h"')
+    _require(1e-5 <= value <= 100, option, text, "a flow between 0.01 l/s and 100 m3/s")
+    return value
+
+
+def _flow_for(pump: MonitoredPump, solids: str, density: float) -> float:
+    mix, rate = pump.model.slurry, positive_quantity("--solids", solids, "mass flow")
+    if mix is None:
+        raise UserError(f"--solids needs pumps.{pump.id}.slurry.solids_density in the config")
+    by_volume = slurry.volume_fraction(density, mix.solids_density, mix.liquid_density)
+    if by_volume <= 0:
+        raise UserError("--solids needs a --density that holds some solids")
+    return float(slurry.flow_for_solids(rate, by_volume, mix.solids_density))
+
+
+def _in_si(pump: MonitoredPump, signal: Signal, option: str, text: str) -> float:
+    try:
+        number, unit = split_quantity(text, *DIMENSIONS[signal])
+    except ValueError as error:
+        bare_share = signal is Signal.DENSITY and text.strip().endswith("%")
+        raise UserError(
+            f"{option}: {'write %v for solids by volume, or %w by weight' if bare_share else error}"
+        ) from None
+    if missing := pump.settings.missing_for_unit(signal, unit.dimension):
+        keys = " and ".join(f"pumps.{pump.id}.{key}" for key in missing)
+        raise UserError(f'{option} in "{unit.name}" needs {keys} in the config')
+    if unit.dimension == "speed":  # The pump's own, wherever its speed signal is measured.
+        return float(unit.to_si(number))
+    return float(pump.value_in_si(signal, number, unit))
+
+
+def _density(pump: MonitoredPump, text: str) -> float:
+    density, mix = _in_si(pump, Signal.DENSITY, "--density", text), pump.model.slurry
+    if mix is None:
+        _require(500 <= density <= 5000, "--density", text, "between 500 and 5000 kg/m3")
+        return density
+    low, high = mix.liquid_density, float(density_at(mix, _MOST_SOLIDS))
+    limits = f"between the liquid's {low:.0f} kg/m3 and {high:.0f} kg/m3, which is 80 % solids by volume"
+    # Water is 998 kg/m³ on a warm day, and the config's default is 1000.
+    _require((0.99 if "%" not in text else 1) * low <= density <= high, "--density", text, limits)
+    return max(density, low)
+
+
+def _usual_density(pump: MonitoredPump) -> float:
+    mix = pump.model.slurry
+    if mix is None:
+        return pump.model.liquid_density
+    if math.isnan(mix.sample_volume_fraction):
+        raise UserError(f'--density is needed, such as "30 %v", since pumps.{pump.id}.slurry gives no concentration')
+    return float(density_at(mix, mix.sample_volume_fraction))
+
+
+def _speed(pump: MonitoredPump, option: str, text: str) -> float:
+    speed = _in_si(pump, Signal.SPEED, option, text)
+    _require(20 * RPM <= speed <= 20000 * RPM, option, text, "between 20 and 20000 rpm")
+    return speed
+
+
+def _usual_speed(pump: MonitoredPump) -> float:
+    """The curve's, or else a constant speed signal's."""
+    if pump.model.curve:
+        return pump.model.curve.speed
+    fixed = pump.constants.get(Signal.SPEED, math.nan)
+    return fixed if fixed > 0 else math.nan

@@ -1,0 +1,1 @@
+"""What a new pump would do at one flow, concentration and speed: the calculation behind `slurrywatch duty`."""
