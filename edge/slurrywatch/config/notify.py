@@ -71,6 +71,8 @@ class NotifyConfig(Section):
                 "is not an Apprise URL that can be used; examples are json://HOST:PORT/PATH and"
                 " mailtos://USER:PASSWORD@HOST?from=ADDRESS&to=ADDRESS"
             )
+        if text.lower().startswith("mailto") and not vars(service).get("targets"):
+            raise ValueError("has no recipient with a valid address; add to=ADDRESS")
         return SecretStr(text)
 
     def route(self, channel: str) -> Route:

@@ -1,6 +1,7 @@
 """Sends notices through Apprise: to people, or as JSON to a webhook."""
 
 import re
+import time
 from collections import Counter, deque
 from collections.abc import Sequence
 from typing import Any
@@ -24,6 +25,9 @@ class _AppriseSink:
     def __init__(self, channel: str, service: NotifyBase) -> None:
         self.channel, self._service = channel, service
         self._apprise = Apprise(service)
+        # Apprise paces itself by local time, and would sleep for an hour when the clocks go back.
+        self._pace, self._next_post = service.request_rate_per_sec, 0.0
+        service.request_rate_per_sec = 0
         # What has arrived, so that a retry for another's sake, or an outbox that cannot be written, repeats nothing.
         self._arrived: deque[tuple[str, int]] = deque(maxlen=_REMEMBERED)
 
@@ -32,9 +36,13 @@ class _AppriseSink:
         title, body = _wording(notices)
         worst = max((Severity(notice.severity) for notice in notices), key=lambda severity: severity.rank)
         kind = NotifyType.SUCCESS if all(notice.event == "cleared" for notice in notices) else _TYPES[worst]
+        time.sleep(max(self._next_post - time.monotonic(), 0))
         result = self._apprise.notify(body, title, kind, body_format=NotifyFormat.TEXT, timeout=_TIMEOUT)
+        if result:
+            self._next_post = time.monotonic() + self._pace
+            return ""
         reason = next((entry.message for entry in result.logs()), "no answer")
-        return "" if result else " ".join(redact(reason).split()).rstrip(".")[:300]
+        return " ".join(redact(reason).split()).rstrip(".")[:300]
 
     def close(self) -> None:
         self._apprise.clear()

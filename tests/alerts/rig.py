@@ -1,0 +1,100 @@
+"""The real alert steps and store in virtual time, fed with frames of a simulated plant."""
+
+import numpy as np
+
+from slurrywatch.agent.alerter import Alerter
+from slurrywatch.agent.sampler import frame_layout
+from slurrywatch.condition.results import Day, Results
+from slurrywatch.condition.signals import Quality
+from slurrywatch.sources.endpoints import endpoints
+from slurrywatch.store import alarms, results
+from slurrywatch.store.database import open_store
+from slurrywatch.store.frames import Frame
+from slurrywatch.store.status import AgentStatus, SourceHealth
+from slurrywatch_sim.config_file import config_text
+from slurrywatch_sim.live import Ports
+from slurrywatch_sim.plant import Plant
+from slurrywatch_sim.spec import PumpSpec
+from tests.plants import START, config_from
+
+HOOK = '[[notify]]\nurl = "json://127.0.0.1:9/hook"\n'  # Never contacted: the rig has no delivery.
+STOPPED = {"speed": 0.0, "flow": 0.0, "current": 0.0, "discharge_pressure": 0.0}
+
+
+class Rig:
+    """`forced` readings and `qualities` go by (pump, signal); `offline` holds source names."""
+
+    def __init__(self, folder, extra=HOOK, pumps=("P-101",), system="cyclones"):
+        specs = [PumpSpec(pump, system, noise=0, feed_swing=0, wear_rate=0, stops_per_week=0) for pump in pumps]
+        plant = Plant(specs, START)
+        self.folder, self.text = folder, config_text(plant, Ports(9, 9))
+        self.usual = plant.run(1, 1)[1]
+        self.seconds, self.random = 0.0, np.random.default_rng(0)
+        self.forced, self.qualities, self.offline = {}, {}, set()
+        self.db = open_store(folder / "state")
+        self.restart(extra)
+
+    @property
+    def now(self):
+        return round(1000 * (START + self.seconds))
+
+    def restart(self, extra=None):
+        self.extra = self.extra if extra is None else extra
+        self.config, self.status = config_from(self.folder, self.text + self.extra), AgentStatus()
+        connections, first = endpoints(self.config), 0
+        self.layout = frame_layout(self.config, connections)
+        for endpoint in connections:
+            self.status.sources.append(SourceHealth(endpoint.name, range(first, first + len(endpoint.points))))
+            first += len(endpoint.points)
+        self.alerter = Alerter(self.config, self.status)
+
+    def force(self, pump="P-101", **readings):
+        self.forced |= {(pump, signal): value for signal, value in readings.items()}
+
+    def run(self, seconds, step=30.0):
+        """The (channel, notice) pairs of that time."""
+        found = []
+        for _ in range(round(seconds / step)):
+            self.advance(step)
+            found += self.look()
+        return found
+
+    def advance(self, seconds):
+        self.seconds += seconds
+        self.status.frame = self._frame()
+
+    def look(self):
+        self.alerter.begin(self.now, self.seconds)
+        self.alerter.read(self.db)
+        notices = self.alerter.judge()
+        if self.alerter.has_unsaved:
+            self.alerter.save(self.db, [])  # As if each notice had been delivered at once.
+        return notices
+
+    def heard(self, seconds, step=30.0):
+        return [(notice.event, notice.kind) for _, notice in self.run(seconds, step)]
+
+    def open(self):
+        return alarms.open_alarms(self.db)
+
+    def store(self, events=(), days=(), pump="P-101"):
+        """As a full recomputation would."""
+        found = Results(list(days) or [Day(np.datetime64("2025-02-01").item(), {"samples": 1})])
+        found.add_events(events)
+        results.save(self.db, pump, found, {}, 0, found.days[0].date)
+
+    def _frame(self):
+        keys = [(pump, signal) for pump, signal, _ in self.layout.channels]
+        readings = np.array([self._reading(key) for key in keys])
+        qualities = np.array([self.qualities.get(key, Quality.GOOD) for key in keys], np.uint8)
+        for health in self.status.sources:
+            health.online, health.poll_seconds = health.name not in self.offline, self.random.uniform(0.01, 0.02)
+            health.detail = "" if health.online else "connection refused"
+            if not health.online:
+                qualities[health.channels] = Quality.OFFLINE
+        return Frame(self.now, self.layout, np.where(qualities, np.nan, readings), qualities)
+
+    def _reading(self, key):
+        """A forced number stands still; a forced function of time gets the usual slight noise."""
+        value = self.forced.get(key, lambda _: self.usual[key[0]][key[1]][0])
+        return value(self.seconds) * self.random.normal(1, 1e-4) if callable(value) else value

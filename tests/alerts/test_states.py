@@ -1,0 +1,146 @@
+"""From the engine's findings and the agent's troubles to notices, and what people can do about them."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+
+from slurrywatch.condition.results import Day, Event, EventKind
+from slurrywatch.condition.samples import DAY
+from slurrywatch.store import alarms, outbox
+from tests.alerts.rig import HOOK
+
+HOURS, DAYS = 3600, 86400
+
+
+def wear(rig, kind=EventKind.WEAR_WARNING, message="P-101 has lost 7.4 % of head."):
+    return Event(kind, rig.now - 5 * DAY, None, message)
+
+
+def test_wear_is_told_once_however_it_is_reworded_moved_or_restarted(rig):
+    warning = wear(rig)
+    rig.store([warning])
+    ((_, first),) = rig.run(60)
+    warning = replace(warning, start=warning.start + DAY, message="P-101 has lost 7.6 % of head.")
+    rig.store([warning])
+    rig.restart()
+    assert rig.heard(60) == []
+    assert [alarm.message for alarm in rig.open()] == [warning.message]
+    limit = wear(rig, EventKind.WEAR_LIMIT)
+    rig.store([warning, limit])
+    ((_, second),) = rig.run(60)
+    assert (second.kind, second.severity, second.replaces) == ("wear_limit", "critical", first.event_id)
+    rig.store([replace(warning, end=rig.now), replace(limit, end=rig.now)])
+    ((_, third),) = rig.run(60)
+    assert (third.event, third.event_id, rig.open()) == ("cleared", second.event_id, [])
+
+
+def test_imported_history_tells_only_what_is_open(rig):
+    past = [Event(kind, rig.now - 3 * DAY, rig.now - DAY, "Over.") for kind in EventKind]
+    rig.store([*past, wear(rig), wear(rig, EventKind.WEAR_LIMIT)])
+    assert rig.heard(600) == [("raised", "wear_limit")]
+
+
+def test_a_repair_while_watching_is_told_once(rig):
+    rig.run(2 * DAYS, step=DAYS)
+    repair = Event(EventKind.MAINTENANCE, rig.now - DAY, rig.now, "P-101 regained 8 % of head.")
+    rig.store([repair])
+    assert rig.heard(60) == [("raised", "maintenance")]
+    rig.store([replace(repair, start=repair.start + DAY)])
+    rig.restart()
+    assert rig.heard(3 * DAYS, step=DAYS) == []
+
+
+def test_an_emptied_store_clears_nothing(rig):
+    rig.store([wear(rig)])
+    rig.run(60)
+    for table in ("alarms", "events", "days"):
+        rig.db.execute(f"DELETE FROM {table}")
+    assert rig.heard(60) == []
+    assert [alarm.kind for alarm in rig.open()] == ["wear_warning"]
+
+
+def test_reminders_thin_out_and_end_with_an_acknowledgement(rig):
+    rig.store([wear(rig)])
+    sent = [notice for _, notice in rig.run(24 * DAYS, step=DAYS)]
+    assert [int(notice.time[8:10]) - 2 for notice in sent] == [0, 1, 3, 7, 15, 23]
+    assert (len({notice.event_id for notice in sent}), len({notice.notice_id for notice in sent})) == (1, 6)
+    alarms.acknowledge(rig.db, rig.open()[0].id, "Ana", rig.now)
+    assert rig.heard(20 * DAYS, step=DAYS) == []
+
+
+def test_a_shelf_silences_returns_until_it_ends(rig):
+    rig.offline = {"field"}
+    rig.run(60)
+    alarms.shelve(rig.db, rig.open()[0].id, "Ana", rig.now, rig.now + 3 * DAY)
+    assert rig.heard(2 * DAYS, step=6 * HOURS) == []
+    rig.offline = set()
+    assert rig.heard(60) == [("cleared", "source_offline")]
+    rig.restart()
+    rig.offline = {"field"}
+    assert rig.heard(18 * HOURS, step=6 * HOURS) == []
+    assert rig.open()[0].shelved_by == "Ana"
+    assert rig.heard(12 * HOURS, step=6 * HOURS) == [("raised", "source_offline")]
+
+
+def test_routing_by_severity_and_pump_and_a_channel_added_later(make_rig):
+    tables = f'{HOOK}name = "sms"\nseverity = "critical"\n{HOOK}name = "b"\npumps = ["B"]\n'
+    rig = make_rig(tables, pumps=("A", "B"))
+    rig.store([wear(rig, EventKind.WEAR_LIMIT)], pump="A")
+    rig.store([wear(rig)], pump="B")
+    assert [(channel, notice.pump) for channel, notice in rig.run(60)] == [("notify:sms", "A"), ("notify:b", "B")]
+    rig.restart(tables + HOOK)
+    assert [channel for channel, _ in rig.run(60)] == ["notify:json"] * 2
+
+
+def days_with(rig, **columns):
+    first = date(2025, 3, 1) + timedelta(days=rig.seconds // DAYS - len(next(iter(columns.values()))))
+    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    return [Day(first + timedelta(days=number), {"flow_m3_h": 2000.0, **row}) for number, row in enumerate(rows)]
+
+
+def test_the_speed_reserve_needs_three_days_and_wear(rig):
+    for left, extra, heard in [
+        ([0, 0, 0], [0, 0, 0], []),
+        ([5, 1, 1], [4, 4, 4], []),
+        ([1, 1, 1], [4, 4, 4], [("raised", "speed_reserve")]),
+        ([3, 3, 3], [4, 4, 4], []),
+        ([9, 9, 9], [0, 0, 0], [("cleared", "speed_reserve")]),
+    ]:
+        rig.store(days=days_with(rig, speed_left_pct=left, extra_speed_pct=extra))
+        assert rig.heard(600, step=300) == heard
+
+
+def test_the_weekly_digest_comes_once_worst_pump_first(make_rig):
+    rig = make_rig(HOOK + 'weekly_digest = "Monday 07:00"\n', pumps=("A", "B", "C"))  # It starts on a Saturday.
+    rig.store(days=days_with(rig, head_loss_pct=[1.0]), pump="A")
+    worn = {"head_loss_pct": [7.4] * 2, "head_loss_pct_low": [6.8] * 2, "head_loss_pct_high": [8.0] * 2}
+    rig.store(days=days_with(rig, **worn, days_to_limit=[15, 14], energy_lost_wear_kwh=[600, 620]), pump="B")
+    assert rig.heard(54 * HOURS, step=6 * HOURS) == []
+    ((_, digest),) = rig.run(2 * HOURS, step=HOURS)
+    assert digest.message.splitlines() == [
+        "B: head loss 7.4 % (6.8 to 8.0). It reaches its limit around 14 March 2025. Wear wasted 1,220 kWh this week.",
+        "A: head loss 1.0 %.",
+        "C: no steady running this week.",
+        "",
+        "No alert is open.",
+    ]
+    rig.restart()
+    assert rig.heard(8 * DAYS, step=DAYS) == [("digest", "")]
+
+
+def test_the_agents_own_troubles(make_rig):
+    rig = make_rig(HOOK + '[alerts]\nlow_disk = "1000000 GB"\n')
+    rig.status.faults["clock"] = "The clock is wrong."
+    assert rig.heard(60) == [("raised", "agent_fault"), ("raised", "low_disk")]
+    rig.restart(HOOK)
+    assert rig.heard(30) == []
+    assert sorted(rig.heard(90)) == [("cleared", "agent_fault"), ("cleared", "low_disk")]
+
+
+def test_a_backlog_is_told_to_the_other_channels(make_rig):
+    rig = make_rig(f'{HOOK}name = "dead"\n{HOOK}name = "alive"\n')
+    outbox.put(rig.db, "notify:dead", ["{}"], rig.now)
+    rig.status.delivery_errors["notify:dead"] = "no answer"
+    assert rig.heard(30 * 60, step=60) == []
+    ((channel, notice),) = rig.run(180, step=60)
+    assert (channel, notice.subject) == ("notify:alive", "notify:dead")
+    assert "The last try failed: no answer." in notice.message
