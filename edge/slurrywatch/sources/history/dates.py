@@ -1,0 +1,124 @@
+"""The words and numbers around the clock time in a timestamp. A file has few of them, so this is plain Python."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from datetime import date, datetime
+from functools import lru_cache
+from zoneinfo import ZoneInfo
+
+from slurrywatch.condition.samples import HOUR, MINUTE, SECOND
+from slurrywatch.config.history import DateOrder
+
+ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first", "year_first")
+# English, German, Spanish, Portuguese, French, Italian, Dutch and Swedish, without accents.
+_MONTH_NAMES = (
+    "january januar janner enero janeiro janvier gennaio januari",
+    "february februar febrero fevereiro fevrier febbraio februari",
+    "march marz mrz marzo marco mars maart mrt",
+    "april abril avril aprile",
+    "may mai mayo maio maggio mei maj",
+    "june juni junio junho juin giugno",
+    "july juli julio julho juillet luglio",
+    "august agosto aout augustus augusti",
+    "september septiembre setembro septembre settembre",
+    "october oktober octubre outubro octobre ottobre",
+    "november noviembre novembro novembre",
+    "december dezember diciembre dezembro decembre dicembre",
+)
+_MONTHS = {
+    name[:size]: month
+    for month, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
+    for size in range(3, len(name) + 1)
+    if name[:size] != "jui"
+}
+_FILLER = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|de|at|of|t|uhr|klo?|г|年|月|日")
+_HALF_DAY = re.compile(r"(?<![a-z])([ap])\.? ?m\b\.?")
+_HALF_DAY_WORDS = {"上午": " am ", "下午": " pm ", "午前": " am ", "午後": " pm ", "오전": " am ", "오후": " pm "}
+_OFFSET = re.compile(r"(?:@\s*|\b(?:utc|gmt) ?|\s)([-+])(\d\d?):?(\d\d)?(?![\d/.-])(?:\[.*\]| ?\(.*\))?")
+# Short names that mean one thing the world over. CST, IST and BST do not, so only the site's zone can explain them.
+_ZONE_HOURS = {
+    "z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "cet": 1, "cest": 2, "mez": 1, "mesz": 2, "eet": 2, "eest": 3,
+    "est": -5, "edt": -4, "cdt": -5, "mst": -7, "mdt": -6, "pst": -8, "pdt": -7, "akst": -9, "akdt": -8,
+    "awst": 8, "acst": 9.5, "acdt": 10.5, "aest": 10, "aedt": 11, "nzst": 12, "nzdt": 13, "sast": 2, "jst": 9,
+}
+
+
+@dataclass(frozen=True)
+class Written:
+    """A date as each order would read it; an order that cannot read it is left out."""
+
+    text: str
+    dates: dict[DateOrder, date]
+    offset: int | None = None  # ms east of UTC.
+    half_day: str = ""  # "a" or "p".
+    dotted: bool = False
+    has_year: bool = True
+
+    @property
+    def certain(self) -> bool:
+        return len(self.dates) == len(ORDERS) and len(set(self.dates.values())) == 1
+
+
+def read_date(text: str, timezone: str, year: int | None) -> Written:
+    """`text` has an @ where the clock time stood."""
+    words = text[:100].lower()
+    for word, english in _HALF_DAY_WORDS.items():
+        words = words.replace(word, english)
+    words = "".join(c for c in unicodedata.normalize("NFKD", words) if not unicodedata.combining(c))
+    offset, month = None, None
+    if found := _OFFSET.search(words):
+        offset, words = stated_offset(found[0]), words.replace(found[0], " ")
+    half_day = _HALF_DAY.search(words)
+    numbers = re.findall("[0-9]+", words)
+    for word in re.findall(r"[^\W\d_]+", _HALF_DAY.sub(" ", words)):
+        if word in _MONTHS:
+            month = _MONTHS[word]
+        elif (named := _zone_names(timezone).get(word)) is not None:
+            offset = named if offset is None else offset
+        elif not _FILLER.fullmatch(word):
+            return Written(text, {})
+    has_year = len(numbers) + (month is not None) != 2
+    dates = _readings(numbers if has_year else [*numbers, str(year or 2000)], month)
+    dotted = bool(re.search(r"\d\. ?\d+\. ?\d", words))
+    return Written(text, dates, offset, half_day[1] if half_day else "", dotted, has_year)
+
+
+def stated_offset(text: str) -> int | None:
+    """Of "+02:00", or of a column name such as "Time (UTC+2)"."""
+    if found := _OFFSET.search(text.lower()):
+        size = int(found[2]) * HOUR + int(found[3] or 0) * MINUTE
+        return (size if found[1] == "+" else -size) if size <= 14 * HOUR else None
+    return 0 if re.search(r"(?<![A-Za-z])(?i:utc|gmt)(?![a-z])|[a-z](?:UTC|Utc)", text) else None
+
+
+@lru_cache
+def _zone_names(timezone: str) -> dict[str, int]:
+    seasons = (datetime(2025, month, 15, tzinfo=ZoneInfo(timezone)) for month in (1, 7))
+    own = {str(day.tzname()).lower(): int(shift.total_seconds()) for day in seasons if (shift := day.utcoffset())}
+    return {name: round(hours * HOUR) for name, hours in _ZONE_HOURS.items()} | {n: s * SECOND for n, s in own.items()}
+
+
+def _readings(numbers: list[str], month: int | None) -> dict[DateOrder, date]:
+    if len(numbers) == 1 and len(numbers[0]) == 8:
+        numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
+    if month and len(numbers) == 2:
+        day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
+        choices = [(year, str(month), day)] * 3
+    elif month is None and len(numbers) == 3:
+        a, b, c = numbers
+        choices = [(a, b, c)] * 3 if len(a) == 4 else [(c, b, a), (c, a, b), (a, b, c)]
+    else:
+        return {}
+    return {order: found for order, parts in zip(ORDERS, choices, strict=True) if (found := _date(*parts))}
+
+
+def _date(year: str, month: str, day: str) -> date | None:
+    if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
+        return None
+    number = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 70 else 1900)
+    try:
+        return date(number, int(month), int(day)) if 1970 <= number < 2100 else None
+    except ValueError:
+        return None

@@ -1,0 +1,58 @@
+"""What the text of one cell may mean. The patterns serve both Python and polars."""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from typing import TypeAlias
+
+Row: TypeAlias = list[str]
+
+_EXPONENT = "(?:[eE][-+]?[0-9]+)?"
+NUMBER_AND_UNIT = rf"^(?P<number>[-+]?[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?{_EXPONENT}) ?(?P<unit>[^-+.,:/ 0-9].*)?$"
+# By decimal mark. A number such as 1,234 fits both.
+NUMBER_WITH = {
+    ".": rf"^[-+]?(?:[1-9][0-9]{{0,2}}(?:[, '][0-9]{{2,3}})*[, '][0-9]{{3}}|[0-9]*)(?:\.[0-9]*)?{_EXPONENT}$",
+    ",": rf"^[-+]?(?:[1-9][0-9]{{0,2}}(?:[. '][0-9]{{3}})+|[0-9]*)(?:,[0-9]*)?{_EXPONENT}$",
+}
+THOUSANDS_WITH = {".": "[, ']", ",": "[. ']"}
+_BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\(\w+\))*)\)|\[([^\[\]]*)\])", re.S)
+
+
+def tidy(text: str) -> str:
+    """Without odd spaces, full-width digits and other differences that nobody sees."""
+    return " ".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").split())
+
+
+def folded(text: str) -> str:
+    """For comparing names."""
+    return tidy(text).casefold()
+
+
+def quoted(text: str) -> str:
+    """For a message: short, on one line, and harmless to a terminal."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:80])
+    return f'"{shown}{"..." * (len(text) > 80)}"'
+
+
+def split_brackets(name: str) -> tuple[str, str]:
+    """ "Flow (m3/h)" gives "Flow" and "m3/h"."""
+    match = _BRACKETED.fullmatch(name) if len(name) < 300 and name.endswith((")", "]")) else None
+    return (match[1], match[2] or match[3] or "") if match else (name, "")
+
+
+def split_number(cell: str) -> tuple[str, str] | None:
+    """ "12,5 kW" gives "12,5" and "kW"."""
+    match = re.match(NUMBER_AND_UNIT, tidy(cell[:100]).replace("−", "-"))
+    return (match["number"], match["unit"] or "") if match else None
+
+
+def number_with(mark: str, text: str) -> float | None:
+    if not re.match(NUMBER_WITH[mark], text):
+        return None
+    return float(re.sub(THOUSANDS_WITH[mark], "", text).replace(",", "."))
+
+
+def decimal_marks(numbers: Iterable[str]) -> set[str]:
+    """The marks with which all of the numbers can be read."""
+    texts = list(numbers)
+    return {mark for mark in NUMBER_WITH if all(number_with(mark, text) is not None for text in texts)}

@@ -1,0 +1,61 @@
+"""Opens a file by what it holds, whatever its name says."""
+
+import gzip
+import stat
+import zlib
+from collections.abc import Iterator
+from enum import Enum, auto
+from pathlib import Path
+
+from slurrywatch.errors import UserError
+from slurrywatch.tabular import limits
+
+_PIECE = 2**21
+_GZIP = b"\x1f\x8b"
+_NOT_READ = {
+    b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as .xlsx or CSV",
+    b"%PDF": "a PDF; export the table as CSV or xlsx",
+    b"7z\xbc\xaf": "a 7-Zip archive; unpack it first",
+    b"Rar!": "a RAR archive; unpack it first",
+    b"\xfd7zXZ": "an xz archive; unpack it first",
+    b"BZh9": "a bzip2 archive; unpack it first",
+    b"\x28\xb5\x2f\xfd": "a Zstandard archive; unpack it first",
+}
+
+
+class Kind(Enum):
+    TEXT = auto()
+    WORKBOOK = auto()
+    PARQUET = auto()
+
+
+def kind_of(path: Path, largest: int = limits.LARGEST_FILE) -> Kind:
+    try:
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise UserError(f"{path} is a folder or a pipe, not a file. Name the files, such as exports/*.csv")
+        limits.check_size(str(path), status.st_size, largest)
+        with path.open("rb") as file:
+            start = file.read(8)
+    except OSError as error:
+        raise UserError(f"Cannot read {path}: {error.strerror}") from None
+    if not start:
+        raise UserError(f"{path} is empty. Did the export fail?")
+    for mark, what in _NOT_READ.items():
+        if start.startswith(mark):
+            raise UserError(f"{path} is {what}.")
+    return {b"PK\x03\x04": Kind.WORKBOOK, b"PAR1": Kind.PARQUET}.get(start[:4], Kind.TEXT)
+
+
+def pieces(path: Path, largest: int = limits.LARGEST_UNPACKED) -> Iterator[bytes]:
+    """The content, unpacked if it is gzipped."""
+    try:
+        with path.open("rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
+            while piece := stream.read(_PIECE):
+                limits.check_unpacked(str(path), file.tell(), stream.tell(), largest)
+                yield piece
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise UserError(f"{path} is a damaged or unfinished gzip file. Copy or export it again.") from None
+    except OSError as error:
+        raise UserError(f"Cannot read {path}: {error.strerror}") from None
