@@ -61,9 +61,9 @@ def newtonian_viscosity(slurry: Slurry, volume_fraction: Value) -> Value:
 
 
 def viscous_parameter(curve: MakerCurve, kinematic_viscosity: Value, speed: Value) -> Value:
-    speed = positive(speed)
-    bep_head = curve.bep_head * (speed / curve.speed) ** 2
-    return viscous.viscous_parameter(kinematic_viscosity, curve.bep_flow(speed), bep_head, speed)
+    """By the affinity laws, B depends on viscosity over speed alone, so it is worked at the curve's own BEP."""
+    scaled = ratio(kinematic_viscosity * curve.speed, speed)
+    return viscous.viscous_parameter(scaled, curve.bep_flow(curve.speed), curve.bep_head, curve.speed)
 
 
 def passage_width(pump: Pump) -> float:
@@ -120,7 +120,7 @@ def _viscous(curve: MakerCurve, kinematic_viscosity: Value, flow: Value, speed: 
     both = np.stack([here, np.minimum(here / shift, high)])
     heads, efficiencies = np.asarray(curve.head(both, speed)), np.asarray(curve.efficiency(both, speed))
     return Derating(
-        viscous.head_factor(held, both[1] / bep_flow) * ratio(heads[1], heads[0]),
+        viscous.head_factor(shift, both[1] / bep_flow) * ratio(heads[1], heads[0]),
         viscous.efficiency_factor(held) * ratio(efficiencies[1], efficiencies[0]),
         np.greater(parameter, viscous.LARGEST_PARAMETER) | np.greater(flow, high * shift),
     )

@@ -86,5 +86,7 @@ class DutyTracker:
 def _mean(day: ScreenedDay, values: Value) -> float:
     if not isinstance(values, np.ndarray) or not values.ndim:
         return math.nan
-    hours = day.used_hours
-    return day.mean(values) if hours @ np.isfinite(values) >= _LEAST_COVER * hours.sum() else math.nan
+    known = np.isfinite(values)
+    hours = day.used_hours @ known
+    enough = hours > 0 and hours >= _LEAST_COVER * day.used_hours.sum()
+    return float(day.used_hours @ np.where(known, values, 0.0) / hours) if enough else math.nan

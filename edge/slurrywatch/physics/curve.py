@@ -75,4 +75,4 @@ class MakerCurve:
         first = self.flows[0] / self.flows[-1]
         reach = _REACH * (1 - first)
         covered = np.greater_equal(share, max(first - reach, 0)) & np.less_equal(share, 1 + reach)
-        return as_value(np.where(covered, polynomial.polyval(share, fit), np.nan))
+        return as_value(np.where(covered, polynomial.polyval(share, fit, tensor=False), np.nan))

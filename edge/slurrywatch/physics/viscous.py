@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slurrywatch.physics.base import RPM, Value, as_value, positive, require_positive
+from slurrywatch.physics.base import RPM, Value, as_value, require_fraction, require_not_negative, require_positive
 
 LARGEST_PARAMETER = 40.0
 LARGEST_TESTED_FLOW = 260 / 3600
@@ -22,13 +22,14 @@ def _within_method(parameter: Value) -> Value:
 
 
 def flow_factor(parameter: Value) -> Value:
-    return as_value(2.71 ** (-0.165 * np.log10(_within_method(parameter)) ** 3.15))
+    return as_value(np.exp(-0.165 * np.log(2.71) * np.log10(_within_method(parameter)) ** 3.15))
 
 
-def head_factor(parameter: Value, share_of_bep: Value) -> Value:
+def head_factor(flow_factor: Value, share_of_bep: Value) -> Value:
     """`share_of_bep` is the flow on water over the BEP flow. The head belongs to that flow times `flow_factor`."""
-    lost = np.where(np.equal(share_of_bep, 0), 0.0, positive(share_of_bep) ** 0.75)
-    return as_value(1 - (1 - flow_factor(parameter)) * lost)
+    require_fraction(flow_factor=flow_factor)
+    require_not_negative(share_of_bep=share_of_bep)
+    return as_value(1 - (1 - flow_factor) * share_of_bep**0.75)
 
 
 def efficiency_factor(parameter: Value) -> Value:
