@@ -41,9 +41,11 @@ def test_appendix_a_mixture_and_power_with_the_printed_factors():
 
 def test_appendix_a_by_the_formulas_of_ansi_hi_9_6_7():
     parameter = viscous.viscous_parameter(69.6e-6, 1000 * GPM, 100 * FOOT, 1780 * RPM)
-    # 0.978 and 0.855 come from the standard's US form, whose rounded constant makes B 0.4 % smaller.
-    assert viscous.head_factor(viscous.flow_factor(parameter), 1.0) == approx(0.978, abs=1e-3)
-    assert viscous.efficiency_factor(parameter) == approx(0.855, abs=1e-3)
+    # 0.978 and 0.855 follow from the standard's US form. The two forms round their constants differently.
+    in_us_units = 26.6 * 69.6**0.5 * 100**0.0625 / (1000**0.375 * 1780**0.25)
+    assert parameter == approx(in_us_units, rel=0.005)
+    assert viscous.head_factor(viscous.flow_factor(in_us_units), 1.0) == approx(0.978, abs=5e-4)
+    assert viscous.efficiency_factor(in_us_units) == approx(0.855, abs=5e-4)
 
 
 def test_appendix_b_settling_slurry():

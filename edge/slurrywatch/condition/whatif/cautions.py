@@ -82,7 +82,8 @@ def _tip_speed(point: DutyPoint, value: Json) -> Iterator[str]:
     if tip_speed > limit:
         yield f"The tip speed is {100 * (tip_speed / limit - 1):.0f} % above impeller.tip_speed_limit."
     passed = [f"{duty} ({guide:.0f} m/s)" for duty, guide in TIP_SPEED_GUIDES.items() if tip_speed > guide]
-    if passed and math.isnan(limit) and point.volume_fraction > 0:
+    # The lining is unknown, so rubber's guide alone is no cause to warn.
+    if tip_speed > TIP_SPEED_GUIDES["heavy slurry"] and math.isnan(limit) and point.volume_fraction > 0:
         yield f"The tip speed is above the usual guide for {', '.join(passed)}; set impeller.tip_speed_limit."
 
 
