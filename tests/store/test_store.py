@@ -26,7 +26,11 @@ def poll(db, seconds):
 
 
 def take(db, next_frame_in=1000, interval=10_000):
-    return [value for means in frames.take_means(db, "test", interval, next_frame_in) for value in means.table[:, 0]]
+    portion = frames.next_means(db, "test", interval, next_frame_in)
+    if portion is None:
+        return []
+    assert frames.mark_read(db, portion)
+    return [value for means in portion.means for value in means.table[:, 0]]
 
 
 def test_an_interval_is_given_once_and_only_when_it_is_finished(db):
@@ -37,8 +41,8 @@ def test_an_interval_is_given_once_and_only_when_it_is_finished(db):
 
 
 def test_an_interval_longer_than_one_batch_stays_whole(db):
-    poll(db, range(1500))
-    assert [take(db, interval=600_000) for _ in range(3)] == [[299.5], [899.5], []]
+    poll(db, range(50_000))
+    assert [take(db, interval=20_000_000) for _ in range(3)] == [[9999.5], [29999.5], []]
 
 
 def test_a_failed_transaction_gives_the_interval_again(db):

@@ -4,12 +4,14 @@ Nothing is kept in memory between calls, so a restart, an import and a changed s
 """
 
 import hashlib
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from datetime import date
 from functools import cache
 from pathlib import Path
 
 import slurrywatch
+from slurrywatch.agent.pace import no_pause
 from slurrywatch.condition.day import day_end, day_start, local_date
 from slurrywatch.condition.engine import Engine
 from slurrywatch.condition.results import Results, Work
@@ -17,13 +19,14 @@ from slurrywatch.condition.samples import MINUTE
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
 from slurrywatch.sinks import points
-from slurrywatch.store import checkpoints, minutes, outbox, results, work
+from slurrywatch.store import checkpoints, incidents, minutes, outbox, results, seals, work
 from slurrywatch.store.database import Database, transaction
 
 _GRACE = 2 * MINUTE  # Lets a day's last minute reach the store before the day is closed.
+_BASELINE_SLACK = 0.5  # Points of head loss.
 
 
-def refresh(db: Database, config: Config, pump: MonitoredPump, now: int) -> None:
+def refresh(db: Database, config: Config, pump: MonitoredPump, now: int, pause: Callable[[], None] = no_pause) -> None:
     """Today's row is provisional, and events come from finished days only."""
     zone = config.site.zone
     log = [entry.work for entry in work.entries(db, pump.id)]
@@ -31,24 +34,45 @@ def refresh(db: Database, config: Config, pump: MonitoredPump, now: int) -> None
     engine = claim.engine or Engine(pump.model, zone.key, log)
     today = local_date(now - _GRACE, zone)
     midnight = max(day_start(today, zone), claim.resume)
-    found, first = Results(), None
+    found = Results()
     for chunk in minutes.read(db, pump, claim.resume, midnight):
-        first = first or int(chunk.time[0])
+        pause()
         found.extend(engine.feed(chunk))
     found.extend(engine.close_day())
     state = checkpoints.freeze(engine) if midnight > claim.resume else None
     for chunk in minutes.read(db, pump, midnight, day_end(today, zone)):
         engine.feed(chunk)
     found.days += engine.close_day().days
-    replayed_from = None if claim.engine else first or midnight
-    since: date = local_date(replayed_from or claim.resume, zone)
+    replayed_from, since = (None, local_date(claim.resume, zone)) if claim.engine else (0, date.min)
+    shown = engine.evidence()
     with transaction(db):
         if checkpoints.still_held(db, claim):
-            changes = results.save(db, pump.id, found, engine.evidence(), replayed_from, since)
+            if not claim.engine:
+                found = seals.with_final_results(db, pump.id, found, zone)
+            changes = results.save(db, pump.id, found, shown, replayed_from, since)
+            if not claim.engine and seals.until(db, pump.id):
+                _report_moved_baseline(db, pump.id, changes, today, now)
             if state:
                 checkpoints.save(db, claim, midnight, state)
             if config.influxdb:
                 outbox.put(db, points.CHANNEL, points.result_lines(config.site, pump.id, changes), now)
+
+
+def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, today: date, now: int) -> None:
+    """A replay that lacks some minutes should find the same wear as before. If it does not, people must know."""
+    name = "head_loss_pct"
+    before = next((day for day in reversed(changes.replaced) if day.date < today and name in day.values), None)
+    if before is None:
+        return
+    after = next(day for day in changes.days if day.date == before.date).number(name)
+    if not abs(after - before.number(name)) <= _BASELINE_SLACK:
+        outcome = "is now unknown" if math.isnan(after) else f"is now {after:.1f} %"
+        message = (
+            f"{pump} was recomputed from a record that lacks some old readings. Its head loss on {before.date} was "
+            f"{before.number(name):.1f} % and {outcome}. Unless a changed setting or log entry explains that, "
+            "its baseline has moved: import the old history again."
+        )
+        incidents.note(db, f"baseline:{pump}", message, now)
 
 
 def _fingerprint(config: Config, pump: MonitoredPump, log: Sequence[Work]) -> str:

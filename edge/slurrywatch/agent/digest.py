@@ -3,37 +3,84 @@
 from collections.abc import Callable
 
 from slurrywatch.agent import clock
+from slurrywatch.agent.faults import note_failure, retried_later, set_fault
+from slurrywatch.agent.pace import Pace, no_pause
+from slurrywatch.agent.recorder import Recorder
 from slurrywatch.condition.live import live_values
-from slurrywatch.condition.samples import MINUTE
+from slurrywatch.condition.samples import MINUTE, SECOND
 from slurrywatch.config.root import Config
 from slurrywatch.sinks import points
-from slurrywatch.store import frames, minutes, outbox
+from slurrywatch.store import frames, minutes, outbox, space
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.frames import Means
+from slurrywatch.store.worker import StoreWorker
+
+_MINUTES = "minutes"
+# Live values cost nearly as much for one row as for twenty, so a large plant works them out in lots.
+_PERIOD_PER_PUMP = 20
 
 
-def digest(db: Database, config: Config, tick: int, *, final: bool = False) -> None:
-    """A final digest also sends the unfinished interval. An unfinished minute waits for the next start."""
-    _catch_up(db, "minutes", MINUTE, tick, lambda means: minutes.add(db, means.layout, means.time, means.table))
-    if config.influxdb:
-        interval = round(config.influxdb.write_interval * 1000)
-        _catch_up(db, points.CHANNEL, interval, None if final else tick, lambda means: _queue(db, config, means))
+def readers(config: Config) -> list[str]:
+    return [_MINUTES, points.CHANNEL] if config.influxdb else [_MINUTES]
 
 
-def _catch_up(db: Database, reader: str, interval: int, tick: int | None, use: Callable[[Means], object]) -> None:
-    while True:
+def digest(
+    db: Database, config: Config, tick: int, *, final: bool = False, pause: Callable[[], None] = no_pause
+) -> dict[str, Exception]:
+    """Gives the errors of pumps whose live values failed.
+
+    A final digest also sends the unfinished interval. An unfinished minute waits for the next start.
+    """
+    while portion := frames.next_means(db, _MINUTES, MINUTE, tick):
+        pause()
+        space.require_room(db, reserves=0.75)
         with transaction(db):
-            taken = frames.take_means(db, reader, interval, tick)
-            for means in taken:
-                use(means)
-        if not taken:
-            return
+            if frames.mark_read(db, portion):
+                for means in portion.means:
+                    minutes.add(db, means.layout, means.time, means.table)
+    failures: dict[str, Exception] = {}
+    interval = _interval(config)
+    while config.influxdb and (portion := frames.next_means(db, points.CHANNEL, interval, None if final else tick)):
+        space.require_room(db, reserves=0.75)
+        lines = [line for means in portion.means for line in _lines(config, means, failures, pause)]
+        with transaction(db):
+            if frames.mark_read(db, portion):
+                outbox.put(db, points.CHANNEL, lines, clock.now(), samples=True)
+    return failures
 
 
-def _queue(db: Database, config: Config, means: Means) -> None:
+def _interval(config: Config) -> int:
+    return round(config.influxdb.write_interval * SECOND) if config.influxdb else MINUTE
+
+
+def _lines(config: Config, means: Means, failures: dict[str, Exception], pause: Callable[[], None]) -> list[str]:
     lines, times = [], means.time.tolist()
     for pump in config.monitored.values():
         if pump.id in means.layout.columns:
-            rows = live_values(pump.model, means.layout.samples(pump, means.time, means.table))
-            lines += [points.sample_line(config.site, pump.id, *row) for row in zip(times, rows, strict=True)]
-    outbox.put(db, points.CHANNEL, lines, clock.now())
+            pause()
+            try:
+                rows = live_values(pump.model, means.layout.samples(pump, means.time, means.table))
+                lines += [points.sample_line(config.site, pump.id, *row) for row in zip(times, rows, strict=True)]
+            except Exception as error:  # One pump's failure must not hold up the others' points.
+                failures[pump.id] = error
+    return lines
+
+
+async def keep_digesting(
+    config: Config, store: StoreWorker, recorder: Recorder, tick: int, faults: dict[str, str], pace: Pace
+) -> None:
+    """Sends the very first poll at once, then each interval as it ends."""
+    period = max(min(_interval(config), MINUTE), SECOND, len(config.monitored) * _PERIOD_PER_PUMP // SECOND * SECOND)
+    done: int | None = None
+    while True:
+        await recorder.stored.wait()
+        recorder.stored.clear()
+        if (due := (recorder.newest + tick) // period) != done:
+            with retried_later():
+                failures = await store.call(digest, config, tick, final=done is None, pause=pace.pause)
+                done = due
+                for pump in config.monitored:
+                    if pump in failures:
+                        note_failure(faults, f"live:{pump}", f"Working out the live values of {pump}", failures[pump])
+                    else:
+                        set_fault(faults, f"live:{pump}", None)

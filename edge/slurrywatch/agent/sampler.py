@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from slurrywatch.agent import clock
+from slurrywatch.agent.pace import Pace
 from slurrywatch.agent.poller import Poller
 from slurrywatch.config.root import Config
 from slurrywatch.sources.endpoints import Endpoint
@@ -16,6 +17,8 @@ from slurrywatch.store.layouts import Channel, Layout
 from slurrywatch.store.status import AgentStatus, SourceHealth
 
 _PATIENCE = 0.8  # The share of a tick for which a frame waits for a slow source.
+_PRIORITY = 0.4  # The share for which computations wait for the polls.
+_EARLY = 10  # ms by which a timer may wake early.
 
 
 def frame_layout(config: Config, endpoints: list[Endpoint]) -> Layout:
@@ -23,12 +26,23 @@ def frame_layout(config: Config, endpoints: list[Endpoint]) -> Layout:
     return Layout(tuple(Channel(p.pump, p.signal, config.monitored[p.pump].units[p.signal]) for p in points))
 
 
+def tick_of(endpoints: list[Endpoint]) -> int:
+    """The time between frames, in ms."""
+    return round(1000 * min(endpoint.settings.poll_interval for endpoint in endpoints))
+
+
 class Sampler:
     def __init__(
-        self, config: Config, endpoints: list[Endpoint], status: AgentStatus, record: Callable[[Frame], None]
+        self,
+        config: Config,
+        endpoints: list[Endpoint],
+        status: AgentStatus,
+        record: Callable[[Frame, int], None],
+        pace: Pace,
     ) -> None:
+        """`record` is given each frame with the offset of the clock that stamped it."""
         self._layout, self._status, self._record = frame_layout(config, endpoints), status, record
-        self.tick_ms = round(1000 * min(endpoint.settings.poll_interval for endpoint in endpoints))
+        self.tick_ms, self._pace = tick_of(endpoints), pace
         self.pollers: list[Poller] = []
         first = 0
         for endpoint in endpoints:
@@ -40,21 +54,31 @@ class Sampler:
 
     async def run(self) -> None:
         """The first poll is at once; later ones fall on whole multiples of the tick."""
-        stamp, tick = clock.now(), self.tick_ms
+        (stamp, offset), tick = clock.reading(), self.tick_ms
         while True:
             self._status.polling_until = time.monotonic() + 3 * tick / 1000 + 5
-            await self._sample(stamp)
-            now = clock.now()
-            # Timers can wake a moment early, which must not give the same tick twice.
-            due = (max(now, stamp) if abs(now - stamp) < tick else now) // tick * tick + tick
-            if stamp % tick == 0:
-                self._status.missed_ticks += due - stamp > tick
-            wake = time.monotonic() + (due - now) / 1000
-            await asyncio.sleep((due - now) / 1000)
-            self._status.worst_lateness = max(self._status.worst_lateness, time.monotonic() - wake)
-            stamp = round(clock.now() / tick) * tick
+            with self._pace.polling(_PRIORITY * tick / 1000):
+                await self._sample(stamp, offset)
+            stamp, offset = await self._next_tick(stamp, offset)
 
-    async def _sample(self, stamp: int) -> None:
+    async def _next_tick(self, stamp: int, offset: int) -> tuple[int, int]:
+        """Waits on the old clock, so that a step neither stalls nor hurries the polls."""
+        tick, (now, new_offset) = self.tick_ms, clock.reading()
+        now -= new_offset - offset
+        # Timers can wake a moment early, which must not give the same tick twice.
+        due = max(now, stamp) // tick * tick + tick
+        wake = time.monotonic() + (due - now) / 1000
+        await asyncio.sleep((due - now) / 1000)
+        self._status.worst_lateness = max(self._status.worst_lateness, time.monotonic() - wake)
+        now, new_offset = clock.reading()
+        if abs(new_offset - offset) >= clock.LEAST_STEP:
+            return (now + _EARLY) // tick * tick, new_offset
+        new_stamp = max((now + _EARLY) // tick * tick, due)
+        if stamp % tick == 0:
+            self._status.missed_ticks += (new_stamp - stamp) // tick - 1
+        return new_stamp, new_offset
+
+    async def _sample(self, stamp: int, offset: int) -> None:
         for poller in self.pollers:
             poller.tick()
         with contextlib.suppress(TimeoutError):
@@ -63,4 +87,4 @@ class Sampler:
                     await poller.idle.wait()
         readings, qualities = zip(*(poller.take() for poller in self.pollers), strict=True)
         self._status.frame = Frame(stamp, self._layout, np.concatenate(readings), np.concatenate(qualities))
-        self._record(self._status.frame)
+        self._record(self._status.frame, offset)

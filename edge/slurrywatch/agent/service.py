@@ -8,14 +8,19 @@ from functools import partial
 from slurrywatch.agent.alerting import alert_jobs, notification_sinks
 from slurrywatch.agent.analyst import keep_analysed
 from slurrywatch.agent.delivery import Delivery
-from slurrywatch.agent.digest import digest
+from slurrywatch.agent.digest import digest, keep_digesting
+from slurrywatch.agent.faults import retried_later
+from slurrywatch.agent.keeper import Keeper, prepare_store
+from slurrywatch.agent.pace import Pace
 from slurrywatch.agent.recorder import Recorder
-from slurrywatch.agent.sampler import Sampler
+from slurrywatch.agent.sampler import Sampler, tick_of
 from slurrywatch.agent.supervisor import Job, supervise
 from slurrywatch.config.root import Config
+from slurrywatch.sinks import points
 from slurrywatch.sinks.base import Sink
 from slurrywatch.sources.endpoints import endpoints
-from slurrywatch.store.database import open_store
+from slurrywatch.store.database import refuse_newer
+from slurrywatch.store.lock import sole_agent
 from slurrywatch.store.status import AgentStatus
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch.web.server import serving
@@ -26,34 +31,45 @@ _FLUSH_SECONDS = 4.0
 
 
 async def run_agent(config: Config, stop: asyncio.Event, status: AgentStatus | None = None) -> None:
-    """Runs until `stop` is set. Only a bad config, a taken port or an unusable store ends it sooner."""
+    """Runs until `stop` is set. Only a bad config, a taken port, another agent or an unusable store ends it sooner."""
     status, connections = status or AgentStatus(), endpoints(config)
-    open_store(config.site.state_dir).close()
+    tick, pace = tick_of(connections), Pace()
+    refuse_newer(config.site.state_dir)
     async with AsyncExitStack() as stack:
+        stack.enter_context(sole_agent(config.site.state_dir))
+        prepare_store(config)
 
-        def worker(name: str) -> StoreWorker:
-            store = StoreWorker(config.site.state_dir, name)
+        def worker(name: str, synced: bool = True) -> StoreWorker:
+            store = StoreWorker(config.site.state_dir, name, synced=synced)
             stack.push_async_callback(store.close)
             return store
 
+        unsynced = partial(worker, synced=False)
         sinks = [stack.enter_context(closing(sink)) for sink in _influx_sinks(config) + notification_sinks(config)]
-        deliveries = [Delivery(sink, worker(sink.channel), status) for sink in sinks]
-        recorder, digester = Recorder(worker("recorder")), worker("digest")
-        sampler = Sampler(config, connections, status, recorder.add)
+        deliveries = [Delivery(sink, worker(sink.channel, sink.channel != points.CHANNEL), status) for sink in sinks]
+        recorder, digester = Recorder(unsynced("recorder"), status, tick), unsynced("digest")
+        sampler = Sampler(config, connections, status, recorder.add, pace)
         address = await stack.enter_async_context(serving(config, status))
         jobs: dict[str, Job] = {
             "Sampling": sampler.run,
             "Recording": recorder.run,
-            "Digesting": partial(_keep_digesting, config, digester, sampler.tick_ms),
-            "Analysis": partial(keep_analysed, config, worker("analysis")),
+            "Digesting": partial(keep_digesting, config, digester, recorder, tick, status.faults, pace),
+            "Analysis": partial(keep_analysed, config, unsynced("analysis"), status.faults, pace),
+            **Keeper(config, unsynced, tick, status.faults, pace).jobs,
             **{f"Polling {poller.health.name}": poller.run for poller in sampler.pollers},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},
             **alert_jobs(config, status, worker),
         }
         log.info("Monitoring %d pump(s). The local page is at %s", len(config.monitored), address)
-        await _run_until(stop, jobs)
-        await recorder.flush()
-        await digester.call(digest, config, sampler.tick_ms, final=True)
+        try:
+            await _run_until(stop, jobs, status)
+        finally:
+            pace.stop()
+        if await recorder.flush():
+            with retried_later():
+                await digester.call(digest, config, tick, final=True)
+        if recorder.unstored:
+            log.warning("%d poll(s) could not be stored and are lost.", recorder.unstored)
         await asyncio.gather(*(delivery.flush(_FLUSH_SECONDS) for delivery in deliveries))
 
 
@@ -65,16 +81,9 @@ def _influx_sinks(config: Config) -> list[Sink]:
     return [InfluxSink(config.influxdb)]
 
 
-async def _keep_digesting(config: Config, store: StoreWorker, tick: int) -> None:
-    period = min(max(config.influxdb.write_interval, 1.0), 10.0) if config.influxdb else 10.0
-    while True:
-        await store.call(digest, config, tick)
-        await asyncio.sleep(period)
-
-
-async def _run_until(stop: asyncio.Event, jobs: dict[str, Job]) -> None:
+async def _run_until(stop: asyncio.Event, jobs: dict[str, Job], status: AgentStatus) -> None:
     async with asyncio.TaskGroup() as group:
-        tasks = [group.create_task(supervise(name, job), name=name) for name, job in jobs.items()]
+        tasks = [group.create_task(supervise(name, job, status.faults), name=name) for name, job in jobs.items()]
         await stop.wait()
         for task in tasks:
             task.cancel()

@@ -1,25 +1,37 @@
 """Keeps each job alive, so that one failing job stops no other."""
 
 import asyncio
-import logging
 from collections.abc import Awaitable, Callable
 from typing import TypeAlias
 
 from slurrywatch.agent.backoff import Backoff
+from slurrywatch.agent.faults import note_failure, set_fault
+from slurrywatch.store.database import is_unavailable
 
 Job: TypeAlias = Callable[[], Awaitable[None]]
 
-log = logging.getLogger(__name__)
+_WELL_AGAIN_AFTER = 90.0
+_STORE_RETRY = 1.0
 
 
-async def supervise(name: str, job: Job) -> None:
-    """Runs until it is cancelled or the job returns. The same failure is logged once."""
-    backoff, last_failure = Backoff(longest=30), ""
+async def supervise(name: str, job: Job, faults: dict[str, str] | None = None) -> None:
+    """Runs until it is cancelled or the job returns. A job that keeps failing is one fault, logged once."""
+    faults, key, backoff = {} if faults is None else faults, f"job:{name}", Backoff(longest=30)
+
+    def well_again() -> None:
+        backoff.reset()
+        set_fault(faults, key, None)
+
     while True:
+        timer = asyncio.get_running_loop().call_later(_WELL_AGAIN_AFTER, well_again)
         try:
             return await job()
         except Exception as error:
-            if repr(error) != last_failure:
-                log.exception("%s failed and will be restarted", name)
-            last_failure = repr(error)
-        await asyncio.sleep(backoff.after_failure())
+            if is_unavailable(error):  # The recorder and the keeper report that.
+                wait = _STORE_RETRY
+            else:
+                note_failure(faults, key, name, error)
+                wait = backoff.after_failure()
+        finally:
+            timer.cancel()
+        await asyncio.sleep(wait)

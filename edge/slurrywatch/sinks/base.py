@@ -14,6 +14,10 @@ class RetryLaterError(Exception):
 class RejectedError(Exception):
     """The channel will never accept these items as they are: split them, and set aside the one at fault."""
 
+    def __init__(self, reason: str, at_fault: int | None = None) -> None:
+        super().__init__(reason)
+        self.at_fault = at_fault  # How many, if the server said.
+
 
 class Sink(Protocol):
     """`send` blocks, so the agent calls it in a thread."""

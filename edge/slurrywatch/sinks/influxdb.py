@@ -1,17 +1,31 @@
 """Writes line protocol to InfluxDB, and classes each failure by what to do about it."""
 
 import gzip
+import re
 
 from influxdb_client import InfluxDBClient
 from influxdb_client.rest import ApiException
 from urllib3.exceptions import HTTPError
 
 from slurrywatch.config.influxdb import InfluxConfig
+from slurrywatch.redaction import redact
 from slurrywatch.sinks.base import RejectedError, RetryLaterError
 from slurrywatch.sinks.points import CHANNEL
 
 _TIMEOUT_MS = 5000
 _HEADERS = {"Content-Type": "text/plain; charset=utf-8", "Content-Encoding": "gzip"}
+# Some versions blame themselves (500) for a bad line, and some the lines (400) for a bad setting.
+_LINES_AT_FAULT = re.compile("partial write|field type conflict|unable to parse|parsing failed|beyond retention", re.I)
+_SETTINGS_AT_FAULT = re.compile(
+    r"(database|bucket|org|organi[sz]ation)( name| id)? (is )?(required|not found)"
+    r"|provide either org|HTTPS (server|port)",
+    re.I,
+)
+_HINTS = {
+    401: "check the token or password",
+    403: "the token or user may not write here",
+    404: "check influxdb.bucket, org and api",
+}
 
 
 class InfluxSink:
@@ -51,10 +65,7 @@ class InfluxSink:
                 header_params=dict(_HEADERS),
             )
         except ApiException as error:
-            reason = f"HTTP {error.status}: {str(error.message or error.reason)[:300]}"
-            if error.status in (400, 413, 422):
-                raise RejectedError(reason) from None
-            raise RetryLaterError(reason) from None
+            raise _classified(error) from None
         except (HTTPError, OSError) as error:
             raise RetryLaterError(f"no connection ({type(error).__name__})") from None
         if status != 204:
@@ -62,3 +73,18 @@ class InfluxSink:
 
     def close(self) -> None:
         self._client.close()
+
+
+def _classified(error: ApiException) -> Exception:
+    status, body = int(error.status or 0), error.body or error.reason or ""
+    text = " ".join((body.decode(errors="replace") if isinstance(body, bytes) else str(body)).split())
+    reason = f"HTTP {status}: {redact(text)[:300]}"
+    if status in (400, 422, 500) and _LINES_AT_FAULT.search(text):
+        # With a line that cannot be parsed the count is wrong, but then too low.
+        dropped = re.search(r"dropped=(\d{1,9})\W*$", text)
+        return RejectedError(reason, int(dropped[1]) if dropped else None)
+    if status in (400, 413, 422) and not _SETTINGS_AT_FAULT.search(text):
+        return RejectedError(reason)
+    hint = "check influxdb.url" if 300 <= status < 400 else _HINTS.get(status)
+    wait = str(error.headers.get("Retry-After", "")).strip() if error.headers else ""
+    return RetryLaterError(f"{reason}; {hint}" if hint else reason, float(wait) if wait.isdecimal() else 0.0)

@@ -14,6 +14,7 @@ Database: TypeAlias = sqlite3.Connection
 FILE_NAME = "slurrywatch.db"
 _BUSY_SECONDS = 30.0
 _LOG_KEPT_BYTES = 8_000_000
+_UNAVAILABLE = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY)
 
 
 class DamagedStoreError(RunError):
@@ -89,6 +90,11 @@ def is_damage(error: BaseException) -> bool:
 
 def is_busy(error: BaseException) -> bool:
     return _code(error) == sqlite3.SQLITE_BUSY
+
+
+def is_unavailable(error: BaseException) -> bool:
+    """The disk or the file is at fault, not the caller, who should keep its work and try again."""
+    return is_damage(error) or _code(error) in _UNAVAILABLE
 
 
 def _code(error: BaseException) -> int:

@@ -36,7 +36,7 @@ def evidence(db: Database, pump: str) -> Json:
 
 def save(db: Database, pump: str, results: Results, shown: Json, replayed_from: int | None, since: date) -> Changes:
     """`results` hold every day from `since` on. After a full replay, which began at the minute
-    `replayed_from`, they hold every event too. Older results, whose minutes are gone, stay."""
+    `replayed_from`, they hold every event too."""
     before = {day.date: day for day in days(db, pump, since)}
     replayed = replayed_from is not None
     written = [day for day in results.days if replayed or before.get(day.date) != day]
@@ -59,6 +59,10 @@ def save(db: Database, pump: str, results: Results, shown: Json, replayed_from: 
         [(pump, *event.key, event.end, event.message) for event in results.events],
     )
     if written:
-        db.execute("INSERT OR REPLACE INTO evidence VALUES (?, ?)", (pump, json.dumps(shown, allow_nan=False)))
+        db.execute(
+            "INSERT INTO evidence VALUES (?, ?) ON CONFLICT (pump) DO UPDATE SET json = excluded.json"
+            " WHERE json != excluded.json",
+            (pump, json.dumps(shown, allow_nan=False)),
+        )
     replaced = [before[day.date] for day in written if day.date in before]
     return Changes(written, results.events, replaced, old_days, old_events)

@@ -17,6 +17,8 @@ _LOG_BYTES = 4_096_000  # SQLite's usual 1,000 pages between checkpoints.
 class NoRoomError(sqlite3.OperationalError):
     """Raised before the disk is quite full, and handled like SQLite's own error."""
 
+    sqlite_errorcode = sqlite3.SQLITE_FULL
+
 
 def used_bytes(db: Database) -> int:
     return (pragma(db, "page_count") - pragma(db, "freelist_count")) * pragma(db, "page_size")

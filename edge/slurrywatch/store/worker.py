@@ -1,10 +1,11 @@
 """Keeps disk work off the event loop."""
 
 import asyncio
+import sqlite3
 import threading
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, suppress
 from pathlib import Path
 from typing import Concatenate, ParamSpec, TypeVar
 from weakref import WeakSet
@@ -50,7 +51,8 @@ class StoreWorker:
     def interrupt(self) -> None:
         """Makes the statement in progress fail."""
         if db := self._db:
-            db.interrupt()
+            with suppress(sqlite3.ProgrammingError):  # It has just been closed.
+                db.interrupt()
 
     async def close(self) -> None:
         """Waits for the call in progress."""

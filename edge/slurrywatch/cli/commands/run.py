@@ -15,6 +15,8 @@ def run(config_file: ConfigFile, duration: Duration = None) -> None:
     Example: slurrywatch run plant.toml
     """
     import asyncio
+    import gc
+    import sys
 
     from slurrywatch.cli.stopping import stop_after, stop_on_signal
 
@@ -28,6 +30,8 @@ def run(config_file: ConfigFile, duration: Duration = None) -> None:
 
         config = load_config(config_file)
         start_logging()
+        gc.freeze()  # A full collection over a large plant's settings would hold up a poll.
+        sys.setswitchinterval(0.001)  # So would the usual 5 ms turns of the analysis thread.
         stop_after(stop, seconds)
         await run_agent(config, stop)
 

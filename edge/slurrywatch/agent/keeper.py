@@ -1,0 +1,111 @@
+"""Looks after the store while the agent runs: its size, the disk, and damage."""
+
+import asyncio
+import logging
+import sqlite3
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from slurrywatch.agent import clock
+from slurrywatch.agent.digest import readers
+from slurrywatch.agent.faults import retried_later, set_fault
+from slurrywatch.agent.pace import Pace
+from slurrywatch.agent.supervisor import Job
+from slurrywatch.config.root import Config
+from slurrywatch.errors import RunError
+from slurrywatch.store import incidents, retention, salvage, space
+from slurrywatch.store.database import DamagedStoreError, Database, open_store
+from slurrywatch.store.worker import StoreWorker, damage_met, store_released
+
+log = logging.getLogger(__name__)
+
+_TRIM_EVERY = 5.0
+_WATCH_EVERY = 1.0
+_CHECK_EVERY = 24 * 3600.0
+_DROPS_REPORTED_FOR = 3600.0
+
+_DISK_FULL = "The disk of the store is full. Raw polls are deleted early to make room; free some space."
+_OVER_CAP = "The store is over storage.max_size, and all that is left must be kept. Raise the cap."
+_DROPPING = "The store has reached storage.max_size, so the oldest points that wait for InfluxDB are being dropped."
+
+
+def prepare_store(config: Config) -> None:
+    """Makes sure that the store opens. The thorough check follows once polling has begun."""
+    if not salvage.unfinished(config.site.state_dir):
+        with suppress(DamagedStoreError):
+            open_store(config.site.state_dir).close()
+            return
+    _salvage(config)
+
+
+def _salvage(config: Config) -> None:
+    log.warning("The store in %s is damaged. Salvaging it ...", config.site.state_dir)
+    try:
+        salvage.salvage(config.site.state_dir, config.site.zone, clock.now())
+    except (sqlite3.Error, OSError) as error:
+        raise RunError(f"Cannot salvage the store in {config.site.state_dir}: {error}") from None
+
+
+class Keeper:
+    def __init__(
+        self, config: Config, worker: Callable[[str], StoreWorker], tick: int, faults: dict[str, str], pace: Pace
+    ) -> None:
+        self._config, self._tick, self._faults, self._pace = config, tick, faults, pace
+        self._store, self._checker = worker("keeper"), worker("checker")
+        self._incidents: dict[str, str] = {}
+        self._dropping_until = 0.0
+
+    @property
+    def jobs(self) -> dict[str, Job]:
+        return {"Trimming the store": self._trim, "Checking the store": self._check, "Salvaging": self._mend}
+
+    async def _trim(self) -> None:
+        while True:
+            with retried_later():
+                await self._look()
+                trimmed = await self._store.call(
+                    retention.trim, self._config, self._tick, readers(self._config), self._pace.pause
+                )
+                if trimmed.dropped_samples:
+                    self._dropping_until = time.monotonic() + _DROPS_REPORTED_FOR
+                dropping = _DROPPING if time.monotonic() < self._dropping_until else None
+                set_fault(self._faults, "store_cap", _OVER_CAP if trimmed.over_cap else dropping)
+            await asyncio.sleep(_TRIM_EVERY)
+
+    async def _look(self) -> None:
+        reserves, recent = await self._store.call(_condition)
+        # The margin keeps the fault from coming and going as the ballast is given up and taken again.
+        full = reserves < (4 if "disk_full" in self._faults else 2)
+        set_fault(self._faults, "disk_full", _DISK_FULL if full else None)
+        for key in self._incidents.keys() - recent.keys():
+            self._faults.pop(key, None)
+        for key, message in recent.items():
+            set_fault(self._faults, key, message)
+        self._incidents = recent
+
+    async def _check(self) -> None:
+        try:
+            while True:
+                self._checker.damage = await self._checker.call(salvage.find_damage)
+                await asyncio.sleep(_CHECK_EVERY)
+        finally:
+            self._checker.interrupt()
+
+    async def _mend(self) -> None:
+        state_dir = self._config.site.state_dir
+        while True:
+            await asyncio.sleep(_WATCH_EVERY)
+            if damage_met(state_dir) or salvage.unfinished(state_dir):
+                async with store_released(state_dir):
+                    work = asyncio.ensure_future(asyncio.to_thread(_salvage, self._config))
+                    try:
+                        await asyncio.shield(work)
+                    finally:
+                        await asyncio.wait([work])  # Even an exit waits, as it has frames to store.
+                await self._look()
+
+
+def _condition(db: Database) -> tuple[float, dict[str, str]]:
+    space.keep_ballast(db)
+    return space.reserves_left(db, reusing=False), incidents.recent(db, clock.now())

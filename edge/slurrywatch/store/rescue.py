@@ -1,0 +1,69 @@
+"""Reads whatever rows a damaged SQLite file still gives."""
+
+import sqlite3
+from collections.abc import Iterator, Sequence
+from typing import Any, TypeAlias
+
+from slurrywatch.store.database import Database
+
+Row: TypeAlias = Sequence[Any]
+
+_LARGEST_KEY = 2**62
+
+
+class Rescue:
+    """`incomplete` names the tables that had unreadable parts. A row may be given twice."""
+
+    def __init__(self, damaged: Database) -> None:
+        self._db = damaged
+        self.incomplete: set[str] = set()
+
+    def by_number(self, table: str, key: str = "rowid", pump: str | None = None) -> Iterator[Row]:
+        """Follows a whole-number key, and leaps over each unreadable stretch."""
+        where = "" if pump is None else "pump = :pump AND"
+        query = f"SELECT {key}, * FROM {table} WHERE {where} {key} > :after ORDER BY {key}"
+        after = -1
+        while True:
+            try:
+                for row in self._db.execute(query, {"pump": pump, "after": after}):
+                    after = max(after, row[0])
+                    yield row[1:]
+                return
+            except (sqlite3.DatabaseError, TypeError):
+                self.incomplete.add(table)
+            found = self._next_readable(f"{query} LIMIT 1", pump, after)
+            if found is None:
+                return
+            after = found[0]
+            yield found[1:]
+
+    def _next_readable(self, query: str, pump: str | None, after: int) -> Row | None:
+        """Doubles the leap until a read works, then halves it back to the edge of the damage."""
+
+        def rows(leap: int) -> list[Row] | None:
+            try:
+                found = self._db.execute(query, {"pump": pump, "after": after + leap}).fetchall()
+            except sqlite3.DatabaseError:
+                return None
+            return found if all(isinstance(row[0], int) and row[0] > after for row in found) else None
+
+        failing, working = -1, 0
+        while rows(working) is None:
+            failing, working = working, 2 * working + 1
+            if after + working > _LARGEST_KEY:
+                return None
+        while working - failing > 1:
+            middle = (failing + working) // 2
+            failing, working = (middle, working) if rows(middle) is None else (failing, middle)
+        return next(iter(rows(working) or ()), None)
+
+    def from_both_ends(self, table: str, keys: Sequence[str]) -> Iterator[Row]:
+        """For the small tables whose keys are text."""
+        for direction in ("ASC", "DESC"):
+            try:
+                yield from self._db.execute(
+                    f"SELECT * FROM {table} ORDER BY {', '.join(f'{k} {direction}' for k in keys)}"
+                )
+                return
+            except sqlite3.DatabaseError:
+                self.incomplete.add(table)

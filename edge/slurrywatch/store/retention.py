@@ -1,0 +1,64 @@
+"""Keeps the store under its cap. Days, events, alerts, notifications and the maintenance log are never deleted."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+from slurrywatch.condition.settings import WearSettings
+from slurrywatch.config.root import Config
+from slurrywatch.store import frames, outbox, seals, space
+from slurrywatch.store.database import Database, pragma
+
+_BESIDE_THE_DATA = 20_000_000  # The write-ahead log, the reserve, and what arrives between two trims.
+_FRAMES_OVER = 600  # Deleting in lots writes less.
+_OUTBOX_ROWS_AT_ONCE = 50
+_SPARE_BYTES = 16_000_000
+_PAGES_AT_ONCE = 500
+
+
+@dataclass
+class Trimmed:
+    dropped_samples: int = 0
+    over_cap: bool = False  # Nothing is left that may go.
+
+
+def trim(db: Database, config: Config, tick: int, readers: Sequence[str], pause: Callable[[], None]) -> Trimmed:
+    """Works in small transactions, with a `pause` before each. `readers` must have had a frame before it goes."""
+    cap, trimmed = config.storage.max_size - _BESIDE_THE_DATA, Trimmed()
+    # Counting polls, not hours, keeps a wrong clock from expiring anything.
+    keep = round(config.storage.raw_retention * 1000 / tick)
+    if frames.count(db) > keep + min(_FRAMES_OVER, keep // 10):
+        while frames.expire(db, readers, keep):
+            pause()
+    # A disk that others have filled costs raw polls only; new readings then reuse their pages.
+    while space.reserves_left(db) < 2 and frames.expire(db, readers):
+        pause()
+    while space.used_bytes(db) > cap and not trimmed.over_cap:
+        pause()
+        if frames.expire(db, readers) or (outbox.held_bytes(db) < cap / 2 and _expire_minutes(db, config)):
+            continue
+        dropped = outbox.drop_samples(db, _OUTBOX_ROWS_AT_ONCE)
+        trimmed.dropped_samples += dropped
+        trimmed.over_cap = not dropped and not _expire_minutes(db, config)
+    _shrink(db, cap, pause)
+    return trimmed
+
+
+def _expire_minutes(db: Database, config: Config) -> bool:
+    for pump in seals.pumps_by_age(db):
+        wear = config.monitored[pump].model.wear if pump in config.monitored else WearSettings()
+        if seals.expire_minutes(db, pump, wear.baseline_days, config.site.zone):
+            return True
+    return False
+
+
+def _shrink(db: Database, cap: float, pause: Callable[[], None]) -> None:
+    """Hands empty pages back after a backlog or a lowered cap, but not to a program that is filling the disk."""
+    page = pragma(db, "page_size")
+    while free := pragma(db, "freelist_count") * page:
+        over_cap = pragma(db, "page_count") * page > cap + _BESIDE_THE_DATA / 5
+        if not over_cap and (free < _SPARE_BYTES or space.reserves_left(db, reusing=False) < 4):
+            return
+        pause()
+        db.executescript(f"PRAGMA incremental_vacuum({_PAGES_AT_ONCE})")
+        if pragma(db, "freelist_count") * page >= free:
+            return

@@ -1,0 +1,168 @@
+"""Sets a damaged store aside, and copies what can still be read into a new one. Safe to interrupt and repeat."""
+
+import shutil
+import sqlite3
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager, suppress
+from datetime import UTC, date, datetime, tzinfo
+from itertools import islice
+from pathlib import Path
+
+from slurrywatch.condition.day import day_end, day_start
+from slurrywatch.store import incidents, seals, space
+from slurrywatch.store.database import (
+    FILE_NAME,
+    Database,
+    connect_existing,
+    is_damage,
+    open_store,
+    pragma,
+    sync_commits,
+    transaction,
+)
+from slurrywatch.store.rescue import Rescue, Row
+
+INCIDENT = "store_salvaged"
+
+_UNFINISHED = "salvaging"
+_BULKY = ("minutes", "outbox", "frames")  # Copied last, in this order, in case the disk runs out.
+_ROWS_AT_ONCE = 500
+_CHANNELS = "(SELECT json_array_length(channels) FROM layouts WHERE id = layout)"
+_TIDYING = (
+    *(f"DELETE FROM {table} WHERE length(readings) IS NOT 8 * {_CHANNELS}" for table in ("minutes", "frames")),
+    *(f"DELETE FROM {table} WHERE NOT json_valid(json)" for table in ("days", "evidence")),
+    "DELETE FROM days WHERE date IS NOT date(date)",
+    "UPDATE cursors SET frame = min(frame, (SELECT coalesce(max(id), 0) FROM frames))",
+    """UPDATE channels SET (held, bytes) =
+        (SELECT coalesce(sum(items), 0), coalesce(sum(length(payload)), 0) FROM outbox WHERE channel = name)""",
+    # Results that were lost come back with a replay.
+    "INSERT OR IGNORE INTO progress (pump) SELECT DISTINCT pump FROM minutes",
+    "UPDATE progress SET changed_from = 0",
+)
+
+
+def unfinished(state_dir: Path) -> bool:
+    return (state_dir / _UNFINISHED).exists()
+
+
+def salvage(state_dir: Path, zone: tzinfo, now: int) -> str:
+    """Says what was done. Nobody may have the store open."""
+    folder = state_dir / _UNFINISHED
+    folder.mkdir(exist_ok=True)
+    if not (folder / FILE_NAME).exists():
+        for name in (f"{FILE_NAME}-shm", f"{FILE_NAME}-wal", FILE_NAME):
+            with suppress(FileNotFoundError):
+                (state_dir / name).rename(folder / name)
+    kept = _unused_name(state_dir, now)
+    with closing(open_store(state_dir)) as db:
+        sync_commits(db, False)
+        with _opened(folder / FILE_NAME) as damaged:
+            incomplete = _copy_tables(db, Rescue(damaged))
+        sync_commits(db, True)
+        with transaction(db):
+            for statement in _TIDYING:
+                db.execute(statement)
+            _seal_days_without_minutes(db, zone)
+            lost = f"Not all was readable in: {', '.join(sorted(incomplete))}." if incomplete else "No record was lost."
+            message = f"The store was damaged and has been salvaged. {lost} The old file is in {kept}; check the disk."
+            incidents.note(db, INCIDENT, message, now)
+    folder.rename(kept)
+    return message
+
+
+def _unused_name(state_dir: Path, now: int) -> Path:
+    path = state_dir / f"damaged-{datetime.fromtimestamp(now / 1000, UTC):%Y%m%dT%H%M%SZ}"
+    return _unused_name(state_dir, now + 1000) if path.exists() else path
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Database]:
+    """The file itself or, if its first page is gone, a copy with the first page of an empty store."""
+    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
+        try:
+            db = _connect_leniently(path)
+        except sqlite3.DatabaseError:
+            try:
+                db = _connect_leniently(_with_new_first_page(path, Path(scratch)))
+            except (sqlite3.DatabaseError, OSError):
+                db = sqlite3.connect(":memory:")
+        with closing(db):
+            yield db
+
+
+def _connect_leniently(path: Path) -> Database:
+    db = connect_existing(path)
+    try:
+        db.execute("PRAGMA writable_schema = ON")  # Makes SQLite put up with a file that was cut short.
+        db.execute("SELECT 1 FROM layouts LIMIT 0")
+    except sqlite3.DatabaseError:
+        db.close()
+        raise
+    return db
+
+
+def _with_new_first_page(path: Path, scratch: Path) -> Path:
+    """Every store of one version starts its tables on the same pages."""
+    with closing(open_store(scratch)) as empty:
+        size = pragma(empty, "page_size")
+    page = bytearray((scratch / FILE_NAME).read_bytes()[:size])
+    page[28:32] = bytes(4)  # The page count; zero means that the file's size tells.
+    copy = Path(shutil.copyfile(path, scratch / "mended.db"))
+    with copy.open("r+b") as file:
+        file.write(page)
+    return copy
+
+
+def _copy_tables(db: Database, rescue: Rescue) -> set[str]:
+    """Names the tables that lost rows."""
+    query = "SELECT name, sql LIKE '%WITHOUT ROWID' FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
+    keyed = dict(db.execute(query))
+    for table in [*(name for name in keyed if name not in ("checkpoints", *_BULKY)), *_BULKY]:
+        columns = db.execute("SELECT name, pk FROM pragma_table_info(?) ORDER BY pk", (table,)).fetchall()
+        if table == "minutes":
+            rows: Iterable[Row] = (row for pump in _pumps(db) for row in rescue.by_number(table, "time", pump))
+        elif keyed[table]:
+            rows = rescue.from_both_ends(table, [name for name, position in columns if position])
+        else:
+            rows = rescue.by_number(table)
+        if not _insert(db, table, len(columns), iter(rows)):
+            rescue.incomplete.add(table)
+        if table == "layouts":
+            db.execute("DELETE FROM layouts WHERE NOT json_valid(channels)")
+    return rescue.incomplete | ({"minutes"} if "layouts" in rescue.incomplete else set())
+
+
+def _pumps(db: Database) -> list[str]:
+    return [
+        pump for (pump,) in db.execute("SELECT DISTINCT json_extract(value, '$[0]') FROM layouts, json_each(channels)")
+    ]
+
+
+def _insert(db: Database, table: str, columns: int, rows: Iterator[Row]) -> bool:
+    while part := list(islice(rows, _ROWS_AT_ONCE)):
+        if table in _BULKY and space.reserves_left(db) < 1:
+            return False
+        with transaction(db):
+            db.executemany(f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * columns)})", part)
+    return True
+
+
+def _seal_days_without_minutes(db: Database, zone: tzinfo) -> None:
+    """Or the next replay would withdraw them."""
+    for pump, text in db.execute("SELECT pump, date FROM days").fetchall():
+        day = date.fromisoformat(text)
+        span = (pump, day_start(day, zone), day_end(day, zone))
+        if not db.execute("SELECT 1 FROM minutes WHERE pump = ? AND time >= ? AND time < ? LIMIT 1", span).fetchone():
+            seals.seal(db, pump, span[-1])
+
+
+def find_damage(db: Database) -> str | None:
+    """Reads every page."""
+    try:
+        finding = str(db.execute("PRAGMA quick_check(1)").fetchone()[0])
+    except sqlite3.DatabaseError as error:
+        if not is_damage(error):
+            raise
+        return str(error)
+    return None if finding == "ok" else finding.splitlines()[-1]
