@@ -165,9 +165,8 @@ class FaultyModbus:
             body = bytes([function | 0x80, words])
         else:
             size = 2 * len(words) + 2 * (fault == "wrong_byte_count")
-            body = struct.pack(
-                f">BB{len(words)}H", 7 - function if fault == "wrong_function" else function, size, *words
-            )
+            function = 7 - function if fault == "wrong_function" else function
+            body = struct.pack(f">BB{len(words)}H", function, size, *words)
         body = bytes([unit % 247 + 1 if fault == "wrong_unit" else unit]) + body
         if self.rtu:
             frame = body + checksum(body + b"x" * (fault == "wrong_transaction"))

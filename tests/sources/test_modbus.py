@@ -1,41 +1,21 @@
+"""Against libmodbus and mbpoll, which share no code with pymodbus."""
+
+import asyncio
 import math
-from contextlib import ExitStack
+import re
+import subprocess
 
 import pytest
-from pymodbus import FramerType
-from pymodbus.server import ModbusSerialServer, ModbusTcpServer
-from pymodbus.simulator import DataType, SimData, SimDevice
 
 from slurrywatch.condition.signals import Quality
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.modbus.blocks import plan_blocks
-from slurrywatch.sources.modbus.registers import decode
-from tests.peers import debian
-from tests.peers.processes import free_port, running, wait_for
-from tests.sources.points import endpoint_for, read_once
+from slurrywatch_sim.modbus import serving_modbus
+from tests.peers import debian, libmodbus
+from tests.peers.processes import free_port
+from tests.sources.points import endpoint_for, good, poll_until, polling, read_once
 
-
-@pytest.mark.parametrize(
-    ("words", "kind", "order", "value"),
-    [
-        ([0x47F1, 0x2000], "float32", "ABCD", 123456.0),  # libmodbus's own test value.
-        ([0x2000, 0x47F1], "float32", "CDAB", 123456.0),
-        ([0xF147, 0x0020], "float32", "BADC", 123456.0),
-        ([0x0020, 0xF147], "float32", "DCBA", 123456.0),
-        ([0xFFFE], "int16", "ABCD", -2),
-        ([0xFFFE], "uint16", "CDAB", 65534),
-        ([0xFEFF], "int16", "BADC", -2),
-        ([0xFFFE, 0xFFFF], "int32", "CDAB", -2),
-        ([0x0001, 0x0002], "uint32", "ABCD", 65538),
-        ([4, 3, 2, 0], "uint64", "CDAB", 2 * 2**32 + 3 * 2**16 + 4),
-        ([0xFFFF] * 4, "int64", "DCBA", -1),
-        ([0x4009, 0x21FB, 0x5444, 0x2D18], "float64", "ABCD", math.pi),
-    ],
-)
-def test_decoding(words, kind, order, value):
-    assert decode(words, kind, order) == value
-
-
+PATIENT = 'timeout = "20 s"'
 SIGNALS = {
     "flow": 'address = 0, type = "float32", order = "CDAB"',
     "differential_pressure": 'address = 2, type = "int16", scale = 0.1, offset = 5',
@@ -58,36 +38,61 @@ def test_neighbours_are_merged_within_the_devices_limits(tmp_path, keys, request
     assert [(block.address, block.count) for block in plan_blocks(points)] == requests
 
 
-def device():
-    bits = [[SimData(0, values=False, datatype=DataType.BITS)] for _ in range(2)]
-    holding = [SimData(0, values=[0x2000, 0x47F1, 0xFFEC, 0, 0, 0x7FC0, 0], datatype=DataType.REGISTERS)]
-    return SimDevice(1, simdata=(*bits, holding, [SimData(0, values=[985], datatype=DataType.REGISTERS)]))
-
-
 @pytest.fixture(params=["tcp", "rtutcp", "rtu"])
-async def url(request, tmp_path):
-    with ExitStack() as stack:
-        if request.param == "rtu":
-            ends = [tmp_path / "device", tmp_path / "agent"]
-            command = [debian.program("socat"), *(f"pty,raw,echo=0,link={end}" for end in ends)]
-            stack.enter_context(running(command, env=debian.environment()))
-            wait_for(lambda: all(end.exists() for end in ends), "the pty pair")
-            server, address = ModbusSerialServer(device(), port=str(ends[0])), ends[1]
-        else:
-            port, framer = free_port(), FramerType.SOCKET if request.param == "tcp" else FramerType.RTU
-            server, address = ModbusTcpServer(device(), address=("127.0.0.1", port), framer=framer), f"127.0.0.1:{port}"
-        await server.serve_forever(background=True)
-        yield f"modbus+{request.param}://{address}"
-        await server.shutdown()
+def url(request, tmp_path):
+    with libmodbus.serving(request.param, tmp_path) as address:
+        yield address
 
 
-async def test_each_transport_reads_values_and_qualities(tmp_path, url):
-    readings = await read_once(endpoint_for(tmp_path, url, SIGNALS))
-    good = {signal: reading.value for signal, reading in readings.items() if reading.quality is Quality.GOOD}
-    assert good == {"flow": 123456.0, "differential_pressure": 3.0, "speed": 985}
+async def test_each_transport_reads_libmodbus(tmp_path, url):
+    readings = await read_once(endpoint_for(tmp_path, url, SIGNALS, PATIENT))
+    assert good(readings) == {"flow": 123456.0, "differential_pressure": 3.0, "speed": 985}
     assert (readings["density"].quality, readings["power"].quality) == (Quality.INVALID, Quality.REFUSED)
     assert math.isnan(readings["power"].value)
     assert "illegal address" in readings["power"].detail
+
+
+async def test_a_block_that_passes_the_end_of_libmodbus_map_keeps_the_rest(tmp_path, url):
+    signals = {name: f'address = {14 + step}, type = "uint16"' for step, name in enumerate(("flow", "speed", "power"))}
+    assert good(await read_once(endpoint_for(tmp_path, url, signals, PATIENT))) == {"flow": 114, "speed": 115}
+
+
+async def test_a_serial_port_that_vanishes_and_returns_is_read_again(tmp_path):
+    endpoint = endpoint_for(tmp_path, f"modbus+rtu://{tmp_path}/agent", {"speed": SIGNALS["speed"]})
+    async with polling(endpoint) as poll:
+        for _ in range(2):
+            with libmodbus.serving("rtu", tmp_path):
+                await poll_until(poll, {"speed": 985})
+            for _ in range(2):
+                assert not good(await poll())
+            assert "there is no serial port" in poll.failure
+
+
+async def test_a_serial_port_in_use_is_named(tmp_path):
+    with libmodbus.serving("rtu", tmp_path) as url:
+        endpoint = endpoint_for(tmp_path, url, {"speed": SIGNALS["speed"]}, PATIENT)
+        async with polling(endpoint) as poll:
+            assert good(await poll())
+            with pytest.raises(SourceError, match="may hold it"):
+                await read_once(endpoint)
+
+
+async def test_mbpoll_reads_what_the_simulator_serves():
+    command = [debian.program("mbpoll"), "-1", "-0"]
+    async with serving_modbus(["A", "B"], "127.0.0.1", 0) as plant:
+        await plant.publish("B", {"flow": 2700.5, "suction_pressure": -12.34, "density": 1620.25, "power": 812.5})
+
+        async def mbpoll(unit, kind, address, *options):
+            arguments = [*command, "-o", 10, "-p", plant.port, "-a", unit, "-t", kind, "-r", address, *options]
+            output = await asyncio.to_thread(
+                subprocess.check_output, [*map(str, arguments), "127.0.0.1"], env=debian.environment(), text=True
+            )
+            return re.search(rf"\[{address}\]:\s+(.+)", output)[1]
+
+        assert await mbpoll(5, "3:float", 0, "-B") == "2700.5"
+        assert await mbpoll(6, "3", 1) == "64302 (-1234)"
+        assert await mbpoll(7, "4:float", 10) == "1620.25"  # mbpoll's own order is CDAB.
+        assert await mbpoll(8, "4:int", 2, "-B") == "81250"
 
 
 async def test_a_closed_port_fails_the_source(tmp_path):

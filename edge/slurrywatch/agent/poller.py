@@ -1,7 +1,7 @@
 """Polls one connection when asked, and retries it for ever when it is down."""
 
 import asyncio
-import logging
+import contextlib
 import time
 
 import numpy as np
@@ -9,22 +9,33 @@ from numpy.typing import NDArray
 
 from slurrywatch.agent import clock
 from slurrywatch.agent.backoff import Backoff
+from slurrywatch.agent.source_log import SourceLog, listed
 from slurrywatch.condition.signals import Quality
 from slurrywatch.physics.base import Array
-from slurrywatch.sources.base import Reading, Source, SourceError, failed
+from slurrywatch.sources.base import Readings, Source, SourceError
 from slurrywatch.store.status import SourceHealth
 
-log = logging.getLogger(__name__)
 
-
-async def poll_once(source: Source, points: int) -> tuple[list[Reading], str | None]:
+async def poll_once(source: Source, points: int) -> tuple[Readings, str | None]:
     """The readings, and why the whole source failed if it did."""
     try:
         return await source.read(), None
-    except Exception as error:  # The protocol libraries raise many undocumented kinds.
-        reason = str(error) if isinstance(error, SourceError) else repr(error)
-    await source.close()
-    return [failed(Quality.OFFLINE, reason)] * points, reason
+    except SourceError as error:
+        reason = str(error)
+    except (Exception, asyncio.CancelledError) as error:  # The protocol libraries raise many undocumented kinds.
+        _pass_on_cancellation()
+        reason = f"the connection failed unexpectedly ({error!r})"
+        with contextlib.suppress(Exception):
+            await source.close()
+    readings = Readings.of(np.full(points, np.nan))
+    readings.fail(range(points), Quality.OFFLINE, reason)
+    return readings, reason
+
+
+def _pass_on_cancellation() -> None:
+    """A library may cancel a future of its own, or swallow our cancellation: only the task knows which it was."""
+    if (task := asyncio.current_task()) and task.cancelling():
+        raise asyncio.CancelledError
 
 
 class Poller:
@@ -33,7 +44,7 @@ class Poller:
     def __init__(self, source: Source, health: SourceHealth, ticks_per_poll: int) -> None:
         self.health, self.idle = health, asyncio.Event()
         self._source, self._ticks_per_poll = source, ticks_per_poll
-        self._due = asyncio.Event()
+        self._due, self._log = asyncio.Event(), SourceLog(health.name)
         self._backoff, self._retry_at = Backoff(longest=10), 0.0
         self._ticks_to_next = self._frames_left = 0
         self._readings = np.full(len(health.channels), np.nan)
@@ -73,23 +84,16 @@ class Poller:
     async def _poll(self) -> None:
         started = time.monotonic()
         readings, failure = await poll_once(self._source, len(self._readings))
-        self._readings = np.array([reading.value for reading in readings])
-        self._qualities = np.array([reading.quality for reading in readings], np.uint8)
+        _pass_on_cancellation()
+        self._readings, self._qualities = readings.values, readings.qualities
         self._frames_left = self._ticks_per_poll
         self.health.poll_seconds = time.monotonic() - started
         if failure is None:
             self._backoff.reset()
+            self._log.online(readings.troubles)
         else:
             self._retry_at = time.monotonic() + self._backoff.after_failure()
-        self._note_state(failure)
-
-    def _note_state(self, failure: str | None) -> None:
-        health, online = self.health, failure is None
-        health.detail = failure or ""
-        if online == health.online:
-            return
-        if failure:
-            log.warning("Source %s is offline: %s. Retrying.", health.name, failure)
-        elif health.online is False:
-            log.info("Source %s is back after %.0f s.", health.name, (clock.now() - health.since) / 1000)
-        health.online, health.since = online, clock.now()
+            self._log.offline(failure)
+        self.health.detail = failure or listed(readings.troubles)
+        if self.health.online != (failure is None):
+            self.health.online, self.health.since = failure is None, clock.now()

@@ -1,6 +1,8 @@
 """The `[pumps.ID.signals]` table: where each reading is found, and its unit."""
 
 import re
+import uuid
+from base64 import b64decode
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
@@ -60,6 +62,14 @@ class SignalConfig(Section):
     """Live value = raw × scale + offset."""
     offset: float = 0.0
     """See scale."""
+    sentinels: Annotated[tuple[float, ...], Field(max_length=16)] | None = None
+    """Raw numbers that mean "no reading", such as `[-9999, 0x8000]`. They replace the default: the type's extremes."""
+    range_4_20ma: tuple[float, float] | None = None
+    """The live values at 4 and at 20 mA, such as `[0, 3000]`. Currents that NAMUR NE 43 reserves then give no value."""
+    min: float | None = None
+    """A lower live value is no reading."""
+    max: float | None = None
+    """A higher live value is no reading."""
 
     @property
     def registers(self) -> int:
@@ -80,6 +90,7 @@ def _problems(signal: Signal, entry: SignalConfig, source_urls: dict[str, str]) 
         yield "unit" if entry.value is None else "value", str(error)
     if entry.scale == 0:
         yield "scale", "must not be zero"
+    yield from _screening_problems(entry)
     if entry.value is not None and (entry.source or entry.column):
         yield "value", "a constant cannot also have a source or column; remove one"
     if entry.source is None:
@@ -95,8 +106,41 @@ def _problems(signal: Signal, entry: SignalConfig, source_urls: dict[str, str]) 
         yield from _register_problems(entry)
 
 
+def _screening_problems(entry: SignalConfig) -> Iterator[tuple[str, str]]:
+    for key in ("sentinels", "range_4_20ma", "min", "max"):
+        if entry.source is None and key in entry.model_fields_set:
+            yield key, "applies to live readings only; remove it, or give the signal a source"
+    if entry.min is not None and entry.max is not None and entry.min >= entry.max:
+        yield "max", "must be above min"
+    if entry.range_4_20ma and entry.range_4_20ma[0] == entry.range_4_20ma[1]:
+        yield "range_4_20ma", "needs two different values: the one at 4 mA, then the one at 20 mA"
+    if entry.type and "int" in entry.type:
+        words = 2 ** (16 * entry.registers)
+        for sentinel in entry.sentinels or ():
+            if not sentinel.is_integer() or not -words / 2 <= sentinel <= float(words - 1):
+                yield (
+                    "sentinels",
+                    f"{entry.type} cannot hold {sentinel:g}; give the raw number, before scale and offset",
+                )
+
+
+def is_node_id(text: str) -> bool:
+    parts = NODE_ID.fullmatch(text)
+    if parts is None or int(parts["index"] or 0) > 65535:
+        return False
+    kind, name = parts["identifier"].split("=", 1)
+    try:
+        if kind == "g":
+            uuid.UUID(name)
+        elif kind == "b":
+            b64decode(name, validate=True)
+    except ValueError:
+        return False
+    return kind != "i" or int(name) < 2**32
+
+
 def _node_problems(entry: SignalConfig) -> Iterator[tuple[str, str]]:
-    if not NODE_ID.fullmatch(entry.node or ""):
+    if not is_node_id(entry.node or ""):
         yield "node", 'an OPC UA signal needs a node such as "nsu=urn:plant;s=P101.Speed"'
     for key in _REGISTER_KEYS:
         if key in entry.model_fields_set:

@@ -1,6 +1,8 @@
 """The `[sources.NAME]` tables: where live readings come from."""
 
+import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Annotated, Literal, Self
 from urllib.parse import SplitResult, urlsplit
 
@@ -21,7 +23,7 @@ DeviceId = Annotated[int, Field(ge=0, le=255)]
 
 MODBUS_TCP, MODBUS_RTU, MODBUS_RTU_TCP, OPC_UA = "modbus+tcp", "modbus+rtu", "modbus+rtutcp", "opc.tcp"
 _SERIAL_KEYS = {"baudrate", "parity", "stopbits"}
-_MODBUS_KEYS = {"device_id", "order", "max_registers", "max_gap", *_SERIAL_KEYS}
+_MODBUS_KEYS = {"device_id", "order", "max_registers", "max_gap", "pause", "connect_pause", "keep_open", *_SERIAL_KEYS}
 _OPC_UA_KEYS = {"username", "password", "security", "server_certificate", "certificate", "private_key"}
 
 
@@ -41,6 +43,12 @@ class SourceConfig(Section):
     """Modbus: the most registers in one request. A value is never split."""
     max_gap: Annotated[int, Field(ge=0, le=123)] = 0
     """Modbus: how many unused registers a merged read may span."""
+    pause: Annotated[float, quantity("time", "0 s", "10 s")] = written("0 s")
+    """Modbus: a rest between requests. A serial line always gets 3.5 characters of silence."""
+    connect_pause: Annotated[float, quantity("time", "0 s", "60 s")] = written("0 s")
+    """Modbus: a rest between connecting and the first request."""
+    keep_open: bool = True
+    """Modbus: `false` frees the connection after each poll, for a gateway that another master needs too."""
     baudrate: Annotated[int, Field(ge=300, le=4_000_000)] = 9600
     """Serial line speed."""
     parity: Literal["N", "E", "O"] = "N"
@@ -52,13 +60,13 @@ class SourceConfig(Section):
     """OPC UA user."""
     password: Secret | None = None
     """OPC UA password; write `"${NAME}"` to read it from the environment."""
-    security: Literal["None", "Basic256Sha256"] = "None"
+    security: Literal["None", "Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss"] = "None"
     """OPC UA security policy. Messages are then signed and encrypted."""
     server_certificate: RelativePath | None = None
-    """The only server certificate to accept."""
-    certificate: RelativePath | None = None
-    """The agent's own certificate."""
-    private_key: RelativePath | None = None
+    """The only server certificate to accept. By default `HOST_PORT.der` beside `certificate`; see `trust`."""
+    certificate: RelativePath = written("certificates/agent.der")
+    """The agent's own certificate, which `slurrywatch identity` makes."""
+    private_key: RelativePath = written("certificates/agent.key")
     """The key of that certificate."""
 
     @field_validator("url")
@@ -88,9 +96,8 @@ class SourceConfig(Section):
             yield key, f"does not apply to a {self.scheme} source; remove it"
         if self.password and not self.username:
             yield "username", "is needed with a password"
-        for key in ("server_certificate", "certificate", "private_key"):
-            if self.security != "None" and getattr(self, key) is None:
-                yield key, f"is needed with security = {self.security}"
+        if len(self.model_fields_set & {"certificate", "private_key"}) == 1 and self.scheme == OPC_UA:
+            yield "private_key", "and certificate belong together; give both or neither"
         if self.security == "None" and self.server_certificate:
             yield "security", 'a certificate is only checked with security = "Basic256Sha256"'
 
@@ -103,10 +110,19 @@ class SourceConfig(Section):
         return self.address.scheme
 
     @property
+    def port(self) -> int:
+        return self.address.port or (4840 if self.scheme == OPC_UA else 502)
+
+    @property
+    def trusted_certificate(self) -> Path:
+        host = re.sub(r"[^\w.-]", "-", self.address.hostname or "")
+        return self.server_certificate or self.certificate.with_name(f"{host}_{self.port}.der")
+
+    @property
     def endpoint(self) -> str:
         """Sources with the same endpoint share one connection."""
         if self.scheme == OPC_UA:
             return f"{self.url} {self.username}"
         if self.scheme == MODBUS_RTU:
             return self.address.path
-        return f"{self.address.hostname}:{self.address.port or 502}"
+        return f"{self.address.hostname}:{self.port}"

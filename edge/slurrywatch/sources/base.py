@@ -1,11 +1,16 @@
-"""What every live source has in common. Timing and retries belong to the agent."""
+"""What every live source has in common. When to poll, and when to reconnect, is the agent's business."""
 
-import math
-from typing import NamedTuple, Protocol
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
 
 from slurrywatch.condition.signals import Quality, Signal
 from slurrywatch.config.signals import SignalConfig
 from slurrywatch.config.sources import SourceConfig
+from slurrywatch.physics.base import Array
 
 
 class Point(NamedTuple):
@@ -16,31 +21,43 @@ class Point(NamedTuple):
     entry: SignalConfig
     source: SourceConfig
 
-
-class Reading(NamedTuple):
-    """`value` is in the signal's configured unit, and NaN unless the quality is good."""
-
-    value: float
-    quality: Quality
-    raw: object = None  # Register words, or the node's own value.
-    detail: str = ""
+    @property
+    def label(self) -> str:
+        return f"{self.pump} {self.signal.label}"
 
 
-def failed(quality: Quality, detail: str, raw: object = None) -> Reading:
-    return Reading(math.nan, quality, raw, detail)
+@dataclass
+class Readings:
+    """One poll, by point. A value is in its signal's configured unit, and NaN unless its quality is good."""
 
+    values: Array
+    qualities: NDArray[np.uint8]
+    details: dict[int, str] = field(default_factory=dict)  # Why, for each point that is not good.
+    troubles: dict[str, str] = field(default_factory=dict)  # For the log, by subject: a dead device is one entry.
 
-def scaled(entry: SignalConfig, number: float, raw: object) -> Reading:
-    value = number * entry.scale + entry.offset
-    return Reading(value, Quality.GOOD, raw) if math.isfinite(value) else failed(Quality.INVALID, "not a number", raw)
+    @classmethod
+    def of(cls, values: Array) -> Self:
+        return cls(values, np.zeros(len(values), np.uint8))
+
+    def fail(self, positions: Iterable[int], quality: Quality, detail: str) -> None:
+        """A point keeps the first cause found."""
+        fresh = [position for position in positions if position not in self.details]
+        self.values[fresh], self.qualities[fresh] = np.nan, quality
+        self.details |= dict.fromkeys(fresh, detail)
+
+    def blame(self, points: Sequence[Point], positions: Iterable[int]) -> None:
+        self.troubles |= {points[position].label: self.details[position] for position in positions}
 
 
 class SourceError(Exception):
-    """The whole source is unusable for now: close it and try again later."""
+    """The whole source is unusable for now. It has tidied up, and may be read again later."""
 
 
 class Source(Protocol):
-    async def read(self) -> list[Reading]:
-        """One fresh reading per point, in their order; connects first if need be."""
+    async def read(self) -> Readings:
+        """Fresh readings of all points; connects first if need be."""
+
+    def raw(self, position: int) -> str:
+        """What the last poll got for a point: register words, or the node's own value."""
 
     async def close(self) -> None: ...

@@ -1,16 +1,18 @@
 """Groups the configured signals by connection: one per TCP endpoint, serial port or server."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from slurrywatch.config.root import Config
 from slurrywatch.config.sources import OPC_UA, SourceConfig
 from slurrywatch.errors import UserError
 from slurrywatch.sources.base import Point, Source
 
+_MUST_AGREE = ("scheme", "baudrate", "parity", "stopbits", "security", "trusted_certificate")
+
 
 @dataclass(frozen=True)
 class Endpoint:
-    """Sources that share a connection use the settings of the one that is polled most often."""
+    """Sources that share a connection are polled as often as the fastest, and with the longest waits of any."""
 
     name: str
     settings: SourceConfig
@@ -28,15 +30,31 @@ class Endpoint:
 
 
 def endpoints(config: Config) -> list[Endpoint]:
-    found: dict[str, Endpoint] = {}
-    for name, source in sorted(config.sources.items(), key=lambda item: item[1].poll_interval):
-        found.setdefault(source.endpoint, Endpoint(name, source, []))
+    shared: dict[str, list[Point]] = {source.endpoint: [] for source in config.sources.values()}
+    by_source = {name: shared[source.endpoint] for name, source in config.sources.items()}
+    used = set()
     for pump_id, pump in config.pumps.items():
         for signal, entry in pump.signals.entries().items():
             if entry.source:
-                source = config.sources[entry.source]
-                found[source.endpoint].points.append(Point(pump_id, signal, entry, source))
-    used = [endpoint for endpoint in found.values() if endpoint.points]
+                used.add(entry.source)
+                by_source[entry.source].append(Point(pump_id, signal, entry, config.sources[entry.source]))
     if not used:
         raise UserError("No signal has a live address. Give signals a source, or use `slurrywatch analyze` on a file.")
-    return used
+    found: dict[str, Endpoint] = {}
+    for name, source in sorted(config.sources.items(), key=lambda item: item[1].poll_interval):
+        if name in used:
+            first = found.get(source.endpoint)
+            found[source.endpoint] = _joined(first, name, source) if first else Endpoint(name, source, by_source[name])
+    return list(found.values())
+
+
+def _joined(endpoint: Endpoint, name: str, source: SourceConfig) -> Endpoint:
+    settings = endpoint.settings
+    for key in _MUST_AGREE:
+        if getattr(settings, key) != getattr(source, key):
+            raise UserError(
+                f"Sources {endpoint.name} and {name} share one connection, so their {key} must be the same."
+            )
+    careful = {key: max(getattr(settings, key), getattr(source, key)) for key in ("timeout", "pause", "connect_pause")}
+    careful["keep_open"] = settings.keep_open and source.keep_open
+    return replace(endpoint, settings=settings.model_copy(update=careful))

@@ -1,96 +1,165 @@
-"""One Modbus connection, and the checks on replies that pymodbus leaves out."""
+"""One Modbus connection: its pauses, and the checks on replies that pymodbus leaves out."""
 
 import asyncio
+import os
+import termios
+import time
+from pathlib import Path
 
 from pymodbus import FramerType
 from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient
 from pymodbus.exceptions import ModbusException
+from pymodbus.pdu import ModbusPDU
 
-from slurrywatch.condition.signals import Quality
 from slurrywatch.config.sources import MODBUS_RTU, MODBUS_TCP, SourceConfig
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.modbus.blocks import Block
+from slurrywatch.sources.modbus.faults import DroppedError, NoReplyError, WrongReplyError, exception_reply
+
+_Client = AsyncModbusTcpClient | AsyncModbusSerialClient
 
 _FUNCTION_CODES = {"holding": 3, "input": 4}
-_EXCEPTIONS = {
-    1: "illegal function",
-    2: "illegal address",
-    3: "illegal value",
-    4: "device failure",
-    6: "device busy",
-    10: "gateway has no path to the device",
-    11: "device did not answer the gateway",
-}
-
-
-class RequestError(Exception):
-    """One request failed; the connection may still serve others."""
-
-    def __init__(self, quality: Quality, detail: str) -> None:
-        super().__init__(detail)
-        self.quality = quality
+_REOPEN_AFTER = 0.1  # Seconds for a gateway to free its only connection.
+_BITS_PER_CHARACTER = 11
+_SHORTEST_GAP = 0.00175  # The serial specification's fixed gap above 19200 baud.
+_FRAMING_BYTES = 13  # An RTU request, and its reply without the registers.
 
 
 class Link:
     def __init__(self, settings: SourceConfig) -> None:
         self._settings = settings
-        self._client: AsyncModbusTcpClient | AsyncModbusSerialClient | None = None
+        self.rtu = settings.scheme != MODBUS_TCP
+        self._character = _BITS_PER_CHARACTER / settings.baudrate if settings.scheme == MODBUS_RTU else 0.0
+        self._gap = max(settings.pause, 3.5 * self._character, _SHORTEST_GAP if self.rtu else 0.0)
+        self._client: _Client | None = None
+        self._deadline: asyncio.Timeout | None = None
+        self._ready_at = 0.0
+        self._unanswered = self._drops = 0  # Both in a row.
+        self._proven = self._without_ids = self._heard = False
+        self._sent = b""
+        self.reply_seconds = 0.0
 
-    async def read(self, block: Block) -> list[int]:
-        client = await self._connected()
-        request = client.read_input_registers if block.table == "input" else client.read_holding_registers
+    async def read(self, block: Block, wait: float) -> list[int]:
+        """Raises a RequestError, or SourceError when there is no connection to be had."""
         try:
-            reply = await request(block.address, count=block.count, device_id=block.device_id)
-        except ModbusException:
-            if not client.connected:
-                raise SourceError("the connection was lost") from None
-            await self._discard_late_reply()
-            raise RequestError(Quality.TIMEOUT, f"no reply from device {block.device_id}") from None
-        if reply.isError():
-            code = reply.exception_code
-            raise RequestError(Quality.REFUSED, f"exception {code}: {_EXCEPTIONS.get(code, 'unknown')}")
-        if reply.function_code != _FUNCTION_CODES[block.table] or len(reply.registers) != block.count:
-            await self._discard_late_reply()
-            raise RequestError(Quality.INVALID, "the reply does not match the request")
+            reply = await self._exchange(block, wait)
+        except DroppedError:
+            # Devices close idle connections. With RTU framing, a second request could bring a second reply.
+            if self.rtu or not self._proven:
+                raise
+            reply = await self._exchange(block, wait)
+        ours = reply.dev_id == block.device_id and reply.function_code & 0x7F == _FUNCTION_CODES[block.table]
+        if ours and reply.isError():
+            raise exception_reply(reply.exception_code)
+        if not ours or len(reply.registers) != block.count:
+            if not self.rtu:
+                self.close()
+            raise WrongReplyError("the reply does not match the request")
         return list(reply.registers)
 
     def close(self) -> None:
-        if self._client:
-            self._client.close()
-        self._client = None
+        client, self._client = self._client, None
+        if client:
+            client.close()
+            self._ready_at = time.monotonic() + _REOPEN_AFTER
 
-    async def _discard_late_reply(self) -> None:
-        """Otherwise it would be taken for the next answer, and stored under another signal's name."""
-        if self._settings.scheme == MODBUS_TCP:
+    async def _exchange(self, block: Block, wait: float) -> ModbusPDU:
+        client = self._client if self._client and self._client.connected else await self._connect()
+        await self._rest()
+        request = client.read_input_registers if block.table == "input" else client.read_holding_registers
+        started = time.monotonic()
+        try:
+            async with asyncio.timeout(wait + self._character * (_FRAMING_BYTES + 2 * block.count)) as self._deadline:
+                reply = await request(block.address, count=block.count, device_id=block.device_id)
+        except (ModbusException, TimeoutError):
+            raise self._silence(client) from None
+        finally:
+            self._deadline, self._ready_at = None, max(self._ready_at, time.monotonic() + self._gap)
+        self.reply_seconds = time.monotonic() - started
+        self._unanswered = self._drops = 0
+        self._proven, self._without_ids = True, not self.rtu and not reply.transaction_id
+        return reply
+
+    def _silence(self, client: _Client) -> Exception:
+        if not client.connected:
+            self._drops += 1
+            detail = "the connection was closed; a gateway may allow only one, and have given it to another master"
+            if self._character:
+                detail = "the serial port went away"
+            return SourceError(detail) if self._drops > 2 else DroppedError(detail)
+        # One silence keeps the connection, as some devices ignore the first request on each.
+        self._unanswered += 1
+        if self._unanswered > 1 or self._without_ids:
             self.close()
-        else:
-            await asyncio.sleep(self._settings.timeout)
+        if self._heard:
+            return NoReplyError("no usable reply; check baudrate, parity and wiring, and that there is one master")
+        return NoReplyError("no reply")
 
-    async def _connected(self) -> AsyncModbusTcpClient | AsyncModbusSerialClient:
-        if self._client is None or not self._client.connected:
+    async def _rest(self) -> None:
+        while (rest := self._ready_at - time.monotonic()) > 0:  # noqa: ASYNC110  Timers can wake early.
+            await asyncio.sleep(rest)
+
+    async def _connect(self) -> _Client:
+        self.close()
+        await self._rest()
+        self._client = client = self._new_client()
+        self._unanswered, self._proven = 0, False
+        try:
+            connected = await client.connect()
+        except (termios.error, ValueError):
             self.close()
-            self._client = self._new_client()
-            if not await self._client.connect():
-                raise SourceError(f"cannot connect to {self._settings.endpoint}")
-        return self._client
+            raise SourceError(f"{self._settings.endpoint} does not take this baudrate, parity or stopbits") from None
+        if not connected:
+            self.close()
+            raise SourceError(self._why_not_connected())
+        self._ready_at = time.monotonic() + max(self._settings.connect_pause, self._gap)
+        return client
 
-    def _new_client(self) -> AsyncModbusTcpClient | AsyncModbusSerialClient:
+    def _why_not_connected(self) -> str:
+        endpoint = self._settings.endpoint
+        if not self._character:
+            return f"cannot connect to {endpoint}"
+        if not Path(endpoint).exists():
+            return f"there is no serial port {endpoint}"
+        if not os.access(endpoint, os.R_OK | os.W_OK):
+            return f"no permission to open {endpoint}; add the agent's user to the port's group, often dialout"
+        return f"cannot open {endpoint}; another program, or a running agent, may hold it"
+
+    def _new_client(self) -> _Client:
         settings = self._settings
-        if settings.scheme == MODBUS_RTU:
+        if self._character:
             return AsyncModbusSerialClient(
                 settings.address.path,
                 baudrate=settings.baudrate,
                 parity=settings.parity,
                 stopbits=settings.stopbits,
-                timeout=settings.timeout,
+                timeout=settings.timeout + self._character * (_FRAMING_BYTES + 250),
                 retries=0,
                 reconnect_delay=0,
+                trace_packet=self._without_echo,
+                trace_connect=self._on_connection,
             )
         return AsyncModbusTcpClient(
             settings.address.hostname or "",
-            port=settings.address.port or 502,
-            framer=FramerType.SOCKET if settings.scheme == MODBUS_TCP else FramerType.RTU,
+            port=settings.port,
+            framer=FramerType.RTU if self.rtu else FramerType.SOCKET,
             timeout=settings.timeout,
             retries=0,
             reconnect_delay=0,
+            trace_packet=self._without_echo if self.rtu else None,
+            trace_connect=self._on_connection,
         )
+
+    def _on_connection(self, connected: bool) -> None:
+        """pymodbus would wait out the time-out. The moment's grace lets a last reply through."""
+        if not connected and self._deadline and not self._deadline.expired():
+            self._deadline.reschedule(asyncio.get_running_loop().time() + 0.02)
+
+    def _without_echo(self, sending: bool, data: bytes) -> bytes:
+        """Two-wire adapters may hear themselves. The request's checksum tells an echo from a reply."""
+        if sending:
+            self._sent, self._heard = data, False
+            return data
+        data = b"" if self._sent.startswith(data) else data.removeprefix(self._sent)
+        self._heard |= bool(data)
+        return data

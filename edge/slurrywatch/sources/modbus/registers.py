@@ -1,23 +1,47 @@
-"""From 16-bit words to a number."""
+"""From 16-bit words to numbers, a whole poll at a time."""
 
-import struct
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
-_CODES = {
-    "int16": "h",
-    "uint16": "H",
-    "int32": "i",
-    "uint32": "I",
-    "int64": "q",
-    "uint64": "Q",
-    "float32": "f",
-    "float64": "d",
-}
+import numpy as np
+
+from slurrywatch.physics.base import Array
 
 
-def decode(words: Sequence[int], register_type: str, order: str) -> float:
+class Slot(NamedTuple):
+    """Where one number lies among the words of a poll."""
+
+    first_word: int
+    type: str
+    order: str
+
+
+def _bytes_by_significance(slot: Slot) -> list[int]:
     """ABCD is big-endian; CDAB reverses the words, BADC swaps the bytes within each, DCBA does both."""
-    word_bytes = "<" if order in ("BADC", "CDAB") else ">"
-    whole = "<" if order in ("CDAB", "DCBA") else ">"
-    packed = struct.pack(f"{word_bytes}{len(words)}H", *words)
-    return float(struct.unpack(whole + _CODES[register_type], packed)[0])
+    words = range(slot.first_word, slot.first_word + np.dtype(slot.type).itemsize // 2)
+    halves = (1, 0) if slot.order in ("BADC", "DCBA") else (0, 1)
+    return [2 * word + half for word in (words[::-1] if slot.order in ("CDAB", "DCBA") else words) for half in halves]
+
+
+class Decoder:
+    def __init__(self, slots: Sequence[Slot]) -> None:
+        by_type = defaultdict(list)
+        for position, slot in enumerate(slots):
+            by_type[slot.type].append(position)
+        self._size = len(slots)
+        self._groups = [
+            (
+                np.dtype(name).newbyteorder(">"),
+                np.array(positions),
+                np.concatenate([_bytes_by_significance(slots[position]) for position in positions]),
+            )
+            for name, positions in by_type.items()
+        ]
+
+    def decode(self, words: Iterable[int]) -> Array:
+        wire, numbers = np.fromiter(words, np.uint16).astype(">u2").view(np.uint8), np.empty(self._size)
+        with np.errstate(invalid="ignore"):  # Any bits may arrive, a signalling NaN among them.
+            for dtype, positions, picks in self._groups:
+                numbers[positions] = wire[picks].view(dtype)
+        return numbers

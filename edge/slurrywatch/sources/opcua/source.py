@@ -1,68 +1,131 @@
 """Reads every point on one OPC UA server."""
 
-import contextlib
+import logging
 
-from asyncua import Client, ua
+import numpy as np
+from asyncua import ua
 
 from slurrywatch.condition.signals import Quality
-from slurrywatch.config.signals import NODE_ID
 from slurrywatch.config.sources import SourceConfig
-from slurrywatch.sources.base import Point, Reading, SourceError, failed, scaled
-from slurrywatch.sources.opcua.session import new_client
+from slurrywatch.sources.base import Point, Readings, SourceError
+from slurrywatch.sources.opcua import nodes, values
+from slurrywatch.sources.opcua.batches import Batches, read_limit
+from slurrywatch.sources.opcua.certificates import expiry_warning
+from slurrywatch.sources.opcua.session import Session, explain
+from slurrywatch.sources.retry import Retry
+from slurrywatch.sources.screening import Screen
 
-_NODES_PER_READ = 500
+log = logging.getLogger(__name__)
+
+_NAMESPACES = ua.NodeId(ua.Int32(ua.ObjectIds.Server_NamespaceArray))
 
 
 class OpcUaSource:
     def __init__(self, settings: SourceConfig, points: list[Point]) -> None:
         self._settings, self._points = settings, points
-        self._client: Client | None = None
-        self._nodes: dict[int, ua.NodeId] = {}
+        self._screen = Screen([point.entry for point in points])
+        self._session: Session | None = None
+        self._batches: Batches | None = None
+        self._namespaces: list[str] = []
+        self._positions: list[int] = []  # Of the points whose namespace the server has.
+        self._results: list[ua.DataValue] = []
+        indexes = ((position, nodes.written_index(point.entry.node or "")) for position, point in enumerate(points))
+        self._by_index = {position: index for position, index in indexes if index}
+        self._known_uris: dict[int, str] = {}
+        self._rebuild, self._all_failed = Retry(first=5, longest=60), False
+        self._warned: set[str] = set()
 
-    async def read(self) -> list[Reading]:
+    async def read(self) -> Readings:
+        self._results = []
+        if self._all_failed and self._rebuild.due:
+            # After a restart, some servers know no node until the session is a new one.
+            self._rebuild.postpone()
+            await self.close()
         try:
-            client = self._client or await self._connect()
-            nodes, values = list(self._nodes.values()), []
-            for first in range(0, len(nodes), _NODES_PER_READ):
-                chunk = nodes[first : first + _NODES_PER_READ]
-                values += await client.uaclient.read_attributes(chunk, ua.AttributeIds.Value)
-        except (OSError, ua.UaError) as error:
-            raise SourceError(f"{self._settings.url}: {str(error) or 'no reply'}") from None
-        found = dict(zip(self._nodes, values, strict=True))
-        return [_reading(point, found.get(position)) for position, point in enumerate(self._points)]
+            self._results = await self._read_nodes()
+        except (OSError, ua.UaError, SourceError) as error:
+            await self.close()
+            raise (error if isinstance(error, SourceError) else SourceError(explain(self._settings, error))) from None
+        return self._readings()
+
+    def raw(self, position: int) -> str:
+        found = self._results and position in self._positions
+        return values.shown(self._results[self._positions.index(position)]) if found else ""
 
     async def close(self) -> None:
-        client, self._client = self._client, None
-        if client:
-            with contextlib.suppress(OSError, ua.UaError):
-                await client.disconnect()
+        session, self._session, self._batches = self._session, None, None
+        if session:
+            await session.close()
 
-    async def _connect(self) -> Client:
-        client = await new_client(self._settings)
-        await client.connect()
-        self._client = client
-        namespaces = await client.get_namespace_array()
-        nodes = (_resolve(point.entry.node or "", namespaces) for point in self._points)
-        self._nodes = {position: node for position, node in enumerate(nodes) if node is not None}
-        return client
+    async def _read_nodes(self) -> list[ua.DataValue]:
+        """The namespace table is read last in every poll, as a download to a PLC can renumber it within a session."""
+        session = self._session or await self._connect()
+        for _ in range(3):
+            if self._batches is None:
+                self._batches = await self._plan(session)
+            *results, table = await self._batches.read()
+            if _uris(table) == self._namespaces:
+                return results
+            self._batches = None
+        raise SourceError("the server keeps changing its namespaces")
+
+    async def _connect(self) -> Session:
+        self._session = session = Session(self._settings)
+        await session.open()
+        if session.password_in_clear:
+            self._warn("the password crosses the network unencrypted; set security")
+        return session
+
+    async def _plan(self, session: Session) -> Batches:
+        (table,) = await Batches(session.client, [_NAMESPACES], 1).read()
+        self._namespaces = _uris(table)
+        found = (nodes.resolve(point.entry.node or "", self._namespaces, self._known_uris) for point in self._points)
+        resolved = {position: node for position, node in enumerate(found) if node is not None}
+        self._positions = list(resolved)
+        return Batches(session.client, [*resolved.values(), _NAMESPACES], await read_limit(session.client))
+
+    def _readings(self) -> Readings:
+        numbers = [np.nan] * len(self._points)
+        failures: dict[tuple[Quality, str], list[int]] = {}
+        for position, data in zip(self._positions, self._results, strict=True):
+            if isinstance(result := values.number(data), float):
+                numbers[position] = result
+            else:
+                failures.setdefault(result, []).append(position)
+        if len(self._positions) < len(numbers):
+            absent = sorted(set(range(len(numbers))).difference(self._positions))
+            failures[Quality.REFUSED, "the server has no such namespace"] = absent
+        readings = Readings.of(np.array(numbers))
+        for (quality, detail), positions in failures.items():
+            readings.fail(positions, quality, detail)
+        self._all_failed = bool(np.isin(readings.qualities, (Quality.REFUSED, Quality.BAD)).all())
+        if not self._all_failed:
+            self._rebuild.reset()
+        self._learn_uris(readings)
+        self._screen.apply(readings)
+        readings.blame(self._points, readings.details)
+        for name, certificate in self._session.certificates.items() if self._session else ():
+            if warning := expiry_warning(certificate):
+                readings.troubles[name] = warning
+        return readings
+
+    def _learn_uris(self, readings: Readings) -> None:
+        """A written index is tied to its URI once it has given a value, and follows that URI from then on."""
+        for position, index in self._by_index.items():
+            if index not in self._known_uris and position not in readings.details and index < len(self._namespaces):
+                uri = self._known_uris[index] = self._namespaces[index]
+                self._warn(f"ns={index} can move when the server restarts; write nsu={values.printable(uri)} instead")
+        if self._known_uris:
+            self._by_index = {p: index for p, index in self._by_index.items() if index not in self._known_uris}
+
+    def _warn(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            log.warning("%s: %s.", self._settings.url, message)
 
 
-def _resolve(text: str, namespaces: list[str]) -> ua.NodeId | None:
-    parts = NODE_ID.fullmatch(text)
-    if parts is None or (parts["uri"] and parts["uri"] not in namespaces):
-        return None
-    index = namespaces.index(parts["uri"]) if parts["uri"] else int(parts["index"] or 0)
-    if parts["identifier"].startswith("s="):  # The library's parser would cut a name at a semicolon.
-        return ua.NodeId(ua.String(parts["identifier"][2:]), ua.Int16(index))
-    return ua.NodeId.from_string(f"ns={index};{parts['identifier']}")
-
-
-def _reading(point: Point, data: ua.DataValue | None) -> Reading:
-    if data is None:
-        return failed(Quality.REFUSED, "the server has no such namespace")
-    status, value = data.StatusCode, data.Value.Value if data.Value else None
-    if status is not None and not status.is_good():
-        return failed(Quality.UNCERTAIN if status.is_uncertain() else Quality.BAD, status.name, value)
-    if not isinstance(value, int | float):
-        return failed(Quality.INVALID, f"a {type(value).__name__}, not a number", value)
-    return scaled(point.entry, float(value), value)
+def _uris(table: ua.DataValue) -> list[str]:
+    uris = values.content(table)
+    if not isinstance(uris, list):
+        raise SourceError("the server does not give its namespaces; it may still be starting")
+    return [uri or "" for uri in uris]

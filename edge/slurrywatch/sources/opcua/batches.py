@@ -1,0 +1,55 @@
+"""Reads many nodes in requests that the server takes."""
+
+from collections.abc import Sequence
+
+from asyncua import Client, ua
+
+_LARGEST, _WITHOUT_LIMIT = 2000, 500  # Nodes in one request; decoding 2000 holds the event loop some 20 ms.
+_TOO_LARGE = {"BadTooManyOperations", "BadResponseTooLarge", "BadRequestTooLarge", "BadEncodingLimitsExceeded"}
+
+
+async def read_limit(client: Client) -> int:
+    limit = ua.NodeId(ua.Int32(ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead))
+    (data,) = await Batches(client, [limit], 1).read()
+    stated = data.Value.Value if data.Value else None
+    return min(stated, _LARGEST) if isinstance(stated, int) and stated > 0 else _WITHOUT_LIMIT
+
+
+class Batches:
+    """The requests are built once. One that is too large, or whose reply cannot be decoded, is halved for good."""
+
+    def __init__(self, client: Client, nodes: Sequence[ua.NodeId], size: int) -> None:
+        items = [ua.ReadValueId(NodeId=node, AttributeId=ua.AttributeIds.Value) for node in nodes]
+        self._client, self._batches = client, [items[first : first + size] for first in range(0, len(items), size)]
+
+    async def read(self) -> list[ua.DataValue]:
+        results: list[ua.DataValue] = []
+        done = 0
+        while done < len(self._batches):
+            batch = self._batches[done]
+            answer = await self._ask(batch)
+            if isinstance(answer, int) and len(batch) > 1:
+                self._batches[done : done + 1] = batch[: len(batch) // 2], batch[len(batch) // 2 :]
+                continue
+            results += (
+                [ua.DataValue(StatusCode=ua.StatusCode(ua.UInt32(answer)))] if isinstance(answer, int) else answer
+            )
+            done += 1
+        return results
+
+    async def _ask(self, batch: list[ua.ReadValueId]) -> list[ua.DataValue] | int:
+        """The values, or a status code for a failure that a smaller request may avoid."""
+        # The agent's clock stamps samples: a device's may be absent, wrong or standing still.
+        request = ua.ReadParameters(TimestampsToReturn=ua.TimestampsToReturn.Neither, NodesToRead=batch)
+        try:
+            results: list[ua.DataValue] = await self._client.uaclient.read(request)
+        except ua.UaStatusCodeError as error:
+            if type(error).__name__ not in _TOO_LARGE:
+                raise
+            return int(error.code)
+        except OSError:
+            raise
+        except Exception:  # One value that the library cannot decode spoils the whole reply.
+            return int(ua.StatusCodes.BadDecodingError)
+        # With a result missing, the others would slide under their neighbours' names.
+        return results if len(results or ()) == len(batch) else int(ua.StatusCodes.BadUnknownResponse)

@@ -1,0 +1,75 @@
+"""Lists a server's variables, with node ids ready for the config."""
+
+from collections import deque
+from typing import NamedTuple
+
+from asyncua import Client, ua
+
+from slurrywatch.config.sources import SourceConfig
+from slurrywatch.sources.base import SourceError
+from slurrywatch.sources.opcua import nodes, values
+from slurrywatch.sources.opcua.batches import Batches, read_limit
+from slurrywatch.sources.opcua.session import Session, explain
+
+MOST_NODES = 2000
+
+
+class Entry(NamedTuple):
+    path: str
+    node: str
+    type: str
+    value: str
+    quality: str
+
+
+async def browse(settings: SourceConfig, start: str | None) -> tuple[list[Entry], bool]:
+    """What lies below `start` or the Objects folder, nearest first up to the limit, and whether that is all."""
+    session = Session(settings)
+    try:
+        await session.open()
+        client, namespaces = session.client, await session.client.get_namespace_array()
+        root = nodes.resolve(start or f"i={ua.ObjectIds.ObjectsFolder}", namespaces, {})
+        if root is None or await _unknown(client, root):
+            raise LookupError(start)
+        found, complete = await _walk(client, root)
+        variables = [node for node, (_, kind) in found.items() if kind == ua.NodeClass.Variable]
+        data = dict(zip(variables, await Batches(client, variables, await read_limit(client)).read(), strict=True))
+    except (OSError, ua.UaError) as error:
+        raise SourceError(explain(settings, error)) from None
+    finally:
+        await session.close()
+    entries = [
+        Entry(values.printable(path), values.printable(nodes.as_written(node, namespaces)), *_state(data.get(node)))
+        for node, (path, _) in found.items()
+    ]
+    return sorted(entries), complete
+
+
+async def _unknown(client: Client, node: ua.NodeId) -> bool:
+    (data,) = await client.uaclient.read_attributes([node], ua.AttributeIds.NodeClass)
+    return data.StatusCode is not None and bool(data.StatusCode.is_bad())
+
+
+async def _walk(client: Client, root: ua.NodeId) -> tuple[dict[ua.NodeId, tuple[str, ua.NodeClass]], bool]:
+    found: dict[ua.NodeId, tuple[str, ua.NodeClass]] = {}
+    queue = deque([(root, "")])
+    while queue:
+        parent, path = queue.popleft()
+        for child in await client.get_node(parent).get_children_descriptions():
+            node = ua.NodeId(child.NodeId.Identifier, child.NodeId.NamespaceIndex)
+            # Namespace 0 holds the server's own diagnostics, which run to hundreds of nodes.
+            wanted = node.NamespaceIndex and child.NodeClass in (ua.NodeClass.Object, ua.NodeClass.Variable)
+            if wanted and node not in found and node != root:
+                if len(found) == MOST_NODES:
+                    return found, False
+                found[node] = (f"{path}{child.BrowseName.Name}", child.NodeClass)
+                queue.append((node, f"{found[node][0]}/"))
+    return found, True
+
+
+def _state(data: ua.DataValue | None) -> tuple[str, str, str]:
+    if data is None:
+        return "folder", "", ""
+    result = values.number(data)
+    quality = "good" if isinstance(result, float) else f"{result[0].label}: {result[1]}"
+    return data.Value.VariantType.name if data.Value else "", values.shown(data), quality

@@ -1,0 +1,71 @@
+"""Installs and runs node-opcua, a server that shares no code with asyncua and enforces its limits.
+
+After a change to package.json: npm install --package-lock-only --omit-lockfile-registry-resolved
+"""
+
+import hashlib
+import json
+import os
+import shutil
+import subprocess
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from tests.peers import debian
+from tests.peers.processes import free_port, running
+
+_HERE = Path(__file__).parent
+
+
+def _installed():
+    if not (shutil.which("node") and shutil.which("npm")):
+        pytest.skip("Node.js 18 or later, with npm, is needed for node-opcua")
+    lock = (_HERE / "package-lock.json").read_bytes()
+    folder = debian.PEERS / f"node-opcua-{hashlib.sha256(lock).hexdigest()[:12]}"
+    with debian.setup_lock():
+        if not (folder / "installed").exists():
+            folder.mkdir(exist_ok=True)
+            for name in ("package.json", "package-lock.json"):
+                shutil.copy(_HERE / name, folder)
+            command = ["npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund"]
+            done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=900)
+            if done.returncode:
+                pytest.skip(f"node-opcua cannot be fetched: {done.stderr}")
+            (folder / "installed").touch()
+    return folder / "node_modules"
+
+
+class NodeOpcUa:
+    def __init__(self, process, port, folder):
+        self.process, self.port, self.url = process, port, f"opc.tcp://127.0.0.1:{port}"
+        self.certificate = folder / "pki/own/certs/certificate.pem"
+        assert self._answer() == "ready"
+
+    def call(self, *command):
+        """Runs one of server.js's commands."""
+        print(json.dumps(command, default=str), file=self.process.stdin, flush=True)
+        return self._answer()
+
+    def _answer(self):
+        for line in self.process.stdout:
+            if line.startswith("@"):  # The library logs to standard output too.
+                return json.loads(line[1:])
+        raise AssertionError("node-opcua has ended")
+
+
+@contextmanager
+def serving(folder, namespaces, port=None, **options):
+    """`namespaces` maps each URI, in order, to its variables: {name: {value, type, status, stamp}}.
+
+    The server keeps its certificate, and those that it trusts, in `folder`.
+    """
+    port = port or free_port()
+    defaults = {"policies": ["None", "Basic256Sha256"], "maxSessions": 10, "maxNodesPerRead": 0}
+    argument = json.dumps({"folder": str(folder), "port": port, "namespaces": namespaces, **defaults, **options})
+    environment = {**os.environ, "NODE_PATH": str(_installed()), "XDG_CONFIG_HOME": str(folder)}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with running(["node", _HERE / "server.js", argument], env=environment, **pipes) as process:
+        with process.stdin, process.stdout:
+            yield NodeOpcUa(process, port, folder)

@@ -1,0 +1,96 @@
+"""Late and wrong replies: a gap is allowed, a wrong value never."""
+
+import random
+
+import pytest
+
+from slurrywatch.condition.signals import Quality
+from tests.peers.faulty_modbus import REPLY_FAULTS, FaultyModbus, addressed
+from tests.peers.libmodbus import socat
+from tests.sources.points import endpoint_for, good, poll_until, polling
+
+# Requests of one shape to one unit: nothing in an RTU reply tells them apart.
+PLACES = {"flow": (1, 10), "differential_pressure": (1, 20), "speed": (1, 30), "power": (2, 10)}
+SIGNALS = {name: f'device_id = {unit}, address = {at}, type = "uint16"' for name, (unit, at) in PLACES.items()}
+EXPECTED = {name: 1000 * unit + at for name, (unit, at) in PLACES.items()}
+HASTY = 'timeout = "100 ms"'
+
+
+@pytest.fixture(params=["tcp", "tcp without ids", "rtutcp"])
+async def server(request):
+    async with FaultyModbus(rtu=request.param == "rtutcp") as server:
+        server.zero_transaction, server.lateness = request.param == "tcp without ids", 0.15
+        yield server
+
+
+@pytest.mark.parametrize("fault", REPLY_FAULTS)
+async def test_one_bad_reply_gives_no_wrong_value_and_passes(tmp_path, server, fault):
+    async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
+        await poll_until(poll, EXPECTED)
+        server.inject(fault, unit=1, address=20)
+        for _ in range(3):
+            await poll_until(poll, EXPECTED)
+    assert server.applied == {fault: 1}
+
+
+@pytest.mark.parametrize("fault", ["late", "held", "short", "wrong_function"])
+async def test_the_same_on_a_serial_port(tmp_path, fault):
+    async with FaultyModbus(rtu=True) as server:
+        server.lateness = 0.35  # Past the time-out and the quiet that follows it.
+        with socat(tmp_path / "tty", f"tcp:127.0.0.1:{server.port}"):
+            async with polling(endpoint_for(tmp_path, f"modbus+rtu://{tmp_path}/tty", SIGNALS, HASTY)) as poll:
+                await poll_until(poll, EXPECTED)
+                server.inject(fault, unit=1, address=10)
+                for _ in range(3):
+                    await poll_until(poll, EXPECTED)
+    assert server.applied == {fault: 1}
+
+
+async def test_a_run_of_bad_replies_gives_no_wrong_value(tmp_path, server):
+    faults = random.Random(7).choices([*REPLY_FAULTS, "late", "held", "held"], k=12)
+    async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
+        for first, second in zip(faults[::2], faults[1::2], strict=True):
+            server.inject(first)
+            server.inject(second)
+            await poll_until(poll, EXPECTED)
+    assert server.applied.total() == 12
+
+
+@pytest.mark.parametrize(
+    ("fault", "quality"),
+    [("short", Quality.INVALID), ("busy", Quality.REFUSED), ("gateway_timeout", Quality.TIMEOUT)],
+)
+async def test_a_failed_read_has_its_reason_and_never_the_last_value(tmp_path, server, fault, quality):
+    async with polling(endpoint_for(tmp_path, server.url, SIGNALS, 'timeout = "20 s"')) as poll:
+        assert good(await poll()) == EXPECTED
+        server.inject(fault, unit=2)
+        readings = await poll()
+    assert readings["power"].quality is quality
+    assert str(readings["power"].value) == "nan"
+    assert len(good(readings)) == 3
+
+
+async def test_a_device_that_ignores_the_marker_read_comes_back_too(tmp_path):
+    async with (
+        FaultyModbus(lambda request: addressed(request) if request.count == 1 else None) as server,
+        polling(endpoint_for(tmp_path, server.url, {"flow": SIGNALS["flow"]}, HASTY)) as poll,
+    ):
+        server.inject("silent")
+        await poll_until(poll, {"flow": 1010})
+    assert {request.count for request in server.requests} == {1, 2}
+
+
+@pytest.mark.parametrize("serial", [False, True])
+async def test_an_adapter_that_echoes_needs_no_setting(tmp_path, serial):
+    async with FaultyModbus(rtu=True) as server:
+        server.echo = True
+        with socat(tmp_path / "tty", f"tcp:127.0.0.1:{server.port}"):
+            url = f"modbus+rtu://{tmp_path}/tty" if serial else server.url
+            async with polling(endpoint_for(tmp_path, url, SIGNALS, 'timeout = "20 s"')) as poll:
+                assert [good(await poll()) for _ in range(3)] == [EXPECTED] * 3
+
+
+async def test_noise_on_the_line_points_at_its_settings(tmp_path):
+    async with FaultyModbus(rtu=True) as server, polling(endpoint_for(tmp_path, server.url, SIGNALS)) as poll:
+        server.inject("garbage", unit=2)
+        assert "check baudrate" in (await poll())["power"].detail
