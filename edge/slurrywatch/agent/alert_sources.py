@@ -18,7 +18,7 @@ from slurrywatch.store.status import SourceHealth
 
 _UNANSWERED = (Quality.STALE, Quality.OFFLINE, Quality.TIMEOUT)
 _UNUSABLE = (*_UNANSWERED, Quality.REFUSED, Quality.BAD)
-_LONGEST_POLL = 20.0  # Seconds, unless this source is known to be slower.
+_LONGEST_POLL = 8.0  # Seconds, unless this source is known to be slower.
 
 
 @dataclass

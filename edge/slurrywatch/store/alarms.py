@@ -94,7 +94,7 @@ def shelve(db: "Database", alarm_id: int, by: str, now: int, until: int) -> Alar
     """Silences it, and any return of the same condition, until then."""
     action = Action(now, "shelved", _person(by), until)
     if not now < until <= now + LONGEST_SHELF:
-        raise UserError(f"An alert can be shelved for a time from now of up to {LONGEST_SHELF // DAY} days.")
+        raise UserError(f"A shelf must end in the future, and within {LONGEST_SHELF // DAY} days.")
     return _set_shelf(db, alarm_id, action, "shelved = :time, shelved_by = :by, shelved_until = :until")
 
 

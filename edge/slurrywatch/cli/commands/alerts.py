@@ -73,9 +73,9 @@ def unshelve(config_file: ConfigFile, numbers: Numbers, by: Person = None) -> No
 
 
 def send_test(config_file: ConfigFile) -> None:
-    """Send a test message to every [[notify]] channel, and say which took it.
+    """Send a test message to every [[notify]] channel.
 
-    The exit status is 1 if any did not.
+    It says which took it. The exit status is 1 if any did not.
 
     Example: slurrywatch alerts test plant.toml
     """
