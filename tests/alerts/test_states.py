@@ -144,3 +144,10 @@ def test_a_backlog_is_told_to_the_other_channels(make_rig):
     ((channel, notice),) = rig.run(180, step=60)
     assert (channel, notice.subject) == ("notify:alive", "notify:dead")
     assert "The last try failed: no answer." in notice.message
+
+
+def test_one_trouble_is_one_notice(make_rig):
+    rig = make_rig(HOOK + '[alerts]\nlow_disk = "1000000 GB"\n', pumps=("A", "B"))
+    rig.status.faults |= {"disk_full": "The disk is full.", "analysis:A": "A failed.", "analysis:B": "B failed."}
+    messages = [notice.message.splitlines()[0] for _, notice in rig.run(60)]
+    assert messages == ["The disk is full.", "A failed. The same goes for 1 more pump(s)."]

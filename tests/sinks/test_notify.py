@@ -1,3 +1,6 @@
+import socket
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 from slurrywatch.alerts.notices import Notice
@@ -57,6 +60,15 @@ def test_a_wrong_address_neither_repeats_nor_blocks_the_others_mail():
             with pytest.raises(RetryLaterError):
                 sink.send(lines(2)[1:])
     assert [mail["To"] for mail in mailbox.received] == ["planner@example.com"]
+
+
+def test_closing_ends_a_send_to_a_server_that_hangs():
+    with socket.create_server(("127.0.0.1", 0)) as silent, ThreadPoolExecutor(1) as pool:
+        sink = sink_for(f"json://127.0.0.1:{silent.getsockname()[1]}/hook?rto=50")
+        sending = pool.submit(sink.send, lines(1))
+        with silent.accept()[0], pytest.raises(RetryLaterError, match="cut short"):
+            sink.close()
+            sending.result()
 
 
 def test_channel_names_and_redacted_text_hold_no_secret():

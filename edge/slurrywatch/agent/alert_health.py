@@ -1,7 +1,7 @@
 """Alerts about the agent itself: its faults, its disk and its queues."""
 
 import shutil
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from functools import partial
 
 from slurrywatch.alerts.alarm import Key, Kind
@@ -17,14 +17,24 @@ _DISK_DEADBAND = 1.2
 _TIME_TO_DRAIN = 60.0  # After a restart every queue looks old.
 
 
-def judge_faults(book: Book, faults: Mapping[str, str]) -> None:
-    for name in {*faults, *(key.subject for key in book.open if key.kind is Kind.AGENT_FAULT)}:
-        key, message = Key(Kind.AGENT_FAULT, "", name), redact(faults.get(name, ""))
-        book.judge(key, name in faults, _STEADY, partial(str, message))
+def judge_faults(book: Book, faults: Mapping[str, str], pumps: Container[str]) -> None:
+    """One trouble with many pumps, such as `analysis:P-101` and `analysis:P-102`, is one alarm."""
+    found: dict[str, list[str]] = {key.subject: [] for key in book.open if key.kind is Kind.AGENT_FAULT}
+    for name, message in faults.items():
+        trouble, _, pump = name.partition(":")
+        found.setdefault(trouble if pump in pumps else name, []).append(message)
+    for name, messages in found.items():
+        book.judge(Key(Kind.AGENT_FAULT, "", name), bool(messages), _STEADY, partial(_fault_message, messages))
+
+
+def _fault_message(messages: list[str]) -> str:
+    return redact(messages[0]) + (f" The same goes for {len(messages) - 1} more pump(s)." if len(messages) > 1 else "")
 
 
 def judge_disk(book: Book, config: Config) -> None:
     key, folder = Key(Kind.LOW_DISK), config.site.state_dir
+    if Key(Kind.AGENT_FAULT, "", "disk_full") in book.open:
+        return
     try:
         free = shutil.disk_usage(folder).free
     except OSError:

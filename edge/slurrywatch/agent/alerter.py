@@ -70,7 +70,7 @@ class Alerter:
         book = self.book
         if self._live and self._status.frame:
             self._live.look(book, self._status.frame)
-        alert_health.judge_faults(book, dict(self._status.faults))
+        alert_health.judge_faults(book, dict(self._status.faults), self._rules)
         alert_health.judge_disk(book, self._config)
         self._log_changes()
         digests, self._digests = self._digests, []

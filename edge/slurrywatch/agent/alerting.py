@@ -81,7 +81,7 @@ class _Keeper:
 
 async def _send_directly(sink: Sink, held: deque[Notice]) -> None:
     """Notices leave `held` while they are being sent, so that the outbox cannot get them too."""
-    backoff = Backoff(longest=30)
+    backoff, failing = Backoff(longest=30), False
     while True:
         await asyncio.sleep(_EVERY / 10 if held else _EVERY / 3)
         batch = [held.popleft() for _ in range(min(len(held), sink.batch_size))]
@@ -91,8 +91,15 @@ async def _send_directly(sink: Sink, held: deque[Notice]) -> None:
             await asyncio.to_thread(sink.send, [notice.line for notice in batch])
         except RejectedError as error:
             log.warning("%s refused %d notice(s): %s", sink.channel, len(batch), error)
-        except RetryLaterError:
+        except RetryLaterError as error:
+            if not failing:
+                log.warning("Cannot deliver to %s: %s. Its notices wait in memory.", sink.channel, error)
+            failing = True
             held.extendleft(reversed(batch))
             await asyncio.sleep(backoff.after_failure())
+        except asyncio.CancelledError:
+            sink.close()
+            raise
         else:
+            failing = False
             backoff.reset()

@@ -40,7 +40,10 @@ def apprise_service(url: str) -> "NotifyBase | None":
     import apprise  # Slow to import, and often not needed.
 
     logging.getLogger("apprise").propagate = False  # It logs each failed try, with parts of the URL.
-    asset = apprise.AppriseAsset(app_id="slurrywatch", app_desc="slurrywatch", image_url_mask="", image_url_logo="")
+    # Each socket has its own timeout. An overall one would put all channels in one pool of threads.
+    asset = apprise.AppriseAsset(
+        app_id="slurrywatch", app_desc="slurrywatch", image_url_mask="", image_url_logo="", service_timeout=0
+    )
     return apprise.Apprise.instantiate(url, asset)
 
 

@@ -1,6 +1,7 @@
 """Sends notices through Apprise: to people, or as JSON to a webhook."""
 
 import re
+import threading
 import time
 from collections import Counter, deque
 from collections.abc import Sequence
@@ -14,7 +15,6 @@ from slurrywatch.config.notify import NotifyConfig, apprise_service
 from slurrywatch.redaction import redact
 from slurrywatch.sinks.base import RejectedError, RetryLaterError
 
-_TIMEOUT = 25.0  # With the longest wait between tries, this keeps them under a minute apart.
 _MOST_SEPARATE = 3  # More notices than this at once reach people as one message.
 _TRIES_FOR_THE_REST = 6  # Once some recipients have a notice, a wrong address must not hold up the next.
 _REMEMBERED = 5000
@@ -24,7 +24,7 @@ _TYPES = {Severity.INFO: NotifyType.INFO, Severity.WARNING: NotifyType.WARNING, 
 class _AppriseSink:
     def __init__(self, channel: str, service: NotifyBase) -> None:
         self.channel, self._service = channel, service
-        self._apprise = Apprise(service)
+        self._apprise, self._closed = Apprise(service), threading.Event()
         # Apprise paces itself by local time, and would sleep for an hour when the clocks go back.
         self._pace, self._next_post = service.request_rate_per_sec, 0.0
         service.request_rate_per_sec = 0
@@ -32,20 +32,28 @@ class _AppriseSink:
         self._arrived: deque[tuple[str, int]] = deque(maxlen=_REMEMBERED)
 
     def _post(self, notices: Sequence[Notice]) -> str:
-        """Gives the reason if it fails."""
+        """Gives the reason if it fails. A server that hangs is left behind in a thread once the sink is closed."""
+        outcome: list[str] = []
+        thread = threading.Thread(target=lambda: outcome.append(self._notify(notices)), daemon=True)
+        if not self._closed.wait(max(self._next_post - time.monotonic(), 0)):
+            thread.start()
+        while thread.is_alive() and not self._closed.is_set():
+            thread.join(0.1)
+        return outcome[0] if outcome else "the try was cut short"
+
+    def _notify(self, notices: Sequence[Notice]) -> str:
         title, body = _wording(notices)
         worst = max((Severity(notice.severity) for notice in notices), key=lambda severity: severity.rank)
         kind = NotifyType.SUCCESS if all(notice.event == "cleared" for notice in notices) else _TYPES[worst]
-        time.sleep(max(self._next_post - time.monotonic(), 0))
-        result = self._apprise.notify(body, title, kind, body_format=NotifyFormat.TEXT, timeout=_TIMEOUT)
-        if result:
+        if result := self._apprise.notify(body, title, kind, body_format=NotifyFormat.TEXT):
             self._next_post = time.monotonic() + self._pace
             return ""
         reason = next((entry.message for entry in result.logs()), "no answer")
         return " ".join(redact(reason).split()).rstrip(".")[:300]
 
     def close(self) -> None:
-        self._apprise.clear()
+        """From any thread; a `send` in progress then ends at once."""
+        self._closed.set()
 
 
 class WebhookSink(_AppriseSink):
@@ -89,12 +97,12 @@ class PeopleSink(_AppriseSink):
             return
         reason, first = next(filter(None, reasons)), notices[0].notice_id
         self._partial_tries[first] += not all(reasons)
-        if not all(reasons) and max(self._partial_tries.values()) >= _TRIES_FOR_THE_REST:
+        if not all(reasons) and not self._closed.is_set() and max(self._partial_tries.values()) >= _TRIES_FOR_THE_REST:
             raise RejectedError(f"it reached only some recipients: {reason}")
         raise RetryLaterError(reason)
 
     def _send_to(self, number: int, notices: Sequence[Notice]) -> str:
-        if len(self._recipients) > 1:
+        if len(self._recipients) > 1 and not self._closed.is_set():
             self._targets[:] = [self._recipients[number]]
         new = [notice for notice in notices if (notice.notice_id, number) not in self._arrived]
         for group in [new] if len(new) > _MOST_SEPARATE else [[notice] for notice in new]:
