@@ -7,14 +7,18 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from slurrywatch.condition import summary
+from slurrywatch.condition.correlations import Correlations
 from slurrywatch.condition.day import ScreenedDay, day_end, local_date
 from slurrywatch.condition.duty import DutyTracker
 from slurrywatch.condition.filters import DayFilter
+from slurrywatch.condition.four_plot import FourPlot
 from slurrywatch.condition.outages import OutageTracker
 from slurrywatch.condition.paper import PaperMethod
 from slurrywatch.condition.pump import Pump
-from slurrywatch.condition.results import Day, Json, Results, Work, known
+from slurrywatch.condition.results import Day, Json, Results, Work, known, plain_json
 from slurrywatch.condition.samples import Samples
+from slurrywatch.condition.settings import Method
+from slurrywatch.condition.wear.estimator import TrendMethod
 
 
 class Engine:
@@ -28,7 +32,8 @@ class Engine:
         self._pump, self._timezone = pump, timezone
         self._filter = DayFilter(pump)
         self._outages = OutageTracker(pump)
-        self._paper = PaperMethod(pump)
+        self._method = (PaperMethod if pump.wear.method is Method.PAPER else TrendMethod)(pump, tuple(work))
+        self._four_plot, self._correlations = FourPlot(), Correlations(pump.measured)
         self._duty = DutyTracker(pump)
         self._waiting: list[Samples] = []
         self._waiting_date = date.min
@@ -62,12 +67,18 @@ class Engine:
         self._waiting, self._next_time = [], day_end(day.date, self._zone)
         results.add_events(self._outages.close_day(day))
         values = summary.filter_counts(day)
+        values |= summary.means_and_totals(day) if day.has_data else {}
+        verdict = self._method.close_day(day, values)
+        results.add_events(verdict.events)
         if day.has_data:
-            values |= summary.means_and_totals(day) | self._paper.close_day(day)
-            values |= self._duty.close_day(day, float(values.get("bep_flow_coefficient", np.nan)), False)
+            values |= verdict.values
+            values |= self._duty.close_day(day, float(values.get("bep_flow_coefficient", np.nan)), verdict.rebuilt)
+            self._four_plot.add(day)
+            self._correlations.add(day)
         results.days.append(Day(day.date, known(values)))
         return results
 
     def evidence(self) -> Json:
         """What the page and the report show beyond days and events."""
-        return {}
+        own = {"four_plot": self._four_plot.evidence(), "correlations": self._correlations.evidence()}
+        return plain_json({**self._method.evidence(), **own, "notes": list(self._duty.notes)})

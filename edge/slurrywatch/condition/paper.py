@@ -1,29 +1,46 @@
 """van der Spek et al.'s method: fit each pair of days with data, and follow the BEP."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from slurrywatch.condition.day import ScreenedDay
 from slurrywatch.condition.fits import EFFICIENCY_POWERS, HEAD_POWERS, Fit, Peak, efficiency_peak, fit_curve
 from slurrywatch.condition.pump import Pump
-from slurrywatch.condition.results import Values, interval
+from slurrywatch.condition.results import Json, Values, Work, WorkKind, interval
 from slurrywatch.condition.robust import NORMAL_95
-from slurrywatch.condition.wear_columns import coefficients_at_bep
+from slurrywatch.condition.wear_columns import Verdict, coefficients_at_bep
 from slurrywatch.physics.base import Array
 
 
 class PaperMethod:
-    def __init__(self, pump: Pump) -> None:
+    def __init__(self, pump: Pump, work: Sequence[Work]) -> None:
+        self._overhauls = [entry.time for entry in work if entry.kind is WorkKind.OVERHAUL]
         self._baseline_days = pump.wear.baseline_days
         self._yesterday: Array = np.empty((0, 3))
-        self.restart_baseline()
+        self._restart_baseline()
 
-    def restart_baseline(self) -> None:
+    def _restart_baseline(self) -> None:
         self._baseline_rows: list[Array] = []
         self._baseline_peaks: list[Peak] = []
         self._baseline: tuple[Fit | None, Fit | None] | None = None
         self._yesterday = self._yesterday[:0]
 
-    def close_day(self, day: ScreenedDay) -> Values:
+    def close_day(self, day: ScreenedDay, measured: Values) -> Verdict:
+        if not day.has_data:
+            return Verdict()
+        # The day of an overhaul may hold running from before it.
+        to_come = [time for time in self._overhauls if time >= day.time[0]]
+        rebuilt, self._overhauls = len(to_come) < len(self._overhauls), to_come
+        if rebuilt:
+            self._restart_baseline()
+        return Verdict(self._fit_day(day), rebuilt=rebuilt)
+
+    def evidence(self) -> Json:
+        days = self._baseline_days if self._baseline else len(self._baseline_rows)
+        return {"baseline": {"days": days, "needed": self._baseline_days, "start": None, "end": None}}
+
+    def _fit_day(self, day: ScreenedDay) -> Values:
         now = day.performance
         today = np.column_stack([now.flow_coefficient, now.head_coefficient, now.efficiency])[day.used]
         head, efficiency = _fit_both(np.vstack([self._yesterday, today]))

@@ -7,6 +7,8 @@ from datetime import date
 from enum import StrEnum
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
 Values: TypeAlias = dict[str, float | str]
 Json: TypeAlias = dict[str, Any]
 
@@ -37,6 +39,21 @@ def known(values: Values) -> Values:
     }
 
 
+def plain_json(tree: Json) -> Json:
+    """Arrays become lists, and numbers that are not finite become null."""
+
+    def plain(node: Any) -> Any:
+        if isinstance(node, dict):
+            return {key: plain(value) for key, value in node.items()}
+        if isinstance(node, list | tuple | np.ndarray):
+            return [plain(item) for item in (node.tolist() if isinstance(node, np.ndarray) else node)]
+        if isinstance(node, float):
+            return float(f"{node:.6g}") if math.isfinite(node) else None
+        return node
+
+    return dict(plain(tree))
+
+
 @dataclass(frozen=True)
 class Day:
     """One local day of one pump. An unknown value is absent."""
@@ -58,6 +75,7 @@ class EventKind(StrEnum):
     MAINTENANCE = "maintenance"
     INSTRUMENT_FAULT = "instrument_fault"
     SIGNAL_LOST = "signal_lost"
+    SUDDEN_LOSS = "sudden_loss"
     WEAR_WARNING = "wear_warning"
     WEAR_LIMIT = "wear_limit"
 

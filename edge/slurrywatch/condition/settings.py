@@ -1,5 +1,6 @@
 """The settings that steer filtering and the wear estimate."""
 
+import math
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -24,3 +25,9 @@ class WearSettings:
     method: Method = Method.TREND
     baseline_days: int = 7
     head_loss_limit: float = 0.10
+    lead_days: float = 21.0
+    max_speed: float = math.nan  # Of the pump, in rad/s.
+    attainable_efficiency: float = math.nan
+    energy_price: float = math.nan  # Per kWh.
+    rebuild_cost: float = math.nan
+    currency: str = ""

@@ -1,6 +1,9 @@
 """The columns that a wear estimator fills, whichever method is chosen."""
 
-from slurrywatch.condition.results import Column, Values, with_interval
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from slurrywatch.condition.results import Column, Event, Values, with_interval
 from slurrywatch.physics import similarity
 
 COLUMNS = (
@@ -15,7 +18,20 @@ COLUMNS = (
     Column("bep_power_coefficient", "", "C_P at the BEP"),
     Column("bep_speed_coefficient", "", "C_S at the BEP"),
     Column("bep_shape_number", "", "The paper's N_S at the BEP"),
+    *with_interval("days_to_limit", "d", "Calendar days until `head_loss_limit`; an empty high end is unbounded"),
+    *with_interval("head_loss_rate_pct", "%", "Head now being lost per 30 calendar days"),
+    *with_interval("extra_speed_pct", "%", "Speed that the same duty needs beyond the baseline pump's"),
+    Column("speed_left_pct", "%", "Share of the highest speed that the day's mean speed leaves unused"),
+    Column("suspect_signals", "text", "Signals with an open `instrument_fault`; the day's plain means include them"),
 )
+
+
+class Verdict(NamedTuple):
+    """An estimator's findings for one day."""
+
+    values: Values = {}  # noqa: RUF012 - never changed in place
+    events: Sequence[Event] = ()
+    rebuilt: bool = False
 
 
 def coefficients_at_bep(flow_coefficient: float, head_coefficient: float) -> Values:

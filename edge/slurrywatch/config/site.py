@@ -3,7 +3,7 @@
 from typing import Annotated, Literal
 from zoneinfo import ZoneInfo, available_timezones
 
-from pydantic import field_validator
+from pydantic import Field, field_validator
 
 from slurrywatch.config.fields import Label, RelativePath, Section, quantity, suggest, written
 
@@ -19,6 +19,10 @@ class SiteConfig(Section):
     """Sets the air pressure, for absolute gauges and NPSH."""
     units: Literal["metric", "us"] = "metric"
     """The units that people are shown. Files and InfluxDB are always metric."""
+    energy_price: Annotated[float, Field(gt=0, le=1e9)] | None = None
+    """Per kWh, such as 0.12. It puts a price on lost energy."""
+    currency: Label | None = None
+    """Shown after amounts of money, such as "USD"."""
 
     @field_validator("timezone")
     @classmethod

@@ -1,5 +1,6 @@
 """The keys that steer filtering and the wear estimate."""
 
+import math
 from typing import Annotated
 
 from pydantic import Field
@@ -31,9 +32,27 @@ class WearKeys(Section):
     """How many days with data make the baseline."""
     head_loss_limit: Annotated[float, quantity("share", "1 %", "60 %")] = written("10 %")
     """The loss of head at which the pump is due for a rebuild."""
+    lead_time: Annotated[float, quantity("time", "0 d", "730 d")] = written("21 d")
+    """`wear_warning` is also raised when the limit is forecast within this time."""
+    max_speed: Annotated[float, quantity("speed", "10 rpm", "20000 rpm")] | None = None
+    """The highest speed that the pump may run at. On a VFD the default is the motor's rated speed."""
+    attainable_efficiency: Annotated[float, quantity("share", "10 %", "100 %")] | None = None
+    """What lost energy is counted against. The default is the baseline pump at its BEP on clear liquid."""
+    rebuild_cost: Annotated[float, Field(gt=0, le=1e15)] | None = None
+    """Parts, labour and lost production. With the site's `energy_price` it gives the cheapest day to rebuild."""
     method: Method = Method.TREND
     """`paper` chooses the two-day fits of van der Spek et al., for comparison."""
     filters: FiltersConfig = FiltersConfig()
 
     def wear_settings(self, site: SiteConfig) -> WearSettings:
-        return WearSettings(self.method, self.baseline_days, self.head_loss_limit)
+        return WearSettings(
+            method=self.method,
+            baseline_days=self.baseline_days,
+            head_loss_limit=self.head_loss_limit,
+            lead_days=self.lead_time / 86400,
+            max_speed=self.max_speed or math.nan,
+            attainable_efficiency=self.attainable_efficiency or math.nan,
+            energy_price=site.energy_price or math.nan,
+            rebuild_cost=self.rebuild_cost or math.nan,
+            currency=site.currency or "",
+        )

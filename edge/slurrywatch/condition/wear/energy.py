@@ -1,0 +1,115 @@
+"""Energy lost against an attainable efficiency, by cause, and when a rebuild pays."""
+
+import math
+
+import numpy as np
+
+from slurrywatch.condition.results import Column, Values, with_interval
+from slurrywatch.condition.settings import WearSettings
+from slurrywatch.condition.wear.curves import Curve
+from slurrywatch.condition.wear.forecast import wears_clearly
+from slurrywatch.condition.wear.losses import Figure, around, loss
+from slurrywatch.condition.wear.terms import EFFICIENCY, SOLIDS
+from slurrywatch.condition.wear.trend import Estimate
+from slurrywatch.physics.base import Array
+
+COLUMNS = (
+    *with_interval("energy_lost_wear_kwh", "kWh", "Energy that the baseline pump would not have needed"),
+    *with_interval("energy_lost_off_bep_kwh", "kWh", "What that pump would have saved by running at its BEP"),
+    *with_interval("energy_lost_solids_kwh", "kWh", "What solids cost it in efficiency"),
+    Column("energy_lost_other_kwh", "kWh", "The rest of the way to `attainable_efficiency`, where that is set"),
+    *with_interval("energy_lost_kwh", "kWh", "All four"),
+    Column("energy_lost_to_date_kwh", "kWh", "Their sum over all days that have a figure"),
+    Column("energy_lost_wear_to_date_kwh", "kWh", "Likewise, for wear alone"),
+    Column("energy_lost_cost", "money", "`energy_lost_kwh` at the site's `energy_price`"),
+    Column("energy_lost_wear_cost", "money", "Likewise, for wear alone"),
+    Column("energy_lost_to_date_cost", "money", "Likewise, to date"),
+    *with_interval("days_to_cheapest_rebuild", "d", "Until a rebuild gives the least cost per day of life"),
+)
+_PRICED = {
+    "energy_lost_cost": "energy_lost_kwh",
+    "energy_lost_wear_cost": "energy_lost_wear_kwh",
+    "energy_lost_to_date_cost": "energy_lost_to_date_kwh",
+}
+_MEMORY_DAYS = 10
+
+
+class EnergyAccount:
+    def __init__(self, settings: WearSettings, start: float) -> None:
+        """Times are in days."""
+        self._settings = settings
+        self._total = self._wear_total = 0.0
+        self._running_day = math.nan  # kWh in 24 h of running.
+        self.restart_life(start)
+
+    def restart_life(self, time: float) -> None:
+        self._life_start, self._life_waste = time, 0.0
+
+    def usual_energy(self, share_running: float) -> float:
+        """kWh per calendar day."""
+        return self._running_day * share_running
+
+    def note_energy(self, energy: float, hours: float) -> None:
+        if math.isfinite(energy) and hours > 0:
+            today = 24 * energy / hours
+            known = math.isfinite(self._running_day)
+            self._running_day += (today - self._running_day) * hours / 24 / _MEMORY_DAYS
+            self._running_day = self._running_day if known else today
+
+    def close_day(self, energy: float, wear: Figure, baseline: Curve, offsets: Array) -> Values:
+        """Each cause takes its share of what the one before it left, so that the parts add up."""
+        if not math.isfinite(energy * wear.value):
+            return {}
+        off_bep, solids = _off_bep_share(baseline, offsets), _solids_share(baseline)
+        parts, left = {}, energy
+        for name, share in (("wear", wear), ("off_bep", off_bep), ("solids", solids)):
+            parts[f"energy_lost_{name}_kwh"] = share.times(left)
+            left *= 1 - (share.value if share.known else 0.0)
+        values: Values = {}
+        for name, part in parts.items():
+            values |= part.columns(name)
+        total = around(energy - left, sum(((one.high - one.low) / 4) ** 2 for one in parts.values() if one.known))
+        if math.isfinite(attainable := self._settings.attainable_efficiency):
+            reached = float(baseline.values(baseline.duty.offset, todays_slurry=True)) * (1 - wear.value)
+            total = Figure(*(energy * (1 - reached * (1 - end) / (1 - wear.value) / attainable) for end in wear))
+            values["energy_lost_other_kwh"] = total.value - (energy - left)
+        self._total += total.value
+        self._wear_total += energy * wear.value
+        self._life_waste += energy * wear.value
+        values |= total.columns("energy_lost_kwh")
+        values |= {"energy_lost_to_date_kwh": self._total, "energy_lost_wear_to_date_kwh": self._wear_total}
+        return values | {cost: float(values[name]) * self._settings.energy_price for cost, name in _PRICED.items()}
+
+    def days_to_cheapest_rebuild(self, now: float, estimate: Estimate, share_running: float) -> Figure:
+        """A life costs least per day if it ends when the day's waste equals its mean cost so far, rebuild included."""
+        settings, energy = self._settings, self.usual_energy(share_running)
+        cost = settings.rebuild_cost / settings.energy_price + self._life_waste  # In kWh.
+        if not (math.isfinite(cost * energy) and wears_clearly(estimate, EFFICIENCY)):
+            return Figure()
+        age, wear = now - self._life_start, loss(estimate, EFFICIENCY)
+        rate = around(-float(estimate.rate[EFFICIENCY]), float(estimate.rate_variance[EFFICIENCY]))
+        growth = rate.times((1 - wear.value) * energy * share_running)
+        spare = max(cost - wear.value * energy * age, 0)
+        days = [math.sqrt(age**2 + 2 * spare / one) - age for one in growth]
+        return Figure(days[0], days[2], days[1])
+
+
+def _off_bep_share(baseline: Curve, offsets: Array) -> Figure:
+    peak = baseline.peak()
+    if not peak.found:
+        return Figure()
+    gradient = baseline.rise_terms(peak.offset) - baseline.rise_terms(offsets).mean(axis=0)
+    short = float(baseline.rise(peak.offset) - baseline.rise(offsets).mean())
+    return _share(around(short, baseline.variance(gradient)))
+
+
+def _solids_share(baseline: Curve) -> Figure:
+    """The effect seen within days, carried on to clear liquid. Curvature could change that by a fifth."""
+    solids = baseline.terms.solids + baseline.duty.solids
+    short = -float(baseline.shape.coefficients[EFFICIENCY, SOLIDS]) * solids
+    doubt = baseline.shape.covariance[EFFICIENCY, SOLIDS, SOLIDS] * solids**2
+    return _share(around(short, float(doubt) + (short / 10) ** 2))
+
+
+def _share(log_shortfall: Figure) -> Figure:
+    return Figure(*(-np.expm1(-np.maximum(log_shortfall, 0))).tolist())

@@ -1,0 +1,45 @@
+"""When the head loss will reach its limit."""
+
+import math
+
+import numpy as np
+
+from slurrywatch.condition.robust import NORMAL_95
+from slurrywatch.condition.wear.losses import Figure, change_variance
+from slurrywatch.condition.wear.terms import HEAD
+from slurrywatch.condition.wear.trend import Estimate
+from slurrywatch.physics.base import Array
+
+_CLEAR_TREND = 2.7  # Standard deviations.
+_HORIZON = np.concatenate([[0], np.geomspace(0.5, 3650, 240)])
+_RATE_DOUBT = 0.1  # Next month's ore and tonnage are not last month's.
+
+
+def wears_clearly(estimate: Estimate, channel: int) -> bool:
+    return bool(-estimate.rate[channel] > _CLEAR_TREND * math.sqrt(estimate.rate_variance[channel]))
+
+
+def days_to_limit(estimate: Estimate, limit: float, share_running: float) -> Figure:
+    """Calendar days. The interval spans those on which the limit lies within the forecast's 95 % band."""
+    kept = math.exp(estimate.change[HEAD])
+    left, rate = (kept - (1 - limit)) / kept, -float(estimate.rate[HEAD])
+    if left > 0 and not (wears_clearly(estimate, HEAD) and left < rate * _HORIZON[-1] * share_running):
+        return Figure()
+    days = _HORIZON * share_running
+    variance = (
+        change_variance(estimate, HEAD)
+        + 2 * days * estimate.covariance[HEAD]
+        + days**2 * (estimate.rate_variance[HEAD] + (_RATE_DOUBT * rate) ** 2)
+        + days**3 * estimate.rate_noise[HEAD] / 3
+    )
+    band = NORMAL_95 * np.sqrt(np.maximum(variance, 0))
+    earliest, latest = (_first_crossing(rate * days + side * band - left) for side in (1, -1))
+    return Figure(left / rate / share_running if left > 0 else 0.0, earliest, latest)
+
+
+def _first_crossing(excess: Array) -> float:
+    past = np.flatnonzero(excess >= 0)
+    if not len(past):
+        return math.inf
+    step = slice(max(past[0] - 1, 0), past[0] + 1)
+    return float(np.interp(0, excess[step], _HORIZON[step]))
