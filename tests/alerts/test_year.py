@@ -37,7 +37,8 @@ def notices_over(spec, days):
         found.extend(engine.close_day())
         findings.follow_events(book, pump.id, found.events, lost_signals=True)
         findings.note_repairs(book, pump.id, found.events, 0)
-        findings.judge_speed_reserve(book, pump.id, found.days, rules.speed_reserve)
+        if rules.speed_reserve:
+            findings.judge_speed_reserve(book, pump.id, found.days, rules.speed_reserve)
     return [notice for _, notice in [*sent, *dispatcher.due(book)]]
 
 
