@@ -24,6 +24,7 @@ _LONGEST_BACKOFF = 30.0
 _LONGEST_FOR_PEOPLE = 55.0  # Seconds between tries, whatever the server asks for.
 _LONGEST_FOR_POINTS = 3600.0
 _MOST_UNSETTLED = 200
+_BUSY_MS = 2000  # An import may hold the store for minutes.
 _REFUSALS_LOGGED_EVERY = 3600.0
 
 
@@ -37,6 +38,7 @@ class Courier:
 
     def send_batch(self, db: Database) -> bool:
         """False when nothing was waiting."""
+        db.execute(f"PRAGMA busy_timeout = {_BUSY_MS}")
         self._settle(db)
         if len(self._unsettled) >= (_MOST_UNSETTLED if self._sink.channel != points.CHANNEL else 2):
             return False

@@ -45,7 +45,7 @@ def digest(
         lines = [line for means in portion.means for line in _lines(config, means, failures, pause)]
         with transaction(db):
             if frames.mark_read(db, portion):
-                outbox.put(db, points.CHANNEL, lines, clock.now(), samples=True)
+                outbox.put(db, points.CHANNEL, lines, max(clock.now(), portion.last_time), samples=True)
     return failures
 
 

@@ -42,7 +42,7 @@ def prepare_store(config: Config) -> None:
 def _salvage(config: Config) -> None:
     log.warning("The store in %s is damaged. Salvaging it ...", config.site.state_dir)
     try:
-        salvage.salvage(config.site.state_dir, config.site.zone, clock.now())
+        log.warning("%s", salvage.salvage(config.site.state_dir, config.site.zone, clock.now()))
     except (sqlite3.Error, OSError) as error:
         raise RunError(f"Cannot salvage the store in {config.site.state_dir}: {error}") from None
 
@@ -80,8 +80,7 @@ class Keeper:
         set_fault(self._faults, "disk_full", _DISK_FULL if full else None)
         for key in self._incidents.keys() - recent.keys():
             self._faults.pop(key, None)
-        for key, message in recent.items():
-            set_fault(self._faults, key, message)
+        self._faults.update(recent)
         self._incidents = recent
 
     async def _check(self) -> None:

@@ -21,7 +21,7 @@ INCIDENT = "clock_stepped"
 
 _LARGE_STEP = 10 * MINUTE
 _LEAST_PATIENCE = 10 * MINUTE
-_RECORD_PER_PATIENCE = 30  # A clock must hold for a day before it overrules a month of readings.
+_MOST_PATIENCE = 30 * DAY
 _WORTH_A_FAULT = 5000
 
 
@@ -125,10 +125,14 @@ class Timeline:
     def _overrule_record(self, db: Database) -> None:
         """The clock has stayed behind. If it stands in a gap that all later readings fit into, they were misdated."""
         now = self._held[0].time
-        start, by = redating.first_from(db, now) if now <= self.newest else now, now - self._tick - self.newest
-        if not clock.plausible(start + by) or start <= self._held[-1].time:
+        if not clock.plausible(now) or now > self.newest:
             return
-        if self._behind_for * _RECORD_PER_PATIENCE < self.newest - start or start + by <= redating.last_before(db, now):
+        start, by = redating.first_from(db, now), now - self._tick - self.newest
+        gap_left = start + by - redating.last_before(db, now)
+        if gap_left <= 0 or start <= self._held[-1].time or not clock.plausible(start + by):
+            return
+        # A close fit is no accident. Without one, the new clock must outlast the readings that it overrules.
+        if gap_left > DAY and self._behind_for < min(self.newest - start, _MOST_PATIENCE):
             return
         message = f"Readings from {_moment(start)} on were dated in the future, and moved back by {_span(by)}."
         with transaction(db):

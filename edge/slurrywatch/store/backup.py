@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 from slurrywatch.errors import RunError, UserError
-from slurrywatch.store.database import FILE_NAME, connect_existing, refuse_newer
+from slurrywatch.store.database import FILE_NAME, DamagedStoreError, connect_existing, is_damage, refuse_newer
 from slurrywatch.store.salvage import find_damage
 
 
@@ -27,8 +27,9 @@ def back_up(state_dir: Path, target: Path) -> None:
         try:
             _copy(source, Path(folder) / FILE_NAME).rename(target)
             _sync(target.parent)
-        except (sqlite3.Error, OSError) as error:
-            raise RunError(f"Cannot back up {source} to {target}: {error}") from None
+        except (sqlite3.Error, OSError, DamagedStoreError) as error:
+            advice = ". The store is damaged; `slurrywatch run` salvages it." if is_damage(error) else ""
+            raise RunError(f"Cannot back up {source} to {target}: {error}{advice}") from None
 
 
 def _copy(source: Path, copy: Path) -> Path:
@@ -36,7 +37,7 @@ def _copy(source: Path, copy: Path) -> Path:
         db.backup(copied)
         copied.execute("PRAGMA journal_mode = DELETE")  # One file, which opens on read-only media too.
         if damage := find_damage(copied):
-            raise sqlite3.DatabaseError(f"the store is damaged ({damage}); `slurrywatch run` salvages it")
+            raise DamagedStoreError(damage)
     _sync(copy)
     return copy
 

@@ -64,6 +64,8 @@ def salvage(state_dir: Path, zone: tzinfo, now: int) -> str:
             for statement in _TIDYING:
                 db.execute(statement)
             _seal_days_without_minutes(db, zone)
+            if "minutes" in incomplete:
+                db.execute("DELETE FROM cursors WHERE name = 'minutes'")  # The frames can still give the newest.
             lost = f"Not all was readable in: {', '.join(sorted(incomplete))}." if incomplete else "No record was lost."
             message = f"The store was damaged and has been salvaged. {lost} The old file is in {kept}; check the disk."
             incidents.note(db, INCIDENT, message, now)
@@ -130,7 +132,14 @@ def _copy_tables(db: Database, rescue: Rescue) -> set[str]:
             rescue.incomplete.add(table)
         if table == "layouts":
             db.execute("DELETE FROM layouts WHERE NOT json_valid(channels)")
-    return rescue.incomplete | ({"minutes"} if "layouts" in rescue.incomplete else set())
+    incomplete = rescue.incomplete | ({"minutes"} if "layouts" in rescue.incomplete else set())
+    # The id of a lost row may still be in someone's hands, so it must not be given out again.
+    for name, last in list(rescue.by_number("sqlite_sequence")):
+        db.execute("DELETE FROM sqlite_sequence WHERE name = ? AND seq <= ?", (name, last))
+        db.execute(
+            "INSERT INTO sqlite_sequence SELECT ?1, ?2 WHERE ?1 NOT IN (SELECT name FROM sqlite_sequence)", (name, last)
+        )
+    return incomplete
 
 
 def _pumps(db: Database) -> list[str]:

@@ -1,0 +1,138 @@
+"""The whole agent, in this process, while parts of it fail."""
+
+import asyncio
+import logging
+import time
+from contextlib import asynccontextmanager, closing, suppress
+
+import pytest
+
+from slurrywatch.agent import analysis, delivery, digest
+from slurrywatch.agent.importing import store_history
+from slurrywatch.agent.service import run_agent
+from slurrywatch.agent.supervisor import supervise
+from slurrywatch.condition.results import Work, WorkKind
+from slurrywatch.sinks.base import RetryLaterError
+from slurrywatch.store import frames, outbox, results, work
+from slurrywatch.store.counters import read_counters
+from slurrywatch.store.database import FILE_NAME, open_store
+from slurrywatch.store.status import AgentStatus
+from slurrywatch.store.worker import StoreWorker
+from slurrywatch_sim.spec import PumpSpec
+from tests.chaos.plant import plant_config
+from tests.peers.faulty_modbus import FaultyModbus
+from tests.peers.influx_stub import Reply, influx_stub
+from tests.peers.processes import eventually
+from tests.plants import config_from, simulate
+
+
+@pytest.fixture
+def stub():
+    with influx_stub() as server:
+        yield server
+
+
+@pytest.fixture
+async def config(tmp_path, stub):
+    async with FaultyModbus() as server:
+        yield config_from(tmp_path, plant_config({"A": server.url, "B": server.url}, stub.url, write_interval="1 h"))
+
+
+@asynccontextmanager
+async def agent(config):
+    stop, status = asyncio.Event(), AgentStatus()
+    task = asyncio.create_task(run_agent(config, stop, status))
+    try:
+        yield status
+    finally:
+        stop.set()
+        await task
+
+
+def with_history(config):
+    readings = simulate(PumpSpec(), 3)[2]
+    with closing(open_store(config.site.state_dir)) as db:
+        for pump in config.monitored.values():
+            rows = {signal: readings.values.get(signal, readings.values["flow"]) for signal in pump.units}
+            store_history(db, pump, [type(readings)(readings.time, rows)])
+
+
+async def test_one_pumps_failures_stop_no_other(config, stub, monkeypatch):
+    def failing_for_a(function):
+        return lambda pump, *rest: 1 / 0 if pump.id == "A" else function(pump, *rest)
+
+    with_history(config)
+    with monkeypatch.context() as patch:
+        patch.setattr(analysis, "Engine", failing_for_a(analysis.Engine))
+        patch.setattr(digest, "live_values", failing_for_a(digest.live_values))
+        async with agent(config) as status:
+            with closing(open_store(config.site.state_dir)) as db:
+                await eventually(lambda: results.days(db, "B") and len(status.faults) == 2, "B's days")
+                assert "The analysis of A failed (ZeroDivisionError" in status.faults["analysis:A"]
+                # With an hour between points, this is the one that is sent at the start.
+                await eventually(lambda: any(line.startswith("pump_sample,pump=B") for line in stub.accepted), "B")
+                patch.undo()
+                work.add(db, "A", Work(5, WorkKind.CLEARANCE))
+                await eventually(lambda: results.days(db, "A") and "analysis:A" not in status.faults, "A's days")
+
+
+async def test_damage_deep_in_the_store_is_salvaged_while_polling_goes_on(config):
+    with_history(config)
+    path = config.site.state_dir / FILE_NAME
+    with closing(open_store(path.parent)) as db:
+        work.add(db, "A", Work(5, WorkKind.OVERHAUL))
+    with path.open("r+b") as file:
+        file.seek(-3 * 4096, 2)
+        file.write(b"\xff" * 4096)
+    async with agent(config) as status:
+        await eventually(lambda: "store_salvaged" in status.faults, "the salvage")
+        salvaged_at = status.frame.time
+        with closing(open_store(path.parent)) as db:
+            await eventually(lambda: frames.newest_time(db) > salvaged_at and results.days(db, "B"), "new results")
+            assert (len(work.entries(db)), read_counters(db, 0).lost_frames) == (1, 0)
+        assert list(status.faults) == ["store_salvaged"]
+    assert len(list(path.parent.glob("damaged-*"))) == 1
+
+
+async def test_an_outage_is_logged_once_with_a_summary(config, stub, caplog):
+    stub.replies += [Reply(503), Reply(404)]
+    with caplog.at_level(logging.INFO, "slurrywatch.agent.delivery"):
+        async with agent(config):
+            await eventually(lambda: "works again after" in caplog.text, "the summary")
+    assert [r.levelname for r in caplog.records if r.name == delivery.log.name] == ["WARNING", "INFO"]
+
+
+@pytest.mark.parametrize(("channel", "least", "most"), [("mail", 30, 60), ("influxdb", 900, 900)])
+async def test_only_influxdb_may_ask_for_a_long_wait(tmp_path, monkeypatch, channel, least, most):
+    class Busy:
+        batch_size = 1
+
+        def send(self, items):
+            raise RetryLaterError("busy", wait=900)
+
+    async def note_wait(seconds):
+        raise TimeoutError(seconds)
+
+    sink, store = Busy(), StoreWorker(tmp_path, "test")
+    sink.channel = channel
+    await store.call(outbox.put, channel, ["item"], round(time.time() * 1000))
+    monkeypatch.setattr(asyncio, "sleep", note_wait)
+    with pytest.raises(TimeoutError) as waited:
+        await delivery.Delivery(sink, store, AgentStatus()).run()
+    await store.close()
+    assert least <= waited.value.args[0] <= most
+
+
+async def test_a_job_that_keeps_failing_is_one_fault_logged_once(caplog):
+    faults, tries = {}, []
+
+    async def job():
+        tries.append(1)
+        raise KeyError(len(tries))
+
+    task = asyncio.create_task(supervise("Sweeping", job, faults))
+    await eventually(lambda: len(tries) == 2, "a second try")
+    task.cancel()
+    with suppress(asyncio.CancelledError):
+        await task
+    assert (list(faults), len(caplog.records)) == (["job:Sweeping"], 1)

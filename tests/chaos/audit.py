@@ -1,0 +1,99 @@
+"""Compares every stored value with the servers' ledger."""
+
+import math
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+
+from tests.chaos.faults import CLOCK_ERRORS
+from tests.chaos.plant import TICK
+
+WINDOW = 2000  # ms of samples that a kill may cost.
+_DATED_WITHIN = 2000  # ms between serving a value and its stored time; a poll that meets time-outs takes a while.
+
+
+@dataclass
+class Audit:
+    values: int = 0
+    points: int = 0
+    longest_loss: int = 0  # ms from the first to the last value in a run that was served but not stored.
+    lost_at_kills: int = 0
+    lost_otherwise: int = 0
+    points_on_a_wrong_clock: int = 0
+    problems: list = field(default_factory=list)
+
+
+def audit(frames, points, served, kills):
+    """`points` are InfluxDB's. Only the calm server's values must all be stored: the others' replies were spoiled."""
+    found, stored = Audit(), defaultdict(list)
+    for frame in frames:
+        for (pump, signal, _), value, quality in zip(
+            frame.layout.channels, frame.readings, frame.qualities, strict=True
+        ):
+            if quality == 0:
+                stored[pump, signal].append((frame.time, float(value)))
+            elif not math.isnan(value):
+                found.problems.append(f"wrong: {pump} {signal} has {value} with a bad quality")
+    for channel in served:
+        _check_values(found, channel, stored[channel], served[channel])
+    _check_losses(found, {value for _, value in stored["calm", "flow"]}, served["calm", "flow"], kills)
+    _check_points(found, frames, points, stored)
+    return found
+
+
+def _check_values(found, channel, stored, served):
+    found.values += len(stored)
+    if not stored:
+        found.problems.append(f"missing: all of {channel}")
+    for time, value in stored:
+        if value not in served:
+            found.problems.append(f"wrong: {channel} never had {value}")
+        elif abs(served[value] - time) > _DATED_WITHIN and channel[0] != "opcua":
+            found.problems.append(f"wrong: {channel} {value} is dated {time - served[value]} ms off")
+        elif served[value] - time > _DATED_WITHIN or _outdated(served, value, time):
+            found.problems.append(f"wrong: {channel} {value} was not current at {time}")
+    if channel[0] != "opcua":  # A node may be read twice before it changes.
+        counts = Counter(value for _, value in stored)
+        found.problems += [f"doubled: {channel} {value}" for value, times in counts.items() if times > 1]
+
+
+def _outdated(served, value, time):
+    return time - served[value] > _DATED_WITHIN and any(
+        served[value] < t < time - _DATED_WITHIN for t in served.values()
+    )
+
+
+def _check_losses(found, stored, served, kills):
+    run_start = None
+    for value, time in served.items():
+        if value in stored or any(run_start and run_start <= kill + 100 < time for kill in kills):
+            run_start = None
+        if value not in stored:
+            run_start = run_start or time
+            found.longest_loss = max(found.longest_loss, time - run_start)
+            if any(-100 <= kill - time <= WINDOW for kill in kills):
+                found.lost_at_kills += 1
+            else:
+                found.lost_otherwise += 1
+    if found.longest_loss > WINDOW:
+        found.problems.append(f"missing: {found.longest_loss} ms of values in a row")
+
+
+def _check_points(found, frames, points, stored):
+    """A point that left while the clock was ahead keeps that time."""
+    found.points, pumps = len(points), frames[0].layout.columns
+    if len(points) != len(frames) * len(pumps):
+        found.problems.append(f"InfluxDB has {len(points)} points for {len(frames)} polls of {len(pumps)} pumps")
+    unmatched = {
+        (point["pump"], point["time"]): point["flow_m3_h"] for point in points if point["flow_m3_h"] is not None
+    }
+    for pump in pumps:
+        for time, value in stored[pump, "flow"]:
+            errors = (0, *(1000 * error for error in CLOCK_ERRORS.values()))
+            key = next((key for error in errors if (key := (pump, time // TICK * TICK + error)) in unmatched), None)
+            if key is None:
+                found.problems.append(f"missing in InfluxDB: {pump} at {time}")
+            elif abs(unmatched.pop(key) - value) > 0.00501:
+                found.problems.append(f"wrong in InfluxDB: {pump} at {time}")
+            else:
+                found.points_on_a_wrong_clock += key[1] != time // TICK * TICK
+    found.problems += [f"doubled or invented in InfluxDB: {key}" for key in unmatched]

@@ -1,0 +1,34 @@
+"""The short form of tests/benchmarks/chaos.py."""
+
+from dataclasses import replace
+
+from tests.chaos.audit import audit
+from tests.chaos.run import chaos
+
+BOX = [
+    "kill",
+    "clock on 10 years",
+    "full disk",
+    "kill while locked",
+    "boot in 1975",
+    "ruined header",
+    "second agent",
+    "backup",
+]
+
+
+async def test_no_value_is_wrong_doubled_or_missing(tmp_path):
+    outcome = await chaos(tmp_path, seed=7, field=19, influx=7, box=BOX)
+    assert (outcome.audit.problems, outcome.applied.total()) == ([], 34)
+
+    # The audit itself must notice each kind of harm.
+    frames, points, served, kills = outcome.evidence
+    middle = next(n for n in range(len(frames) // 2, len(frames)) if not frames[n].qualities[:3].any())
+    before, frame, after = frames[:middle], frames[middle], frames[middle + 1 :]
+    for kind, harmed in {
+        "wrong": ([*before, replace(frame, readings=frame.readings[::-1]), *after], points),
+        "doubled": ([*before, frame, replace(frame, time=frame.time + 1), *after], points),
+        "missing:": (frames[:1] + frames[-1:], points),
+        "missing in InfluxDB": (frames, [point for point in points if point["pump"] != "rtu"]),
+    }.items():
+        assert any(problem.startswith(kind) for problem in audit(*harmed, served, kills).problems), kind

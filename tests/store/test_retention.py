@@ -1,0 +1,113 @@
+from contextlib import closing
+
+import pytest
+
+from slurrywatch.agent.analysis import refresh
+from slurrywatch.agent.digest import digest, readers
+from slurrywatch.agent.importing import store_history
+from slurrywatch.agent.pace import no_pause
+from slurrywatch.condition.results import Work, WorkKind
+from slurrywatch.condition.samples import DAY
+from slurrywatch.store import frames, incidents, outbox, results, retention, seals, space, work
+from slurrywatch.store.counters import read_counters
+from slurrywatch.store.database import open_store, pragma
+from slurrywatch_sim.config_file import config_text
+from slurrywatch_sim.plant import Plant
+from slurrywatch_sim.spec import PumpSpec, Repair
+from tests.plants import START, config_from, simulate
+from tests.stores import layout_of, polls, rows
+
+INFLUX = '[influxdb]\nurl = "http://127.0.0.1:9"\nbucket = "pumps"\n'
+
+
+@pytest.fixture
+def db(tmp_path):
+    with closing(open_store(tmp_path)) as store:
+        yield store
+
+
+def trim(db, config, cap=None):
+    """`cap` is for the data alone, as the least cap that a config allows is more than a quick test fills."""
+    if cap is not None:
+        config = config.model_copy(update={"storage": config.storage.model_copy(update={"max_size": cap + 20e6})})
+    return retention.trim(db, config, 1000, readers(config), no_pause)
+
+
+def polled(tmp_path, db, seconds, extra=""):
+    plant = Plant([PumpSpec()], START)
+    config = config_from(tmp_path, config_text(plant) + INFLUX + extra)
+    for _ in range(seconds // 600):
+        frames.append(db, polls(plant, layout_of(config), 600, 1))
+        digest(db, config, 1000)
+    return plant, config
+
+
+def test_raw_polls_expire_but_only_once_they_are_digested(tmp_path, db):
+    plant, config = polled(tmp_path, db, 1200, '[storage]\nraw_retention = "5 min"\n')
+    frames.append(db, polls(plant, layout_of(config), 600, 1))
+    trim(db, config)
+    assert frames.count(db) == 600
+    digest(db, config, 1000)
+    trim(db, config)
+    assert (frames.count(db), len(rows(db, "minutes"))) == (300, 30)
+
+
+def test_the_cap_takes_raw_polls_then_waiting_samples_and_nothing_else(tmp_path, db):
+    _, config = polled(tmp_path, db, 36_000)
+    refresh(db, config, config.monitored["P-101"], frames.newest_time(db))
+    work.add(db, "P-101", Work(5, WorkKind.OVERHAUL))
+    outbox.put(db, "mail", ["a notice"], 0)
+    kept = [rows(db, table) for table in ("days", "work", "minutes")]
+    ordered = db.execute("SELECT * FROM outbox WHERE NOT samples").fetchall()
+    assert trim(db, config, space.used_bytes(db) - 1e6) == retention.Trimmed()
+    assert 1 < frames.count(db) < 36_000
+    assert trim(db, config, 0) == retention.Trimmed(dropped_samples=3600, over_cap=True)
+    assert (frames.count(db), read_counters(db, 0).channel("influxdb").dropped) == (1, 3600)
+    assert ([rows(db, table) for table in ("days", "work", "minutes")], rows(db, "outbox")) == (kept, ordered)
+
+
+def test_the_file_shrinks_after_a_lowered_cap(tmp_path, db):
+    _, config = polled(tmp_path, db, 600)
+    db.execute("INSERT INTO outbox VALUES (NULL, 'influxdb', 1, 0, 1, zeroblob(30000000))")
+    trim(db, config, 1e6)
+    assert pragma(db, "page_count") * pragma(db, "page_size") < 5e6
+
+
+def expired_pump(tmp_path, db, logged):
+    spec = PumpSpec(wear_rate=0.0005, repairs=(Repair(40.3, "overhaul"),) if logged else ())
+    plant, _, readings = simulate(spec, 170, step=900)
+    config, now = config_from(tmp_path, config_text(plant)), int(readings.time[-1]) + DAY
+    store_history(db, config.monitored[spec.id], [readings])
+    if logged:
+        work.add(db, spec.id, Work(round(START * 1000 + 40.5 * DAY), WorkKind.OVERHAUL))
+    refresh(db, config, config.monitored[spec.id], now)
+    before = results.days(db, spec.id), results.events(db, spec.id)
+    trim(db, config, 0)
+    return config, now, before
+
+
+def replay_all(db, config, now):
+    db.execute("DELETE FROM checkpoints")
+    refresh(db, config, config.monitored["P-101"], now)
+
+
+@pytest.mark.parametrize("logged", [False, True])
+def test_expired_minutes_change_neither_the_past_nor_the_baseline(tmp_path, db, logged):
+    config, now, (days, events) = expired_pump(tmp_path, db, logged)
+    left = {(time - round(START * 1000)) // DAY for (time,) in db.execute("SELECT time FROM minutes")}
+    assert {*range(41, 60), *range(110, 170)} <= left if logged else {*range(21), *range(110, 170)} <= left
+    assert len(left) < 105
+    replay_all(db, config, now)
+    after, sealed = results.days(db, "P-101"), seals.until(db, "P-101")
+    assert (after[:110], len(after)) == (days[:110], len(days))
+    assert {event for event in events if event.end and event.end < sealed} <= {*results.events(db, "P-101")}
+    assert days[-1].number("head_loss_pct") > 4
+    assert after[-1].number("head_loss_pct") == pytest.approx(days[-1].number("head_loss_pct"), abs=0.5)
+    assert incidents.recent(db, now) == {}
+
+
+def test_a_baseline_that_moves_all_the_same_is_reported(tmp_path, db):
+    config, now, _ = expired_pump(tmp_path, db, logged=False)
+    db.execute("DELETE FROM minutes WHERE time < ?", (seals.until(db, "P-101"),))
+    replay_all(db, config, now)
+    assert "baseline has moved" in incidents.recent(db, now)["baseline:P-101"]

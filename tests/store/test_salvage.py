@@ -1,0 +1,130 @@
+import random
+import shutil
+from contextlib import closing
+
+import pytest
+
+from slurrywatch.agent.analysis import refresh
+from slurrywatch.agent.digest import digest
+from slurrywatch.agent.keeper import prepare_store
+from slurrywatch.condition.results import Work, WorkKind
+from slurrywatch.store import frames, incidents, outbox, results, salvage, work
+from slurrywatch.store.database import FILE_NAME, open_store
+from slurrywatch_sim.config_file import config_text
+from slurrywatch_sim.plant import Plant
+from slurrywatch_sim.spec import PumpSpec
+from tests.plants import START, config_from, slurrywatch
+from tests.stores import layout_of, polls, rows
+
+TABLES = ("work", "days", "events", "minutes", "frames", "outbox")
+PAGE = 4096
+
+
+@pytest.fixture(scope="module")
+def sound(tmp_path_factory):
+    folder, plant = tmp_path_factory.mktemp("sound"), Plant([PumpSpec(), PumpSpec(id="P-102")], START)
+    config = config_from(folder, config_text(plant))
+    with closing(open_store(config.site.state_dir)) as db:
+        work.add(db, "P-101", Work(5, WorkKind.OVERHAUL, note="new liners"))
+        frames.append(db, polls(plant, layout_of(config), 1500, 300))
+        digest(db, config, 300_000)
+        outbox.put(db, "mail", [f"notice {number}" for number in range(500)], 0)
+        for pump in config.monitored.values():
+            refresh(db, config, pump, frames.newest_time(db))
+        return folder, config_text(plant), contents(db)
+
+
+@pytest.fixture
+def copy(sound, tmp_path):
+    shutil.copytree(sound[0] / "state", tmp_path / "state")
+    return config_from(tmp_path, sound[1]), tmp_path / "state" / FILE_NAME, sound[2]
+
+
+def contents(db):
+    return {table: {*rows(db, table)} for table in TABLES}
+
+
+def overwrite(path, page, seed=0):
+    with path.open("r+b") as file:
+        file.seek(page * PAGE)
+        file.write(random.Random(seed).randbytes(PAGE))
+
+
+def salvaged(config):
+    salvage.salvage(config.site.state_dir, config.site.zone, 0)
+    with closing(open_store(config.site.state_dir)) as db:
+        assert salvage.find_damage(db) is None
+        assert outbox.backlog(db, "mail").items == len(rows(db, "outbox"))
+        return contents(db), incidents.recent(db, 0)[salvage.INCIDENT]
+
+
+def test_a_ruined_header_loses_nothing(copy):
+    config, path, before = copy
+    overwrite(path, 0)
+    ruined = path.read_bytes()
+    assert "salvages" in slurrywatch("backup", path.parents[1] / "plant.toml", path.parents[1], status=1).stderr
+    prepare_store(config)
+    with closing(open_store(path.parent)) as db:
+        assert contents(db) == before
+    assert [aside.read_bytes() for aside in path.parent.glob(f"damaged-*/{FILE_NAME}")] == [ruined]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_bad_leaf_pages_cost_only_their_own_rows(copy, seed):
+    config, path, before = copy
+    # The first byte marks a leaf. An inner page costs the rows below it too, as in the next test.
+    leaves = [page for page, kind in enumerate(path.read_bytes()[::PAGE]) if page > 50 and kind in (10, 13)]
+    for page in random.Random(seed).sample(leaves, 4):
+        overwrite(path, page, seed)
+    with closing(open_store(path.parent)) as db:
+        assert salvage.find_damage(db)
+    after, message = salvaged(config)
+    lost = {table: len(before[table] - after[table]) for table in TABLES}
+    assert all(after[table] <= before[table] for table in TABLES)
+    assert 0 < sum(lost.values()) <= 4 * 130
+    assert all(table in message for table in TABLES if lost[table])
+
+
+def test_days_outlive_their_lost_minutes(copy):
+    config, path, before = copy
+    with closing(open_store(path.parent)) as db:
+        root = db.execute("SELECT rootpage FROM sqlite_master WHERE name = 'minutes'").fetchone()[0]
+    overwrite(path, root - 1)
+    assert not salvaged(config)[0]["minutes"]
+    with closing(open_store(path.parent)) as db:
+        refresh(db, config, config.monitored["P-101"], frames.newest_time(db))
+        assert len(results.days(db, "P-101")) == 6
+        assert contents(db)["days"] == before["days"]
+        digest(db, config, 300_000)
+        assert contents(db)["minutes"] == before["minutes"]
+
+
+@pytest.mark.parametrize("share", [0.9, 0.001])
+def test_a_file_cut_short_still_starts(copy, share):
+    config, path, before = copy
+    path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
+    after, message = salvaged(config)
+    assert after["work"] == (before["work"] if share > 0.5 else set())
+    assert "Not all was readable" in message
+
+
+def test_an_interrupted_salvage_is_finished_at_the_next_start(copy, monkeypatch):
+    config, path, before = copy
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(salvage, "_pumps", lambda db: 1 / 0)
+        salvage.salvage(path.parent, config.site.zone, 0)
+    prepare_store(config)
+    with closing(open_store(path.parent)) as db:
+        assert (contents(db), salvage.unfinished(path.parent)) == (before, False)
+
+
+def test_a_backup_restores_and_overwrites_nothing(copy, tmp_path):
+    _, path, before = copy
+    config, target = tmp_path / "plant.toml", tmp_path / "restored" / FILE_NAME
+    assert "No such file" in slurrywatch("backup", config, target, status=2).stderr
+    target.parent.mkdir()
+    slurrywatch("backup", config, target)
+    assert list(target.parent.iterdir()) == [target]
+    assert "exists already" in slurrywatch("backup", config, path, status=2).stderr
+    with closing(open_store(target.parent)) as db:
+        assert contents(db) == before

@@ -1,0 +1,24 @@
+"""Fills stores as the agent would, without waiting for the time to pass."""
+
+import numpy as np
+
+from slurrywatch.store import frames
+from slurrywatch.store.layouts import Channel, Layout
+
+
+def layout_of(config):
+    return Layout(
+        tuple(Channel(p.id, signal, unit) for p in config.monitored.values() for signal, unit in p.units.items())
+    )
+
+
+def polls(plant, layout, steps, seconds):
+    """The simulated plant's next frames."""
+    times, readings = plant.run(steps, seconds)
+    table = np.column_stack([readings[channel.pump][channel.signal] for channel in layout.channels])
+    good = np.zeros(len(layout.channels), np.uint8)
+    return [frames.Frame(round(time * 1000), layout, row, good) for time, row in zip(times, table, strict=True)]
+
+
+def rows(db, table):
+    return db.execute(f"SELECT * FROM {table}").fetchall()
