@@ -120,7 +120,7 @@ async def test_probe_shows_what_would_make_a_value_plausible(tmp_path):
     table = [*words(2700.0)[::-1], 0, 0, 0, *words(985.0), 0, *words(1600.0), *words(310.0), *words(500.0), 0]
     signals = {
         "flow": 'address = 0, type = "float32"',
-        "speed": 'address = 6, type = "float32", min = 1',
+        "speed": 'address = 6, type = "float32", min = 100',
         "density": 'address = 40009, type = "float32"',
         "differential_pressure": 'address = 10, type = "int32"',
         "power": 'address = 12, type = "float32"',

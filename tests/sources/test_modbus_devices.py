@@ -146,6 +146,13 @@ async def test_a_dead_unit_is_tried_within_the_poll_interval_not_for_the_whole_t
     assert max(later.time - earlier.time for earlier, later in pairwise(server.requests)) < 30
 
 
+async def test_values_read_before_a_long_time_out_are_read_again(tmp_path, server):
+    server.dead_units.add(3)
+    server.registers = lambda request: [any(earlier.unit == 3 for earlier in server.requests)] * request.count
+    async with polling(endpoint_for(tmp_path, server.url, ON_FIVE_UNITS)) as poll:
+        assert list(good(await poll()).values()) == [1] * 4
+
+
 async def test_a_line_with_every_unit_dead_is_offline_until_one_answers(tmp_path, server):
     server.dead_units |= {1, 2, 3, 4, 5}
     async with polling(endpoint_for(tmp_path, server.url, ON_FIVE_UNITS, HASTY)) as poll:

@@ -167,6 +167,8 @@ async def test_a_namespace_index_that_moves_at_restart_is_followed(tmp_path, fol
 
 
 async def test_a_security_policy_that_the_server_lacks_is_named(tmp_path, folder, server):
-    with node_opcua.serving(folder, {}, policies=["Aes128_Sha256_RsaOaep"]) as strict:
-        with pytest.raises(SourceError, match="it offers Aes128Sha256RsaOaep"):
-            await read_once(endpoint_for(tmp_path, strict.url, SPEED, PATIENT))
+    with (
+        node_opcua.serving(folder, {}, policies=["Aes128_Sha256_RsaOaep"]) as strict,
+        pytest.raises(SourceError, match="it offers Aes128Sha256RsaOaep"),
+    ):
+        await read_once(endpoint_for(tmp_path, strict.url, SPEED, PATIENT))

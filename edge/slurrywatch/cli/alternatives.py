@@ -7,11 +7,13 @@ import numpy as np
 
 from slurrywatch.condition.ranges import physical_range
 from slurrywatch.condition.results import Json
+from slurrywatch.condition.signals import Signal
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.sources import ByteOrder
 from slurrywatch.sources.base import Point
 
-_TINY = 1e-6  # In any plant unit, what is smaller and not zero is a float with its bytes out of place.
+_NEVER_NEGATIVE = (Signal.FLOW, Signal.SPEED, Signal.CURRENT, Signal.POWER)
+_TINY = 1e-4  # In any plant unit, what is smaller and not zero is a float with its bytes out of place.
 _MISTAKEN_TYPES = {
     "int16": ["uint16", "float32"],
     "uint16": ["int16", "float32"],
@@ -22,12 +24,12 @@ _MISTAKEN_TYPES = {
     "uint64": ["float64"],
     "float64": ["float32"],
 }
-# The first register's number in data sheets' five- and six-digit notation.
+# Data sheets often number the first input register 30001, and the first holding register 40001.
 _NUMBERINGS = {(30001, 39999): "input", (40001, 49999): "holding"}
 
 
 def plausible(pump: MonitoredPump, point: Point, value: float) -> bool:
-    if not math.isfinite(value) or 0 < abs(value) < _TINY:
+    if not math.isfinite(value) or 0 < abs(value) < _TINY or (value < 0 and point.signal in _NEVER_NEGATIVE):
         return False
     low, high = physical_range(pump.model, point.signal)
     with np.errstate(all="ignore"):

@@ -66,6 +66,6 @@ def serving(folder, namespaces, port=None, **options):
     argument = json.dumps({"folder": str(folder), "port": port, "namespaces": namespaces, **defaults, **options})
     environment = {**os.environ, "NODE_PATH": str(_installed()), "XDG_CONFIG_HOME": str(folder)}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with running(["node", _HERE / "server.js", argument], env=environment, **pipes) as process:
-        with process.stdin, process.stdout:
-            yield NodeOpcUa(process, port, folder)
+    command = ["node", _HERE / "server.js", argument]
+    with running(command, env=environment, **pipes) as process, process.stdin, process.stdout:
+        yield NodeOpcUa(process, port, folder)

@@ -26,6 +26,7 @@ function addVariables(namespace, parent, variables) {
 }
 
 async function main() {
+  const { None, SignAndEncrypt } = ua.MessageSecurityMode;
   const server = new ua.OPCUAServer({
     host: "127.0.0.1",
     hostname: "127.0.0.1",
@@ -33,7 +34,7 @@ async function main() {
     serverCertificateManager: manager("pki"),
     userCertificateManager: manager("users"),
     securityPolicies: options.policies.map((name) => ua.SecurityPolicy[name]),
-    securityModes: [ua.MessageSecurityMode.None, ua.MessageSecurityMode.SignAndEncrypt],
+    securityModes: options.policies.includes("None") ? [None, SignAndEncrypt] : [SignAndEncrypt],
     userManager: { isValidUser: (user, password) => user === "sam" && password === "sesame" },
     serverCapabilities: { maxSessions: options.maxSessions, operationLimits: { maxNodesPerRead: options.maxNodesPerRead } },
   });
@@ -50,7 +51,7 @@ async function main() {
   const commands = {
     counts: () => ({
       open: server.currentSessionCount,
-      ever: server.cumulatedSessionCount,
+      ever: server.engine.cumulatedSessionCount,
       rejected: server.rejectedRequestsCount,
       timeouts: server.engine.getSessions().map((session) => session.sessionTimeout),
     }),

@@ -33,7 +33,8 @@ class Device:
         self.silent = False
         self.fault: RequestError | None = None  # What cut its last visit short.
         self.retry = Retry(first=1, longest=10)
-        self.quiet_until = 0.0
+        self.quiet_until = self.visited_at = 0.0
+        self.failed_after = 0.0  # Seconds into its last visit that went wrong.
         self.reply_seconds: float | None = None
         self._planned, self._link, self._timeout = blocks, link, timeout
         self._merge_at = self._doubt_until = 0.0
@@ -42,10 +43,14 @@ class Device:
 
     async def visit(self, first_wait: float, *, ask_all: bool) -> None:
         """Reads the blocks that are due. Once the device has answered, it gets the whole time-out."""
-        self._answered = False
-        if self._merge_at and not self._owed and time.monotonic() >= self._merge_at:
+        self._answered, self.visited_at = False, time.monotonic()
+        if self._merge_at and not self._owed and self.visited_at >= self._merge_at:
             self._merge()
-        queue = [block for block in self.blocks if ask_all or not block.strikes or block.retry.due]
+        queue = []
+        for block in self.blocks:
+            block.words = None
+            if ask_all or not block.strikes or block.retry.due:
+                queue.append(block)
         queue.sort(key=lambda block: -block.strikes)  # Popped from the end: a troubled block cannot starve the rest.
         try:
             if self._owed:
@@ -54,7 +59,7 @@ class Device:
                 await self._read(queue.pop(), queue, first_wait)
             self.fault = None
         except (NoReplyError, WrongReplyError) as error:
-            self.fault = error.with_traceback(None)
+            self.fault, self.failed_after = error.with_traceback(None), time.monotonic() - self.visited_at
             self.quiet_until = time.monotonic() + self._timeout * self._link.rtu
         self.silent = self.fault is not None and not self._answered
         if self.silent:

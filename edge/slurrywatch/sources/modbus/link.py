@@ -32,10 +32,9 @@ class Link:
         self._character = _BITS_PER_CHARACTER / settings.baudrate if settings.scheme == MODBUS_RTU else 0.0
         self._gap = max(settings.pause, 3.5 * self._character, _SHORTEST_GAP if self.rtu else 0.0)
         self._client: _Client | None = None
-        self._deadline: asyncio.Timeout | None = None
         self._ready_at = 0.0
         self._unanswered = self._drops = 0  # Both in a row.
-        self._proven = self._without_ids = self._heard = False
+        self._proven = self._without_ids = self._heard = self._waiting = False
         self._sent = b""
         self.reply_seconds = 0.0
 
@@ -65,17 +64,21 @@ class Link:
 
     async def _exchange(self, block: Block, wait: float) -> ModbusPDU:
         client = self._client if self._client and self._client.connected else await self._connect()
-        await self._rest()
+        if (started := time.monotonic()) < self._ready_at:
+            started = await self._rest()
         request = client.read_input_registers if block.table == "input" else client.read_holding_registers
-        started = time.monotonic()
+        # pymodbus has this one time-out for everything, and reads it at each request.
+        client.ctx.comm_params.timeout_connect = wait + self._character * (_FRAMING_BYTES + 2 * block.count)
+        self._waiting = True
         try:
-            async with asyncio.timeout(wait + self._character * (_FRAMING_BYTES + 2 * block.count)) as self._deadline:
-                reply = await request(block.address, count=block.count, device_id=block.device_id)
-        except (ModbusException, TimeoutError):
+            reply = await request(block.address, count=block.count, device_id=block.device_id)
+        except ModbusException:
+            self._ready_at = time.monotonic() + self._gap
             raise self._silence(client) from None
         finally:
-            self._deadline, self._ready_at = None, max(self._ready_at, time.monotonic() + self._gap)
-        self.reply_seconds = time.monotonic() - started
+            self._waiting = False
+        now = time.monotonic()
+        self.reply_seconds, self._ready_at = now - started, now + self._gap
         self._unanswered = self._drops = 0
         self._proven, self._without_ids = True, not self.rtu and not reply.transaction_id
         return reply
@@ -95,9 +98,11 @@ class Link:
             return NoReplyError("no usable reply; check baudrate, parity and wiring, and that there is one master")
         return NoReplyError("no reply")
 
-    async def _rest(self) -> None:
-        while (rest := self._ready_at - time.monotonic()) > 0:  # noqa: ASYNC110  Timers can wake early.
-            await asyncio.sleep(rest)
+    async def _rest(self) -> float:
+        """Gives the time at which it ended; a timer alone can wake early."""
+        while (now := time.monotonic()) < self._ready_at:  # noqa: ASYNC110
+            await asyncio.sleep(self._ready_at - now)
+        return now
 
     async def _connect(self) -> _Client:
         self.close()
@@ -133,7 +138,7 @@ class Link:
                 baudrate=settings.baudrate,
                 parity=settings.parity,
                 stopbits=settings.stopbits,
-                timeout=settings.timeout + self._character * (_FRAMING_BYTES + 250),
+                timeout=settings.timeout,
                 retries=0,
                 reconnect_delay=0,
                 trace_packet=self._without_echo,
@@ -151,9 +156,9 @@ class Link:
         )
 
     def _on_connection(self, connected: bool) -> None:
-        """pymodbus would wait out the time-out. The moment's grace lets a last reply through."""
-        if not connected and self._deadline and not self._deadline.expired():
-            self._deadline.reschedule(asyncio.get_running_loop().time() + 0.02)
+        """pymodbus would wait out the time-out."""
+        if not connected and self._waiting and self._client and not self._client.ctx.response_future.done():
+            self._client.ctx.response_future.set_exception(ModbusException("closed"))
 
     def _without_echo(self, sending: bool, data: bytes) -> bytes:
         """Two-wire adapters may hear themselves. The request's checksum tells an echo from a reply."""

@@ -38,6 +38,8 @@ class ModbusSource:
         try:
             await self._visit_answering(nothing_to_lose)
             await self._try_silent(silent, started + _BUDGET * self._settings.poll_interval, nothing_to_lose)
+            if time.monotonic() - started > self._settings.poll_interval:
+                await self._refresh(started)
         finally:
             self._follow_splits()
             if not self._settings.keep_open:
@@ -80,6 +82,14 @@ class ModbusSource:
             await device.visit(wait, ask_all=nothing_to_lose)
             if device.silent and time.monotonic() >= deadline - _SHORTEST_WAIT:
                 return
+
+    async def _refresh(self, started: float) -> None:
+        """What was read before a long time-out would be stamped that much too late, so it is read again."""
+        long_wait = self._settings.poll_interval / 2
+        stalled_at = max((d.visited_at for d in self._devices if d.fault and d.failed_after > long_wait), default=0)
+        for device in self._devices:
+            if not device.fault and started <= device.visited_at < stalled_at:
+                await device.visit(self._settings.timeout, ask_all=False)
 
     def _short_wait(self, device: Device, spare: float = 0.0) -> float:
         return min(self._settings.timeout, max(spare, 2 * (device.reply_seconds or 0), _SHORTEST_WAIT))
