@@ -24,6 +24,7 @@ USUALLY_MOVING = (Signal.DENSITY, Signal.SUMP_LEVEL, Signal.SUCTION_PRESSURE)
 
 _HOLDS_TO_LEARN = 10
 _TIMES_USUAL_HOLD = 8
+_MOVING_SHARE = 0.25
 
 
 @dataclass
@@ -51,8 +52,15 @@ class FrozenWatch:
             counts[0] += self.count
             since[0] = self.since
         if len(starts) >= _HOLDS_TO_LEARN:
-            self.usual_hold = float(np.sort(counts)[int(0.9 * len(counts)) - 1])
+            self._learn(counts)
         held = time[rows[starts + lengths - 1]] - since
         frozen[rows] = np.repeat((held >= least_time) & (counts >= _TIMES_USUAL_HOLD * self.usual_hold), lengths)
         self.value, self.since, self.count = float(values[rows[-1]]), int(since[-1]), int(counts[-1])
         return frozen
+
+    def _learn(self, counts: Times) -> None:
+        """A set-point that is ramped now and then moves for minutes; a sensor moves for much of the day."""
+        usual = float(np.sort(counts)[int(0.9 * len(counts)) - 1])
+        moving = counts[counts < _TIMES_USUAL_HOLD * usual].sum()
+        if math.isfinite(self.usual_hold) or moving >= _MOVING_SHARE * counts.sum():
+            self.usual_hold = usual

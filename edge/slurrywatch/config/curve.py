@@ -2,13 +2,16 @@
 
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Annotated, Self
+from pathlib import Path
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
-from slurrywatch.config.fields import ProblemsError, Section, raise_problems
+from slurrywatch.config.curve_file import read_curve
+from slurrywatch.config.fields import Context, ProblemsError, Section, raise_problems
 from slurrywatch.config.motor import Speed
 from slurrywatch.config.units import find_unit
+from slurrywatch.errors import UserError
 from slurrywatch.physics.curve import MakerCurve
 
 
@@ -35,6 +38,8 @@ def series_of(dimension: str) -> AfterValidator:
 class CurveConfig(Section):
     speed: Speed
     """The pump speed that the curve is drawn for."""
+    file: str | None = None
+    """A small CSV or xlsx table in place of the four lists below, with headers such as `Flow (m3/h)` and `Head (m)`."""
     flow: Annotated[Series, series_of("flow")]
     """Three or more rising flows, as `{ unit = "m3/h", values = [...] }`."""
     head: Annotated[Series, series_of("length")]
@@ -43,6 +48,19 @@ class CurveConfig(Section):
     """At those flows."""
     npsh_required: Annotated[Series, series_of("length")] | None = None
     """At those flows."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_file(cls, keys: Any, info: ValidationInfo) -> Any:
+        if not isinstance(keys, dict) or not isinstance(keys.get("file"), str):
+            return keys
+        folder = info.context.folder if isinstance(info.context, Context) else Path()
+        try:
+            series = read_curve(folder / keys["file"])
+        except (UserError, ValueError) as error:
+            raise ProblemsError([("file", str(error))]) from None
+        raise_problems((key, f"is also given by {keys['file']}; remove one") for key in series if key in keys)
+        return keys | series
 
     @model_validator(mode="after")
     def _is_a_pump_curve(self) -> Self:

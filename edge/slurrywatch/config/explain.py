@@ -16,6 +16,26 @@ _EXPECTED = {
     "string_type": "must be text in quotes",
 }
 
+# What a line that TOML refuses may hold. The line itself is not shown, since it may hold a secret.
+_SYNTAX_SLIPS = {
+    "[“”„‘’]": 'use straight quotes ("), not the curly ones of a word processor',
+    "[\u00a0\u200b\u202f\u3000]": "the line holds an invisible or no-break space; type it again",
+    r"^\s*```": "remove the line of backticks",
+    r'"[^"]*\\': "put text with a backslash in single quotes, such as 'AI\\FT101'",
+    r"=\s*[-+]?[\d.,]+\s*[A-Za-z%°]": 'put a number with its unit in quotes, such as "54 in"',
+    r"=\s*[-+]?\d+,\d": "write numbers with a decimal point",
+    r"=\s*(?:True|False|TRUE|FALSE|[Yy]es|[Nn]o)\b": "write true or false, in lower case",
+    r"=\s*(?!true|false)[A-Za-z]": "put text in quotes",
+}
+
+
+def syntax_hint(text: str, error: str) -> str:
+    if re.search("overwrite|twice|[Dd]uplicate", error):
+        return "; that key or table is given twice, so remove one"
+    number = re.search(r"at line (\d+)", error)
+    line = text.split("\n")[int(number[1]) - 1][:1000] if number else ""
+    return next((f"; {hint}" for slip, hint in _SYNTAX_SLIPS.items() if re.search(slip, line)), "")
+
 
 def findings(error: ValidationError, root: type[BaseModel]) -> Iterator[tuple[Place, str]]:
     for detail in error.errors(include_url=False):

@@ -6,8 +6,17 @@ from pydantic import Field, ValidationError, field_validator
 
 from slurrywatch.config.fields import Section, quantity, written
 from slurrywatch.config.site import SiteConfig
+from slurrywatch.errors import UserError
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
+
+
+class SettingNeededError(UserError):
+    """A file can be read in two ways, and this key decides."""
+
+    def __init__(self, key: str, doubt: str, example: str) -> None:
+        super().__init__(f"{doubt} Under [history] in the config, set {key} = {example}.")
+        self.key = key
 
 
 class HistoryConfig(Section):

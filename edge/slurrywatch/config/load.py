@@ -12,8 +12,10 @@ from slurrywatch.config import explain
 from slurrywatch.config.fields import Context, Place
 from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
+from slurrywatch.tabular.decoding import wide_encoding
 
 _LARGEST_FILE = 10_000_000
+_DEEPEST = 20
 _VARIABLE = re.compile(r"\$\{([A-Za-z_]\w*)\}")
 _SERVICE_TABLES = ("influxdb", "notify", "web")
 
@@ -23,8 +25,10 @@ def load_config(path: Path, *, offline: bool = False) -> Config:
     text = _read(path)
     try:
         tables = tomllib.loads(text)
-    except (tomllib.TOMLDecodeError, RecursionError) as error:
-        raise UserError(f"{path} is not valid TOML: {error}") from None
+    except (ValueError, RecursionError) as error:
+        raise UserError(f"{path} is not valid TOML: {error}{explain.syntax_hint(text, str(error))}") from None
+    if _depth(tables) > _DEEPEST:
+        raise UserError(f"{path} nests its tables or lists more than {_DEEPEST} deep, which no config needs")
     if offline:
         _drop_tables_with_unset_secrets(tables)
     expansion = _Expansion()
@@ -47,9 +51,20 @@ def _read(path: Path) -> str:
     if len(content) > _LARGEST_FILE:
         raise UserError(f"{path} is over 10 MB, which is too large for a config")
     try:
-        return content.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        raise UserError(f"{path} is not a UTF-8 text file; save it as UTF-8") from None
+        text = content.decode(wide_encoding(content) or "utf-8")
+    except UnicodeDecodeError as error:
+        line = content.count(b"\n", 0, error.start) + 1
+        raise UserError(f"{path} is not a UTF-8 text file (see line {line}); save it as UTF-8") from None
+    return re.sub(r"\r+\n?", "\n", text.replace("\ufeff", ""))
+
+
+def _depth(tables: dict[str, Any]) -> int:
+    level: list[Any] = [tables]
+    depth = 0
+    while level := [item for item in level if isinstance(item, dict | list)]:
+        level = [inner for item in level for inner in (item.values() if isinstance(item, dict) else item)]
+        depth += 1
+    return depth
 
 
 def _validate(tables: dict[str, Any], folder: Path) -> tuple[Config | None, dict[Place, str]]:

@@ -44,8 +44,8 @@ _FACTORS: dict[str, dict[str, float]] = {
         "in|inch|inches": _INCH,
     },
     "flow": {
-        "m3/h|m3/hr|m3h|cmh": 1 / 3600,
-        "l/s|lps": 1e-3,
+        "m3/h|m3/hr|m3/hour|m3h|cmh": 1 / 3600,
+        "l/s|l/sec|lps": 1e-3,
         "gpm|usgpm|gal/min": _GALLON / 60,
         "m3/s": 1,
         "m3/min": 1 / 60,
@@ -81,7 +81,7 @@ _FACTORS: dict[str, dict[str, float]] = {
     },
     "solids by weight": {"%w|%wt|wt%|%w/w|%Cw": 0.01},
     "solids by volume": {"%v|%vol|vol%|%v/v|%Cv": 0.01},
-    "speed": {"rpm|r/min|1/min|rev/min": RPM, "rad/s": 1},
+    "speed": {"rpm|r/min|1/min|rev/min|U/min|tr/min": RPM, "rad/s": 1},
     "frequency": {"Hz": 1},
     "share": {"%|percent|pct": 0.01, "fraction": 1},
     "current": {"A|amp|amps": 1, "kA": 1e3},
@@ -128,6 +128,15 @@ def unit_names(*dimensions: str) -> list[str]:
     return [spellings.split("|")[0] for dimension in dimensions for spellings in _FACTORS[dimension]]
 
 
+def is_unit(text: str) -> bool:
+    spelling = _spelling(text[:50])
+    return bool(spelling) and any(spelling in _units(dimension) for dimension in _FACTORS)
+
+
+def any_unit(text: str) -> Unit:
+    return find_unit(text, *_FACTORS)
+
+
 def find_unit(text: str, *dimensions: str) -> Unit:
     """Case and spacing do not matter. Raises ValueError with the likely fix."""
     spelling = _spelling(text)
@@ -153,6 +162,8 @@ def split_quantity(text: object, *dimensions: str) -> tuple[float, Unit]:
         if "number" not in dimensions:
             raise ValueError(f'a quantity needs its unit, in quotes, such as "{text} {unit_names(*dimensions)[0]}"')
         text = str(text)
+    if text == "":
+        raise ValueError(f'is not filled in; write a number and its unit, such as "10 {unit_names(*dimensions)[0]}"')
     match = _QUANTITY.fullmatch(text) if isinstance(text, str) and len(text) < 100 else None
     if not match:
         raise ValueError(f'expected a number and its unit, such as "10 {unit_names(*dimensions)[0]}"')

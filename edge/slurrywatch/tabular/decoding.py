@@ -27,14 +27,14 @@ def text_blocks(
     page that spells the `expected` words, or else in the likeliest."""
     first = next(pieces, b"")
     page = _CodePage(encoding, expected)
-    for block in _whole_lines(name, _single_bytes(chain([first], pieces), _wide_encoding(first))):
+    for block in _whole_lines(name, _single_bytes(chain([first], pieces), wide_encoding(first))):
         text = page.decode(block).replace("\ufeff", "").rstrip("\0\x1a")
         if text.count("\0", 0, 2000) > 10:
             raise UserError(f"{name} is not a text file. Export the table as CSV, xlsx or Parquet.")
         yield text
 
 
-def _wide_encoding(start: bytes) -> str | None:
+def wide_encoding(start: bytes) -> str | None:
     for mark, encoding in _MARKS.items():
         if start.startswith(mark):
             return encoding

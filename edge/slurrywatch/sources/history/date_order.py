@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from itertools import pairwise
 
 from slurrywatch.condition.samples import DAY, HOUR
-from slurrywatch.config.history import DateOrder
+from slurrywatch.config.history import DateOrder, SettingNeededError
 from slurrywatch.errors import UserError
 from slurrywatch.sources.history.dates import ORDERS, Written
 from slurrywatch.tabular.cells import quoted
@@ -72,10 +72,8 @@ class DateEvidence:
             if len(fitting := [order for order in orders if order in clue]) == 1:
                 return fitting[0]
         day, month = (doubtful[0].dates[order] for order in orders)
-        raise UserError(
-            f"{self.name}: {_shown(doubtful[0].text)} may be {day.day} {day:%B} or {month.day} {month:%B}, and no "
-            'other date settles it. Under [history] in the config, set date_order = "day_first" or "month_first".'
-        )
+        doubt = f"{self.name}: {_shown(doubtful[0].text)} may be {day.day} {day:%B} or {month.day} {month:%B}."
+        raise SettingNeededError("date_order", f"{doubt} No other date settles it.", '"day_first" or "month_first"')
 
     def _runs_through_midnight(self, order: DateOrder) -> bool:
         """An unbroken record over several days. The other order would make it one whole day of each month."""

@@ -1,20 +1,26 @@
-"""Reads CSV (also gzipped) and xlsx files with one time column and one column per tag."""
+"""Reads historian exports, as they really are, into each pump's samples."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-import polars as pl
-from python_calamine import CalamineError, CalamineWorkbook
 
 from slurrywatch.condition.samples import Samples
+from slurrywatch.condition.signals import Signal
 from slurrywatch.config.conversion import MonitoredPump
-from slurrywatch.config.fields import suggest
 from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
+from slurrywatch.sources.history import findings
+from slurrywatch.sources.history.align import Aligner
+from slurrywatch.sources.history.merging import Merged
+from slurrywatch.sources.history.names import Wanted
+from slurrywatch.sources.history.plausibility import doubt_about
+from slurrywatch.sources.history.scan import Job, Scan, scan_files
+from slurrywatch.sources.history.spill import Piece
+from slurrywatch.sources.history.stated_units import Use
 
-_TIME = "__time__"
+_ROWS_TO_JUDGE = 5000
 
 
 @dataclass(frozen=True)
@@ -34,40 +40,58 @@ class History:
 
 def read_history(config: Config, paths: Sequence[Path]) -> History:
     """Raises UserError before giving anything, so that a failed import changes nothing."""
-    columns = {
-        pump.id: {s: entry.column for s, entry in pump.settings.signals.entries().items() if entry.column}
-        for pump in config.monitored.values()
-    }
-    wanted = sorted({name for names in columns.values() for name in names.values()})
-    if not wanted:
+    columns = {pump.id: own for pump in config.monitored.values() if (own := _columns(pump))}
+    uses: dict[str, list[Use]] = {}
+    for pump_id, own in columns.items():
+        for signal, tag in own.items():
+            unit = config.pumps[pump_id].signals.entries()[signal].unit_of(signal)
+            uses.setdefault(tag, []).append(Use(f"pumps.{pump_id}.signals.{signal}", unit))
+    if not uses:
         raise UserError('No signal has a column. Add column = "TAG" to the signals in the config.')
-    table = pl.concat([_read_file(path, wanted, config.site.timezone) for path in paths])
-    table = table.unique(_TIME, keep="last").sort(_TIME)
-    time = table[_TIME].to_numpy()
-
-    def history(pump_id: str) -> PumpHistory:
-        values = {signal: table[name].to_numpy().astype(np.float64) for signal, name in columns[pump_id].items()}
-        return PumpHistory(config.monitored[pump_id], len(time), lambda: iter([Samples(time, values)]))
-
-    return History([history(pump_id) for pump_id in columns if columns[pump_id]], [])
-
-
-def _read_file(path: Path, wanted: list[str], timezone: str) -> pl.DataFrame:
-    try:
-        cells = _workbook(path) if path.suffix.lower() == ".xlsx" else pl.read_csv(path, infer_schema=False)
-        for name in wanted:
-            if name not in cells.columns:
-                raise UserError(f'{path} has no column "{name}"; {suggest(name, cells.columns)}')
-        stamps = cells[:, 0].replace("", None).str.to_datetime(time_unit="ms")
-    except (OSError, pl.exceptions.PolarsError, CalamineError) as error:
-        raise UserError(f"Cannot read {path}: {error}") from None
-    if stamps.dtype == pl.Datetime("ms", None):
-        stamps = stamps.dt.replace_time_zone(timezone, ambiguous="earliest", non_existent="null")
-    numbers = cells.select(pl.col(name).cast(pl.Float64, strict=False) for name in wanted)
-    return numbers.with_columns(stamps.dt.epoch("ms").alias(_TIME)).drop_nulls(_TIME)
+    job = Job(config.history, config.history.timezone or config.site.timezone, Wanted(uses), uses)
+    scans, notes = scan_files(paths, job)
+    notes += findings.about_files(scans, job)
+    notes += findings.about_tags(scans, job, [(config.monitored[pump_id], own) for pump_id, own in columns.items()])
+    pumps = []
+    wrong: list[str] = []
+    for pump_id, own in columns.items():
+        history, sample = _align(config.monitored[pump_id], own, scans, job, notes)
+        pumps.append(history)
+        if doubt := doubt_about(history.pump, sample):
+            (wrong if doubt.certain else notes).append(doubt.message)
+    if wrong:
+        raise UserError("\n".join(wrong))
+    return History(pumps, [findings.period(scans, config.site.zone), *dict.fromkeys(notes)])
 
 
-def _workbook(path: Path) -> pl.DataFrame:
-    header, *rows = CalamineWorkbook.from_path(path).get_sheet_by_index(0).to_python()
-    text = [[f"{row[0]:%Y-%m-%d %H:%M:%S}" if row[0] else "", *map(str, row[1:])] for row in rows]
-    return pl.DataFrame(text, schema=list(map(str, header)), orient="row")
+def _columns(pump: MonitoredPump) -> dict[Signal, str]:
+    return {signal: entry.column for signal, entry in pump.settings.signals.entries().items() if entry.column}
+
+
+def _align(
+    pump: MonitoredPump, columns: dict[Signal, str], scans: list[Scan], job: Job, notes: list[str]
+) -> tuple[PumpHistory, Samples]:
+    """The pump's history, and rows from all over it."""
+    tags = {
+        signal: Merged(job.spill, [scan.tracks[tag] for scan in scans if tag in scan.tracks])
+        for signal, tag in columns.items()
+    }
+    aligner, spill = Aligner(tags, job.settings), job.spill
+    every = max(tag.rows for tag in tags.values()) // _ROWS_TO_JUDGE + 1
+    pieces: list[Piece] = []
+    sample, empty = [Samples(np.empty(0, dtype=np.int64), {})], dict.fromkeys(tags, 0)
+    for chunk in aligner.chunks():
+        pieces += spill.put(chunk.time, list(chunk.values.values()))
+        sample.append(chunk[np.arange(len(chunk)) % every == 0])
+        for signal, column in chunk.values.items():
+            empty[signal] += int(np.isnan(column).sum())
+    rows = sum(piece.rows for piece in pieces)
+    for signal, tag in columns.items():
+        notes += findings.about_alignment(
+            tag, tags[signal], aligner.rhythms[signal], aligner.held[signal], empty[signal] / max(rows, 1)
+        )
+
+    def chunks() -> Iterator[Samples]:
+        return (Samples(time, dict(zip(columns, table, strict=True))) for time, table in map(spill.get, pieces))
+
+    return PumpHistory(pump, rows, chunks), Samples.join(sample)

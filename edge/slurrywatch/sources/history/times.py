@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 
 from slurrywatch.condition.samples import DAY, HOUR, MINUTE, SECOND, Times
-from slurrywatch.config.history import DateOrder, HistoryConfig
+from slurrywatch.config.history import DateOrder, HistoryConfig, SettingNeededError
 from slurrywatch.errors import UserError
 from slurrywatch.physics.base import Array, Mask
 from slurrywatch.sources.history.date_order import DateEvidence
-from slurrywatch.sources.history.dates import Written, read_date
+from slurrywatch.sources.history.dates import ORDERS, Written, read_date
 from slurrywatch.tabular.cells import quoted
 
 UNREAD = -(2**62)
@@ -117,7 +117,7 @@ class TimeReader:
     def _check_year(self, written: Written) -> None:
         name, shown = self.evidence.name, quoted(written.text.split("@")[0])
         if self.settings.year is None:
-            raise UserError(f"{name}: the date {shown} has no year. Under [history] in the config, set year = 2025.")
+            raise SettingNeededError("year", f"{name}: the date {shown} has no year.", "2025, or whichever it was")
         if len(months := {day.month for day in written.dates.values()}) == 1:
             self._months_without_year |= months
         if self._months_without_year >= {1, 12}:
@@ -175,6 +175,19 @@ def _split_clock(cells: pl.Series) -> pl.DataFrame:
             clock=pl.when(pl.col("h").is_null()).then(0).when(valid).then(clock).cast(pl.Int64),
         )
     )
+
+
+def order_by_day_numbers(cells: pl.Series, day_numbers: pl.Series, reader: TimeReader) -> DateOrder | None:
+    """The one order, if any, under which the timestamps agree with a second column that counts days."""
+    step = len(cells) // 200 + 1
+    counted, fitting = _numbers(day_numbers.gather_every(step)).time, []
+    for order in ORDERS:
+        trial = TimeReader(DateEvidence(reader.evidence.name), reader.settings, reader.timezone, order)
+        if np.sum(
+            (np.abs(trial.read(cells.gather_every(step)).time - counted) < DAY) & (counted != UNREAD)
+        ) > 0.9 * len(counted):
+            fitting.append(order)
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def parse_times(cells: Sequence[str], name: str, settings: HistoryConfig, timezone: str) -> list[int | None]:

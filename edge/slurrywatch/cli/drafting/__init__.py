@@ -1,0 +1,1 @@
+"""`slurrywatch init`: from an export and a few answers to a first config."""

@@ -1,0 +1,193 @@
+"""Works out a table's shape from the rows above its data and the first rows of that data."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate, pairwise
+
+from slurrywatch.config.units import is_unit
+from slurrywatch.sources.history import names
+from slurrywatch.sources.history.clocks import Clock, find_clocks, is_time_like
+from slurrywatch.sources.history.names import Wanted
+from slurrywatch.tabular.cells import Row, split_brackets, split_number
+
+_HEADING_ROWS = 30
+_ANNOTATIONS = ("#group", "#datatype", "#default", "#names", "#types", "#rows")
+_NOT_INFLUX_TAGS = ("", "result", "table", "start", "stop", "time", "value", "field", "measurement")
+_FILE_NAME_EXTRAS = re.compile(r"(?i)^(?:export|trend)[ _-]+|(?:[ _.-]+(?:(?:19|20)\d\d[-_\d]*|export|\(\d+\)))+$")
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of values. In a long table `name` is empty, and each row gives it in the `keys` columns."""
+
+    index: int
+    clock: Clock
+    name: str = ""
+    unit: str = ""
+    quality: int | None = None
+    keys: tuple[int, ...] = ()
+    units: int | None = None
+
+
+@dataclass(frozen=True)
+class Layout:
+    header: Row
+    columns: list[Column]
+    clocks: list[Clock]
+    asset: int | None = None  # A column that says which pump a row of a wide table is about.
+
+    @property
+    def long(self) -> bool:
+        return any(column.keys for column in self.columns)
+
+
+def find_layout(heading: Sequence[Row], sample: Sequence[Row], wanted: Wanted, labels: Sequence[str]) -> Layout | None:
+    """None unless the first row of `sample` is data. `labels` may name a lone column of values."""
+    above = list(_without_annotations(heading))[-_HEADING_ROWS:]
+    width = max(map(len, [*above, *sample]))
+    above, sample = ([row + [""] * (width - len(row)) for row in rows] for rows in (above, sample))
+    plain = above[::-1] or [[""] * width]
+    choices = [*plain, *(_grouped(upper, lower) for upper, lower in pairwise(above))]
+    last_named = max(plain, key=lambda row: any(map(names.is_time_word, row)) + (len(set(row)) > width / 2))
+    clocks = find_clocks(last_named, sample)
+    if not any(is_time_like(sample[0][clock.column]) for clock in clocks):
+        return None
+    for header in plain:
+        if long := _long(header, sample, clocks, wanted):
+            return long
+    layout = max((_wide(header, clocks) for header in choices), key=lambda layout: _score(layout, plain, wanted))
+    units = next((row for row in plain if row != layout.header and is_unit_row(row)), [""] * width)
+    columns = [replace(c, unit=_bare_unit(units[c.index]) or names.split_unit(c.name)[1]) for c in layout.columns]
+    return replace(layout, columns=_name_lone_column(columns, above, sample, wanted, labels))
+
+
+def _without_annotations(heading: Sequence[Row]) -> Iterator[Row]:
+    """Ignition's row of types, such as F and D, would pass for units."""
+    for before, row in pairwise([[""], *heading]):
+        if row[0].lower() not in _ANNOTATIONS and before[0].lower() != "#types":
+            yield [row[0].removeprefix("# "), *row[1:]]
+
+
+def _grouped(upper: Row, lower: Row) -> Row:
+    """Names under group names, which merged cells give only once."""
+    groups: Iterator[str] = accumulate(upper, lambda last, cell: cell or last)
+    return [f"{group} {name}".strip() if name else "" for group, name in zip(groups, lower, strict=True)]
+
+
+def is_unit_row(row: Row) -> bool:
+    cells = [_bare_unit(cell) for cell in row[1:] if cell.strip("-")]
+    labelled = bool(row) and names.letters(row[0]) in names.UNIT
+    return labelled or (bool(cells) and 3 * sum(map(is_unit, cells)) >= len(cells))
+
+
+def _bare_unit(cell: str) -> str:
+    before, inside = split_brackets(cell)
+    return (cell if before else inside).strip("-")
+
+
+def _find(header: Row, words: Sequence[str]) -> int | None:
+    spelled = [names.letters(name) for name in header]
+    return next((spelled.index(word) for word in words if word in spelled), None)
+
+
+def is_long_header(row: Row) -> bool:
+    return _find(row, names.TAG) is not None and _find(row, names.VALUE) is not None
+
+
+def _long(header: Row, sample: Sequence[Row], clocks: list[Clock], wanted: Wanted) -> Layout | None:
+    tag, value = _find(header, names.TAG), _find(header, names.VALUE)
+    if tag is None or value is None:
+        timing = {column for clock in clocks for column in clock.columns}
+        others = {c: cells for c, cells in enumerate(zip(*sample, strict=True)) if c not in timing}
+        tag = next((c for c, cells in others.items() if any(wanted.matches(cell) for cell in set(cells))), None)
+        numeric = [c for c, cells in others.items() if c != tag and any(map(split_number, cells))]
+        numeric = [c for c in numeric if names.letters(header[c]) not in names.QUALITY]
+        value = numeric[0] if value is None and len(numeric) == 1 else value
+    if tag is None or value is None:
+        return None
+    quality, units = _find(header, names.QUALITY), _find(header, names.UNIT)
+    keys = [c for c, name in enumerate(header) if names.letters(name) in names.ASSET]
+    if header[tag] == "_field" or "_field" in header:
+        tag = header.index("_field")
+        tags = [c for c, name in enumerate(header) if names.letters(name) not in _NOT_INFLUX_TAGS]
+        keys = [c for c, name in enumerate(header) if name == "_measurement"] + tags
+    clock = next((c for c in clocks if header[c.column] == "_time"), None) or _best(clocks)
+    keys = [c for c in keys if c not in (quality, units)]
+    unit = names.split_unit(header[value])[1]
+    return Layout(header, [Column(value, clock, "", unit, quality, (*keys, tag), units)], [clock])
+
+
+def _best(clocks: list[Clock]) -> Clock:
+    """Of several that say the same, one with a stated zone."""
+    return next((clock for clock in clocks if clock.offset is not None), clocks[0])
+
+
+def _wide(header: Row, clocks: list[Clock]) -> Layout:
+    timing = {column for clock in clocks for column in clock.columns}
+    parts = [names.split_suffix(name) for name in header]
+    qualities = {c for c, name in enumerate(header) if names.letters(name) in names.QUALITY}
+    by_stem = {parts[c][0]: c for c in range(len(header)) if parts[c][1] in ("status", "quality")}
+    named_clocks = {parts[clock.column][0]: clock for clock in clocks if parts[clock.column][1]}
+    values = [c for c in range(len(header)) if c not in timing and c not in qualities]
+    time_last = len(clocks) > 1 and all(clock.column - 1 in values and header[clock.column - 1] for clock in clocks)
+    time_last = time_last and not any(header[max(timing) + 1 :])
+    shared = next(iter(qualities)) if len(qualities) == 1 and len(clocks) == 1 else None
+    columns = []
+    for index in values:
+        name, stem = header[index], names.split_unit(header[index])[0]
+        clock = named_clocks.get(stem) or _nearest(index, clocks, timing, time_last)
+        beside = header[clock.column]
+        if _is_unnamed(name) and index == max(clock.columns) + 1 and beside:
+            name = parts[clock.column][0] if parts[clock.column][1] or not names.is_time_word(beside) else name
+        if shared is not None and names.letters(header[shared]) == "status" and len(values) > 1:
+            shared = None  # Beside several tags it is the pump's status, not the readings'.
+        own = index + 1 if index + 1 in qualities and len(qualities) > 1 else shared
+        flagged = by_stem.get(stem)
+        if flagged is not None and parts[flagged][1] == "status" and len(by_stem) < len(values) / 3:
+            flagged = None
+        columns.append(Column(index, clock, name, quality=own if flagged in (None, index) else flagged))
+    return Layout(header, columns, clocks, _find(header, names.ASSET))
+
+
+def _nearest(index: int, clocks: list[Clock], timing: set[int], time_last: bool) -> Clock:
+    before, after = [c for c in clocks if c.column < index], [c for c in clocks if c.column > index]
+    clock = after[0] if after and (time_last or not before) else before[-1]
+    low, high = clock.column, clock.column
+    while low - 1 in timing:
+        low -= 1
+    while high + 1 in timing:
+        high += 1
+    return _best([other for other in clocks if low <= other.column <= high])
+
+
+def _is_unnamed(name: str) -> bool:
+    return not name or names.letters(name) in names.VALUE or is_unit(_bare_unit(name))
+
+
+def _score(layout: Layout, plain: list[Row], wanted: Wanted) -> tuple[int, ...]:
+    """Which row holds the names: the one that has most of the config's, or else the most different ones."""
+    given = {column.name for column in layout.columns if column.name}
+    own = {name for name in given if not _is_unnamed(name) and not is_time_like(name)}
+    timed = any(names.is_time_word(layout.header[clock.column]) for clock in layout.clocks)
+    matched = {tag for name in given for tag in wanted.matches(name)}
+    return len(matched), len(own) if len(layout.columns) > 1 else 0, layout.header in plain, timed
+
+
+def _name_lone_column(
+    columns: list[Column], above: list[Row], sample: Sequence[Row], wanted: Wanted, labels: Sequence[str]
+) -> list[Column]:
+    """One file or sheet per tag: the name is in a title, or is the sheet's or the file's."""
+    numeric = [
+        c for c in columns if names.letters(c.name) in names.VALUE or any(split_number(r[c.index]) for r in sample)
+    ]
+    if len(numeric) != 1 or not _is_unnamed(numeric[0].name) or wanted.matches(numeric[0].name):
+        return columns
+    titles = [text for row in above for cell in row for text in (cell, cell.partition(": ")[2]) if text]
+    trimmed = [_FILE_NAME_EXTRAS.sub("", label) for label in labels]
+    found = [name for name in (*titles, *labels, *trimmed) if wanted.matches(name)]
+    # A title may name another tag than the file does.
+    stated = [row[1] for row in above if len(row) > 1 and names.letters(row[0]) in names.TAG and row[1]]
+    fallback = trimmed[-1] if re.fullmatch(r"(?i)sheet ?\d*|data", trimmed[0]) else trimmed[0]
+    unit = numeric[0].unit or (_bare_unit(numeric[0].name) if is_unit(_bare_unit(numeric[0].name)) else "")
+    return [replace(numeric[0], name=(stated or found or [fallback])[0], unit=unit)]

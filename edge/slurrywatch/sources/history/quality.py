@@ -1,0 +1,71 @@
+"""What each vendor's quality column says."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import polars as pl
+
+from slurrywatch.physics.base import Mask
+from slurrywatch.sources.history.names import letters
+from slurrywatch.tabular.cells import Row, folded, quoted
+
+_GOOD_WORDS = re.compile(r"good.*|ok|true|yes|valid|normal|gut|buen[oa]|bon(?:ne)?|bo[am]|g|")
+_WONDERWARE_INITIAL = 133
+_UA_NOT_GOOD = 2**30
+
+
+class QualityReader:
+    """Reads one sheet. 0 is bad in OPC DA and WinCC but good in Wonderware and OPC UA, so the other codes decide."""
+
+    def __init__(self, good: Sequence[int | str] | None) -> None:
+        self._good = None if good is None else {_entry(str(entry)) for entry in good}
+        self._codes: Counter[int] = Counter()
+
+    def learn(self, cells: pl.Series) -> None:
+        for cell, count in cells.drop_nulls().alias("cell").value_counts().iter_rows():
+            if isinstance(code := _entry(cell), int):
+                self._codes[code] += count
+
+    def bad(self, cells: pl.Series, header: Row, column: int) -> tuple[Mask, Counter[str]]:
+        counts = cells.drop_nulls().alias("cell").value_counts().sort("count", "cell", descending=True).rows()
+        good_code = self._only_good_code(header, column)
+        bad = {cell: count for cell, count in counts if not self._is_good(_entry(cell), good_code)}
+        causes: Counter[str] = Counter()
+        for place, (cell, count) in enumerate(bad.items()):
+            causes[f"quality {quoted(cell.strip())}" if place < 10 else "other qualities"] += count
+        return np.asarray(cells.is_in(list(bad)).fill_null(False).to_numpy()), causes
+
+    def _is_good(self, entry: int | str, good_code: int | None) -> bool:
+        if self._good is not None:
+            return entry in self._good or entry == ""
+        if isinstance(entry, str):
+            return bool(_GOOD_WORDS.fullmatch(entry))
+        if good_code is not None:
+            return entry == good_code or (good_code == 0 and entry == _WONDERWARE_INITIAL)
+        # OPC DA's good is 192 up, and WinCC's 128 up. Ignition's faults are 256 to 1023; other high bits are flags.
+        return bool(entry & 0x80) and 0 < entry < 2**16 and not 256 <= entry < 1024
+
+    def _only_good_code(self, header: Row, column: int) -> int | None:
+        """None for OPC DA's ranges."""
+        name, names = letters(header[column]), {letters(other) for other in header}
+        if name in ("validity", "good", "isgood"):
+            return 1
+        if name in ("opcquality", "qualitydetail") or any(
+            128 <= c < 256 for c in self._codes if c != _WONDERWARE_INITIAL
+        ):
+            return None
+        wonderware = "vvalue" in names or "qualitydetail" in names or {"datetime", "tagname"} <= names
+        if wonderware or any(not 0 <= code < _UA_NOT_GOOD for code in self._codes):
+            return 0
+        if self._codes[1] > self._codes[0]:
+            return 1
+        return 0 if "status" in name else None
+
+
+def _entry(cell: str) -> int | str:
+    text = folded(cell[:100])
+    if match := re.fullmatch(r"(-?[0-9]{1,12})(?:[.,]0*(?:e0)?)?|0x([0-9a-f]{1,8})", text):
+        return int(match[1]) if match[1] else int(match[2], 16)
+    return text

@@ -1,0 +1,70 @@
+"""Holds the units that a file states against those in the config."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from slurrywatch.config.units import Unit, any_unit, is_unit
+from slurrywatch.errors import UserError
+from slurrywatch.sources.history.numbers import Numbers
+from slurrywatch.tabular.cells import quoted, tidy
+
+# A historian's label often says less than the config must.
+_SHORT_FOR = {"share": ("solids by weight", "solids by volume", "number"), "pressure": ("absolute pressure",)}
+_SAYS_GAUGE = ("g", "g)")
+
+
+@dataclass(frozen=True)
+class Use:
+    """One signal that reads a column."""
+
+    key: str
+    unit: Unit
+
+
+def agrees(text: str, unit: Unit) -> bool:
+    stated = any_unit(text)
+    if stated.dimension == unit.dimension:
+        return math.isclose(stated.factor, unit.factor) and stated.offset == unit.offset
+    if stated.dimension == "length":
+        return unit.name == f"{stated.name}H2O"
+    vague = unit.dimension in _SHORT_FOR.get(stated.dimension, ()) and not text.lower().endswith(_SAYS_GAUGE)
+    return vague and (math.isclose(stated.factor, unit.factor) or unit.dimension == "number")
+
+
+def check_stated(place: str, tag: str, text: str, uses: Sequence[Use]) -> str | None:
+    """Gives a note if the unit cannot be checked."""
+    for use in uses:
+        if not is_unit(tidy(text)):
+            note = f'{quoted(tag)} is labelled {quoted(text)}, which is no known unit; it is read as "{use.unit.name}".'
+            return note if use.unit.name else None
+        if not agrees(tidy(text), use.unit):
+            raise UserError(
+                f'{place} gives {quoted(tag)} in {quoted(text)}, but the config says "{use.unit.name}" '
+                f"({use.key}). Correct the unit or the column there; or the file, if its label is wrong."
+            )
+    return None
+
+
+def apply_cell_units(place: str, tag: str, numbers: Numbers, uses: Sequence[Use]) -> list[str]:
+    """Grafana scales each cell's unit to suit, so 1.2 MW follows 950 kW. A rare odd unit is just a bad reading."""
+    notes, readings = [], np.isfinite(numbers.values).sum()
+    for text, rows in numbers.units.items():
+        known = is_unit(text)
+        if not uses or (known and all(agrees(text, use.unit) for use in uses)):
+            continue
+        if (
+            known
+            and {use.unit for use in uses} == {uses[0].unit}
+            and any_unit(text).dimension == uses[0].unit.dimension
+        ):
+            numbers.values[rows] = uses[0].unit.from_si(any_unit(text).to_si(numbers.values[rows]))
+            notes.append(f'{quoted(tag)} has cells in {quoted(text)}; they were converted to "{uses[0].unit.name}".')
+        elif 2 * rows.sum() > readings:
+            notes += filter(None, [check_stated(place, tag, text, uses)])
+        else:
+            numbers.values[rows] = np.nan
+            numbers.causes["numbers with other text"] += int(rows.sum())
+    return notes
