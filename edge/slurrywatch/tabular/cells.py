@@ -8,11 +8,12 @@ from typing import TypeAlias
 Row: TypeAlias = list[str]
 
 _EXPONENT = "(?:[eE][-+]?[0-9]+)?"
+_FIRST = "[1-9][0-9]{0,2}"  # The digits before the first thousands separator.
 NUMBER_AND_UNIT = rf"^(?P<number>[-+]?[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?{_EXPONENT}) ?(?P<unit>[^-+.,:/ 0-9].*)?$"
 # By decimal mark. A number such as 1,234 fits both.
 NUMBER_WITH = {
-    ".": rf"^[-+]?(?:[1-9][0-9]{{0,2}}(?:[, '][0-9]{{2,3}})*[, '][0-9]{{3}}|[0-9]*)(?:\.[0-9]*)?{_EXPONENT}$",
-    ",": rf"^[-+]?(?:[1-9][0-9]{{0,2}}(?:[. '][0-9]{{3}})+|[0-9]*)(?:,[0-9]*)?{_EXPONENT}$",
+    ".": rf"^[-+]?(?:{_FIRST}(?:[, '][0-9]{{2,3}})*[, '][0-9]{{3}}(?:\.[0-9]*)?|[0-9]*(?:\.[0-9]*)?{_EXPONENT})$",
+    ",": rf"^[-+]?(?:{_FIRST}(?:[. '][0-9]{{3}})+(?:,[0-9]*)?|[0-9]*(?:,[0-9]*)?{_EXPONENT})$",
 }
 THOUSANDS_WITH = {".": "[, ']", ",": "[. ']"}
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\(\w+\))*)\)|\[([^\[\]]*)\])", re.S)

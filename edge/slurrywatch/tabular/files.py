@@ -3,9 +3,11 @@
 import gzip
 import stat
 import zlib
+from collections import deque
 from collections.abc import Iterator
 from enum import Enum, auto
 from pathlib import Path
+from typing import BinaryIO
 
 from slurrywatch.errors import UserError
 from slurrywatch.tabular import limits
@@ -51,11 +53,26 @@ def pieces(path: Path, largest: int = limits.LARGEST_UNPACKED) -> Iterator[bytes
     """The content, unpacked if it is gzipped."""
     try:
         with path.open("rb") as file:
-            stream = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(_GZIP) else file
-            while piece := stream.read(_PIECE):
-                limits.check_unpacked(str(path), file.tell(), stream.tell(), largest)
-                yield piece
+            packed = file.peek(2).startswith(_GZIP)
+            if packed and _claims_too_much(file):
+                # An unfinished file claims anything, so unpack it to see, before any slower work.
+                deque(_checked(path, file, packed, largest), maxlen=0)
+            yield from _checked(path, file, packed, largest)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise UserError(f"{path} is a damaged or unfinished gzip file. Copy or export it again.") from None
     except OSError as error:
         raise UserError(f"Cannot read {path}: {error.strerror}") from None
+
+
+def _claims_too_much(file: BinaryIO) -> bool:
+    size = file.seek(0, 2)
+    file.seek(max(size - 4, 0))
+    return int.from_bytes(file.read(), "little") > limits.MOST_PACKING * size
+
+
+def _checked(path: Path, file: BinaryIO, packed: bool, largest: int) -> Iterator[bytes]:
+    file.seek(0)
+    stream = gzip.GzipFile(fileobj=file) if packed else file
+    while piece := stream.read(_PIECE):
+        limits.check_unpacked(str(path), file.tell(), stream.tell(), largest)
+        yield piece

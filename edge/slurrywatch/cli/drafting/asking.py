@@ -1,6 +1,7 @@
 """Shows the guesses, and asks at a terminal for what the export cannot tell."""
 
 import os.path
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -62,7 +63,8 @@ def interview(draft: Draft, folder: Path) -> None:
 def _ask(question: str, check: Callable[[str], str], default: str = "") -> str:
     """Empty if the user skips it."""
     while True:
-        answer = str(typer.prompt(question, default=default, show_default=bool(default))).strip().strip("\"'")
+        answer = str(typer.prompt(question, default=default, show_default=bool(default))).strip()
+        answer = re.sub(r"""^(["'])(.*)\1$""", r"\2", answer)
         try:
             return "" if answer in ("", _SKIP) else check(answer)
         except (ValueError, UserError) as error:

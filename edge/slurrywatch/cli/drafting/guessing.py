@@ -31,7 +31,7 @@ _DISCHARGE = r"discharge|disch?|outlet|descarga"
 _ELSEWHERE = r"sum|total|totali[sz]er|inflow|gland|seal|bearing|brg|winding|oil|vibration|price|alarm|limit|valve"
 _SETPOINT = r"sp|setpoint|set|ref|reference|cmd"
 _NO_MEANING = (
-    rf"pump|motor|vfd|vsd|drive|sump|slurry|default|pv|open|fraction|quality|efficiency|{_SUCTION}|{_DISCHARGE}"
+    rf"pump|motor|vfd|vsd|drive|sump|slurry|default|pv|rate|open|fraction|quality|efficiency|{_SUCTION}|{_DISCHARGE}"
 )
 _BY_DIMENSION = {
     **{signal_dimensions[0]: signal for signal, signal_dimensions in reversed(DIMENSIONS.items())},
@@ -90,7 +90,9 @@ def guess(tag: Tag) -> Guess | None:
     words = words_of(tag.name)
     if _has(_ELSEWHERE, words):
         return None
-    named = [signal for signal, pattern in _WORDS.items() if _has(pattern, words)]
+    # The end of a path says more than its folders do.
+    ending = words_of(re.split(r"[\\\]|]|/(?=[^/]{4})", tag.name)[-1])
+    named = [signal for own in (ending, words) for signal, pattern in _WORDS.items() if _has(pattern, own)]
     if {"flow", "quality"} <= set(words):
         named.insert(0, Signal.FLOW_QUALITY)
     unit = _stated_unit(tag, words)

@@ -14,6 +14,7 @@ from slurrywatch.tabular.cells import Row, split_brackets, split_number
 _HEADING_ROWS = 30
 _ANNOTATIONS = ("#group", "#datatype", "#default", "#names", "#types", "#rows")
 _NOT_INFLUX_TAGS = ("", "result", "table", "start", "stop", "time", "value", "field", "measurement")
+_FRACTION = re.compile(r"\d*[.,]\d*[1-9]")
 _FILE_NAME_EXTRAS = re.compile(r"(?i)^(?:export|trend)[ _-]+|(?:[ _.-]+(?:(?:19|20)\d\d[-_\d]*|export|\(\d+\)))+$")
 
 
@@ -56,7 +57,8 @@ def find_layout(heading: Sequence[Row], sample: Sequence[Row], wanted: Wanted, l
     for header in plain:
         if long := _long(header, sample, clocks, wanted):
             return long
-    layout = max((_wide(header, clocks) for header in choices), key=lambda layout: _score(layout, plain, wanted))
+    layouts = (_wide(header, clocks, sample, wanted) for header in choices)
+    layout = max(layouts, key=lambda layout: _score(layout, plain, wanted))
     units = next((row for row in plain if row != layout.header and is_unit_row(row)), [""] * width)
     columns = [replace(c, unit=_bare_unit(units[c.index]) or names.split_unit(c.name)[1]) for c in layout.columns]
     return replace(layout, columns=_name_lone_column(columns, above, sample, wanted, labels))
@@ -123,31 +125,39 @@ def _best(clocks: list[Clock]) -> Clock:
     return next((clock for clock in clocks if clock.offset is not None), clocks[0])
 
 
-def _wide(header: Row, clocks: list[Clock]) -> Layout:
+def _wide(header: Row, clocks: list[Clock], sample: Sequence[Row], wanted: Wanted) -> Layout:
     timing = {column for clock in clocks for column in clock.columns}
-    parts = [names.split_suffix(name) for name in header]
-    qualities = {c for c, name in enumerate(header) if names.letters(name) in names.QUALITY}
-    by_stem = {parts[c][0]: c for c in range(len(header)) if parts[c][1] in ("status", "quality")}
-    named_clocks = {parts[clock.column][0]: clock for clock in clocks if parts[clock.column][1]}
-    values = [c for c in range(len(header)) if c not in timing and c not in qualities]
-    time_last = len(clocks) > 1 and all(clock.column - 1 in values and header[clock.column - 1] for clock in clocks)
-    time_last = time_last and not any(header[max(timing) + 1 :])
-    shared = next(iter(qualities)) if len(qualities) == 1 and len(clocks) == 1 else None
+    others = [column for column in range(len(header)) if column not in timing]
+    qualities = _qualities(header, others, sample, wanted)
+    values = [c for c in others if c not in qualities.values()]
+    by_stem = {stem: c for c in clocks for stem, suffix in [names.split_suffix(header[c.column])] if suffix}
+    time_last = len(clocks) > 1 and not any(header[max(timing) + 1 :])
+    time_last = time_last and all(clock.column - 1 in values and header[clock.column - 1] for clock in clocks)
     columns = []
     for index in values:
-        name, stem = header[index], names.split_unit(header[index])[0]
-        clock = named_clocks.get(stem) or _nearest(index, clocks, timing, time_last)
-        beside = header[clock.column]
-        if _is_unnamed(name) and index == max(clock.columns) + 1 and beside:
-            name = parts[clock.column][0] if parts[clock.column][1] or not names.is_time_word(beside) else name
-        if shared is not None and names.letters(header[shared]) == "status" and len(values) > 1:
-            shared = None  # Beside several tags it is the pump's status, not the readings'.
-        own = index + 1 if index + 1 in qualities and len(qualities) > 1 else shared
-        flagged = by_stem.get(stem)
-        if flagged is not None and parts[flagged][1] == "status" and len(by_stem) < len(values) / 3:
-            flagged = None
-        columns.append(Column(index, clock, name, quality=own if flagged in (None, index) else flagged))
+        name = header[index]
+        clock = by_stem.get(names.split_unit(name)[0]) or _nearest(index, clocks, timing, time_last)
+        if _is_unnamed(name) and index == max(clock.columns) + 1:
+            # DataLink puts the tag's name over its times.
+            stem, suffix = names.split_suffix(header[clock.column])
+            name = stem if stem and (suffix or not names.is_time_word(stem)) else name
+        columns.append(Column(index, clock, name, quality=qualities.get(index)))
     return Layout(header, columns, clocks, _find(header, names.ASSET))
+
+
+def _qualities(header: Row, columns: list[int], sample: Sequence[Row], wanted: Wanted) -> dict[int, int]:
+    """Each value column's quality column. A sonar meter's "Flow quality" of 0.8 is a reading, not a code."""
+    coded = [c for c in columns if names.letters(header[c]) in names.QUALITY or names.split_suffix(header[c])[1]]
+    coded = [c for c in coded if not wanted.matches(header[c]) and not any(_FRACTION.match(row[c]) for row in sample)]
+    bare = [c for c in coded if names.letters(header[c]) in names.QUALITY]
+    values = [c for c in columns if c not in bare and header[c]] or [c for c in columns if c not in bare]
+    found = {c: c + 1 for c in values if c + 1 in bare}
+    if len(bare) == 1:
+        # Beside several tags, a status is the pump's and not the readings'.
+        of_pump = names.letters(header[bare[0]]) == "status" and len(values) > 1
+        found = {} if of_pump else dict.fromkeys(values, bare[0])
+    by_stem = {stem: c for c in coded for stem, end in [names.split_suffix(header[c])] if end in ("quality", "status")}
+    return found | {c: by_stem[stem] for c in values if (stem := names.split_unit(header[c])[0]) in by_stem}
 
 
 def _nearest(index: int, clocks: list[Clock], timing: set[int], time_last: bool) -> Clock:

@@ -39,7 +39,7 @@ class _Figure:
 
     @property
     def distance(self) -> float:
-        return abs(math.log(self.value / self.limits[2])) if self.value > 0 else 0.0
+        return abs(math.log(self.value / self.limits[2])) if min(self.value, self.limits[2]) > 0 else 0.0
 
 
 @dataclass(frozen=True)
@@ -98,10 +98,11 @@ def _fixes(pump: MonitoredPump, running: Samples, figure: _Figure) -> list[tuple
     scores = {}
     for signal in (signal for signal in figure.suspects if signal in running.values):
         for name in set(unit_names(*DIMENSIONS[signal])) & set(_USUAL_UNITS):
-            if not pump.settings.missing_for_unit(signal, find_unit(name, *DIMENSIONS[signal]).dimension):
+            new, old = (find_unit(unit, *DIMENSIONS[signal]).dimension for unit in (name, pump.units[signal]))
+            if not pump.settings.missing_for_unit(signal, new):
                 figures = list(_figures(pump, running, pump.units | {signal: name}))
                 if not any(other.odd for other in figures):
-                    scores[signal, name] = sum(other.distance for other in figures if other.limits[2] > 0), name
+                    scores[signal, name] = new != old, sum(other.distance for other in figures), name
     return sorted(scores, key=lambda fix: scores[fix])[:2]
 
 

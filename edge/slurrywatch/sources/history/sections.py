@@ -37,7 +37,7 @@ class Walker:
         self._sheet, self._wanted, self._tag_numbers = sheet, wanted, tag_numbers
         self._layout: Layout | None = None  # None while a heading is being read.
         self._heading: list[Row] = []
-        self._tries = 0
+        self._tries = self._lines_searched = 0
         self._in_tag_table = False
         self._width = 0
         self._parsed: dict[tuple[int, ...], pl.DataFrame] = {}  # Of the present block, by columns.
@@ -48,7 +48,7 @@ class Walker:
         for block in self._sheet.blocks:
             at, self._parsed = 0, {}
             while at < len(block):
-                if len(self._heading) > _LONGEST_HEADING or self._tries > _MOST_TRIES:
+                if self._gave_up:
                     if self.found_table:
                         raise UserError(f"{self._sheet.name}: no table can be made out near line {first_line + at}.")
                     return
@@ -59,13 +59,18 @@ class Walker:
                     yield part
             first_line += len(block)
 
+    @property
+    def _gave_up(self) -> bool:
+        return self._lines_searched > _LONGEST_HEADING or self._tries > _MOST_TRIES
+
     def _read_heading(self, block: Block, start: int) -> int:
         for at, row in enumerate(block.rows(start), start):
             if any(map(is_time_like, row)) and self._try_layout(block, at):
                 return at
             if any(row) and not self._is_tag_entry(row):
                 self._heading.append(row)
-            if len(self._heading) > _LONGEST_HEADING or self._tries > _MOST_TRIES:
+            self._lines_searched += 1
+            if self._gave_up:
                 return at
         return len(block)
 
@@ -85,7 +90,8 @@ class Walker:
         layout = find_layout(self._heading, sample, self._wanted, self._sheet.labels)
         if layout is None or (len(sample) < min(_FEW_ROWS, len(ahead)) and not self._is_useful(layout, sample)):
             return False
-        self._layout, self._tries, self.found_table = self._narrowed(layout, sample), 0, True
+        self._layout, self.found_table = self._narrowed(layout, sample), True
+        self._tries = self._lines_searched = 0
         self._width = max(map(len, self._heading[-5:]), default=len(layout.header))
         return True
 
@@ -121,12 +127,18 @@ class Walker:
             self._parsed = dict([*list(self._parsed.items())[-3:], (columns, block.cells(columns))])
         cells = self._parsed[columns][start:]
         keep, end = np.ones(len(cells), dtype=bool), len(cells)
+        filled = cells.select(pl.any_horizontal(pl.all().is_not_null())).to_series().to_numpy()
         for run in _runs(_without_time_or_number(layout, cells)):
-            rows = [row for row in islice(block.rows(start + run[0]), run[-1] - run[0] + 1) if any(row)]
-            if self._starts_anew(layout, rows):
-                self._layout, self._heading, end = None, [], run[0]
-                break
+            # A new heading would be the last words before more data.
+            worded = run[filled[run]]
+            first = int(max(run[0], worded[-1] - _SAMPLE_ROWS) if len(worded) else run[-1] + 1)
+            rows = [
+                row for row in islice(block.rows(start + first), min(run[-1] + 1 - first, 2 * _SAMPLE_ROWS)) if any(row)
+            ]
             keep[run] = False
+            if self._starts_anew(layout, rows):
+                self._layout, self._heading, end = None, [], first
+                break
         kept = np.flatnonzero(keep[:end])
         cells = cells if len(kept) == len(cells) else cells[kept]
         extra = cells[str(self._width)].str.strip_chars().str.len_bytes().fill_null(0) > 0
@@ -167,5 +179,5 @@ def _without_time_or_number(layout: Layout, cells: pl.DataFrame) -> Times:
     return words["row"].to_numpy().astype(np.int64)
 
 
-def _runs(rows: Times) -> list[list[int]]:
-    return [run.tolist() for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(run)]
+def _runs(rows: Times) -> list[Times]:
+    return [run for run in np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1) if len(run)]

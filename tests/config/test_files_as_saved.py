@@ -1,0 +1,77 @@
+import pytest
+
+from slurrywatch.config.load import load_config
+from slurrywatch.errors import UserError
+from slurrywatch.tabular.small import read_table
+from tests.history.exports import CONFIG, save, save_workbook
+from tests.plants import config_from
+
+WITH_CURVE = CONFIG + '[pumps.P-101.curve]\nspeed = "340 rpm"\nfile = "curve.csv"\n'
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("end", ["\r\n", "\r"])
+def test_a_config_as_notepad_saves_it(tmp_path, encoding, end):
+    (tmp_path / "saved.toml").write_bytes(CONFIG.replace("\n", end).encode(encoding))
+    assert load_config(tmp_path / "saved.toml") == config_from(tmp_path, CONFIG)
+
+
+@pytest.mark.parametrize(
+    ("new", "hint"),
+    [
+        ("“1.2 m”", "straight quotes"),
+        ("1.2 m", "with its unit in quotes"),
+        (r'"AI\FT"', "single quotes"),
+        ("9" * 5000, "TOML"),
+    ],
+)
+def test_slips_of_syntax_get_a_hint(tmp_path, new, hint):
+    with pytest.raises(UserError, match=hint):
+        config_from(tmp_path, CONFIG.replace('"1.2 m"', new))
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["Flow (m3/h),Head (m),Efficiency (%)", "900,28.5,45", "1800,25,75.5", "3600,17,70"],
+        ["Pumpe 200, 340 rpm", "", "Q;H;Eta;Power", "m³/h;m;%;kW", "3.600;17;70;9", "1.800;25;75,5;8", "900;28,5;45;7"],
+        ["flow_l_s\thead_m\tefficiency\tNPSHr", "250\t28.5\t0.45\t", "500\t25\t0.755\t", "1000\t17\t0.7\t"],
+        ["Capacity,TDH,Eff.", "250 l/s,28.5 m,45%", "500 l/s,25 m,75.5%", "1000 l/s,17 m,70%"],
+    ],
+)
+def test_a_curve_from_a_small_table(tmp_path, lines):
+    save(tmp_path / "curve.csv", lines, encoding="cp1252", end="\r\n")
+    curve = config_from(tmp_path, WITH_CURVE).pump("P-101").model.curve
+    assert (*curve.flows, *curve.heads, *curve.efficiencies) == pytest.approx(
+        [0.25, 0.5, 1, 28.5, 25, 17, 0.45, 0.755, 0.7]
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("Flow,Head (m)|1,9|2,8|3,7", "the flow column needs one unit"),
+        ("Flow (kW),Head (m)|1,9|2,8|3,7", "is a unit of power"),
+        ("Flow (l/s),Head (m)|1,9|2,|3,7", "line 3: the head is empty"),
+        ("Flow (l/s),Head (m)|1,9|2,8,5|3,7", "line 3 has more cells"),
+        ("Flow (l/s);Head (m)|1,000;9|2,000;8|3,000;7", "can be read in two ways"),
+        ("Flow (l/s),Head (m),Head (ft)|1,9,9|2,8,8|3,7,7", "more than one head"),
+        ("1,9|2,8|3,7", "needs a header"),
+    ],
+)
+def test_a_curve_that_could_be_misread_is_refused(tmp_path, text, message):
+    save(tmp_path / "curve.csv", text.split("|"))
+    with pytest.raises(UserError, match=rf"curve\.file: .*{message}"):
+        config_from(tmp_path, WITH_CURVE)
+
+
+def test_a_small_table_keeps_its_text_and_line_numbers(tmp_path):
+    rows = [
+        ["Date", "Note"],
+        [],
+        ["2025-01-06", "Замена рабочего колеса; новая футеровка,\nпроверка зазора"],
+        ["2025-02-06", ""],
+    ]
+    workbook, text = save_workbook(tmp_path / "a", {"Log": rows}), save(tmp_path / "b", rows, ";", "cp1251", quote=True)
+    assert read_table(workbook) == {1: rows[0], 3: rows[2], 4: rows[3]}
+    assert read_table(text) == {1: rows[0], 3: rows[2], 5: rows[3]}
