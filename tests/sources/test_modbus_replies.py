@@ -24,13 +24,23 @@ async def server(request):
 
 
 @pytest.mark.parametrize("fault", REPLY_FAULTS)
-async def test_one_bad_reply_gives_no_wrong_value_and_passes(tmp_path, server, fault):
+async def test_one_bad_reply_gives_no_wrong_value_and_passes(tmp_path, server, fault, caplog):
     async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
         await poll_until(poll, EXPECTED)
         server.inject(fault, unit=1, address=20)
         for _ in range(3):
             await poll_until(poll, EXPECTED)
     assert server.applied == {fault: 1}
+    assert not [record for record in caplog.records if record.name == "asyncio"]
+
+
+async def test_a_spoilt_reply_to_a_repeated_marker_is_not_taken_for_data(tmp_path, server):
+    async with polling(endpoint_for(tmp_path, server.url, SIGNALS, 'timeout = "300 ms"')) as poll:
+        await poll_until(poll, EXPECTED)
+        for fault in ("silent", "held", "short"):
+            server.inject(fault, unit=1)
+        await poll_until(poll, EXPECTED)
+    assert server.applied.total() == 3
 
 
 @pytest.mark.parametrize("fault", ["late", "held", "short", "wrong_function"])

@@ -19,6 +19,7 @@ from slurrywatch.sources.retry import Retry
 
 _STRIKES = 3  # Failures of one request, while the device answers, that are no longer chance.
 _DOUBT_TIMEOUTS, _DOUBT_MARKERS = 10, 3  # Both must pass before a device that ignores markers is asked without.
+_SHORTEST_DRAIN = 0.1
 _KEEP_SPLITS = 86400.0
 
 
@@ -78,10 +79,12 @@ class Device:
 
     async def _clear_doubt(self, wait: float) -> None:
         if self._markers < _DOUBT_MARKERS or time.monotonic() < self._doubt_until:
-            marker = self._next_marker()
+            marker, usual = self._next_marker(), self.reply_seconds or 0.0
             self._markers += 1
             with contextlib.suppress(RefusedError):  # A refusal is an answer too.
                 await self._ask(marker, wait)
+            # That may have been the reply to an earlier marker, with this one's close behind.
+            self._link.drain(min(self._timeout, 2 * max(usual, self._link.reply_seconds) + _SHORTEST_DRAIN))
         self._owed.clear()
 
     def _next_marker(self) -> Block:

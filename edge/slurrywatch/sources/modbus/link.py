@@ -9,7 +9,7 @@ from pathlib import Path
 from pymodbus import FramerType
 from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient
 from pymodbus.exceptions import ModbusException
-from pymodbus.pdu import ModbusPDU
+from pymodbus.pdu import DecodePDU, ModbusPDU
 
 from slurrywatch.config.sources import MODBUS_RTU, MODBUS_TCP, SourceConfig
 from slurrywatch.sources.base import SourceError
@@ -23,6 +23,13 @@ _REOPEN_AFTER = 0.1  # Seconds for a gateway to free its only connection.
 _BITS_PER_CHARACTER = 11
 _SHORTEST_GAP = 0.00175  # The serial specification's fixed gap above 19200 baud.
 _FRAMING_BYTES = 13  # An RTU request, and its reply without the registers.
+
+
+class _ForgivingDecoder(DecodePDU):
+    """For a malformed reply, pymodbus raises inside the event loop, which logs a traceback each time."""
+
+    def decode(self, frame: bytes) -> ModbusPDU:
+        return super().decode(frame) or ModbusPDU()  # With no function code, it matches no request.
 
 
 class Link:
@@ -55,6 +62,11 @@ class Link:
                 self.close()
             raise WrongReplyError("the reply does not match the request")
         return list(reply.registers)
+
+    def drain(self, seconds: float) -> None:
+        """Lets a stray reply pass before the next request, unless transaction ids would expose it anyway."""
+        if self.rtu or self._without_ids:
+            self._ready_at = max(self._ready_at, time.monotonic() + seconds)
 
     def close(self) -> None:
         client, self._client = self._client, None
@@ -108,6 +120,7 @@ class Link:
         self.close()
         await self._rest()
         self._client = client = self._new_client()
+        client.ctx.framer.decoder = _ForgivingDecoder(is_server=False)
         self._unanswered, self._proven = 0, False
         try:
             connected = await client.connect()
