@@ -65,5 +65,5 @@ def test_a_warning_gives_dates():
 def test_worst_first():
     fleet = [[day(0, 11.0)], [day(0, 8.0, days_to_limit=9.0)], [day(0, 9.0, days_to_limit=20.0)], [], [day()]]
     judged = [judge(WEAR, days, [], TODAY) for days in [*fleet, [day(0, 3.0)], [day(0, 1.0)]]]
-    assert sorted(reversed(judged), key=lambda health: health.urgency) == judged
+    assert sorted(judged[3:] + judged[:3], key=lambda health: health.urgency) == judged
     assert [state.rank for state in State] == [5, 4, 3, 2, 1, 0]

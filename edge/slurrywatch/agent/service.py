@@ -2,7 +2,7 @@
 
 import asyncio
 import logging
-from contextlib import AsyncExitStack, closing
+from contextlib import AsyncExitStack, closing, suppress
 from functools import partial
 
 from slurrywatch.agent.alerting import alert_jobs, notification_sinks
@@ -11,7 +11,7 @@ from slurrywatch.agent.delivery import Delivery
 from slurrywatch.agent.digest import digest, keep_digesting
 from slurrywatch.agent.faults import retried_later
 from slurrywatch.agent.keeper import Keeper, prepare_store
-from slurrywatch.agent.pace import Pace
+from slurrywatch.agent.pace import Pace, Stopping
 from slurrywatch.agent.recorder import Recorder
 from slurrywatch.agent.sampler import Sampler, tick_of
 from slurrywatch.agent.supervisor import Job, supervise
@@ -49,7 +49,7 @@ async def run_agent(config: Config, stop: asyncio.Event, status: AgentStatus | N
         deliveries = [Delivery(sink, worker(sink.channel, sink.channel != points.CHANNEL), status) for sink in sinks]
         recorder, digester = Recorder(unsynced("recorder"), status, tick), unsynced("digest")
         sampler = Sampler(config, connections, status, recorder.add, pace)
-        address = await stack.enter_async_context(serving(config, status))
+        address = await stack.enter_async_context(serving(config, status, partial(_give_way, pace)))
         jobs: dict[str, Job] = {
             "Sampling": sampler.run,
             "Recording": recorder.run,
@@ -71,6 +71,12 @@ async def run_agent(config: Config, stop: asyncio.Event, status: AgentStatus | N
         if recorder.unstored:
             log.warning("%d poll(s) could not be stored and are lost.", recorder.unstored)
         await asyncio.gather(*(delivery.flush(_FLUSH_SECONDS) for delivery in deliveries))
+
+
+def _give_way(pace: Pace) -> None:
+    """A page that is being drawn as the agent stops is still finished."""
+    with suppress(Stopping):
+        pace.pause()
 
 
 def _influx_sinks(config: Config) -> list[Sink]:

@@ -9,10 +9,9 @@ import time
 from pathlib import Path
 
 from rich.live import Live
-from rich.table import Table
 
 from slurrywatch.agent.service import run_agent
-from slurrywatch.cli.overview import overview_table
+from slurrywatch.cli.overview import overview
 from slurrywatch.cli.replay import import_files
 from slurrywatch.cli.stopping import stop_after, stop_on_signal
 from slurrywatch.cli.terminal import console, start_logging
@@ -20,8 +19,7 @@ from slurrywatch.config.load import load_config
 from slurrywatch.config.root import Config
 from slurrywatch.config.web import WebConfig
 from slurrywatch.store.worker import StoreWorker
-from slurrywatch_sim.config_file import config_text
-from slurrywatch_sim.fleet import DEMO_DAYS, demo_plant
+from slurrywatch_sim.fleet import DEMO_DAYS, demo_config, demo_plant
 from slurrywatch_sim.history import write_history
 from slurrywatch_sim.live import serving_plant
 
@@ -36,7 +34,7 @@ async def run_demo(folder: Path, seconds: float | None) -> None:
     history, config_file = folder / "history.csv", folder / "plant.toml"
     write_history(history, plant, DEMO_DAYS, _HISTORY_STEP)
     async with serving_plant(plant) as ports:
-        config_file.write_text(config_text(plant, ports) + f'\n[web]\nlisten = "{_free_address()}"\n', "utf-8")
+        config_file.write_text(demo_config(plant, ports) + f'\n[web]\nlisten = "{_free_address()}"\n', "utf-8")
         config = load_config(config_file)
         print("Importing that history ...", file=sys.stderr)
         await asyncio.to_thread(import_files, config, [history])
@@ -67,7 +65,7 @@ async def _show_status(config: Config, stop: asyncio.Event) -> None:
         while not stop.is_set():
             with contextlib.suppress(TimeoutError):
                 await asyncio.wait_for(stop.wait(), wait)
-            shown: Table = await store.call(overview_table, config)
+            shown = await store.call(overview, config)
             if live:
                 live.update(shown, refresh=True)
             else:

@@ -1,27 +1,57 @@
-"""The fleet as one table in a terminal."""
+"""The fleet in a terminal, for `status` and the demo."""
 
-from rich.table import Table
+from rich.console import Group, RenderableType
 
-from slurrywatch.cli.summary import with_bounds
-from slurrywatch.cli.terminal import figure, table
+from slurrywatch.agent import clock
+from slurrywatch.cli.terminal import table
+from slurrywatch.condition.health import State, written
 from slurrywatch.config.root import Config
-from slurrywatch.store import frames, results
+from slurrywatch.store import frames
 from slurrywatch.store.database import Database
-from slurrywatch.store.status import pump_now
+from slurrywatch.web.display import UNKNOWN, Display, number, roughly
+from slurrywatch.web.present import Present, activity
+from slurrywatch.web.standing import Standing, headline
+
+_HEADERS = ("Pump", "Health", "Head lost", "Limit on", "Wear kWh/d", "Now")
 
 
-def overview_table(db: Database, config: Config) -> Table:
-    frame, rows = frames.latest(db), []
-    for pump in config.monitored.values():
-        now = pump_now(pump, frame).values if frame else {}
-        days = [day for day in results.days(db, pump.id) if day.has_data]
-        live = [figure(now.get("flow_m3_h"), 0), figure(now.get("head_m")), figure(now.get("efficiency_pct"))]
-        rows.append(
-            [
-                pump.id,
-                figure(now.get("state")),
-                *live,
-                with_bounds(days[-1], "head_loss_pct", 1) if days else "-",
-            ]
-        )
-    return table(config.site.name, ["Pump", "State", "Flow m3/h", "Head m", "Efficiency %", "Head loss %"], rows)
+def stored_present(db: Database, config: Config) -> Present:
+    return Present(db, config, frames.latest(db), clock.now())
+
+
+def overview(db: Database, config: Config) -> RenderableType:
+    present, show = stored_present(db, config), Display(config.site)
+    fleet = present.fleet()
+    parts: list[RenderableType] = [
+        f"{config.site.name}, {show.moment(present.time)}. {' '.join(headline(fleet))}",
+        table("", _HEADERS, [_row(one, present, show) for one in fleet]),
+        *(f"{one.pump.id}: {one.health.verdict}" for one in fleet if one.health.state is not State.HEALTHY),
+    ]
+    if not present.polling:
+        since = f" since {show.moment(present.frame.time)}" if present.frame else ""
+        parts.append(f"Nothing has been polled{since}. Is `slurrywatch run` running?")
+    alerts = [(str(alarm.id), alarm.severity, alarm.title, alarm.state(present.time)) for alarm in present.alarms]
+    parts += [
+        "",
+        table("Open alerts", ("No.", "Severity", "Alert", "State"), alerts) if alerts else "No alert is open.",
+    ]
+    return Group(*parts)
+
+
+def _row(one: Standing, present: Present, show: Display) -> list[str]:
+    health, waste, now = one.health, one.waste, present.live(one.pump)
+    doing = [activity(now)]
+    if now and "head_m" in now.values:
+        doing += [show.amount(now.values, "flow_m3_h", 0), show.amount(now.values, "head_m")]
+    cells = [
+        one.pump.id,
+        health.state.label,
+        number(health.day and health.day.number("head_loss_pct"), 1, "%"),
+        "reached" if health.state is State.LIMIT else written(health.due) if health.due else UNKNOWN,
+        roughly(waste.wear) if waste and waste.wear_is_clear else UNKNOWN,
+        ", ".join(doing),
+    ]
+    return [cell.translate(_PLAIN) for cell in cells]
+
+
+_PLAIN = str.maketrans("\u00a0−–³", " --3")  # For scripts, and consoles that have only ASCII.

@@ -1,15 +1,26 @@
 """The `[web]` table."""
 
+import ipaddress
+import re
+from typing import Self
 from urllib.parse import urlsplit
 
-from pydantic import field_validator
+from pydantic import Field, SecretStr, field_validator, model_validator
 
-from slurrywatch.config.fields import Section
+from slurrywatch.config.fields import Secret, Section, raise_problems
+
+_SHORTEST_SECRET = 8
 
 
 class WebConfig(Section):
     listen: str = "127.0.0.1:8750"
-    """Address and port of the local page and `/healthz`."""
+    """Address and port of the local page and `/healthz`. Beyond loopback it needs `password` or `token`."""
+    password: Secret | None = None
+    """Lets people see the page and make changes; write `"${NAME}"` to read it from the environment."""
+    token: Secret | None = None
+    """Lets programs and wall displays read, but change nothing."""
+    hosts: list[str] = Field(default_factory=list)
+    """Further names by which the page is reached, such as `["pumps.example.com"]`."""
 
     @field_validator("listen")
     @classmethod
@@ -19,6 +30,27 @@ class WebConfig(Section):
             raise ValueError('needs an address and a port, such as "127.0.0.1:8750"')
         return listen
 
+    @field_validator("password", "token")
+    @classmethod
+    def _long_enough(cls, secret: SecretStr | None) -> SecretStr | None:
+        if secret is not None and len(secret.get_secret_value().strip()) < _SHORTEST_SECRET:
+            raise ValueError(f"needs at least {_SHORTEST_SECRET} characters")
+        return secret
+
+    @field_validator("hosts")
+    @classmethod
+    def _bare_names(cls, hosts: list[str]) -> list[str]:
+        if not all(re.fullmatch(r"[\w.-]{1,253}", host, re.ASCII) for host in hosts):
+            raise ValueError('takes names with no "http://", port or wildcard, such as ["pumps.example.com"]')
+        return [host.lower().rstrip(".") for host in hosts]
+
+    @model_validator(mode="after")
+    def _closed_to_strangers(self) -> Self:
+        if not (self.protected or is_loopback(self.host)):
+            advice = 'set web.password = "${SLURRYWATCH_PASSWORD}" or web.token, or listen on 127.0.0.1'
+            raise_problems([("listen", f"would open the page to anyone on the network; {advice}")])
+        return self
+
     @property
     def host(self) -> str:
         return urlsplit(f"//{self.listen}").hostname or ""
@@ -26,3 +58,14 @@ class WebConfig(Section):
     @property
     def port(self) -> int:
         return urlsplit(f"//{self.listen}").port or 0
+
+    @property
+    def protected(self) -> bool:
+        return bool(self.password or self.token)
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

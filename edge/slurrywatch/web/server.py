@@ -1,37 +1,86 @@
 """The agent's HTTP port."""
 
-import time
-from collections.abc import AsyncIterator
+import logging
+import sqlite3
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 
 from aiohttp import web
+from aiohttp.http import HttpProcessingError
+from aiohttp.typedefs import Handler, Middleware
 
 from slurrywatch.config.root import Config
-from slurrywatch.errors import RunError
-from slurrywatch.store.status import AgentStatus, pump_now
+from slurrywatch.errors import RunError, UserError
+from slurrywatch.redaction import redact
+from slurrywatch.store.status import AgentStatus
+from slurrywatch.web.guard import Guard, RefusedError
+from slurrywatch.web.rendering import content_policy
+from slurrywatch.web.routes import Routes
+
+log = logging.getLogger(__name__)
+
+_LARGEST_REQUEST = 32_000
+_HEADERS = {
+    "Content-Security-Policy": content_policy("'self'", "'self'", "; connect-src 'self'; frame-ancestors 'none'"),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Server": "slurrywatch",
+}
 
 
 @asynccontextmanager
-async def serving(config: Config, status: AgentStatus) -> AsyncIterator[str]:
-    """Gives the page's address."""
-
-    async def health(_: web.Request) -> web.Response:
-        polling = time.monotonic() < status.polling_until
-        return web.json_response({"polling": polling}, status=200 if polling else 503)
-
-    async def overview(_: web.Request) -> web.Response:
-        frame = status.frame
-        return web.json_response({p.id: pump_now(p, frame).values for p in config.monitored.values() if frame})
-
-    app = web.Application()
-    app.add_routes([web.get("/healthz", health), web.get("/", overview)])
-    runner = web.AppRunner(app, access_log=None, shutdown_timeout=1)
+async def serving(config: Config, status: AgentStatus, pause: Callable[[], None] = lambda: None) -> AsyncIterator[str]:
+    """Gives the page's address. Its threads call `pause` between steps."""
+    routes, host = Routes(config, status, pause), config.web.host
+    app = web.Application(middlewares=[_guarded(Guard(config.web))], client_max_size=_LARGEST_REQUEST)
+    app.add_routes(routes.table())
+    app.on_response_prepare.append(_add_headers)
+    log.addFilter(_is_our_fault)
+    runner = web.AppRunner(app, access_log=None, logger=log, shutdown_timeout=1, auto_decompress=False)
     await runner.setup()
     try:
         try:
-            await web.TCPSite(runner, config.web.host, config.web.port).start()
+            await web.TCPSite(runner, host, config.web.port).start()
         except OSError as error:
             raise RunError(f"Cannot listen on {config.web.listen}: {error.strerror}. Change web.listen.") from None
-        yield f"http://{config.web.host}:{runner.addresses[0][1]}/"
+        yield f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}/"
     finally:
         await runner.cleanup()
+        await routes.close()
+
+
+def _guarded(guard: Guard) -> Middleware:
+    @web.middleware
+    async def answer(request: web.Request, handler: Handler) -> web.StreamResponse:
+        try:
+            if request.path != "/healthz":
+                guard.admit(request)
+            return await handler(request)
+        except RefusedError as error:
+            return _refusal(request, error.status, str(error))
+        except web.HTTPClientError as error:
+            return _refusal(request, error.status, f"{error.reason}.")
+        except UserError as error:
+            return _refusal(request, 400, str(error))
+        except (sqlite3.Error, RunError) as error:
+            return _refusal(request, 503, f"The store cannot be used just now: {error}")
+
+    return answer
+
+
+def _refusal(request: web.Request, status: int, message: str) -> web.Response:
+    headers = {"WWW-Authenticate": 'Basic realm="slurrywatch", charset="UTF-8"'} if status == 401 else {}
+    if request.path.startswith("/api/"):
+        return web.json_response({"error": redact(message)}, status=status, headers=headers)
+    return web.Response(text=redact(message), status=status, headers=headers)
+
+
+async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
+    response.headers.update(_HEADERS)
+    response.headers.setdefault("Cache-Control", "no-store")
+
+
+def _is_our_fault(record: logging.LogRecord) -> bool:
+    """A garbled or abandoned request is not worth a traceback, which could also quote its password."""
+    return not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError | ConnectionError))

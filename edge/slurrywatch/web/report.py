@@ -1,0 +1,43 @@
+"""`report.html`: the page's figures in one file that needs no network."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+
+from markupsafe import Markup
+
+from slurrywatch.condition.results import Json, Results
+from slurrywatch.config.root import Config
+from slurrywatch.web.record import Record
+from slurrywatch.web.rendering import assets, content_policy, render, source_hash
+from slurrywatch.web.standing import standing_of, worst_first
+
+
+def write_report(
+    path: Path, config: Config, results: Mapping[str, Results], evidence: Mapping[str, Json], files: Sequence[Path]
+) -> None:
+    """Pumps are judged as on the history's last day."""
+    records = {pump: Record(found.days, found.events, evidence[pump]) for pump, found in results.items()}
+    dates = [record.days[end].date for record in records.values() if record.days for end in (0, -1)]
+    today = max(dates, default=date.min)
+    fleet = worst_first(
+        standing_of(config.monitored[pump], record.days, record.events, today, today_is_over=True)
+        for pump, record in records.items()
+    )
+    style, plotly, charts = (assets()[name].read_bytes() for name in ("style.css", "plotly.min.js", "charts.js"))
+    pieces = render(
+        "report.html",
+        config.site,
+        fleet=fleet,
+        records=records,
+        period=(min(dates), today) if dates else None,
+        files=[file.name for file in files],
+        policy=content_policy(f"{source_hash(plotly)} {source_hash(charts)}", source_hash(style)),
+        style=Markup(style.decode()),
+    )
+    with path.open("wb") as file:
+        file.writelines(piece.encode(errors="replace") for piece in pieces)
+        # Last, so that the verdicts show at once; and as bytes, which spares copies of five megabytes.
+        for script in (plotly, charts):
+            file.writelines((b"<script>", script, b"</script>\n"))
+        file.write(b"</body>\n</html>\n")

@@ -1,0 +1,101 @@
+"""How each pump stands, and the fleet as a whole: what the page, the report and `status` put first."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from datetime import date
+from statistics import fmean
+from typing import NamedTuple
+
+from slurrywatch.alerts.alarm import Alarm, Severity
+from slurrywatch.alerts.words import listed
+from slurrywatch.condition.health import Health, State, judge
+from slurrywatch.condition.results import Day, Event
+from slurrywatch.config.conversion import MonitoredPump
+
+WEEK = 7
+CAUSES = ("wear", "off_bep", "solids", "other")
+
+# For one pump, and for several.
+_HEADLINES = {
+    State.LIMIT: ("is due for a rebuild", "are due for a rebuild"),
+    State.WARNING: ("needs a rebuild planned", "need rebuilds planned"),
+    State.CHECK: ("needs a check", "need a check"),
+    State.UNKNOWN: ("cannot be judged", "cannot be judged"),
+    State.LEARNING: ("is still learning its baseline", "are still learning their baselines"),
+    State.HEALTHY: ("is healthy", "are healthy"),
+}
+
+
+class Waste(NamedTuple):
+    """kWh a day, over the last week of days that have the figure."""
+
+    until: date
+    by_cause: dict[str, float]
+    wear_is_clear: bool  # Its interval lies above zero.
+
+    @property
+    def wear(self) -> float:
+        return self.by_cause["wear"]
+
+    @property
+    def total(self) -> float:
+        return sum(self.by_cause.values())
+
+
+@dataclass(frozen=True)
+class Standing:
+    pump: MonitoredPump
+    health: Health
+    waste: Waste | None
+    days_with_data: int  # Complete only while the baseline is being learnt.
+    alarms: Sequence[Alarm] = ()  # The open ones, worst first.
+
+    @property
+    def limit(self) -> float:
+        return 100 * self.pump.model.wear.head_loss_limit
+
+    @property
+    def critical(self) -> bool:
+        return any(alarm.severity is Severity.CRITICAL for alarm in self.alarms)
+
+
+def standing_of(
+    pump: MonitoredPump, days: Sequence[Day], events: Sequence[Event], today: date, *, today_is_over: bool
+) -> Standing:
+    """Part of a day would understate the waste."""
+    waste = waste_of([day for day in days if today_is_over or day.date < today])
+    return Standing(pump, judge(pump.model.wear, days, events, today), waste, sum(day.has_data for day in days))
+
+
+def waste_of(days: Sequence[Day]) -> Waste | None:
+    week = [day for day in days if "energy_lost_kwh" in day.values][-WEEK:]
+    if not week:
+        return None
+    found = {cause: [d.number(name) for d in week if name in d.values] for cause, name in energy_columns().items()}
+    clear = sum(day.number("energy_lost_wear_kwh_low") for day in week) > 0
+    return Waste(week[-1].date, {cause: fmean(values) for cause, values in found.items() if values}, clear)
+
+
+def energy_columns() -> dict[str, str]:
+    return {cause: f"energy_lost_{cause}_kwh" for cause in CAUSES}
+
+
+def worst_first(fleet: Iterable[Standing]) -> list[Standing]:
+    """A critical alert, such as an overloaded motor, cannot wait behind wear."""
+    return sorted(fleet, key=lambda one: (not (one.critical or one.health.state is State.LIMIT), one.health.urgency))
+
+
+def most_wasteful(fleet: Iterable[Standing]) -> list[tuple[Standing, Waste]]:
+    """By measurable wear, which a rebuild wins back, and then by all causes."""
+    known = [(one, one.waste) for one in fleet if one.waste]
+    return sorted(known, key=lambda pair: (-pair[1].wear * pair[1].wear_is_clear, -pair[1].total))
+
+
+def headline(fleet: Sequence[Standing]) -> list[str]:
+    """One sentence for each state that a pump is in, worst first."""
+    sentences = []
+    for state, (one, several) in _HEADLINES.items():
+        if names := [standing.pump.id for standing in fleet if standing.health.state is state]:
+            who = listed(names) if len(names) <= 3 else f"{'All ' * (len(names) == len(fleet))}{len(names)} pumps"
+            sentences.append(f"{who} {one if len(names) == 1 else several}.")
+    return sentences or ["No pump has signals to monitor."]
