@@ -14,7 +14,6 @@ from slurrywatch.agent.alerter import Alerter
 from slurrywatch.agent.backoff import Backoff
 from slurrywatch.agent.supervisor import Job
 from slurrywatch.alerts.notices import Notice
-from slurrywatch.config.alert_rules import alert_problems
 from slurrywatch.config.notify import channels
 from slurrywatch.config.root import Config
 from slurrywatch.errors import RunError, UserError
@@ -30,8 +29,6 @@ _STORE_ERRORS = (sqlite3.Error, OSError, RunError, UserError)
 
 
 def notification_sinks(config: Config) -> list[Sink]:
-    if problems := [f"{key}: {message}" for key, message in alert_problems(config)]:
-        raise UserError("\n".join(problems))
     if not config.notify:
         return []
     from slurrywatch.sinks.notify import notify_sink  # Slow to import, and often not needed.

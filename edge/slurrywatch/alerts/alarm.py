@@ -20,6 +20,7 @@ class Kind(StrEnum):
     WEAR_WARNING = "wear_warning"
     WEAR_LIMIT = "wear_limit"
     INSTRUMENT_FAULT = "instrument_fault"
+    SUDDEN_LOSS = "sudden_loss"
     SIGNAL_LOST = "signal_lost"
     MAINTENANCE = "maintenance"
     SPEED_RESERVE = "speed_reserve"
@@ -44,6 +45,7 @@ class Kind(StrEnum):
 
 _LABELS = {
     Kind.WEAR_LIMIT: "wear limit reached",
+    Kind.SUDDEN_LOSS: "sudden loss of head",
     Kind.SPEED_RESERVE: "speed reserve used up",
     Kind.OUTSIDE_REGION: "outside the preferred region",
     Kind.LOW_NPSH: "low NPSH margin",

@@ -13,7 +13,7 @@ from slurrywatch.condition.samples import DAY
 NEWS_FOR = MEMORY // 2  # A repair found later than this is history.
 _DRIFT = 3 * DAY  # A recomputation can move an event's start this far.
 _LEAST_EXTRA_SPEED = 1.0  # %; a pump that is simply run flat out has lost no reserve to wear.
-_FOLLOWED = (Kind.WEAR_WARNING, Kind.WEAR_LIMIT, Kind.INSTRUMENT_FAULT)
+_FOLLOWED = (Kind.WEAR_WARNING, Kind.WEAR_LIMIT, Kind.INSTRUMENT_FAULT, Kind.SUDDEN_LOSS)
 
 
 def follow_events(book: Book, pump: str, events: Sequence[Event], *, lost_signals: bool) -> None:

@@ -2,10 +2,9 @@
 
 import getpass
 import json
-import sqlite3
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing, contextmanager
+from contextlib import closing
 from datetime import datetime, tzinfo
 from functools import partial
 from pathlib import Path
@@ -14,13 +13,13 @@ from slurrywatch.agent import clock
 from slurrywatch.alerts.alarm import Alarm
 from slurrywatch.alerts.notices import Notice, plain_notice
 from slurrywatch.alerts.words import moment
+from slurrywatch.cli.storage import using_store
 from slurrywatch.cli.terminal import console, table
 from slurrywatch.config.load import load_config
-from slurrywatch.config.root import Config
 from slurrywatch.errors import RunError, UserError
 from slurrywatch.sinks.base import RejectedError, RetryLaterError, Sink
 from slurrywatch.store import alarms
-from slurrywatch.store.database import FILE_NAME, Database, open_store, transaction
+from slurrywatch.store.database import Database, transaction
 
 _TEXTS = ("id", "event_id", "kind", "severity", "pump", "subject", "message", "acknowledged_by", "shelved_by")
 _TIMES = ("start", "raised", "cleared", "acknowledged", "shelved", "shelved_until")
@@ -29,7 +28,7 @@ _TIMES = ("start", "raised", "cleared", "acknowledged", "shelved", "shelved_unti
 def show_alerts(config_file: Path, pump: str | None, *, cleared: bool, as_json: bool) -> None:
     config, now = load_config(config_file, offline=True), clock.now()
     zone, pump = config.site.zone, pump and config.pump(pump).id
-    with _store(config) as db:
+    with using_store(config) as db:
         found = alarms.open_alarms(db, pump) + (alarms.recent(db, pump) if cleared else [])
     if as_json:
         print(json.dumps({"alerts": [_as_json(alarm, now, zone) for alarm in found]}, indent=2))
@@ -45,7 +44,7 @@ def act_on(
 ) -> None:
     """On all of them, or on none."""
     config, now = load_config(config_file, offline=True), clock.now()
-    with _store(config) as db, transaction(db):
+    with using_store(config) as db, transaction(db):
         changed = [act(db, number, _login() if by is None else by, now) for number in dict.fromkeys(numbers)]
     for alarm in changed:
         print(f"Alert {alarm.id}, {alarm.title}: {_state(alarm, now, config.site.zone)}.")
@@ -76,18 +75,6 @@ def _try_sending(notice: Notice, sink: Sink) -> str:
     except (RetryLaterError, RejectedError) as error:
         return str(error)
     return ""
-
-
-@contextmanager
-def _store(config: Config) -> Iterator[Database]:
-    folder = config.site.state_dir
-    if not (folder / FILE_NAME).exists():
-        raise UserError(f"There is no store in {folder} yet. Alerts are raised by `slurrywatch run`.")
-    try:
-        with closing(open_store(folder)) as db:
-            yield db
-    except sqlite3.Error as error:
-        raise RunError(f"Cannot use the store in {folder}: {error}") from None
 
 
 def _login() -> str:

@@ -8,41 +8,53 @@ from pathlib import Path
 from slurrywatch.agent import clock
 from slurrywatch.agent.analysis import refresh
 from slurrywatch.agent.importing import store_history
-from slurrywatch.cli.summary import pump_summary
+from slurrywatch.cli.life_tables import write_lives
+from slurrywatch.cli.summary import pump_summary, waste_ranking
 from slurrywatch.cli.terminal import progress_bars, tracked
 from slurrywatch.condition.averaging import by_minute
 from slurrywatch.condition.engine import Engine
-from slurrywatch.condition.results import Results
+from slurrywatch.condition.results import Json, Results
 from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
 from slurrywatch.sources.history.read import PumpHistory, read_history
+from slurrywatch.sources.work_log import read_work_log
 from slurrywatch.store import results as stored
 from slurrywatch.store.database import open_store, transaction
+from slurrywatch.web.report import write_report
 from slurrywatch.web.tables import write_daily, write_events
 
 
-def analyze_files(config: Config, files: Sequence[Path], out: Path) -> None:
+def analyze_files(config: Config, files: Sequence[Path], out: Path, log: Path | None = None) -> None:
     results: dict[str, Results] = {}
+    evidence: dict[str, Json] = {}
+    work, notes = read_work_log(config, log, clock.now()) if log else ({}, [])
+    print(*notes, sep="\n", end="\n" * bool(notes), file=sys.stderr)
     histories = _read(config, files)
     with progress_bars() as progress:
         for history in histories:
             pump = history.pump
-            engine = Engine(pump.model, config.site.timezone)
+            engine = Engine(pump.model, config.site.timezone, work.get(pump.id, ()))
             found = results[pump.id] = Results()
             for rows in by_minute(tracked(progress, pump.id, history.rows, history.chunks())):
                 found.extend(engine.feed(pump.to_si(rows)))
             found.extend(engine.close_day())
+            evidence[pump.id] = engine.evidence()
     try:
         out.mkdir(parents=True, exist_ok=True)
         with (out / "daily.csv").open("w", newline="", encoding="utf-8") as file:
             write_daily(file, {pump_id: found.days for pump_id, found in results.items()})
         with (out / "events.csv").open("w", newline="", encoding="utf-8") as file:
             write_events(file, {pump_id: found.events for pump_id, found in results.items()}, config.site.zone)
+        with (out / "lives.csv").open("w", newline="", encoding="utf-8") as file:
+            write_lives(file, {pump_id: one.get("lives", []) for pump_id, one in evidence.items()}, config.site.zone)
+        write_report(out / "report.html", config, results, evidence, files)
     except OSError as error:
         raise UserError(f"Cannot write to {error.filename or out}: {error.strerror}") from None
     for pump_id, found in results.items():
-        print(pump_summary(pump_id, found.days, found.events))
-    print(f"Results are in {out}")
+        print(pump_summary(pump_id, found.days, found.events, evidence[pump_id]))
+    if ranking := waste_ranking({pump_id: found.days for pump_id, found in results.items()}, config.site):
+        print(ranking)
+    print(f"Results are in {out}. Open {out / 'report.html'} in a browser.")
 
 
 def import_files(config: Config, files: Sequence[Path]) -> list[str]:
@@ -54,7 +66,9 @@ def import_files(config: Config, files: Sequence[Path]) -> list[str]:
         for history, count in progress.track(list(zip(histories, added, strict=True)), description="Analysing"):
             pump_id = history.pump.id
             refresh(db, config, history.pump, clock.now())
-            summary = pump_summary(pump_id, stored.days(db, pump_id), stored.events(db, pump_id))
+            summary = pump_summary(
+                pump_id, stored.days(db, pump_id), stored.events(db, pump_id), stored.evidence(db, pump_id)
+            )
             summaries.append(f"{summary}\n  {count:,} new rows stored.")
     return summaries
 

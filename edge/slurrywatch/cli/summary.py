@@ -1,14 +1,16 @@
 """The few lines that `analyze` and `import` print for each pump."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from statistics import fmean
 
 from slurrywatch.cli.terminal import figure
 from slurrywatch.condition.filters import Reason
-from slurrywatch.condition.results import Day, Event
+from slurrywatch.condition.results import Day, Event, Json
+from slurrywatch.config.site import SiteConfig
 
 
-def pump_summary(pump_id: str, days: Sequence[Day], events: Sequence[Event]) -> str:
+def pump_summary(pump_id: str, days: Sequence[Day], events: Sequence[Event], evidence: Json) -> str:
     usable = [day for day in days if day.has_data]
     if not usable:
         return f"{pump_id}: no day has half an hour of steady, valid running.\n  {_removed(days)}"
@@ -18,11 +20,27 @@ def pump_summary(pump_id: str, days: Sequence[Day], events: Sequence[Event]) -> 
         f"Last day: flow {figure(last.number('flow_m3_h'), 0, 'm3/h')}, head {figure(last.number('head_m'), 1, 'm')}, "
         f"efficiency {figure(last.number('efficiency_pct'), 1, '%')}, "
         f"head loss {with_bounds(last, 'head_loss_pct', 1, '%')}.",
+        *filter(None, [evidence.get("finding")]),
+        *evidence.get("notes", []),
         _removed(days),
     ]
     if kinds := Counter(event.kind for event in events):
         lines.append("Events: " + ", ".join(f"{count} {kind}" for kind, count in kinds.items()) + ".")
     return "\n  ".join(lines)
+
+
+def waste_ranking(days: Mapping[str, Sequence[Day]], site: SiteConfig) -> str:
+    """By the mean of each pump's last week of figures; empty with fewer than two pumps to rank."""
+    waste = {}
+    for pump_id, rows in days.items():
+        if week := [day for day in rows if "energy_lost_kwh" in day.values][-7:]:
+            names = "energy_lost_wear_kwh", "energy_lost_kwh"
+            waste[pump_id] = [fmean(day.number(name) for day in week) for name in names]
+    lines = ["Energy lost a day, most to wear first:"]
+    for pump_id, (wear, total) in sorted(waste.items(), key=lambda item: -item[1][0]):
+        price = f" ({figure(wear * site.energy_price, 0, site.currency or '')})" if site.energy_price else ""
+        lines.append(f"{pump_id}: {figure(wear, 0, 'kWh')}{price} to wear, of {figure(total, 0, 'kWh')} in all")
+    return "\n  ".join(lines) if len(waste) > 1 else ""
 
 
 def with_bounds(day: Day, name: str, digits: int, unit: str = "") -> str:

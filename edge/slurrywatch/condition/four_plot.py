@@ -32,11 +32,9 @@ class FourPlot:
         head_fit, efficiency_fit = fit_curve(flow, head, HEAD_POWERS), fit_curve(flow, efficiency, EFFICIENCY_POWERS)
         line = np.linspace(flow.min(), flow.max(), _LINE_POINTS)
         unknown = np.full(_LINE_POINTS, np.nan)
-        fits = {}
+        fits, both = {}, (head_fit, efficiency_fit)
         for name, side in (("line", 0), ("low", -1), ("high", 1)):
-            ends = (
-                fit(line) + side * fit.prediction_band(line) if fit else unknown for fit in (head_fit, efficiency_fit)
-            )
+            ends = (fit(line) + side * fit.prediction_band(line) if fit else unknown for fit in both)
             fits[name] = _numbers(line, *ends)
         bep = None
         if head_fit and efficiency_fit and (peak := efficiency_peak(efficiency_fit)):

@@ -1,13 +1,14 @@
 """The whole file."""
 
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from slurrywatch.config.alert_rules import alert_problems
 from slurrywatch.config.alerts import AlertsConfig
 from slurrywatch.config.conversion import MonitoredPump
-from slurrywatch.config.fields import Identifier, Section, suggest
+from slurrywatch.config.fields import Identifier, Section, raise_problems, suggest
 from slurrywatch.config.history import HistoryConfig
 from slurrywatch.config.influxdb import InfluxConfig
 from slurrywatch.config.notify import NotifyConfig
@@ -31,6 +32,11 @@ class Config(Section):
     storage: StorageConfig = _EMPTY_TABLE
     history: HistoryConfig = _EMPTY_TABLE
     pumps: Annotated[dict[Identifier, PumpConfig], Field(min_length=1)]
+
+    @model_validator(mode="after")
+    def _alerts_fit_the_pumps(self) -> Self:
+        raise_problems(alert_problems(self))
+        return self
 
     @cached_property
     def monitored(self) -> dict[str, MonitoredPump]:

@@ -59,6 +59,7 @@ class Situation:
 
 _GAIN_SIZES = np.geomspace(0.022, 0.8, 17)
 LOG_GAINS = np.concatenate([-_GAIN_SIZES, _GAIN_SIZES])
+_GAIN_SHARES = 1 / (1 + (LOG_GAINS / 0.35) ** 2) / len(LOG_GAINS)  # A gross error seldom still looks plausible.
 _LEAST_CREEP = 0.04
 _PUMP_SIZES = np.geomspace(0.01, 0.45, 14)
 _EFFICIENCY_PER_HEAD = np.array([0.75, 1.1, 1.6, 2.4, 3.8])  # From a worn impeller to an open clearance.
@@ -66,14 +67,15 @@ _LEAST_LOSS = 0.025
 _WIDE = 0.1
 
 # Chances per day.
-_INSTRUMENT = 1.5e-3
-_RARELY_BIASED = {Signal.SPEED: 0.4, Signal.SUCTION_PRESSURE: 0.2, Signal.SUMP_LEVEL: 0.2}
+_INSTRUMENT = 2e-3
+_RARELY_BIASED = {Signal.SPEED: 0.3, Signal.SUCTION_PRESSURE: 0.1, Signal.SUMP_LEVEL: 0.1}
 _UNSETTLED_INSTRUMENT = 0.05
 _FAULT_ENDS = 0.15
-_SUDDEN_LOSS = 7e-4
+_SUDDEN_LOSS = 2e-3
+_FASTER_WEAR = 0.2
 _SYSTEM_CHANGE = 0.02
 _ODD_DAY = 0.01
-_UNEXPLAINED = 2e-5
+_UNEXPLAINED = 1e-4
 _DAYS_BETWEEN_REPAIRS = 80.0
 
 
@@ -113,8 +115,11 @@ def _pump_changes(now: Situation) -> Iterator[Family]:
     within_loss = np.where(steps[:, HEAD] <= now.head_loss + 0.005, 1.0, 0.3)
     yield _pump_family(Cause.GAIN, steps, _gain_chance(now) * within_loss, now)
     if not now.logged_repair:
-        steps = steps if now.slow else steps[np.linalg.norm(steps, axis=1) >= _LEAST_LOSS]
-        yield _pump_family(Cause.LOSS, -steps, np.full(len(steps), 0.1 if now.slow else _SUDDEN_LOSS), now)
+        sizes = np.linalg.norm(steps, axis=1)
+        # Wear often speeds up a little, and seldom a lot.
+        sudden = _SUDDEN_LOSS * (sizes >= _LEAST_LOSS) / (1 + (sizes / _WIDE) ** 2)
+        chances = _FASTER_WEAR * (sizes[0] / sizes) ** 1.5 if now.slow else sudden
+        yield _pump_family(Cause.LOSS, -steps, chances, now)
 
 
 def _gain_chance(now: Situation) -> float:
@@ -122,7 +127,7 @@ def _gain_chance(now: Situation) -> float:
         return 0.1
     if now.stop:
         return min(max(now.stop.days_since_last / _DAYS_BETWEEN_REPAIRS, 0.01), 0.15)
-    return 0.01 if now.slow else _SUDDEN_LOSS / 3
+    return 0.01 if now.slow else _SUDDEN_LOSS / 6
 
 
 def _pump_family(cause: Cause, steps: Array, chances: Array, now: Situation) -> Family:
@@ -130,14 +135,16 @@ def _pump_family(cause: Cause, steps: Array, chances: Array, now: Situation) -> 
     spreads = (0.17 * steps[:, :, None]) ** 2 * np.eye(CHANNELS)
     with_system = spreads.copy()
     with_system[:, SYSTEM, SYSTEM] = _WIDE**2
-    chances = np.concatenate([chances, chances * _system_chance(now)]) / len(steps)
+    # A sudden loss that moves the system too is nearly always instruments.
+    both = _system_chance(now) if cause is Cause.GAIN or now.slow else _SYSTEM_CHANGE / 20
+    chances = np.concatenate([chances, chances * both]) / len(steps)
     return Family(Explanation(cause), np.vstack([steps, steps]), np.concatenate([spreads, with_system]), chances)
 
 
 def _instruments(now: Situation) -> Iterator[Family]:
     for signal, steps in now.signatures.items():
         chance = _INSTRUMENT * _RARELY_BIASED.get(signal, 1.0) * (3 if now.stop else 1)
-        chances = np.full(len(steps), _UNSETTLED_INSTRUMENT if signal in now.unsettled else chance) / len(steps)
+        chances = _GAIN_SHARES * (_UNSETTLED_INSTRUMENT if signal in now.unsettled else chance)
         possible = np.isfinite(steps).all(axis=1) & (np.abs(LOG_GAINS) >= now.slow * _LEAST_CREEP)
         if possible.any():
             steps, chances = steps[possible], chances[possible]
@@ -151,6 +158,5 @@ def _along(steps: Array, share: float) -> Array:
 
 def _with_faults_ended(family: Family, ending: Array, chance: float) -> Family:
     explanation = family.explanation._replace(ends_faults=True)
-    return Family(
-        explanation, family.steps + ending, family.spreads + _along(ending[None], 0.1), family.chances * chance
-    )
+    spreads = family.spreads + _along(ending[None], 0.05)
+    return Family(explanation, family.steps + ending, spreads, family.chances * chance)

@@ -10,6 +10,7 @@ from slurrywatch.condition.wear.causes import Cause, Explanation, Family, Timing
 from slurrywatch.condition.wear.trend import Surprise
 from slurrywatch.physics.base import Array
 
+HARMLESS = (Explanation(Cause.NOISE), Explanation(Cause.SYSTEM))
 _LIGHTEST_TAIL = 16.0  # Degrees of freedom, once the pump's noise is well known.
 _WORTH_NAMING = 0.05
 _FIRST_RUN_DOUBT = 0.25  # A change may have begun part of the way through its first run.
@@ -25,7 +26,7 @@ class Diagnosis:
     @property
     def harmless(self) -> float:
         """The chance that neither the pump nor an instrument has changed."""
-        return sum(self.chances.get(Explanation(cause), 0.0) for cause in (Cause.NOISE, Cause.SYSTEM))
+        return sum(self.chances.get(one, 0.0) for one in HARMLESS)
 
     def ranked(self, *causes: Cause) -> list[Explanation]:
         """The likeliest first; of these causes, if any is given."""

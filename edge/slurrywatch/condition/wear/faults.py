@@ -19,6 +19,22 @@ _STILL_MOVING = 0.025
 _READS_TRUE = 0.015
 
 
+def reads_true(log_gain: float, former_log_gain: float) -> bool:
+    return abs(log_gain) < max(_READS_TRUE, 0.25 * abs(former_log_gain))
+
+
+def _in_words(log_gain: float) -> str:
+    return f"about {abs(100 * math.expm1(log_gain)):.0f} % {'high' if log_gain > 0 else 'low'}"
+
+
+def drift_ended(pump: str, signal: Signal, log_gain: float, time: int) -> Event:
+    message = (
+        f"{pump}: the {signal.label} signal had drifted until it read {_in_words(log_gain)}, and has jumped back."
+        " Wear figures from before this may be too high."
+    )
+    return Event(EventKind.INSTRUMENT_FAULT, time, time, message, signal)
+
+
 @dataclass
 class Fault:
     signal: Signal
@@ -28,15 +44,13 @@ class Fault:
     distrusted: Mask = field(default_factory=lambda: np.zeros(CHANNELS, dtype=bool))
     misfit: Array = field(default_factory=lambda: np.zeros(CHANNELS))  # What no gain explains.
     doubt: Array = field(default_factory=lambda: np.zeros(CHANNELS))  # Variance that the correction adds.
+    step: Array = field(default_factory=lambda: np.zeros(CHANNELS))  # What it did to the channels at first.
     days_held: int = 0
     gains_by_day: list[float] = field(default_factory=list)
 
     @property
     def held(self) -> bool:
         return bool(self.distrusted.any())
-
-    def reads_true(self, log_gain: float) -> bool:
-        return abs(log_gain) < max(_READS_TRUE, 0.2 * abs(self.log_gain))
 
     def count_day(self) -> bool:
         """True once the bias has stood still long enough to be corrected for."""
@@ -46,7 +60,7 @@ class Fault:
         return steady or self.days_held >= _LONGEST_HOLD_DAYS
 
     def event(self, pump: str, end: int | None = None) -> Event:
-        size = f"about {abs(100 * math.expm1(self.log_gain)):.0f} % {'high' if self.log_gain > 0 else 'low'}"
+        size = _in_words(self.log_gain)
         sentences = [f"{pump}: the {self.signal.label} signal {'reads' if end is None else 'read'} {size}."]
         if self.misfit.any():
             sentences.append("That does not explain all that changed, so a second instrument may be wrong too.")
@@ -81,6 +95,12 @@ class Corrections:
     def distrusted(self) -> Mask:
         return np.asarray(sum((fault.distrusted for fault in self.faults.values()), np.zeros(CHANNELS)) > 0)
 
+    @property
+    def hidden_loss(self) -> Array:
+        """What the corrections hide if they are wrong, and the pump was damaged after all."""
+        doubted = (one.step for one in self.faults.values() if Explanation(Cause.LOSS) in one.rivals)
+        return np.asarray(np.maximum(-sum(doubted, np.zeros(CHANNELS)), 0))
+
     def log_gain(self, signal: Signal | None, *, faults: bool = True) -> float:
         if signal is None:
             return 0.0
@@ -95,8 +115,8 @@ class Corrections:
         return Samples(readings.time, {signal: column / gains[signal] for signal, column in readings.values.items()})
 
     def bridge(self, signal: Signal, log_gain: float) -> None:
-        total = self.bridges.get(signal, 0.0) + log_gain
-        self.bridges[signal] = total if abs(total) >= _READS_TRUE else 0.0
+        before = self.bridges.get(signal, 0.0)
+        self.bridges[signal] = 0.0 if reads_true(before + log_gain, before) else before + log_gain
 
     def accept_as_right(self, signal: Signal) -> None:
         """Ends the fault but keeps its correction, until the data show that the reading has changed."""

@@ -73,7 +73,7 @@ class Follower:
             rate = around(-float(estimate.rate[HEAD]), float(estimate.rate_variance[HEAD]))
             values |= rate.columns("head_loss_rate_pct", 3000 * share_running * (1 - finding.head_loss.value))
             # A sudden loss has its own event, and may pass.
-            if not self._lives.just_lost:
+            if tracker.settled and not self._lives.just_lost:
                 events += self._thresholds.close_day(finding, last.end, self._lives.renewed)
         return Verdict(values, events, rebuilt)
 
@@ -107,7 +107,9 @@ class Follower:
             values = bep.bep_values(efficiency, head, variance, self._tracker.flows_seen)
         if not self._compares(last):
             return values
-        values |= head_loss.columns("head_loss_pct", 100) | efficiency_loss.columns("efficiency_loss_pct", 100)
+        figures = {"head_loss_pct": head_loss, "efficiency_loss_pct": efficiency_loss}
+        for (name, figure), hidden in zip(figures.items(), reader.corrections.hidden_loss, strict=False):
+            values |= figure._replace(high=figure.high + hidden).columns(name, 100)
         if head_loss.known:
             # At a fixed flow, head goes with speed squared, and with more where the curve falls.
             extra_speed = Figure(*((1 - end) ** (-1 / (2 - min(head.slope, 0))) - 1 for end in head_loss))

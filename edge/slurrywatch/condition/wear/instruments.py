@@ -9,14 +9,16 @@ from slurrywatch.condition.samples import DAY
 from slurrywatch.condition.signals import Signal
 from slurrywatch.condition.wear.causes import Cause
 from slurrywatch.condition.wear.diagnosis import Diagnosis
-from slurrywatch.condition.wear.faults import Fault
+from slurrywatch.condition.wear.faults import Fault, drift_ended, reads_true
 from slurrywatch.condition.wear.reader import Reader
 from slurrywatch.condition.wear.runs import Run
+from slurrywatch.condition.wear.terms import SYSTEM
 from slurrywatch.condition.wear.track import Track
-from slurrywatch.condition.wear.trend import Surprise, Upset
+from slurrywatch.condition.wear.trend import JUMP, Surprise, Upset
 from slurrywatch.physics.base import Array, Mask
 
 _EXCUSED_DAYS = 4  # With data, after a logged recalibration, in which a step in that signal is expected.
+_BAD_FIT = 3.5  # Standard deviations.
 
 
 class Instruments:
@@ -40,27 +42,31 @@ class Instruments:
         culprit = diagnosis.ranked(Cause.INSTRUMENT)[0]
         signal = Signal(culprit.signal or "")
         fit = self._reader.fit_gain(runs[-1], signal, surprise)
+        fault, before = self._faults.get(signal), self._track.trend.estimate(runs[0].wear_clock, self._reader.shape)
+        if not (fault or self._corrections.log_gain(signal)) and _undoes_a_drift(before.change, fit.step):
+            self._events.append(drift_ended(self._reader.terms.pump.id, signal, -fit.log_gain, onset))
+            return Upset(level=JUMP * _moved(fit.step, surprise), rate=before.rate**2)
         if signal in self._excused:
             self._corrections.bridge(signal, fit.log_gain)
             doubt = surprise.variances[:, -1] * _moved(fit.step, surprise)
             return Upset(level=doubt, baseline=doubt * bool(self._corrections.bridges[signal]))
-        fault = self._faults.get(signal)
-        if fault and fault.reads_true(fault.log_gain + fit.log_gain):
+        if fault and reads_true(fault.log_gain + fit.log_gain, fault.log_gain):
             return self._end(fault, onset, surprise)
         crept = self._track.creep_start([self._reader.read(run).seen for run in runs], fit.step)
         if crept is not None:
             self._track.retract(crept, _moved(fit.step, surprise))
             onset = round(crept * DAY)
-        fault = self._faults.setdefault(signal, Fault(signal, onset, diagnosis.rivals(culprit)))
+        fault = self._faults.setdefault(signal, Fault(signal, onset, diagnosis.rivals(culprit), step=fit.step))
         fault.gains_by_day, fault.days_held = [], 0
-        self._refit(fault, runs[-1], unexplained=diagnosis.chance(Cause.UNEXPLAINED) > 0.5)
+        self._refit(fault, runs[-1])
         return Upset()
 
     def follow(self, run: Run) -> None:
         """Keeps up with the bias of each instrument that is still held out."""
         for fault in [fault for fault in self._faults.values() if fault.held]:
             surprise = self._surprise(run)
-            if fault.reads_true(fault.log_gain + self._reader.fit_gain(run, fault.signal, surprise).log_gain):
+            fit = self._reader.fit_gain(run, fault.signal, surprise)
+            if reads_true(fault.log_gain + fit.log_gain, fault.log_gain) and not fault.misfit.any():
                 self._end(fault, run.start, surprise)
             else:
                 self._refit(fault, run)
@@ -84,13 +90,14 @@ class Instruments:
         self._corrections.accept_as_right(signal)
         return Upset(baseline=fault.doubt * fault.distrusted)
 
-    def _refit(self, fault: Fault, run: Run, *, unexplained: bool = False) -> None:
+    def _refit(self, fault: Fault, run: Run) -> None:
         surprise = self._surprise(run)
         fit = self._reader.fit_gain(run, fault.signal, surprise)
         fault.log_gain += fit.log_gain
         fault.doubt = surprise.variances[:, -1]
-        if unexplained:
-            fault.misfit = fault.misfit + np.nan_to_num(surprise.residuals[:, -1] - fit.step)
+        misfit = np.nan_to_num(surprise.residuals[:, -1] - fit.step)
+        if (np.abs(misfit) > _BAD_FIT * np.sqrt(fault.doubt) + 0.1 * np.abs(fit.step))[:SYSTEM].any():
+            fault.misfit = fault.misfit + misfit
         whole = self._reader.fault_ending(run)
         fault.distrusted = fault.distrusted | _moved(fit.step if whole is None else whole, surprise)
         self._report(fault)
@@ -113,6 +120,18 @@ class Instruments:
 
     def _surprise(self, run: Run) -> Surprise:
         return self._track.trend.surprise([self._reader.read(run).seen], self._reader.shape)
+
+
+def _undoes_a_drift(change: Array, step: Array) -> bool:
+    """The step makes the pump look better, and far more like the baseline pump with some wear than it did."""
+    return bool(step[:SYSTEM].sum() > 0 and _unlike_wear(change) - _unlike_wear(change + step) > 9)
+
+
+def _unlike_wear(change: Array) -> float:
+    """A squared distance from what wear does: it costs head, and some more efficiency, and leaves the system be."""
+    head, efficiency, system = change
+    odd_efficiency = max(efficiency - 0.7 * min(head, 0), 4 * min(head, 0) - efficiency, 0)
+    return float(np.nansum(np.square([max(head, 0) / 0.005, odd_efficiency / 0.01, system / 0.025])))
 
 
 def _moved(step: Array, surprise: Surprise) -> Mask:

@@ -4,7 +4,7 @@ import math
 from collections import deque
 from dataclasses import dataclass, field, replace
 
-from slurrywatch.condition.results import Event, EventKind, Json, WorkKind
+from slurrywatch.condition.results import Column, Event, EventKind, Json, WorkKind, with_interval
 from slurrywatch.condition.samples import DAY
 from slurrywatch.condition.wear.causes import Cause
 from slurrywatch.condition.wear.faults import name_rivals
@@ -14,6 +14,16 @@ from slurrywatch.condition.wear.terms import EFFICIENCY, HEAD
 from slurrywatch.condition.wear.tracker import LOSS_DAYS, Step
 from slurrywatch.condition.wear.trend import Estimate
 
+LIFE_COLUMNS = (
+    Column("days", "d", "Calendar days"),
+    Column("hours_running", "h", "Running seen in the record"),
+    Column("solids_t", "t", "Dry solids moved in those hours"),
+    *with_interval("head_loss_pct", "%", "Head lost against the baseline, at the life's end"),
+    *with_interval("head_loss_pct_per_30_days", "%", "Mean rate of loss"),
+    Column("ended_by", "text", "The kind of work that was logged, or `detected`; empty while the life goes on"),
+    *with_interval("head_won_back_pct", "%", "Rise in head across that repair"),
+    *with_interval("efficiency_won_back_pct", "%", "Likewise"),
+)
 _SETTLING_DAYS = 4  # With data, over which the size of a step is still refined.
 _SAME_REPAIR = 4 * DAY
 _MOST_LIVES = 100
@@ -61,7 +71,7 @@ class Lives:
 
     @property
     def just_lost(self) -> bool:
-        return self._loss is not None and self._loss.days_seen <= _SETTLING_DAYS
+        return self._loss is not None
 
     def note(self, step: Step) -> list[Event]:
         events = [self._loss_event(self._loss, step.time)] if self._loss else []
@@ -106,12 +116,8 @@ class Lives:
         change.days_seen += 1
         if change.days_seen <= _SETTLING_DAYS:
             before = change.step.before
-            change.head, change.efficiency = (
-                relative_change(
-                    now.level[one] - before.level[one], now.level_variance[one] + before.level_variance[one]
-                )
-                for one in (HEAD, EFFICIENCY)
-            )
+            sizes, variances = now.level - before.level, now.level_variance + before.level_variance
+            change.head, change.efficiency = (relative_change(sizes[one], variances[one]) for one in (HEAD, EFFICIENCY))
 
     def _repair_event(self, change: _Change) -> Event:
         step, work = change.step, change.step.work
@@ -122,17 +128,17 @@ class Lives:
             cause = f"It recovered across a {across}, which looks like a repair. Log the work to confirm it."
         sentences = [f"{self._pump}: {_sizes(change)}", cause, name_rivals(step.rivals)]
         sentences.append("A new baseline starts here." * change.new_baseline)
-        return Event(
-            EventKind.MAINTENANCE, change.start, max(step.time, change.start), " ".join(filter(None, sentences))
-        )
+        return _event(EventKind.MAINTENANCE, change, step.time, sentences)
 
     def _loss_event(self, change: _Change, end: int | None) -> Event:
         cause = "That is too fast for wear: it fits sudden damage, a blockage or air in the slurry."
         sentences = [f"{self._pump}: {_sizes(change)}", cause, name_rivals(change.step.rivals)]
         sentences.append("Inspect the pump." * (end is None))
-        return Event(
-            EventKind.SUDDEN_LOSS, change.start, end and max(end, change.start), " ".join(filter(None, sentences))
-        )
+        return _event(EventKind.SUDDEN_LOSS, change, end, sentences)
+
+
+def _event(kind: EventKind, change: _Change, end: int | None, sentences: list[str]) -> Event:
+    return Event(kind, change.start, end and max(end, change.start), " ".join(filter(None, sentences)))
 
 
 def _is_rebuild(change: _Change) -> bool:

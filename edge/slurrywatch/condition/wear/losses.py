@@ -10,7 +10,7 @@ from slurrywatch.condition.robust import NORMAL_95
 from slurrywatch.condition.wear.trend import Estimate
 
 # Instruments also drift over months, which no filter can tell from wear, and the motor model is not exact.
-_UNSEEN_DRIFT = 0.0015
+UNSEEN_DRIFT = 0.003
 _SCALE_DOUBT = 0.03
 _TOO_VAGUE = 0.1
 
@@ -49,7 +49,7 @@ def relative_change(log_change: float, variance: float) -> Figure:
 
 
 def change_variance(estimate: Estimate, channel: int) -> float:
-    return float(estimate.change_variance[channel] + _UNSEEN_DRIFT**2 + (_SCALE_DOUBT * estimate.change[channel]) ** 2)
+    return float(estimate.change_variance[channel] + UNSEEN_DRIFT**2 + (_SCALE_DOUBT * estimate.change[channel]) ** 2)
 
 
 def loss(estimate: Estimate, channel: int) -> Figure:

@@ -1,27 +1,41 @@
 """Finds the stop that a recovery belongs to, and tells a repair from fouling that a restart clears."""
 
 from collections import deque
+from typing import NamedTuple
 
 import numpy as np
 
-from slurrywatch.condition.samples import DAY
+from slurrywatch.condition import robust
+from slurrywatch.condition.samples import DAY, HOUR
 from slurrywatch.condition.wear.runs import Run, Stop
+from slurrywatch.physics.base import Array
 
 _SHORT_RUN_HOURS = 12.0
+_EDGE = 3 * HOUR
 _FOULING_DAYS = 8
+_HABITUAL_FOULING_DAYS = 45
 _FOULING_SHARE = 0.65
+
+
+class _Restart(NamedTuple):
+    time: int
+    head: float
+    gain: float
 
 
 class Restarts:
     def __init__(self) -> None:
         self.last_stop: Stop | None = None
         self._hours_since = np.inf
-        self._fresh_levels: deque[tuple[int, float]] = deque(maxlen=8)
+        self._last_head = np.nan
+        self._restarts: deque[_Restart] = deque(maxlen=8)
 
-    def note(self, run: Run, early_head: float) -> None:
-        """`early_head` is the head channel over the run's first hours."""
-        if run.stop or not self._fresh_levels:
-            self._fresh_levels.append((run.start, early_head))
+    def note(self, run: Run, heads: Array) -> None:
+        """`heads` is the head channel by block."""
+        early = robust.median(heads[run.blocks.time < run.start + _EDGE])
+        if run.stop or not self._restarts:
+            self._restarts.append(_Restart(run.start, early, early - self._last_head))
+        self._last_head = robust.median(heads[run.blocks.time > run.end - _EDGE])
         if run.stop:
             self.last_stop, self._hours_since = run.stop, 0.0
         self._hours_since += float(run.hours[run.blocks.time >= (run.stop.end if run.stop else 0)].sum())
@@ -31,6 +45,12 @@ class Restarts:
         return run.stop or (self.last_stop if self._hours_since < _SHORT_RUN_HOURS else None)
 
     def fouling(self, stop: Stop, before: float, gain: float) -> bool:
-        """Most of the gain in head was only lost since a restart a few days ago. Wear is slower."""
-        fresh = [level for time, level in self._fresh_levels if 0 < stop.start - time < _FOULING_DAYS * DAY]
+        """Most of the gain in head was lost only since a recent restart. Wear is slower.
+
+        What counts as recent is longer for a pump that gains at most of its restarts.
+        """
+        gains = np.array([restart.gain for restart in self._restarts])
+        habitual = np.isfinite(gains).sum() >= 3 and robust.median(gains) > gain / 5
+        days = _HABITUAL_FOULING_DAYS if habitual else _FOULING_DAYS
+        fresh = [restart.head for restart in self._restarts if 0 < stop.start - restart.time < days * DAY]
         return bool(np.nanmax([before, *fresh]) - before >= _FOULING_SHARE * gain > 0)

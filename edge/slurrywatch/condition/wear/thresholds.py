@@ -41,8 +41,8 @@ class Thresholds:
         lost, days = finding.head_loss, finding.days_to_limit
         # A figure that is mostly doubt raises nothing, and nor does a shaky forecast early in the pump's life.
         real = lost.low >= lost.value / 2
-        soon = days.value <= lead_days and (days.high <= 2 * lead_days or (real and lost.low >= limit / 2))
-        warned = soon or (real and lost.value >= WARNING_SHARE * limit)
+        soon = days.value <= lead_days and (days.high <= 2 * lead_days or lost.low >= limit / 2)
+        warned = real and (soon or lost.value >= WARNING_SHARE * limit)
         return [
             *self._follow(self._warning, warned, WARNING_SHARE * limit, finding, time, renewed),
             *self._follow(self._limit, real and lost.value >= limit, limit, finding, time, renewed),

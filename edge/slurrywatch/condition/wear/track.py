@@ -8,7 +8,7 @@ import numpy as np
 
 from slurrywatch.condition.wear.shape import Shape
 from slurrywatch.condition.wear.terms import CHANNELS, SYSTEM
-from slurrywatch.condition.wear.trend import Observation, Surprise, Trend, Upset
+from slurrywatch.condition.wear.trend import JUMP, Observation, Surprise, Trend, Upset
 from slurrywatch.physics.base import Array, Mask
 
 _LAG_RUNS = 16
@@ -83,7 +83,7 @@ class Track:
 
     @property
     def _undisturbed(self) -> bool:
-        disturbed = (step.held_out or step.upset.level[:SYSTEM].any() for step in self._recent)
+        disturbed = (step.held_out or (step.upset.level[:SYSTEM] >= JUMP).any() for step in self._recent)
         return len(self._recent) > 2 and not any(disturbed)
 
     def _apply(self, trend: Trend, step: _Step) -> None:

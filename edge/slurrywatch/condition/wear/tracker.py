@@ -6,35 +6,37 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slurrywatch.condition import robust
 from slurrywatch.condition.results import Event, Work, WorkKind
-from slurrywatch.condition.samples import DAY, HOUR
+from slurrywatch.condition.samples import DAY
 from slurrywatch.condition.signals import Signal
 from slurrywatch.condition.wear.baseline import Baseline
 from slurrywatch.condition.wear.causes import Cause, Explanation, Situation, families
-from slurrywatch.condition.wear.diagnosis import Diagnosis, diagnose, distance
+from slurrywatch.condition.wear.diagnosis import HARMLESS, Diagnosis, diagnose, distance
 from slurrywatch.condition.wear.instruments import Instruments
 from slurrywatch.condition.wear.logbook import biggest_repair
+from slurrywatch.condition.wear.losses import UNSEEN_DRIFT
 from slurrywatch.condition.wear.reader import Reader, Reading
 from slurrywatch.condition.wear.restarts import Restarts
 from slurrywatch.condition.wear.runs import Run, Stop
 from slurrywatch.condition.wear.terms import CHANNELS, HEAD, SYSTEM, Terms
 from slurrywatch.condition.wear.track import Track
-from slurrywatch.condition.wear.trend import Estimate, Surprise, Upset
+from slurrywatch.condition.wear.trend import JUMP, Estimate, Surprise, Upset
 from slurrywatch.physics.base import Array
 
 _LEAST_RUNS_TO_JUDGE = 4
 _WORTH_A_LOOK = 2.0  # Standard deviations, as are the next two.
-_WORTH_A_SLOW_LOOK = 4.0
-_CLEARLY_ABOVE = 3.3
+_FAR = 4.0
+_CLEARLY_ABOVE = 3.0
 _HARMLESS = 0.85  # Chances.
 _NOT_HARMLESS = 0.03
-_SURE_OF_LOSS = 0.8
+_HARDLY_HARMLESS = 0.08
+_LIKELY_REPAIR = 0.7
+_SURE = 0.8
+_POSSIBLE = 0.15
 _MOST_DAYS_WAITING = 4
-_JUMP_VARIANCE = 0.15**2
 _FRESH_RUNS = 4
 _PUMP = np.arange(CHANNELS) != SYSTEM
-LOSS_DAYS = 14  # For which a sudden loss may still pass by itself.
+LOSS_DAYS = 10  # For which a sudden loss may still pass by itself.
 
 
 @dataclass(frozen=True)
@@ -61,13 +63,17 @@ class Tracker:
         self.instruments = Instruments(self.reader, self.track)
         self.baseline = Baseline(terms.pump.wear.baseline_days)
         self.flows_seen: deque[tuple[float, float]] = deque(maxlen=60)
-        self.in_doubt = False  # The waiting runs most likely show a change in the pump.
+        self.in_doubt = False  # The waiting runs may show a large change in the pump.
         self._restarts = Restarts()
         self._waiting: list[Run] = []
         self._last = first_runs[0]
         self._upset = Upset()
         self._fresh_runs = self._lost_at = 0
         self._steps: list[Step] = []
+
+    @property
+    def settled(self) -> bool:
+        return not self._waiting
 
     def estimate(self, wear_clock: float) -> Estimate:
         return self.track.trend.estimate(wear_clock, self.reader.shape)
@@ -95,38 +101,45 @@ class Tracker:
         surprise = self._surprise(readings)
         too_early = self.track.trend.runs.max() < _LEAST_RUNS_TO_JUDGE
         if too_early or (len(readings) == 1 and distance(surprise) < _WORTH_A_LOOK):
-            return self._take_usual(readings[0], surprise, learn=True)
-        diagnosis, days = self._diagnose(surprise, self._situation()), len({run.date for run in self._waiting})
-        if days > 1 and diagnosis.harmless < _NOT_HARMLESS:
-            self._act(diagnosis, surprise)
+            self._take_usual(readings[0], surprise, learn=True)
             return True
-        if diagnosis.harmless > _HARMLESS or days >= _MOST_DAYS_WAITING:
+        diagnosis, days = self._diagnose(surprise, self._situation()), len({run.date for run in self._waiting})
+        out_of_time = days >= _MOST_DAYS_WAITING
+        likely = diagnosis.harmless < _HARDLY_HARMLESS or diagnosis.chance(Cause.GAIN) > _LIKELY_REPAIR
+        if (days > 1 and diagnosis.harmless < _NOT_HARMLESS) or (out_of_time and likely):
+            self._act(diagnosis, surprise)
+        elif diagnosis.harmless > _HARMLESS and (days > 1 or distance(surprise) < _FAR):
             if diagnosis.chance(Cause.SYSTEM) > 0.5:
-                self._upset += Upset(level=_JUMP_VARIANCE * ~_PUMP)
-            return self._take_usual(readings[0], surprise, learn=False)
-        self.in_doubt = diagnosis.chance(Cause.GAIN, Cause.LOSS) > 0.5
-        return False
+                self._upset += Upset(level=JUMP * ~_PUMP)
+            self._take_usual(readings[0], surprise, learn=False)
+        elif out_of_time:
+            # Too small to name, but the level may have moved, and that must not pass for a change of rate.
+            self._upset += Upset(level=diagnosis.chance(Cause.GAIN) * np.nan_to_num(surprise.residuals[:, -1]) ** 2)
+            while self._waiting:
+                reading = self.reader.read(self._waiting[0])
+                self._take_usual(reading, self._surprise([reading]), learn=False)
+        else:
+            self.in_doubt = diagnosis.chance(Cause.GAIN, Cause.LOSS) > _POSSIBLE and distance(surprise) > _FAR
+            return False
+        return True
 
-    def _take_usual(self, reading: Reading, surprise: Surprise, *, learn: bool) -> bool:
+    def _take_usual(self, reading: Reading, surprise: Surprise, *, learn: bool) -> None:
         slow = self.track.slow_surprise([reading.seen])
-        if slow and distance(slow) > _WORTH_A_SLOW_LOOK:
+        if slow and distance(slow) > _FAR:
             diagnosis = self._diagnose(slow, replace(self._situation(), slow=True, stop=None))
-            if diagnosis.chance(Cause.INSTRUMENT) > 1 - _NOT_HARMLESS:
+            if diagnosis.harmless < _NOT_HARMLESS and diagnosis.chance(Cause.INSTRUMENT) > _SURE:
                 self._blame_instrument(diagnosis, slow, self._waiting[:1])
                 self._accept_waiting()
-                return True
+                return
         run = self._waiting.pop(0)
         if self.reader.corrections.distrusted.any():
             self.instruments.follow(run)
         else:
             self.track.note_errors(surprise)
         self._accept(run, reading, learn=learn)
-        return True
 
     def _act(self, diagnosis: Diagnosis, surprise: Surprise) -> None:
-        best = next(
-            one for one in diagnosis.ranked() if one.ends_faults or one.cause not in (Cause.NOISE, Cause.SYSTEM)
-        )
+        best = next(one for one in diagnosis.ranked() if one not in HARMLESS)
         step, stop = surprise.residuals[:, -1], self._restarts.stop_before(self._waiting[0])
         before = self.estimate(self._waiting[0].wear_clock)
         if best.ends_faults:
@@ -136,7 +149,7 @@ class Tracker:
             if not fouling:
                 time = stop.end if stop else self._onset(step)
                 self._jump(Step(best.cause, time, self._waiting[0], before, stop, None, diagnosis.rivals(best)))
-        elif best.cause is Cause.LOSS and diagnosis.chance(Cause.LOSS) >= _SURE_OF_LOSS * (1 - diagnosis.harmless):
+        elif best.cause is Cause.LOSS and diagnosis.chance(Cause.LOSS) > 4 * diagnosis.chance(Cause.INSTRUMENT):
             self._lost_at = self._onset(step)
             self._jump(Step(best.cause, self._lost_at, self._waiting[0], before, rivals=diagnosis.rivals(best)))
         elif not best.ends_faults:
@@ -165,7 +178,7 @@ class Tracker:
     def _jump(self, step: Step) -> None:
         # New parts may wear at another rate, so the old one becomes only a first guess.
         rate = (0.6 * np.nan_to_num(step.before.rate)) ** 2 + 1e-4**2
-        self._upset += self.instruments.trust_all() + Upset(np.full(CHANNELS, _JUMP_VARIANCE), rate * _PUMP)
+        self._upset += self.instruments.trust_all() + Upset(np.full(CHANNELS, JUMP), rate * _PUMP)
         self._steps.append(step)
         if step.cause is Cause.GAIN:
             self._fresh_runs, self._lost_at = _FRESH_RUNS if step.stop or step.work else 0, 0
@@ -193,8 +206,7 @@ class Tracker:
                 self._restart_baseline(run)
         self.track.add(reading.seen, self._upset, self.baseline.claim(run.date), distrusted)
         self._upset, self._last = Upset(), run
-        early = run.blocks.time < run.start + 3 * HOUR
-        self._restarts.note(run, robust.median(shape.corrected(reading.rows[early])[:, HEAD]))
+        self._restarts.note(run, shape.corrected(reading.rows)[:, HEAD])
         offsets = reading.rows[reading.usual, HEAD, 1]
         if not distrusted.any() and np.isfinite(offsets).any():
             self.flows_seen.append((float(np.nanmin(offsets)), float(np.nanmax(offsets))))
@@ -203,7 +215,10 @@ class Tracker:
 
     def _clearly_above_baseline(self, reading: Reading, before: Estimate) -> bool:
         surprise = self._surprise([reading])
-        above = (before.change + surprise.residuals[:, 0]) / np.sqrt(before.change_variance + surprise.variances[:, 0])
+        # Even a pump that began new stood above the baseline's mean on its first day.
+        first_day = np.abs(before.rate) * self.baseline.days_needed / 2
+        doubt = np.sqrt(before.change_variance + surprise.variances[:, 0] + UNSEEN_DRIFT**2)
+        above = (before.change + surprise.residuals[:, 0] - first_day) / doubt
         return bool(above[HEAD] > 1 and (above[_PUMP] > _CLEARLY_ABOVE).any())
 
     @property

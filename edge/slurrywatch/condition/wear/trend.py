@@ -40,6 +40,7 @@ _FORGETTING = 0.988
 _TAIL = 6.0  # Degrees of freedom: plants have more odd days than a normal law allows.
 _OUTLIER = 3.0
 _UNKNOWN = 1.0
+JUMP = 0.15**2  # The variance that lets a level start afresh.
 
 
 def _nothing() -> Array:

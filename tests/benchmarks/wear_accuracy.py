@@ -1,0 +1,50 @@
+"""Scores both wear methods on random simulated pumps: python -m tests.benchmarks.wear_accuracy"""
+
+import argparse
+import dataclasses
+
+import numpy as np
+
+from slurrywatch.condition.settings import Method
+from slurrywatch_sim.wear_truth import TrueWear
+from tests.wear_trials import Tally, random_pump
+
+
+def report(tally):
+    for name in TrueWear._fields:
+        rms = tally.rms[name] or [np.nan]
+        print(
+            f"  {name:26} RMS mean {np.mean(rms):.2f}, worst {max(rms):.2f};"
+            f" days {100 * len(tally.errors[name]) / tally.counts['days scored']:.1f} %;"
+            f" covered {100 * np.mean(tally.inside[name]):.1f} %; half-width {np.median(tally.half_widths[name]):.2f}"
+        )
+    if errors := tally.forecast_errors:
+        covered = np.mean(tally.forecast_inside)
+        print(f"  forecast error mean {np.mean(errors):.0%}, worst {max(errors):.0%}; covered {covered:.0%}")
+    print(" ", ", ".join(f"{name} {count}" for name, count in tally.counts.items()))
+    for mistake in tally.mistakes[:20]:
+        print("   ", *mistake)
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first-seed", type=int, default=1000)
+    parser.add_argument("--pumps", type=int, default=50)
+    parser.add_argument("--step", type=float, default=60, help="seconds between rows")
+    parser.add_argument("--method", type=Method, action="append")
+    options = parser.parse_args()
+    for method in options.method or Method:
+
+        def with_method(pump, method=method):
+            return dataclasses.replace(pump, settings=pump.settings.model_copy(update={"method": method}))
+
+        tally = Tally()
+        for seed in range(options.first_seed, options.first_seed + options.pumps):
+            tally.run(random_pump(seed), seed, step=options.step, change=with_method)
+        print(f"{method}: {options.pumps} pumps, {tally.counts['days'] / 365:.1f} pump-years")
+        tally.mistakes *= method is Method.TREND
+        report(tally)
+
+
+if __name__ == "__main__":
+    main()
