@@ -21,6 +21,7 @@ from typing import Any
 
 BUNDLE = Path(__file__).resolve().parent
 NAME = "slurrywatch"
+_PIP = "pip-*.whl"
 _SECRETS = "# Values for ${NAME} in plant.toml, one to a line, in single quotes:\n# INFLUX_TOKEN='...'\n"
 
 
@@ -108,7 +109,7 @@ def _set_up(box: Box, release: Path, packages: list[str]) -> None:
     python, wheels = release / "bin/python", BUNDLE / "wheels"
     try:
         venv.create(release, clear=True, symlinks=True)
-        pip = [python, "-I", max(wheels.glob("pip-*.whl")) / "pip", "--isolated", "--no-cache-dir", "--quiet"]
+        pip = [str(python), "-I", f"{max(wheels.glob(_PIP))}/pip", "--isolated", "--no-cache-dir", "--quiet"]
         _run(*pip, "install", "--no-index", "--find-links", wheels, *packages, failing="Unpacking failed")
         _run(python, "-I", "-c", f"import polars, {NAME}.agent.service", failing="It does not run on this box")
         for folder in ("docs", "examples", "grafana", "deploy"):

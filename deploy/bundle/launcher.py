@@ -34,5 +34,5 @@ if __name__ == "__main__":
     load_secrets()
     if os.geteuid() == 0 and STATE.exists() and sys.argv[1:] and sys.argv[1] not in WITHOUT_STATE:
         become_owner()
-    command = Path(sys.executable).with_name("slurrywatch")
+    command = str(Path(sys.executable).with_name("slurrywatch"))
     os.execv(command, [command, *sys.argv[1:]])

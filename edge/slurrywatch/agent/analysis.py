@@ -12,14 +12,14 @@ from pathlib import Path
 
 import slurrywatch
 from slurrywatch.agent.pace import no_pause
+from slurrywatch.agent.publishing import publish
 from slurrywatch.condition.day import day_end, day_start, local_date
 from slurrywatch.condition.engine import Engine
 from slurrywatch.condition.results import Results, Work
 from slurrywatch.condition.samples import MINUTE
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
-from slurrywatch.sinks import points
-from slurrywatch.store import checkpoints, incidents, minutes, outbox, results, seals, work
+from slurrywatch.store import checkpoints, incidents, minutes, results, seals, work
 from slurrywatch.store.database import Database, transaction
 
 _GRACE = 2 * MINUTE  # Lets a day's last minute reach the store before the day is closed.
@@ -55,7 +55,7 @@ def refresh(db: Database, config: Config, pump: MonitoredPump, now: int, pause: 
             if state:
                 checkpoints.save(db, claim, midnight, state)
             if config.influxdb:
-                outbox.put(db, points.CHANNEL, points.result_lines(config.site, pump.id, changes), now)
+                publish(db, pump, changes, shown, now, replayed=not claim.engine)
 
 
 def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, today: date, now: int) -> None:

@@ -10,7 +10,7 @@ from slurrywatch.condition.day import local_date
 from slurrywatch.condition.samples import DAY, Samples
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.errors import UserError
-from slurrywatch.store import minutes
+from slurrywatch.store import minutes, published
 from slurrywatch.store.database import Database
 from slurrywatch.store.layouts import Channel, Layout
 
@@ -24,5 +24,7 @@ def store_history(db: Database, pump: MonitoredPump, chunks: Iterable[Samples]) 
             day = local_date(int(rows.time[-1]), pump.site.zone)
             raise UserError(f"{pump.id} has readings dated {day}, in the future. Check the dates. Nothing was stored.")
         layout = Layout(tuple(Channel(pump.id, signal, pump.units[signal]) for signal in rows.values))
-        added += minutes.add(db, layout, rows.time, np.column_stack(list(rows.values.values())))
+        if new := minutes.add(db, layout, rows.time, np.column_stack(list(rows.values.values()))):
+            published.note_import(db, pump.id, int(rows.time[0]), int(rows.time[-1]) + 1)
+            added += new
     return added

@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+from collections.abc import Callable
 from contextlib import AsyncExitStack, closing, suppress
 from functools import partial
 
@@ -13,8 +14,10 @@ from slurrywatch.agent.faults import retried_later
 from slurrywatch.agent.keeper import Keeper, prepare_store
 from slurrywatch.agent.pace import Pace, Stopping
 from slurrywatch.agent.recorder import Recorder
+from slurrywatch.agent.reporter import Reporter
 from slurrywatch.agent.sampler import Sampler, tick_of
 from slurrywatch.agent.supervisor import Job, supervise
+from slurrywatch.agent.systemd import keep_systemd_told
 from slurrywatch.config.root import Config
 from slurrywatch.sinks import points
 from slurrywatch.sinks.base import Sink
@@ -30,7 +33,9 @@ log = logging.getLogger(__name__)
 _FLUSH_SECONDS = 4.0
 
 
-async def run_agent(config: Config, stop: asyncio.Event, status: AgentStatus | None = None) -> None:
+async def run_agent(
+    config: Config, stop: asyncio.Event, status: AgentStatus | None = None, on_start: Callable[[], None] | None = None
+) -> None:
     """Runs until `stop` is set. Only a bad config, a taken port, another agent or an unusable store ends it sooner."""
     status, connections = status or AgentStatus(), endpoints(config)
     tick, pace = tick_of(connections), Pace()
@@ -59,8 +64,12 @@ async def run_agent(config: Config, stop: asyncio.Event, status: AgentStatus | N
             **{f"Polling {poller.health.name}": poller.run for poller in sampler.pollers},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},
             **alert_jobs(config, status, worker),
+            **Reporter(config, unsynced("reporter"), status, pace).jobs,
+            "Telling systemd": partial(keep_systemd_told, status),
         }
         log.info("Monitoring %d pump(s). The local page is at %s", len(config.monitored), address)
+        if on_start:
+            on_start()
         try:
             await _run_until(stop, jobs, status)
         finally:

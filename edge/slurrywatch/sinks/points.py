@@ -2,23 +2,37 @@
 
 Numbers are always floats, since one integer would fix a field's type for good. Whatever can be revised is
 a field, as a changed tag would make a second point.
+
+A rewritten point keeps the fields that it leaves out, and no way to delete works on every server. So a point that can
+lose fields names them in `unknown`, and an event that is gone is `withdrawn`.
 """
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 
-from slurrywatch.condition.day import day_start
-from slurrywatch.condition.results import Event, Values
+from slurrywatch.condition.columns import DAILY_COLUMNS
+from slurrywatch.condition.results import Column, Event, Values
 from slurrywatch.config.site import SiteConfig
-from slurrywatch.store.results import Changes
 
 CHANNEL = "influxdb"
+
+UNKNOWN = Column("unknown", "text", "The fields that have no value now, each between commas")
+LIMIT = Column("head_loss_limit_pct", "%", "The pump's `head_loss_limit`")
+OPEN = Column("open", "", "1 until it ends, then 0")
+END = Column("end_ms", "ms", "Its end since 1970 UTC; while it is open, its own time")
+EVENT_COLUMNS = (
+    Column("message", "text", "What was found"),
+    OPEN,
+    END,
+    Column("withdrawn", "", "1 if a later analysis no longer finds it, else 0"),
+)
 
 _TAG_ESCAPES = str.maketrans({",": r"\,", "=": r"\=", " ": r"\ "})
 _TEXT_ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\n": " ", "\r": " "})
 
 
 def line(measurement: str, tags: Mapping[str, str], fields: Values, time: int) -> str:
-    """Fields must be finite. The config admits no backslash or line break in a tag."""
+    """Fields must be finite. Tags must come from the config or through `as_tag`."""
     tag_text = "".join(f",{key}={value.translate(_TAG_ESCAPES)}" for key, value in sorted(tags.items()) if value)
     field_text = ",".join(
         f'{key}="{value.translate(_TEXT_ESCAPES)}"' if isinstance(value, str) else f"{key}={float(value)!r}"
@@ -27,16 +41,39 @@ def line(measurement: str, tags: Mapping[str, str], fields: Values, time: int) -
     return f"{measurement}{tag_text} {field_text} {time}"
 
 
+def as_tag(text: str) -> str:
+    """Line protocol cannot carry a line break in a tag, nor a backslash in every place."""
+    return re.sub(r"[\x00-\x1f\\]", "_", text)
+
+
+def with_unknown(values: Values, columns: Iterable[Column]) -> Values:
+    return {**values, UNKNOWN.name: "".join(f",{name}" for name, *_ in columns if name not in values) + ","}
+
+
+def pump_tags(site: SiteConfig, pump: str) -> dict[str, str]:
+    return {"site": site.name, "pump": pump}
+
+
 def sample_line(site: SiteConfig, pump: str, time: int, values: Values) -> str:
-    return line("pump_sample", {"site": site.name, "pump": pump}, values, time)
+    return line("pump_sample", pump_tags(site, pump), values, time)
 
 
-def result_lines(site: SiteConfig, pump: str, changes: Changes) -> list[str]:
-    tags = {"site": site.name, "pump": pump}
-    days = [line("pump_daily", tags, day.values, day_start(day.date, site.zone)) for day in changes.days]
-    return days + [_event_line(tags, event) for event in changes.events]
+def day_line(tags: Mapping[str, str], time: int, values: Values) -> str:
+    """With no values, it withdraws the day."""
+    return line("pump_daily", tags, with_unknown(values, (*DAILY_COLUMNS, LIMIT)), time)
 
 
-def _event_line(tags: dict[str, str], event: Event) -> str:
+def event_line(tags: Mapping[str, str], event: Event) -> str:
     fields: Values = {"message": event.message, "open": event.end is None, "end_ms": event.end or event.start}
-    return line("pump_event", {**tags, "kind": event.kind, "signal": event.signal}, fields, event.start)
+    return _event_line(tags, *event.key, fields | {"withdrawn": 0})
+
+
+def withdrawal_line(tags: Mapping[str, str], time: int, kind: str, signal: str) -> str:
+    """Of an event or, with no kind, of a day."""
+    if not kind:
+        return day_line(tags, time, {})
+    return _event_line(tags, time, kind, signal, {"message": "Withdrawn.", "open": 0, "end_ms": time, "withdrawn": 1})
+
+
+def _event_line(tags: Mapping[str, str], time: int, kind: str, signal: str, fields: Values) -> str:
+    return line("pump_event", {**tags, "kind": kind, "signal": signal}, fields, time)

@@ -3,7 +3,7 @@
 A released version is never edited: add a migration, whose position is the store's `user_version`.
 """
 
-from slurrywatch.store import alarms
+from slurrywatch.store import alarms, published
 
 _VERSION_1 = (
     # JSON [[pump, signal, unit], ...]: what each number in a frame or minute is.
@@ -58,6 +58,7 @@ _VERSION_1 = (
         id INTEGER PRIMARY KEY, channel TEXT NOT NULL, time INTEGER NOT NULL, reason TEXT NOT NULL,
         item TEXT NOT NULL)""",
     *alarms.SCHEMA,
+    *published.SCHEMA,
 )
 
 MIGRATIONS = (_VERSION_1,)

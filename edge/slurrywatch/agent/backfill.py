@@ -1,0 +1,46 @@
+"""Sends imported history as `pump_sample` points, newest first, and again when a pump's settings change."""
+
+import hashlib
+
+import numpy as np
+
+from slurrywatch.condition.live import live_values
+from slurrywatch.condition.samples import DAY, MINUTE, run_starts
+from slurrywatch.config.conversion import MonitoredPump
+from slurrywatch.config.root import Config
+from slurrywatch.sinks import points
+from slurrywatch.store import minutes, outbox, published
+from slurrywatch.store.database import Database, transaction
+from slurrywatch.store.published import Imported
+
+_EVERY = 15 * MINUTE
+_AT_ONCE = 14 * DAY
+
+
+def settings_marks(config: Config) -> dict[str, str]:
+    """For each pump, a digest of what its points depend on and of where they go."""
+    where = config.site, config.influxdb and (config.influxdb.url, config.influxdb.bucket)
+    texts = {pump.id: repr((pump.settings, where)) for pump in config.monitored.values()}
+    return {pump: hashlib.sha256(text.encode()).hexdigest()[:16] for pump, text in texts.items()}
+
+
+def unsent(db: Database, marks: dict[str, str]) -> list[Imported]:
+    spans = (span for span in published.imported(db) if span.pump in marks)
+    spans = (s if s.sent_as == marks[s.pump] else s._replace(sent_from=s.end, sent_as=marks[s.pump]) for s in spans)
+    return [span for span in spans if span.sent_from > span.start]
+
+
+def queue_portion(db: Database, pump: MonitoredPump, span: Imported, now: int) -> Imported:
+    """Gives the span as it then stands. The points can be revised, so they queue in order."""
+    start = max((span.sent_from - _AT_ONCE) // _EVERY * _EVERY, span.start)
+    lines = []
+    for chunk in minutes.read(db, pump, start, span.sent_from):
+        firsts = chunk.time[run_starts(chunk.time // _EVERY)]
+        rows = chunk[np.isin(chunk.time, firsts)]
+        found = zip(rows.time.tolist(), live_values(pump.model, rows), strict=True)
+        lines += [points.sample_line(pump.site, pump.id, *row) for row in found]
+    span = span._replace(sent_from=start)
+    with transaction(db):
+        outbox.put(db, points.CHANNEL, lines, now)
+        published.note_sent(db, span)
+    return span
