@@ -1,4 +1,4 @@
-"""The recorder under a clock that misbehaves. True time is what the readings themselves say."""
+"""The recorder under a clock or a store that misbehaves. True time is what the readings themselves say."""
 
 import logging
 from datetime import date, datetime
@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from slurrywatch.agent import recorder
 from slurrywatch.agent.analysis import refresh
 from slurrywatch.agent.digest import digest
 from slurrywatch.agent.recorder import Recorder
@@ -114,6 +115,19 @@ async def test_a_fast_clock_that_is_set_back_overwrites_nothing(box):
     await box.run(HOUR)
     assert (await box.store.call(rows, "minutes"))[:60] == before
     assert (await box.errors(), await box.lost()) == ([2 * MINUTE] * 180 + [0] * 174, 6)
+
+
+async def test_frames_beyond_the_memory_limit_are_counted(box, monkeypatch):
+    monkeypatch.setattr(recorder, "_HELD_BYTES", 20_000)
+    await box.store.call(lambda db: db.execute("PRAGMA query_only = ON"))
+    for frame in polls(box.plant, box.layout, 100, TICK / 1000):
+        box.recorder.add(frame, 0)
+        assert not await box.recorder.flush()
+    assert "cannot be stored" in box.status.faults["recording"]
+    await box.store.call(lambda db: db.execute("PRAGMA query_only = OFF"))
+    assert await box.recorder.flush()
+    stored = await box.store.call(frames.count)
+    assert (30 < stored < 50, stored + await box.lost(), box.status.faults) == (True, 100, {})
 
 
 async def test_a_future_date_that_was_mended_while_the_agent_was_down(box):

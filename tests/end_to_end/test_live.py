@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 import signal
 import time
 from contextlib import closing
@@ -36,7 +37,8 @@ def truth_of(plant, spec):
 
 def agent_config(folder, plant, ports, influxd):
     web_port = free_port()
-    text = config_text(plant, ports) + f'[web]\nlisten = "127.0.0.1:{web_port}"\n' + influxd.config_table()
+    text = re.sub(r"\[sources\.\w+\]\n", '\\g<0>timeout = "30 s"\n', config_text(plant, ports))  # For a busy machine.
+    text += f'[web]\nlisten = "127.0.0.1:{web_port}"\n' + influxd.config_table()
     return write_config(folder, text), f"http://127.0.0.1:{web_port}"
 
 

@@ -1,4 +1,6 @@
+import shutil
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
@@ -61,8 +63,9 @@ def test_the_cap_takes_raw_polls_then_waiting_samples_and_nothing_else(tmp_path,
     ordered = db.execute("SELECT * FROM outbox WHERE NOT samples").fetchall()
     assert trim(db, config, space.used_bytes(db) - 1e6) == retention.Trimmed()
     assert 1 < frames.count(db) < 36_000
-    assert trim(db, config, 0) == retention.Trimmed(dropped_samples=3600, over_cap=True)
-    assert (frames.count(db), read_counters(db, 0).channel("influxdb").dropped) == (1, 3600)
+    samples = 3600 + 97 + 1  # Live points, a drawing of the curves, and the pump's status.
+    assert trim(db, config, 0) == retention.Trimmed(dropped_samples=samples, over_cap=True)
+    assert (frames.count(db), read_counters(db, 0).channel("influxdb").dropped) == (1, samples)
     assert ([rows(db, table) for table in ("days", "work", "minutes")], rows(db, "outbox")) == (kept, ordered)
 
 
@@ -71,6 +74,19 @@ def test_the_file_shrinks_after_a_lowered_cap(tmp_path, db):
     db.execute("INSERT INTO outbox VALUES (NULL, 'influxdb', 1, 0, 1, zeroblob(30000000))")
     trim(db, config, 1e6)
     assert pragma(db, "page_count") * pragma(db, "page_size") < 5e6
+
+
+def test_a_disk_that_others_fill_costs_raw_polls_and_frees_the_reserve(tmp_path, db, monkeypatch):
+    _, config = polled(tmp_path, db, 6000)
+    space.keep_ballast(db)
+    kept, held = (rows(db, "minutes"), rows(db, "outbox")), (tmp_path / "reserve").stat().st_blocks * 512
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(total=10**10, free=0))
+    space.keep_ballast(db)
+    trim(db, config)
+    assert (held >= 8e6, (tmp_path / "reserve").exists()) == (True, False)
+    assert (frames.count(db), (rows(db, "minutes"), rows(db, "outbox"))) == (1, kept)
+    with pytest.raises(space.NoRoomError):
+        space.require_room(db, reserves=1)
 
 
 def expired_pump(tmp_path, db, logged):

@@ -1,5 +1,6 @@
 import random
 import shutil
+import sqlite3
 from contextlib import closing
 
 import pytest
@@ -9,7 +10,7 @@ from slurrywatch.agent.digest import digest
 from slurrywatch.agent.keeper import prepare_store
 from slurrywatch.condition.results import Work, WorkKind
 from slurrywatch.store import frames, incidents, outbox, results, salvage, work
-from slurrywatch.store.database import FILE_NAME, open_store
+from slurrywatch.store.database import FILE_NAME, DamagedStoreError, open_store
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import PumpSpec
@@ -53,7 +54,7 @@ def overwrite(path, page, seed=0):
 def salvaged(config):
     salvage.salvage(config.site.state_dir, config.site.zone, 0)
     with closing(open_store(config.site.state_dir)) as db:
-        assert salvage.find_damage(db) is None
+        salvage.require_sound(db)
         assert outbox.backlog(db, "mail").items == len(rows(db, "outbox"))
         return contents(db), incidents.recent(db, 0)[salvage.INCIDENT]
 
@@ -76,8 +77,8 @@ def test_bad_leaf_pages_cost_only_their_own_rows(copy, seed):
     leaves = [page for page, kind in enumerate(path.read_bytes()[::PAGE]) if page > 50 and kind in (10, 13)]
     for page in random.Random(seed).sample(leaves, 4):
         overwrite(path, page, seed)
-    with closing(open_store(path.parent)) as db:
-        assert salvage.find_damage(db)
+    with closing(open_store(path.parent)) as db, pytest.raises((DamagedStoreError, sqlite3.DatabaseError)):
+        salvage.require_sound(db)
     after, message = salvaged(config)
     lost = {table: len(before[table] - after[table]) for table in TABLES}
     assert all(after[table] <= before[table] for table in TABLES)

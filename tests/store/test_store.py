@@ -41,8 +41,8 @@ def test_an_interval_is_given_once_and_only_when_it_is_finished(db):
 
 
 def test_an_interval_longer_than_one_batch_stays_whole(db):
-    poll(db, range(50_000))
-    assert [take(db, interval=20_000_000) for _ in range(3)] == [[9999.5], [29999.5], []]
+    poll(db, range(70_000))
+    assert [take(db, interval=30_000_000) for _ in range(3)] == [[14999.5], [44999.5], []]
 
 
 def test_a_failed_transaction_gives_the_interval_again(db):

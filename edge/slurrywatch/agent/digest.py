@@ -16,8 +16,8 @@ from slurrywatch.store.frames import Means
 from slurrywatch.store.worker import StoreWorker
 
 _MINUTES = "minutes"
-# Live values cost nearly as much for one row as for twenty, so a large plant works them out in lots.
-_PERIOD_PER_PUMP = 20
+# A pump's first row of live values costs as much as the next fifteen, so a large plant works them out in lots.
+_PERIOD_PER_PUMP = 40  # ms
 
 
 def readers(config: Config) -> list[str]:

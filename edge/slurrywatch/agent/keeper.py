@@ -86,7 +86,7 @@ class Keeper:
     async def _check(self) -> None:
         try:
             while True:
-                self._checker.damage = await self._checker.call(salvage.find_damage)
+                await self._checker.call(salvage.require_sound)
                 await asyncio.sleep(_CHECK_EVERY)
         finally:
             self._checker.interrupt()

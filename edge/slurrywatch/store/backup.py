@@ -8,7 +8,7 @@ from pathlib import Path
 
 from slurrywatch.errors import RunError, UserError
 from slurrywatch.store.database import FILE_NAME, DamagedStoreError, connect_existing, is_damage, refuse_newer
-from slurrywatch.store.salvage import find_damage
+from slurrywatch.store.salvage import require_sound
 
 
 def back_up(state_dir: Path, target: Path) -> None:
@@ -36,8 +36,7 @@ def _copy(source: Path, copy: Path) -> Path:
     with closing(connect_existing(source)) as db, closing(sqlite3.connect(copy)) as copied:
         db.backup(copied)
         copied.execute("PRAGMA journal_mode = DELETE")  # One file, which opens on read-only media too.
-        if damage := find_damage(copied):
-            raise DamagedStoreError(damage)
+        require_sound(copied)
     _sync(copy)
     return copy
 

@@ -18,7 +18,7 @@ from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.layouts import Layout, layout_id, load_layout
 
 _SELECT = "SELECT time, layout, readings, qualities FROM frames"
-_BYTES_AT_ONCE = 500_000
+_BYTES_AT_ONCE = 1_000_000
 _MOST_IN_AN_INTERVAL = 100_000  # Above the longest interval at the fastest poll.
 
 

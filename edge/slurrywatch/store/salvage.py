@@ -13,9 +13,9 @@ from slurrywatch.condition.day import day_end, day_start
 from slurrywatch.store import incidents, seals, space
 from slurrywatch.store.database import (
     FILE_NAME,
+    DamagedStoreError,
     Database,
     connect_existing,
-    is_damage,
     open_store,
     pragma,
     sync_commits,
@@ -166,12 +166,8 @@ def _seal_days_without_minutes(db: Database, zone: tzinfo) -> None:
             seals.seal(db, pump, span[-1])
 
 
-def find_damage(db: Database) -> str | None:
-    """Reads every page."""
-    try:
-        finding = str(db.execute("PRAGMA quick_check(1)").fetchone()[0])
-    except sqlite3.DatabaseError as error:
-        if not is_damage(error):
-            raise
-        return str(error)
-    return None if finding == "ok" else finding.splitlines()[-1]
+def require_sound(db: Database) -> None:
+    """Reads every page, and raises an error that `is_damage` recognises."""
+    finding = str(db.execute("PRAGMA quick_check(1)").fetchone()[0])
+    if finding != "ok":
+        raise DamagedStoreError(finding.splitlines()[-1])
