@@ -1,0 +1,74 @@
+"""What surrounds the panels: layout, variables, annotations and links."""
+
+from collections.abc import Sequence
+
+from grafana.generator.queries import CHOSEN, DATASOURCE, SITE, quoted, target
+from slurrywatch.condition.results import Json
+
+_WIDTH = 24
+_TAG = "slurrywatch"
+
+
+def dashboard(
+    name: str,
+    title: str,
+    span: tuple[str, str],
+    variables: Sequence[Json],
+    rows: Sequence[tuple[int, Sequence[Json]]],
+    annotations: Sequence[Json] = (),
+) -> Json:
+    """Each row has a height, and panels that share its width."""
+    panels: list[Json] = []
+    top = 0
+    for height, row in rows:
+        width = _WIDTH // len(row)
+        for index, panel in enumerate(row):
+            place = {"x": index * width, "y": top, "w": width, "h": height}
+            panels.append({"id": len(panels) + 1, "gridPos": place, **panel})
+        top += height
+    link = {"type": "dashboards", "title": "", "tags": [_TAG], "includeVars": True, "keepTime": False}
+    return {
+        "uid": f"slurrywatch-{name}",
+        "title": title,
+        "tags": [_TAG],
+        "schemaVersion": 42,
+        "timezone": "browser",
+        "graphTooltip": 1,
+        "refresh": "5m",
+        "time": {"from": span[0], "to": span[1]},
+        "links": [link | {"asDropdown": False, "targetBlank": False, "icon": "dashboard", "tooltip": ""}],
+        "templating": {"list": list(variables)},
+        "annotations": {"list": list(annotations)},
+        "panels": panels,
+    }
+
+
+def site_and_pump(*, several: bool) -> list[Json]:
+    return [_variable("site", "", several), _variable("pump", f" WHERE {SITE}", several)]
+
+
+def _variable(tag: str, where: str, several: bool) -> Json:
+    everything = {"allValue": ".*", "current": {"text": "All", "value": "$__all"}}
+    return {
+        "type": "query",
+        "name": tag,
+        "label": tag.capitalize(),
+        "datasource": DATASOURCE,
+        "query": f'SHOW TAG VALUES FROM "pump_status" WITH KEY = "{tag}"{where}',
+        "refresh": 1,
+        "sort": 1,
+        "multi": several,
+        "includeAll": several,
+        **(everything if several else {}),
+    }
+
+
+def annotation(name: str, hue: str, measurement: str, where: str, *, shown: bool = True) -> Json:
+    """There is no earliest time, since what began before the range may reach into it."""
+    query = f'SELECT {quoted("message", "kind", "end_ms")} FROM "{measurement}" WHERE {CHOSEN} AND {where}'
+    columns = {"textColumn": "message", "tagsColumn": "kind", "timeEndColumn": "end_ms"}
+    settings = target(f"{query} AND time <= ${{__to}}ms ORDER BY time DESC LIMIT 1000")
+    del settings["resultFormat"]
+    settings |= {"refId": "Anno", "fromAnnotations": True, "textEditor": True}
+    settings |= {key: f"{measurement}.{column}" for key, column in columns.items()}
+    return {"name": name, "enable": shown, "iconColor": hue, "datasource": DATASOURCE, "target": settings}

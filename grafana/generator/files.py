@@ -1,0 +1,16 @@
+"""Every dashboard, as the text of its file."""
+
+import json
+from pathlib import Path
+
+from grafana.generator import agents, fleet, performance, wear
+
+FOLDER = Path(__file__).parents[1] / "dashboards"
+
+
+def dashboard_files() -> dict[str, str]:
+    boards = (module.build() for module in (fleet, wear, performance, agents))
+    return {
+        f"{board['uid'].removeprefix('slurrywatch-')}.json": json.dumps(board, indent=1, ensure_ascii=False) + "\n"
+        for board in boards
+    }

@@ -1,0 +1,108 @@
+"""The kinds of panel, and how their fields look."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
+
+from grafana.generator.queries import DATASOURCE
+from slurrywatch.condition.results import Json
+
+# Without it, Grafana takes an XY chart for the old format and wrecks its options.
+PLUGIN_VERSION = "12.4.0"
+HIDDEN = {"legend": True, "tooltip": False, "viz": False}
+DASHED = {"fill": "dash", "dash": [8, 6]}
+
+_MINUTE = 60_000
+DAILY = {"insertNulls": 36 * 60 * _MINUTE, "showPoints": "auto", "lineWidth": 2}  # A missing day is a gap.
+DAILY_BARS = {"drawStyle": "bars", "barAlignment": 1, "fillOpacity": 80, "stacking": {"mode": "normal", "group": "A"}}
+SAMPLED = {"spanNulls": 20 * _MINUTE}  # Imported history has a point every quarter of an hour.
+
+_LEGEND = {"showLegend": True, "displayMode": "list", "placement": "bottom", "calcs": []}
+
+
+class Cell(NamedTuple):
+    """A column of a table."""
+
+    field: str
+    title: str
+    look: Mapping[str, Any] = {}
+
+
+def override(name: str, look: Mapping[str, Any]) -> Json:
+    properties = [{"id": key, "value": value} for key, value in look.items()]
+    return {"matcher": {"id": "byName", "options": name}, "properties": properties}
+
+
+def colour(name: str) -> Json:
+    return {"color": {"mode": "fixed", "fixedColor": name}}
+
+
+def number(unit: str, decimals: int = 0) -> Json:
+    return {"unit": unit, "decimals": decimals}
+
+
+def words(states: Mapping[str, tuple[str, str]]) -> Json:
+    """Each value's text and colour."""
+    options = {key: {"text": text, "color": hue, "index": i} for i, (key, (text, hue)) in enumerate(states.items())}
+    return {"mappings": [{"type": "value", "options": options}]}
+
+
+def timeseries(
+    title: str, about: str, unit: str, style: Json, targets: Sequence[Json], overrides: Sequence[Json] = ()
+) -> Json:
+    options = {"legend": _LEGEND, "tooltip": {"mode": "multi", "sort": "desc"}}
+    defaults = {"unit": unit, "color": {"mode": "palette-classic"}, "custom": style}
+    return _panel("timeseries", title, about, targets, options, defaults, overrides)
+
+
+def state_timeline(title: str, about: str, query: Json, states: Mapping[str, tuple[str, str]], style: Json) -> Json:
+    options = {"mergeValues": True, "showValue": "auto", "alignValue": "left", "rowHeight": 0.9, "perPage": 20}
+    tips = {"legend": {**_LEGEND, "showLegend": False}, "tooltip": {"mode": "single", "sort": "none"}}
+    defaults = {**colour("gray"), **words(states), "custom": {"fillOpacity": 80, "lineWidth": 0, **style}}
+    return _panel("state-timeline", title, about, [query], options | tips, defaults, [])
+
+
+def table(title: str, about: str, query: Json, cells: Sequence[Cell], worst_by: str | None = None) -> Json:
+    """The column `worst_by` sorts the rows, highest first. It and the time are hidden unless they are cells."""
+    shown = [cell.field for cell in cells]
+    hidden = {name: True for name in ("Time", worst_by) if name and name not in shown}
+    order = {"indexByName": {name: index for index, name in enumerate(shown)}, "excludeByName": hidden}
+    steps: list[Json] = [{"id": "sortBy", "options": {"sort": [{"field": worst_by, "desc": True}]}}] if worst_by else []
+    steps.append({"id": "organize", "options": {**order, "renameByName": {}}})
+    defaults = {"noValue": "–", "custom": {"align": "auto", "cellOptions": {"type": "auto"}, "inspect": False}}
+    overrides = [override(cell.field, {"displayName": cell.title, **cell.look}) for cell in cells]
+    panel = _panel("table", title, about, [query], {"showHeader": True, "cellHeight": "sm"}, defaults, overrides)
+    return panel | {"transformations": steps}
+
+
+def xy_chart(
+    title: str, about: str, query: Json, series: Mapping[str, tuple[str, str]], overrides: Sequence[Json]
+) -> Json:
+    """Each series is an x and a y of the one query, so an absent curve cannot shift the others' frames."""
+    entries = [
+        {"name": {"fixed": name}, "frame": _matching("byIndex", 0)}
+        | {"x": _matching("byName", x), "y": _matching("byName", y)}
+        for name, (x, y) in series.items()
+    ]
+    options = {"mapping": "manual", "series": entries, "legend": _LEGEND, "tooltip": {"mode": "single", "sort": "none"}}
+    style = {"show": "lines", "lineWidth": 2, "pointSize": {"fixed": 5}, "pointShape": "circle", "fillOpacity": 50}
+    defaults = {"color": {"mode": "palette-classic"}, "custom": style}
+    return _panel("xychart", title, about, [query], options, defaults, overrides)
+
+
+def _matching(kind: str, wanted: str | int) -> Json:
+    return {"matcher": {"id": kind, "options": wanted}}
+
+
+def _panel(
+    kind: str, title: str, about: str, targets: Sequence[Json], options: Json, defaults: Json, overrides: Sequence[Json]
+) -> Json:
+    return {
+        "type": kind,
+        "title": title,
+        "description": about,
+        "pluginVersion": PLUGIN_VERSION,
+        "datasource": DATASOURCE,
+        "targets": [{"refId": chr(ord("A") + index), **target} for index, target in enumerate(targets)],
+        "options": options,
+        "fieldConfig": {"defaults": defaults, "overrides": list(overrides)},
+    }

@@ -1,0 +1,52 @@
+"""InfluxQL, the one query language of InfluxDB 1, 2 and 3."""
+
+from slurrywatch.condition.health import FRESH_DAYS
+from slurrywatch.condition.results import Json
+
+DATASOURCE = {"type": "influxdb", "uid": "slurrywatch"}
+
+SITE = '"site" =~ /^${site:regex}$/'
+PUMP = '"pump" =~ /^${pump:regex}$/'
+CHOSEN = f"{SITE} AND {PUMP}"
+# A day is stamped with its start, which a short range does not reach.
+DAYS = "time > ${__from}ms - 2d AND time <= ${__to}ms"
+# A long range must not read months of frequent points.
+LAST_MONTH = "$timeFilter AND time > ${__to}ms - 31d"
+LAST_MONTH_NOTE = "It shows the last 31 days of the range at most."
+FRESH = f"time > now() - {FRESH_DAYS}d AND time <= now()"
+
+
+def target(query: str, alias: str | None = None) -> Json:
+    """Time series named by `alias`, or without one a table."""
+    shape = {"resultFormat": "time_series", "alias": alias} if alias else {"resultFormat": "table"}
+    return {"datasource": DATASOURCE, "rawQuery": True, "query": query, **shape}
+
+
+def quoted(*names: str) -> str:
+    return ", ".join(f'"{name}"' for name in names)
+
+
+def is_known(field: str) -> str:
+    """Leaves out a value that a later analysis has withdrawn."""
+    return f'"unknown" !~ /,{field},/'
+
+
+def daily(field: str, alias: str) -> Json:
+    where = f"{CHOSEN} AND {DAYS} AND {is_known(field)}"
+    return target(f'SELECT "{field}" FROM "pump_daily" WHERE {where} GROUP BY "site", "pump"', alias)
+
+
+def forecast(field: str, alias: str) -> Json:
+    return target(f'SELECT "{field}" FROM "pump_forecast" WHERE {CHOSEN} AND time > now() AND {is_known(field)}', alias)
+
+
+def bucketed(value: str, measurement: str, where: str, alias: str, *tags: str) -> Json:
+    groups = ", ".join(filter(None, ["time($__interval)", quoted(*tags)]))
+    query = f'SELECT {value} AS "value" FROM "{measurement}" WHERE {where} AND {LAST_MONTH}'
+    return target(f"{query} GROUP BY {groups} fill(null)", alias)
+
+
+def newest(fields: list[str], measurement: str, where: str, *tags: str) -> Json:
+    """Each series' last point as a whole. `last()` would fill its gaps from older points."""
+    query = f'SELECT {quoted(*fields)} FROM "{measurement}" WHERE {where}'
+    return target(f"{query} GROUP BY {quoted(*tags)} ORDER BY time DESC LIMIT 1")

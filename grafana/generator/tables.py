@@ -1,0 +1,50 @@
+"""The tables and columns that more than one dashboard shows."""
+
+from grafana.generator.panels import Cell, number, table, words
+from grafana.generator.queries import CHOSEN, FRESH, SITE, newest
+from slurrywatch.condition.health import FRESH_DAYS, State
+from slurrywatch.condition.results import Json
+
+FILLED = {"custom.cellOptions": {"type": "color-background"}}
+PROSE = {"custom.wrapText": True, "custom.minWidth": 360}
+AGO = {"unit": "dateTimeFromNow"}
+SITE_CELL = Cell("site", "Site")
+
+_HUES = {State.LIMIT: "red", State.WARNING: "orange", State.CHECK: "yellow", State.HEALTHY: "green"}
+_CHOICE = "var-site=${__data.fields.site:percentencode}&var-pump=${__data.fields.pump:percentencode}"
+_LINKS = [{"title": name.capitalize(), "url": f"/d/slurrywatch-{name}?{_CHOICE}"} for name in ("wear", "performance")]
+PUMP_CELL = Cell("pump", "Pump", {"links": _LINKS})
+
+
+def standings(title: str) -> Json:
+    health = words({state: (state.label, _HUES.get(state, "gray")) for state in State})
+    cells = [
+        Cell("health", "Health", health | FILLED),
+        Cell("days_to_limit", "Days to limit", number("none")),
+        Cell("head_loss_pct", "Head loss", number("percent", 1)),
+        Cell("efficiency_loss_pct", "Efficiency loss", number("percent", 1)),
+        Cell("wear_waste_kwh_day", "Waste by wear", number("suffix:kWh/d")),
+        Cell("waste_kwh_day", "All waste", number("suffix:kWh/d")),
+        Cell("open_alerts", "Open alerts", number("none")),
+        Cell("verdict", "What to do", PROSE),
+    ]
+    query = newest([*(cell.field for cell in cells), "urgency"], "pump_status", f"{CHOSEN} AND {FRESH}", "site", "pump")
+    about = f"As of now, whatever the range. A pump whose agent has been silent for {FRESH_DAYS} days is left out."
+    return table(title, about, query, [SITE_CELL, PUMP_CELL, *cells, Cell("Time", "Judged", AGO)], "urgency")
+
+
+def agents() -> Json:
+    cells = [
+        Cell("pumps", "Pumps"),
+        Cell("sources_offline", "Sources offline"),
+        Cell("faults", "Own faults"),
+        Cell("backlog_points", "Points waiting"),
+        Cell("dropped_points", "Points dropped"),
+        Cell("rejected_points", "Points refused"),
+        Cell("lost_polls", "Polls lost"),
+        Cell("free_bytes", "Free disk", number("decbytes", 1)),
+        Cell("version", "Version"),
+    ]
+    query = newest([cell.field for cell in cells], "agent_health", f"{SITE} AND time <= now()", "site")
+    about = "Each agent's last report, whatever the range. One that runs reports every 30 s."
+    return table("Agents", about, query, [SITE_CELL, Cell("Time", "Last heard", AGO), *cells], "sources_offline")
