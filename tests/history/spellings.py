@@ -51,12 +51,15 @@ CHOICES = {
     "name": {
         "plain": str,
         "lower": str.lower,
+        "underscore": lambda tag: tag.replace("-", "_"),
+        "nul after": lambda tag: f"{tag}\0",
         "spaced": lambda tag: f"  {tag} ",
         "with unit": lambda tag: f"{tag} [{UNITS[tag].replace('m3', 'm³')}]",
     },
     "shape": {
         "plain": lambda header, rows: header + rows,
         "titled": lambda header, rows: ["Mühle 2", ["Exported", "2025-11-03 08:00"], "", *header, *rows],
+        "settings above": lambda header, rows: [["Parameter", "Value"], ["Rows", "45000"], *header, *rows],
         "newest first": lambda header, rows: header + rows[::-1],
         "blank rows": lambda header, rows: [*header, "", *rows[:9], "  ", [""] * 7, *rows[9:], "", ""],
         "blank columns": lambda header, rows: [["", *row[:3], "", *row[3:], ""] for row in header + rows],

@@ -50,7 +50,7 @@ def scaled(tag, factor):
 
 def test_missing_columns_list_their_near_matches(tmp_path):
     message = refusal(tmp_path, wide(header=["Time", "FT101.PV", "PT-120", *TAGS[2:]]))
-    assert '"FT-101" (pumps.P-101.signals.flow): did you mean' in message
+    assert '"FT-101" (pumps.P-101.signals.flow): did you mean "FT101.PV"' in message
     assert '"PT-102" (pumps.P-101.signals.discharge_pressure): did you mean "PT-120"' in message
 
 
@@ -75,7 +75,7 @@ def test_a_stated_unit_that_disagrees_is_an_error_wherever_it_stands(tmp_path):
     [
         ("FT-101", 4.403, "", "efficiency is typically 3", '"gpm" rather than "m3/h"'),
         ("FT-101", 1 / 3600, "", "flow is typically 1 m3/h", '"m3/s" rather than "m3/h"'),
-        ("ST-101", 10, CURVE, "10 times the curve's", 'speed ("ST-101")'),
+        ("ST-101", 10, CURVE, "10 times the curve's", 'speed ("ST-101") logged 10 times too large'),
         ("ST-101", 50 / 400, CURVE, "speed is typically 4", '"Hz" rather than "rpm"'),
         ("PT-102", 1000, "", "discharge pressure is typically", '"Pa" rather than "kPa"'),
         ("DT-101", 1000, "", "density is typically 1,5", '"kg/m3" rather than "SG"'),
@@ -152,6 +152,14 @@ def test_a_sonar_meters_quality_figure_is_no_quality_code(tmp_path):
     header, *rows = wide()
     path = save(tmp_path / "h.csv", [[*header, "FT-101 Quality", "Status"], *([*row, 0.8, "Running"] for row in rows)])
     np.testing.assert_array_equal(read(tmp_path, path)[0], as_table())
+
+
+def test_tags_that_look_like_dates_and_a_sheet_that_is_not_used(tmp_path):
+    sheets = {"A": [["", *(f"21-{tag[0]}IT-{tag[3:]}" for tag in TAGS)], *typed()], "B": typed()}
+    config = re.sub(r'"(\w)T-', r'"21-\1IT-', CONFIG)
+    table, notes = read(tmp_path, save_workbook(tmp_path / "h.xlsx", sheets), config=config)
+    np.testing.assert_array_equal(table, as_table())
+    assert 'sheet "B": the table at line 1 has none' in notes
 
 
 def test_two_things_under_one_name_are_refused(tmp_path):

@@ -28,8 +28,8 @@ def text_blocks(
     first = next(pieces, b"")
     page = _CodePage(encoding, expected)
     for block in _whole_lines(name, _single_bytes(chain([first], pieces), wide_encoding(first))):
-        text = page.decode(block).replace("\ufeff", "").rstrip("\0\x1a")
-        if text.count("\0", 0, 2000) > 10:
+        text = page.decode(block).replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
+        if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 10:
             raise UserError(f"{name} is not a text file. Export the table as CSV, xlsx or Parquet.")
         yield text
 

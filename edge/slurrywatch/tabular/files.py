@@ -12,7 +12,7 @@ from typing import BinaryIO
 from slurrywatch.errors import UserError
 from slurrywatch.tabular import limits
 
-_PIECE = 2**21
+_PIECE = 2**22
 _GZIP = b"\x1f\x8b"
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as .xlsx or CSV",

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import polars as pl
 
 from slurrywatch.sources.history import names
-from slurrywatch.sources.history.dates import stated_offset
+from slurrywatch.sources.history.dates import MONTH_STARTS, stated_offset
 from slurrywatch.sources.history.times import plain_numbers
 from slurrywatch.tabular.cells import Row
 
-_WORD = r"[^\W\d_]{3,10}\.?"
+_WORD = rf"(?i:{'|'.join(MONTH_STARTS)})[a-zA-Zçéèû]{{0,7}}\.?"
 _DATE = (
     r"(?:^|[ \"'])[0-9]{1,4}[-/.年] ?[0-9]{1,2}[-/.月] ?[0-9]{1,4}(?:$|[^0-9.]|\. )|^[0-9]{1,2}/[0-9]{1,2} [0-9]"
     rf"|(?:^| )[0-9]{{1,4}}[-. /]*(?:de )?{_WORD}[-. /]*(?:de )?[0-9]{{2,4}}(?:$|[ :T,])"

@@ -33,6 +33,7 @@ _MONTHS = {
     for size in range(3, len(name) + 1)
     if name[:size] != "jui"
 }
+MONTH_STARTS = (*(name for name in _MONTHS if len(name) == 3), "jui", "jän", "mär", "fév", "aoû", "déc")
 _FILLER = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|de|at|of|t|uhr|klo?|г|年|月|日")
 _HALF_DAY = re.compile(r"(?<![a-z])([ap])\.? ?m\b\.?")
 _HALF_DAY_WORDS = {"上午": " am ", "下午": " pm ", "午前": " am ", "午後": " pm ", "오전": " am ", "오후": " pm "}

@@ -38,6 +38,9 @@ def about_files(scans: Sequence[Scan], job: Job) -> Iterator[str]:
             yield f"{scan.path}: {shared:,} rows share their time with another but differ; they were averaged."
         if not scan.tracks and not job.tag_numbers:
             yield f"{scan.path} has none of the config's columns, so it was not used."
+        else:
+            for sheet, line in scan.unused.items():
+                yield f"{sheet}: the table at line {line} has none of the config's columns, so it was not used."
     for tag, name in job.wanted.loose.items():
         yield f"{quoted(tag)} was read from {quoted(name)}."
 

@@ -54,9 +54,10 @@ def find_layout(heading: Sequence[Row], sample: Sequence[Row], wanted: Wanted, l
     clocks = find_clocks(last_named, sample)
     if not any(is_time_like(sample[0][clock.column]) for clock in clocks):
         return None
-    for header in plain:
-        if long := _long(header, sample, clocks, wanted):
-            return long
+    # A list of settings further up may be headed "Parameter, Value" too.
+    timed = [row for row in plain if any(names.is_time_word(row[clock.column]) for clock in clocks)]
+    if long := _long((timed or plain)[0], sample, clocks, wanted):
+        return long
     layouts = (_wide(header, clocks, sample, wanted) for header in choices)
     layout = max(layouts, key=lambda layout: _score(layout, plain, wanted))
     units = next((row for row in plain if row != layout.header and is_unit_row(row)), [""] * width)

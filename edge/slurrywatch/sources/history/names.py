@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from itertools import permutations
 
 from slurrywatch.config.units import is_unit
@@ -28,6 +29,7 @@ QUALITY = (
 UNIT = ("unit", "units", "engunits", "engunit", "engineeringunits", "uom", "einheit", "unidad", "unité")
 ASSET = ("pump", "pumpid", "asset", "assetid", "equipment", "element", "device", "deviceid", "machine")
 
+_LOOSE = 3  # The end of a path, or other separators: FT_101 for FT-101.
 _TIME_WORD = re.compile(r"time|date|stamp|epoch|zeit|datum|fecha|hora|heure|aika|^tid$|^ts?$|^data$|^utc$|时间|время")
 _SUFFIX = re.compile(r"(.+?)[ _.:|-]+(valuey?|time ?stamp|time|quality|status)", re.I)
 
@@ -60,13 +62,18 @@ def shown(name: str) -> str:
     return split_unit(name.replace(PART, "."))[0]
 
 
+def _spaced(name: str) -> str:
+    return re.sub(r"[-_ –]+", " ", name)
+
+
+@lru_cache(2**14)
 def _spellings(name: str) -> list[set[str]]:
     """From the strictest match to the loosest."""
     whole, core = name.replace(PART, "."), folded(shown(name))
     parts = [folded(part) for part in name.split(PART)[:8]]
     tails = {core[cut.end() :] for cut in re.finditer(r"[\]/\\|]", core)}
     joined = {".".join(some) for size in (1, 2, 3) for some in permutations(parts, size)}
-    return [{folded(whole)}, {core}, tails | joined]
+    return [{folded(whole)}, {core}, set(map(_spaced, {core} | tails | joined))]
 
 
 class Wanted:
@@ -76,17 +83,20 @@ class Wanted:
         self.everything = tags is None
         self.tags = list(tags or ())
         self.seen: dict[str, None] = {}
-        self.loose: dict[str, str] = {}  # Tags that were found as part of a longer name.
+        self.loose: dict[str, str] = {}  # Tags that were found under another name.
         self._found: set[str] = set()
         self._by_spelling: dict[str, list[str]] = {}
+        self._by_loose_spelling: dict[str, list[str]] = {}
         for tag in self.tags:
             self._by_spelling.setdefault(folded(tag), []).append(tag)
+            self._by_loose_spelling.setdefault(_spaced(folded(tag)), []).append(tag)
 
     def matches(self, name: str) -> dict[str, int]:
         """The tags that a name may be, each with how loose the match is."""
         found: dict[str, int] = {}
         for looseness, spellings in enumerate(_spellings(name), 1):
-            for tag in (tag for spelling in spellings for tag in self._by_spelling.get(spelling, ())):
+            known = self._by_loose_spelling if looseness == _LOOSE else self._by_spelling
+            for tag in (tag for spelling in spellings for tag in known.get(spelling, ())):
                 found.setdefault(tag, 0 if tag == name else looseness)
         return found
 
@@ -102,12 +112,12 @@ class Wanted:
 
     def _closest(self, tag: str, found: dict[str, int], place: str) -> list[str]:
         best = min(found.values())
-        if best == 3 and tag in self._found:
+        if best == _LOOSE and tag in self._found:
             return []
         if best == 0 and len(self._by_spelling.get(folded(tag), ())) == 1:
             best = 1  # Case matters only if the config has two tags that differ in nothing else.
         names = [name for name, looseness in found.items() if looseness <= best]
-        if best == 3:
+        if best == _LOOSE:
             self.loose.setdefault(tag, shown(names[0]))
         else:
             self._found.add(tag)
@@ -120,10 +130,10 @@ class Wanted:
         return names
 
     def near(self, tag: str) -> str:
-        by_spelling = {folded(name): name for name in self.seen if name}
+        by_spelling = {folded(name): name for name in self.seen if name and not self.matches(name)}
         close = difflib.get_close_matches(folded(tag), by_spelling, n=3, cutoff=0.6)
         close = [*(spelling for spelling in by_spelling if folded(tag) in spelling), *close]
         if close:
             return f"did you mean {' or '.join(quoted(by_spelling[s]) for s in list(dict.fromkeys(close))[:3])}?"
         some = ", ".join(map(quoted, list(by_spelling.values())[:12]))
-        return f"the names found are {some}{', ...' * (len(by_spelling) > 12)}" if some else "no names were found"
+        return f"the unused names are {some}{', ...' * (len(by_spelling) > 12)}" if some else "no other name was found"

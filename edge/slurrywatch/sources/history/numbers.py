@@ -11,7 +11,8 @@ from slurrywatch.config.history import SettingNeededError
 from slurrywatch.physics.base import Array, Mask
 from slurrywatch.tabular.cells import NUMBER_AND_UNIT, NUMBER_WITH, THOUSANDS_WITH, quoted
 
-_NO_READING = ["", "null", "NULL", "None"]
+_NO_READING = ("", "null", "NULL", "None")
+_MOST_CAUSES = 10
 _LARGEST = 1e10
 _SENTINELS = [-999.25, -9999.0, -32768.0, -99999.0, -999999.0]
 _CELL = pl.col("cell")
@@ -36,10 +37,10 @@ class NumberReader:
 
     def read(self, columns: Mapping[str, pl.Series]) -> dict[str, Numbers]:
         plain = {name: cells.cast(pl.Float64, strict=False) for name, cells in columns.items()}
-        odd = {name: cells.filter(plain[name].is_null()).drop_nulls() for name, cells in columns.items()}
-        text = pl.concat([pl.Series(dtype=pl.String), *odd.values()]).unique()
+        odd = [cells.filter(plain[name].is_null()) for name, cells in columns.items() if plain[name].has_nulls()]
+        text = pl.concat([pl.Series(dtype=pl.String), *odd]).drop_nulls().unique()
         commas = self._setting == "," or any(votes[","] for votes in self._votes.values())
-        if not commas and (text.is_empty() or _forms(text)["number"].null_count() == len(text)):
+        if not commas and (not text.str.contains(r"\d").any() or _forms(text)["number"].null_count() == len(text)):
             return {name: _numbers(cells, plain[name]) for name, cells in columns.items()}
         forms = {name: _forms(cells.drop_nulls().unique()) for name, cells in columns.items()}
         for name, table in forms.items():
@@ -92,18 +93,19 @@ def _votes(forms: pl.DataFrame) -> dict[str, int]:
 
 def _numbers(cells: pl.Series, parsed: pl.Series) -> Numbers:
     values = parsed.to_numpy(writable=True)
-    numbers = Numbers(values, np.zeros(len(values), dtype=bool))
-    bad = np.flatnonzero(~(np.abs(values) < _LARGEST) | ((values < -999) & np.isin(values, _SENTINELS)))
-    if len(bad):
-        text = cells.gather(bad).str.strip_chars().fill_null("")
-        blank = text.is_in(_NO_READING)
-        numbers.blank[bad] = blank.to_numpy()
-        junk = np.isfinite(values[bad])
-        if junk.any():
-            numbers.causes["junk numbers such as 2e30 or -9999"] = int(junk.sum())
-        counts = text.filter(~blank & pl.Series(~junk)).alias("cell").value_counts().sort("count", "cell")
-        numbers.causes.update({quoted(cell): count for cell, count in counts.tail(10).iter_rows()})
-        if len(counts) > 10:
-            numbers.causes["other text"] = int(counts["count"][:-10].sum())
-        values[bad] = np.nan
+    numbers = Numbers(values, cells.is_null().to_numpy(writable=True))
+    unusable = ~(np.abs(values) < _LARGEST)
+    low = np.flatnonzero(values < -999)
+    unusable[low] |= np.isin(values[low], _SENTINELS)
+    bad = np.flatnonzero(unusable & ~numbers.blank)
+    junk = np.isfinite(values[bad])
+    values[bad] = np.nan
+    if junk.any():
+        numbers.causes["junk numbers such as 2e30 or -9999"] = int(junk.sum())
+    if len(worded := bad[~junk]):
+        texts = [text.strip() for text in cells.gather(worded).to_list()]
+        numbers.blank[worded] = [text in _NO_READING for text in texts]
+        counts = Counter(text for text in texts if text not in _NO_READING)
+        for place, (text, count) in enumerate(counts.most_common()):
+            numbers.causes[quoted(text) if place < _MOST_CAUSES else "other text"] += count
     return numbers

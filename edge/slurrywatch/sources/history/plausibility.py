@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -61,6 +62,8 @@ def doubt_about(pump: MonitoredPump, readings: Samples) -> Doubt | None:
         return None
     figure = next((f for f in odd if not f.limits[0] <= f.value <= f.limits[4]), odd[0])
     fixes = _fixes(pump, running, figure)
+    if not fixes:
+        figure = next((f for f in odd if f.value > f.limits[4]), figure)
     certain = figure.value > figure.limits[4] or (figure.value < figure.limits[0] and bool(fixes))
     entries = pump.settings.signals.entries()
 
@@ -70,6 +73,9 @@ def doubt_about(pump: MonitoredPump, readings: Samples) -> Doubt | None:
     if fixes:
         advice = " Or ".join(f'is the {named(s)} in "{unit}" rather than "{pump.units[s]}"?' for s, unit in fixes)
         advice = advice[0].upper() + advice[1:]
+    elif slip := _power_of_ten(pump, running, figure):
+        signal, factor = slip
+        advice = f'Is the {named(signal)} logged {factor} times too large, in 1/{factor} "{pump.units[signal]}"?'
     else:
         listed = ", ".join(f'{named(s)} in "{pump.units[s]}"' for s in figure.suspects if s in running.values)
         advice = f"Check the unit and column of: {listed}." if listed else ""
@@ -104,6 +110,15 @@ def _fixes(pump: MonitoredPump, running: Samples, figure: _Figure) -> list[tuple
                 if not any(other.odd for other in figures):
                     scores[signal, name] = new != old, sum(other.distance for other in figures), name
     return sorted(scores, key=lambda fix: scores[fix])[:2]
+
+
+def _power_of_ten(pump: MonitoredPump, running: Samples, figure: _Figure) -> tuple[Signal, int] | None:
+    """Registers often hold tenths or hundredths, and some historians log them unscaled."""
+    for signal, factor in product(figure.suspects, (10, 100)):
+        scaled = Samples(running.time, {**running.values, signal: running.column(signal) / factor})
+        if signal in running.values and not any(other.odd for other in _figures(pump, scaled, pump.units)):
+            return signal, factor
+    return None
 
 
 def _figures(pump: MonitoredPump, running: Samples, units: Mapping[Signal, str]) -> Iterator[_Figure]:

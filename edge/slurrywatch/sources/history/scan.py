@@ -55,6 +55,7 @@ class Scan:
         self.times = TimeReader(DateEvidence(str(path)), job.settings, job.timezone, order)
         self.tracks: dict[str, Track] = {}
         self.notes: dict[str, None] = {}
+        self.unused: dict[str, int] = {}  # The first line of each sheet's data that has no wanted column.
         self.skipped = Skipped(str(path), job.timezone)
         self.found_table = self.lacks_tag_numbers = self.has_time_of_day = False
         self._assets: dict[str, None] = {}
@@ -67,6 +68,8 @@ class Scan:
             for count, part in enumerate(walker.parts(), 1):
                 if part.layout.columns and len(part.cells):
                     self._read(sheet, part, *readers)
+                elif not part.layout.columns and len(part.cells):
+                    self.unused.setdefault(sheet.name, int(part.lines[0]))
                 if count == most_parts and not part.layout.long:
                     break
             self.found_table |= walker.found_table
@@ -155,8 +158,10 @@ class Scan:
 
     def _check_units(self, sheet: Sheet, series: _Series, numbers: Numbers, track: Track) -> None:
         column, uses = series.column, self._job.uses.get(series.column.name, ())
-        listed = series.cells.get_column(str(column.units), default=pl.Series()).drop_nulls().unique().sort().head(20)
-        for unit in filter(None, (text.strip(" -") for text in (column.unit, *listed))):
+        stated = [column.unit]
+        if column.units is not None:
+            stated += series.cells[str(column.units)].drop_nulls().unique().sort().head(20).to_list()
+        for unit in filter(None, (text.strip(" -") for text in stated)):
             track.units[unit] = None
             if note := check_stated(sheet.name, column.name, unit, uses):
                 self.notes[note] = None

@@ -174,6 +174,8 @@ def _without_time_or_number(layout: Layout, cells: pl.DataFrame) -> Times:
     """Rows that hold only words. A row with readings but a spoilt time stays, to be counted."""
     timed = pl.any_horizontal(pl.col(str(clock.column)).str.contains(TIME_LIKE) for clock in layout.clocks)
     untimed = cells.with_row_index("row").filter(~timed.fill_null(False))
+    if untimed.is_empty():
+        return np.empty(0, dtype=np.int64)
     numbers = [pl.col(str(column.index)).str.contains(r"^\s*[-+]?[\d.,]+(?:[eE ].*)?$") for column in layout.columns]
     words = untimed.filter(~pl.any_horizontal(pl.lit(False), *numbers).fill_null(False))
     return words["row"].to_numpy().astype(np.int64)
