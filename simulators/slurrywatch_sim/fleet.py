@@ -1,4 +1,4 @@
-"""The demo's three pumps: one nearly worn out, one rebuilt, and one with a lying instrument behind it."""
+"""The demo's three pumps: one nearly worn out, one rebuilt, and one with an instrument that has begun to lie."""
 
 from typing import TYPE_CHECKING
 
@@ -29,7 +29,7 @@ DEMO_PUMPS = (
         static_share=0.35,
         meter="power",
         wear_rate=0.0003,
-        faults=(Fault("flow", 62.4, 68.6, gain=0.88),),
+        faults=(Fault("flow", 62.4, 68.6, gain=0.88), Fault("discharge_pressure", 115.4, 1e6, gain=1.12)),
     ),
 )
 
@@ -43,5 +43,5 @@ def demo_config(plant: Plant, ports: "Ports | None" = None) -> str:
     """With made-up prices, so that money and the cheapest day to rebuild show."""
     text = config_text(plant, ports).replace("[site]\n", '[site]\nenergy_price = 0.14\ncurrency = "USD"\n')
     for pump in plant.circuits:
-        text = text.replace(f"[pumps.{pump}]\n", f"[pumps.{pump}]\nrebuild_cost = 12000\n")
+        text = text.replace(f"[pumps.{pump}]\n", f"[pumps.{pump}]\nrebuild_cost = 8000\n")
     return text

@@ -34,6 +34,7 @@ def event(kind, end=None, signal=""):
         ),
         ([day(0, -0.2)], [], "healthy", "no measurable loss of head: at most 0.4 %"),
         ([day(0, -2.0)], [], "healthy", "2.0 % more head than its baseline (1.4 to 2.6)"),
+        ([day(0, 2.0, head_vs_maker_pct=86.0)], [], "healthy", "14 % below the maker's curve"),
         ([day(3, 2.0)], [], "healthy", "On 9 Feb 2026 it had lost 2.0 %"),
         ([day(4, 2.0)], [], "unknown", "No steady running has been recorded since 8 Feb 2026"),
         ([day(4, 2.0), day(0)], [], "unknown", "no wear figure since 8 Feb 2026"),

@@ -13,6 +13,7 @@ from slurrywatch.web.present import Present, activity
 from slurrywatch.web.standing import Standing, headline
 
 _HEADERS = ("Pump", "Health", "Head lost", "Limit on", "Wear kWh/d", "Now")
+_PLAIN = str.maketrans("\u00a0−–³", " --3")  # For scripts, and consoles that have only ASCII.
 
 
 def stored_present(db: Database, config: Config) -> Present:
@@ -52,6 +53,3 @@ def _row(one: Standing, present: Present, show: Display) -> list[str]:
         ", ".join(doing),
     ]
     return [cell.translate(_PLAIN) for cell in cells]
-
-
-_PLAIN = str.maketrans("\u00a0−–³", " --3")  # For scripts, and consoles that have only ASCII.

@@ -13,6 +13,7 @@ from slurrywatch.condition.wear.thresholds import WARNING_SHARE
 FRESH_DAYS = 3  # An older figure says too little about the pump today to call it healthy.
 _LOSS = "head_loss_pct"
 _FARTHEST_DAYS = 3650
+_MAKERS_TOLERANCE = 5.0  # % of head; a new pump may be this far from its curve.
 
 
 class State(StrEnum):
@@ -92,7 +93,15 @@ def judge(wear: WearSettings, days: Sequence[Day], events: Sequence[Event], toda
         return Health(State.UNKNOWN, _why_stale(days, day, today), reason, day)
     if not day.number(f"{_LOSS}_high") < limit:
         return Health(State.UNKNOWN, "The wear figure is too uncertain to rule out the limit.", reason, day)
-    return Health(State.HEALTHY, "No rebuild is needed yet.", reason, day)
+    return Health(State.HEALTHY, "No rebuild is needed yet.", f"{reason} {short_of_maker(day)}".strip(), day)
+
+
+def short_of_maker(day: Day) -> str:
+    """A baseline that was learnt on a worn pump hides that wear, so a healthy verdict carries this caution."""
+    short = 100 - day.number("head_vs_maker_pct")
+    if not short - float(day.values.get(_LOSS, 0)) > _MAKERS_TOLERANCE or "suspect_signals" in day.values:
+        return ""
+    return f"Its head is {short:.0f} % below the maker's curve, which wear since the baseline does not explain."
 
 
 def forecast_date(day: Day, name: str) -> date | None:
@@ -102,11 +111,12 @@ def forecast_date(day: Day, name: str) -> date | None:
 
 
 def forecast_range(day: Day, name: str) -> str:
-    """Such as "2 Mar to 30 Mar". A year is given where it is not that of the expected date."""
+    """Such as "2 Mar to 30 Mar". Years are given unless all is in one."""
     expected = forecast_date(day, name) or day.date
     first, last = (forecast_date(day, f"{name}_{end}") for end in ("low", "high"))
-    earliest = written(first or expected, expected.year)
-    return f"{earliest} to {written(last, expected.year)}" if last else f"{earliest} at the earliest"
+    year = expected.year if (first or expected).year == (last or expected).year else None
+    earliest = written(first or expected, year)
+    return f"{earliest} to {written(last, year)}" if last else f"{earliest} at the earliest"
 
 
 def written(day: date, known_year: int | None = None) -> str:

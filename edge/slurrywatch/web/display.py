@@ -45,10 +45,10 @@ def reading(value: float | None, unit: str) -> str:
     return number(value, min(max(digits, 0), 4), unit)
 
 
-def likely(values: Mapping[str, Any], name: str, digits: int = 1) -> str:
-    """A figure's 95 % interval."""
-    low, high = (number(values.get(f"{name}_{end}"), digits) for end in ("low", "high"))
-    return "" if UNKNOWN in (low, high) else f"{low} to {high}"
+def likely(values: Mapping[str, float], name: str) -> str:
+    """The 95 % interval of a loss."""
+    low, high = values[f"{name}_low"], values[f"{name}_high"]
+    return f"likely {number(low)} to {number(high)}" if low > 0 else f"at most {number(max(high, 0), 1, '%')}"
 
 
 @dataclass(frozen=True)

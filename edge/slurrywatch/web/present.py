@@ -7,11 +7,12 @@ from functools import cached_property
 
 from slurrywatch.alerts.alarm import Alarm
 from slurrywatch.condition.day import local_date
+from slurrywatch.condition.health import Health, State, written
 from slurrywatch.condition.live import RUNNING
-from slurrywatch.condition.results import Event
+from slurrywatch.condition.results import Event, WorkKind
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
-from slurrywatch.store import alarms, latest, results
+from slurrywatch.store import alarms, latest, results, work
 from slurrywatch.store.database import Database
 from slurrywatch.store.frames import Frame
 from slurrywatch.store.status import PumpNow, pump_now
@@ -68,7 +69,8 @@ class Present:
         self.pause()
         days = latest.telling_days(self.db, pump.id, pump.model.wear.baseline_days, WEEK)
         found = standing_of(pump, days, self._open_events.get(pump.id, []), self.today, today_is_over=False)
-        return replace(found, alarms=[alarm for alarm in self.alarms if alarm.pump == pump.id])
+        own = [alarm for alarm in self.alarms if alarm.pump == pump.id]
+        return replace(found, health=self._with_recent_repair(pump.id, found.health), alarms=own)
 
     def fleet(self) -> list[Standing]:
         return worst_first(map(self.standing, self.config.monitored.values()))
@@ -82,6 +84,19 @@ class Present:
         zone, first = self.config.site.zone, days[0].date if days else date.min
         events = [e for e in results.events(self.db, pump.id) if e.end is None or local_date(e.end, zone) >= first]
         return Record(days, events, results.evidence(self.db, pump.id))
+
+    def _with_recent_repair(self, pump: str, health: Health) -> Health:
+        """Whoever has just logged a rebuild would otherwise be told to plan one, with no word why."""
+        if health.state not in (State.LIMIT, State.WARNING) or not health.day or pump not in self._repaired:
+            return health
+        if (health.day.date - self._repaired[pump]).days > 1:
+            return health
+        return replace(health, reason=f"{health.reason} The work of {written(self._repaired[pump])} may not show yet.")
+
+    @cached_property
+    def _repaired(self) -> dict[str, date]:
+        repairs = (entry for entry in work.entries(self.db) if entry.work.kind is not WorkKind.RECALIBRATION)
+        return {entry.pump: local_date(entry.work.time, self.config.site.zone) for entry in repairs}
 
     @cached_property
     def _open_events(self) -> dict[str, list[Event]]:

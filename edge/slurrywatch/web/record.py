@@ -45,6 +45,12 @@ class Record:
     def with_data(self) -> list[Day]:
         return [day for day in self.days if day.has_data]
 
+    @cached_property
+    def last_trusted(self) -> Day:
+        """A day's plain means include the readings of a faulty instrument."""
+        trusted = (day for day in reversed(self.with_data) if "suspect_signals" not in day.values)
+        return next(trusted, self.with_data[-1])
+
     def having(self, name: str) -> list[Day]:
         return [day for day in self.with_data if name in day.values]
 

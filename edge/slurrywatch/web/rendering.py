@@ -3,6 +3,7 @@
 import base64
 import hashlib
 import importlib.util
+import re
 from collections.abc import Iterator
 from datetime import date
 from functools import cache
@@ -26,6 +27,13 @@ def assets() -> dict[str, Path]:
     package = importlib.util.find_spec("plotly")
     script = Path((package and package.origin) or "plotly").parent / "package_data/plotly.min.js"
     return {**{path.name: path for path in (_HERE / "static").iterdir()}, script.name: script}
+
+
+@cache
+def map_style_ids() -> list[str]:
+    """plotly.js adds a style sheet for maps, against the policy, unless an element with its id is there."""
+    found = re.findall(rb'getElementById\("([0-9a-f]{64})"\)', assets()["plotly.min.js"].read_bytes())
+    return [name.decode() for name in found]
 
 
 def content_policy(scripts: str, styles: str, more: str = "") -> str:
@@ -60,11 +68,14 @@ def _environment() -> Environment:
         "roughly": display.roughly,
         "reading": display.reading,
         "likely": display.likely,
+        "percent": lambda share: f"{min(max(share, 0), 100):.1f}%",
         "written": lambda day: health.written(date.fromisoformat(str(day))),
         "words": lambda name: str(name).replace("_", " ").capitalize(),
     }
     environment.globals |= {
         "version": __version__,
+        "map_style_ids": map_style_ids,
+        "short_of_maker": health.short_of_maker,
         "trends": trends,
         "curves": curves,
         "headline": standing.headline,

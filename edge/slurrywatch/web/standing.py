@@ -20,7 +20,7 @@ _HEADLINES = {
     State.LIMIT: ("is due for a rebuild", "are due for a rebuild"),
     State.WARNING: ("needs a rebuild planned", "need rebuilds planned"),
     State.CHECK: ("needs a check", "need a check"),
-    State.UNKNOWN: ("cannot be judged", "cannot be judged"),
+    State.UNKNOWN: ("has no current verdict", "have no current verdict"),
     State.LEARNING: ("is still learning its baseline", "are still learning their baselines"),
     State.HEALTHY: ("is healthy", "are healthy"),
 }
@@ -92,10 +92,15 @@ def most_wasteful(fleet: Iterable[Standing]) -> list[tuple[Standing, Waste]]:
 
 
 def headline(fleet: Sequence[Standing]) -> list[str]:
-    """One sentence for each state that a pump is in, worst first."""
+    """One sentence for each state that a pump is in, worst first. A standby pump does not outshout a sound fleet."""
     sentences = []
     for state, (one, several) in _HEADLINES.items():
-        if names := [standing.pump.id for standing in fleet if standing.health.state is state]:
-            who = listed(names) if len(names) <= 3 else f"{'All ' * (len(names) == len(fleet))}{len(names)} pumps"
-            sentences.append(f"{who} {one if len(names) == 1 else several}.")
+        if names := sorted(standing.pump.id for standing in fleet if standing.health.state is state):
+            count = f"All {len(names)}" if len(names) == len(fleet) else f"{len(names)} of {len(fleet)}"
+            sentences.append(
+                f"{listed(names) if len(names) <= 3 else f'{count} pumps'} {several if names[1:] else one}."
+            )
+    states = [standing.health.state for standing in fleet]
+    if 2 * states.count(State.HEALTHY) > len(fleet) and all(state.rank < State.CHECK.rank for state in states):
+        sentences.insert(0, sentences.pop())
     return sentences or ["No pump has signals to monitor."]

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from slurrywatch.condition.results import Json
+from slurrywatch.condition.results import Day, Json
 from slurrywatch.web.charts.parts import BLUE, GREEN, GREY, INK, RED, Chart
 from slurrywatch.web.display import Display
 
@@ -53,11 +53,11 @@ def _duty_chart(curves: Json, name: str, title: str, show: Display) -> Chart:
     return chart
 
 
-def four_plot(evidence: Json | None) -> list[Chart]:
+def four_plot(evidence: Json | None, days: Sequence[Day]) -> list[Chart]:
     """A panel that has no points, as without a power signal, is left out."""
-    if not evidence:
+    if not (evidence and days):
         return []
-    points, fits, bep = evidence["points"], evidence["fits"], evidence["bep"]
+    points, fits, (bep_label, bep) = evidence["points"], evidence["fits"], _bep(evidence["bep"], days[-1])
     groups, charts = _by_cyclones(points["cyclones_open"]), []
     for x, y in _PANELS:
         if not any(points[y]):
@@ -69,10 +69,18 @@ def four_plot(evidence: Json | None) -> list[Chart]:
             chart.line("Fit", fits["line"][x], fits["line"][y], INK)
             for end in ("low", "high"):
                 chart.line("95 % of points", fits[end][x], fits[end][y], GREY, "dot", hoverinfo="skip")
-        if bep:
-            chart.spot("BEP" if bep["measured"] else "BEP, beyond the flows seen", bep[x], bep[y], RED)
+        if bep.get(x) and bep.get(y):
+            chart.spot(bep_label, bep[x], bep[y], RED)
         charts.append(chart)
     return charts
+
+
+def _bep(of_fit: Json | None, day: Day) -> tuple[str, Json]:
+    """Two days often show no peak. Then the day's own estimate stands in, and the label says so."""
+    if of_fit:
+        return "BEP of the fit" + ", beyond the flows seen" * (not of_fit["measured"]), of_fit
+    label = "Maker's BEP" if day.values.get("bep_basis") == "maker" else "BEP, from the longer record"
+    return label, {name: day.values.get(f"bep_{name}") for name in _NAMES}
 
 
 def _by_cyclones(opened: Sequence[float | None]) -> list[tuple[str, str, list[int]]]:

@@ -15,7 +15,7 @@ class Key(NamedTuple):
 
     label: str
     colour: str
-    mark: str  # line, dash, area, dot or diamond
+    mark: str  # A line that is solid, dash or dot; or an area, point or diamond.
 
 
 @dataclass
@@ -32,10 +32,11 @@ class Chart:
 
     @property
     def spec(self) -> Json:
-        axis = {"gridcolor": GRID, "zerolinecolor": "#c4cad4", "automargin": True, "separatethousands": True}
+        axis = {"gridcolor": GRID, "zerolinecolor": "#c4cad4", "automargin": True, "exponentformat": "none"}
+        axis["separatethousands"] = True
         layout = {
-            "xaxis": {**axis, "title": {"text": self.x_title, "standoff": 8}, "exponentformat": "none", **self.x},
-            "yaxis": {**axis, "title": {"text": self.y_title, "standoff": 8}, "exponentformat": "none", **self.y},
+            "xaxis": {**axis, "title": _title(self.x_title), **self.x},
+            "yaxis": {**axis, "title": _title(self.y_title), **self.y},
             "shapes": self.shapes,
             "barmode": "relative",
             "bargap": 0.1,
@@ -48,7 +49,7 @@ class Chart:
     ) -> None:
         line = {"color": colour, "width": 2, "dash": dash}
         self._add({"mode": "lines", "x": x, "y": y, "line": line, **more}, label)
-        self.key(label, colour, "line" if dash == "solid" else "dash")
+        self.key(label, colour, dash)
 
     def area(self, label: str, x: Sequence[Any], y: Sequence[Any], colour: str) -> None:
         """An outline; None starts another."""
@@ -57,7 +58,7 @@ class Chart:
 
     def dots(self, label: str, x: Sequence[Any], y: Sequence[Any], colour: str) -> None:
         self._add({"mode": "markers", "x": x, "y": y, "marker": {"color": colour, "size": 5, "opacity": 0.7}}, label)
-        self.key(label, colour, "dot")
+        self.key(label, colour, "point")
 
     def spot(self, label: str, x: Any, y: Any, colour: str) -> None:
         marker = {"color": colour, "size": 12, "symbol": "diamond", "line": {"color": "#fff", "width": 1.5}}
@@ -71,15 +72,15 @@ class Chart:
     def level(self, label: str, y: float, colour: str) -> None:
         line = {"color": colour, "width": 1.5}
         self.shapes.append({"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": line})
-        self.key(label, colour, "line")
+        self.key(label, colour, "solid")
 
     def mark(self, label: str, x: Any, colour: str) -> None:
         line = {"color": colour, "width": 1.5, "dash": "dot"}
         self.shapes.append({"type": "line", "yref": "paper", "x0": x, "x1": x, "y0": 0, "y1": 1, "line": line})
-        self.key(label, colour, "dash")
+        self.key(label, colour, "dot")
 
     def span(self, label: str, start: Any, end: Any, colour: str) -> None:
-        fill = faint(colour, 0.11)
+        fill = faint(colour, 0.22 if colour == VIOLET else 0.11)
         style = {"fillcolor": fill, "line": {"width": 0}, "layer": "below"}
         self.shapes.append({"type": "rect", "yref": "paper", "x0": start, "x1": end, "y0": 0, "y1": 1, **style})
         self.key(label, fill, "area")
@@ -90,6 +91,10 @@ class Chart:
 
     def _add(self, trace: Json, name: str = "") -> None:
         self.traces.append({"type": "scatter", "name": name, **trace})
+
+
+def _title(text: str) -> Json:
+    return {"text": text, "standoff": 8} if text else {}
 
 
 def faint(colour: str, opacity: float = 0.17) -> str:

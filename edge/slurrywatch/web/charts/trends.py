@@ -41,8 +41,8 @@ def wear_chart(standing: Standing, record: Record, show: Display) -> Chart | Non
 
 def efficiency_charts(record: Record, show: Display) -> list[Chart]:
     lost = _dated("Efficiency lost", "The share of the baseline pump's efficiency that is gone.", "Lost, %", record)
-    caption = "How the peak of the efficiency curve has moved. Wear lowers it."
-    drift = _dated("Best efficiency point (BEP)", caption, "Change since the baseline, %", record)
+    caption = "How far it has moved since the baseline. Wear lowers it."
+    drift = _dated("Best efficiency point (BEP)", caption, "Change, %", record)
     _trend(lost, record, "efficiency_loss_pct", "Efficiency lost", BLUE, show)
     _trend(drift, record, "bep_efficiency_drift_pct", "Peak efficiency", BLUE, show)
     _trend(drift, record, "bep_flow_drift_pct", "Flow at the peak", TEAL, show)
@@ -103,7 +103,7 @@ def _stretches(days: Sequence[Day], repairs: Sequence[str]) -> list[list[Day]]:
     stretches: list[list[Day]] = []
     before: tuple[date, int] = date.min, 0
     for day in days:
-        life = bisect(repairs, f"{day.date} 24:00")
+        life = bisect(repairs, _noon(day.date))
         if (day.date - before[0]).days > FRESH_DAYS or life != before[1]:
             stretches.append([])
         stretches[-1].append(day)

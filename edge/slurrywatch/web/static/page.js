@@ -1,7 +1,7 @@
 // Keeps the page fresh, and sends its forms.
 "use strict";
 
-const EVERY = 5000;
+const EVERY = document.querySelector(".pager") ? 30000 : 5000; // A large fleet costs the agent more to rank.
 const PATIENCE = 30000;
 const shown = new Map(parts(document).map((part) => [part.dataset.part, part.outerHTML]));
 let edition = editionOf(document);
@@ -45,7 +45,6 @@ function swap(page) {
 async function refresh() {
   clearTimeout(timer);
   const mine = ++turn;
-  const started = performance.now();
   let reached = true;
   try {
     if (!document.hidden) {
@@ -61,8 +60,7 @@ async function refresh() {
   if (mine !== turn) return;
   document.getElementById("unreachable").hidden = reached;
   document.body.classList.toggle("unreachable", !reached);
-  // A large fleet takes longer to draw, so it is asked for less often.
-  timer = setTimeout(refresh, Math.min(Math.max(EVERY, 40 * (performance.now() - started)), 60000));
+  timer = setTimeout(refresh, EVERY);
 }
 
 function remembered(name) {

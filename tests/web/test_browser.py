@@ -1,0 +1,133 @@
+"""The demo's page and `analyze`'s report, used in headless Chromium as a planner would."""
+
+import json
+import re
+import socket
+import subprocess
+from contextlib import ExitStack, contextmanager, suppress
+from types import SimpleNamespace
+
+import pytest
+from playwright.sync_api import expect
+
+from slurrywatch.config.web import WebConfig
+from tests.peers.chromium import drawn_charts, visiting
+from tests.peers.influxd import urlopen
+from tests.peers.processes import PATIENCE, end, free_port, running, wait_for
+from tests.plants import COMMAND, slurrywatch
+
+PHONE = {"viewport": {"width": 360, "height": 740}, "is_mobile": True, "has_touch": True}
+MARKUP = "<img src=x onerror=alert(1)><b>Sam</b>"
+expect.set_options(timeout=PATIENCE * 1000)
+
+
+@contextmanager
+def usual_port_taken():
+    with ExitStack() as stack:
+        with suppress(OSError):  # Then something else has taken it.
+            stack.enter_context(socket.create_server((WebConfig().host, WebConfig().port)))
+        yield
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    log = tmp_path_factory.mktemp("demo") / "out"
+    with usual_port_taken(), log.open("w") as out, running([*COMMAND, "demo"], stdout=out, stderr=subprocess.STDOUT):
+        found = wait_for(lambda: re.search(r"Config: (.*)\nLocal page: (.*)\n", log.read_text()), "the demo")
+        wait_for(lambda: urlopen(f"{found[2]}healthz").status == 200, "the page")
+        yield SimpleNamespace(config=found[1], url=found[2])
+    assert "Traceback" not in log.read_text()
+
+
+def fits_the_screen(page):
+    return page.evaluate("document.documentElement.scrollWidth") <= page.viewport_size["width"]
+
+
+def test_a_planner_finds_the_worn_pump_acknowledges_its_alert_and_logs_a_repair(browser, demo):
+    with visiting(browser, demo.url) as page:
+        expect(page.locator("h1")).to_contain_text("P-101 needs a rebuild planned")
+        expect(page.locator(".pump-row").first).to_contain_text("Running")
+        page.locator(".pump-row .who a").first.click()
+        assert drawn_charts(page) == 10
+        expect(page.locator(".summary")).to_contain_text("USD")
+        page.locator(".main .chart").hover()
+        expect(page.locator(".main .hoverlayer")).to_contain_text("Head lost:")
+
+        alert = page.locator(".alert", has_text="wear warning")
+        alert.get_by_text("Acknowledge or shelve").click()
+        alert.get_by_label("Your name").fill(MARKUP)
+        alert.get_by_role("button", name="Acknowledge").click()
+        expect(alert).to_contain_text(f"Acknowledged by {MARKUP} on")
+        stored = json.loads(slurrywatch("alerts", "list", demo.config, "--pump", "P-101", "--json").stdout)["alerts"]
+        assert [one["acknowledged_by"] for one in stored if one["kind"] == "wear_warning"] == [MARKUP]
+
+        form, wear = page.locator("#maintenance > form"), page.locator("figure.main")
+        days = json.load(urlopen(f"{demo.url}api/pumps/P-101"))["days"]
+        form.get_by_label("Work").select_option("clearance")
+        form.get_by_label("Your name").fill("Kim")
+        form.get_by_label("Note").fill(MARKUP)
+        form.get_by_label("Finished").fill("2999-01-01T08:00")
+        form.get_by_role("button").click()
+        expect(form.locator("output")).to_contain_text("future")
+        assert "status of 400" in page.troubles.pop()
+        expect(wear).not_to_contain_text("Repair")
+        form.get_by_label("Finished").fill(f"{days[-10]['date']}T08:00")
+        form.get_by_role("button").click()
+        expect(page.locator("[data-part=log]")).to_contain_text(f"{MARKUP} Logged by Kim.")
+        expect(wear).to_contain_text("Repair")  # The agent has analysed it again, and the page has followed.
+        assert drawn_charts(page) == 10
+        assert page.locator("img").count() == 0
+
+        page.once("dialog", lambda dialog: dialog.accept())
+        page.get_by_role("button", name="Remove").click()
+        expect(page.locator("[data-part=log] li")).to_have_count(0)
+
+
+def test_the_page_fits_a_phone(browser, demo):
+    with visiting(browser, demo.url, **PHONE) as page:
+        assert fits_the_screen(page)
+        page.locator(".pump-row .who a", has_text="P-102").tap()
+        assert drawn_charts(page) == 10
+        assert fits_the_screen(page)
+
+
+def test_status_shows_the_running_agent(demo):
+    lines = slurrywatch("status", demo.config).stdout.splitlines()
+    rows = [line for line in lines if line.startswith("  P-")]
+    assert [row.split()[0] for row in rows] == ["P-101", "P-201", "P-102"]
+    assert "Plan a rebuild" in rows[0] and "Running" in rows[0]
+
+
+def test_behind_a_password_the_page_works_and_says_when_the_agent_is_gone(browser, plant):
+    config, url = plant / "plant.toml", f"http://127.0.0.1:{(port := free_port())}/"
+    text = config.read_text().replace("flow = { column", 'flow = { source = "plc", address = 0, type = "int16", column')
+    plc = f'[sources.plc]\nurl = "modbus+tcp://127.0.0.1:{free_port()}"\n'
+    config.write_text(f'{text}{plc}[web]\nlisten = "127.0.0.1:{port}"\npassword = "correct horse"\n')
+    with running([*COMMAND, "run", config]) as agent:
+        wait_for(lambda: urlopen(f"{url}healthz").status == 200, "the page")
+        with visiting(
+            browser, f"{url}pumps/B-2", http_credentials={"username": "", "password": "correct horse"}
+        ) as page:
+            expect(page.locator(".readings")).to_contain_text("offline")
+            alert = page.locator(".alert", has_text="wear limit")
+            alert.get_by_text("Acknowledge or shelve").click()
+            alert.get_by_label("Your name").fill("Kim")
+            alert.get_by_role("button", name="Shelve").click()
+            expect(alert).to_contain_text("Shelved by Kim until")
+            assert not page.troubles
+            end(agent)
+            expect(page.get_by_role("alert")).to_contain_text("does not answer")
+            page.goto("about:blank")
+            page.troubles.clear()
+
+
+def test_the_report_opens_offline_and_prints(browser, imported, tmp_path):
+    slurrywatch("analyze", imported / "plant.toml", imported / "history.csv", "--out", tmp_path)
+    with visiting(browser, (tmp_path / "report.html").as_uri(), offline=True) as page:
+        expect(page.locator("h1").first).to_have_text("B-2 is due for a rebuild.")
+        expect(page.locator(".pump-row .badge")).to_have_text(["Rebuild due", "Healthy"])
+        assert drawn_charts(page) > 10 == page.locator("#pump-B-2 .chart").count()
+        widths = "[...document.querySelectorAll('.chart')].map(chart => chart.layout.width)"
+        page.evaluate(f"addEventListener('beforeprint', () => window.printed = {widths})")
+        assert page.pdf(format="A4").startswith(b"%PDF")
+        assert max(page.evaluate("printed")) < 703  # A4 within its margins.
