@@ -1,1 +1,1 @@
-"""Writes the dashboards in grafana/dashboards: `python -m grafana.generator`."""
+"""`python -m grafana.generator` writes grafana/dashboards, and the list of fields in docs/influxdb.md."""

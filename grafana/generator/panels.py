@@ -70,7 +70,9 @@ def table(title: str, about: str, query: Json, cells: Sequence[Cell], worst_by: 
     steps.append({"id": "organize", "options": {**order, "renameByName": {}}})
     defaults = {"noValue": "–", "custom": {"align": "auto", "cellOptions": {"type": "auto"}, "inspect": False}}
     overrides = [override(cell.field, {"displayName": cell.title, **cell.look}) for cell in cells]
-    panel = _panel("table", title, about, [query], {"showHeader": True, "cellHeight": "sm"}, defaults, overrides)
+    panel = _panel(
+        "table", title, about, [query], {"showHeader": True, "cellHeight": "sm", "frameIndex": 0}, defaults, overrides
+    )
     return panel | {"transformations": steps}
 
 

@@ -1,0 +1,88 @@
+"""The list of measurements and fields that ends docs/influxdb.md."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import NamedTuple
+
+from slurrywatch.agent import standing_points
+from slurrywatch.condition import live
+from slurrywatch.condition.columns import DAILY_COLUMNS
+from slurrywatch.condition.results import Column
+from slurrywatch.sinks import curve_points, forecast_points, health_points, points
+
+PAGE = Path(__file__).parents[2] / "docs/influxdb.md"
+_MARK = "<!-- Everything below is written by `make dashboards`. -->\n"
+
+
+class Measurement(NamedTuple):
+    name: str
+    tags: str
+    about: str
+    columns: Sequence[Column]
+
+
+MEASUREMENTS = (
+    Measurement(
+        "pump_sample",
+        "site pump",
+        "The mean of each `write_interval`, at its start. Imported history gives one minute in each quarter hour.",
+        live.COLUMNS,
+    ),
+    Measurement(
+        "pump_daily",
+        "site pump",
+        "One point a day, at local midnight; today's is rewritten every 15 minutes. It has every column of "
+        "[`daily.csv`](results.md), and:",
+        (*DAILY_COLUMNS, points.LIMIT, points.UNKNOWN),
+    ),
+    Measurement("pump_event", "site pump kind signal", "An [event](results.md), at its start.", points.EVENT_COLUMNS),
+    Measurement(
+        "pump_status",
+        "site pump",
+        "How the pump stands, every 15 minutes and when one of its alerts changes.",
+        standing_points.COLUMNS,
+    ),
+    Measurement(
+        "pump_forecast",
+        "site pump",
+        "26 weekly points in the future, rewritten daily while there is a forecast. Those in the past are out of date.",
+        (*forecast_points.COLUMNS, points.UNKNOWN),
+    ),
+    Measurement(
+        "pump_curve",
+        "site pump",
+        f"Once a day, {curve_points.POINTS} points a millisecond apart. Each has its number in `point`, and "
+        "the fields `CURVE_QUANTITY`, such as `current_head_m`. Quantities have the units of `pump_sample`.",
+        curve_points.COLUMNS,
+    ),
+    Measurement(
+        "alert",
+        "site pump kind subject",
+        "An [alert](alerts.md), at the time it was raised; rewritten when it changes, and hourly while it is open. "
+        "That of a source or the agent has no `pump`.",
+        health_points.ALERT_COLUMNS,
+    ),
+    Measurement("agent_health", "site", "Every 30 s.", health_points.AGENT_COLUMNS),
+    Measurement("source_health", "site source", "Every 30 s, for each connection.", health_points.SOURCE_COLUMNS),
+)
+
+
+def page_text() -> str:
+    sections = ("\n".join(_section(measurement)) for measurement in MEASUREMENTS)
+    return PAGE.read_text("utf-8").partition(_MARK)[0] + _MARK + "".join(f"\n{section}\n" for section in sections)
+
+
+def _section(measurement: Measurement) -> Iterator[str]:
+    yield f"### `{measurement.name}`\n\nTags: {_names(measurement.tags.split())}. {measurement.about}\n"
+    if measurement.columns is curve_points.COLUMNS:
+        yield "| Curve | Meaning | Quantities |\n| --- | --- | --- |"
+        yield from (f"| `{name}` | {about} | {_names(units)} |" for name, (about, units) in curve_points.CURVES.items())
+    else:
+        listed_elsewhere = DAILY_COLUMNS if measurement.name == "pump_daily" else ()
+        own = (column for column in measurement.columns if column not in listed_elsewhere)
+        yield "| Field | Unit | Meaning |\n| --- | --- | --- |"
+        yield from (f"| `{name}` | {unit} | {meaning} |" for name, unit, meaning in own)
+
+
+def _names(names: Iterable[str]) -> str:
+    return ", ".join(f"`{name}`" for name in names)
