@@ -22,7 +22,7 @@ def daily_wear(spec: PumpSpec, truth: Truth, baseline_from: float = 0.0, baselin
     running = (truth.flow > 0) & (truth.solids > spec.solids / 2)
     day = truth.day.astype(int)
     days = np.unique(day[running & (truth.day >= baseline_from)])
-    early = running & (truth.day >= baseline_from) & (day <= days[baseline_days - 1])
+    early = running & (truth.day >= baseline_from) & (day <= days[:baseline_days][-1])
     impeller, clearance = (np.full(len(day), wear[early].mean()) for wear in (truth.impeller, truth.clearance))
     now, then = (truth.impeller, truth.clearance, truth.solids), (impeller, clearance, truth.solids)
     duty = truth.flow, np.maximum(truth.speed, 1e-3)

@@ -10,6 +10,7 @@ from slurrywatch.physics.base import Array
 HEAD_POWERS = (0, 1, 2)
 EFFICIENCY_POWERS = (1, 2, 3)
 _LEAST_POINTS = 8
+_NEAR_PEAK = 0.4
 _FURTHEST_PEAK = 1.5  # Times the flow seen; a peak further out is an accident of the noise.
 
 
@@ -64,6 +65,17 @@ def fit_curve(flow_coefficient: Array, values: Array, powers: tuple[int, ...]) -
     variance = float(np.sum((values - terms @ coefficients) ** 2)) / (len(flows) - len(powers))
     seen = float(flows.min()), float(flows.max())
     return Fit(powers, scale, coefficients, variance * inverse @ inverse.T, variance**0.5, seen)
+
+
+def best_point(flow_coefficient: Array, efficiency: Array) -> Peak | None:
+    """One cubic cannot follow a curve from shut-off to run-out, so such a wide a range is fitted again near its peak."""
+    fit = fit_curve(flow_coefficient, efficiency, EFFICIENCY_POWERS)
+    peak = efficiency_peak(fit) if fit else None
+    if peak is None or not peak.measured:
+        return peak
+    near = np.abs(flow_coefficient / peak.flow_coefficient - 1) < _NEAR_PEAK
+    closer = None if near.all() else fit_curve(flow_coefficient[near], efficiency[near], EFFICIENCY_POWERS)
+    return (efficiency_peak(closer) if closer else None) or peak
 
 
 def efficiency_peak(fit: Fit) -> Peak | None:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from slurrywatch.condition.day import ScreenedDay
-from slurrywatch.condition.fits import EFFICIENCY_POWERS, HEAD_POWERS, efficiency_peak, fit_curve
+from slurrywatch.condition.fits import EFFICIENCY_POWERS, HEAD_POWERS, best_point, fit_curve
 from slurrywatch.condition.results import Json
 from slurrywatch.condition.signals import Signal
 from slurrywatch.physics import similarity
@@ -37,9 +37,9 @@ class FourPlot:
             ends = (fit(line) + side * fit.prediction_band(line) if fit else unknown for fit in both)
             fits[name] = _numbers(line, *ends)
         bep = None
-        if head_fit and efficiency_fit and (peak := efficiency_peak(efficiency_fit)):
+        if head_fit and (peak := best_point(flow, efficiency)):
             at = np.array([peak.flow_coefficient])
-            bep = {name: values[0] for name, values in _numbers(at, head_fit(at), efficiency_fit(at)).items()}
+            bep = {name: values[0] for name, values in _numbers(at, head_fit(at), np.array([peak.efficiency])).items()}
             bep["measured"] = peak.measured
         points = {**_numbers(flow, head, efficiency), "cyclones_open": cyclones}
         return {"dates": [day for day, _ in self._days], "points": points, "fits": fits, "bep": bep}

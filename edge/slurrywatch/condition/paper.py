@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from slurrywatch.condition.day import ScreenedDay
-from slurrywatch.condition.fits import EFFICIENCY_POWERS, HEAD_POWERS, Fit, Peak, efficiency_peak, fit_curve
+from slurrywatch.condition.fits import EFFICIENCY_POWERS, HEAD_POWERS, Fit, Peak, best_point, fit_curve
 from slurrywatch.condition.pump import Pump
 from slurrywatch.condition.results import Json, Values, Work, WorkKind, interval
 from slurrywatch.condition.robust import NORMAL_95
@@ -43,10 +43,10 @@ class PaperMethod:
     def _fit_day(self, day: ScreenedDay) -> Values:
         now = day.performance
         today = np.column_stack([now.flow_coefficient, now.head_coefficient, now.efficiency])[day.used]
-        head, efficiency = _fit_both(np.vstack([self._yesterday, today]))
-        self._yesterday = today
-        peak = efficiency_peak(efficiency) if efficiency else None
-        values = _bep_values(peak, head) if peak else {}
+        both, self._yesterday = np.vstack([self._yesterday, today]), today
+        head, efficiency = _fit_both(both)
+        peak = best_point(both[:, 0], both[:, 2])
+        values = peak_values(peak, head) if peak else {}
         if self._baseline is None:
             self._learn_baseline(today, peak)
             return values
@@ -75,7 +75,7 @@ def _fit_both(rows: Array) -> tuple[Fit | None, Fit | None]:
     return fit_curve(rows[:, 0], rows[:, 1], HEAD_POWERS), fit_curve(rows[:, 0], rows[:, 2], EFFICIENCY_POWERS)
 
 
-def _bep_values(peak: Peak, head: Fit | None) -> Values:
+def peak_values(peak: Peak, head: Fit | None) -> Values:
     head_coefficient = float(head(np.array([peak.flow_coefficient]))[0]) if head else np.nan
     return {
         **interval("bep_efficiency_pct", 100 * peak.efficiency, 100 * NORMAL_95 * peak.efficiency_error),

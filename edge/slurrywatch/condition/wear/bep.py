@@ -1,9 +1,13 @@
 """The best efficiency point, and its drift since the baseline."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
+from slurrywatch.condition.day import ScreenedDay
+from slurrywatch.condition.fits import HEAD_POWERS, best_point, fit_curve
+from slurrywatch.condition.paper import peak_values
 from slurrywatch.condition.pump import Pump
 from slurrywatch.condition.results import Values
 from slurrywatch.condition.wear.curves import Curve, Peak
@@ -13,6 +17,9 @@ from slurrywatch.condition.wear.terms import EFFICIENCY
 from slurrywatch.condition.wear_columns import coefficients_at_bep
 from slurrywatch.physics import similarity
 
+_PAST_THE_PEAK = 0.02  # A polynomial may bend at the edge of its data without reason.
+_SWEPT = 2.0  # Highest flow over lowest.
+_SWEEP_FLOW_DOUBT, _SWEEP_EFFICIENCY_DOUBT = 0.015, 0.005
 _TOO_VAGUE = 0.25  # Standard deviation of the BEP's flow, as a share.
 
 
@@ -28,9 +35,24 @@ def bep_values(now: Curve, head: Curve, level_variance: float, flows_seen: Seque
     return {
         **around(1.0, variance).columns("bep_efficiency_pct", 100 * efficiency),
         **flow.columns("bep_flow_coefficient", now.terms.flow_coefficient),
-        "bep_basis": _basis(now, peak, flow.low - 1, flow.high - 1, flows_seen),
+        "bep_basis": _basis(now, peak, flows_seen),
         **coefficients_at_bep(flow_coefficient, float(head.values(peak.offset, todays_slurry=False))),
     }
+
+
+def swept_bep(day: ScreenedDay) -> Values:
+    """On a day that sweeps much of the curve, as a pump test does, a direct fit beats the pooled shape."""
+    now = day.performance
+    flow, efficiency = now.flow_coefficient[day.used], now.efficiency[day.used]
+    ordered, odd = np.sort(flow), len(flow) // 10
+    peak = best_point(flow, efficiency) if ordered[-1 - odd] > _SWEPT * ordered[odd] else None
+    if peak is None or not peak.measured:
+        return {}
+    # A fit's own errors know nothing of the meters' drift, or of how well a cubic suits the pump.
+    flow_error = float(np.hypot(peak.flow_error, _SWEEP_FLOW_DOUBT * peak.flow_coefficient))
+    efficiency_error = float(np.hypot(peak.efficiency_error, _SWEEP_EFFICIENCY_DOUBT))
+    head = fit_curve(flow, now.head_coefficient[day.used], HEAD_POWERS)
+    return peak_values(replace(peak, flow_error=flow_error, efficiency_error=efficiency_error), head)
 
 
 def makers_bep(pump: Pump) -> Values:
@@ -60,10 +82,11 @@ def drift_values(now: Curve, baseline: Curve, change_variance: float) -> Values:
     }
 
 
-def _basis(curve: Curve, peak: Peak, low: float, high: float, flows_seen: Sequence[tuple[float, float]]) -> str:
+def _basis(curve: Curve, peak: Peak, flows_seen: Sequence[tuple[float, float]]) -> str:
     lows, highs = (sorted(side) for side in zip(*flows_seen or [(0.0, 0.0)], strict=True))
     odd = len(lows) // 10  # A few odd runs do not make a range.
-    if lows[odd] < low and high < highs[-1 - odd]:
+    margin = max(_PAST_THE_PEAK, curve.variance(peak.gradient) ** 0.5)
+    if lows[odd] + margin < peak.offset < highs[-1 - odd] - margin:
         return "measured"
     prior_variance = float(((peak.gradient * curve.shape.prior_doubt[EFFICIENCY]) ** 2).sum())
     taught_little = curve.variance(peak.gradient) > prior_variance / 2

@@ -10,7 +10,7 @@ from slurrywatch.condition.wear.shape import Shape
 from slurrywatch.condition.wear.terms import FLOW_POWERS, SOLIDS, SPEED, TERMS, Terms
 from slurrywatch.physics.base import Array
 
-_OFFSETS = np.linspace(-0.6, 0.9, 151)
+_OFFSETS = np.linspace(-0.55, 0.55, 111)
 
 
 class Duty(NamedTuple):

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 from slurrywatch.condition.day import ScreenedDay
 from slurrywatch.condition.pump import Pump
-from slurrywatch.condition.results import Event, Json, Values, Work
+from slurrywatch.condition.results import Json, Values, Work
 from slurrywatch.condition.wear.baseline import Baseline
+from slurrywatch.condition.wear.bep import swept_bep
 from slurrywatch.condition.wear.follower import Follower
 from slurrywatch.condition.wear.runs import Run, RunCutter
 from slurrywatch.condition.wear_columns import Verdict
@@ -20,7 +21,7 @@ class _EarlyDay(NamedTuple):
 
 
 class TrendMethod:
-    """Holds the first days back, since they define the usual duty and teach the first curve shape."""
+    """The first days define the usual duty, so each of them starts the work afresh, and events wait for the last."""
 
     def __init__(self, pump: Pump, work: Sequence[Work]) -> None:
         self._pump, self._work = pump, work
@@ -33,20 +34,18 @@ class TrendMethod:
         runs = self._cutter.cut(day)
         if not runs:
             return Verdict()
-        self._early.append(_EarlyDay(runs, self._cutter.standing))
-        if self._follower is None:
-            if len(self._early) < min(self._pump.wear.baseline_days, _WARM_UP_DAYS):
-                return Verdict()
-            self._follower = Follower(self._pump, [run for early in self._early for run in early.runs], self._work)
-        events: list[Event] = []
-        for early in self._early:
-            events += self._follower.take_day(early.runs, early.ended_standing)
-        self._early = []
+        days = [_EarlyDay(runs, self._cutter.standing)]
+        warm_up_days = min(self._pump.wear.baseline_days, _WARM_UP_DAYS)
+        if self._follower is None or self._early:
+            days = self._early + days
+            self._follower = Follower(self._pump, [run for one in days for run in one.runs], self._work)
+            self._early = days if len(days) < warm_up_days else []
+        events = [event for one in days for event in self._follower.take_day(*one)]
         verdict = self._follower.judge_day(runs, measured, self._cutter.share_running)
-        return verdict._replace(events=[*events, *verdict.events])
+        values = verdict.values if "suspect_signals" in verdict.values else verdict.values | swept_bep(day)
+        return Verdict(values) if self._early else Verdict(values, [*events, *verdict.events], verdict.rebuilt)
 
     def evidence(self) -> Json:
         if self._follower:
             return self._follower.evidence(self._cutter.odometer)
-        baseline = Baseline(self._pump.wear.baseline_days, dates=[early.runs[0].date for early in self._early])
-        return {"baseline": baseline.summary()}
+        return {"baseline": Baseline(self._pump.wear.baseline_days).summary()}

@@ -10,13 +10,16 @@ from slurrywatch.condition.wear.terms import HEAD
 from slurrywatch.condition.wear.trend import Estimate
 from slurrywatch.physics.base import Array
 
-_CLEAR_TREND = 2.7  # Standard deviations.
+_CLEAR_TREND, _CONTINUED_TREND = 3.0, 2.0  # Standard deviations.
 _HORIZON = np.concatenate([[0], np.geomspace(0.5, 3650, 240)])
 _RATE_DOUBT = 0.1  # Next month's ore and tonnage are not last month's.
 
 
 def wears_clearly(estimate: Estimate, channel: int) -> bool:
-    return bool(-estimate.rate[channel] > _CLEAR_TREND * math.sqrt(estimate.rate_variance[channel]))
+    """A pump that has plainly worn so far needs less evidence that it goes on."""
+    worn = -estimate.change[channel] > _CLEAR_TREND * math.sqrt(change_variance(estimate, channel))
+    needed = _CONTINUED_TREND if worn else _CLEAR_TREND
+    return bool(-estimate.rate[channel] > needed * math.sqrt(estimate.rate_variance[channel]))
 
 
 def days_to_limit(estimate: Estimate, limit: float, share_running: float) -> Figure:

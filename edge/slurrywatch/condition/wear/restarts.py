@@ -30,11 +30,11 @@ class Restarts:
         self._last_head = np.nan
         self._restarts: deque[_Restart] = deque(maxlen=8)
 
-    def note(self, run: Run, heads: Array) -> None:
+    def note(self, run: Run, heads: Array, *, repaired: bool) -> None:
         """`heads` is the head channel by block."""
         early = robust.median(heads[run.blocks.time < run.start + _EDGE])
         if run.stop or not self._restarts:
-            self._restarts.append(_Restart(run.start, early, early - self._last_head))
+            self._restarts.append(_Restart(run.start, early, np.nan if repaired else early - self._last_head))
         self._last_head = robust.median(heads[run.blocks.time > run.end - _EDGE])
         if run.stop:
             self.last_stop, self._hours_since = run.stop, 0.0
@@ -47,10 +47,10 @@ class Restarts:
     def fouling(self, stop: Stop, before: float, gain: float) -> bool:
         """Most of the gain in head was lost only since a recent restart. Wear is slower.
 
-        What counts as recent is longer for a pump that gains at most of its restarts.
+        What counts as recent is longer for a pump that has often gained at a restart with no repair.
         """
         gains = np.array([restart.gain for restart in self._restarts])
-        habitual = np.isfinite(gains).sum() >= 3 and robust.median(gains) > gain / 5
+        habitual = (gains > gain / 2).sum() >= 2 or (np.isfinite(gains).sum() >= 3 and robust.median(gains) > gain / 5)
         days = _HABITUAL_FOULING_DAYS if habitual else _FOULING_DAYS
         fresh = [restart.head for restart in self._restarts if 0 < stop.start - restart.time < days * DAY]
         return bool(np.nanmax([before, *fresh]) - before >= _FOULING_SHARE * gain > 0)

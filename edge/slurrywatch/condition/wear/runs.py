@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slurrywatch.condition.day import ScreenedDay
+from slurrywatch.condition.filters import Reason
 from slurrywatch.condition.samples import DAY, HOUR, MINUTE, Samples, run_starts
 from slurrywatch.physics.base import Array, Mask, ratio
 
@@ -86,7 +87,7 @@ class RunCutter:
         for rows in _sides(day, stops) if day.has_data else ():
             odometer = Odometer(*driven[np.argmax(rows)].tolist())
             middle = float(np.average(clock[rows], weights=day.hours[rows]))
-            blocks, hours = _blocks(day.screening.samples[rows], day.hours[rows])
+            blocks, hours = _blocks(day, rows)
             runs.append(Run(day.date, blocks, hours, middle, odometer, self._claim(int(day.time[rows][-1]))))
         self._unclaimed = [max(self._unclaimed, key=_length)] if self._unclaimed else []
         self.odometer = Odometer(*driven[-1].tolist())
@@ -133,8 +134,11 @@ def _sides(day: ScreenedDay, stops: list[Stop]) -> list[Mask]:
     return [rows for rows in sides if day.hours[rows].sum() >= _LEAST_RUN_HOURS - 1e-9]
 
 
-def _blocks(samples: Samples, hours: Array) -> tuple[Samples, Array]:
-    starts = run_starts((samples.time - samples.time[0]) // _BLOCK)
+def _blocks(day: ScreenedDay, rows: Mask) -> tuple[Samples, Array]:
+    """A jump in the duty also ends a block, since the mean of two points on a curve lies off it."""
+    samples, hours = day.screening.samples[rows], day.hours[rows]
+    jumps = np.cumsum(day.screening.reasons[Reason.UNSTEADY])[rows]
+    starts = run_starts((samples.time - samples.time[0]) // _BLOCK + jumps)
     table = np.array(list(samples.values.values()))
     known = np.isfinite(table)
     sums, counts = (np.add.reduceat(part, starts, axis=1) for part in (np.where(known, table, 0.0), known * 1.0))

@@ -4,7 +4,7 @@ import numpy as np
 
 from slurrywatch.condition import robust
 from slurrywatch.condition.wear.priors import shape_priors
-from slurrywatch.condition.wear.terms import CHANNELS, SYSTEM, TERMS, Terms
+from slurrywatch.condition.wear.terms import CHANNELS, HEAD, SYSTEM, TERMS, Terms
 from slurrywatch.physics.base import Array, Mask
 
 _MEMORY_RUNS = 150
@@ -13,8 +13,11 @@ _FIRST_NOISE = 0.01
 _LEAST_NOISE = 2e-4
 _BLOCKS_PER_FREE_ERROR = 3.0  # Neighbouring blocks share part of their error.
 _LASTING_DOUBT = 0.12  # The share of the prior's doubt that no amount of data removes.
+_LASTING_SLOPE_DOUBT = 0.02
 _OUTLIER_SPREADS = 5.0
 _LEAST_BLOCKS = 3
+_WORST_METER = 0.03
+_REACH = 0.6  # Of the usual flow. The polynomials cannot follow a curve on to shut-off or run-out.
 
 
 class Shape:
@@ -38,13 +41,15 @@ class Shape:
 
     def usual_blocks(self, rows: Array) -> Mask:
         """Those that agree with most of the run, so that a run in which a fault begins shows one state."""
+        near = _within_reach(rows)
+        near |= not near.any()
+        if near.sum() < _LEAST_BLOCKS:
+            return near
         corrected = self.corrected(rows)
-        if len(rows) < _LEAST_BLOCKS:
-            return np.ones(len(rows), dtype=bool)
-        middle = np.array([robust.median(column) for column in corrected.T])
-        allowed = _OUTLIER_SPREADS**2 * (self.noise**2 + self.doubt(rows - mean_rows(rows, np.ones(len(rows)))))
-        usual = ~((corrected - middle) ** 2 > allowed).any(axis=1)
-        return usual if 3 * usual.sum() >= len(rows) else np.ones(len(rows), dtype=bool)
+        middle = np.array([robust.median(column) for column in corrected[near].T])
+        allowed = _OUTLIER_SPREADS**2 * (self.noise**2 + self.doubt(rows - mean_rows(rows, near * 1.0)))
+        usual = near & ~((corrected - middle) ** 2 > allowed).any(axis=1)
+        return usual if 3 * usual.sum() >= near.sum() else near
 
     def mean_variance(self, blocks: Array) -> Array:
         """Of a mean over this many blocks, by channel."""
@@ -52,10 +57,10 @@ class Shape:
 
     def learn(self, rows: Array, usual: Mask, loss: Array) -> None:
         """`loss` is each channel's against the baseline, so that the flow terms stay the baseline's."""
-        corrected = self.corrected(rows)
+        corrected, near = self.corrected(rows), _within_reach(rows)
         self._moments *= 1 - 1 / _MEMORY_RUNS
         for channel in range(CHANNELS):
-            known = np.isfinite(corrected[:, channel])
+            known = near & np.isfinite(corrected[:, channel])
             table = rows[known & usual, channel]
             if len(table) < _LEAST_BLOCKS:
                 continue
@@ -77,16 +82,34 @@ class Shape:
         self.noise[channel] += (noise - self.noise[channel]) / self._noise_runs[channel]
 
     def _solve(self) -> None:
+        moments = self._moments / (_BLOCKS_PER_FREE_ERROR * self.noise**2)[:, None, None]
+        self._regress(moments)
+        if self._flattened():
+            moments[:SYSTEM] = 0
+            self._regress(moments)
+
+    def _flattened(self) -> bool:
+        """The pump itself changes within runs, as by fouling, so the points trace the system's curve, not its own.
+
+        The sign is a head curve flatter than the prior's, with enough scatter in flow to account for that.
+        """
+        slope, doubt = self.coefficients[HEAD, 0], self.prior_doubt[HEAD, 0]
+        too_flat, moments = slope - self._prior_mean[HEAD, 0], self._moments[HEAD]
+        weights = np.append(1, -self.coefficients[HEAD])
+        return bool(too_flat > doubt and weights @ moments @ weights > 0.7 * too_flat * -slope * moments[1, 1])
+
+    def _regress(self, moments: Array) -> None:
         """Bayesian regression, in units of the prior's doubt."""
         scale = self.prior_doubt[:, :, None]
-        moments = self._moments / (_BLOCKS_PER_FREE_ERROR * self.noise**2)[:, None, None]
         terms, cross = moments[:, 1:, 1:], moments[:, 1:, :1]
         strength, axes = np.linalg.eigh(scale * terms * scale.mT)
         pull = axes.mT @ (scale * (cross - terms @ self._prior_mean[:, :, None]))
         # Moments between neighbours can come out negative by chance; such a direction has taught nothing.
         left = 1 / (1 + np.maximum(strength, 0))[:, :, None]
         self.coefficients = self._prior_mean + (scale * (axes @ (pull * left * (strength > 0)[:, :, None])))[..., 0]
-        self.covariance = scale * (axes @ ((left + _LASTING_DOUBT**2) * axes.mT)) * scale.mT
+        lasting = _LASTING_DOUBT * scale * np.eye(TERMS + 1)
+        lasting[:SYSTEM, 0, 0] = _LASTING_SLOPE_DOUBT
+        self.covariance = scale * (axes @ (left * axes.mT)) * scale.mT + lasting**2
         self.weights = np.column_stack([np.ones(CHANNELS), -self.coefficients[:, :TERMS]])
 
 
@@ -97,8 +120,15 @@ def mean_rows(rows: Array, hours: Array) -> Array:
     return np.asarray((np.nan_to_num(rows) * weights).sum(axis=0) / np.where(total > 0, total, np.nan))
 
 
+def _within_reach(rows: Array) -> Mask:
+    return np.asarray(np.abs(rows[:, HEAD, 1]) < _REACH)
+
+
 def _lasting_moments(table: Array) -> Array:
     """Products between neighbouring blocks. True variation outlasts a block and meter noise does not."""
     table = table - table.mean(axis=0)
-    neighbours = table[1:].T @ table[:-1]
-    return np.asarray((neighbours + neighbours.T) / 2 + table.T @ table / len(table))
+    own, neighbours = table.T @ table, table[1:].T @ table[:-1]
+    lasting = (neighbours + neighbours.T) / 2 + own / len(table)
+    # Flow that jumps about by more than any meter's noise does so in truth.
+    jumping = (own - lasting)[1, 1] / len(table)
+    return np.asarray(lasting + (own - lasting) * (1 - _WORST_METER**2 / max(jumping, _WORST_METER**2)))

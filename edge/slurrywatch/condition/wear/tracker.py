@@ -205,8 +205,8 @@ class Tracker:
             if self._clearly_above_baseline(reading, before):
                 self._restart_baseline(run)
         self.track.add(reading.seen, self._upset, self.baseline.claim(run.date), distrusted)
+        self._restarts.note(run, shape.corrected(reading.rows)[:, HEAD], repaired=self._upset.level[HEAD] >= JUMP)
         self._upset, self._last = Upset(), run
-        self._restarts.note(run, shape.corrected(reading.rows)[:, HEAD])
         offsets = reading.rows[reading.usual, HEAD, 1]
         if not distrusted.any() and np.isfinite(offsets).any():
             self.flows_seen.append((float(np.nanmin(offsets)), float(np.nanmax(offsets))))
