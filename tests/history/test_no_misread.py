@@ -89,6 +89,12 @@ def test_figures_that_physics_rules_out_name_the_likely_unit(tmp_path, tag, fact
     assert fix in message
 
 
+def test_twin_gauges_are_suspected_together(tmp_path):
+    config = CONFIG.replace('"kPa"', '"psi"').replace("sump_level", "suction_pressure").replace('"%" }', '"psi" }')
+    message = refusal(tmp_path, wide(), CURVE, config=config)
+    assert 'Is the discharge pressure ("PT-102"), like the suction pressure ("LT-101") in "kPa"' in message
+
+
 def test_odd_figures_get_a_note_and_dead_instruments_no_error(tmp_path):
     def notes(rows):
         return read(tmp_path, save(tmp_path / "h.csv", wide(rows)), CURVE)[1]

@@ -17,6 +17,7 @@ from slurrywatch.config.units import find_unit, unit_names
 from slurrywatch.physics.base import GRAVITY, RPM, Array
 
 _LEAST_ROWS = 10
+_GAUGES = (Signal.DISCHARGE_PRESSURE, Signal.SUCTION_PRESSURE)
 _USUAL_UNITS = (
     *("m3/h", "l/s", "gpm", "m3/s", "l/min", "m3/d", "kPa", "bar", "psi", "Pa", "MPa", "mbar", "mH2O", "m", "mm", "cm"),
     *("ft", "%", "fraction", "kg/m3", "SG", "%w", "%v", "rpm", "Hz", "A", "V", "kV", "kW", "hp", "W", "MW", "Nm"),
@@ -71,7 +72,10 @@ def doubt_about(pump: MonitoredPump, readings: Samples) -> Doubt | None:
         return f'{signal.label} ("{entries[signal].column}")'
 
     if fixes:
-        advice = " Or ".join(f'is the {named(s)} in "{unit}" rather than "{pump.units[s]}"?' for s, unit in fixes)
+        advice = " Or ".join(
+            f'is the {", like the ".join(map(named, group))} in "{unit}" rather than "{pump.units[group[0]]}"?'
+            for group, unit in fixes
+        )
         advice = advice[0].upper() + advice[1:]
     elif slip := _power_of_ten(pump, running, figure):
         signal, factor = slip
@@ -99,16 +103,20 @@ def _median(values: Array) -> float:
     return float(np.median(known)) if len(known) >= _LEAST_ROWS else math.nan
 
 
-def _fixes(pump: MonitoredPump, running: Samples, figure: _Figure) -> list[tuple[Signal, str]]:
-    """Up to two changes of one unit that leave nothing odd, the most natural first."""
+def _fixes(pump: MonitoredPump, running: Samples, figure: _Figure) -> list[tuple[tuple[Signal, ...], str]]:
+    """Up to two changes of one unit that leave nothing odd, the most natural first. Twin gauges change together."""
+    groups: list[tuple[Signal, ...]] = [(signal,) for signal in figure.suspects if signal in running.values]
+    twins = all(gauge in running.values for gauge in _GAUGES) and len({pump.units[gauge] for gauge in _GAUGES}) == 1
+    groups += [_GAUGES] * (twins and bool(set(_GAUGES) & set(figure.suspects)))
     scores = {}
-    for signal in (signal for signal in figure.suspects if signal in running.values):
+    for group in groups:
+        signal = group[0]
         for name in set(unit_names(*DIMENSIONS[signal])) & set(_USUAL_UNITS):
             new, old = (find_unit(unit, *DIMENSIONS[signal]).dimension for unit in (name, pump.units[signal]))
             if not pump.settings.missing_for_unit(signal, new):
-                figures = list(_figures(pump, running, pump.units | {signal: name}))
+                figures = list(_figures(pump, running, pump.units | dict.fromkeys(group, name)))
                 if not any(other.odd for other in figures):
-                    scores[signal, name] = new != old, sum(other.distance for other in figures), name
+                    scores[group, name] = new != old, -len(group), sum(other.distance for other in figures), name
     return sorted(scores, key=lambda fix: scores[fix])[:2]
 
 
