@@ -7,6 +7,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from slurrywatch.condition.columns import DAILY_COLUMNS
+from slurrywatch.condition.wear.lives import LIFE_COLUMNS
 from slurrywatch.config.root import Config
 from slurrywatch.config.signals import DIMENSIONS, SignalConfig
 from slurrywatch.config.units import unit_names
@@ -67,9 +68,25 @@ def configuration():
 
 
 def results():
-    return _table(
-        ["Column", "Unit", "Meaning"], [[f"`{name}`", unit, meaning] for name, unit, meaning in DAILY_COLUMNS]
-    )
+    return f"""## `daily.csv`
+
+One row per pump and local day with data, which is half an hour or more of steady, valid running. It starts with `date`
+and `pump`. An empty cell is unknown. A row uses nothing from later days. A name marked ± has two more columns, with
+`_low` and `_high` added, which bound its 95 % interval.
+
+{_columns(DAILY_COLUMNS)}
+## `lives.csv`
+
+One row per wear life, from one repair to the next. It starts with `pump`, `start` and `end`.
+
+{_columns(LIFE_COLUMNS)}"""
+
+
+def _columns(columns):
+    names = {column.name for column in columns}
+    shown = (column for column in columns if not column.name.endswith(("_low", "_high")))
+    rows = [[f"`{name}`" + " ±" * (f"{name}_low" in names), unit, meaning] for name, unit, meaning in shown]
+    return _table(["Column", "Unit", "Meaning"], rows)
 
 
 def pages():

@@ -6,8 +6,9 @@ from collections import Counter, defaultdict
 from datetime import UTC, datetime
 
 import numpy as np
+from scipy.signal import lfilter
 
-from slurrywatch.condition.samples import DAY
+from slurrywatch.condition.samples import DAY, Samples
 from slurrywatch_sim.spec import Fault, PumpSpec, Repair
 from slurrywatch_sim.wear_truth import TrueWear, daily_wear
 from tests.plants import START, replay, simulate
@@ -64,6 +65,18 @@ def random_pump(seed):
     return dataclasses.replace(spec, **story)
 
 
+def wandering(readings, size, seed):
+    """Adds to each meter an error of this size that lasts for 1.5, 4 or 10 days."""
+    draw, day = np.random.default_rng([seed, 8]), day_of(readings.time)
+    hours, kept = np.arange(-60, day[-1] + 1, 1 / 24), math.exp(-1 / 24 / (1.5, 4, 10)[seed % 3])
+    values = dict(readings.values)
+    for signal, share in {"flow": 1, "discharge_pressure": 1, "current": 1, "power": 1, "density": 1 / 3}.items():
+        if signal in values:
+            error = lfilter([math.sqrt(1 - kept**2)], [1, -kept], draw.standard_normal(len(hours)))
+            values[signal] = values[signal] * (1 + size * share * np.interp(day, hours, error))
+    return Samples(readings.time, values)
+
+
 class Tally:
     """Days of the baseline week, and of a repair or fault and the day after, are not scored for error."""
 
@@ -74,8 +87,9 @@ class Tally:
         self.counts = Counter()
         self.mistakes = []
 
-    def run(self, spec, seed, days=180, step=60.0, change=lambda pump: pump):
+    def run(self, spec, seed, days=180, step=60.0, change=lambda pump: pump, wander=0.0):
         plant, pump, readings = simulate(spec, days, step, seed)
+        readings = wandering(readings, wander, seed) if wander else readings
         self.add(spec, daily_wear(spec, plant.truth[spec.id]), replay(change(pump), readings), seed)
 
     def add(self, spec, truth, results, seed):

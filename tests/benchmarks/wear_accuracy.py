@@ -31,6 +31,7 @@ def main():
     parser.add_argument("--first-seed", type=int, default=1000)
     parser.add_argument("--pumps", type=int, default=50)
     parser.add_argument("--step", type=float, default=60, help="seconds between rows")
+    parser.add_argument("--wander", type=float, default=0, help="extra slow error of each meter, such as 0.004")
     parser.add_argument("--method", type=Method, action="append")
     options = parser.parse_args()
     for method in options.method or Method:
@@ -40,7 +41,7 @@ def main():
 
         tally = Tally()
         for seed in range(options.first_seed, options.first_seed + options.pumps):
-            tally.run(random_pump(seed), seed, step=options.step, change=with_method)
+            tally.run(random_pump(seed), seed, step=options.step, change=with_method, wander=options.wander)
         print(f"{method}: {options.pumps} pumps, {tally.counts['days'] / 365:.1f} pump-years")
         tally.mistakes *= method is Method.TREND
         report(tally)

@@ -68,7 +68,7 @@ def fit_curve(flow_coefficient: Array, values: Array, powers: tuple[int, ...]) -
 
 
 def best_point(flow_coefficient: Array, efficiency: Array) -> Peak | None:
-    """One cubic cannot follow a curve from shut-off to run-out, so such a wide a range is fitted again near its peak."""
+    """One cubic cannot follow a curve from shut-off to run-out, so a wide range is fitted again near its peak."""
     fit = fit_curve(flow_coefficient, efficiency, EFFICIENCY_POWERS)
     peak = efficiency_peak(fit) if fit else None
     if peak is None or not peak.measured:
