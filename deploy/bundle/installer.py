@@ -71,11 +71,8 @@ def install(box: Box) -> None:
     _switch_to(box, release)
     if box.is_system:
         reload_service()
-    if box.config.exists():
-        print(f"{NAME} {manifest['version']} is installed. The config and the data are as they were.")
-    else:
-        print(f"{NAME} {manifest['version']} is installed. Next, write {box.config}, as {box.current}/docs/", end="")
-        print("commissioning.md describes.")
+    advice = f"Next, write {box.config}, as {box.current}/docs/commissioning.md describes."
+    print(f"{NAME} {manifest['version']} is installed.", "Config and data are kept." if box.config.exists() else advice)
 
 
 def _checked_manifest() -> dict[str, Any]:
@@ -102,6 +99,8 @@ def _check_box(box: Box, manifest: dict[str, Any]) -> None:
         raise RefusedError("The path of --root may hold only letters, digits and . / + - _")
     if box.is_system and os.geteuid():
         raise RefusedError("Run this with sudo, or choose a folder with --root.")
+    if box.is_system and Path(sys.executable).resolve().parts[1] in ("home", "root"):
+        raise RefusedError(f"The service may not read {sys.executable}. Install a Python outside the home folders.")
 
 
 def _set_up(box: Box, release: Path, packages: list[str]) -> None:
@@ -112,7 +111,7 @@ def _set_up(box: Box, release: Path, packages: list[str]) -> None:
         pip = [str(python), "-I", f"{max(wheels.glob(_PIP))}/pip", "--isolated", "--no-cache-dir", "--quiet"]
         _run(*pip, "install", "--no-index", "--find-links", wheels, *packages, failing="Unpacking failed")
         _run(python, "-I", "-c", f"import polars, {NAME}.agent.service", failing="It does not run on this box")
-        for folder in ("docs", "examples", "grafana", "deploy"):
+        for folder in ("docs", "examples"):
             shutil.copytree(BUNDLE / folder, release / folder)
         _write(release / "bin/launcher", f"#!{python} -I\n" + box.rooted((BUNDLE / "launcher.py").read_text()), 0o755)
         os.sync()

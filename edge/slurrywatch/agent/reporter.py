@@ -36,15 +36,19 @@ class Reporter:
         return {"Health points": self._health, "Alert points": self._alerts, "History points": self._history}
 
     async def _health(self) -> None:
-        site, pumps = self._config.site.name, len(self._config.monitored)
         while True:
             await asyncio.sleep(_LOOK_EVERY)
             if clock.plausible(now := clock.now()):
-                counters = await self._store.call(read_counters, now)
-                lines = health_points.source_lines(site, self._status, now)
-                lines.append(health_points.agent_line(site, pumps, self._status, counters, now))
-                await self._store.call(_queue_health, lines, now)
+                await self._store.call(self._queue_health, now)
                 await asyncio.sleep(_HEALTH_EVERY - _LOOK_EVERY)
+
+    def _queue_health(self, db: Database, now: int) -> None:
+        self._pace.pause()
+        space.require_room(db, reserves=0.75)
+        site, pumps = self._config.site.name, len(self._config.monitored)
+        lines = health_points.source_lines(site, self._status, now)
+        lines.append(health_points.agent_line(site, pumps, self._status, read_counters(db, now), now))
+        outbox.put(db, CHANNEL, lines, now, samples=True)
 
     async def _alerts(self) -> None:
         due = 0.0
@@ -73,11 +77,6 @@ class Reporter:
         self._pace.pause()
         space.require_room(db, reserves=0.75)
         return backfill.queue_portion(db, self._config.monitored[span.pump], span, clock.now())
-
-
-def _queue_health(db: Database, lines: list[str], now: int) -> None:
-    space.require_room(db, reserves=0.75)
-    outbox.put(db, CHANNEL, lines, now, samples=True)
 
 
 def queue_alerts(db: Database, config: Config, now: int, *, repeat_open: bool = False) -> None:
