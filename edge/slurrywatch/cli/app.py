@@ -1,6 +1,7 @@
 """The entry point: finds the commands, and turns failures into messages and exit statuses."""
 
 import importlib
+import io
 import os
 import pkgutil
 import sys
@@ -47,6 +48,8 @@ def build_app() -> typer.Typer:
 def main() -> None:
     # The matrices are tiny; idle maths threads would only burn an edge box's CPU.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # A name in another script must not crash a plain terminal.
     try:
         build_app()(prog_name="slurrywatch")
     except (UserError, RunError) as error:

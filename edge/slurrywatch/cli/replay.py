@@ -28,7 +28,7 @@ def analyze_files(config: Config, files: Sequence[Path], out: Path, log: Path | 
     results: dict[str, Results] = {}
     evidence: dict[str, Json] = {}
     work, notes = read_work_log(config, log, clock.now()) if log else ({}, [])
-    print(*notes, sep="\n", end="\n" * bool(notes), file=sys.stderr)
+    _tell(notes)
     histories = _read(config, files)
     with progress_bars() as progress:
         for history in histories:
@@ -51,7 +51,7 @@ def analyze_files(config: Config, files: Sequence[Path], out: Path, log: Path | 
     except OSError as error:
         raise UserError(f"Cannot write to {error.filename or out}: {error.strerror}") from None
     for pump_id, found in results.items():
-        print(pump_summary(pump_id, found.days, found.events, evidence[pump_id]))
+        print(pump_summary(config.monitored[pump_id].model, found.days, found.events, evidence[pump_id]))
     if ranking := waste_ranking({pump_id: found.days for pump_id, found in results.items()}, config.site):
         print(ranking)
     print(f"Results are in {out}. Open {out / 'report.html'} in a browser.")
@@ -67,7 +67,7 @@ def import_files(config: Config, files: Sequence[Path]) -> list[str]:
             pump_id = history.pump.id
             refresh(db, config, history.pump, clock.now())
             summary = pump_summary(
-                pump_id, stored.days(db, pump_id), stored.events(db, pump_id), stored.evidence(db, pump_id)
+                history.pump.model, stored.days(db, pump_id), stored.events(db, pump_id), stored.evidence(db, pump_id)
             )
             summaries.append(f"{summary}\n  {count:,} new rows stored.")
     return summaries
@@ -75,6 +75,10 @@ def import_files(config: Config, files: Sequence[Path]) -> list[str]:
 
 def _read(config: Config, files: Sequence[Path]) -> list[PumpHistory]:
     history = read_history(config, files)
-    for note in history.notes:
-        print(note, file=sys.stderr)
+    _tell(history.notes)
     return history.pumps
+
+
+def _tell(notes: Sequence[str]) -> None:
+    for note in notes:
+        print(note, file=sys.stderr)

@@ -6,26 +6,30 @@ from statistics import fmean
 
 from slurrywatch.cli.terminal import figure
 from slurrywatch.condition.filters import Reason
+from slurrywatch.condition.health import forecast_date, forecast_range, judge, written
+from slurrywatch.condition.pump import Pump
 from slurrywatch.condition.results import Day, Event, Json
 from slurrywatch.config.site import SiteConfig
 
 
-def pump_summary(pump_id: str, days: Sequence[Day], events: Sequence[Event], evidence: Json) -> str:
-    usable = [day for day in days if day.has_data]
+def pump_summary(pump: Pump, days: Sequence[Day], events: Sequence[Event], evidence: Json) -> str:
+    """As of the record's last day."""
+    pump_id, usable = pump.id, [day for day in days if day.has_data]
     if not usable:
         return f"{pump_id}: no day has half an hour of steady, valid running.\n  {_removed(days)}"
     last, hours = usable[-1], sum(day.number("hours_used") for day in usable)
+    health = judge(pump.wear, days, events, days[-1].date)
     lines = [
-        f"{pump_id}: {len(usable)} days with data from {usable[0].date} to {last.date}, {hours:,.0f} h used.",
+        f"{pump_id}: {health.state.label}. {health.verdict}",
+        *_waste(usable),
+        f"{len(usable)} days with data from {usable[0].date} to {last.date}, {hours:,.0f} h used.",
         f"Last day: flow {figure(last.number('flow_m3_h'), 0, 'm3/h')}, head {figure(last.number('head_m'), 1, 'm')}, "
-        f"efficiency {figure(last.number('efficiency_pct'), 1, '%')}, "
-        f"head loss {with_bounds(last, 'head_loss_pct', 1, '%')}.",
-        *filter(None, [evidence.get("finding")]),
+        f"efficiency {figure(last.number('efficiency_pct'), 1, '%')}.",
         *evidence.get("notes", []),
         _removed(days),
     ]
     if kinds := Counter(event.kind for event in events):
-        lines.append("Events: " + ", ".join(f"{count} {kind}" for kind, count in kinds.items()) + ".")
+        lines.append("Events: " + ", ".join(f"{count} {kind.replace('_', ' ')}" for kind, count in kinds.items()) + ".")
     return "\n  ".join(lines)
 
 
@@ -43,11 +47,15 @@ def waste_ranking(days: Mapping[str, Sequence[Day]], site: SiteConfig) -> str:
     return "\n  ".join(lines) if len(waste) > 1 else ""
 
 
-def with_bounds(day: Day, name: str, digits: int, unit: str = "") -> str:
-    if name not in day.values:
-        return "-"
-    low, high = (figure(day.values.get(f"{name}_{end}", "more"), digits) for end in ("low", "high"))
-    return f"{figure(day.number(name), digits, unit)} ({low} to {high})"
+def _waste(days: Sequence[Day]) -> list[str]:
+    day = next((day for day in reversed(days) if "energy_lost_wear_kwh" in day.values), None)
+    if day is None or not day.number("energy_lost_wear_kwh_low") > 0:
+        return []
+    lines = [f"Wear wasted {figure(day.number('energy_lost_wear_kwh'), 0, 'kWh')} on {written(day.date)}."]
+    if cheapest := forecast_date(day, "days_to_cheapest_rebuild"):
+        when = f"around {written(cheapest)} ({forecast_range(day, 'days_to_cheapest_rebuild')})"
+        lines.append(f"Rebuilding is cheapest {when if cheapest > day.date else 'now'}.")
+    return [" ".join(lines)]
 
 
 def _removed(days: Sequence[Day]) -> str:

@@ -52,7 +52,8 @@ def test_an_attainable_efficiency_of_one_gives_the_papers_figure():
 
 
 def test_the_cheapest_rebuild_minimises_cost_per_day_of_life(story):
-    long_life = Story(SPEC, 130)
+    long_life = Story(SPEC, 130, energy_price=0.1, currency="EUR")
+    assert " EUR) a day." in long_life.events("wear_warning")[0].message
     waste = [
         0.1 * long_life.truth[n].efficiency_loss_pct / 100 * d.number("energy_kwh") for n, d in long_life.days.items()
     ]
@@ -61,10 +62,7 @@ def test_the_cheapest_rebuild_minimises_cost_per_day_of_life(story):
     assert 59 + story.days[59].number("days_to_cheapest_rebuild") == pytest.approx(best, rel=0.12)
 
 
-def test_the_finding_prices_the_waste_and_correlations_match_numpy(story):
-    engine = Engine(story.pump.model, "UTC")
-    engine.feed(story.pump.to_si(story.readings))
-    assert " EUR) a day." in engine.evidence()["finding"]
+def test_correlations_match_numpy(story):
     engine, day = Engine(story.pump.model, "UTC"), story.readings[96:192]
     engine.feed(story.pump.to_si(day))
     engine.close_day()

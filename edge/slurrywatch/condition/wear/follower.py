@@ -17,7 +17,7 @@ from slurrywatch.condition.wear.logbook import Logbook
 from slurrywatch.condition.wear.losses import Figure, around, change_variance, loss
 from slurrywatch.condition.wear.runs import Odometer, Run
 from slurrywatch.condition.wear.terms import EFFICIENCY, HEAD, SOLIDS, SPEED, Terms
-from slurrywatch.condition.wear.thresholds import Finding, Thresholds, describe
+from slurrywatch.condition.wear.thresholds import Finding, Thresholds
 from slurrywatch.condition.wear.tracker import Tracker
 from slurrywatch.condition.wear.trend import Estimate
 from slurrywatch.condition.wear_columns import Verdict
@@ -34,7 +34,6 @@ class Follower:
         self._speed_limit = pump.wear.max_speed
         if math.isnan(self._speed_limit) and pump.motor.vfd:
             self._speed_limit = pump.motor.rated_speed / pump.motor.speed_ratio
-        self._finding: Finding | None = None
         self._curves: list[tuple[Curve, Curve]] = []
 
     def take_day(self, runs: Sequence[Run], ended_standing: bool) -> list[Event]:
@@ -62,12 +61,12 @@ class Follower:
             self._energy.restart_life(last.middle)
         energy = float(measured["energy_kwh"]) / math.exp(corrections.log_gain(self._pump.power_signal))
         self._energy.note_energy(energy, float(measured["hours_running"]))
-        rows = np.concatenate([tracker.reader.read(run).rows[:, HEAD, 1:] for run in runs])
+        rows = np.concatenate([tracker.rows(run)[:, HEAD, 1:] for run in runs])
         rows = rows[np.isfinite(rows[:, 0])]
         if len(rows):
             values |= self._curve_values(estimate, rows, energy, last)
         if self._compares(last) and loss(estimate, HEAD).known:
-            finding = self._finding = self._find(estimate, last, share_running)
+            finding = self._find(estimate, last, share_running)
             values |= finding.days_to_limit.columns("days_to_limit")
             values |= finding.days_to_cheapest_rebuild.columns("days_to_cheapest_rebuild")
             rate = around(-float(estimate.rate[HEAD]), float(estimate.rate_variance[HEAD]))
@@ -80,7 +79,6 @@ class Follower:
     def evidence(self, odometer: Odometer) -> Json:
         return {
             "baseline": self._tracker.baseline.summary(),
-            "finding": describe(self._pump, self._finding) if self._finding else None,
             "lives": self._lives.summary(odometer),
             "curves": curve_chart(*self._curves, self._tracker.flows_seen) if self._curves else None,
         }

@@ -61,11 +61,11 @@ class Thresholds:
         if not met and (lost.value if renewed else lost.high) < watch.raised_at:
             start, watch.start = watch.start, None
             return [Event(watch.kind, start, max(renewed or time, start), watch.message)]
-        watch.message = describe(self._pump, finding) + " Plan a wet-end rebuild."
+        watch.message = _describe(self._pump, finding) + " Plan a wet-end rebuild."
         return [Event(watch.kind, watch.start, None, watch.message)]
 
 
-def describe(pump: Pump, finding: Finding) -> str:
+def _describe(pump: Pump, finding: Finding) -> str:
     lost, days, limit = finding.head_loss.times(100), finding.days_to_limit, f"{100 * pump.wear.head_loss_limit:g} %"
     sentences = [f"{pump.id} has lost {lost.value:.1f} % of head ({lost.low:.1f} to {lost.high:.1f})."]
     if days.value == 0:

@@ -59,14 +59,15 @@ class Tracker:
             reading = self.reader.read(run)
             self.reader.shape.learn(reading.rows, reading.usual, np.zeros(CHANNELS))
         self._learnt_until = first_runs[-1].end
-        self.track = Track(self.reader.read(first_runs[0]).seen, self.reader.shape)
+        first = self.reader.read(first_runs[0])
+        self.track = Track(first.seen, self.reader.shape)
         self.instruments = Instruments(self.reader, self.track)
         self.baseline = Baseline(terms.pump.wear.baseline_days)
         self.flows_seen: deque[tuple[float, float]] = deque(maxlen=60)
         self.in_doubt = False  # The waiting runs may show a large change in the pump.
         self._restarts = Restarts()
         self._waiting: list[Run] = []
-        self._last = first_runs[0]
+        self._last, self._last_rows = first_runs[0], first.rows
         self._upset = Upset()
         self._fresh_runs = self._lost_at = 0
         self._steps: list[Step] = []
@@ -77,6 +78,9 @@ class Tracker:
 
     def estimate(self, wear_clock: float) -> Estimate:
         return self.track.trend.estimate(wear_clock, self.reader.shape)
+
+    def rows(self, run: Run) -> Array:
+        return self._last_rows if run is self._last else self.reader.read(run).rows
 
     def take(self, run: Run, work: Sequence[Work]) -> tuple[list[Step], list[Event]]:
         """What came to light. `work` was done before the run."""
@@ -206,7 +210,7 @@ class Tracker:
                 self._restart_baseline(run)
         self.track.add(reading.seen, self._upset, self.baseline.claim(run.date), distrusted)
         self._restarts.note(run, shape.corrected(reading.rows)[:, HEAD], repaired=self._upset.level[HEAD] >= JUMP)
-        self._upset, self._last = Upset(), run
+        self._upset, self._last, self._last_rows = Upset(), run, reading.rows
         offsets = reading.rows[reading.usual, HEAD, 1]
         if not distrusted.any() and np.isfinite(offsets).any():
             self.flows_seen.append((float(np.nanmin(offsets)), float(np.nanmax(offsets))))
