@@ -32,7 +32,6 @@ def run(config_file: ConfigFile, duration: Duration = None) -> None:
         start_logging()
         gc.freeze()  # A full collection over a large plant's settings would hold up a poll.
         sys.setswitchinterval(0.001)  # So would the usual 5 ms turns of the analysis thread.
-        stop_after(stop, seconds)
-        await run_agent(config, stop)
+        await run_agent(config, stop, on_start=lambda: stop_after(stop, seconds))
 
     asyncio.run(serve())
