@@ -79,7 +79,7 @@ def _dated(title: str, caption: str, y_title: str, record: Record) -> Chart:
 
 
 def _trend(chart: Chart, record: Record, name: str, label: str, colour: str, show: Display) -> list[Day]:
-    """The line breaks at a repair, and where figures are missing."""
+    """The line breaks after the day of a repair, and where figures are missing."""
     days = record.having(name)
     repairs = sorted(show.local(event.end or event.start) for event in record.of_kind(EventKind.MAINTENANCE))
     line: list[tuple[Any, ...]] = []
@@ -103,7 +103,7 @@ def _stretches(days: Sequence[Day], repairs: Sequence[str]) -> list[list[Day]]:
     stretches: list[list[Day]] = []
     before: tuple[date, int] = date.min, 0
     for day in days:
-        life = bisect(repairs, _noon(day.date))
+        life = bisect(repairs, str(day.date))
         if (day.date - before[0]).days > FRESH_DAYS or life != before[1]:
             stretches.append([])
         stretches[-1].append(day)
