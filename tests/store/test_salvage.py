@@ -100,13 +100,14 @@ def test_days_outlive_their_lost_minutes(copy):
         assert contents(db)["minutes"] == before["minutes"]
 
 
-@pytest.mark.parametrize("share", [0.9, 0.001])
-def test_a_file_cut_short_still_starts(copy, share):
+@pytest.mark.parametrize(("pages", "log_survives"), [(100, True), (0.3, False)])
+def test_a_file_cut_short_still_starts(copy, pages, log_survives):
     config, path, before = copy
-    path.write_bytes(path.read_bytes()[: int(share * path.stat().st_size)])
+    path.write_bytes(path.read_bytes()[: int(pages * PAGE)])
     after, message = salvaged(config)
-    assert after["work"] == (before["work"] if share > 0.5 else set())
+    assert after["work"] == (before["work"] if log_survives else set())
     assert "Not all was readable" in message
+    assert all(table in message for table in TABLES if after[table] != before[table])
 
 
 def test_an_interrupted_salvage_is_finished_at_the_next_start(copy, monkeypatch):
