@@ -15,7 +15,7 @@ _CURVES = {
     "maker": ("Maker", {**colour("gray"), "custom.lineWidth": 1}),
     "baseline": ("Baseline", {**colour("purple"), "custom.lineStyle": DASHED}),
     "current": ("Now", colour("blue")),
-    "duty": ("Duty", {**colour("orange"), "custom.show": "points", "custom.pointSize": {"fixed": 12}}),
+    "duty": ("Duty", {**colour("orange"), "custom.show": "points", "custom.pointSize.fixed": 12}),
 }
 _AXES = {
     "flow_m3_h": ("Flow", "suffix:m³/h"),

@@ -1,6 +1,7 @@
 """The dashboards as files: in step with their generator, and valid by Grafana's own schemas and unit ids."""
 
 import copy
+import functools
 import itertools
 import json
 import re
@@ -29,8 +30,8 @@ def looks(panel):
     for override in panel["fieldConfig"]["overrides"]:
         look = copy.deepcopy(defaults)
         for setting in override["properties"]:
-            group, _, key = setting["id"].rpartition(".")
-            (look[group] if group else look)[key] = setting["value"]
+            *groups, key = setting["id"].split(".")
+            functools.reduce(dict.get, groups, look)[key] = setting["value"]
         yield look
 
 
