@@ -56,6 +56,17 @@ async def test_the_same_on_a_serial_port(tmp_path, fault):
     assert server.applied == {fault: 1}
 
 
+async def test_a_late_reply_to_an_agent_that_has_ended_is_not_taken_for_data(tmp_path):
+    async with FaultyModbus(rtu=True) as server:
+        async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
+            await poll_until(poll, EXPECTED)
+            server.inject("held", unit=1, address=10)
+            await poll()
+        async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
+            await poll_until(poll, EXPECTED)
+    assert server.applied == {"held": 1}
+
+
 async def test_a_run_of_bad_replies_gives_no_wrong_value(tmp_path, server):
     faults = random.Random(7).choices([*REPLY_FAULTS, "late", "held", "held"], k=12)
     async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:

@@ -41,6 +41,8 @@ class Device:
         self._merge_at = self._doubt_until = 0.0
         self._owed: set[int] = set()  # The lengths of the replies that may yet come.
         self._markers, self._answered = 0, False
+        if link.rtu:  # A reply may still be owed to an agent that has just ended.
+            self._owed, self._markers = {block.count for block in blocks}, _DOUBT_MARKERS - 1
 
     async def visit(self, first_wait: float, *, ask_all: bool) -> None:
         """Reads the blocks that are due. Once the device has answered, it gets the whole time-out."""
