@@ -2,13 +2,22 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint format docs constraints clean
+.PHONY: demo test bench bundle dashboards lint format docs constraints clean
 
 demo: .venv/.product
 	$(BIN)/slurrywatch demo $(ARGS)
 
 test: lint
 	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+
+bench: .venv/.tools
+	$(BIN)/python -m tests.benchmarks $(ARGS)
+
+bundle: .venv/.tools
+	$(BIN)/python deploy/build_bundle.py $(ARGS)
+
+dashboards: .venv/.tools
+	$(BIN)/python -m grafana.generator
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

@@ -121,3 +121,4 @@ class Delivery:
                         pass
         except (RetryLaterError, TimeoutError):
             log.warning("Some items for %s stay in the outbox until the next start.", self.sink.channel)
+            self.sink.close()  # Ends a send that hangs, which would hold up the exit.

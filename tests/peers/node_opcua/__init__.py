@@ -3,38 +3,16 @@
 After a change to package.json: npm install --package-lock-only --omit-lockfile-registry-resolved
 """
 
-import hashlib
 import json
 import os
-import shutil
 import subprocess
 from contextlib import contextmanager
 from pathlib import Path
 
-import pytest
-
-from tests.peers import debian
+from tests.peers import npm
 from tests.peers.processes import free_port, running
 
 _HERE = Path(__file__).parent
-
-
-def _installed():
-    if not (shutil.which("node") and shutil.which("npm")):
-        pytest.skip("Node.js 18 or later, with npm, is needed for node-opcua")
-    lock = (_HERE / "package-lock.json").read_bytes()
-    folder = debian.PEERS / f"node-opcua-{hashlib.sha256(lock).hexdigest()[:12]}"
-    with debian.setup_lock():
-        if not (folder / "installed").exists():
-            folder.mkdir(exist_ok=True)
-            for name in ("package.json", "package-lock.json"):
-                shutil.copy(_HERE / name, folder)
-            command = ["npm", "ci", "--ignore-scripts", "--no-audit", "--no-fund"]
-            done = subprocess.run(command, cwd=folder, capture_output=True, text=True, timeout=900)
-            if done.returncode:
-                pytest.skip(f"node-opcua cannot be fetched: {done.stderr}")
-            (folder / "installed").touch()
-    return folder / "node_modules"
 
 
 class NodeOpcUa:
@@ -64,7 +42,8 @@ def serving(folder, namespaces, port=None, **options):
     port = port or free_port()
     defaults = {"policies": ["None", "Basic256Sha256"], "maxSessions": 10, "maxNodesPerRead": 0}
     argument = json.dumps({"folder": str(folder), "port": port, "namespaces": namespaces, **defaults, **options})
-    environment = {**os.environ, "NODE_PATH": str(_installed()), "XDG_CONFIG_HOME": str(folder)}
+    modules = npm.installed(_HERE) / "node_modules"
+    environment = {**os.environ, "NODE_PATH": str(modules), "XDG_CONFIG_HOME": str(folder)}
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     command = ["node", _HERE / "server.js", argument]
     with running(command, env=environment, **pipes) as process, process.stdin, process.stdout:

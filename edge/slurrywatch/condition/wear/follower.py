@@ -80,7 +80,9 @@ class Follower:
         return {
             "baseline": self._tracker.baseline.summary(),
             "lives": self._lives.summary(odometer),
-            "curves": curve_chart(*self._curves, self._tracker.flows_seen) if self._curves else None,
+            "curves": curve_chart(self._curves[HEAD], self._curves[EFFICIENCY], self._tracker.flows_seen)
+            if self._curves
+            else None,
         }
 
     def _compares(self, run: Run) -> bool:

@@ -45,7 +45,7 @@ class Instruments:
         fault, before = self._faults.get(signal), self._track.trend.estimate(runs[0].wear_clock, self._reader.shape)
         if not (fault or self._corrections.log_gain(signal)) and _undoes_a_drift(before.change, fit.step):
             self._events.append(drift_ended(self._reader.terms.pump.id, signal, -fit.log_gain, onset))
-            return Upset(level=JUMP * _moved(fit.step, surprise), rate=before.rate**2)
+            return Upset(level=np.where(_moved(fit.step, surprise), JUMP, 0.0), rate=before.rate**2)
         if signal in self._excused:
             self._corrections.bridge(signal, fit.log_gain)
             doubt = surprise.variances[:, -1] * _moved(fit.step, surprise)

@@ -47,7 +47,7 @@ class Shape:
             return near
         corrected = self.corrected(rows)
         middle = np.array([robust.median(column) for column in corrected[near].T])
-        allowed = _OUTLIER_SPREADS**2 * (self.noise**2 + self.doubt(rows - mean_rows(rows, near * 1.0)))
+        allowed = _OUTLIER_SPREADS**2 * (self.noise**2 + self.doubt(rows - mean_rows(rows, near.astype(float))))
         usual = near & ~((corrected - middle) ** 2 > allowed).any(axis=1)
         return usual if 3 * usual.sum() >= near.sum() else near
 

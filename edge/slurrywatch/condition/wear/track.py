@@ -66,7 +66,7 @@ class Track:
         # Each ramp may level off after any of these numbers of days.
         ramps = np.minimum(begun[:, None], np.array([2.0, 4.0, 7.0, 11.0, np.inf])[:, None])
         misfits = _misfit(ramps, size).min(axis=1)
-        sudden = _misfit((np.arange(len(seen)) >= len(self._recent)) * 1.0, size)
+        sudden = _misfit((np.arange(len(seen)) >= len(self._recent)).astype(float), size)
         return float(times[np.argmin(misfits)]) - 0.5 if misfits.min() < 0.5 * sudden else None
 
     def retract(self, since: float, distrusted: Mask) -> None:
