@@ -11,6 +11,7 @@ from slurrywatch.condition.wear.terms import FLOW_POWERS, SOLIDS, SPEED, TERMS, 
 from slurrywatch.physics.base import Array
 
 _OFFSETS = np.linspace(-0.55, 0.55, 111)
+_ABSURD = 20.0  # A logarithm that only a polynomial far from its data can give.
 
 
 class Duty(NamedTuple):
@@ -55,7 +56,8 @@ class Curve:
         at_duty = self.terms.levels[self.channel] + self.level + self.duty.offset**FLOW_POWERS @ coefficients[:SOLIDS]
         if todays_slurry:
             at_duty += coefficients[SOLIDS] * self.duty.solids + coefficients[SPEED] * self.duty.speed
-        return np.asarray(np.exp(at_duty + self.rise(offsets)))
+        logs = at_duty + self.rise(offsets)
+        return np.asarray(np.exp(np.where(np.abs(logs) < _ABSURD, logs, np.nan)))
 
     def variance(self, gradient: Array) -> float:
         return float(gradient @ self.shape.covariance[self.channel] @ gradient)

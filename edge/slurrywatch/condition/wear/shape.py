@@ -17,7 +17,7 @@ _LASTING_SLOPE_DOUBT = 0.02
 _OUTLIER_SPREADS = 5.0
 _LEAST_BLOCKS = 3
 _WORST_METER = 0.03
-_REACH = 0.6  # Of the usual flow. The polynomials cannot follow a curve on to shut-off or run-out.
+_REACH = 0.6  # Of the usual flow, from a run's middle. No polynomial reaches shut-off and run-out.
 
 
 class Shape:
@@ -121,7 +121,8 @@ def mean_rows(rows: Array, hours: Array) -> Array:
 
 
 def _within_reach(rows: Array) -> Mask:
-    return np.asarray(np.abs(rows[:, HEAD, 1]) < _REACH)
+    offsets = rows[:, HEAD, 1]
+    return np.asarray(np.abs(offsets - robust.median(offsets)) < _REACH)
 
 
 def _lasting_moments(table: Array) -> Array:
