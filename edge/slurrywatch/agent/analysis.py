@@ -30,7 +30,7 @@ def refresh(db: Database, config: Config, pump: MonitoredPump, now: int, pause: 
     """Today's row is provisional, and events come from finished days only."""
     zone = config.site.zone
     log = [entry.work for entry in work.entries(db, pump.id)]
-    claim = checkpoints.claim(db, pump.id, _fingerprint(config, pump, log))
+    claim = checkpoints.claim(db, pump.id, fingerprint(config, pump, log))
     engine = claim.engine or Engine(pump.model, zone.key, log)
     today = local_date(now - _GRACE, zone)
     midnight = max(day_start(today, zone), claim.resume)
@@ -75,7 +75,7 @@ def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, to
         incidents.note(db, f"baseline:{pump}", message, now)
 
 
-def _fingerprint(config: Config, pump: MonitoredPump, log: Sequence[Work]) -> str:
+def fingerprint(config: Config, pump: MonitoredPump, log: Sequence[Work]) -> str:
     """Everything that results depend on, and where they are sent, so that a new server gets them all."""
     target = config.influxdb and (config.influxdb.url, config.influxdb.bucket)
     inputs = (_code_version(), pump.model, pump.settings, config.site, target, log)
