@@ -18,6 +18,7 @@ from slurrywatch.store.status import AgentStatus, SourceHealth
 
 _PATIENCE = 0.8  # The share of a tick for which a frame waits for a slow source.
 _PRIORITY = 0.4  # The share for which computations wait for the polls.
+_LAST_WAIT = 1.0  # Seconds for which an exit waits for the poll under way.
 _EARLY = 10  # ms by which a timer may wake early.
 
 
@@ -44,6 +45,7 @@ class Sampler:
         self._layout, self._status, self._record = frame_layout(config, endpoints), status, record
         self.tick_ms, self._pace = tick_of(endpoints), pace
         self.pollers: list[Poller] = []
+        self._turn = asyncio.Lock()
         first = 0
         for endpoint in endpoints:
             health = SourceHealth(endpoint.name, range(first, first + len(endpoint.points)))
@@ -57,9 +59,15 @@ class Sampler:
         (stamp, offset), tick = clock.reading(), self.tick_ms
         while True:
             self._status.polling_until = time.monotonic() + 3 * tick / 1000 + 5
-            with self._pace.polling(_PRIORITY * tick / 1000):
-                await self._sample(stamp, offset)
+            async with self._turn:
+                with self._pace.polling(_PRIORITY * tick / 1000):
+                    await self._sample(stamp, offset)
             stamp, offset = await self._next_tick(stamp, offset)
+
+    async def finish(self) -> None:
+        """Lets the poll under way end, and no other begin."""
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._turn.acquire(), _LAST_WAIT)
 
     async def _next_tick(self, stamp: int, offset: int) -> tuple[int, int]:
         """Waits on the old clock, so that a step neither stalls nor hurries the polls."""
@@ -81,10 +89,12 @@ class Sampler:
     async def _sample(self, stamp: int, offset: int) -> None:
         for poller in self.pollers:
             poller.tick()
-        with contextlib.suppress(TimeoutError):
-            async with asyncio.timeout(_PATIENCE * self.tick_ms / 1000):
-                for poller in self.pollers:
-                    await poller.idle.wait()
-        readings, qualities = zip(*(poller.take() for poller in self.pollers), strict=True)
-        self._status.frame = Frame(stamp, self._layout, np.concatenate(readings), np.concatenate(qualities))
-        self._record(self._status.frame, offset)
+        try:
+            with contextlib.suppress(TimeoutError):
+                async with asyncio.timeout(_PATIENCE * self.tick_ms / 1000):
+                    for poller in self.pollers:
+                        await poller.idle.wait()
+        finally:  # An exit that cannot wait for a slow source still keeps the others' readings.
+            readings, qualities = zip(*(poller.take() for poller in self.pollers), strict=True)
+            self._status.frame = Frame(stamp, self._layout, np.concatenate(readings), np.concatenate(qualities))
+            self._record(self._status.frame, offset)

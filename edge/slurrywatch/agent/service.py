@@ -71,7 +71,7 @@ async def run_agent(
         if on_start:
             on_start()
         try:
-            await _run_until(stop, jobs, status)
+            await _run_until(stop, sampler, jobs, status)
         finally:
             pace.stop()
         if await recorder.flush():
@@ -96,9 +96,10 @@ def _influx_sinks(config: Config) -> list[Sink]:
     return [InfluxSink(config.influxdb)]
 
 
-async def _run_until(stop: asyncio.Event, jobs: dict[str, Job], status: AgentStatus) -> None:
+async def _run_until(stop: asyncio.Event, sampler: Sampler, jobs: dict[str, Job], status: AgentStatus) -> None:
     async with asyncio.TaskGroup() as group:
         tasks = [group.create_task(supervise(name, job, status.faults), name=name) for name, job in jobs.items()]
         await stop.wait()
+        await sampler.finish()
         for task in tasks:
             task.cancel()
