@@ -64,7 +64,7 @@ async def test_one_pumps_failures_stop_no_other(config, stub, monkeypatch):
     with_history(config)
     with monkeypatch.context() as patch:
         patch.setattr(analysis, "Engine", failing_for_a(analysis.Engine))
-        patch.setattr(digest, "live_values", failing_for_a(digest.live_values))
+        patch.setattr(digest, "live_table", failing_for_a(digest.live_table))
         async with agent(config) as status:
             with closing(open_store(config.site.state_dir)) as db:
                 await eventually(lambda: results.days(db, "B") and len(status.faults) == 2, "B's days")
@@ -74,6 +74,18 @@ async def test_one_pumps_failures_stop_no_other(config, stub, monkeypatch):
                 patch.undo()
                 work.add(db, "A", Work(5, WorkKind.CLEARANCE))
                 await eventually(lambda: results.days(db, "A") and "analysis:A" not in status.faults, "A's days")
+
+
+async def test_an_exit_keeps_the_poll_under_way(tmp_path, stub):
+    async with FaultyModbus() as slow, FaultyModbus() as silent:
+        slow.lateness, silent.deaf_after_connect = 0.2, 600
+        slow.inject("late")
+        text = plant_config({"A": slow.url, "B": silent.url}, stub.url)
+        config = config_from(tmp_path, text.replace('"200 ms"', '"1 min"').replace('"300 ms"', '"30 s"'))
+        async with agent(config):
+            await eventually(lambda: slow.requests, "the first request")
+    with closing(open_store(config.site.state_dir)) as db:
+        assert (frames.latest(db).qualities == 0).tolist() == [True] * 3 + [False] * 3
 
 
 async def test_damage_deep_in_the_store_is_salvaged_while_polling_goes_on(config):

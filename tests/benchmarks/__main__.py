@@ -5,6 +5,7 @@ Example: python -m tests.benchmarks modbus analyze
 
 import argparse
 import asyncio
+import compileall
 import os
 import platform
 import sys
@@ -12,6 +13,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import slurrywatch
 from tests.benchmarks import commands, polling
 
 ROWS = {
@@ -51,6 +53,7 @@ def main():
     wanted, started = parser.parse_args().rows or list(ROWS), time.monotonic()
     if unknown := [name for name in wanted if name not in rows]:
         parser.error(f"there is no row {unknown[0]}; choose from {', '.join(rows)}")
+    compileall.compile_dir(slurrywatch.__path__[0], quiet=1)  # As pip does when it installs.
     print(f"Python {platform.python_version()} on {os.cpu_count()} {platform.machine()} cores")
     with tempfile.TemporaryDirectory(prefix="bench-") as scratch:
         missed = sum(asyncio.run(measure(rows[name], scratch)) for name in wanted)

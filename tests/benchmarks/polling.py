@@ -164,12 +164,16 @@ async def fits(folder):
 
 
 async def writes(folder):
-    """Bytes written to the disk, which TMPDIR must be on; half an hour"""
-    for pumps in (10, 500):
-        (own := folder.with_name(f"{folder.name}-{pumps}")).mkdir()
-        async with serving(own, modbus=pumps) as plant, plant.agent() as agent:
+    """Bytes written to the disk, which TMPDIR must be on; a quarter of an hour"""
+
+    async def gigabytes_a_day(plant):
+        async with plant.agent() as agent:
             await agent.analysing()
             before = agent.process.io_counters().write_bytes
             span = await agent.running_for(_ANALYSIS_EVERY)
-            written = agent.process.io_counters().write_bytes - before
-        yield Figure(f"{pumps} pumps", written / span.seconds * 86400 / 1e9, "GB a day")
+            return (agent.process.io_counters().write_bytes - before) / span.seconds * 86400 / 1e9
+
+    async with serving(folder / "few", modbus=10) as few, serving(folder / "many", modbus=500) as many:
+        written = await asyncio.gather(gigabytes_a_day(few), gigabytes_a_day(many))
+    yield Figure("10 pumps", written[0], "GB a day")
+    yield Figure("500 pumps", written[1], "GB a day")

@@ -18,7 +18,7 @@ from slurrywatch.alerts.timing import Timing, Verdict
 from slurrywatch.alerts.words import duration
 from slurrywatch.condition.filters import Reason, screen_instant
 from slurrywatch.condition.frozen import ALWAYS_MOVING, USUALLY_MOVING
-from slurrywatch.condition.live import live_values
+from slurrywatch.condition.live import live_table, live_values
 from slurrywatch.condition.results import Event, EventKind
 from slurrywatch.condition.signals import Quality, Signal
 from slurrywatch.config.alert_rules import PumpRules
@@ -91,8 +91,8 @@ class LiveAlerts:
         columns = frame.layout.columns[pump_id]
         time, own = np.array([frame.time]), list(columns.values())
         samples = frame.layout.samples(pump, time, np.where(self._covered, np.nan, frame.readings)[None, :])
-        impossible = screen_instant(pump.model, samples).signal_faults[Reason.OUT_OF_RANGE]
-        values = live_values(pump.model, samples)[0]
+        screening = screen_instant(pump.model, samples)
+        impossible, (values,) = screening.signal_faults[Reason.OUT_OF_RANGE], live_table(pump.model, screening).rows()
         running = is_running(values)
         self._stopped[own] = running is False
         self._running[own] = bool(running)

@@ -4,7 +4,8 @@ import hashlib
 
 import numpy as np
 
-from slurrywatch.condition.live import live_values
+from slurrywatch.condition.filters import screen_instant
+from slurrywatch.condition.live import live_table
 from slurrywatch.condition.samples import DAY, MINUTE, run_starts
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
@@ -37,8 +38,8 @@ def queue_portion(db: Database, pump: MonitoredPump, span: Imported, now: int) -
     for chunk in minutes.read(db, pump, start, span.sent_from):
         firsts = chunk.time[run_starts(chunk.time // _EVERY)]
         rows = chunk[np.isin(chunk.time, firsts)]
-        found = zip(rows.time.tolist(), live_values(pump.model, rows), strict=True)
-        lines += [points.sample_line(pump.site, pump.id, *row) for row in found]
+        live = live_table(pump.model, screen_instant(pump.model, rows))
+        lines += points.sample_lines(pump.site, pump.id, rows.time.tolist(), live)
     span = span._replace(sent_from=start)
     with transaction(db):
         outbox.put(db, points.CHANNEL, lines, now)

@@ -6,7 +6,8 @@ from slurrywatch.agent import clock
 from slurrywatch.agent.faults import note_failure, retried_later, set_fault
 from slurrywatch.agent.pace import Pace, no_pause
 from slurrywatch.agent.recorder import Recorder
-from slurrywatch.condition.live import live_values
+from slurrywatch.condition.filters import screen_instant
+from slurrywatch.condition.live import live_table
 from slurrywatch.condition.samples import MINUTE, SECOND
 from slurrywatch.config.root import Config
 from slurrywatch.sinks import points
@@ -16,7 +17,7 @@ from slurrywatch.store.frames import Means
 from slurrywatch.store.worker import StoreWorker
 
 _MINUTES = "minutes"
-# A pump's first row of live values costs as much as the next fifteen, so a large plant works them out in lots.
+# A pump's first row of live values costs as much as dozens more, so a large plant works them out in lots.
 _PERIOD_PER_PUMP = 40  # ms
 
 
@@ -59,8 +60,8 @@ def _lines(config: Config, means: Means, failures: dict[str, Exception], pause: 
         if pump.id in means.layout.columns:
             pause()
             try:
-                rows = live_values(pump.model, means.layout.samples(pump, means.time, means.table))
-                lines += [points.sample_line(config.site, pump.id, *row) for row in zip(times, rows, strict=True)]
+                screening = screen_instant(pump.model, means.layout.samples(pump, means.time, means.table))
+                lines += points.sample_lines(config.site, pump.id, times, live_table(pump.model, screening))
             except Exception as error:  # One pump's failure must not hold up the others' points.
                 failures[pump.id] = error
     return lines

@@ -1,5 +1,6 @@
 """The entry point: finds the commands, and turns failures into messages and exit statuses."""
 
+import gc
 import importlib
 import io
 import os
@@ -48,6 +49,7 @@ def build_app() -> typer.Typer:
 def main() -> None:
     # The matrices are tiny; idle maths threads would only burn an edge box's CPU.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(20_000)  # At the usual 700, imports and replies are combed for garbage over and over.
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A name in another script must not crash a plain terminal.
     try:
@@ -55,3 +57,5 @@ def main() -> None:
     except (UserError, RunError) as error:
         print(redact(str(error)), file=sys.stderr)
         sys.exit(2 if isinstance(error, UserError) else 1)
+    finally:
+        gc.freeze()  # Spares the exit a last search of every object.

@@ -32,6 +32,7 @@ class Reason(StrEnum):
         return self.replace("_", " ")
 
 
+_LAST_FIRST = list(enumerate(Reason))[::-1]
 _SPIKE_SPREADS = 6.0
 _SPIKE_SHARE = 0.03
 _STOPPING_TIME = 5 * MINUTE
@@ -57,7 +58,7 @@ class Screening:
     def first_reason(self) -> Times:
         """Per sample, the position in `Reason` of the first that applies; -1 for a usable sample."""
         first = np.full(len(self.samples), -1)
-        for position, reason in reversed(list(enumerate(Reason))):
+        for position, reason in _LAST_FIRST:
             if reason in self.reasons:
                 first[self.reasons[reason]] = position
         return first
@@ -75,7 +76,9 @@ def screen_instant(pump: Pump, samples: Samples) -> Screening:
     impossible = {Signal.FLOW: ranges.no_flow(pump, performance) & ~stopped}
     if pump.power_signal:
         impossible[pump.power_signal] = ranges.impossible_power(pump, performance) & ~stopped
-    impossible = {signal: mask for signal, mask in impossible.items() if signal in pump.measured and mask.any()}
+    impossible = {
+        signal: mask for signal, mask in impossible.items() if signal in pump.measured and np.count_nonzero(mask)
+    }
     if impossible:
         for signal, mask in impossible.items():
             faults[Reason.OUT_OF_RANGE][signal] |= mask & ~faults[Reason.MISSING][signal]

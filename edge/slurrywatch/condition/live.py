@@ -1,17 +1,20 @@
 """The figures shown and sent for a single moment, without waiting for a day's filters."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from slurrywatch.condition.comparison import compare
-from slurrywatch.condition.filters import Reason, screen_instant
+from slurrywatch.condition.filters import Reason, Screening, screen_instant
 from slurrywatch.condition.pump import Pump
 from slurrywatch.condition.results import Column, Values, known
 from slurrywatch.condition.samples import Samples
 from slurrywatch.condition.signals import Signal
 from slurrywatch.physics import similarity
-from slurrywatch.physics.base import RPM, Value, ratio
+from slurrywatch.physics.base import RPM, Array, Value, ratio
 
 RUNNING = "running"
+_STATES = [*map(str, Reason), RUNNING]
 
 COLUMNS = (
     Column("state", "text", "`running`, or the filter that applies: `stopped`, `missing`, `out_of_range`, ..."),
@@ -49,9 +52,26 @@ COLUMNS = (
 )
 
 
+class LiveTable(NamedTuple):
+    """A state and a row of numbers per sample. A number that is not finite cannot be known."""
+
+    states: list[str]
+    names: tuple[str, ...]
+    numbers: Array
+
+    def rows(self) -> list[Values]:
+        return [
+            {"state": state, **known(dict(zip(self.names, row, strict=True)))}
+            for state, row in zip(self.states, self.numbers.tolist(), strict=True)
+        ]
+
+
 def live_values(pump: Pump, samples: Samples) -> list[Values]:
     """One set of values per sample. What cannot be known is absent."""
-    screening = screen_instant(pump, samples)
+    return live_table(pump, screen_instant(pump, samples)).rows()
+
+
+def live_table(pump: Pump, screening: Screening) -> LiveTable:
     now, reading = screening.performance, screening.samples.column
     readings: dict[str, Value] = {
         "flow_m3_h": now.flow * 3600,
@@ -84,10 +104,7 @@ def live_values(pump: Pump, samples: Samples) -> list[Values]:
         "shape_number": similarity.shape_number(now.flow_coefficient, now.head_coefficient),
         **compare(pump, screening.samples, now).live,
     }
-    table = np.column_stack([*readings.values(), *while_running.values()])
+    table = np.array([*readings.values(), *while_running.values()]).T
     table[screening.reasons[Reason.STOPPED] | (now.head <= 0), len(readings) :] = np.nan
-    names, states = [*readings, *while_running], [*map(str, Reason), RUNNING]
-    return [
-        {"state": states[reason], **known(dict(zip(names, row, strict=True)))}
-        for reason, row in zip(screening.first_reason, table.tolist(), strict=True)
-    ]
+    states = [_STATES[reason] for reason in screening.first_reason.tolist()]
+    return LiveTable(states, (*readings, *while_running), table)

@@ -8,7 +8,7 @@ from slurrywatch.condition.pump import Pump
 from slurrywatch.condition.samples import Samples
 from slurrywatch.condition.signals import Signal
 from slurrywatch.physics import head, motor, paste, similarity, slurry
-from slurrywatch.physics.base import WATER_VISCOSITY, Array, Value, ratio
+from slurrywatch.physics.base import WATER_VISCOSITY, Array, Value, or_zero, ratio
 from slurrywatch.physics.pipe import Pipe
 
 
@@ -82,7 +82,7 @@ def _slurry_flow_and_density(pump: Pump, samples: Samples) -> tuple[Array, Array
     if not pump.has(Signal.GAS_FRACTION):
         return flow, density
     # A lost gas reading leaves the meters uncorrected, as on a pump that never had one.
-    gas = np.clip(np.nan_to_num(samples.column(Signal.GAS_FRACTION)), 0, None)
+    gas = np.maximum(or_zero(samples.column(Signal.GAS_FRACTION)), 0)
     slurry_flow, slurry_density = slurry.without_gas(flow, density, gas)
     return np.asarray(slurry_flow), np.asarray(slurry_density) if Signal.DENSITY in pump.measured else density
 
@@ -90,7 +90,7 @@ def _slurry_flow_and_density(pump: Pump, samples: Samples) -> tuple[Array, Array
 def _volume_fraction(pump: Pump, density: Array) -> Array:
     if pump.slurry is None:
         return np.zeros_like(density)
-    return np.clip(slurry.volume_fraction(density, pump.slurry.solids_density, pump.liquid_density), 0, 1)
+    return np.asarray(slurry.volume_fraction(density, pump.slurry.solids_density, pump.liquid_density)).clip(0, 1)
 
 
 def _heads(pump: Pump, samples: Samples, flow: Array, density: Array, solids: Array) -> tuple[Value, Value]:

@@ -18,11 +18,15 @@ _IMPOSSIBLE_EFFICIENCY = 1.3  # Leaves room to diagnose an instrument that reads
 
 def physical_range(pump: Pump, signal: Signal) -> tuple[float, float]:
     """Wide limits in SI units: only a broken signal or a wrong unit lies outside."""
+    return _physical_ranges(pump)[signal]
+
+
+def _physical_ranges(pump: Pump) -> dict[Signal, tuple[float, float]]:
     diameter = pump.impeller_diameter
     top_speed = 2 * _FASTEST_TIP / diameter
     most_flow = _MOST_FLOW * top_speed * diameter**3 / 2
     heaviest = pump.slurry.solids_density if pump.slurry else 3000.0
-    ranges = {
+    return {
         Signal.FLOW: (-most_flow, most_flow),
         Signal.DISCHARGE_PRESSURE: (-1.02e5, 3e7),
         Signal.SUCTION_PRESSURE: (-1.02e5, 3e7),
@@ -39,20 +43,23 @@ def physical_range(pump: Pump, signal: Signal) -> tuple[float, float]:
         Signal.FLOW_QUALITY: (-100.0, 100.0),
         Signal.TEMPERATURE: (243.0, 473.0),
     }
-    return ranges[signal]
 
 
 def outside_range(pump: Pump, samples: Samples) -> dict[Signal, Mask]:
-    masks = {}
+    masks, ranges = {}, _physical_ranges(pump)
     for signal in pump.measured:
-        low, high = physical_range(pump, signal)
-        masks[signal] = (samples.column(signal) < low) | (samples.column(signal) > high)
+        (low, high), values = ranges[signal], samples.column(signal)
+        masks[signal] = (values < low) | (values > high)
     return masks
 
 
 def blanked(samples: Samples, faults: dict[Signal, Mask]) -> Samples:
     """The samples with the faulty readings turned to NaN."""
-    values = {signal: np.where(mask, np.nan, samples.column(signal)) for signal, mask in faults.items()}
+    values = {
+        signal: np.where(mask, np.nan, samples.column(signal))
+        for signal, mask in faults.items()
+        if np.count_nonzero(mask)
+    }
     return Samples(samples.time, {**samples.values, **values})
 
 

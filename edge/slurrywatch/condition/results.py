@@ -43,12 +43,12 @@ def plain_json(tree: Json) -> Json:
     """Arrays become lists, and numbers that are not finite become null."""
 
     def plain(node: Any) -> Any:
+        if isinstance(node, float):
+            return float(f"{node:.6g}") if math.isfinite(node) else None
         if isinstance(node, dict):
             return {key: plain(value) for key, value in node.items()}
         if isinstance(node, list | tuple | np.ndarray):
             return [plain(item) for item in (node.tolist() if isinstance(node, np.ndarray) else node)]
-        if isinstance(node, float):
-            return float(f"{node:.6g}") if math.isfinite(node) else None
         return node
 
     return dict(plain(tree))

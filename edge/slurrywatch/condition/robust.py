@@ -24,7 +24,8 @@ def spread(deviations: Array) -> float:
 
 def weighted_mean(values: Array, weights: Array) -> float:
     known = np.isfinite(values) & (weights > 0)
-    return float(values[known] @ weights[known] / weights[known].sum()) if known.any() else np.nan
+    weights = weights[known]
+    return float(values[known] @ weights / weights.sum()) if len(weights) else np.nan
 
 
 def median_of_five(values: Array) -> Array:

@@ -36,19 +36,29 @@ def positive(value: Value) -> Value:
     return as_value(np.where(np.greater(value, 0), value, np.nan))
 
 
+def or_zero(values: Array) -> Array:
+    """Zero for NaN. On small arrays it is much faster than `np.nan_to_num`."""
+    return np.where(np.isnan(values), 0.0, values)
+
+
+def _anywhere(found: bool | Mask) -> bool:
+    """Most parameters are plain numbers, for which numpy is slow."""
+    return found if isinstance(found, bool) else bool(found.any())
+
+
 def require_not_negative(**parameters: Value) -> None:
     for name, value in parameters.items():
-        if np.less(value, 0).any():
+        if _anywhere(value < 0):
             raise ValueError(f"{name} must not be negative")
 
 
 def require_positive(**parameters: Value) -> None:
     for name, value in parameters.items():
-        if np.less_equal(value, 0).any():
+        if _anywhere(value <= 0):
             raise ValueError(f"{name} must be above zero")
 
 
 def require_fraction(**parameters: Value) -> None:
     for name, value in parameters.items():
-        if (np.less(value, 0) | np.greater(value, 1)).any():
+        if _anywhere(value < 0) or _anywhere(value > 1):
             raise ValueError(f"{name} must be between 0 and 1")

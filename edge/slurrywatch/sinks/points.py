@@ -8,9 +8,13 @@ lose fields names them in `unknown`, and an event that is gone is `withdrawn`.
 """
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from functools import lru_cache
+
+import numpy as np
 
 from slurrywatch.condition.columns import DAILY_COLUMNS
+from slurrywatch.condition.live import LiveTable
 from slurrywatch.condition.results import Column, Event, Values
 from slurrywatch.config.site import SiteConfig
 
@@ -33,12 +37,16 @@ _TEXT_ESCAPES = str.maketrans({'"': r"\"", "\\": r"\\", "\n": " ", "\r": " "})
 
 def line(measurement: str, tags: Mapping[str, str], fields: Values, time: int) -> str:
     """Fields must be finite. Tags must come from the config or through `as_tag`."""
-    tag_text = "".join(f",{key}={value.translate(_TAG_ESCAPES)}" for key, value in sorted(tags.items()) if value)
     field_text = ",".join(
         f'{key}="{value.translate(_TEXT_ESCAPES)}"' if isinstance(value, str) else f"{key}={float(value)!r}"
         for key, value in fields.items()
     )
-    return f"{measurement}{tag_text} {field_text} {time}"
+    return f"{_series(measurement, tags)} {field_text} {time}"
+
+
+def _series(measurement: str, tags: Mapping[str, str]) -> str:
+    pairs = (f",{key}={value.translate(_TAG_ESCAPES)}" for key, value in sorted(tags.items()) if value)
+    return measurement + "".join(pairs)
 
 
 def as_tag(text: str) -> str:
@@ -54,8 +62,18 @@ def pump_tags(site: SiteConfig, pump: str) -> dict[str, str]:
     return {"site": site.name, "pump": pump}
 
 
-def sample_line(site: SiteConfig, pump: str, time: int, values: Values) -> str:
-    return line("pump_sample", pump_tags(site, pump), values, time)
+def sample_lines(site: SiteConfig, pump: str, times: Sequence[int], live: LiveTable) -> list[str]:
+    """Nearly all points are these, so each is formatted in one call, with the six digits of `known`."""
+    series, numbers = _series("pump_sample", pump_tags(site, pump)), live.numbers + 0.0  # No negative zero.
+    return [
+        f'{series} state="{state}"{_template(live.names, finite.tobytes()).format(*row)} {time}'
+        for time, state, finite, row in zip(times, live.states, np.isfinite(numbers), numbers.tolist(), strict=True)
+    ]
+
+
+@lru_cache(maxsize=1024)
+def _template(names: tuple[str, ...], present: bytes) -> str:
+    return "".join(f",{name}={{{position}:.6}}" for position, name in enumerate(names) if present[position])
 
 
 def day_line(tags: Mapping[str, str], time: int, values: Values) -> str:

@@ -11,6 +11,7 @@ from slurrywatch.condition.wear.terms import FLOW_POWERS, SOLIDS, SPEED, TERMS, 
 from slurrywatch.physics.base import Array
 
 _OFFSETS = np.linspace(-0.55, 0.55, 111)
+_OFFSET_POWERS = _OFFSETS[:, None] ** FLOW_POWERS
 _ABSURD = 20.0  # A logarithm that only a polynomial far from its data can give.
 
 
@@ -42,8 +43,9 @@ class Curve:
     def rise_terms(self, offsets: Array | float) -> Array:
         """[..., coefficient]: what each adds from the duty to these flows."""
         offsets = np.asarray(offsets)
+        powers = _OFFSET_POWERS if offsets is _OFFSETS else offsets[..., None] ** FLOW_POWERS
         terms = np.zeros((*offsets.shape, TERMS + 1))
-        terms[..., :SOLIDS] = offsets[..., None] ** FLOW_POWERS - self.duty.offset**FLOW_POWERS
+        terms[..., :SOLIDS] = powers - self.duty.offset**FLOW_POWERS
         terms[..., TILT] = self.loss * (offsets - self.duty.offset)
         return terms
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from slurrywatch.condition.wear.causes import Cause, Explanation, Family, Timing
 from slurrywatch.condition.wear.trend import Surprise
-from slurrywatch.physics.base import Array
+from slurrywatch.physics.base import Array, or_zero
 
 HARMLESS = (Explanation(Cause.NOISE), Explanation(Cause.SYSTEM))
 _LIGHTEST_TAIL = 16.0  # Degrees of freedom, once the pump's noise is well known.
@@ -40,7 +40,7 @@ class Diagnosis:
 
 def distance(surprise: Surprise) -> float:
     """The last run's largest residual, in standard deviations."""
-    return float(np.nan_to_num(np.abs(surprise.residuals[:, -1]) / np.sqrt(surprise.variances[:, -1])).max())
+    return float(or_zero(np.abs(surprise.residuals[:, -1]) / np.sqrt(surprise.variances[:, -1])).max())
 
 
 def diagnose(surprise: Surprise, correlation: Array, families: Sequence[Family], runs_seen: float) -> Diagnosis:

@@ -9,7 +9,7 @@ import numpy as np
 from slurrywatch.condition.day import ScreenedDay
 from slurrywatch.condition.filters import Reason
 from slurrywatch.condition.samples import DAY, HOUR, MINUTE, Samples, run_starts
-from slurrywatch.physics.base import Array, Mask, ratio
+from slurrywatch.physics.base import Array, Mask, or_zero, ratio
 
 _BLOCK = 20 * MINUTE  # Meter noise sits on both axes, and flattens curves fitted to single samples.
 _SHORTEST_STOP = 20 * MINUTE
@@ -80,7 +80,7 @@ class RunCutter:
         stops = self._stops(day)
         stood = np.cumsum(day.hours * day.stopped)
         clock = day.time / DAY - self._days_stood - stood / 24
-        tonnes = day.running_hours * np.nan_to_num(day.performance.solids_rate * 3.6)
+        tonnes = day.running_hours * or_zero(day.performance.solids_rate * 3.6)
         driven = np.array(self.odometer) + np.cumsum(np.column_stack([day.running_hours, tonnes]), axis=0)
         runs = []
         self._unclaimed += stops

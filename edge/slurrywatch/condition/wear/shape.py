@@ -5,7 +5,7 @@ import numpy as np
 from slurrywatch.condition import robust
 from slurrywatch.condition.wear.priors import shape_priors
 from slurrywatch.condition.wear.terms import CHANNELS, HEAD, SYSTEM, TERMS, Terms
-from slurrywatch.physics.base import Array, Mask
+from slurrywatch.physics.base import Array, Mask, or_zero
 
 _MEMORY_RUNS = 150
 _NOISE_MEMORY_RUNS = 15
@@ -117,7 +117,7 @@ def mean_rows(rows: Array, hours: Array) -> Array:
     """[channel, value then terms]; NaN for a channel that no row knows."""
     weights = hours[:, None, None] * np.isfinite(rows[..., :1])
     total = weights.sum(axis=0)
-    return np.asarray((np.nan_to_num(rows) * weights).sum(axis=0) / np.where(total > 0, total, np.nan))
+    return np.asarray((or_zero(rows) * weights).sum(axis=0) / np.where(total > 0, total, np.nan))
 
 
 def _within_reach(rows: Array) -> Mask:

@@ -9,7 +9,7 @@ import numpy as np
 from slurrywatch.condition.wear.shape import Shape
 from slurrywatch.condition.wear.terms import CHANNELS, SYSTEM
 from slurrywatch.condition.wear.trend import JUMP, Observation, Surprise, Trend, Upset
-from slurrywatch.physics.base import Array, Mask
+from slurrywatch.physics.base import Array, Mask, or_zero
 
 _LAG_RUNS = 16
 _LEAST_SETTLED_RUNS = 7
@@ -46,7 +46,7 @@ class Track:
             self._apply(self._settled, self._recent.popleft())
 
     def note_errors(self, surprise: Surprise) -> None:
-        sizes = np.clip(np.nan_to_num(surprise.residuals[:, 0] / np.sqrt(surprise.variances[:, 0])), -3, 3)
+        sizes = np.clip(or_zero(surprise.residuals[:, 0] / np.sqrt(surprise.variances[:, 0])), -3, 3)
         self._products = 0.99 * self._products + np.outer(sizes, sizes)
 
     def slow_surprise(self, coming: list[Observation]) -> Surprise | None:

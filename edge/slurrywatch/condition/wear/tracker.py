@@ -21,7 +21,7 @@ from slurrywatch.condition.wear.runs import Run, Stop
 from slurrywatch.condition.wear.terms import CHANNELS, HEAD, SYSTEM, Terms
 from slurrywatch.condition.wear.track import Track
 from slurrywatch.condition.wear.trend import JUMP, Estimate, Surprise, Upset
-from slurrywatch.physics.base import Array
+from slurrywatch.physics.base import Array, or_zero
 
 _LEAST_RUNS_TO_JUDGE = 4
 _WORTH_A_LOOK = 2.0  # Standard deviations, as are the next two.
@@ -215,7 +215,7 @@ class Tracker:
         if not distrusted.any() and np.isfinite(offsets).any():
             self.flows_seen.append((float(np.nanmin(offsets)), float(np.nanmax(offsets))))
             if learn and run.start > self._learnt_until:
-                shape.learn(reading.rows, reading.usual, np.nan_to_num(-before.change) * _PUMP)
+                shape.learn(reading.rows, reading.usual, or_zero(-before.change) * _PUMP)
 
     def _clearly_above_baseline(self, reading: Reading, before: Estimate) -> bool:
         surprise = self._surprise([reading])

@@ -14,7 +14,7 @@ import numpy as np
 
 from slurrywatch.condition.wear.shape import Shape
 from slurrywatch.condition.wear.terms import CHANNELS, TERMS
-from slurrywatch.physics.base import Array
+from slurrywatch.physics.base import Array, or_zero
 
 _LEVEL, _RATE, _DRIFT, _BASELINE = range(4)
 
@@ -36,6 +36,7 @@ _BANK = np.array(
     ]
 )
 _DRIFT_VARIANCE, _DRIFT_DAYS, _SCATTER, _RATE_NOISE, _FIRST_RATE, _LOG_PRIOR = _BANK.T
+_STANDSTILL = np.tile(np.eye(4), (len(_BANK), 1, 1))
 _FORGETTING = 0.988
 _TAIL = 6.0  # Degrees of freedom: plants have more odd days than a normal law allows.
 _OUTLIER = 3.0
@@ -101,10 +102,9 @@ class Trend:
         for state, variance in ((_LEVEL, _UNKNOWN), (_RATE, _FIRST_RATE), (_DRIFT, _DRIFT_VARIANCE)):
             self._covariance[:, :, state, state] = variance
         self._fit = np.zeros((CHANNELS, len(_BANK)))
-        self.runs = np.zeros(CHANNELS)
+        self._weights, self.runs = self._weigh(), np.zeros(CHANNELS)
 
-    @property
-    def _weights(self) -> Array:
+    def _weigh(self) -> Array:
         score = self._fit + _LOG_PRIOR
         weights = np.exp(score - score.max(axis=1, keepdims=True))
         return np.asarray(weights / weights.sum(axis=1, keepdims=True))
@@ -115,13 +115,14 @@ class Trend:
         for state, variance in ((_LEVEL, upset.level), (_RATE, upset.rate), (_BASELINE, upset.baseline)):
             self._covariance[:, :, state, state] += variance[:, None]
         known = np.isfinite(seen.row[:, 0])
-        residual_rows = np.nan_to_num(seen.row)[:, None] - self._mean[:, :, _LEVEL] - self._mean[:, :, _DRIFT]
+        residual_rows = or_zero(seen.row)[:, None] - self._mean[:, :, _LEVEL] - self._mean[:, :, _DRIFT]
         link = self._covariance[..., _LEVEL] + self._covariance[..., _DRIFT]
         variance = link[..., _LEVEL] + link[..., _DRIFT] + _SCATTER + seen.variance[:, None]
         doubt = shape.doubt(residual_rows.swapaxes(0, 1)).T
         squared = (residual_rows @ shape.weights[:, :, None])[..., 0] ** 2 / (variance + doubt)
         fit = -0.5 * np.log(variance + doubt) - (_TAIL + 1) / 2 * np.log1p(squared / _TAIL)
         self._fit[known] = _FORGETTING * self._fit[known] + fit[known]
+        self._weights = self._weigh()
         gain = link / (variance * np.maximum(squared / _OUTLIER**2, 1))[..., None] * known[:, None, None]
         self._mean += gain[..., None] * residual_rows[:, :, None]
         self._covariance -= gain[..., None] * link[:, :, None]
@@ -166,15 +167,15 @@ class Trend:
         weights = self._weights[:, :, None, None]
         values = rows @ shape.weights[:, None, :, None]
         mean = (weights * values).sum(axis=1)
-        apart = np.nan_to_num(values - mean[:, None])
-        terms = np.nan_to_num((weights * rows).sum(axis=1)[..., 1:])
+        apart = or_zero(values - mean[:, None])
+        terms = or_zero((weights * rows).sum(axis=1)[..., 1:])
         total = (weights * (covariance + apart @ apart.mT)).sum(axis=1)
         return mean[..., 0], total + terms @ shape.covariance[:, :TERMS, :TERMS] @ terms.mT
 
     def _advance(self, seen: Observation) -> None:
         worn = max(seen.wear_clock - self._wear_clock, 0)
         fading = np.exp(-(seen.time - self._time) / _DRIFT_DAYS)
-        step = np.tile(np.eye(4), (len(_BANK), 1, 1))
+        step = _STANDSTILL.copy()
         step[:, _LEVEL, _RATE], step[:, _DRIFT, _DRIFT] = worn, fading
         self._transform(step)
         wander = np.array([[worn**3 / 3, worn**2 / 2], [worn**2 / 2, worn]])

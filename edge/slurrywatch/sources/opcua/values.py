@@ -17,7 +17,10 @@ def content(data: ua.DataValue) -> object:
 
 def number(data: ua.DataValue) -> float | tuple[Quality, str]:
     """An uncertain value is no reading: it is often the last one from before a fault."""
-    status, value = data.StatusCode, content(data)
+    status = data.StatusCode
+    if status is not None and not status.value and data.Value and type(data.Value.Value) is float:
+        return data.Value.Value  # Nearly always, so it is tested first.
+    value = content(data)
     if status is not None and not status.is_good():
         name = ua.StatusCode(ua.UInt32(status.value & 0xFFFF0000)).name  # The low half holds flags.
         if status.is_uncertain():
