@@ -9,8 +9,7 @@ from typing import Annotated
 
 import typer
 
-from slurrywatch_sim.config_file import config_text
-from slurrywatch_sim.fleet import DEMO_DAYS, demo_plant
+from slurrywatch_sim.fleet import DEMO_DAYS, demo_config, demo_plant
 from slurrywatch_sim.history import write_history
 from slurrywatch_sim.live import Ports, serving_plant
 from slurrywatch_sim.plant import Plant
@@ -34,7 +33,7 @@ def simulate(
     try:
         folder.mkdir(parents=True, exist_ok=True)
         write_history(folder / "history.csv", plant, DEMO_DAYS, step)
-        (folder / "plant.toml").write_text(config_text(plant, ports), "utf-8")
+        (folder / "plant.toml").write_text(demo_config(plant, ports), "utf-8")
         print(f"Wrote plant.toml and history.csv to {folder}", flush=True)
         if serve:
             asyncio.run(_serve(plant, ports, pace))

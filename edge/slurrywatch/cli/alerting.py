@@ -5,7 +5,7 @@ import json
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
-from datetime import datetime, tzinfo
+from datetime import tzinfo
 from functools import partial
 from pathlib import Path
 
@@ -20,9 +20,7 @@ from slurrywatch.errors import RunError, UserError
 from slurrywatch.sinks.base import RejectedError, RetryLaterError, Sink
 from slurrywatch.store import alarms
 from slurrywatch.store.database import Database, transaction
-
-_TEXTS = ("id", "event_id", "kind", "severity", "pump", "subject", "message", "acknowledged_by", "shelved_by")
-_TIMES = ("start", "raised", "cleared", "acknowledged", "shelved", "shelved_until")
+from slurrywatch.web.api import alarm_json
 
 
 def show_alerts(config_file: Path, pump: str | None, *, cleared: bool, as_json: bool) -> None:
@@ -31,7 +29,7 @@ def show_alerts(config_file: Path, pump: str | None, *, cleared: bool, as_json: 
     with using_store(config) as db:
         found = alarms.open_alarms(db, pump) + (alarms.recent(db, pump) if cleared else [])
     if as_json:
-        print(json.dumps({"alerts": [_as_json(alarm, now, zone) for alarm in found]}, indent=2))
+        print(json.dumps({"alerts": [alarm_json(alarm, now, zone) for alarm in found]}, indent=2))
     elif found:
         rows = [(str(a.id), a.severity, moment(a.start, zone), _state(a, now, zone), a.message) for a in found]
         console().print(table("", ["No.", "Severity", "Since", "State", "Finding"], rows))
@@ -91,9 +89,3 @@ def _state(alarm: Alarm, now: int, zone: tzinfo) -> str:
     if alarm.acknowledged is not None:
         parts.append(f"acknowledged by {alarm.acknowledged_by} on {moment(alarm.acknowledged, zone)}")
     return "; ".join(parts) or "unacknowledged"
-
-
-def _as_json(alarm: Alarm, now: int, zone: tzinfo) -> dict[str, object]:
-    times = {name: getattr(alarm, name) for name in _TIMES}
-    stamps = {name: time and datetime.fromtimestamp(time // 1000, zone).isoformat() for name, time in times.items()}
-    return {**{name: getattr(alarm, name) for name in _TEXTS}, "state": alarm.state(now), **stamps}

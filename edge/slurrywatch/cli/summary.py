@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from statistics import fmean
 
 from slurrywatch.cli.terminal import figure
 from slurrywatch.condition.filters import Reason
@@ -10,6 +9,7 @@ from slurrywatch.condition.health import forecast_date, forecast_range, judge, w
 from slurrywatch.condition.pump import Pump
 from slurrywatch.condition.results import Day, Event, Json
 from slurrywatch.config.site import SiteConfig
+from slurrywatch.web.standing import waste_of
 
 
 def pump_summary(pump: Pump, days: Sequence[Day], events: Sequence[Event], evidence: Json) -> str:
@@ -34,28 +34,26 @@ def pump_summary(pump: Pump, days: Sequence[Day], events: Sequence[Event], evide
 
 
 def waste_ranking(days: Mapping[str, Sequence[Day]], site: SiteConfig) -> str:
-    """By the mean of each pump's last week of figures; empty with fewer than two pumps to rank."""
-    waste = {}
-    for pump_id, rows in days.items():
-        if week := [day for day in rows if "energy_lost_kwh" in day.values][-7:]:
-            names = "energy_lost_wear_kwh", "energy_lost_kwh"
-            waste[pump_id] = [fmean(day.number(name) for day in week) for name in names]
+    """Empty with fewer than two pumps to rank."""
+    known = {pump_id: waste for pump_id, rows in days.items() if (waste := waste_of(rows))}
     lines = ["Energy lost a day, most to wear first:"]
-    for pump_id, (wear, total) in sorted(waste.items(), key=lambda item: -item[1][0]):
-        price = f" ({figure(wear * site.energy_price, 0, site.currency or '')})" if site.energy_price else ""
-        lines.append(f"{pump_id}: {figure(wear, 0, 'kWh')}{price} to wear, of {figure(total, 0, 'kWh')} in all")
-    return "\n  ".join(lines) if len(waste) > 1 else ""
+    for pump_id, waste in sorted(known.items(), key=lambda pair: pair[1].rank):
+        price = f" ({figure(waste.wear * site.energy_price, 0, site.currency or '')})" if site.energy_price else ""
+        wear = f"{figure(waste.wear, 0, 'kWh')}{price}" if waste.wear_is_clear else "none seen"
+        lines.append(f"{pump_id}: {wear} to wear, of {figure(waste.total, 0, 'kWh')} in all")
+    return "\n  ".join(lines) if len(known) > 1 else ""
 
 
 def _waste(days: Sequence[Day]) -> list[str]:
-    day = next((day for day in reversed(days) if "energy_lost_wear_kwh" in day.values), None)
-    if day is None or not day.number("energy_lost_wear_kwh_low") > 0:
+    waste = waste_of(days)
+    if waste is None or not waste.wear_is_clear:
         return []
-    lines = [f"Wear wasted {figure(day.number('energy_lost_wear_kwh'), 0, 'kWh')} on {written(day.date)}."]
+    day = next(day for day in days if day.date == waste.until)
+    text = f"Wear wastes {figure(waste.wear, 0, 'kWh')} a day."
     if cheapest := forecast_date(day, "days_to_cheapest_rebuild"):
         when = f"around {written(cheapest)} ({forecast_range(day, 'days_to_cheapest_rebuild')})"
-        lines.append(f"Rebuilding is cheapest {when if cheapest > day.date else 'now'}.")
-    return [" ".join(lines)]
+        text += f" Rebuilding is cheapest {when if cheapest > day.date else 'now'}."
+    return [text]
 
 
 def _removed(days: Sequence[Day]) -> str:

@@ -10,6 +10,7 @@ from slurrywatch.condition.day import local_date
 from slurrywatch.condition.health import Health, State, written
 from slurrywatch.condition.live import RUNNING
 from slurrywatch.condition.results import Event, WorkKind
+from slurrywatch.condition.wear.energy import WEEK
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
 from slurrywatch.store import alarms, latest, results, work
@@ -17,7 +18,7 @@ from slurrywatch.store.database import Database
 from slurrywatch.store.frames import Frame
 from slurrywatch.store.status import PumpNow, pump_now
 from slurrywatch.web.record import Record
-from slurrywatch.web.standing import WEEK, Standing, standing_of, worst_first
+from slurrywatch.web.standing import Standing, standing_of, worst_first
 
 _SHOWN = timedelta(730)
 _LATE_SECONDS = 15

@@ -10,9 +10,9 @@ from slurrywatch.alerts.alarm import Alarm, Severity
 from slurrywatch.alerts.words import listed
 from slurrywatch.condition.health import Health, State, judge
 from slurrywatch.condition.results import Day, Event
+from slurrywatch.condition.wear.energy import WEEK
 from slurrywatch.config.conversion import MonitoredPump
 
-WEEK = 7
 CAUSES = ("wear", "off_bep", "solids", "other")
 
 # For one pump, and for several.
@@ -40,6 +40,11 @@ class Waste(NamedTuple):
     @property
     def total(self) -> float:
         return sum(self.by_cause.values())
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        """Sorts by measurable wear, which a rebuild wins back, and then by all causes."""
+        return -self.wear * self.wear_is_clear, -self.total
 
 
 @dataclass(frozen=True)
@@ -86,9 +91,8 @@ def worst_first(fleet: Iterable[Standing]) -> list[Standing]:
 
 
 def most_wasteful(fleet: Iterable[Standing]) -> list[tuple[Standing, Waste]]:
-    """By measurable wear, which a rebuild wins back, and then by all causes."""
     known = [(one, one.waste) for one in fleet if one.waste]
-    return sorted(known, key=lambda pair: (-pair[1].wear * pair[1].wear_is_clear, -pair[1].total))
+    return sorted(known, key=lambda pair: pair[1].rank)
 
 
 def headline(fleet: Sequence[Standing]) -> list[str]:

@@ -1,6 +1,7 @@
 """Energy lost against an attainable efficiency, by cause, and when a rebuild pays."""
 
 import math
+from collections import deque
 
 import numpy as np
 
@@ -32,6 +33,7 @@ _PRICED = {
     "energy_lost_to_date_cost": "energy_lost_to_date_kwh",
 }
 _MEMORY_DAYS = 10
+WEEK = 7  # Days with a figure, over which waste is quoted.
 
 
 class EnergyAccount:
@@ -40,14 +42,16 @@ class EnergyAccount:
         self._settings = settings
         self._total = self._wear_total = 0.0
         self._running_day = math.nan  # kWh in 24 h of running.
+        self._week: deque[float] = deque(maxlen=WEEK)
         self.restart_life(start)
+
+    @property
+    def wear_waste(self) -> float:
+        """kWh a day, over the last week of figures."""
+        return sum(self._week) / len(self._week) if self._week else math.nan
 
     def restart_life(self, time: float) -> None:
         self._life_start, self._life_waste = time, 0.0
-
-    def usual_energy(self, share_running: float) -> float:
-        """kWh per calendar day."""
-        return self._running_day * share_running
 
     def note_energy(self, energy: float, hours: float) -> None:
         if math.isfinite(energy) and hours > 0:
@@ -74,6 +78,7 @@ class EnergyAccount:
             total = Figure(*(energy * (1 - reached * (1 - end) / (1 - wear.value) / attainable) for end in wear))
             values["energy_lost_other_kwh"] = total.value - (energy - left)
         self._total += total.value
+        self._week.append(energy * wear.value)
         self._wear_total += energy * wear.value
         self._life_waste += energy * wear.value
         values |= total.columns("energy_lost_kwh")
@@ -82,7 +87,7 @@ class EnergyAccount:
 
     def days_to_cheapest_rebuild(self, now: float, estimate: Estimate, share_running: float) -> Figure:
         """A life costs least per day if it ends when the day's waste equals its mean cost so far, rebuild included."""
-        settings, energy = self._settings, self.usual_energy(share_running)
+        settings, energy = self._settings, self._running_day * share_running
         cost = settings.rebuild_cost / settings.energy_price + self._life_waste  # In kWh.
         if not (math.isfinite(cost * energy) and wears_clearly(estimate, EFFICIENCY)):
             return Figure()

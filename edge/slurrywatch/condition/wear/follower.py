@@ -124,7 +124,7 @@ class Follower:
             last.date,
             loss(estimate, HEAD),
             forecast.days_to_limit(estimate, self._pump.wear.head_loss_limit, share_running),
-            loss(estimate, EFFICIENCY).value * self._energy.usual_energy(share_running),
+            self._energy.wear_waste,
             self._energy.days_to_cheapest_rebuild(last.middle, estimate, share_running),
         )
 

@@ -10,7 +10,7 @@ from slurrywatch.condition.wear.terms import HEAD
 from slurrywatch.condition.wear.trend import Estimate
 from slurrywatch.physics.base import Array
 
-_CLEAR_TREND, _CONTINUED_TREND = 3.0, 2.0  # Standard deviations.
+_CLEAR_TREND, _CONTINUED_TREND = 3.0, 1.7  # Standard deviations.
 _HORIZON = np.concatenate([[0], np.geomspace(0.5, 3650, 240)])
 _RATE_DOUBT = 0.1  # Next month's ore and tonnage are not last month's.
 

@@ -12,7 +12,7 @@ from slurrywatch.condition.wear.causes import LOG_GAINS
 from slurrywatch.condition.wear.faults import Corrections
 from slurrywatch.condition.wear.runs import Run
 from slurrywatch.condition.wear.shape import Shape, mean_rows
-from slurrywatch.condition.wear.terms import Terms
+from slurrywatch.condition.wear.terms import Terms, log
 from slurrywatch.condition.wear.trend import Observation, Surprise
 from slurrywatch.physics.base import Array, Mask
 
@@ -46,7 +46,12 @@ class Reader:
         return Reading(rows, usual, Observation(run.middle, run.wear_clock, mean, variance))
 
     def signatures(self, run: Run) -> dict[Signal, Array]:
-        return dict(zip(self._suspects, self._steps(run, self._suspects, LOG_GAINS), strict=True))
+        found = dict(zip(self._suspects, self._steps(run, self._suspects, LOG_GAINS), strict=True))
+        if Signal.SPEED in found and not (self.terms.speed_varies or self.terms.pump.motor.vfd):
+            # The true speed is fixed, so the reading is wrong by just as much as it has moved.
+            moved = log(robust.median(self.corrections.apply(run.blocks).column(Signal.SPEED)) / self.terms.speed)
+            found[Signal.SPEED][np.abs(LOG_GAINS - moved) > 0.2 * np.abs(LOG_GAINS)] = np.nan
+        return found
 
     def fit_gain(self, run: Run, signal: Signal, surprise: Surprise) -> GainFit:
         """The error in this signal, beyond what is corrected already, that best explains the last run."""

@@ -110,7 +110,8 @@ class Tracker:
         diagnosis, days = self._diagnose(surprise, self._situation()), len({run.date for run in self._waiting})
         out_of_time = days >= _MOST_DAYS_WAITING
         likely = diagnosis.harmless < _HARDLY_HARMLESS or diagnosis.chance(Cause.GAIN) > _LIKELY_REPAIR
-        if (days > 1 and diagnosis.harmless < _NOT_HARMLESS) or (out_of_time and likely):
+        clear = diagnosis.harmless < _NOT_HARMLESS and days > (1 if max(diagnosis.chances.values()) > _SURE else 2)
+        if clear or (out_of_time and likely):
             self._act(diagnosis, surprise)
         elif diagnosis.harmless > _HARMLESS and (days > 1 or distance(surprise) < _FAR):
             if diagnosis.chance(Cause.SYSTEM) > 0.5:
@@ -145,11 +146,13 @@ class Tracker:
     def _act(self, diagnosis: Diagnosis, surprise: Surprise) -> None:
         best = next(one for one in diagnosis.ranked() if one not in HARMLESS)
         step, stop = surprise.residuals[:, -1], self._restarts.stop_before(self._waiting[0])
+        if stop and best.signal and 2 * diagnosis.chances[Explanation(Cause.GAIN)] > diagnosis.chances[best]:
+            best = Explanation(Cause.GAIN)  # A wrong correction would last; a wrong repair does less harm.
         before = self.estimate(self._waiting[0].wear_clock)
         if best.ends_faults:
             self._upset += self.instruments.end_all(self._onset(step), surprise)
         if best.cause is Cause.GAIN:
-            fouling = stop and not self._lately_lost and self._restarts.fouling(stop, before.level[HEAD], step[HEAD])
+            fouling = stop and not self._lately_lost and self._restarts.fouling(stop, before, step)
             if not fouling:
                 time = stop.end if stop else self._onset(step)
                 self._jump(Step(best.cause, time, self._waiting[0], before, stop, None, diagnosis.rivals(best)))
@@ -209,7 +212,7 @@ class Tracker:
             if self._clearly_above_baseline(reading, before):
                 self._restart_baseline(run)
         self.track.add(reading.seen, self._upset, self.baseline.claim(run.date), distrusted)
-        self._restarts.note(run, shape.corrected(reading.rows)[:, HEAD], repaired=self._upset.level[HEAD] >= JUMP)
+        self._restarts.note(run, shape.corrected(reading.rows), repaired=self._upset.level[HEAD] >= JUMP)
         self._upset, self._last, self._last_rows = Upset(), run, reading.rows
         offsets = reading.rows[reading.usual, HEAD, 1]
         if not distrusted.any() and np.isfinite(offsets).any():

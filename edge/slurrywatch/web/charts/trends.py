@@ -8,10 +8,11 @@ from typing import Any
 
 from slurrywatch.condition.health import FRESH_DAYS, forecast_date
 from slurrywatch.condition.results import Day, EventKind
+from slurrywatch.condition.wear.energy import WEEK
 from slurrywatch.web.charts.parts import AMBER, BLUE, GREEN, GREY, RED, TEAL, VIOLET, Chart
 from slurrywatch.web.display import Display
 from slurrywatch.web.record import Record
-from slurrywatch.web.standing import WEEK, Standing, energy_columns
+from slurrywatch.web.standing import Standing, energy_columns
 
 CAUSE_STYLES = {
     "wear": ("Wear", AMBER),
