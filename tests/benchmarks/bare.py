@@ -4,6 +4,7 @@ It polls on the half second, when the agent does not. Arguments: modbus or opcua
 """
 
 import asyncio
+import logging
 import sys
 import time
 
@@ -35,6 +36,7 @@ async def modbus(pumps, signals, urls):
 async def opcua(pumps, signals, urls):
     from asyncua import Client, ua
 
+    logging.getLogger("asyncua").setLevel(logging.ERROR)
     async with Client(urls[0], timeout=30, watchdog_intervall=3600) as client:
         index = await client.get_namespace_index(NAMESPACE)
         nodes = [ua.NodeId(f"P-{pump}.{signal}", index) for pump in range(pumps) for signal in range(signals)]

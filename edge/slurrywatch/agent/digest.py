@@ -18,7 +18,7 @@ from slurrywatch.store.worker import StoreWorker
 
 _MINUTES = "minutes"
 # A pump's first row of live values costs as much as dozens more, so a large plant works them out in lots.
-_PERIOD_PER_PUMP = 40  # ms
+_LOT_PERIODS = {100: 20 * SECOND, 50: 10 * SECOND, 0: SECOND}  # From so many pumps on.
 
 
 def readers(config: Config) -> list[str]:
@@ -71,7 +71,8 @@ async def keep_digesting(
     config: Config, store: StoreWorker, recorder: Recorder, tick: int, faults: dict[str, str], pace: Pace
 ) -> None:
     """Sends the very first poll at once, then each interval as it ends."""
-    period = max(min(_interval(config), MINUTE), SECOND, len(config.monitored) * _PERIOD_PER_PUMP // SECOND * SECOND)
+    lot = max(period for pumps, period in _LOT_PERIODS.items() if len(config.monitored) >= pumps)
+    period = max(min(_interval(config), MINUTE), lot)
     done: int | None = None
     while True:
         await recorder.stored.wait()
