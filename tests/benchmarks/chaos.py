@@ -25,6 +25,7 @@ def main():
     print(f"{outcome.applied.total()} faults of {len(outcome.applied)} kinds in {time.monotonic() - started:.0f} s")
     print(f"{found.values:,} stored values and {found.points:,} points compared: {len(found.problems)} problem(s)")
     print(f"Polls lost: {found.lost_at_kills} at {len(outcome.evidence[-1])} kills, {found.lost_otherwise} otherwise")
+    print(f"Polls answered too late, and stored as a gap: {found.answered_late}")
     print(f"Longest run of lost polls, first to last: {found.longest_loss} ms")
     print(f"Flows that reached InfluxDB under a wrong clock's time: {found.points_on_a_wrong_clock}")
     if found.problems:

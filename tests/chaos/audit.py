@@ -17,6 +17,7 @@ class Audit:
     points: int = 0
     longest_loss: int = 0  # ms from the first to the last value in a run that was served but not stored.
     lost_at_kills: int = 0
+    answered_late: int = 0  # After their frame was closed, which shows a gap in their place.
     lost_otherwise: int = 0
     points_on_a_wrong_clock: int = 0
     problems: list = field(default_factory=list)
@@ -35,7 +36,8 @@ def audit(frames, points, served, kills):
                 found.problems.append(f"wrong: {pump} {signal} has {value} with a bad quality")
     for channel in served:
         _check_values(found, channel, stored[channel], served[channel])
-    _check_losses(found, {value for _, value in stored["calm", "flow"]}, served["calm", "flow"], kills)
+    gaps = {frame.time for frame in frames} - {time for time, _ in stored["calm", "flow"]}
+    _check_losses(found, {value for _, value in stored["calm", "flow"]}, served["calm", "flow"], kills, gaps)
     _check_points(found, frames, points, stored)
     return found
 
@@ -62,7 +64,7 @@ def _outdated(served, value, time):
     )
 
 
-def _check_losses(found, stored, served, kills):
+def _check_losses(found, stored, served, kills, gaps):
     run_start = None
     for value, time in served.items():
         if value in stored or any(run_start and run_start <= kill + 100 < time for kill in kills):
@@ -72,6 +74,8 @@ def _check_losses(found, stored, served, kills):
             found.longest_loss = max(found.longest_loss, time - run_start)
             if any(-100 <= kill - time <= WINDOW for kill in kills):
                 found.lost_at_kills += 1
+            elif any(0 <= time - gap <= 2 * TICK for gap in gaps):
+                found.answered_late += 1
             else:
                 found.lost_otherwise += 1
     if found.longest_loss > WINDOW:
