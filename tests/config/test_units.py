@@ -43,7 +43,8 @@ def test_temperatures():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (54, "needs its unit"),
+        (54, "needs its unit.*use one of m, mm, .*in$"),
+        ("", "not filled in.*use one of m, mm"),
         ("54", "unit is missing"),
         ("54 kW", "unit of power, not of length"),
         ("54 inchs", 'did you mean "in"'),

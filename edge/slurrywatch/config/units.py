@@ -143,8 +143,7 @@ def find_unit(text: str, *dimensions: str) -> Unit:
     for dimension in dimensions:
         if spelling in _units(dimension):
             return _units(dimension)[spelling]
-    choices = ", ".join(filter(None, unit_names(*dimensions)))
-    advice = f"use one of {choices}" if choices else "leave the unit out"
+    advice = _advice(dimensions)
     if not spelling:
         raise ValueError(f"the unit is missing; {advice}")
     other = next((dimension for dimension in _FACTORS if spelling in _units(dimension)), None)
@@ -156,17 +155,22 @@ def find_unit(text: str, *dimensions: str) -> Unit:
     raise ValueError(f'unknown unit "{text}"{guess}; {advice}')
 
 
+def _advice(dimensions: tuple[str, ...]) -> str:
+    choices = ", ".join(filter(None, unit_names(*dimensions)))
+    return f"use one of {choices}" if choices else "leave the unit out"
+
+
 def split_quantity(text: object, *dimensions: str) -> tuple[float, Unit]:
     """The number and unit of a string such as "54 in"."""
     if isinstance(text, int | float) and not isinstance(text, bool):
         if "number" not in dimensions:
-            raise ValueError(f'a quantity needs its unit, in quotes, such as "{text} {unit_names(*dimensions)[0]}"')
+            raise ValueError(f'a quantity needs its unit, in quotes: "{text} UNIT"; {_advice(dimensions)}')
         text = str(text)
     if text == "":
-        raise ValueError(f'is not filled in; write a number and its unit, such as "10 {unit_names(*dimensions)[0]}"')
+        raise ValueError(f"is not filled in; write a number and its unit; {_advice(dimensions)}")
     match = _QUANTITY.fullmatch(text) if isinstance(text, str) and len(text) < 100 else None
     if not match:
-        raise ValueError(f'expected a number and its unit, such as "10 {unit_names(*dimensions)[0]}"')
+        raise ValueError(f"expected a number and its unit; {_advice(dimensions)}")
     if match[2].startswith(","):
         raise ValueError(f'"{text}" has a comma; write numbers with a decimal point and no thousands separator')
     number = float(match[1].replace(",", ""))
