@@ -55,6 +55,7 @@ def test_without_a_terminal_what_is_unknown_is_marked_and_stops_an_analysis(tmp_
     export, config = save(tmp_path / "h.csv", wide(rows, local("%d/%m/%Y %H:%M"))), tmp_path / "plant.toml"
     assert "8 line(s) marked FILL IN" in slurrywatch("init", export, "--out", config, stdin=subprocess.DEVNULL).stdout
     assert "has 8 problems" in slurrywatch("analyze", config, export, "--out", tmp_path, status=2).stderr
+    assert '# efficiency = "95 %"' in config.read_text()
     answers = iter(["day_first", "1.2 m", "m3/h", "kPa", "2700 kg/m3", "1.5 m", "4.5 m", "10 m"])
     config.write_text(re.sub('""', lambda _: f'"{next(answers)}"', config.read_text()))
     slurrywatch("analyze", config, export, "--out", tmp_path)

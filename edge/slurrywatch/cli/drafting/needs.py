@@ -70,6 +70,8 @@ def _motor(pump: PumpDraft) -> Iterator[Need]:
         yield Need(
             f"motor.{key}", f"The motor's nameplate {word}", example, dimension, required, required or by_current
         )
+    if current or power:
+        yield Need("motor.efficiency", "The motor's nameplate efficiency", "95 %", "share", False, False)
     if speed in ("frequency", "unknown"):
         in_hz = speed == "frequency"
         yield Need("motor.rated_frequency", "The motor's nameplate frequency", "50 Hz", "frequency", in_hz, in_hz)
