@@ -1,9 +1,14 @@
 import gzip
+import re
+import shlex
 from datetime import datetime
 
 import openpyxl
 import pytest
+from typer.main import get_command
+from typer.testing import CliRunner
 
+from slurrywatch.cli.app import build_app
 from slurrywatch_sim.spec import PumpSpec
 from tests.plants import read_csv, slurrywatch, write_config, write_plant
 
@@ -47,6 +52,8 @@ def test_mistakes_give_status_2_and_a_message(tmp_path, plant):
         (["analyze", config, tmp_path / "absent.csv", "--out", tmp_path], "absent.csv"),
         (["analyze", config, history, "--out", history], "Cannot write"),
         (["analyze", config, history], "--out"),
+        (["analyze", history, config, "--out", tmp_path], "TOML file first"),
+        (["backup", config, tmp_path / "unmounted"], "There is no folder"),
         (["run", config, "--duration", "soon"], "--duration"),
         (["run", config], "No signal has a live address"),
     ]:
@@ -54,3 +61,20 @@ def test_mistakes_give_status_2_and_a_message(tmp_path, plant):
         assert (message in done.stderr, done.stdout) == (True, ""), arguments
     write_config(tmp_path, config.read_text().replace('"P-101.flow"', '"P-101.flw"'))
     assert "P-101.flow" in slurrywatch("analyze", config, history, "--out", tmp_path, status=2).stderr
+
+
+def command_paths(command, path=()):
+    yield path
+    for name, inner in getattr(command, "commands", {}).items():
+        yield from command_paths(inner, (*path, name))
+
+
+@pytest.mark.parametrize("path", list(command_paths(get_command(build_app()))), ids=" ".join)
+def test_each_help_has_an_example_on_one_line_that_parses(path):
+    shown = CliRunner().invoke(build_app(), [*path, "--help"], terminal_width=78).output
+    words = shlex.split(re.search(r"Example: slurrywatch (.*)\n\n", shown)[1])
+    assert tuple(words[: len(path)]) == path
+    command = get_command(build_app())
+    while hasattr(command, "commands"):
+        command = command.commands[words.pop(0)]
+    assert command.make_context("example", words).args == []

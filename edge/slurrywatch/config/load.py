@@ -17,11 +17,14 @@ from slurrywatch.tabular.decoding import wide_encoding
 _LARGEST_FILE = 10_000_000
 _DEEPEST = 20
 _VARIABLE = re.compile(r"\$\{([A-Za-z_]\w*)\}")
+_EXPORT_ENDINGS = (".csv", ".tsv", ".gz", ".xlsx", ".parquet")
 _SERVICE_TABLES = ("influxdb", "notify", "web")
 
 
 def load_config(path: Path, *, offline: bool = False) -> Config:
     """`offline` is for commands that contact nothing: they run without the service's secrets."""
+    if path.suffix.lower() in _EXPORT_ENDINGS:
+        raise UserError(f"{path} looks like an export, not a config. Name the plant's TOML file first.")
     text = _read(path)
     try:
         tables = tomllib.loads(text)

@@ -29,6 +29,7 @@ def duty(
     It gives deposition, system head, derating by every model, power, NPSH and erosion.
     The config needs no signals.
 
+    \b
     Example: slurrywatch duty examples/coal.toml --pump P-101 --flow "50 l/s" --density "30 %v"
     """
     import json

@@ -27,6 +27,7 @@ def log(
 
     The pump's results are worked out again. An overhaul starts a new baseline.
 
+    \b
     Example: slurrywatch maintenance log plant.toml --pump P-101 --kind impeller --date 2026-03-14
     """
     from slurrywatch.cli.maintenance import log_work
