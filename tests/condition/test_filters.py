@@ -95,3 +95,15 @@ def test_minutes_do_not_depend_on_chunks():
     pieces = Samples.join(list(by_minute(readings[first : first + 5] for first in range(0, len(readings), 5))))
     np.testing.assert_equal(pieces.time, whole.time)
     np.testing.assert_equal(dict(pieces.values), dict(whole.values))
+
+
+def test_a_lost_speed_signal_does_not_blame_the_current():
+    _, pump, readings = simulate(STEADY, 1)
+    spoil(readings, 5, 8, speed=np.nan)
+    assert [event.signal for event in replay(pump, readings).events if event.kind == "signal_lost"] == ["speed"]
+
+
+def test_turning_too_slowly_to_lift_does_not_blame_the_flow_meter():
+    _, pump, readings = simulate(STEADY, 1)
+    spoil(readings, 5, 8, speed=lambda speed: 0.4 * speed, flow=0)
+    assert [event.signal for event in replay(pump, readings).events if event.kind == "signal_lost"] == []

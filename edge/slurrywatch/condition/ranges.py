@@ -12,6 +12,7 @@ _SLOWEST_TIP = 4.0  # m/s; under a metre of head.
 _FASTEST_TIP = 120.0
 _NO_FLOW = 3e-4  # C_Q; a tenth of the BEP flow of the narrowest impellers.
 _MOST_FLOW = 0.3
+_MOST_HEAD = 0.25  # C_H; tip speed squared over g, which no impeller reaches.
 _NO_POWER = 2e-5  # Shaft power over ρω³D⁵; far below any pump's shut-off power.
 _IMPOSSIBLE_EFFICIENCY = 1.3  # Leaves room to diagnose an instrument that reads 20 % wrong.
 
@@ -73,10 +74,12 @@ def stopped(pump: Pump, performance: Performance) -> Mask:
     diameter = pump.impeller_diameter
     slow = performance.speed * diameter / 2 < _SLOWEST_TIP
     powered = performance.shaft_power > _NO_POWER * pump.liquid_density * performance.speed**3 * diameter**5
-    return slow | (no_flow(pump, performance) & ~powered)
+    cannot_lift = performance.head_coefficient > _MOST_HEAD  # Turning against a shut check valve.
+    return slow | (no_flow(pump, performance) & (~powered | cannot_lift))
 
 
 def impossible_power(pump: Pump, performance: Performance) -> Mask:
     """The paper's fixed power factor is exempt: its efficiencies are known to pass 1."""
     least = 0.0 if pump.motor.fixed_power_factor else performance.hydraulic_power / _IMPOSSIBLE_EFFICIENCY
-    return ~(performance.shaft_power > least) & (performance.hydraulic_power > 0)
+    judged = np.isfinite(performance.speed) & (performance.hydraulic_power > 0)  # The motor's model needs the speed.
+    return ~(performance.shaft_power > least) & judged

@@ -95,7 +95,8 @@ class EnergyAccount:
         rate = around(-float(estimate.rate[EFFICIENCY]), float(estimate.rate_variance[EFFICIENCY]))
         growth = rate.times((1 - wear.value) * energy * share_running)
         spare = max(cost - wear.value * energy * age, 0)
-        days = [math.sqrt(age**2 + 2 * spare / one) - age for one in growth]
+        # The rate's interval may reach zero, and a pump that stops wearing never pays for a rebuild.
+        days = [math.sqrt(age**2 + 2 * spare / one) - age if one > 0 else math.inf for one in growth]
         return Figure(days[0], days[2], days[1])
 
 
