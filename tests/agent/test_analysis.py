@@ -4,8 +4,9 @@ from contextlib import closing
 
 import pytest
 
-from slurrywatch.agent.analysis import refresh
+from slurrywatch.agent.analysis import fingerprint, refresh
 from slurrywatch.agent.importing import store_history
+from slurrywatch.agent.pace import no_pause
 from slurrywatch.condition.samples import DAY
 from slurrywatch.store import checkpoints, results
 from slurrywatch.store.database import open_store
@@ -40,8 +41,7 @@ def test_analysing_bit_by_bit_from_checkpoints(tmp_path, plant):
         store_history(db, pump, [part])
         refresh(db, config, pump, int(part.time[-1]) + 600_000)
     assert_same_as_replay(db, config, readings)
-    fingerprint = db.execute("SELECT fingerprint FROM checkpoints").fetchone()[0]
-    assert checkpoints.claim(db, pump.id, fingerprint).engine is not None
+    assert checkpoints.claim(db, pump.id, fingerprint(config, pump, [])).engine is not None
 
 
 def test_older_history_imported_later_and_twice(tmp_path, plant):
@@ -62,3 +62,32 @@ def test_a_corrected_setting_corrects_the_past(tmp_path, plant):
     before = results.days(db, SPEC.id)
     assert_same_as_replay(db, config_from(tmp_path, text), readings)
     assert results.days(db, SPEC.id)[0].number("head_m") > before[0].number("head_m") + 2
+
+
+def refresh_beside(db, config, readings, other):
+    """`other` is another process's step, in the middle of this analysis."""
+    pump, steps = config.monitored[SPEC.id], iter([other])
+    store_history(db, pump, [readings])
+    refresh(db, config, pump, int(readings.time[-1]) + 2 * DAY, pause=lambda: next(steps, no_pause)())
+
+
+def test_an_import_has_its_results_though_the_agent_began_an_analysis_meanwhile(tmp_path, plant):
+    db, text, readings = plant
+    config = config_from(tmp_path, text)
+    pump = config.monitored[SPEC.id]
+
+    def begin_and_die():
+        store_history(db, pump, [readings[:1000]])
+        checkpoints.claim(db, pump.id, fingerprint(config, pump, []))
+
+    refresh_beside(db, config, readings[1000:], begin_and_die)
+    assert results.days(db, pump.id)[-1].has_data
+    assert_same_as_replay(db, config, readings)
+
+
+def test_a_slow_analysis_does_not_overwrite_a_later_one(tmp_path, plant):
+    db, text, readings = plant
+    wrong = config_from(tmp_path, text.replace('level_full = "4.5 m"', 'level_full = "9 m"'))
+    right = config_from(tmp_path, text)
+    refresh_beside(db, wrong, readings, lambda: assert_same_as_replay(db, right, readings))
+    assert results.days(db, SPEC.id) == replay(right.monitored[SPEC.id], readings).days

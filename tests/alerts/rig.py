@@ -81,7 +81,7 @@ class Rig:
         """As a full recomputation would."""
         found = Results(list(days) or [Day(np.datetime64("2025-02-01").item(), {"samples": 1})])
         found.add_events(events)
-        results.save(self.db, pump, found, {}, 0, found.days[0].date)
+        results.save(self.db, pump, found, {}, found.days[0].date, replayed=True)
 
     def _frame(self):
         keys = [(pump, signal) for pump, signal, _ in self.layout.channels]

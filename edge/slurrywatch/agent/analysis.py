@@ -43,19 +43,20 @@ def refresh(db: Database, config: Config, pump: MonitoredPump, now: int, pause: 
     for chunk in minutes.read(db, pump, midnight, day_end(today, zone)):
         engine.feed(chunk)
     found.days += engine.close_day().days
-    replayed_from, since = (None, local_date(claim.resume, zone)) if claim.engine else (0, date.min)
-    shown = engine.evidence()
+    replayed, shown = claim.engine is None, engine.evidence()
+    since = date.min if replayed else local_date(claim.resume, zone)
     with transaction(db):
-        if checkpoints.still_held(db, claim):
-            if not claim.engine:
-                found = seals.with_final_results(db, pump.id, found, zone)
-            changes = results.save(db, pump.id, found, shown, replayed_from, since)
-            if not claim.engine and seals.until(db, pump.id):
-                _report_moved_baseline(db, pump.id, changes, today, now)
-            if state:
-                checkpoints.save(db, claim, midnight, state)
-            if config.influxdb:
-                publish(db, pump, changes, shown, now, replayed=not claim.engine)
+        if not checkpoints.note_stored(db, claim):
+            return
+        if replayed:
+            found = seals.with_final_results(db, pump.id, found, zone)
+        changes = results.save(db, pump.id, found, shown, since, replayed=replayed)
+        if replayed and seals.until(db, pump.id):
+            _report_moved_baseline(db, pump.id, changes, today, now)
+        if state:
+            checkpoints.save(db, claim, midnight, state)
+        if config.influxdb:
+            publish(db, pump, changes, shown, now, replayed=replayed)
 
 
 def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, today: date, now: int) -> None:

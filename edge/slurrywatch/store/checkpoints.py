@@ -20,7 +20,7 @@ _LIBRARY_NAMES = {
 
 @dataclass(frozen=True)
 class Claim:
-    """The right to store one analysis of one pump; a later claim takes it away."""
+    """One analysis of one pump. A command and the agent may both be at it, and `number` tells which began later."""
 
     pump: str
     number: int
@@ -46,12 +46,16 @@ def claim(db: Database, pump: str, fingerprint: str) -> Claim:
     return Claim(pump, number, fingerprint, engine, saved[1] if engine else 0)
 
 
-def still_held(db: Database, held: Claim) -> bool:
-    return bool(db.execute("SELECT claim = ? FROM progress WHERE pump = ?", (held.number, held.pump)).fetchone()[0])
+def note_stored(db: Database, held: Claim) -> bool:
+    """Inside the transaction that stores the results. False if a later analysis has stored its own: keep those."""
+    query = "UPDATE progress SET stored = :number WHERE pump = :pump AND stored < :number"
+    return db.execute(query, {"number": held.number, "pump": held.pump}).rowcount == 1
 
 
 def save(db: Database, held: Claim, resume: int, state: bytes) -> None:
-    db.execute("INSERT OR REPLACE INTO checkpoints VALUES (?, ?, ?, ?)", (held.pump, held.fingerprint, resume, state))
+    """Does nothing after a later claim, which has taken over the record of the minutes that changed."""
+    query = "INSERT OR REPLACE INTO checkpoints SELECT pump, ?, ?, ? FROM progress WHERE pump = ? AND claim = ?"
+    db.execute(query, (held.fingerprint, resume, state, held.pump, held.number))
 
 
 def freeze(engine: Engine) -> bytes:

@@ -16,7 +16,6 @@ class Changes:
     events: list[Event]
     replaced: list[Day]
     withdrawn_days: list[Day]
-    withdrawn_events: list[Event]
 
 
 def days(db: Database, pump: str, since: date = date.min) -> list[Day]:
@@ -34,17 +33,13 @@ def evidence(db: Database, pump: str) -> Json:
     return json.loads(row[0]) if row else {}
 
 
-def save(db: Database, pump: str, results: Results, shown: Json, replayed_from: int | None, since: date) -> Changes:
-    """`results` hold every day from `since` on. After a full replay, which began at the minute
-    `replayed_from`, they hold every event too."""
+def save(db: Database, pump: str, results: Results, shown: Json, since: date, *, replayed: bool) -> Changes:
+    """`results` hold every day from `since` on. After a full replay they hold every event too."""
     before = {day.date: day for day in days(db, pump, since)}
-    replayed = replayed_from is not None
     written = [day for day in results.days if replayed or before.get(day.date) != day]
     dates, keys = {day.date for day in results.days}, {event.key for event in results.events}
     old_days = [day for day in before.values() if day.date not in dates]
-    old_events = []
-    if replayed_from is not None:
-        old_events = [e for e in events(db, pump) if e.start >= replayed_from and e.key not in keys]
+    old_events = [event for event in events(db, pump) if event.key not in keys] if replayed else []
     db.executemany("DELETE FROM days WHERE pump = ? AND date = ?", [(pump, str(day.date)) for day in old_days])
     db.executemany(
         "DELETE FROM events WHERE pump = ? AND start = ? AND kind = ? AND signal = ?",
@@ -65,4 +60,4 @@ def save(db: Database, pump: str, results: Results, shown: Json, replayed_from: 
             (pump, json.dumps(shown, allow_nan=False)),
         )
     replaced = [before[day.date] for day in written if day.date in before]
-    return Changes(written, results.events, replaced, old_days, old_events)
+    return Changes(written, results.events, replaced, old_days)

@@ -18,9 +18,10 @@ _VERSION_1 = (
     """CREATE TABLE minutes (
         pump TEXT NOT NULL, time INTEGER NOT NULL, layout INTEGER NOT NULL, readings BLOB NOT NULL,
         PRIMARY KEY (pump, time)) WITHOUT ROWID""",
-    # The earliest minute written since the last analysis began, and which analysis that was.
+    # The earliest minute written since the last analysis began, which one that was, and which was last stored.
     """CREATE TABLE progress (
-        pump TEXT PRIMARY KEY, changed_from INTEGER, claim INTEGER NOT NULL DEFAULT 0) WITHOUT ROWID""",
+        pump TEXT PRIMARY KEY, changed_from INTEGER, claim INTEGER NOT NULL DEFAULT 0,
+        stored INTEGER NOT NULL DEFAULT 0) WITHOUT ROWID""",
     # A cache of the engine's state; it can be deleted at any time.
     """CREATE TABLE checkpoints (
         pump TEXT PRIMARY KEY, fingerprint TEXT NOT NULL, resume INTEGER NOT NULL, state BLOB NOT NULL)""",
