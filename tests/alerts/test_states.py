@@ -109,20 +109,36 @@ def test_the_speed_reserve_needs_three_days_and_wear(rig):
         assert rig.heard(600, step=300) == heard
 
 
-def test_the_weekly_digest_comes_once_worst_pump_first(make_rig):
-    rig = make_rig(HOOK + 'weekly_digest = "Monday 07:00"\n', pumps=("A", "B", "C"))  # It starts on a Saturday.
-    rig.store(days=days_with(rig, head_loss_pct=[1.0]), pump="A")
-    worn = {"head_loss_pct": [7.4] * 2, "head_loss_pct_low": [6.8] * 2, "head_loss_pct_high": [8.0] * 2}
-    rig.store(days=days_with(rig, **worn, days_to_limit=[15, 14], energy_lost_wear_kwh=[600, 620]), pump="B")
+def lost(head, wear_kwh):
+    """Three days of it."""
+    values = {"head_loss_pct": head, "head_loss_pct_low": head - 0.6, "head_loss_pct_high": head + 0.6}
+    values |= {"energy_lost_kwh": 900, "energy_lost_wear_kwh": wear_kwh, "energy_lost_wear_kwh_low": wear_kwh - 100}
+    return {name: [value] * 3 for name, value in values.items()}
+
+
+def test_the_weekly_digest_comes_once_with_the_pages_verdicts_worst_first(make_rig):
+    rig = make_rig(HOOK + 'weekly_digest = "Monday 07:00"\n', pumps=("A", "B", "C", "D"))  # It starts on a Saturday.
     assert rig.heard(54 * HOURS, step=6 * HOURS) == []
-    ((_, digest),) = rig.run(2 * HOURS, step=HOURS)
+    rig.store(days=days_with(rig, **lost(0.2, 30)), pump="A")
+    rig.store(days=days_with(rig, **lost(8.4, 612), days_to_limit=[16, 15, 14]), pump="B")
+    damage = Event(EventKind.SUDDEN_LOSS, rig.now - DAY, None, "D: head fell.")
+    rig.store([damage], days_with(rig, **lost(12, 0)), pump="D")
+    (digest,) = (notice for _, notice in rig.run(2 * HOURS, step=HOURS) if notice.event == "digest")
     assert digest.message.splitlines() == [
-        "B: head loss 7.4 % (6.8 to 8.0). It reaches its limit around 14 March 2025. Wear wasted 1,220 kWh this week.",
-        "A: head loss 1.0 %.",
-        "C: no steady running this week.",
+        "B: Plan a rebuild. Plan a wet-end rebuild by 16 Mar 2025. It has lost 8.4 % of head (7.8 to 9.0). At this rate"
+        " it reaches the 10 % limit around 16 Mar 2025 (16 Mar at the earliest). Wear wastes 610 kWh a day.",
+        "D: Needs a check. Inspect the pump: it lost performance too fast for wear."
+        " It has lost 12.0 % of head (11.4 to 12.6), against a limit of 10 %.",
+        "C: Not known. No steady running has been recorded."
+        " Wear is measured against the first 7 days with half an hour of steady running.",
+        "A: Healthy. No rebuild is needed yet. It has no measurable loss of head: at most 0.8 %,"
+        " against a limit of 10 %.",
         "",
-        "No alert is open.",
+        "Open alerts:",
+        "D sudden loss of head: warning, unacknowledged",
     ]
+    rig.store(pump="D")
+    assert rig.heard(HOURS, step=HOURS) == [("cleared", "sudden_loss")]
     rig.restart()
     assert rig.heard(8 * DAYS, step=DAYS) == [("digest", "")]
 

@@ -3,7 +3,6 @@
 import logging
 import math
 from collections.abc import Iterator, Sequence
-from datetime import timedelta
 
 from slurrywatch.agent import alert_health
 from slurrywatch.agent.alert_live import LiveAlerts
@@ -12,7 +11,7 @@ from slurrywatch.alerts.alarm import Alarm, Key, Kind
 from slurrywatch.alerts.book import Book
 from slurrywatch.alerts.notices import Dispatcher, Notice, plain_notice
 from slurrywatch.alerts.process import RULES
-from slurrywatch.alerts.weekly import digest_text
+from slurrywatch.alerts.weekly import PumpWeek, digest_text
 from slurrywatch.condition.day import local_date
 from slurrywatch.condition.results import Event
 from slurrywatch.config.alert_rules import pump_rules
@@ -22,6 +21,8 @@ from slurrywatch.sinks import points
 from slurrywatch.store import alarms, alert_inputs, outbox, results
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.status import AgentStatus
+from slurrywatch.web.standing import worst_first
+from slurrywatch.web.stored_standing import stored_standing
 
 log = logging.getLogger(__name__)
 
@@ -139,7 +140,7 @@ class Alerter:
         today = local_date(self.book.now, self._config.site.zone)
         for pump, rules in self._rules.items():
             band = rules.speed_reserve
-            days = alert_inputs.last_days(db, pump, today, findings.days_needed(band) if band else 1)
+            days = results.last_days(db, pump, "flow_m3_h", findings.days_needed(band) if band else 1, before=today)
             if band:
                 findings.judge_speed_reserve(self.book, pump, days, band)
             if self._live and days and days[-1].values.get("bep_basis") == "measured":
@@ -157,13 +158,15 @@ class Alerter:
         for channel, table in self._channels.items():
             name = f"digest {channel}"
             if table.weekly_digest and self._marks.setdefault(name, now) < table.weekly_digest.latest(now, site.zone):
-                today = local_date(now, site.zone)
-                pumps = [pump for pump in self._rules if pump in (table.pumps or [pump])]
-                weeks = {pump: results.days(db, pump, today - timedelta(days=7)) for pump in pumps}
-                weeks = {pump: [day for day in days if day.date < today] for pump, days in weeks.items()}
-                own = [a for a in self.book.open.values() if not (of := self._pumps_of(a)) or not of.isdisjoint(pumps)]
-                text, self._marks[name] = digest_text(weeks, own, now), now
+                text, self._marks[name] = self._digest_text(db, table.pumps or list(self._rules)), now
                 yield channel, plain_notice(site.name, site.zone, now, "digest", "Weekly pump digest", text)
+
+    def _digest_text(self, db: Database, pumps: Sequence[str]) -> str:
+        now, monitored = self.book.now, self._config.monitored
+        fleet = worst_first(stored_standing(db, pump, now) for pump in monitored.values() if pump.id in pumps)
+        weeks = [PumpWeek(one.pump.id, one.health, one.waste.clear_wear if one.waste else 0.0) for one in fleet]
+        own = [a for a in self.book.open.values() if not (of := self._pumps_of(a)) or not of.isdisjoint(pumps)]
+        return digest_text(weeks, own, now)
 
     def _pumps_of(self, alarm: Alarm) -> frozenset[str]:
         if alarm.kind is Kind.SOURCE_OFFLINE:  # Until the first frame, it concerns no known pump.

@@ -2,7 +2,7 @@
 
 import json
 
-from slurrywatch.agent.standing_points import standing_line, stored_standing
+from slurrywatch.agent.standing_points import standing_line
 from slurrywatch.condition.day import day_start, local_date
 from slurrywatch.condition.health import FRESH_DAYS
 from slurrywatch.condition.results import Day, Json, Values
@@ -12,6 +12,7 @@ from slurrywatch.sinks.forecast_points import forecast_lines
 from slurrywatch.store import outbox, published
 from slurrywatch.store.database import Database
 from slurrywatch.store.results import Changes
+from slurrywatch.web.stored_standing import stored_standing
 
 
 def publish(db: Database, pump: MonitoredPump, changes: Changes, shown: Json, now: int, *, replayed: bool) -> None:

@@ -5,7 +5,7 @@ import time
 
 from slurrywatch.agent import backfill, clock
 from slurrywatch.agent.pace import Pace
-from slurrywatch.agent.standing_points import standing_line, stored_standing
+from slurrywatch.agent.standing_points import standing_line
 from slurrywatch.agent.supervisor import Job
 from slurrywatch.config.root import Config
 from slurrywatch.sinks import health_points
@@ -16,6 +16,7 @@ from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.published import Imported
 from slurrywatch.store.status import AgentStatus
 from slurrywatch.store.worker import StoreWorker
+from slurrywatch.web.stored_standing import stored_standing
 
 _LOOK_EVERY = 2.0
 _HEALTH_EVERY = 30.0

@@ -1,20 +1,13 @@
 """How a pump stands, as the point that the fleet dashboard lists."""
 
 import math
-from dataclasses import replace
-from datetime import date, timedelta
+from datetime import date
 
 from slurrywatch.condition.day import day_start, local_date
-from slurrywatch.condition.health import State
+from slurrywatch.condition.health import FARTHEST_DAYS, State
 from slurrywatch.condition.results import Column, Values, known
-from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.sinks import points
-from slurrywatch.store import alarms, results
-from slurrywatch.store.database import Database
-from slurrywatch.web.standing import Standing, standing_of
-
-_RECENT = timedelta(14)
-_FARTHEST_DAYS = 3650
+from slurrywatch.web.standing import Standing
 
 COLUMNS = (
     Column("health", "text", ", ".join(f"`{state}`" for state in State)),
@@ -29,15 +22,6 @@ COLUMNS = (
     Column("wear_waste_kwh_day", "kWh/d", "Lost to wear over the last week with a figure; absent unless measurable"),
     Column("waste_kwh_day", "kWh/d", "Lost to all causes, over that week"),
 )
-
-
-def stored_standing(db: Database, pump: MonitoredPump, now: int) -> Standing:
-    today = local_date(now, pump.site.zone)
-    days = results.days(db, pump.id, today - _RECENT)
-    if sum("head_loss_pct" in day.values for day in days) < _RECENT.days - 1:
-        days = results.days(db, pump.id)
-    found = standing_of(pump, days, results.events(db, pump.id), today, today_is_over=False)
-    return replace(found, alarms=alarms.open_alarms(db, pump.id))
 
 
 def standing_line(standing: Standing, now: int) -> str:
@@ -61,6 +45,6 @@ def _urgency(standing: Standing, today: date) -> float:
     """The order of `worst_first` as one number, which compares across sites."""
     health = standing.health
     first = standing.critical or health.state is State.LIMIT
-    ahead = max(-_FARTHEST_DAYS, (health.due - today).days) if health.due else _FARTHEST_DAYS
+    ahead = max(-FARTHEST_DAYS, (health.due - today).days) if health.due else FARTHEST_DAYS
     loss = min(max(health.day.number("head_loss_pct"), -99), 99) if health.day else -100
-    return round(1e5 * first + 1e4 * health.state.rank + (_FARTHEST_DAYS - ahead) + (100 + loss) / 200, 6)
+    return round(1e5 * first + 1e4 * health.state.rank + (FARTHEST_DAYS - ahead) + (100 + loss) / 200, 6)

@@ -12,7 +12,7 @@ from slurrywatch.condition.wear.thresholds import WARNING_SHARE
 
 FRESH_DAYS = 3  # An older figure says too little about the pump today to call it healthy.
 _LOSS = "head_loss_pct"
-_FARTHEST_DAYS = 3650
+FARTHEST_DAYS = 3650  # No forecast is given a later date.
 _MAKERS_TOLERANCE = 5.0  # % of head; a new pump may be this far from its curve.
 
 
@@ -107,7 +107,7 @@ def short_of_maker(day: Day) -> str:
 def forecast_date(day: Day, name: str) -> date | None:
     """The date that a column of days ahead points to."""
     ahead = day.number(name)
-    return day.date + timedelta(round(ahead)) if 0 <= ahead < _FARTHEST_DAYS else None
+    return day.date + timedelta(round(ahead)) if 0 <= ahead < FARTHEST_DAYS else None
 
 
 def forecast_range(day: Day, name: str) -> str:

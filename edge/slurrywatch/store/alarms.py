@@ -6,33 +6,12 @@ The two write different columns, so neither can undo the other. A running agent 
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import fields
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from slurrywatch.alerts.alarm import Alarm, Kind
 from slurrywatch.condition.samples import DAY
 from slurrywatch.errors import UserError
-
-if TYPE_CHECKING:  # The database module imports the schema from here.
-    from slurrywatch.store.database import Database
-
-SCHEMA: tuple[str, ...] = (
-    # `revision` rises with every change to any row; `told` is a JSON list of channels.
-    """CREATE TABLE alarms (
-        id INTEGER PRIMARY KEY, event_id TEXT NOT NULL UNIQUE, kind TEXT NOT NULL, pump TEXT NOT NULL,
-        subject TEXT NOT NULL, message TEXT NOT NULL, start INTEGER NOT NULL, raised INTEGER NOT NULL, cleared INTEGER,
-        told TEXT NOT NULL, last_notice INTEGER, reminders INTEGER NOT NULL,
-        acknowledged INTEGER, acknowledged_by TEXT NOT NULL,
-        shelved INTEGER, shelved_by TEXT NOT NULL, shelved_until INTEGER, revision INTEGER NOT NULL)""",
-    "CREATE INDEX alarms_by_revision ON alarms (revision)",
-    "CREATE INDEX alarms_by_cleared ON alarms (cleared)",
-    # Everything that people did to an alarm.
-    """CREATE TABLE alarm_actions (
-        id INTEGER PRIMARY KEY, alarm INTEGER NOT NULL, time INTEGER NOT NULL, action TEXT NOT NULL,
-        by TEXT NOT NULL, until INTEGER)""",
-    # Times that the alerts remember by name, such as each channel's last digest.
-    "CREATE TABLE alert_marks (name TEXT PRIMARY KEY, time INTEGER NOT NULL) WITHOUT ROWID",
-    "CREATE INDEX events_by_end ON events (end)",
-)
+from slurrywatch.store.database import Database, transaction
 
 LONGEST_SHELF = 90 * DAY
 _LONGEST_NAME = 100
@@ -49,40 +28,40 @@ class Action(NamedTuple):
     until: int | None
 
 
-def open_alarms(db: "Database", pump: str | None = None) -> list[Alarm]:
+def open_alarms(db: Database, pump: str | None = None) -> list[Alarm]:
     """Worst first, then newest first; shelved ones too. With no pump named, those of the whole site."""
     found = _select(db, "cleared IS NULL AND pump = coalesce(?, pump) ORDER BY id DESC", pump)
     return sorted(found, key=lambda alarm: -alarm.severity.rank)
 
 
-def recent(db: "Database", pump: str | None = None, since: int = 0, limit: int = 100) -> list[Alarm]:
+def recent(db: Database, pump: str | None = None, since: int = 0, limit: int = 100) -> list[Alarm]:
     """Those that cleared at or after `since`, latest first. A limit of -1 gives all."""
     return _select(db, "cleared >= ? AND pump = coalesce(?, pump) ORDER BY cleared DESC LIMIT ?", since, pump, limit)
 
 
-def get(db: "Database", alarm_id: int) -> Alarm:
+def get(db: Database, alarm_id: int) -> Alarm:
     found = _select(db, "id = ?", alarm_id) if 0 < alarm_id < 2**63 else []
     if not found:
         raise UserError(f"There is no alert number {alarm_id}.")
     return found[0]
 
 
-def revision(db: "Database") -> int:
+def revision(db: Database) -> int:
     """Rises whenever any alarm changes."""
     return int(db.execute("SELECT coalesce(max(revision), 0) FROM alarms").fetchone()[0])
 
 
-def changed_since(db: "Database", after: int) -> list[Alarm]:
+def changed_since(db: Database, after: int) -> list[Alarm]:
     """The present form of each alarm that changed after that revision. The last one holds the next `after`."""
     return _select(db, "revision > ? ORDER BY revision", after)
 
 
-def actions(db: "Database", alarm_id: int) -> list[Action]:
+def actions(db: Database, alarm_id: int) -> list[Action]:
     query = "SELECT time, action, by, until FROM alarm_actions WHERE alarm = ? ORDER BY id"
     return [Action(*row) for row in db.execute(query, (alarm_id,))]
 
 
-def acknowledge(db: "Database", alarm_id: int, by: str, now: int) -> Alarm:
+def acknowledge(db: Database, alarm_id: int, by: str, now: int) -> Alarm:
     """Ends the reminders. The first acknowledgement stands. Like the next two, it raises UserError on bad input."""
     action = Action(now, "acknowledged", _person(by), None)
     if get(db, alarm_id).acknowledged is None:
@@ -90,7 +69,7 @@ def acknowledge(db: "Database", alarm_id: int, by: str, now: int) -> Alarm:
     return get(db, alarm_id)
 
 
-def shelve(db: "Database", alarm_id: int, by: str, now: int, until: int) -> Alarm:
+def shelve(db: Database, alarm_id: int, by: str, now: int, until: int) -> Alarm:
     """Silences it, and any return of the same condition, until then."""
     action = Action(now, "shelved", _person(by), until)
     if not now < until <= now + LONGEST_SHELF:
@@ -98,14 +77,14 @@ def shelve(db: "Database", alarm_id: int, by: str, now: int, until: int) -> Alar
     return _set_shelf(db, alarm_id, action, "shelved = :time, shelved_by = :by, shelved_until = :until")
 
 
-def unshelve(db: "Database", alarm_id: int, by: str, now: int) -> Alarm:
+def unshelve(db: Database, alarm_id: int, by: str, now: int) -> Alarm:
     action = Action(now, "unshelved", _person(by), None)
     if not get(db, alarm_id).is_shelved(now):
         raise UserError(f"Alert {alarm_id} is not shelved.")
     return _set_shelf(db, alarm_id, action, "shelved_until = :time")
 
 
-def save(db: "Database", alarms: Iterable[Alarm]) -> None:
+def save(db: Database, alarms: Iterable[Alarm]) -> None:
     """For the agent, inside a transaction. What people did to a stored alarm stays."""
     db.executemany(
         f"""INSERT INTO alarms ({", ".join(_WRITTEN)}, revision)
@@ -123,7 +102,7 @@ def _person(name: str) -> str:
     return name
 
 
-def _set_shelf(db: "Database", alarm_id: int, action: Action, change: str) -> Alarm:
+def _set_shelf(db: Database, alarm_id: int, action: Action, change: str) -> Alarm:
     """A shelf belongs to the condition, so it reaches every occurrence that is open or still on it."""
     get(db, alarm_id)
     same = "(kind, pump, subject) = (SELECT kind, pump, subject FROM alarms WHERE id = :id)"
@@ -131,9 +110,7 @@ def _set_shelf(db: "Database", alarm_id: int, action: Action, change: str) -> Al
     return get(db, alarm_id)
 
 
-def _act(db: "Database", alarm_id: int, action: Action, change: str, which: str) -> None:
-    from slurrywatch.store.database import transaction
-
+def _act(db: Database, alarm_id: int, action: Action, change: str, which: str) -> None:
     values = action._asdict() | {"id": alarm_id}
     with transaction(db):
         for (row,) in db.execute(f"SELECT id FROM alarms WHERE {which}", values).fetchall():
@@ -141,7 +118,7 @@ def _act(db: "Database", alarm_id: int, action: Action, change: str, which: str)
             db.execute("INSERT INTO alarm_actions VALUES (NULL, ?, ?, ?, ?, ?)", (row, *action))
 
 
-def _select(db: "Database", where: str, *values: object) -> list[Alarm]:
+def _select(db: Database, where: str, *values: object) -> list[Alarm]:
     return [_alarm(row) for row in db.execute(f"SELECT {', '.join(_COLUMNS)} FROM alarms WHERE {where}", values)]
 
 

@@ -1,10 +1,8 @@
 """What the alerts read from the rest of the store, for all pumps at once, and the times that they remember."""
 
-import json
 from collections.abc import Iterable, Mapping
-from datetime import date
 
-from slurrywatch.condition.results import Day, Event, EventKind
+from slurrywatch.condition.results import Event, EventKind
 from slurrywatch.store.database import Database
 
 
@@ -17,14 +15,6 @@ def current_events(db: Database, pumps: Iterable[str], since: int) -> dict[str, 
         if pump in found:
             found[pump].append(Event(EventKind(kind), *rest))
     return found
-
-
-def last_days(db: Database, pump: str, before: date, count: int) -> list[Day]:
-    """With data, oldest first."""
-    query = """SELECT date, json FROM days WHERE pump = ? AND date < ? AND instr(json, '"flow_m3_h"')
-               ORDER BY date DESC LIMIT ?"""
-    rows = db.execute(query, (pump, str(before), count)).fetchall()
-    return [Day(date.fromisoformat(day), json.loads(values)) for day, values in reversed(rows)]
 
 
 def marks(db: Database) -> dict[str, int]:

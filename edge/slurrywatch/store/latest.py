@@ -1,36 +1,29 @@
 """The few stored results that say how a pump stands, found without decoding its whole history."""
 
-import json
-from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 
 from slurrywatch.condition.health import FRESH_DAYS
-from slurrywatch.condition.results import Day, Event, EventKind
+from slurrywatch.condition.results import Day
+from slurrywatch.store import results
 from slurrywatch.store.database import Database
 
-_LOOK_BACK = timedelta(30)
+_LOOK_BACK = 30  # Days. Without a bound, a pump with no power signal would have every day searched.
 
 
 def telling_days(db: Database, pump: str, baseline_days: int, week: int) -> list[Day]:
     """What `health.judge` needs, and the last `week` days of lost energy before the latest. Oldest first."""
-    found = _last(db, pump, "head_loss_pct", 1)
+    found = results.last_days(db, pump, "head_loss_pct", 1)
     if found:
-        found += _last(db, pump, "energy_lost_kwh", week + 1, found[0].date - _LOOK_BACK)
-    found += _last(db, pump, "flow_m3_h", 1 if found else baseline_days + FRESH_DAYS + 1)
+        found += results.last_days(db, pump, "energy_lost_kwh", week + 1, since=_look_back(db, pump))
+    found += results.last_days(db, pump, "flow_m3_h", 1 if found else baseline_days + FRESH_DAYS + 1)
     return sorted({day.date: day for day in found}.values(), key=lambda day: day.date)
 
 
-def open_events(db: Database) -> dict[str, list[Event]]:
-    found: dict[str, list[Event]] = {}
-    for pump, kind, *rest in db.execute("SELECT pump, kind, start, end, message, signal FROM events WHERE end IS NULL"):
-        found.setdefault(pump, []).append(Event(EventKind(kind), *rest))
-    return found
-
-
-def each_day(db: Database, pump: str, since: date = date.min) -> Iterator[Day]:
-    """One at a time, so that years of them take little memory."""
-    rows = db.execute("SELECT date, json FROM days WHERE pump = ? AND date >= ? ORDER BY date", (pump, str(since)))
-    return (Day(date.fromisoformat(day), json.loads(values)) for day, values in rows)
+def _look_back(db: Database, pump: str) -> date:
+    """Counts days with a figure, as a standby pump's lie far apart."""
+    query = """SELECT min(date) FROM (
+        SELECT date FROM days WHERE pump = ? AND instr(json, '"head_loss_pct"') ORDER BY date DESC LIMIT ?)"""
+    return date.fromisoformat(db.execute(query, (pump, _LOOK_BACK)).fetchone()[0])
 
 
 def last_date(db: Database, pump: str) -> date | None:
@@ -44,9 +37,3 @@ def edition(db: Database, pump: str) -> object:
         (SELECT total(rowid) FROM events WHERE pump = :pump),
         (SELECT json FROM days WHERE pump = :pump ORDER BY date DESC LIMIT 1)"""
     return db.execute(query, {"pump": pump}).fetchone()
-
-
-def _last(db: Database, pump: str, having: str, count: int, since: date = date.min) -> list[Day]:
-    query = "SELECT date, json FROM days WHERE pump = ? AND date >= ? AND instr(json, ?) ORDER BY date DESC LIMIT ?"
-    rows = db.execute(query, (pump, str(since), f'"{having}"', count))
-    return [Day(date.fromisoformat(day), json.loads(values)) for day, values in rows]

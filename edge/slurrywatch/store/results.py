@@ -1,6 +1,7 @@
 """Days, events and evidence: derived from the minutes, and replaced when those or the settings change."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
@@ -19,13 +20,31 @@ class Changes:
 
 
 def days(db: Database, pump: str, since: date = date.min) -> list[Day]:
-    rows = db.execute("SELECT date, json FROM days WHERE pump = ? AND date >= ? ORDER BY date", (pump, str(since)))
-    return [Day(date.fromisoformat(day), json.loads(values)) for day, values in rows]
+    return list(each_day(db, pump, since))
 
 
-def events(db: Database, pump: str) -> list[Event]:
-    query = "SELECT kind, start, end, message, signal FROM events WHERE pump = ? ORDER BY start, kind, signal"
-    return [Event(EventKind(kind), *rest) for kind, *rest in db.execute(query, (pump,))]
+def each_day(db: Database, pump: str, since: date = date.min) -> Iterator[Day]:
+    """One at a time, so that years of them take little memory."""
+    return _days(db, "pump = ? AND date >= ? ORDER BY date", pump, str(since))
+
+
+def last_days(
+    db: Database, pump: str, having: str, count: int, *, since: date = date.min, before: date = date.max
+) -> list[Day]:
+    """The last few that have the value `having`, oldest first."""
+    where = "pump = ? AND date >= ? AND date < ? AND instr(json, ?) ORDER BY date DESC LIMIT ?"
+    return list(_days(db, where, pump, str(since), str(before), f'"{having}"', count))[::-1]
+
+
+def _days(db: Database, where: str, *values: object) -> Iterator[Day]:
+    rows = db.execute(f"SELECT date, json FROM days WHERE {where}", values)
+    return (Day(date.fromisoformat(day), json.loads(text)) for day, text in rows)
+
+
+def events(db: Database, pump: str, *, only_open: bool = False) -> list[Event]:
+    query = """SELECT kind, start, end, message, signal FROM events WHERE pump = ? AND (end IS NULL OR NOT ?)
+               ORDER BY start, kind, signal"""
+    return [Event(EventKind(kind), *rest) for kind, *rest in db.execute(query, (pump, only_open))]
 
 
 def evidence(db: Database, pump: str) -> Json:

@@ -3,8 +3,6 @@
 A released version is never edited: add a migration, whose position is the store's `user_version`.
 """
 
-from slurrywatch.store import alarms, published
-
 _VERSION_1 = (
     # JSON [[pump, signal, unit], ...]: what each number in a frame or minute is.
     "CREATE TABLE layouts (id INTEGER PRIMARY KEY, channels TEXT NOT NULL UNIQUE)",
@@ -58,8 +56,31 @@ _VERSION_1 = (
     """CREATE TABLE rejected (
         id INTEGER PRIMARY KEY, channel TEXT NOT NULL, time INTEGER NOT NULL, reason TEXT NOT NULL,
         item TEXT NOT NULL)""",
-    *alarms.SCHEMA,
-    *published.SCHEMA,
+    # `revision` rises with every change to any row; `told` is a JSON list of channels.
+    """CREATE TABLE alarms (
+        id INTEGER PRIMARY KEY, event_id TEXT NOT NULL UNIQUE, kind TEXT NOT NULL, pump TEXT NOT NULL,
+        subject TEXT NOT NULL, message TEXT NOT NULL, start INTEGER NOT NULL, raised INTEGER NOT NULL, cleared INTEGER,
+        told TEXT NOT NULL, last_notice INTEGER, reminders INTEGER NOT NULL,
+        acknowledged INTEGER, acknowledged_by TEXT NOT NULL,
+        shelved INTEGER, shelved_by TEXT NOT NULL, shelved_until INTEGER, revision INTEGER NOT NULL)""",
+    "CREATE INDEX alarms_by_revision ON alarms (revision)",
+    "CREATE INDEX alarms_by_cleared ON alarms (cleared)",
+    # Everything that people did to an alarm.
+    """CREATE TABLE alarm_actions (
+        id INTEGER PRIMARY KEY, alarm INTEGER NOT NULL, time INTEGER NOT NULL, action TEXT NOT NULL,
+        by TEXT NOT NULL, until INTEGER)""",
+    # Times that the alerts remember by name, such as each channel's last digest.
+    "CREATE TABLE alert_marks (name TEXT PRIMARY KEY, time INTEGER NOT NULL) WITHOUT ROWID",
+    "CREATE INDEX events_by_end ON events (end)",
+    # The days and events that InfluxDB shows. A day has no kind.
+    """CREATE TABLE published (
+        pump TEXT NOT NULL, time INTEGER NOT NULL, kind TEXT NOT NULL, signal TEXT NOT NULL,
+        PRIMARY KEY (pump, time, kind, signal)) WITHOUT ROWID""",
+    "CREATE TABLE published_marks (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
+    # Minutes that came from a file. Those from `sent_from` on have been queued, under the settings `sent_as`.
+    """CREATE TABLE imported (
+        id INTEGER PRIMARY KEY, pump TEXT NOT NULL, start INTEGER NOT NULL, end INTEGER NOT NULL,
+        sent_from INTEGER NOT NULL, sent_as TEXT NOT NULL)""",
 )
 
 MIGRATIONS = (_VERSION_1,)

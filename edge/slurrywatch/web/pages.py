@@ -49,7 +49,7 @@ def table_file(present: Present, pump: MonitoredPump, name: str) -> Iterable[str
     """The whole history, as `analyze` writes it. The mark at the start tells Excel that it is UTF-8."""
     file = io.StringIO(newline="")
     if name == "daily":
-        write_daily(file, {pump.id: latest.each_day(present.db, pump.id)})
+        write_daily(file, {pump.id: results.each_day(present.db, pump.id)})
     else:
         write_events(file, {pump.id: results.events(present.db, pump.id)}, present.config.site.zone)
     return "\ufeff", file.getvalue()

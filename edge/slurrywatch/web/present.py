@@ -1,24 +1,22 @@
 """Reads the present state of the plant from the store, for the page, its JSON and `status`."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
 from slurrywatch.alerts.alarm import Alarm
 from slurrywatch.condition.day import local_date
-from slurrywatch.condition.health import Health, State, written
 from slurrywatch.condition.live import RUNNING
-from slurrywatch.condition.results import Event, WorkKind
-from slurrywatch.condition.wear.energy import WEEK
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
-from slurrywatch.store import alarms, latest, results, work
+from slurrywatch.store import alarms, latest, results
 from slurrywatch.store.database import Database
 from slurrywatch.store.frames import Frame
 from slurrywatch.store.status import PumpNow, pump_now
 from slurrywatch.web.record import Record
-from slurrywatch.web.standing import Standing, standing_of, worst_first
+from slurrywatch.web.standing import Standing, worst_first
+from slurrywatch.web.stored_standing import stored_standing
 
 _SHOWN = timedelta(730)
 _LATE_SECONDS = 15
@@ -48,10 +46,6 @@ class Present:
     pause: Callable[[], None] = lambda: None
 
     @cached_property
-    def today(self) -> date:
-        return local_date(self.time, self.config.site.zone)
-
-    @cached_property
     def polling(self) -> bool:
         """An old frame must not pass for the present."""
         slowest = max((source.poll_interval for source in self.config.sources.values()), default=0.0)
@@ -68,10 +62,7 @@ class Present:
 
     def standing(self, pump: MonitoredPump) -> Standing:
         self.pause()
-        days = latest.telling_days(self.db, pump.id, pump.model.wear.baseline_days, WEEK)
-        found = standing_of(pump, days, self._open_events.get(pump.id, []), self.today, today_is_over=False)
-        own = [alarm for alarm in self.alarms if alarm.pump == pump.id]
-        return replace(found, health=self._with_recent_repair(pump.id, found.health), alarms=own)
+        return stored_standing(self.db, pump, self.time)
 
     def fleet(self) -> list[Standing]:
         return worst_first(map(self.standing, self.config.monitored.values()))
@@ -80,25 +71,8 @@ class Present:
         """The last two years of it."""
         self.pause()
         last = latest.last_date(self.db, pump.id)
-        days = list(latest.each_day(self.db, pump.id, last - _SHOWN)) if last else []
+        days = results.days(self.db, pump.id, last - _SHOWN) if last else []
         self.pause()
         zone, first = self.config.site.zone, days[0].date if days else date.min
         events = [e for e in results.events(self.db, pump.id) if e.end is None or local_date(e.end, zone) >= first]
         return Record(days, events, results.evidence(self.db, pump.id))
-
-    def _with_recent_repair(self, pump: str, health: Health) -> Health:
-        """Whoever has just logged a rebuild would otherwise be told to plan one, with no word why."""
-        if health.state not in (State.LIMIT, State.WARNING) or not health.day or pump not in self._repaired:
-            return health
-        if (health.day.date - self._repaired[pump]).days > 1:
-            return health
-        return replace(health, reason=f"{health.reason} The work of {written(self._repaired[pump])} may not show yet.")
-
-    @cached_property
-    def _repaired(self) -> dict[str, date]:
-        repairs = (entry for entry in work.entries(self.db) if entry.work.kind is not WorkKind.RECALIBRATION)
-        return {entry.pump: local_date(entry.work.time, self.config.site.zone) for entry in repairs}
-
-    @cached_property
-    def _open_events(self) -> dict[str, list[Event]]:
-        return latest.open_events(self.db)

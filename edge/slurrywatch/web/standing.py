@@ -38,13 +38,18 @@ class Waste(NamedTuple):
         return self.by_cause["wear"]
 
     @property
+    def clear_wear(self) -> float:
+        """0 unless it is measurable."""
+        return self.wear if self.wear_is_clear else 0.0
+
+    @property
     def total(self) -> float:
         return sum(self.by_cause.values())
 
     @property
     def rank(self) -> tuple[float, float]:
         """Sorts by measurable wear, which a rebuild wins back, and then by all causes."""
-        return -self.wear * self.wear_is_clear, -self.total
+        return -self.clear_wear, -self.total
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from statistics import fmean
 from typing import Any
 
-from slurrywatch.condition.health import FRESH_DAYS, forecast_date
+from slurrywatch.condition.health import FARTHEST_DAYS, FRESH_DAYS, forecast_date
 from slurrywatch.condition.results import Day, EventKind
 from slurrywatch.condition.wear.energy import WEEK
 from slurrywatch.web.charts.parts import AMBER, BLUE, GREEN, GREY, RED, TEAL, VIOLET, Chart
@@ -116,7 +116,7 @@ def _forecast(chart: Chart, last: Day, limit: float, record: Record) -> None:
     due, earliest, latest = (forecast_date(last, f"days_to_limit{end}") for end in ("", "_low", "_high"))
     if due is None or due <= last.date:
         return
-    start, lost, latest = _noon(last.date), last.number("head_loss_pct"), latest or due + timedelta(3650)
+    start, lost, latest = _noon(last.date), last.number("head_loss_pct"), latest or due + timedelta(FARTHEST_DAYS)
     chart.area("", [start, _noon(earliest or due), _noon(latest)], [lost, limit, limit], AMBER)
     chart.line("Forecast", [start, _noon(due)], [lost, limit], AMBER, "dash", hoverinfo="skip")
     chart.spot("", _noon(due), limit, AMBER)
