@@ -3,8 +3,10 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
+from slurrywatch.alerts.process import ProcessWatch
 from slurrywatch.condition.results import Day, Event, EventKind
 from slurrywatch.condition.samples import DAY
+from slurrywatch.redaction import register_secret
 from slurrywatch.store import alarms, outbox
 from tests.alerts.rig import HOOK
 
@@ -150,6 +152,18 @@ def test_the_agents_own_troubles(make_rig):
     rig.restart(HOOK)
     assert rig.heard(30) == []
     assert sorted(rig.heard(90)) == [("cleared", "agent_fault"), ("cleared", "low_disk")]
+
+
+def test_live_rules_that_fail_are_a_fault_and_show_no_part_of_a_secret(rig, monkeypatch):
+    def fail(*_):
+        raise ValueError("." * 190 + "a-secret-past-the-cut")
+
+    register_secret("a-secret-past-the-cut")
+    with monkeypatch.context() as patch:
+        patch.setattr(ProcessWatch, "look", fail)
+        ((_, notice),) = rig.run(120)
+    assert (notice.kind, "P-101" in notice.message, "a-secret" in notice.message) == ("agent_fault", True, False)
+    assert rig.heard(180) == [("cleared", "agent_fault")]
 
 
 def test_a_backlog_is_told_to_the_other_channels(make_rig):

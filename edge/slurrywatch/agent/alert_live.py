@@ -1,7 +1,6 @@
 """Applies the live rules to the latest frame: sources at every look, and each pump in its turn."""
 
 import heapq
-import logging
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -10,6 +9,7 @@ from functools import partial
 import numpy as np
 
 from slurrywatch.agent.alert_sources import SourceAlerts
+from slurrywatch.agent.faults import note_failure, set_fault
 from slurrywatch.alerts.alarm import Key, Kind
 from slurrywatch.alerts.book import Book
 from slurrywatch.alerts.process import ProcessWatch, is_running
@@ -24,9 +24,7 @@ from slurrywatch.condition.signals import Quality, Signal
 from slurrywatch.config.alert_rules import PumpRules
 from slurrywatch.config.root import Config
 from slurrywatch.store.frames import Frame
-from slurrywatch.store.status import SourceHealth
-
-log = logging.getLogger(__name__)
+from slurrywatch.store.status import AgentStatus
 
 _MOVING = (*ALWAYS_MOVING, *USUALLY_MOVING)
 _LONGEST_TURN = 30.0  # Seconds between looks at one pump.
@@ -36,11 +34,9 @@ _UNTIL_ENGINE_KNOWS = 26 * 3600.0
 
 
 class LiveAlerts:
-    def __init__(
-        self, config: Config, rules: Mapping[str, PumpRules], frame: Frame, sources: Sequence[SourceHealth]
-    ) -> None:
+    def __init__(self, config: Config, rules: Mapping[str, PumpRules], frame: Frame, status: AgentStatus) -> None:
         self._pumps, self._rules, self._frame = config.monitored, rules, frame
-        self.sources = SourceAlerts(config, frame.layout, sources)
+        self.sources = SourceAlerts(config, frame.layout, status.sources)
         self.bep_flow_coefficients: dict[str, float] = {}  # Measured ones, for pumps with no maker's curve.
         self._process = {p: ProcessWatch(self._pumps[p].model, rules[p].limits) for p in frame.layout.columns}
         self._turns = [(-math.inf, pump) for pump in sorted(self._process)]
@@ -51,7 +47,7 @@ class LiveAlerts:
         self._least_still, self._stillness = np.array(least), Stillness(np.array(least))
         self._running, self._stopped, self._covered, self._frozen = np.zeros((4, len(least)), dtype=bool)
         self._engine_lost: dict[str, dict[str, tuple[float, str]]] = {}  # When first seen, and the message.
-        self._failed: set[str] = set()
+        self._faults = status.faults
 
     def take_events(self, pump: str, events: Sequence[Event], seconds: float) -> None:
         """The engine sees a signal that was frozen before the agent started, which no live rule can."""
@@ -76,10 +72,10 @@ class LiveAlerts:
             heapq.heapreplace(self._turns, (book.seconds + self._turn(pump), pump))
             try:
                 self._look_at_pump(book, pump)
-            except Exception:  # One pump's failure must not silence the others.
-                if pump not in self._failed:
-                    log.exception("The live alerts of %s failed", pump)
-                self._failed.add(pump)
+            except Exception as error:  # One pump's failure must not silence the others.
+                note_failure(self._faults, f"alerts:{pump}", f"Judging the live alerts of {pump}", error)
+            else:
+                set_fault(self._faults, f"alerts:{pump}", None)
 
     def _turn(self, pump: str) -> float:
         rules = self._rules[pump]

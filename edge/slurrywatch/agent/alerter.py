@@ -54,7 +54,7 @@ class Alerter:
     def begin(self, now: int, seconds: float) -> None:
         self.book.now, self.book.seconds = now, seconds
         if self._live is None and (frame := self._status.frame):
-            self._live = LiveAlerts(self._config, self._rules, frame, self._status.sources)
+            self._live = LiveAlerts(self._config, self._rules, frame, self._status)
             self._events, self._due = {}, dict.fromkeys(_EVERY, -math.inf)
 
     def read(self, db: Database) -> None:

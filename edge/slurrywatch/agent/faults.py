@@ -24,7 +24,8 @@ def set_fault(faults: dict[str, str], key: str, message: str | None) -> None:
 def note_failure(faults: dict[str, str], key: str, what: str, error: Exception) -> None:
     if key not in faults:
         log.error("%s failed and will be tried again", what, exc_info=error)
-    faults[key] = redact(f"{what} failed ({type(error).__name__}: {str(error)[:200]}). The log has the details.")
+    reason = redact(str(error))[:200]  # Cut afterwards, or half a secret would pass.
+    faults[key] = f"{what} failed ({type(error).__name__}: {reason}). The log has the details."
 
 
 @contextmanager
