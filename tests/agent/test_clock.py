@@ -64,7 +64,7 @@ class Box:
         return await self.store.call(results.days, "P-101")
 
     async def lost(self):
-        return (await self.store.call(read_counters, 0)).lost_frames
+        return (await self.store.call(read_counters, 0)).lost_polls
 
 
 @pytest.fixture

@@ -101,7 +101,7 @@ async def test_damage_deep_in_the_store_is_salvaged_while_polling_goes_on(config
         salvaged_at = status.frame.time
         with closing(open_store(path.parent)) as db:
             await eventually(lambda: frames.newest_time(db) > salvaged_at and results.days(db, "B"), "new results")
-            assert (len(work.entries(db)), read_counters(db, 0).lost_frames) == (1, 0)
+            assert (len(work.entries(db)), read_counters(db, 0).lost_polls) == (1, 0)
         assert list(status.faults) == ["store_salvaged"]
     assert len(list(path.parent.glob("damaged-*"))) == 1
 

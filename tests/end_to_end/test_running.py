@@ -53,7 +53,7 @@ async def test_a_store_that_may_not_grow_goes_on_in_the_room_of_its_raw_polls(tm
         )
         assert await asyncio.to_thread(agent.stop) == 0
         assert agent.read(frames.count) < len(old)
-        assert (agent.read(read_counters, 0).lost_frames, "Traceback" in "".join(agent.log)) == (0, False)
+        assert (agent.read(read_counters, 0).lost_polls, "Traceback" in "".join(agent.log)) == (0, False)
         assert any("disk_full" in row for row in agent.read(rows, "alarms"))
 
 

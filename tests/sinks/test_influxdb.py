@@ -2,7 +2,7 @@ from contextlib import closing
 
 import pytest
 
-from slurrywatch.agent.delivery import send_batch
+from slurrywatch.agent.delivery import Courier
 from slurrywatch.config.influxdb import InfluxConfig
 from slurrywatch.sinks.base import RetryLaterError
 from slurrywatch.sinks.influxdb import InfluxSink
@@ -30,9 +30,9 @@ def test_points_stay_in_the_outbox_until_they_are_acknowledged(tmp_path):
         login = {"username": "sam", "password": "sesame"}
         for keys, status in [(login | {"password": "wrong"}, 401), (login | {"bucket": "absent"}, 404)]:
             with sink_for(server, **keys) as sink, pytest.raises(RetryLaterError, match=str(status)):
-                send_batch(db, sink)
+                Courier(sink).send_batch(db)
         assert outbox.backlog(db, CHANNEL).items == 3
         with sink_for(server, **login) as sink:
-            assert [send_batch(db, sink), send_batch(db, sink)] == [True, False]
+            assert [Courier(sink).send_batch(db), Courier(sink).send_batch(db)] == [True, False]
         assert [row["v"] for row in server.query("SELECT * FROM m")] == [1, 3]
         assert db.execute("SELECT item FROM rejected").fetchall() == [("not a point",)]

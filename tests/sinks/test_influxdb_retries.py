@@ -8,7 +8,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 
 import pytest
 
-from slurrywatch.agent.delivery import send_batch
+from slurrywatch.agent.delivery import Courier
 from slurrywatch.config.influxdb import InfluxConfig
 from slurrywatch.sinks.base import RetryLaterError
 from slurrywatch.sinks.influxdb import InfluxSink
@@ -40,7 +40,7 @@ def deliver(db, url, lines, **keys):
     outbox.put(db, CHANNEL, lines, 0)
     settings = InfluxConfig(**{"url": url, "bucket": "pumps", "org": "Mine & Co", "token": "s3cret-token", **keys})
     with closing(InfluxSink(settings)) as sink:
-        while send_batch(db, sink):
+        while Courier(sink).send_batch(db):
             pass
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from slurrywatch.agent import backfill
 from slurrywatch.agent.analysis import refresh
-from slurrywatch.agent.delivery import send_batch
+from slurrywatch.agent.delivery import Courier
 from slurrywatch.agent.importing import store_history
 from slurrywatch.agent.reporter import queue_alerts
 from slurrywatch.alerts.alarm import Alarm, Kind
@@ -58,7 +58,7 @@ class Site:
     def deliver(self):
         if self.config.influxdb:
             with closing(InfluxSink(self.config.influxdb)) as sink:
-                while send_batch(self.db, sink):
+                while Courier(sink).send_batch(self.db):
                     pass
         assert self.db.execute("SELECT * FROM rejected").fetchall() == []
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from hypothesis import given
 from hypothesis import strategies as st
 
-from slurrywatch.agent.delivery import Courier, send_batch
+from slurrywatch.agent.delivery import Courier
 from slurrywatch.sinks.base import RejectedError, RetryLaterError
 from slurrywatch.store import outbox
 from slurrywatch.store.counters import read_counters
@@ -34,7 +34,7 @@ class Channel:
 
 
 def drain(db, sink):
-    while send_batch(db, sink):
+    while Courier(sink).send_batch(db):
         pass
 
 
@@ -61,7 +61,7 @@ def test_every_item_is_accounted_for(steps, batch_size):
                     outbox.put(db, "test", items, 0, samples=step == "samples")
                     given_[step] += items
                 elif step == "send":
-                    send_batch(db, sink)
+                    Courier(sink).send_batch(db)
                 elif step == "drop":
                     outbox.drop_samples(db, detail)
                 elif step == "restart":
@@ -99,7 +99,7 @@ def test_live_samples_and_results_do_not_wait_behind_a_backlog(tmp_path):
         for second in range(100):
             outbox.put(db, "test", [f"sample {second} {pump}" for pump in range(10)], 1000 * second, samples=True)
         assert read_counters(db, 100_000).channel("test").backlog_seconds == 100
-        send_batch(db, sink)
+        Courier(sink).send_batch(db)
         assert {"sample 99 0", "old day 0"} <= {*sink.arrived}
         assert "sample 0 0" not in sink.arrived
         drain(db, sink)

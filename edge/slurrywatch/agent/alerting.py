@@ -40,12 +40,12 @@ def alert_jobs(config: Config, status: AgentStatus, worker: Callable[[str], Stor
     sinks = notification_sinks(config)
     held: dict[str, deque[Notice]] = {sink.channel: deque(maxlen=_MOST_HELD) for sink in sinks}
     return {
-        "Alerts": _Keeper(Alerter(config, status), worker("alerts"), held).run,
+        "Alerts": _AlertLoop(Alerter(config, status), worker("alerts"), held).run,
         **{f"Direct delivery to {sink.channel}": partial(_send_directly, sink, held[sink.channel]) for sink in sinks},
     }
 
 
-class _Keeper:
+class _AlertLoop:
     """Judges every second. While the store fails, states stay in memory and notices go to `held`."""
 
     def __init__(self, alerter: Alerter, store: StoreWorker, held: dict[str, deque[Notice]]) -> None:

@@ -66,11 +66,6 @@ class Courier:
             self._refused, self._log_due = 0, time.monotonic() + _REFUSALS_LOGGED_EVERY
 
 
-def send_batch(db: Database, sink: Sink) -> bool:
-    """One batch, for a command that does not stay running. False when nothing was waiting."""
-    return Courier(sink).send_batch(db)
-
-
 def _send_isolating(sink: Sink, items: list[str]) -> Refusals:
     """Halves a refused batch until the items at fault stand alone. Sending a point twice does no harm."""
     try:

@@ -113,7 +113,7 @@ class Recorder:
         with transaction(db):
             frames.append(db, self._admitted)
             if lost > self._lost_counted:
-                counters.count_lost_frames(db, lost - self._lost_counted)
+                counters.count_lost_polls(db, lost - self._lost_counted)
         self._admitted, self._lost_counted = [], lost
         if syncing:
             self._sync_due = time.monotonic() + _SYNC_EVERY

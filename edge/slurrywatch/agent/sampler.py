@@ -83,7 +83,7 @@ class Sampler:
             return (now + _EARLY) // tick * tick, new_offset
         new_stamp = max((now + _EARLY) // tick * tick, due)
         if stamp % tick == 0:
-            self._status.missed_ticks += (new_stamp - stamp) // tick - 1
+            self._status.missed_polls += (new_stamp - stamp) // tick - 1
         return new_stamp, new_offset
 
     async def _sample(self, stamp: int, offset: int) -> None:

@@ -58,8 +58,8 @@ def agent_line(site: str, pumps: int, status: AgentStatus, counters: Counters, t
         "backlog_s": channel.backlog_seconds,
         "rejected_points": channel.rejected,
         "dropped_points": channel.dropped,
-        "lost_polls": counters.lost_frames,
-        "missed_polls": status.missed_ticks,
+        "lost_polls": counters.lost_polls,
+        "missed_polls": status.missed_polls,
         "store_bytes": counters.store_bytes,
         "free_bytes": counters.free_bytes,
     }

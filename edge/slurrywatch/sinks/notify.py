@@ -23,7 +23,7 @@ _TYPES = {Severity.INFO: NotifyType.INFO, Severity.WARNING: NotifyType.WARNING, 
 
 class _AppriseSink:
     def __init__(self, channel: str, service: NotifyBase) -> None:
-        self.channel, self._service = channel, service
+        self.channel = channel
         self._apprise, self._closed = Apprise(service), threading.Event()
         # Apprise paces itself by local time, and would sleep for an hour when the clocks go back.
         self._pace, self._next_post = service.request_rate_per_sec, 0.0

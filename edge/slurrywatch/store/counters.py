@@ -18,7 +18,7 @@ class ChannelCounters:
 @dataclass(frozen=True)
 class Counters:
     channels: dict[str, ChannelCounters]  # Each that ever had an item, even if the config no longer has it.
-    lost_frames: int  # Polls that could not be stored.
+    lost_polls: int  # Polls that could not be stored.
     store_bytes: int
     free_bytes: int  # On the store's disk.
 
@@ -33,10 +33,10 @@ def read_counters(db: Database, now: int) -> Counters:
         held = outbox.backlog(db, name)
         age = 0 if held.oldest is None else max(now - held.oldest, 0)
         channels[name] = ChannelCounters(held.items, age / 1000, *totals)
-    lost = db.execute("SELECT total(count) FROM tallies WHERE name = 'lost_frames'").fetchone()[0]
+    lost = db.execute("SELECT total(count) FROM tallies WHERE name = 'lost_polls'").fetchone()[0]
     return Counters(channels, int(lost), space.store_bytes(db), space.free_bytes(db))
 
 
-def count_lost_frames(db: Database, count: int) -> None:
-    query = "INSERT INTO tallies VALUES ('lost_frames', :n) ON CONFLICT (name) DO UPDATE SET count = count + :n"
+def count_lost_polls(db: Database, count: int) -> None:
+    query = "INSERT INTO tallies VALUES ('lost_polls', :n) ON CONFLICT (name) DO UPDATE SET count = count + :n"
     db.execute(query, {"n": count})

@@ -61,7 +61,7 @@ def agent_json(present: Present, status: AgentStatus) -> Json:
             for name, channel in counters.channels.items()
         },
         "faults": [redact(fault) for fault in dict(status.faults).values()],
-        "lost_polls": counters.lost_frames,
+        "lost_polls": counters.lost_polls,
         "store_bytes": counters.store_bytes,
         "free_bytes": counters.free_bytes,
     }
