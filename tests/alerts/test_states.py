@@ -127,14 +127,13 @@ def test_the_weekly_digest_comes_once_with_the_pages_verdicts_worst_first(make_r
     rig.store([damage], days_with(rig, **lost(12, 0)), pump="D")
     (digest,) = (notice for _, notice in rig.run(2 * HOURS, step=HOURS) if notice.event == "digest")
     assert digest.message.splitlines() == [
-        "B: Plan a rebuild. Plan a wet-end rebuild by 16 Mar 2025. It has lost 8.4 % of head (7.8 to 9.0). At this rate"
+        "B: Plan a wet-end rebuild by 16 Mar 2025. It has lost 8.4 % of head (7.8 to 9.0). At this rate"
         " it reaches the 10 % limit around 16 Mar 2025 (16 Mar at the earliest). Wear wastes 610 kWh a day.",
-        "D: Needs a check. Inspect the pump: it lost performance too fast for wear."
+        "D: Inspect the pump: it lost performance too fast for wear."
         " It has lost 12.0 % of head (11.4 to 12.6), against a limit of 10 %.",
-        "C: Not known. No steady running has been recorded."
+        "C: No steady running has been recorded."
         " Wear is measured against the first 7 days with half an hour of steady running.",
-        "A: Healthy. No rebuild is needed yet. It has no measurable loss of head: at most 0.8 %,"
-        " against a limit of 10 %.",
+        "A: No rebuild is needed yet. It has no measurable loss of head: at most 0.8 %, against a limit of 10 %.",
         "",
         "Open alerts:",
         "D sudden loss of head: warning, unacknowledged",

@@ -44,7 +44,7 @@ def digest_text(worst_first: Sequence[PumpWeek], alarms: Sequence[Alarm], now: i
 
 def _pump_line(pump: str, health: Health, wear_waste: float) -> str:
     waste = f" Wear wastes {float(f'{wear_waste:.2g}'):,.0f} kWh a day." if wear_waste >= 1 else ""
-    return f"{pump}: {health.state.label}. {health.verdict}{waste}"
+    return f"{pump}: {health.verdict}{waste}"
 
 
 def _shortened(lines: list[str]) -> list[str]:
