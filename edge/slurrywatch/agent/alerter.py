@@ -28,7 +28,6 @@ log = logging.getLogger(__name__)
 
 _EVERY = {"events": 5.0, "days": 300.0, "queues": 15.0}  # Seconds.
 _WATCHING = "watching since"
-_BUSY_MS = 5000  # An import can hold the store for minutes, and a notice must not wait for that.
 
 
 class Alerter:
@@ -58,7 +57,6 @@ class Alerter:
             self._events, self._due = {}, dict.fromkeys(_EVERY, -math.inf)
 
     def read(self, db: Database) -> None:
-        db.execute(f"PRAGMA busy_timeout = {_BUSY_MS}")
         self._read_alarms(db)
         for name, read in (("events", self._read_events), ("days", self._read_days), ("queues", self._read_queues)):
             if self.book.seconds >= self._due[name]:

@@ -11,7 +11,7 @@ from slurrywatch.agent.faults import retried_later
 from slurrywatch.sinks import points
 from slurrywatch.sinks.base import RejectedError, RetryLaterError, Sink
 from slurrywatch.store import outbox
-from slurrywatch.store.database import Database
+from slurrywatch.store.database import Database, wait_for_locks
 from slurrywatch.store.status import AgentStatus
 from slurrywatch.store.worker import StoreWorker
 
@@ -24,7 +24,7 @@ _LONGEST_BACKOFF = 30.0
 _LONGEST_FOR_PEOPLE = 55.0  # Seconds between tries, whatever the server asks for.
 _LONGEST_FOR_POINTS = 3600.0
 _MOST_UNSETTLED = 200
-_BUSY_MS = 2000  # An import may hold the store for minutes.
+_BUSY_SECONDS = 2.0  # An import may hold the store for minutes.
 _REFUSALS_LOGGED_EVERY = 3600.0
 
 
@@ -38,7 +38,7 @@ class Courier:
 
     def send_batch(self, db: Database) -> bool:
         """False when nothing was waiting."""
-        db.execute(f"PRAGMA busy_timeout = {_BUSY_MS}")
+        wait_for_locks(db, _BUSY_SECONDS)
         self._settle(db)
         if len(self._unsettled) >= (_MOST_UNSETTLED if self._sink.channel != points.CHANNEL else 2):
             return False

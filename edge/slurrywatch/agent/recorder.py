@@ -12,7 +12,15 @@ from pathlib import Path
 from slurrywatch.agent.timeline import Timeline
 from slurrywatch.errors import RunError
 from slurrywatch.store import counters, frames, space
-from slurrywatch.store.database import Database, is_busy, is_unavailable, open_store, sync_commits, transaction
+from slurrywatch.store.database import (
+    Database,
+    is_busy,
+    is_unavailable,
+    open_store,
+    sync_commits,
+    transaction,
+    wait_for_locks,
+)
 from slurrywatch.store.frames import Frame
 from slurrywatch.store.status import AgentStatus
 from slurrywatch.store.worker import StoreWorker
@@ -22,7 +30,7 @@ log = logging.getLogger(__name__)
 _HELD_BYTES = 32_000_000
 _FRAME_OVERHEAD = 400
 _SYNC_EVERY = 10.0  # Seconds of readings that a power cut may cost.
-_BUSY_MS = 300
+_BUSY_SECONDS = 0.3
 _SIDE_STORE = "waiting"
 
 
@@ -84,7 +92,7 @@ class Recorder:
         return True
 
     def _write(self, db: Database) -> None:
-        db.execute(f"PRAGMA busy_timeout = {_BUSY_MS}")
+        wait_for_locks(db, _BUSY_SECONDS)
         timeline = self._timeline or self._resume(db)
         try:
             while self._arrivals:

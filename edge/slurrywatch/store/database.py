@@ -76,6 +76,11 @@ def sync_commits(db: Database, wanted: bool) -> None:
     db.execute(f"PRAGMA synchronous = {'FULL' if wanted else 'NORMAL'}")
 
 
+def wait_for_locks(db: Database, seconds: float) -> None:
+    """For how long a write waits for another before it fails as busy."""
+    db.execute(f"PRAGMA busy_timeout = {round(1000 * seconds)}")
+
+
 def pragma(db: Database, name: str) -> int:
     return int(db.execute(f"PRAGMA {name}").fetchone()[0])
 

@@ -10,12 +10,13 @@ from pathlib import Path
 from typing import Concatenate, ParamSpec, TypeVar
 from weakref import WeakSet
 
-from slurrywatch.store.database import Database, is_damage, open_store, sync_commits
+from slurrywatch.store.database import Database, is_damage, open_store, sync_commits, wait_for_locks
 from slurrywatch.store.space import fit_log
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 
+_BUSY_SECONDS = 5.0  # An import can hold the store for minutes, and neither a notice nor an exit may wait for that.
 _open_workers: "WeakSet[StoreWorker]" = WeakSet()
 
 
@@ -69,6 +70,7 @@ class StoreWorker:
     def _connect(self) -> Database:
         self._db = open_store(self.state_dir)
         sync_commits(self._db, self._synced)
+        wait_for_locks(self._db, _BUSY_SECONDS)
         fit_log(self._db)
         return self._db
 
