@@ -28,7 +28,7 @@ def report(tally):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=2000)
+    parser.add_argument("--first-seed", type=int, default=3000)
     parser.add_argument("--pumps", type=int, default=50)
     parser.add_argument("--step", type=float, default=60, help="seconds between rows")
     parser.add_argument("--wander", type=float, default=0, help="extra slow error of each meter, such as 0.004")

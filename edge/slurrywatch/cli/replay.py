@@ -2,13 +2,13 @@
 
 import sys
 from collections.abc import Sequence
-from contextlib import closing
 from pathlib import Path
 
 from slurrywatch.agent import clock
 from slurrywatch.agent.analysis import refresh
 from slurrywatch.agent.importing import store_history
 from slurrywatch.cli.life_tables import write_lives
+from slurrywatch.cli.storage import using_store
 from slurrywatch.cli.summary import pump_summary, waste_ranking
 from slurrywatch.cli.terminal import progress_bars, tracked
 from slurrywatch.condition.averaging import by_minute
@@ -19,7 +19,7 @@ from slurrywatch.errors import UserError
 from slurrywatch.sources.history.read import PumpHistory, read_history
 from slurrywatch.sources.work_log import read_work_log
 from slurrywatch.store import results as stored
-from slurrywatch.store.database import open_store, transaction
+from slurrywatch.store.database import transaction
 from slurrywatch.web.report import write_report
 from slurrywatch.web.tables import write_daily, write_events
 
@@ -60,7 +60,7 @@ def analyze_files(config: Config, files: Sequence[Path], out: Path, log: Path | 
 def import_files(config: Config, files: Sequence[Path]) -> list[str]:
     """Gives a summary of each pump."""
     histories, summaries = _read(config, files), []
-    with closing(open_store(config.site.state_dir)) as db, progress_bars() as progress:
+    with using_store(config, create=True) as db, progress_bars() as progress:
         with transaction(db):
             added = [store_history(db, h.pump, tracked(progress, h.pump.id, h.rows, h.chunks())) for h in histories]
         for history, count in progress.track(list(zip(histories, added, strict=True)), description="Analysing"):

@@ -43,6 +43,12 @@ def test_a_logged_overhaul_gives_one_event_and_a_new_baseline_however_roughly_da
     assert evidence(story, work)["baseline"]["start"] >= "2025-03-31"
 
 
+def test_an_adjustment_just_after_an_overhaul_does_not_rename_it():
+    work = [Work(at(20), WorkKind.OVERHAUL, note="new liners"), Work(at(22), WorkKind.CLEARANCE)]
+    (event,) = Story(replace(CYCLONES, repairs=(Repair(20.3, "overhaul"),)), 28, work=work).events("maintenance")
+    assert "An overhaul was logged: new liners." in event.message
+
+
 def test_lives_count_days_hours_tonnes_and_what_the_repair_won_back():
     story = Story(replace(CYCLONES, wear_rate=0.0015, repairs=(Repair(40.3, "overhaul"),)), 60)
     first, second = evidence(story)["lives"]

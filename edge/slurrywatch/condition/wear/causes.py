@@ -111,8 +111,9 @@ def _pump_changes(now: Situation) -> Iterator[Family]:
     directions = np.column_stack([np.ones_like(_EFFICIENCY_PER_HEAD), _EFFICIENCY_PER_HEAD, 0 * _EFFICIENCY_PER_HEAD])
     directions /= np.linalg.norm(directions, axis=1, keepdims=True)
     steps = (_PUMP_SIZES[:, None, None] * directions).reshape(-1, CHANNELS)
-    # A pump wins back more than it has lost only if the record began with it worn.
-    within_loss = np.where(steps[:, HEAD] <= now.head_loss + 0.005, 1.0, 0.3)
+    # A pump wins back more than it has lost only if the record began with it worn, and then by a real repair.
+    beyond = np.where(steps[:, HEAD] > _LEAST_LOSS, 0.3, 0.1) if now.stop or now.logged_repair else 0.005
+    within_loss = np.where(steps[:, HEAD] <= now.head_loss + 0.005, 1.0, beyond)
     yield _pump_family(Cause.GAIN, steps, _gain_chance(now) * within_loss, now)
     if not now.logged_repair:
         sizes = np.linalg.norm(steps, axis=1)

@@ -8,6 +8,7 @@ from slurrywatch.condition.results import Column, Event, EventKind, Json, WorkKi
 from slurrywatch.condition.samples import DAY
 from slurrywatch.condition.wear.causes import Cause
 from slurrywatch.condition.wear.faults import name_rivals
+from slurrywatch.condition.wear.logbook import biggest_repair
 from slurrywatch.condition.wear.losses import Figure, around, loss, relative_change
 from slurrywatch.condition.wear.runs import Odometer, Run
 from slurrywatch.condition.wear.terms import EFFICIENCY, HEAD
@@ -81,7 +82,8 @@ class Lives:
         last = self._repair
         if last and (step.work or last.step.work) and abs(step.time - last.step.time) < _SAME_REPAIR:
             # The log and the data tell of the same repair.
-            last.step, last.days_seen = replace(last.step, work=step.work or last.step.work, rivals=()), 0
+            work = biggest_repair([work for work in (last.step.work, step.work) if work])
+            last.step, last.days_seen = replace(last.step, work=work, rivals=()), 0
             return events
         stop = step.stop
         # A gap in the record says only that the work was done by its end.
@@ -133,7 +135,7 @@ class Lives:
     def _loss_event(self, change: _Change, end: int | None) -> Event:
         cause = "That is too fast for wear: it fits sudden damage, a blockage or air in the slurry."
         sentences = [f"{self._pump}: {_sizes(change)}", cause, name_rivals(change.step.rivals)]
-        sentences.append("Inspect the pump." * (end is None))
+        sentences.append(f"Inspect the pump. What is still lost after {LOSS_DAYS} days counts as wear." * (end is None))
         return _event(EventKind.SUDDEN_LOSS, change, end, sentences)
 
 
