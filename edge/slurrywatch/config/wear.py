@@ -41,7 +41,7 @@ class WearKeys(Section):
     rebuild_cost: Annotated[float, Field(gt=0, le=1e15)] | None = None
     """Parts, labour and lost production. With the site's `energy_price` it gives the cheapest day to rebuild."""
     method: Method = Method.TREND
-    """`paper` chooses the two-day fits of van der Spek et al., for comparison. They raise no wear or instrument alerts."""
+    """`paper` chooses van der Spek et al.'s two-day fits, for comparison. They raise no wear or instrument alerts."""
     filters: FiltersConfig = FiltersConfig()
 
     def wear_settings(self, site: SiteConfig) -> WearSettings:
