@@ -1,6 +1,7 @@
 """The rows that measure the running agent. This process serves Modbus; `influxd` and node-opcua have their own."""
 
 import asyncio
+import gc
 import itertools
 import os
 import statistics
@@ -56,6 +57,7 @@ async def serving(folder, *, modbus=0, opcua=0, **stored):
         plant.configure()
         fleet.store_year(folder.parent, plant.config, **stored)
         os.sync()
+        gc.freeze()  # A full collection here would make the servers see a poll as late.
         yield plant
 
 

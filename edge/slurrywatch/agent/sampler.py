@@ -76,6 +76,7 @@ class Sampler:
         # Timers can wake a moment early, which must not give the same tick twice.
         due = max(now, stamp) // tick * tick + tick
         wake = time.monotonic() + (due - now) / 1000
+        self._pace.expect_poll(wake)
         await asyncio.sleep((due - now) / 1000)
         self._status.worst_lateness = max(self._status.worst_lateness, time.monotonic() - wake)
         now, new_offset = clock.reading()
