@@ -78,7 +78,7 @@ def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, to
 
 def fingerprint(config: Config, pump: MonitoredPump, log: Sequence[Work]) -> str:
     """Everything that results depend on, and where they are sent, so that a new server gets them all."""
-    target = config.influxdb and (config.influxdb.url, config.influxdb.bucket)
+    target = config.influx_target
     inputs = (_code_version(), pump.model, pump.settings, config.site, target, log)
     return hashlib.sha256(repr(inputs).encode()).hexdigest()
 

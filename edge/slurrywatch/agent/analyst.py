@@ -42,6 +42,6 @@ async def keep_analysed(config: Config, store: StoreWorker, faults: dict[str, st
 
 def _analyse(db: Database, config: Config, pump: MonitoredPump, pace: Pace) -> None:
     pace.pause()
-    space.require_room(db, reserves=0.75)
+    space.require_room(db)
     # A clock that has fallen behind the record must not withdraw the days since.
     refresh(db, config, pump, max(clock.now(), frames.newest_time(db)), pace.pause)

@@ -20,7 +20,7 @@ _AT_ONCE = 14 * DAY
 
 def settings_marks(config: Config) -> dict[str, str]:
     """For each pump, a digest of what its points depend on and of where they go."""
-    where = config.site, config.influxdb and (config.influxdb.url, config.influxdb.bucket)
+    where = config.site, config.influx_target
     texts = {pump.id: repr((pump.settings, where)) for pump in config.monitored.values()}
     return {pump: hashlib.sha256(text.encode()).hexdigest()[:16] for pump, text in texts.items()}
 

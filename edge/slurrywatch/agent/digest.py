@@ -34,7 +34,7 @@ def digest(
     """
     while portion := frames.next_means(db, _MINUTES, MINUTE, tick):
         pause()
-        space.require_room(db, reserves=0.75)
+        space.require_room(db)
         with transaction(db):
             if frames.mark_read(db, portion):
                 for means in portion.means:
@@ -42,7 +42,7 @@ def digest(
     failures: dict[str, Exception] = {}
     interval = _interval(config)
     while config.influxdb and (portion := frames.next_means(db, points.CHANNEL, interval, None if final else tick)):
-        space.require_room(db, reserves=0.75)
+        space.require_room(db)
         lines = [line for means in portion.means for line in _lines(config, means, failures, pause)]
         with transaction(db):
             if frames.mark_read(db, portion):

@@ -45,7 +45,7 @@ class Reporter:
 
     def _queue_health(self, db: Database, now: int) -> None:
         self._pace.pause()
-        space.require_room(db, reserves=0.75)
+        space.require_room(db)
         site, pumps = self._config.site.name, len(self._config.monitored)
         lines = health_points.source_lines(site, self._status, now)
         lines.append(health_points.agent_line(site, pumps, self._status, read_counters(db, now), now))
@@ -76,13 +76,13 @@ class Reporter:
         if outbox.backlog(db, CHANNEL).items > _HISTORY_BACKLOG:
             return None
         self._pace.pause()
-        space.require_room(db, reserves=0.75)
+        space.require_room(db)
         return backfill.queue_portion(db, self._config.monitored[span.pump], span, clock.now())
 
 
 def queue_alerts(db: Database, config: Config, now: int, *, repeat_open: bool = False) -> None:
     """Each alert that has changed, and the standing of its pump. A new server gets them all."""
-    target = repr((config.site.name, config.influxdb and (config.influxdb.url, config.influxdb.bucket)))
+    target = repr((config.site.name, config.influx_target))
     sent, _, sent_to = published.mark(db, _ALERTS).partition(" ")
     after = int(sent) if sent_to == target and int(sent) <= alarms.revision(db) else 0
     changed = alarms.changed_since(db, after)

@@ -75,10 +75,8 @@ class Sampler:
         now -= new_offset - offset
         # Timers can wake a moment early, which must not give the same tick twice.
         due = max(now, stamp) // tick * tick + tick
-        wake = time.monotonic() + (due - now) / 1000
-        self._pace.expect_poll(wake)
+        self._pace.expect_poll(time.monotonic() + (due - now) / 1000)
         await asyncio.sleep((due - now) / 1000)
-        self._status.worst_lateness = max(self._status.worst_lateness, time.monotonic() - wake)
         now, new_offset = clock.reading()
         if abs(new_offset - offset) >= clock.LEAST_STEP:
             return (now + _EARLY) // tick * tick, new_offset

@@ -4,8 +4,9 @@ import math
 from datetime import date
 
 from slurrywatch.condition.day import day_start, local_date
-from slurrywatch.condition.health import FARTHEST_DAYS, State
+from slurrywatch.condition.health import State
 from slurrywatch.condition.results import Column, Values, known
+from slurrywatch.condition.wear.forecast import FARTHEST_DAYS
 from slurrywatch.sinks import points
 from slurrywatch.web.standing import Standing
 

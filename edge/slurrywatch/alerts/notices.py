@@ -4,12 +4,12 @@ import hashlib
 import json
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import tzinfo
 from typing import NamedTuple
 
 from slurrywatch.alerts.alarm import Alarm, Key, Kind, Severity
 from slurrywatch.alerts.book import Book
-from slurrywatch.alerts.words import duration, moment
+from slurrywatch.alerts.words import duration, iso_time, moment
 from slurrywatch.condition.samples import SECOND
 
 _MOST_DOUBLINGS = 3
@@ -57,7 +57,7 @@ class Route:
 
 def plain_notice(site: str, zone: tzinfo, now: int, event: str, title: str, message: str) -> Notice:
     notice_id = hashlib.sha256(f"{site}\n{event}\n{now}\n{title}".encode()).hexdigest()[:20]
-    return Notice(notice_id, event, site, _iso(now, zone), f"{site}: {title}", message)
+    return Notice(notice_id, event, site, iso_time(now, zone), f"{site}: {title}", message)
 
 
 @dataclass(frozen=True)
@@ -117,7 +117,7 @@ class Dispatcher:
             notice_id=f"{alarm.event_id}-{event}{f'-{alarm.reminders}' if event == 'reminder' else ''}",
             event=event,
             site=book.site,
-            time=_iso(book.now, self.zone),
+            time=iso_time(book.now, self.zone),
             title=f"{book.site}: {title}",
             message=message,
             severity=alarm.severity,
@@ -125,7 +125,7 @@ class Dispatcher:
             kind=alarm.kind,
             pump=alarm.pump,
             subject=alarm.subject,
-            start=_iso(alarm.start, self.zone),
+            start=iso_time(alarm.start, self.zone),
             replaces=_replaced(book, alarm),
         )
 
@@ -134,7 +134,3 @@ def _replaced(book: Book, alarm: Alarm) -> str:
     """The wear warning that this wear limit took over from."""
     warnings = book.past(Key(Kind.WEAR_WARNING, alarm.pump)) if alarm.kind is Kind.WEAR_LIMIT else []
     return next((warning.event_id for warning in warnings if warning.cleared == alarm.raised), "")
-
-
-def _iso(time: int, zone: tzinfo) -> str:
-    return datetime.fromtimestamp(time // SECOND, zone).isoformat()

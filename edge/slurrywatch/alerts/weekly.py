@@ -7,6 +7,7 @@ from typing import NamedTuple
 from slurrywatch.alerts.alarm import Alarm
 from slurrywatch.condition.day import local_date
 from slurrywatch.condition.health import Health
+from slurrywatch.condition.results import two_figures
 from slurrywatch.condition.samples import SECOND
 
 _MOST_LINES = 30
@@ -43,7 +44,7 @@ def digest_text(worst_first: Sequence[PumpWeek], alarms: Sequence[Alarm], now: i
 
 
 def _pump_line(pump: str, health: Health, wear_waste: float) -> str:
-    waste = f" Wear wastes {float(f'{wear_waste:.2g}'):,.0f} kWh a day." if wear_waste >= 1 else ""
+    waste = f" Wear wastes {two_figures(wear_waste):,.0f} kWh a day." if wear_waste >= 1 else ""
     return f"{pump}: {health.verdict}{waste}"
 
 

@@ -18,6 +18,10 @@ def moment(time: int, zone: tzinfo) -> str:
     return f"{local.day} {local:%b %Y %H:%M}"
 
 
+def iso_time(time: int | None, zone: tzinfo) -> str:
+    return "" if time is None else datetime.fromtimestamp(time // SECOND, zone).isoformat()
+
+
 def listed(names: Sequence[str], most: int = 6) -> str:
     if len(names) > most:
         names = [*names[: most - 1], f"{len(names) - most + 1} more"]

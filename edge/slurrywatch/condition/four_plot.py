@@ -50,7 +50,5 @@ def _numbers(flow: Array, head: Array, efficiency: Array) -> Json:
         "flow_coefficient": flow,
         "head_coefficient": head,
         "efficiency_pct": 100 * efficiency,
-        "power_coefficient": similarity.power_coefficient(flow, head),
-        "speed_coefficient": similarity.speed_coefficient(head),
-        "shape_number": similarity.shape_number(flow, head),
+        **similarity.derived_numbers(flow, head),
     }

@@ -8,11 +8,11 @@ from enum import StrEnum
 
 from slurrywatch.condition.results import Day, Event, EventKind
 from slurrywatch.condition.settings import WearSettings
+from slurrywatch.condition.wear.forecast import FARTHEST_DAYS
 from slurrywatch.condition.wear.thresholds import WARNING_SHARE
 
 FRESH_DAYS = 3  # An older figure says too little about the pump today to call it healthy.
 _LOSS = "head_loss_pct"
-FARTHEST_DAYS = 3650  # No forecast is given a later date.
 _MAKERS_TOLERANCE = 5.0  # % of head; a new pump may be this far from its curve.
 
 

@@ -99,9 +99,7 @@ def live_table(pump: Pump, screening: Screening) -> LiveTable:
         "energy_kwh_t": ratio(now.electrical_power, now.solids_rate * 3600),
         "flow_coefficient": now.flow_coefficient,
         "head_coefficient": now.head_coefficient,
-        "power_coefficient": similarity.power_coefficient(now.flow_coefficient, now.head_coefficient),
-        "speed_coefficient": similarity.speed_coefficient(now.head_coefficient),
-        "shape_number": similarity.shape_number(now.flow_coefficient, now.head_coefficient),
+        **similarity.derived_numbers(now.flow_coefficient, now.head_coefficient),
         **compare(pump, screening.samples, now).live,
     }
     table = np.array([*readings.values(), *while_running.values()]).T

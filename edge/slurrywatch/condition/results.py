@@ -39,6 +39,11 @@ def known(values: Values) -> Values:
     }
 
 
+def two_figures(value: float) -> float:
+    """All that is known of energy lost, or its cost."""
+    return float(f"{value:.2g}")
+
+
 def plain_json(tree: Json) -> Json:
     """Arrays become lists, and numbers that are not finite become null."""
 

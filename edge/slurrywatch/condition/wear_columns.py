@@ -35,9 +35,5 @@ class Verdict(NamedTuple):
 
 
 def coefficients_at_bep(flow_coefficient: float, head_coefficient: float) -> Values:
-    return {
-        "bep_head_coefficient": head_coefficient,
-        "bep_power_coefficient": float(similarity.power_coefficient(flow_coefficient, head_coefficient)),
-        "bep_speed_coefficient": float(similarity.speed_coefficient(head_coefficient)),
-        "bep_shape_number": float(similarity.shape_number(flow_coefficient, head_coefficient)),
-    }
+    numbers = {"head_coefficient": head_coefficient, **similarity.derived_numbers(flow_coefficient, head_coefficient)}
+    return {f"bep_{name}": float(value) for name, value in numbers.items()}

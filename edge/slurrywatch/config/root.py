@@ -44,6 +44,11 @@ class Config(Section):
         with_signals = (pump_id for pump_id, pump in self.pumps.items() if pump.signals.entries())
         return {pump_id: self.pump(pump_id) for pump_id in with_signals}
 
+    @property
+    def influx_target(self) -> tuple[str, str] | None:
+        """Where points go. When it changes, the new server must get them all."""
+        return (self.influxdb.url, self.influxdb.bucket) if self.influxdb else None
+
     def pump(self, pump_id: str) -> MonitoredPump:
         if pump_id not in self.pumps:
             raise UserError(f'The config has no pump "{pump_id}"; {suggest(pump_id, self.pumps)}')

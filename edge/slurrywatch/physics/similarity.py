@@ -38,3 +38,12 @@ def speed_coefficient(head_coefficient: Value) -> Value:
 def shape_number(flow_coefficient: Value, head_coefficient: Value) -> Value:
     """N_S, eq. 6. The paper calls it specific speed; it is the usual specific speed to the power −4."""
     return ratio(head_coefficient**3, flow_coefficient**2)
+
+
+def derived_numbers(flow_coefficient: Value, head_coefficient: Value) -> dict[str, Value]:
+    """Eqs. 4 to 6, by name."""
+    return {
+        "power_coefficient": power_coefficient(flow_coefficient, head_coefficient),
+        "speed_coefficient": speed_coefficient(head_coefficient),
+        "shape_number": shape_number(flow_coefficient, head_coefficient),
+    }

@@ -84,9 +84,7 @@ def _coefficients(curve: _Curve, speed: float, diameter: float) -> _Curve:
     numbers = {
         "flow_coefficient": flow,
         "head_coefficient": head,
-        "power_coefficient": similarity.power_coefficient(flow, head),
-        "speed_coefficient": similarity.speed_coefficient(head),
-        "shape_number": similarity.shape_number(flow, head),
+        **similarity.derived_numbers(flow, head),
     }
     return {name: np.asarray(values) for name, values in numbers.items()}
 

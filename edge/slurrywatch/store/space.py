@@ -43,7 +43,8 @@ def reserves_left(db: Database, *, reusing: bool = True) -> float:
     return left if limit is None else min(left, (limit - pragma(db, "page_count") * page + inside) / _reserve(limit))
 
 
-def require_room(db: Database, reserves: float) -> None:
+def require_room(db: Database, reserves: float = 0.75) -> None:
+    """The default is for what is worked out from polls, which may go on a little longer than storing them."""
     if reserves_left(db) < reserves:
         raise NoRoomError("the disk is full")
 

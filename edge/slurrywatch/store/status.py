@@ -31,7 +31,6 @@ class AgentStatus:
     sources: list[SourceHealth] = field(default_factory=list)
     polling_until: float = 0.0  # Monotonic seconds by which the next frame is overdue.
     missed_polls: int = 0
-    worst_lateness: float = 0.0  # Seconds by which a poll started late.
     delivery_errors: dict[str, str] = field(default_factory=dict)  # By channel, while it fails.
     faults: dict[str, str] = field(default_factory=dict)  # The agent's own troubles, as messages by a stable key.
 

@@ -6,6 +6,7 @@ from dataclasses import asdict
 from datetime import tzinfo
 
 from slurrywatch.alerts.alarm import Alarm
+from slurrywatch.alerts.words import iso_time
 from slurrywatch.condition.results import Day, Json
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.redaction import redact
@@ -14,7 +15,6 @@ from slurrywatch.store.counters import read_counters
 from slurrywatch.store.status import AgentStatus, PumpNow
 from slurrywatch.web.present import Present
 from slurrywatch.web.standing import Standing, energy_columns
-from slurrywatch.web.tables import iso_time
 
 _WEAR_FIGURES = ("head_loss_pct", "efficiency_loss_pct", "days_to_limit")
 _ALARM_TIMES = ("start", "raised", "cleared", "acknowledged", "shelved", "shelved_until")

@@ -9,6 +9,7 @@ from typing import Any
 from slurrywatch.alerts.words import moment
 from slurrywatch.condition.day import local_date
 from slurrywatch.condition.health import written
+from slurrywatch.condition.results import two_figures
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.config.units import any_unit
 
@@ -36,7 +37,7 @@ def number(value: Any, digits: int = 1, unit: str = "") -> str:
 
 def roughly(value: float, unit: str = "") -> str:
     """To two figures, which is all that is known of lost energy."""
-    return number(float(f"{value:.2g}"), 0 if abs(value) >= 1 or value == 0 else 2, unit)
+    return number(two_figures(value), 0 if abs(value) >= 1 or value == 0 else 2, unit)
 
 
 def reading(value: float | None, unit: str) -> str:

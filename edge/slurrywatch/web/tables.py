@@ -2,15 +2,12 @@
 
 import csv
 from collections.abc import Iterable, Mapping
-from datetime import datetime, tzinfo
+from datetime import tzinfo
 from typing import TextIO
 
+from slurrywatch.alerts.words import iso_time
 from slurrywatch.condition.columns import DAILY_COLUMNS
 from slurrywatch.condition.results import Day, Event
-
-
-def iso_time(moment: int | None, zone: tzinfo) -> str:
-    return "" if moment is None else datetime.fromtimestamp(moment // 1000, zone).isoformat()
 
 
 def cell(value: float | str) -> str:

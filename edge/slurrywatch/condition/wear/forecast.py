@@ -11,7 +11,8 @@ from slurrywatch.condition.wear.trend import Estimate
 from slurrywatch.physics.base import Array
 
 _CLEAR_TREND, _CONTINUED_TREND = 3.0, 1.7  # Standard deviations.
-_HORIZON = np.concatenate([[0], np.geomspace(0.5, 3650, 240)])
+FARTHEST_DAYS = 3650  # No forecast is given a later date.
+_HORIZON = np.concatenate([[0], np.geomspace(0.5, FARTHEST_DAYS, 240)])
 _RATE_DOUBT = 0.1  # Next month's ore and tonnage are not last month's.
 
 

@@ -1,11 +1,11 @@
 """Raises and clears `wear_warning` and `wear_limit`, and puts the finding into words."""
 
-import math
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 from slurrywatch.condition.pump import Pump
-from slurrywatch.condition.results import Event, EventKind
+from slurrywatch.condition.results import Event, EventKind, two_figures
+from slurrywatch.condition.wear.forecast import FARTHEST_DAYS
 from slurrywatch.condition.wear.losses import Figure
 
 WARNING_SHARE = 0.7
@@ -74,8 +74,8 @@ def _describe(pump: Pump, finding: Finding) -> str:
         sentences.append(f"It reaches the {limit} limit around {_dates(finding.date, days)}.")
     if finding.waste >= 1:
         money = finding.waste * pump.wear.energy_price
-        price = f" ({_rounded(money)} {pump.wear.currency}".rstrip() + ")" if money >= 1 else ""
-        sentences.append(f"Wear now wastes {_rounded(finding.waste)} kWh{price} a day.")
+        price = f" ({two_figures(money):,.0f} {pump.wear.currency}".rstrip() + ")" if money >= 1 else ""
+        sentences.append(f"Wear now wastes {two_figures(finding.waste):,.0f} kWh{price} a day.")
     if (cheapest := finding.days_to_cheapest_rebuild).value == 0:
         sentences.append("A rebuild already pays for itself in energy.")
     elif cheapest.value < days.value:
@@ -88,10 +88,5 @@ def _dates(today: date, days: Figure) -> str:
         day = today + timedelta(round(ahead))
         return f"{day.day} {day:%B}" + (f" {day.year}" if ahead > 180 else "")
 
-    latest = f"to {written(days.high)}" if days.high < 3650 else "or later"
+    latest = f"to {written(days.high)}" if days.high < FARTHEST_DAYS else "or later"
     return f"{written(days.value)} ({written(days.low)} {latest})"
-
-
-def _rounded(amount: float) -> str:
-    """To two figures, which is all that is known."""
-    return f"{round(amount, 1 - math.floor(math.log10(amount))):,.0f}"

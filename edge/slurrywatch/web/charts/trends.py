@@ -6,9 +6,10 @@ from datetime import date, timedelta
 from statistics import fmean
 from typing import Any
 
-from slurrywatch.condition.health import FARTHEST_DAYS, FRESH_DAYS, forecast_date
+from slurrywatch.condition.health import FRESH_DAYS, forecast_date
 from slurrywatch.condition.results import Day, EventKind
 from slurrywatch.condition.wear.energy import WEEK
+from slurrywatch.condition.wear.forecast import FARTHEST_DAYS
 from slurrywatch.web.charts.parts import AMBER, BLUE, GREEN, GREY, RED, TEAL, VIOLET, Chart
 from slurrywatch.web.display import Display
 from slurrywatch.web.record import Record
