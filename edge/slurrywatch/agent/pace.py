@@ -15,7 +15,7 @@ class Stopping(BaseException):
 
 class Pace:
     def __init__(self) -> None:
-        self._between_polls, self._until, self._stopping = threading.Event(), 0.0, False
+        self._between_polls, self._until, self._stopping = threading.Event(), 0.0, threading.Event()
         self._between_polls.set()
         self._due = math.inf
 
@@ -35,15 +35,15 @@ class Pace:
             self._between_polls.set()
 
     def stop(self) -> None:
-        self._stopping = True
+        self._stopping.set()
 
     def pause(self) -> None:
         """For threads to call between steps, outside any transaction."""
-        if self._stopping:
+        if self._stopping.is_set():
             raise Stopping
         # numpy drops and retakes the interpreter so often that a waking loop can lose every turn, so make way early.
         if (left := self._due - time.monotonic()) < _LEAD:
-            time.sleep(max(left, 0) + _HANDOVER)
+            self._stopping.wait(max(left, 0) + _HANDOVER)
         if not self._between_polls.is_set():
             self._between_polls.wait(self._until - time.monotonic())
 
