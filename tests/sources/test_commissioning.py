@@ -147,3 +147,11 @@ async def test_probe_shows_what_would_make_a_value_plausible(tmp_path):
         ]
     assert "alternatives" not in found["power"]
     assert re.search(r'order = "CDAB" +0xC000 0x4528 +2700 m3/h +plausible', text)
+
+
+@pytest.mark.parametrize("rtu", [False, True])
+async def test_probe_reads_a_device_that_ignores_requests_of_any_other_length(tmp_path, rtu):
+    async with FaultyModbus(lambda request: [985] if request.count == 1 else None, rtu=rtu) as server:
+        config = write_config(tmp_path, live_config(server.url, {"speed": 'address = 0, type = "uint16"'}))
+        report = json.loads((await asyncio.to_thread(slurrywatch, "probe", config, "--json")).stdout)
+    assert report["pumps"]["A"]["signals"]["speed"]["value"] == 985

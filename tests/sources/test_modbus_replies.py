@@ -56,14 +56,25 @@ async def test_the_same_on_a_serial_port(tmp_path, fault):
     assert server.applied == {fault: 1}
 
 
-async def test_a_late_reply_to_an_agent_that_has_ended_is_not_taken_for_data(tmp_path):
-    async with FaultyModbus(rtu=True) as server:
-        async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
-            await poll_until(poll, EXPECTED)
-            server.inject("held", unit=1, address=10)
-            await poll()
-        async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
-            await poll_until(poll, EXPECTED)
+@pytest.mark.parametrize("then", [None, "late"])
+async def test_a_late_reply_to_an_agent_that_has_ended_is_not_taken_for_data(tmp_path, server, then):
+    async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
+        await poll_until(poll, EXPECTED)
+        server.inject("held", unit=1, address=10)
+        await poll()
+    if then:
+        server.lateness = 0.35  # The old reply outlasts the first marker and the quiet that follows it.
+        server.inject(then, unit=1)
+    async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
+        await poll_until(poll, EXPECTED)
+    assert server.applied.total() == 1 + bool(then)
+
+
+async def test_a_late_refusal_of_the_first_marker_shifts_no_value(tmp_path, server):
+    server.registers = lambda request: addressed(request) if request.count == 1 else 2
+    server.inject("held", unit=1)
+    async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
+        await poll_until(poll, EXPECTED)
     assert server.applied == {"held": 1}
 
 
@@ -91,13 +102,16 @@ async def test_a_failed_read_has_its_reason_and_never_the_last_value(tmp_path, s
     assert len(good(readings)) == 3
 
 
-async def test_a_device_that_ignores_the_marker_read_comes_back_too(tmp_path):
+@pytest.mark.parametrize("answer", [None, [0]], ids=["silence", "its usual reply"])
+async def test_a_device_that_ignores_markers_is_read_and_comes_back_too(tmp_path, answer):
     async with (
-        FaultyModbus(lambda request: addressed(request) if request.count == 1 else None) as server,
+        FaultyModbus(lambda request: addressed(request) if request.count == 1 else answer) as server,
         polling(endpoint_for(tmp_path, server.url, {"flow": SIGNALS["flow"]}, HASTY)) as poll,
     ):
+        await poll_until(poll, {"flow": 1010})
         server.inject("silent")
         await poll_until(poll, {"flow": 1010})
+    assert server.applied == {"silent": 1}
     assert {request.count for request in server.requests} == {1, 2}
 
 

@@ -18,7 +18,8 @@ class Endpoint:
     settings: SourceConfig
     points: list[Point]
 
-    def open(self) -> Source:
+    def open(self, *, taking_over: bool = True) -> Source:
+        """`taking_over` allows for Modbus replies that are still owed to whoever polled before."""
         # Each protocol library costs memory and start-up time, so it loads only if it is used.
         if self.settings.scheme == OPC_UA:
             from slurrywatch.sources.opcua.source import OpcUaSource
@@ -26,7 +27,7 @@ class Endpoint:
             return OpcUaSource(self.settings, self.points)
         from slurrywatch.sources.modbus.source import ModbusSource
 
-        return ModbusSource(self.settings, self.points)
+        return ModbusSource(self.settings, self.points, taking_over=taking_over)
 
 
 def endpoints(config: Config) -> list[Endpoint]:

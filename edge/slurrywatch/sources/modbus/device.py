@@ -14,22 +14,22 @@ from slurrywatch.sources.modbus.faults import (
     RequestError,
     WrongReplyError,
 )
-from slurrywatch.sources.modbus.link import Link
+from slurrywatch.sources.modbus.link import Link, NotConnectedError
+from slurrywatch.sources.modbus.owed import Owed
 from slurrywatch.sources.retry import Retry
 
 _STRIKES = 3  # Failures of one request, while the device answers, that are no longer chance.
-_DOUBT_TIMEOUTS, _DOUBT_MARKERS = 10, 3  # Both must pass before a device that ignores markers is asked without.
 _SHORTEST_DRAIN = 0.1
 _KEEP_SPLITS = 86400.0
 
 
 class Device:
     """After a request goes wrong, its reply may still be on the way. Without transaction ids, or behind a gateway,
-    it would pass for the next one. So the device is first sent a marker: a read of another
-    length. Devices answer in order, so once a reply of that length is in, no older one can follow.
+    it would pass for the next one. So a block is never asked for while a reply of its length is owed. The device is
+    first sent markers: reads of another length, whose answers show that the older reply is in, or lost.
     """
 
-    def __init__(self, blocks: list[Block], link: Link, timeout: float) -> None:
+    def __init__(self, blocks: list[Block], link: Link, timeout: float, *, taking_over: bool) -> None:
         self.id, self.blocks = blocks[0].device_id, list(blocks)
         self.silent = False
         self.fault: RequestError | None = None  # What cut its last visit short.
@@ -38,16 +38,18 @@ class Device:
         self.failed_after = 0.0  # Seconds into its last visit that went wrong.
         self.reply_seconds: float | None = None
         self._planned, self._link, self._timeout = blocks, link, timeout
-        self._merge_at = self._doubt_until = 0.0
-        self._owed: set[int] = set()  # The lengths of the replies that may yet come.
-        self._markers, self._answered = 0, False
-        if link.rtu:  # A reply may still be owed to an agent that has just ended.
-            self._owed, self._markers = {block.count for block in blocks}, _DOUBT_MARKERS - 1
+        self._merge_at, self._markers, self._answered = 0.0, 0, False
+        self._owed = Owed(timeout)
+        if taking_over:  # Any of these may be owed to an agent that has just ended.
+            for count in [*sorted({block.count for block in blocks}), self._spare_count()]:
+                self._owed.sent(count)
 
     async def visit(self, first_wait: float, *, ask_all: bool) -> None:
         """Reads the blocks that are due. Once the device has answered, it gets the whole time-out."""
         self._answered, self.visited_at = False, time.monotonic()
-        if self._merge_at and not self._owed and self.visited_at >= self._merge_at:
+        if self._owed:
+            self._owed.give_up_old()
+        if self._merge_at and self.visited_at >= self._merge_at:
             self._merge()
         queue = []
         for block in self.blocks:
@@ -56,9 +58,9 @@ class Device:
                 queue.append(block)
         queue.sort(key=lambda block: -block.strikes)  # Popped from the end: a troubled block cannot starve the rest.
         try:
-            if self._owed:
-                await self._clear_doubt(first_wait)
             while queue:
+                if self._owed:
+                    await self._clear_doubt(queue[-1], first_wait)
                 await self._read(queue.pop(), queue, first_wait)
             self.fault = None
         except (NoReplyError, WrongReplyError) as error:
@@ -71,37 +73,45 @@ class Device:
             self.retry.reset()
 
     async def _ask(self, block: Block, first_wait: float) -> list[int]:
+        self._owed.sent(block.count)
         try:
             words = await self._link.read(block, self._timeout if self._answered else first_wait)
-        except (RefusedError, WrongReplyError):
+        except NotConnectedError:
+            raise
+        except RefusedError:
             self._answered = True
+            self._owed.refused()
+            raise
+        except (RequestError, SourceError) as error:
+            self._answered |= isinstance(error, WrongReplyError)
+            self._owed.failed()
             raise
         self._answered, self.reply_seconds = True, self._link.reply_seconds
+        self._owed.answered()
         return words
 
-    async def _clear_doubt(self, wait: float) -> None:
-        if self._markers < _DOUBT_MARKERS or time.monotonic() < self._doubt_until:
-            marker, usual = self._next_marker(), self.reply_seconds or 0.0
-            self._markers += 1
+    async def _clear_doubt(self, block: Block, wait: float) -> None:
+        usual = self.reply_seconds or 0.0
+        while block.count in self._owed:
             with contextlib.suppress(RefusedError):  # A refusal is an answer too.
-                await self._ask(marker, wait)
-            # That may have been the reply to an earlier marker, with this one's close behind.
+                await self._ask(self._next_marker(), wait)
+        if self._owed and self._answered:  # The last answer may have been an older one, with the right one behind it.
             self._link.drain(min(self._timeout, 2 * max(usual, self._link.reply_seconds) + _SHORTEST_DRAIN))
-        self._owed.clear()
 
     def _next_marker(self) -> Block:
-        """The first may be any sound request of another length. Later ones may be answered more than once, so they
-        have a length that no block has; they move along the map, since some devices ignore an illegal address.
+        """Best is a sound request of a length that is not owed. Others have a length that no block has, and move
+        along the map, since some devices ignore an illegal address.
         """
-        sound = [block for block in self.blocks if not block.strikes and block.count not in self._owed]
-        if sound and not self._markers:
-            self._owed.add(sound[0].count)
+        if sound := [block for block in self.blocks if not block.strikes and block.count not in self._owed]:
             return sound[0]
-        taken = self._owed | {block.count for block in self.blocks}
-        count = next(count for count in itertools.count(1) if count not in taken)
-        widest = max(self.blocks, key=lambda block: (not block.strikes, block.count))
+        widest, count = max(self.blocks, key=lambda block: (not block.strikes, block.count)), self._spare_count()
         address = widest.members[self._markers % len(widest.members)].address
+        self._markers += 1
         return Block(self.id, widest.table, min(address, 65536 - count), count)
+
+    def _spare_count(self) -> int:
+        taken = {block.count for block in self.blocks}
+        return next(count for count in itertools.count(1) if count not in taken)
 
     async def _read(self, block: Block, queue: list[Block], first_wait: float) -> None:
         try:
@@ -111,7 +121,6 @@ class Device:
         except RefusedError as error:
             queue += self._strike(block, error)
         except (NoReplyError, WrongReplyError, SourceError) as error:
-            self._doubt(block)
             if self._answered and isinstance(error, RequestError):
                 self._strike(block, error)
             else:
@@ -123,10 +132,6 @@ class Device:
             if block.fault or block.strikes:
                 block.fault, block.strikes = None, 0
                 block.retry.reset()
-
-    def _doubt(self, block: Block) -> None:
-        self._owed, self._markers = {block.count}, 0
-        self._doubt_until = time.monotonic() + _DOUBT_TIMEOUTS * self._timeout
 
     def _strike(self, block: Block, error: RequestError) -> list[Block]:
         """Splits a request that keeps failing, and gives the halves. A single value is asked for less often."""

@@ -25,6 +25,10 @@ _SHORTEST_GAP = 0.00175  # The serial specification's fixed gap above 19200 baud
 _FRAMING_BYTES = 13  # An RTU request, and its reply without the registers.
 
 
+class NotConnectedError(SourceError):
+    """The device cannot have heard the request."""
+
+
 class _ForgivingDecoder(DecodePDU):
     """For a malformed reply, pymodbus raises inside the event loop, which logs a traceback each time."""
 
@@ -126,10 +130,11 @@ class Link:
             connected = await client.connect()
         except (termios.error, ValueError):
             self.close()
-            raise SourceError(f"{self._settings.endpoint} does not take this baudrate, parity or stopbits") from None
+            endpoint = self._settings.endpoint
+            raise NotConnectedError(f"{endpoint} does not take this baudrate, parity or stopbits") from None
         if not connected:
             self.close()
-            raise SourceError(self._why_not_connected())
+            raise NotConnectedError(self._why_not_connected())
         self._ready_at = time.monotonic() + max(self._settings.connect_pause, self._gap)
         return client
 
