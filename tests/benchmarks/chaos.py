@@ -23,7 +23,8 @@ def main():
     for name, times in sorted(outcome.applied.items()):
         print(f"{times:5} {name}")
     print(f"{outcome.applied.total()} faults of {len(outcome.applied)} kinds in {time.monotonic() - started:.0f} s")
-    print(f"{found.values:,} stored values and {found.points:,} points compared: {len(found.problems)} problem(s)")
+    print("Values stored:", ", ".join(f"{pump} {values:,}" for pump, values in found.values.items()))
+    print(f"{found.values.total():,} values and {found.points:,} points compared: {len(found.problems)} problem(s)")
     print(f"Polls lost: {found.lost_at_kills} at {len(outcome.evidence[-1])} kills, {found.lost_otherwise} otherwise")
     print(f"Polls answered too late, and stored as a gap: {found.answered_late}")
     print(f"Longest run of lost polls, first to last: {found.longest_loss} ms")

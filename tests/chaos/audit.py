@@ -13,7 +13,7 @@ _DATED_WITHIN = 2000  # ms between serving a value and its stored time; a poll t
 
 @dataclass
 class Audit:
-    values: int = 0
+    values: Counter = field(default_factory=Counter)  # By pump.
     points: int = 0
     longest_loss: int = 0  # ms from the first to the last value in a run that was served but not stored.
     lost_at_kills: int = 0
@@ -43,17 +43,18 @@ def audit(frames, points, served, kills):
 
 
 def _check_values(found, channel, stored, served):
-    found.values += len(stored)
+    found.values[channel[0]] += len(stored)
+    opcua = channel[0].endswith("opcua")
     if not stored:
         found.problems.append(f"missing: all of {channel}")
     for time, value in stored:
         if value not in served:
             found.problems.append(f"wrong: {channel} never had {value}")
-        elif abs(served[value] - time) > _DATED_WITHIN and channel[0] != "opcua":
+        elif abs(served[value] - time) > _DATED_WITHIN and not opcua:
             found.problems.append(f"wrong: {channel} {value} is dated {time - served[value]} ms off")
         elif served[value] - time > _DATED_WITHIN or _outdated(served, value, time):
             found.problems.append(f"wrong: {channel} {value} was not current at {time}")
-    if channel[0] != "opcua":  # A node may be read twice before it changes.
+    if not opcua:  # A node may be read twice before it changes.
         counts = Counter(value for _, value in stored)
         found.problems += [f"doubled: {channel} {value}" for value, times in counts.items() if times > 1]
 

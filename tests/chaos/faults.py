@@ -1,6 +1,7 @@
 """Each fault is a method. It returns once the fault has really been met, so that the count is of faults applied."""
 
 import asyncio
+import signal
 import struct
 from contextlib import closing, suppress
 
@@ -21,6 +22,7 @@ INFLUX_ANSWERS = {
     "server error": Reply(500),
     "lost acknowledgement": LOST_ANSWER,
 }
+NODE_STATUSES = ("BadSensorFailure", "UncertainLastUsableValue")
 CLOCK_ERRORS = {
     "back 30 s": -30,
     "back 2 h": -7200,
@@ -38,9 +40,16 @@ class Faults:
     def field(self):
         """By name, as are the next two."""
         replies = {f"Modbus reply: {fault}": (self.reply, fault) for fault in REPLY_FAULTS}
-        return replies | _named(
+        statuses = {f"node_opcua: {status}": (self.status, status) for status in NODE_STATUSES}
+        upsets = {
+            f"{pump}: {method.__name__}": (method, pump)
+            for pump in self._rig.independent
+            for method in (self.stall, self.crash)
+        }
+        others = _named(
             self.dead_unit, self.illegal_address, self.not_a_number, self.gateway_restart, self.opcua_restart
         )
+        return replies | statuses | upsets | others
 
     def influx(self):
         answers = {f"InfluxDB: {name}": (self.answer, reply) for name, reply in INFLUX_ANSWERS.items()}
@@ -64,7 +73,19 @@ class Faults:
         wanted = len(served) + count
         await eventually(lambda: len(served) >= wanted, "polls")
 
+    async def _node_reads(self, count):
+        server = self._rig.independent["node_opcua"]
+        wanted = await server.reads() + count
+
+        async def reached():
+            return await server.reads() >= wanted
+
+        await eventually(reached, "reads of node-opcua")
+
     async def _answering(self, pump):
+        if pump == "node_opcua":
+            await self._node_reads(8)  # More than it takes to open a session.
+            return
         served, since = self._rig.ledger.served[pump, "speed"], now()
         await eventually(lambda: served and next(reversed(served.values())) > since, f"a poll of {pump}")
 
@@ -114,6 +135,29 @@ class Faults:
             await self._rig.opcua
         self._rig.start_opcua()
         await eventually(lambda: listening(self._rig.opcua_port), "the OPC UA server")
+
+    async def stall(self, pump):
+        """From within the time-out to several times it. The requests that queue up are then all answered, late."""
+        await self._answering(pump)
+        process = self._rig.independent[pump].process
+        process.send_signal(signal.SIGSTOP)
+        try:
+            await self.polls(self._random.randint(2, 14))
+        finally:
+            process.send_signal(signal.SIGCONT)
+
+    async def crash(self, pump):
+        await self._answering(pump)
+        await self._rig.independent[pump].stop()
+        await self.polls(3)
+        await self._rig.independent[pump].start()
+
+    async def status(self, status):
+        server = self._rig.independent["node_opcua"]
+        await self._answering("node_opcua")
+        server.status = status
+        await self._node_reads(12)
+        server.status = "Good"
 
     async def answer(self, reply):
         stub = self._rig.stub

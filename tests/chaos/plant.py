@@ -16,7 +16,7 @@ _STEP = 1 / 128  # Exact in a float32, and distinct in six digits.
 _COARSE = 2  # Steps between one flow and the next, as InfluxDB gets it with two decimals.
 
 
-def plant_config(urls, influx_url, write_interval=f"{TICK} ms"):
+def plant_config(urls, influx_url, write_interval=f"{TICK} ms", encrypted=()):
     """One pump per name in `urls`, each with a source of its own."""
     text = '[web]\nlisten = "127.0.0.1:0"\n'
     text += f'[influxdb]\nurl = "{influx_url}"\napi = "v1"\nbucket = "pumps"\nwrite_interval = "{write_interval}"\n'
@@ -24,6 +24,7 @@ def plant_config(urls, influx_url, write_interval=f"{TICK} ms"):
         opcua = url.startswith("opc")
         timeout = "2 s" if opcua or pump == "calm" else "300 ms"
         text += f'[sources.{pump}]\nurl = "{url}"\npoll_interval = "{TICK} ms"\ntimeout = "{timeout}"\n'
+        text += 'security = "Basic256Sha256"\n' * (pump in encrypted)
         text += f'[pumps.{pump}]\nimpeller_diameter = "1.2 m"\n[pumps.{pump}.signals]\n'
         for signal, (address, name, _) in SIGNALS.items():
             register = f'device_id = {unit}, table = "holding", address = {address}, type = "float32"'

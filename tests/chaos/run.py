@@ -12,6 +12,7 @@ from slurrywatch.store import frames, outbox, work
 from tests.chaos.agent import Agent
 from tests.chaos.audit import audit
 from tests.chaos.faults import Faults
+from tests.chaos.independent import Libmodbus, NodeOpcUa
 from tests.chaos.plant import Ledger, now, plant_config
 from tests.peers.faulty_modbus import FaultyModbus
 from tests.peers.influx_stub import influx_stub
@@ -21,7 +22,7 @@ from tests.plants import write_config
 
 
 class Rig:
-    pumps = ("calm", "tcp", "rtu", "opcua")
+    pumps = ("calm", "tcp", "rtu", "opcua", "libmodbus_tcp", "libmodbus_rtu", "node_opcua")
 
     async def start(self, stack, folder):
         logging.getLogger("asyncua").setLevel(logging.CRITICAL)
@@ -32,14 +33,25 @@ class Rig:
             self.modbus[pump] = await stack.enter_async_context(server)
         self.start_opcua()
         stack.push_async_callback(self._stop_opcua)
+        await self._start_independent(stack, folder)
         self.influxd = stack.enter_context(running_influxd(folder / "influxd"))
         self.stub = stack.enter_context(influx_stub(self.influxd.url))
-        urls = {pump: server.url for pump, server in self.modbus.items()}
-        text = plant_config(urls | {"opcua": f"opc.tcp://127.0.0.1:{self.opcua_port}"}, self.stub.url)
+        urls = {pump: server.url for pump, server in (self.modbus | self.independent).items()}
+        urls["opcua"] = f"opc.tcp://127.0.0.1:{self.opcua_port}"
+        text = plant_config({pump: urls[pump] for pump in self.pumps}, self.stub.url, encrypted=["node_opcua"])
         self.agent = stack.enter_context(Agent(write_config(folder, text)))
         await eventually(lambda: self.ledger.served["opcua", "speed"], "the OPC UA server")
         self.agent.start()
         await self.agent.stored_past(now())
+
+    async def _start_independent(self, stack, folder):
+        self.independent = {"node_opcua": NodeOpcUa(folder, "node_opcua", self.ledger)}
+        for transport in ("tcp", "rtu"):
+            pump, registers = f"libmodbus_{transport}", self.ledger.registers(*self.pumps)
+            self.independent[pump] = Libmodbus(transport, folder, self.pumps.index(pump) + 1, registers)
+        for server in self.independent.values():
+            await server.start()
+            stack.push_async_callback(server.stop)
 
     def start_opcua(self):
         self.opcua = asyncio.create_task(self.ledger.serve_opcua("opcua", self.opcua_port))

@@ -18,8 +18,8 @@ BOX = [
 
 
 async def test_no_value_is_wrong_doubled_or_missing(tmp_path):
-    outcome = await chaos(tmp_path, seed=7, field=19, influx=7, box=BOX)
-    assert (outcome.audit.problems, outcome.applied.total()) == ([], 34)
+    outcome = await chaos(tmp_path, seed=7, field=27, influx=7, box=BOX)
+    assert (outcome.audit.problems, outcome.applied.total()) == ([], 42)
 
     # The audit itself must notice each kind of harm.
     frames, points, served, kills = outcome.evidence

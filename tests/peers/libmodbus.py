@@ -39,7 +39,14 @@ def socat(path, other_end):
 @contextmanager
 def serving(transport, folder):
     """Gives the URL. `transport` is tcp, rtu or rtutcp."""
-    program, port, device, agent = _built(), free_port(), folder / "device", folder / "agent"
+    with started(transport, folder, free_port()) as (url, _):
+        yield url
+
+
+@contextmanager
+def started(transport, folder, port, relayed_unit=0):
+    """Gives the URL and the process, through whose pipes a relayed unit gets its registers."""
+    program, device, agent = _built(), folder / "device", folder / "agent"
     with ExitStack() as stack:
         if transport == "rtu":
             stack.enter_context(socat(device, f"pty,raw,echo=0,link={agent}"))
@@ -47,7 +54,8 @@ def serving(transport, folder):
         elif transport == "rtutcp":
             stack.enter_context(socat(device, f"tcp-listen:{port},bind=127.0.0.1,reuseaddr"))
         command = [program, "tcp", port] if transport == "tcp" else [program, "rtu", device]
-        server = stack.enter_context(running(command, env=debian.environment(), stdout=subprocess.PIPE))
-        with server.stdout:
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "bufsize": 0}
+        server = stack.enter_context(running([*command, relayed_unit], env=debian.environment(), **pipes))
+        with server.stdin, server.stdout:
             assert server.stdout.readline() == b"ready\n"
-        yield f"modbus+rtu://{agent}" if transport == "rtu" else f"modbus+{transport}://127.0.0.1:{port}"
+            yield f"modbus+rtu://{agent}" if transport == "rtu" else f"modbus+{transport}://127.0.0.1:{port}", server

@@ -46,10 +46,13 @@ async function main() {
     addVariables(namespace, folder, variables);
   };
   for (const [uri, variables] of Object.entries(options.namespaces)) addNamespace(uri, variables);
+  let reads = 0;
+  server.on("request", (request) => (reads += request instanceof ua.ReadRequest));
   await server.start();
 
   const commands = {
     counts: () => ({
+      reads,
       open: server.currentSessionCount,
       ever: server.engine.cumulatedSessionCount,
       rejected: server.rejectedRequestsCount,
