@@ -4,8 +4,13 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
+import numpy as np
+
+from slurrywatch.condition.samples import MINUTE
+from slurrywatch.store.layouts import load_layout
 from tests.chaos.faults import CLOCK_ERRORS
 from tests.chaos.plant import TICK
+from tests.stores import rows
 
 WINDOW = 2000  # ms of samples that a kill may cost.
 _DATED_WITHIN = 2000  # ms between serving a value and its stored time; a poll that meets time-outs takes a while.
@@ -14,6 +19,8 @@ _DATED_WITHIN = 2000  # ms between serving a value and its stored time; a poll t
 @dataclass
 class Audit:
     values: Counter = field(default_factory=Counter)  # By pump.
+    means: int = 0
+    alerts: int = 0
     points: int = 0
     longest_loss: int = 0  # ms from the first to the last value in a run that was served but not stored.
     lost_at_kills: int = 0
@@ -23,7 +30,17 @@ class Audit:
     problems: list = field(default_factory=list)
 
 
-def audit(frames, points, served, kills):
+def stored_minutes(db):
+    """The means by pump and signal, and then by time."""
+    found = defaultdict(dict)
+    for _, time, layout, readings in rows(db, "minutes"):
+        for (pump, signal, _), mean in zip(load_layout(db, layout).channels, np.frombuffer(readings), strict=True):
+            if not math.isnan(mean):
+                found[pump, signal][time] = mean
+    return found
+
+
+def audit(frames, points, minutes, served, kills):
     """`points` are InfluxDB's. Only the calm server's values must all be stored: the others' replies were spoiled."""
     found, stored = Audit(), defaultdict(list)
     for frame in frames:
@@ -36,6 +53,7 @@ def audit(frames, points, served, kills):
                 found.problems.append(f"wrong: {pump} {signal} has {value} with a bad quality")
     for channel in served:
         _check_values(found, channel, stored[channel], served[channel])
+        _check_minutes(found, channel, stored[channel], minutes[channel], frames[-1].time // MINUTE * MINUTE)
     gaps = {frame.time for frame in frames} - {time for time, _ in stored["calm", "flow"]}
     _check_losses(found, {value for _, value in stored["calm", "flow"]}, served["calm", "flow"], kills, gaps)
     _check_points(found, frames, points, stored)
@@ -63,6 +81,18 @@ def _outdated(served, value, time):
     return time - served[value] > _DATED_WITHIN and any(
         served[value] < t < time - _DATED_WITHIN for t in served.values()
     )
+
+
+def _check_minutes(found, channel, stored, means, unfinished):
+    """A clock step can close a minute early, so its mean may be of only some of its values."""
+    by_minute = defaultdict(list)
+    for time, value in stored:
+        by_minute[time // MINUTE * MINUTE].append(value)
+    found.means += len(means)
+    for time, mean in means.items():
+        if not min(by_minute[time], default=math.inf) <= mean <= max(by_minute[time]):
+            found.problems.append(f"wrong mean: {channel} has {mean} for the minute at {time}")
+    found.problems += [f"missing mean: {channel} at {t}" for t in by_minute if t < unfinished and t not in means]
 
 
 def _check_losses(found, stored, served, kills, gaps):

@@ -6,7 +6,7 @@ import struct
 from contextlib import closing, suppress
 
 from slurrywatch.condition.results import Work, WorkKind
-from slurrywatch.store import frames, work
+from slurrywatch.store import alarms, frames, work
 from slurrywatch.store.database import FILE_NAME, open_store, transaction
 from tests.chaos.plant import TICK, now
 from tests.peers.faulty_modbus import REPLY_FAULTS
@@ -32,10 +32,14 @@ CLOCK_ERRORS = {
 }
 
 
+def alert_ids(db):
+    return {alarm.event_id for alarm in alarms.changed_since(db, 0)}
+
+
 class Faults:
     def __init__(self, rig, random):
         self._rig, self._agent, self._random = rig, rig.agent, random
-        self.kills, self.logged_work = [], []
+        self.kills, self.logged_work, self.alerts_seen = [], [], set()
 
     def field(self):
         """By name, as are the next two."""
@@ -187,6 +191,7 @@ class Faults:
     async def _stop(self, how):
         """At a random moment of the poll cycle."""
         await asyncio.sleep(self._random.uniform(0, 5 * TICK / 1000))
+        self.alerts_seen |= self._agent.read(alert_ids)
         if how == "kill":
             self.kills.append(now())
         status = await asyncio.to_thread(self._agent.stop, how)

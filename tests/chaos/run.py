@@ -10,8 +10,8 @@ from itertools import cycle, islice
 
 from slurrywatch.store import frames, outbox, work
 from tests.chaos.agent import Agent
-from tests.chaos.audit import audit
-from tests.chaos.faults import Faults
+from tests.chaos.audit import audit, stored_minutes
+from tests.chaos.faults import Faults, alert_ids
 from tests.chaos.independent import Libmodbus, NodeOpcUa
 from tests.chaos.plant import Ledger, now, plant_config
 from tests.peers.faulty_modbus import FaultyModbus
@@ -96,10 +96,12 @@ async def chaos(folder, seed, field, influx, box):
             (folder / "agent.log").write_text("".join(rig.agent.log))
         stored = rig.agent.read(lambda db: list(frames.after(db, 0)))
         points = rig.influxd.query(f"SELECT state, flow_m3_h FROM pump_sample WHERE time < {2**42}ms GROUP BY pump")
-        evidence = (stored, points, rig.ledger.served, faults[2].kills)
+        evidence = (stored, points, rig.agent.read(stored_minutes), rig.ledger.served, faults[2].kills)
         found = audit(*evidence)
         if [entry.work for entry in rig.agent.read(work.entries)] != faults[2].logged_work:
             found.problems.append("missing: an entry of the maintenance log")
+        found.alerts = len(faults[2].alerts_seen)
+        found.problems += [f"missing: alert {lost}" for lost in faults[2].alerts_seen - rig.agent.read(alert_ids)]
         found.problems += [
             f"the log has a traceback at line {n}" for n, text in enumerate(rig.agent.log, 1) if "Traceback" in text
         ]

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from slurrywatch.condition.samples import MINUTE
 from tests.chaos.audit import audit
 from tests.chaos.run import chaos
 
@@ -22,13 +23,15 @@ async def test_no_value_is_wrong_doubled_or_missing(tmp_path):
     assert (outcome.audit.problems, outcome.applied.total()) == ([], 42)
 
     # The audit itself must notice each kind of harm.
-    frames, points, served, kills = outcome.evidence
+    frames, points, minutes, served, kills = outcome.evidence
     middle = next(n for n in range(len(frames) // 2, len(frames)) if not frames[n].qualities[:3].any())
     before, frame, after = frames[:middle], frames[middle], frames[middle + 1 :]
     for kind, harmed in {
-        "wrong": ([*before, replace(frame, readings=frame.readings[::-1]), *after], points),
-        "doubled": ([*before, frame, replace(frame, time=frame.time + 1), *after], points),
-        "missing:": (frames[:1] + frames[-1:], points),
-        "missing in InfluxDB": (frames, [point for point in points if point["pump"] != "rtu"]),
+        "wrong:": ([*before, replace(frame, readings=frame.readings[::-1]), *after], points, minutes),
+        "doubled": ([*before, frame, replace(frame, time=frame.time + 1), *after], points, minutes),
+        "missing:": (frames[:1] + frames[-1:], points, minutes),
+        "missing in InfluxDB": (frames, [point for point in points if point["pump"] != "rtu"], minutes),
+        "wrong mean": (frames, points, minutes | {("calm", "flow"): {frame.time // MINUTE * MINUTE: 1.0}}),
+        "missing mean": ([replace(frame, time=frames[0].time - MINUTE), *frames], points, minutes),
     }.items():
         assert any(problem.startswith(kind) for problem in audit(*harmed, served, kills).problems), kind
