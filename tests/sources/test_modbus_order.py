@@ -3,7 +3,7 @@
 import asyncio
 from collections import deque
 
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from slurrywatch.sources.base import SourceError
@@ -54,6 +54,7 @@ class Line:
     refuses_markers=st.booleans(),
     left_over=st.booleans(),
 )
+@example(counts=[1, 1, 1], fates=["late"] * 30 + ["behind"] * 60, refuses_markers=True, left_over=False)
 def test_no_block_gets_the_reply_to_another_request(counts, fates, refuses_markers, left_over):
     blocks = [Block(1, "holding", 10 * n, size, [Member(10 * n, 10 * n + size, n)]) for n, size in enumerate(counts)]
     line = Line(fates, counts, refuses_markers)

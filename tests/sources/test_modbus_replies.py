@@ -5,6 +5,7 @@ import random
 import pytest
 
 from slurrywatch.condition.signals import Quality
+from slurrywatch.sources.modbus import device
 from tests.peers.faulty_modbus import REPLY_FAULTS, FaultyModbus, addressed
 from tests.peers.libmodbus import socat
 from tests.sources.points import endpoint_for, good, poll_until, polling
@@ -56,6 +57,22 @@ async def test_the_same_on_a_serial_port(tmp_path, fault):
     assert server.applied == {fault: 1}
 
 
+async def test_a_long_stall_after_which_every_waiting_request_is_answered(tmp_path):
+    async with FaultyModbus(rtu=True) as server:
+        server.lateness = 2  # Twenty time-outs.
+        signals = {name: keys for name, keys in SIGNALS.items() if name != "power"}
+        with socat(tmp_path / "tty", f"tcp:127.0.0.1:{server.port}"):
+            async with polling(endpoint_for(tmp_path, f"modbus+rtu://{tmp_path}/tty", signals, HASTY)) as poll:
+                await poll_until(poll, EXPECTED, signals)
+                server.requests.clear()
+                server.inject("late")
+                await poll_until(poll, EXPECTED, signals)
+    stalled, *later = (request.count for request in server.requests)
+    markers = len(later) - later.count(stalled)
+    assert markers > 3
+    assert stalled not in later[:markers], "a block was asked for while a reply of its length was owed"
+
+
 @pytest.mark.parametrize("then", [None, "late"])
 async def test_a_late_reply_to_an_agent_that_has_ended_is_not_taken_for_data(tmp_path, server, then):
     async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
@@ -76,6 +93,16 @@ async def test_a_late_refusal_of_the_first_marker_shifts_no_value(tmp_path, serv
     async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
         await poll_until(poll, EXPECTED)
     assert server.applied == {"held": 1}
+
+
+async def test_without_transaction_ids_a_dropped_request_is_not_simply_sent_again(tmp_path):
+    async with FaultyModbus() as server, polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
+        server.zero_transaction = True
+        await poll_until(poll, EXPECTED)
+        server.requests.clear()
+        server.inject("drop", unit=1)
+        await poll_until(poll, EXPECTED)
+    assert [request.count for request in server.requests if request.unit == 1][:2] == [1, 2]
 
 
 async def test_a_run_of_bad_replies_gives_no_wrong_value(tmp_path, server):
@@ -113,6 +140,25 @@ async def test_a_device_that_ignores_markers_is_read_and_comes_back_too(tmp_path
         await poll_until(poll, {"flow": 1010})
     assert server.applied == {"silent": 1}
     assert {request.count for request in server.requests} == {1, 2}
+
+
+async def test_a_device_that_takes_only_whole_values_is_sent_a_marker_that_it_takes(tmp_path):
+    signals = {"flow": 'address = 0, type = "uint32"', "speed": 'address = 2, type = "uint32"'}
+    async with (
+        FaultyModbus(lambda request: None if (request.address | request.count) % 2 else addressed(request)) as server,
+        polling(endpoint_for(tmp_path, server.url, signals, 'timeout = "20 s"')) as poll,
+    ):
+        assert good(await poll()).keys() == signals.keys()
+
+
+async def test_a_device_that_stops_answering_markers_is_not_waited_for_for_ever(tmp_path, monkeypatch):
+    monkeypatch.setattr(device, "_LONG_PATIENCE", 0.5)
+    async with FaultyModbus() as server, polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
+        await poll_until(poll, EXPECTED)
+        server.registers = lambda request: addressed(request) if request.count == 1 else None
+        server.inject("silent", unit=1)
+        await poll_until(poll, EXPECTED)
+    assert server.applied == {"silent": 1}
 
 
 @pytest.mark.parametrize("serial", [False, True])

@@ -1,7 +1,6 @@
 """One unit on a connection: its requests, and what it has shown that it can answer."""
 
 import contextlib
-import itertools
 import time
 
 from slurrywatch.sources.base import SourceError
@@ -15,11 +14,14 @@ from slurrywatch.sources.modbus.faults import (
     WrongReplyError,
 )
 from slurrywatch.sources.modbus.link import Link, NotConnectedError
+from slurrywatch.sources.modbus.markers import Markers, marker_length
 from slurrywatch.sources.modbus.owed import Owed
 from slurrywatch.sources.retry import Retry
 
 _STRIKES = 3  # Failures of one request, while the device answers, that are no longer chance.
 _SHORTEST_DRAIN = 0.1
+_LONG_PATIENCE = 600.0  # Seconds; not for ever, as the device may have been replaced by one that ignores markers.
+_SHORT_PATIENCE = 5  # Time-outs; by default, a device that ignores markers is back before it counts as offline.
 _KEEP_SPLITS = 86400.0
 
 
@@ -38,17 +40,17 @@ class Device:
         self.failed_after = 0.0  # Seconds into its last visit that went wrong.
         self.reply_seconds: float | None = None
         self._planned, self._link, self._timeout = blocks, link, timeout
-        self._merge_at, self._markers, self._answered = 0.0, 0, False
-        self._owed = Owed(timeout)
+        self._merge_at, self._answered = 0.0, False
+        self._owed, self._markers = Owed(), Markers()
         if taking_over:  # Any of these may be owed to an agent that has just ended.
-            for count in [*sorted({block.count for block in blocks}), self._spare_count()]:
+            for count in [*sorted({block.count for block in blocks}), marker_length(blocks)]:
                 self._owed.sent(count)
 
     async def visit(self, first_wait: float, *, ask_all: bool) -> None:
         """Reads the blocks that are due. Once the device has answered, it gets the whole time-out."""
         self._answered, self.visited_at = False, time.monotonic()
         if self._owed:
-            self._owed.give_up_old()
+            self._give_up_old()
         if self._merge_at and self.visited_at >= self._merge_at:
             self._merge()
         queue = []
@@ -72,11 +74,17 @@ class Device:
         else:
             self.retry.reset()
 
+    def _give_up_old(self) -> None:
+        """Waiting costs nothing if the device answers markers: it is read again as soon as it is back."""
+        if self._owed.give_up(_LONG_PATIENCE if self._markers.proven else _SHORT_PATIENCE * self._timeout):
+            self._markers.proven = None
+
     async def _ask(self, block: Block, first_wait: float) -> list[int]:
         self._owed.sent(block.count)
         try:
             words = await self._link.read(block, self._timeout if self._answered else first_wait)
         except NotConnectedError:
+            self._owed.unheard()
             raise
         except RefusedError:
             self._answered = True
@@ -93,25 +101,18 @@ class Device:
     async def _clear_doubt(self, block: Block, wait: float) -> None:
         usual = self.reply_seconds or 0.0
         while block.count in self._owed:
-            with contextlib.suppress(RefusedError):  # A refusal is an answer too.
-                await self._ask(self._next_marker(), wait)
+            await self._send_marker(wait)
         if self._owed and self._answered:  # The last answer may have been an older one, with the right one behind it.
             self._link.drain(min(self._timeout, 2 * max(usual, self._link.reply_seconds) + _SHORTEST_DRAIN))
 
-    def _next_marker(self) -> Block:
-        """Best is a sound request of a length that is not owed. Others have a length that no block has, and move
-        along the map, since some devices ignore an illegal address.
-        """
-        if sound := [block for block in self.blocks if not block.strikes and block.count not in self._owed]:
-            return sound[0]
-        widest, count = max(self.blocks, key=lambda block: (not block.strikes, block.count)), self._spare_count()
-        address = widest.members[self._markers % len(widest.members)].address
-        self._markers += 1
-        return Block(self.id, widest.table, min(address, 65536 - count), count)
-
-    def _spare_count(self) -> int:
-        taken = {block.count for block in self.blocks}
-        return next(count for count in itertools.count(1) if count not in taken)
+    async def _send_marker(self, wait: float) -> None:
+        """A sound block of a length that is not owed serves best."""
+        sound = next((block for block in self.blocks if not block.strikes and block.count not in self._owed), None)
+        marker = sound or self._markers.choose(self.blocks)
+        with contextlib.suppress(RefusedError):  # A refusal is an answer too.
+            await self._ask(marker, wait)
+        if not sound:
+            self._markers.proven = marker
 
     async def _read(self, block: Block, queue: list[Block], first_wait: float) -> None:
         try:

@@ -54,8 +54,8 @@ class Link:
         try:
             reply = await self._exchange(block, wait)
         except DroppedError:
-            # Devices close idle connections. With RTU framing, a second request could bring a second reply.
-            if self.rtu or not self._proven:
+            # Devices close idle connections. Without transaction ids, asking twice could bring a stray reply.
+            if self.rtu or self._without_ids or not self._proven:
                 raise
             reply = await self._exchange(block, wait)
         ours = reply.dev_id == block.device_id and reply.function_code & 0x7F == _FUNCTION_CODES[block.table]

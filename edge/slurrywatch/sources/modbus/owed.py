@@ -3,8 +3,7 @@
 import time
 from dataclasses import dataclass
 
-_GIVE_UP_TIMEOUTS, _GIVE_UP_FAILURES = 10, 3  # Both must pass, or a device that ignores markers would never be read.
-_LONGEST_RUN = 8  # Of equal requests; keeps the list short while a device is away for weeks.
+_GIVE_UP_FAILURES = 2
 
 
 @dataclass(slots=True)
@@ -19,8 +18,7 @@ class Owed:
     reply is credited to the oldest request that it fits, which settles that one and all before it, and no other.
     """
 
-    def __init__(self, timeout: float) -> None:
-        self._patience = _GIVE_UP_TIMEOUTS * timeout
+    def __init__(self) -> None:
         self._requests: list[_Request] = []  # Oldest first.
 
     def __bool__(self) -> bool:
@@ -30,10 +28,11 @@ class Owed:
         return any(request.count == count for request in self._requests)
 
     def sent(self, count: int) -> None:
-        requests = self._requests
-        if len(requests) >= _LONGEST_RUN and all(request.count == count for request in requests[-_LONGEST_RUN:]):
-            del requests[-_LONGEST_RUN]
-        requests.append(_Request(count, time.monotonic()))
+        self._requests.append(_Request(count, time.monotonic()))
+
+    def unheard(self) -> None:
+        """The last request found no connection."""
+        self._requests.pop()
 
     def answered(self) -> None:
         """With as many registers as the last request asked for."""
@@ -48,6 +47,8 @@ class Owed:
         for request in self._requests[:-1]:
             request.later_failures += 1
 
-    def give_up_old(self) -> None:
-        cutoff = time.monotonic() - self._patience
+    def give_up(self, seconds: float) -> bool:
+        """On requests of that age, if later ones have failed too. False if there are none."""
+        cutoff, before = time.monotonic() - seconds, len(self._requests)
         self._requests = [r for r in self._requests if r.later_failures < _GIVE_UP_FAILURES or r.sent_at > cutoff]
+        return len(self._requests) < before
