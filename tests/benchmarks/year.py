@@ -42,7 +42,7 @@ def upkeep(db, config, courier, now):
     for pump in config.monitored.values():
         refresh(db, config, pump, now)
     retention.trim(db, config, TICK, readers(config), no_pause)
-    space.keep_ballast(db)
+    space.keep_ballast(config.site.state_dir)
     with suppress(RetryLaterError):
         while courier.send_batch(db):
             pass

@@ -1,13 +1,19 @@
 """The real `slurrywatch run`, with a clock and a file size limit of its own."""
 
+import asyncio
 import os
 import resource
 import subprocess
 import threading
 from contextlib import closing
+from dataclasses import replace
 
+from slurrywatch.agent.digest import digest
+from slurrywatch.condition.samples import MINUTE
+from slurrywatch.config.load import load_config
 from slurrywatch.store import frames
-from slurrywatch.store.database import FILE_NAME, connect_existing
+from slurrywatch.store.database import FILE_NAME, connect_existing, open_store
+from tests.chaos.plant import TICK, now
 from tests.peers import debian
 from tests.peers.processes import PATIENCE, end, eventually
 from tests.plants import COMMAND
@@ -55,6 +61,19 @@ class Agent:
         status = self.process.wait(PATIENCE)
         self._reader.join()
         return status
+
+    async def store_old_polls(self, count):
+        """Leaves the agent stopped, with that many copies of its first poll, which every reader has had."""
+        self.start()
+        await self.stored_past(now())
+        await asyncio.to_thread(self.stop)
+        with closing(open_store(self.state)) as db:
+            last = frames.latest(db)
+            db.execute("DELETE FROM frames")
+            db.execute("DELETE FROM cursors")
+            end = last.time // MINUTE * MINUTE  # An unfinished minute would keep its polls.
+            frames.append(db, [replace(last, time=end - age) for age in range(count, 0, -1)])
+            digest(db, load_config(self.config), TICK)
 
     def set_clock(self, error_seconds):
         new = self._clock.with_suffix(".new")

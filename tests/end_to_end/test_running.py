@@ -3,17 +3,19 @@
 import asyncio
 import socket
 import sqlite3
+import subprocess
+import sys
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
-from slurrywatch.agent.digest import digest
-from slurrywatch.config.load import load_config
 from slurrywatch.store import frames, outbox
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.database import FILE_NAME, open_store
 from tests.chaos.agent import Agent
-from tests.chaos.plant import TICK, Ledger, now, plant_config
+from tests.chaos.full_disk import PRIVATE_MOUNTS
+from tests.chaos.plant import Ledger, now, plant_config
 from tests.peers.faulty_modbus import FaultyModbus
 from tests.peers.influx_stub import influx_stub
 from tests.peers.processes import eventually, running
@@ -29,19 +31,7 @@ async def urls():
 
 async def test_a_store_that_may_not_grow_goes_on_in_the_room_of_its_raw_polls(tmp_path, urls):
     with influx_stub() as stub, Agent(write_config(tmp_path, plant_config(urls, stub.url))) as agent:
-        agent.start()
-        await agent.stored_past(now())
-        await asyncio.to_thread(agent.stop)
-        with closing(open_store(agent.state)) as db:
-            last = frames.latest(db)
-            db.execute("DELETE FROM frames")
-            db.execute("DELETE FROM cursors")
-            old = [
-                frames.Frame(last.time - age, last.layout, last.readings, last.qualities)
-                for age in range(60_000, 0, -1)
-            ]
-            frames.append(db, old)
-            digest(db, load_config(agent.config), TICK)
+        await agent.store_old_polls(60_000)
         size = (agent.state / FILE_NAME).stat().st_size
         agent.start()
         agent.limit_files(size + 200_000)
@@ -52,9 +42,18 @@ async def test_a_store_that_may_not_grow_goes_on_in_the_room_of_its_raw_polls(tm
             "a live point",
         )
         assert await asyncio.to_thread(agent.stop) == 0
-        assert agent.read(frames.count) < len(old)
+        assert agent.read(frames.count) < 60_000
         assert (agent.read(read_counters, 0).lost_polls, "Traceback" in "".join(agent.log)) == (0, False)
         assert any("disk_full" in row for row in agent.read(rows, "alarms"))
+
+
+@pytest.mark.privileged
+def test_a_disk_that_is_really_full_stops_no_poll_and_no_alert(tmp_path):
+    if subprocess.run([*PRIVATE_MOUNTS, "mount", "-t", "tmpfs", "tmpfs", tmp_path], check=False).returncode:
+        pytest.skip("This system allows no private mounts.")
+    command = [*PRIVATE_MOUNTS, sys.executable, "-m", "tests.chaos.full_disk", tmp_path]
+    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True, check=False)
+    assert done.returncode == 0, done.stdout + done.stderr
 
 
 async def test_what_a_hung_server_left_waiting_follows_a_changed_config(tmp_path, urls):

@@ -2,6 +2,7 @@ import random
 import shutil
 import sqlite3
 from contextlib import closing
+from types import SimpleNamespace
 
 import pytest
 
@@ -115,9 +116,26 @@ def test_an_interrupted_salvage_is_finished_at_the_next_start(copy, monkeypatch)
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
         patch.setattr(salvage, "_pumps", lambda db: 1 / 0)
         salvage.salvage(path.parent, config.site.zone, 0)
+    toml = path.parents[1] / "plant.toml"
+    for command in (
+        ("backup", toml, toml.parent),
+        ("maintenance", "log", toml, "--pump", "P-101", "--kind", "impeller"),
+    ):
+        assert "yet to finish salvaging" in slurrywatch(*command, status=1).stderr
     prepare_store(config)
     with closing(open_store(path.parent)) as db:
         assert (contents(db), salvage.unfinished(path.parent)) == (before, False)
+
+
+@pytest.mark.parametrize("ruined_header", [False, True])
+def test_a_salvage_waits_for_room_rather_than_leave_records_behind(copy, monkeypatch, ruined_header):
+    config, path, before = copy
+    if ruined_header:
+        overwrite(path, 0)
+    with monkeypatch.context() as patch, pytest.raises((OSError, sqlite3.Error), match="the disk"):
+        patch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(total=10**10, free=100_000))
+        salvage.salvage(path.parent, config.site.zone, 0)
+    assert salvaged(config)[0] == before
 
 
 def test_a_backup_restores_and_overwrites_nothing(copy, tmp_path):

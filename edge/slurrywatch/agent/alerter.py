@@ -175,5 +175,5 @@ class Alerter:
         for alarm in self.book.unsaved.values():
             if alarm.raised == self.book.now:
                 log.warning("Alert: %s", alarm.message)
-            elif alarm.cleared == self.book.now:
+            elif alarm.cleared == self.book.now and alarm.key not in self.book.open:
                 log.info("Alert ended: %s", alarm.title)

@@ -15,7 +15,7 @@ from slurrywatch.agent.supervisor import Job
 from slurrywatch.config.root import Config
 from slurrywatch.errors import RunError
 from slurrywatch.store import incidents, retention, salvage, space
-from slurrywatch.store.database import DamagedStoreError, Database, open_store
+from slurrywatch.store.database import DamagedStoreError, Database, UnavailableStoreError, open_store
 from slurrywatch.store.worker import StoreWorker, damage_met, store_released
 
 log = logging.getLogger(__name__)
@@ -24,6 +24,8 @@ _TRIM_EVERY = 5.0
 _WATCH_EVERY = 1.0
 _CHECK_EVERY = 24 * 3600.0
 _DROPS_REPORTED_FOR = 3600.0
+# In reserves. The margin keeps the fault from coming and going as the ballast is given up and taken again.
+_FULL_BELOW, _FULL_UNTIL = 2, 4
 
 _DISK_FULL = "The disk of the store is full. Raw polls are deleted early to make room; free some space."
 _OVER_CAP = "The store is over storage.max_size, and all that is left must be kept. Raise the cap."
@@ -31,7 +33,17 @@ _DROPPING = "The store has reached storage.max_size, so the oldest points that w
 
 
 def prepare_store(config: Config) -> None:
-    """Makes sure that the store opens. The thorough check follows once polling has begun."""
+    """Makes sure that the store opens, if the disk has room. The thorough check follows once polling has begun."""
+    space.keep_ballast(config.site.state_dir)
+    try:
+        _open_or_salvage(config)
+    except RunError as error:
+        if space.disk_reserves(config.site.state_dir) >= _FULL_BELOW:
+            raise
+        log.warning("%s. Polling and alerts start without it.", error)
+
+
+def _open_or_salvage(config: Config) -> None:
     if not salvage.unfinished(config.site.state_dir):
         with suppress(DamagedStoreError):
             open_store(config.site.state_dir).close()
@@ -40,11 +52,13 @@ def prepare_store(config: Config) -> None:
 
 
 def _salvage(config: Config) -> None:
-    log.warning("The store in %s is damaged. Salvaging it ...", config.site.state_dir)
+    if not salvage.unfinished(config.site.state_dir):
+        log.warning("The store in %s is damaged. Salvaging it ...", config.site.state_dir)
     try:
         log.warning("%s", salvage.salvage(config.site.state_dir, config.site.zone, clock.now()))
-    except (sqlite3.Error, OSError) as error:
-        raise RunError(f"Cannot salvage the store in {config.site.state_dir}: {error}") from None
+    except (sqlite3.Error, OSError, RunError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise RunError(f"Cannot salvage the store in {config.site.state_dir}: {cause}") from None
 
 
 class Keeper:
@@ -64,6 +78,7 @@ class Keeper:
         while True:
             with retried_later():
                 await self._look()
+                await self._store.call(space.hold_log_room)
                 trimmed = await self._store.call(
                     retention.trim, self._config, self._tick, readers(self._config), self._pace.pause
                 )
@@ -74,9 +89,13 @@ class Keeper:
             await asyncio.sleep(_TRIM_EVERY)
 
     async def _look(self) -> None:
-        reserves, recent = await self._store.call(_condition)
-        # The margin keeps the fault from coming and going as the ballast is given up and taken again.
-        full = reserves < (4 if "disk_full" in self._faults else 2)
+        state_dir = self._config.site.state_dir
+        await asyncio.to_thread(space.keep_ballast, state_dir)
+        try:
+            reserves, recent = await self._store.call(_condition)
+        except (UnavailableStoreError, DamagedStoreError):
+            reserves, recent = space.disk_reserves(state_dir), self._incidents
+        full = reserves < (_FULL_UNTIL if "disk_full" in self._faults else _FULL_BELOW)
         set_fault(self._faults, "disk_full", _DISK_FULL if full else None)
         for key in self._incidents.keys() - recent.keys():
             self._faults.pop(key, None)
@@ -106,5 +125,4 @@ class Keeper:
 
 
 def _condition(db: Database) -> tuple[float, dict[str, str]]:
-    space.keep_ballast(db)
     return space.reserves_left(db, reusing=False), incidents.recent(db, clock.now())

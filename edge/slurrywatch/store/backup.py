@@ -7,7 +7,14 @@ from contextlib import closing
 from pathlib import Path
 
 from slurrywatch.errors import RunError, UserError
-from slurrywatch.store.database import FILE_NAME, DamagedStoreError, connect_existing, is_damage, refuse_newer
+from slurrywatch.store.database import (
+    FILE_NAME,
+    DamagedStoreError,
+    connect_existing,
+    is_damage,
+    refuse_half_salvaged,
+    refuse_newer,
+)
 from slurrywatch.store.salvage import require_sound
 
 
@@ -15,6 +22,7 @@ def back_up(state_dir: Path, target: Path) -> None:
     """`target` appears only once it is whole and checked."""
     source = state_dir / FILE_NAME
     try:
+        refuse_half_salvaged(state_dir)
         if not source.is_file():
             raise UserError(f"There is no store in {state_dir} yet. Check site.state_dir.")
         if target.exists():

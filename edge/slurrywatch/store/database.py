@@ -1,5 +1,6 @@
 """Opens the store, and brings its schema up to date."""
 
+import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -12,8 +13,10 @@ from slurrywatch.store.schema import MIGRATIONS
 Database: TypeAlias = sqlite3.Connection
 
 FILE_NAME = "slurrywatch.db"
+SALVAGE_FOLDER = "salvaging"  # Holds a damaged store until all that can be read of it is in the new one.
 _BUSY_SECONDS = 30.0
 _LOG_KEPT_BYTES = 8_000_000
+_NEEDED_TO_OPEN = 1_000_000
 _UNAVAILABLE = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY)
 
 
@@ -21,7 +24,11 @@ class DamagedStoreError(RunError):
     """SQLite cannot make sense of the file."""
 
 
-def open_store(state_dir: Path) -> Database:
+class UnavailableStoreError(RunError):
+    """It may open later: the disk is full or failing, or a salvage is unfinished."""
+
+
+def open_store(state_dir: Path, *, salvaging: bool = False) -> Database:
     """Creates the store if there is none. A connection belongs to one thread at a time.
 
     Each commit is on the disk when it returns, unless `sync_commits` turns that off.
@@ -30,6 +37,8 @@ def open_store(state_dir: Path) -> Database:
     try:
         state_dir.mkdir(parents=True, exist_ok=True)
         refuse_newer(state_dir)
+        if not salvaging:
+            refuse_half_salvaged(state_dir)
         db = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False)
     except (OSError, sqlite3.Error) as error:
         raise UserError(f"Cannot open the store in {state_dir}: {error}. Check site.state_dir.") from None
@@ -39,8 +48,18 @@ def open_store(state_dir: Path) -> Database:
         db.close()
         if is_damage(error):
             raise DamagedStoreError(f"The store {path} is damaged ({error}). `slurrywatch run` salvages it.") from None
-        raise RunError(f"Cannot open the store {path}: {error}") from None
+        kind = UnavailableStoreError if is_unavailable(error) else RunError
+        full = shutil.disk_usage(state_dir).free < _NEEDED_TO_OPEN  # SQLite calls that an I/O error here.
+        raise kind(f"Cannot open the store {path}: {'the disk is full' if full else error}") from None
     return db
+
+
+def refuse_half_salvaged(state_dir: Path) -> None:
+    """A reader would get part of the record, and a writer would take the ids of rows that are still to be copied."""
+    if (state_dir / SALVAGE_FOLDER).exists():
+        raise UnavailableStoreError(
+            f"The store in {state_dir} is damaged, and the agent has yet to finish salvaging it"
+        )
 
 
 def refuse_newer(state_dir: Path) -> None:
@@ -99,7 +118,7 @@ def is_busy(error: BaseException) -> bool:
 
 def is_unavailable(error: BaseException) -> bool:
     """The disk or the file is at fault, not the caller, who should keep its work and try again."""
-    return is_damage(error) or _code(error) in _UNAVAILABLE
+    return isinstance(error, UnavailableStoreError) or is_damage(error) or _code(error) in _UNAVAILABLE
 
 
 def _code(error: BaseException) -> int:

@@ -1,5 +1,6 @@
 """Sets a damaged store aside, and copies what can still be read into a new one. Safe to interrupt and repeat."""
 
+import errno
 import shutil
 import sqlite3
 import tempfile
@@ -13,6 +14,7 @@ from slurrywatch.condition.day import day_end, day_start
 from slurrywatch.store import incidents, seals, space
 from slurrywatch.store.database import (
     FILE_NAME,
+    SALVAGE_FOLDER,
     DamagedStoreError,
     Database,
     connect_existing,
@@ -25,7 +27,6 @@ from slurrywatch.store.rescue import Rescue, Row
 
 INCIDENT = "store_salvaged"
 
-_UNFINISHED = "salvaging"
 _BULKY = ("minutes", "outbox", "frames")  # Copied last, in this order, in case the disk runs out.
 _ROWS_AT_ONCE = 500
 _CHANNELS = "(SELECT json_array_length(channels) FROM layouts WHERE id = layout)"
@@ -43,19 +44,19 @@ _TIDYING = (
 
 
 def unfinished(state_dir: Path) -> bool:
-    return (state_dir / _UNFINISHED).exists()
+    return (state_dir / SALVAGE_FOLDER).exists()
 
 
 def salvage(state_dir: Path, zone: tzinfo, now: int) -> str:
     """Says what was done. Nobody may have the store open."""
-    folder = state_dir / _UNFINISHED
+    folder = state_dir / SALVAGE_FOLDER
     folder.mkdir(exist_ok=True)
     if not (folder / FILE_NAME).exists():
         for name in (f"{FILE_NAME}-shm", f"{FILE_NAME}-wal", FILE_NAME):
             with suppress(FileNotFoundError):
                 (state_dir / name).rename(folder / name)
     kept = _unused_name(state_dir, now)
-    with closing(open_store(state_dir)) as db:
+    with closing(open_store(state_dir, salvaging=True)) as db:
         sync_commits(db, False)
         with _opened(folder / FILE_NAME) as damaged:
             incomplete = _copy_tables(db, Rescue(damaged))
@@ -87,7 +88,9 @@ def _opened(path: Path) -> Iterator[Database]:
         except sqlite3.DatabaseError:
             try:
                 db = _connect_leniently(_with_new_first_page(path, Path(scratch)))
-            except (sqlite3.DatabaseError, OSError):
+            except (sqlite3.DatabaseError, OSError) as error:
+                if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+                    raise
                 db = sqlite3.connect(":memory:")
         with closing(db):
             yield db
@@ -106,6 +109,8 @@ def _connect_leniently(path: Path) -> Database:
 
 def _with_new_first_page(path: Path, scratch: Path) -> Path:
     """Every store of one version starts its tables on the same pages."""
+    if shutil.disk_usage(scratch).free < path.stat().st_size:
+        raise OSError(errno.ENOSPC, "the disk has no room for a copy of it")
     with closing(open_store(scratch)) as empty:
         size = pragma(empty, "page_size")
     page = bytearray((scratch / FILE_NAME).read_bytes()[:size])
@@ -149,9 +154,12 @@ def _pumps(db: Database) -> list[str]:
 
 
 def _insert(db: Database, table: str, columns: int, rows: Iterator[Row]) -> bool:
+    """Only raw polls are given up for lack of room. For the rest, the salvage fails and is repeated."""
     while part := list(islice(rows, _ROWS_AT_ONCE)):
-        if table in _BULKY and space.reserves_left(db) < 1:
+        if table == "frames" and space.reserves_left(db) < 1:
             return False
+        if table in _BULKY:
+            space.require_room(db)
         with transaction(db):
             db.executemany(f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * columns)})", part)
     return True

@@ -7,7 +7,7 @@ import sqlite3
 from contextlib import suppress
 from pathlib import Path
 
-from slurrywatch.store.database import FILE_NAME, Database, folder_of, pragma
+from slurrywatch.store.database import FILE_NAME, Database, folder_of, pragma, transaction
 
 _RESERVE = 8_000_000
 _BALLAST = "reserve"
@@ -34,6 +34,12 @@ def free_bytes(db: Database) -> int:
     return shutil.disk_usage(folder_of(db)).free
 
 
+def disk_reserves(folder: Path) -> float:
+    """The disk's free space as a multiple of the reserve, for when the store will not open."""
+    disk = shutil.disk_usage(folder)
+    return disk.free / _reserve(disk.total)
+
+
 def reserves_left(db: Database, *, reusing: bool = True) -> float:
     """The room to grow, as a multiple of the reserve. `reusing` counts the empty pages inside the store."""
     page = pragma(db, "page_size")
@@ -49,9 +55,8 @@ def require_room(db: Database, reserves: float = 0.75) -> None:
         raise NoRoomError("the disk is full")
 
 
-def keep_ballast(db: Database) -> None:
+def keep_ballast(folder: Path) -> None:
     """A file that holds the reserve against other programs, and is given up when they have taken the rest."""
-    folder = folder_of(db)
     disk, ballast = shutil.disk_usage(folder), folder / _BALLAST
     size = _reserve(disk.total)
     with suppress(OSError):
@@ -64,8 +69,21 @@ def keep_ballast(db: Database) -> None:
 
 def fit_log(db: Database) -> None:
     """Empties the write-ahead log sooner where its usual size would not fit."""
-    most = min(_LOG_BYTES, _reserve(shutil.disk_usage(folder_of(db)).total), (_file_limit() or 4 * _LOG_BYTES) // 4)
-    db.execute(f"PRAGMA wal_autocheckpoint = {max(most // pragma(db, 'page_size'), 1)}")
+    db.execute(f"PRAGMA wal_autocheckpoint = {max(_log_bytes(db) // pragma(db, 'page_size'), 1)}")
+
+
+def hold_log_room(db: Database) -> None:
+    """Even deleting goes through the write-ahead log, so it gets its room while there is some. SQLite ignores the
+    zeros at its end. The transaction keeps writers out where the system has to write those zeros.
+    """
+    log, size = folder_of(db) / f"{FILE_NAME}-wal", min(2 * _log_bytes(db), pragma(db, "journal_size_limit"))
+    if _size(log) < size and disk_reserves(log.parent) > 4:
+        with suppress(OSError), transaction(db), log.open("r+b") as file:
+            os.posix_fallocate(file.fileno(), 0, size)
+
+
+def _log_bytes(db: Database) -> int:
+    return min(_LOG_BYTES, _reserve(shutil.disk_usage(folder_of(db)).total), (_file_limit() or 4 * _LOG_BYTES) // 4)
 
 
 def _reserve(total: int) -> int:
