@@ -11,7 +11,7 @@ from slurrywatch.agent.digest import digest
 from slurrywatch.agent.keeper import prepare_store
 from slurrywatch.condition.results import Work, WorkKind
 from slurrywatch.store import frames, incidents, outbox, results, salvage, work
-from slurrywatch.store.database import FILE_NAME, DamagedStoreError, open_store
+from slurrywatch.store.database import FILE_NAME, SALVAGE_FOLDER, DamagedStoreError, open_store
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import PumpSpec
@@ -128,13 +128,18 @@ def test_an_interrupted_salvage_is_finished_at_the_next_start(copy, monkeypatch)
 
 
 @pytest.mark.parametrize("ruined_header", [False, True])
-def test_a_salvage_waits_for_room_rather_than_leave_records_behind(copy, monkeypatch, ruined_header):
+def test_a_salvage_waits_for_room_rather_than_leave_records_behind(copy, monkeypatch, caplog, ruined_header):
     config, path, before = copy
+    disk = SimpleNamespace(total=10**10, free=100_000)
     if ruined_header:
         overwrite(path, 0)
-    with monkeypatch.context() as patch, pytest.raises((OSError, sqlite3.Error), match="the disk"):
-        patch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(total=10**10, free=100_000))
-        salvage.salvage(path.parent, config.site.zone, 0)
+        disk = SimpleNamespace(total=2 * path.stat().st_size, free=path.stat().st_size)  # Far from full.
+    else:
+        (path.parent / SALVAGE_FOLDER).mkdir()
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "disk_usage", lambda _: disk)
+        prepare_store(config)
+    assert "Polling and alerts start without it" in caplog.text
     assert salvaged(config)[0] == before
 
 

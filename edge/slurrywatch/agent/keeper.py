@@ -34,11 +34,12 @@ _DROPPING = "The store has reached storage.max_size, so the oldest points that w
 
 def prepare_store(config: Config) -> None:
     """Makes sure that the store opens, if the disk has room. The thorough check follows once polling has begun."""
-    space.keep_ballast(config.site.state_dir)
+    state_dir = config.site.state_dir
+    space.keep_ballast(state_dir)
     try:
         _open_or_salvage(config)
     except RunError as error:
-        if space.disk_reserves(config.site.state_dir) >= _FULL_BELOW:
+        if not salvage.unfinished(state_dir) and space.disk_reserves(state_dir) >= _FULL_BELOW:
             raise
         log.warning("%s. Polling and alerts start without it.", error)
 

@@ -109,8 +109,8 @@ def _connect_leniently(path: Path) -> Database:
 
 def _with_new_first_page(path: Path, scratch: Path) -> Path:
     """Every store of one version starts its tables on the same pages."""
-    if shutil.disk_usage(scratch).free < path.stat().st_size:
-        raise OSError(errno.ENOSPC, "the disk has no room for a copy of it")
+    if shutil.disk_usage(scratch).free < 2 * path.stat().st_size:  # Or each retry would write this copy in vain.
+        raise OSError(errno.ENOSPC, "the disk needs twice the store's size free")
     with closing(open_store(scratch)) as empty:
         size = pragma(empty, "page_size")
     page = bytearray((scratch / FILE_NAME).read_bytes()[:size])
