@@ -11,7 +11,7 @@ from slurrywatch.store.database import FILE_NAME, open_store, transaction
 from tests.chaos.plant import TICK, now
 from tests.peers.faulty_modbus import REPLY_FAULTS
 from tests.peers.influx_stub import LOST_ANSWER, Reply
-from tests.peers.processes import eventually, listening
+from tests.peers.processes import eventually
 from tests.plants import slurrywatch
 
 INFLUX_ANSWERS = {
@@ -138,7 +138,7 @@ class Faults:
         with suppress(asyncio.CancelledError):
             await self._rig.opcua
         self._rig.start_opcua()
-        await eventually(lambda: listening(self._rig.opcua_port), "the OPC UA server")
+        await self._answering("opcua")  # Cancelled half-started, it would keep its port.
 
     async def stall(self, pump):
         """From within the time-out to several times it. The requests that queue up are then all answered, late."""
