@@ -4,6 +4,7 @@ It mounts that file system itself, so it is run under `PRIVATE_MOUNTS`.
 """
 
 import asyncio
+import itertools
 import subprocess
 import sys
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
@@ -24,13 +25,14 @@ _PUMPS = ("calm", "other")
 
 
 @asynccontextmanager
-async def kept_full(folder):
-    """Whatever room the agent gives up is taken too, as by a runaway log."""
+async def kept_full(folder, *, inodes=False):
+    """Whatever room the agent gives up is taken too, as by a runaway log, or by endless empty files."""
+    names = (folder / f"filler{number}" for number in itertools.count())
 
     def fill():
         with suppress(OSError), (folder / "filler").open("ab", buffering=0) as file:
             while True:
-                file.write(bytes(4096))
+                next(names).touch() if inodes else file.write(bytes(4096))
 
     async def keep_filling():
         while True:
@@ -43,7 +45,8 @@ async def kept_full(folder):
         yield
     finally:
         task.cancel()
-        (folder / "filler").unlink()
+        for filler in folder.glob("filler*"):
+            filler.unlink()
 
 
 class Trial:
@@ -84,13 +87,13 @@ class Trial:
             await agent.stored_past(now())
         await self.stop()
 
-    async def started_on_a_full_disk(self, *, damaged):
+    async def started_on_a_full_disk(self, *, damaged=False, inodes=False):
         agent, since = self.agent, len(self.agent.log)
         (agent.state / "reserve").unlink(missing_ok=True)
         if damaged:
             with (agent.state / FILE_NAME).open("r+b") as file:
                 file.write(bytes(512))
-        async with kept_full(agent.state):
+        async with kept_full(agent.state, inodes=inodes):
             agent.start()
             await asyncio.gather(*map(self.notice, ("disk_full", "recording", "other")))
             await agent.logs("Polling and alerts start without it", since)
@@ -124,7 +127,8 @@ async def main(folder):
     async with AsyncExitStack() as stack:
         await (trial := Trial()).set_up(stack, folder)
         await trial.filled_while_running()
-        await trial.started_on_a_full_disk(damaged=False)
+        await trial.started_on_a_full_disk()
+        await trial.started_on_a_full_disk(inodes=True)
         await trial.started_on_a_full_disk(damaged=True)
         trial.audit()
 
@@ -132,5 +136,5 @@ async def main(folder):
 if __name__ == "__main__":
     state = Path(sys.argv[1]) / "state"
     state.mkdir()
-    subprocess.run(["mount", "-t", "tmpfs", "-o", "size=24m", "tmpfs", state], check=True)
+    subprocess.run(["mount", "-t", "tmpfs", "-o", "size=24m,nr_inodes=100", "tmpfs", state], check=True)
     asyncio.run(main(state.parent))

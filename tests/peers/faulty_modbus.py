@@ -88,8 +88,11 @@ class FaultyModbus:
     async def start(self):
         self._server = await asyncio.start_server(self._serve, "127.0.0.1", self.port)
 
-    async def stop(self):
+    def stop_listening(self):
         self._server.close()
+
+    async def stop(self):
+        self.stop_listening()
         await self.drop_connections()
 
     async def drop_connections(self):

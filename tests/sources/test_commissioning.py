@@ -149,6 +149,17 @@ async def test_probe_shows_what_would_make_a_value_plausible(tmp_path):
     assert re.search(r'order = "CDAB" +0xC000 0x4528 +2700 m3/h +plausible', text)
 
 
+async def test_probe_takes_no_late_reply_for_another_signal(tmp_path):
+    places = {"flow": 10, "differential_pressure": 200, "speed": 400}
+    async with FaultyModbus(rtu=True) as server:
+        server.inject("held", address=200)
+        signals = {name: f'address = {at}, type = "uint16"' for name, at in places.items()}
+        config = write_config(tmp_path, live_config(server.url, signals))
+        report = json.loads((await asyncio.to_thread(slurrywatch, "probe", config, "--json")).stdout)
+    assert server.applied == {"held": 1}
+    assert all(report["pumps"]["A"]["signals"][name]["value"] in (None, 1000 + at) for name, at in places.items())
+
+
 @pytest.mark.parametrize("rtu", [False, True])
 async def test_probe_reads_a_device_that_ignores_requests_of_any_other_length(tmp_path, rtu):
     async with FaultyModbus(lambda request: [985] if request.count == 1 else None, rtu=rtu) as server:

@@ -60,7 +60,7 @@ def test_no_block_gets_the_reply_to_another_request(counts, fates, refuses_marke
     line = Line(fates, counts, refuses_markers)
     if left_over:
         line.on_the_way.append([0] * counts[0])
-    device = Device(blocks, line, timeout=3600, taking_over=True)
+    device = Device(blocks, line, timeout=3600)
 
     async def visits():
         for _ in range(len(fates) + 2):

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from slurrywatch.condition.signals import Quality
-from slurrywatch.sources.modbus import device
+from slurrywatch.sources.modbus import dialogue
 from tests.peers.faulty_modbus import REPLY_FAULTS, FaultyModbus, addressed
 from tests.peers.libmodbus import socat
 from tests.sources.points import endpoint_for, good, poll_until, polling
@@ -105,6 +105,22 @@ async def test_without_transaction_ids_a_dropped_request_is_not_simply_sent_agai
     assert [request.count for request in server.requests if request.unit == 1][:2] == [1, 2]
 
 
+async def test_a_request_that_was_heard_stays_owed_when_its_repeat_finds_no_connection(tmp_path):
+    def restart(request):
+        gateway.registers = addressed
+        gateway.stop_listening()
+        raise ConnectionResetError
+
+    async with FaultyModbus() as gateway, polling(endpoint_for(tmp_path, gateway.url, SIGNALS, HASTY)) as poll:
+        await poll_until(poll, EXPECTED)
+        gateway.registers = restart
+        await poll()
+        gateway.requests.clear()
+        await gateway.start()
+        await poll_until(poll, EXPECTED)
+    assert next(request.count for request in gateway.requests if request.unit == 1) == 2
+
+
 async def test_a_run_of_bad_replies_gives_no_wrong_value(tmp_path, server):
     faults = random.Random(7).choices([*REPLY_FAULTS, "late", "held", "held"], k=12)
     async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
@@ -152,7 +168,7 @@ async def test_a_device_that_takes_only_whole_values_is_sent_a_marker_that_it_ta
 
 
 async def test_a_device_that_stops_answering_markers_is_not_waited_for_for_ever(tmp_path, monkeypatch):
-    monkeypatch.setattr(device, "_LONG_PATIENCE", 0.5)
+    monkeypatch.setattr(dialogue, "_LONG_PATIENCE", 0.5)
     async with FaultyModbus() as server, polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
         await poll_until(poll, EXPECTED)
         server.registers = lambda request: addressed(request) if request.count == 1 else None

@@ -1,8 +1,10 @@
+import errno
 import random
 import shutil
 import sqlite3
 from contextlib import closing
 from types import SimpleNamespace
+from unittest.mock import Mock
 
 import pytest
 
@@ -141,6 +143,20 @@ def test_a_salvage_waits_for_room_rather_than_leave_records_behind(copy, monkeyp
         prepare_store(config)
     assert "Polling and alerts start without it" in caplog.text
     assert salvaged(config)[0] == before
+
+
+@pytest.mark.parametrize("code", [errno.EDQUOT, errno.EFBIG])
+def test_a_quota_or_a_size_limit_puts_a_salvage_off(copy, monkeypatch, code):
+    config, path, before = copy
+    overwrite(path, 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(shutil, "copyfile", Mock(side_effect=OSError(code, "no room")))
+        prepare_store(config)
+    assert salvage.unfinished(path.parent)
+    (path.parent / SALVAGE_FOLDER / "scratch").mkdir()
+    (path.parent / SALVAGE_FOLDER / "scratch" / FILE_NAME).write_bytes(b"left by a kill")
+    assert salvaged(config)[0] == before
+    assert not list(path.parent.glob("*/scratch"))
 
 
 def test_a_backup_restores_and_overwrites_nothing(copy, tmp_path):

@@ -15,7 +15,6 @@ from slurrywatch.cli.terminal import console, figure, table
 from slurrywatch.condition.results import Json
 from slurrywatch.condition.signals import Quality
 from slurrywatch.config.root import Config
-from slurrywatch.config.sources import OPC_UA
 from slurrywatch.sources.base import Point, Readings
 from slurrywatch.sources.endpoints import Endpoint, endpoints
 from slurrywatch.sources.modbus.blocks import device_of
@@ -23,7 +22,6 @@ from slurrywatch.store.frames import Frame
 from slurrywatch.store.status import pump_now
 
 _BETWEEN_CONNECTIONS = 0.2  # Seconds for a gateway to free its only connection.
-_MAY_BE_THE_MARKER = (Quality.OFFLINE, Quality.TIMEOUT, Quality.INVALID)
 
 
 async def poll_plant(config: Config) -> tuple[Json, bool]:
@@ -45,19 +43,7 @@ async def poll_plant(config: Config) -> tuple[Json, bool]:
 
 
 async def _read(endpoint: Endpoint) -> tuple[Readings, list[str]]:
-    """A Modbus device may ignore the marker that a first poll opens with. The agent outwaits that; here the second
-    poll goes without, as the first has given old replies their time.
-    """
-    first = await _poll(endpoint, taking_over=True)
-    if endpoint.settings.scheme == OPC_UA or not np.isin(first[0].qualities, _MAY_BE_THE_MARKER).any():
-        return first
-    await asyncio.sleep(_BETWEEN_CONNECTIONS)
-    second = await _poll(endpoint, taking_over=False)
-    return min(first, second, key=lambda poll: len(poll[0].details))
-
-
-async def _poll(endpoint: Endpoint, *, taking_over: bool) -> tuple[Readings, list[str]]:
-    source, count = endpoint.open(taking_over=taking_over), len(endpoint.points)
+    source, count = endpoint.open(once=True), len(endpoint.points)
     try:
         return (await poll_once(source, count))[0], [source.raw(position) for position in range(count)]
     finally:

@@ -18,8 +18,8 @@ class Endpoint:
     settings: SourceConfig
     points: list[Point]
 
-    def open(self, *, taking_over: bool = True) -> Source:
-        """`taking_over` allows for Modbus replies that are still owed to whoever polled before."""
+    def open(self, *, once: bool = False) -> Source:
+        """`once` is for a source that will be read a single time."""
         # Each protocol library costs memory and start-up time, so it loads only if it is used.
         if self.settings.scheme == OPC_UA:
             from slurrywatch.sources.opcua.source import OpcUaSource
@@ -27,7 +27,7 @@ class Endpoint:
             return OpcUaSource(self.settings, self.points)
         from slurrywatch.sources.modbus.source import ModbusSource
 
-        return ModbusSource(self.settings, self.points, taking_over=taking_over)
+        return ModbusSource(self.settings, self.points, once=once)
 
 
 def endpoints(config: Config) -> list[Endpoint]:

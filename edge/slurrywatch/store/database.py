@@ -1,5 +1,6 @@
 """Opens the store, and brings its schema up to date."""
 
+import os
 import shutil
 import sqlite3
 from collections.abc import Iterator
@@ -17,7 +18,14 @@ SALVAGE_FOLDER = "salvaging"  # Holds a damaged store until all that can be read
 _BUSY_SECONDS = 30.0
 _LOG_KEPT_BYTES = 8_000_000
 _NEEDED_TO_OPEN = 1_000_000
-_UNAVAILABLE = (sqlite3.SQLITE_BUSY, sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY)
+_FILES_TO_OPEN = 3
+_UNAVAILABLE = (
+    sqlite3.SQLITE_BUSY,
+    sqlite3.SQLITE_CANTOPEN,
+    sqlite3.SQLITE_FULL,
+    sqlite3.SQLITE_IOERR,
+    sqlite3.SQLITE_READONLY,
+)
 
 
 class DamagedStoreError(RunError):
@@ -49,9 +57,16 @@ def open_store(state_dir: Path, *, salvaging: bool = False) -> Database:
         if is_damage(error):
             raise DamagedStoreError(f"The store {path} is damaged ({error}). `slurrywatch run` salvages it.") from None
         kind = UnavailableStoreError if is_unavailable(error) else RunError
-        full = shutil.disk_usage(state_dir).free < _NEEDED_TO_OPEN  # SQLite calls that an I/O error here.
-        raise kind(f"Cannot open the store {path}: {'the disk is full' if full else error}") from None
+        raise kind(f"Cannot open the store {path}: {lack_of_room(state_dir) or error}") from None
     return db
+
+
+def lack_of_room(folder: Path) -> str | None:
+    """SQLite reports either as an I/O error, or as a file that will not open."""
+    disk = os.statvfs(folder)
+    if disk.f_files and disk.f_favail < _FILES_TO_OPEN:
+        return "the disk is full: it has no inodes left"
+    return "the disk is full" if shutil.disk_usage(folder).free < _NEEDED_TO_OPEN else None
 
 
 def refuse_half_salvaged(state_dir: Path) -> None:

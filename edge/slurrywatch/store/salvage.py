@@ -3,7 +3,6 @@
 import errno
 import shutil
 import sqlite3
-import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from datetime import UTC, date, datetime, tzinfo
@@ -18,6 +17,8 @@ from slurrywatch.store.database import (
     DamagedStoreError,
     Database,
     connect_existing,
+    is_damage,
+    is_unavailable,
     open_store,
     pragma,
     sync_commits,
@@ -29,6 +30,7 @@ INCIDENT = "store_salvaged"
 
 _BULKY = ("minutes", "outbox", "frames")  # Copied last, in this order, in case the disk runs out.
 _ROWS_AT_ONCE = 500
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _CHANNELS = "(SELECT json_array_length(channels) FROM layouts WHERE id = layout)"
 _TIDYING = (
     *(f"DELETE FROM {table} WHERE length(readings) IS NOT 8 * {_CHANNELS}" for table in ("minutes", "frames")),
@@ -58,7 +60,7 @@ def salvage(state_dir: Path, zone: tzinfo, now: int) -> str:
     kept = _unused_name(state_dir, now)
     with closing(open_store(state_dir, salvaging=True)) as db:
         sync_commits(db, False)
-        with _opened(folder / FILE_NAME) as damaged:
+        with _opened(folder / FILE_NAME, space.used_bytes(db)) as damaged:
             incomplete = _copy_tables(db, Rescue(damaged))
         sync_commits(db, True)
         with transaction(db):
@@ -80,20 +82,36 @@ def _unused_name(state_dir: Path, now: int) -> Path:
 
 
 @contextmanager
-def _opened(path: Path) -> Iterator[Database]:
-    """The file itself or, if its first page is gone, a copy with the first page of an empty store."""
-    with tempfile.TemporaryDirectory(dir=path.parent) as scratch:
-        try:
-            db = _connect_leniently(path)
-        except sqlite3.DatabaseError:
-            try:
-                db = _connect_leniently(_with_new_first_page(path, Path(scratch)))
-            except (sqlite3.DatabaseError, OSError) as error:
-                if isinstance(error, OSError) and error.errno == errno.ENOSPC:
-                    raise
-                db = sqlite3.connect(":memory:")
-        with closing(db):
+def _opened(path: Path, copied: int) -> Iterator[Database]:
+    """The file itself or, if its first page is gone, a copy with the first page of an empty store.
+
+    `copied` is the size of the new store so far.
+    """
+    scratch = path.with_name("scratch")
+    shutil.rmtree(scratch, ignore_errors=True)  # An interrupted salvage leaves one.
+    try:
+        with closing(_connect_somehow(path, scratch, copied)) as db:
             yield db
+    finally:
+        shutil.rmtree(scratch, ignore_errors=True)
+
+
+def _connect_somehow(path: Path, scratch: Path, copied: int) -> Database:
+    """An empty database if the file is past reading, but never for lack of room."""
+    with suppress(sqlite3.DatabaseError):
+        return _connect_leniently(path)
+    try:
+        # Checked first, or each retry would write the mended copy in vain.
+        if shutil.disk_usage(path.parent).free + copied < 2 * path.stat().st_size:
+            raise OSError(errno.ENOSPC, "the disk needs twice the store's size free")
+        return _connect_leniently(_with_new_first_page(path, scratch))
+    except OSError as error:
+        if error.errno in _NO_ROOM:
+            raise
+    except sqlite3.DatabaseError as error:
+        if is_unavailable(error) and not is_damage(error):
+            raise
+    return sqlite3.connect(":memory:")
 
 
 def _connect_leniently(path: Path) -> Database:
@@ -109,8 +127,6 @@ def _connect_leniently(path: Path) -> Database:
 
 def _with_new_first_page(path: Path, scratch: Path) -> Path:
     """Every store of one version starts its tables on the same pages."""
-    if shutil.disk_usage(scratch).free < 2 * path.stat().st_size:  # Or each retry would write this copy in vain.
-        raise OSError(errno.ENOSPC, "the disk needs twice the store's size free")
     with closing(open_store(scratch)) as empty:
         size = pragma(empty, "page_size")
     page = bytearray((scratch / FILE_NAME).read_bytes()[:size])

@@ -7,7 +7,7 @@ import sqlite3
 from contextlib import suppress
 from pathlib import Path
 
-from slurrywatch.store.database import FILE_NAME, Database, folder_of, pragma, transaction
+from slurrywatch.store.database import FILE_NAME, Database, folder_of, lack_of_room, pragma, transaction
 
 _RESERVE = 8_000_000
 _BALLAST = "reserve"
@@ -37,7 +37,7 @@ def free_bytes(db: Database) -> int:
 def disk_reserves(folder: Path) -> float:
     """The disk's free space as a multiple of the reserve, for when the store will not open."""
     disk = shutil.disk_usage(folder)
-    return disk.free / _reserve(disk.total)
+    return 0.0 if lack_of_room(folder) else disk.free / _reserve(disk.total)
 
 
 def reserves_left(db: Database, *, reusing: bool = True) -> float:

@@ -1,10 +1,10 @@
 """One unit on a connection: its requests, and what it has shown that it can answer."""
 
-import contextlib
 import time
 
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.modbus.blocks import Block
+from slurrywatch.sources.modbus.dialogue import Dialogue
 from slurrywatch.sources.modbus.faults import (
     BusyError,
     IllegalRequestError,
@@ -13,44 +13,32 @@ from slurrywatch.sources.modbus.faults import (
     RequestError,
     WrongReplyError,
 )
-from slurrywatch.sources.modbus.link import Link, NotConnectedError
-from slurrywatch.sources.modbus.markers import Markers, marker_length
-from slurrywatch.sources.modbus.owed import Owed
+from slurrywatch.sources.modbus.link import Link
 from slurrywatch.sources.retry import Retry
 
 _STRIKES = 3  # Failures of one request, while the device answers, that are no longer chance.
-_SHORTEST_DRAIN = 0.1
-_LONG_PATIENCE = 600.0  # Seconds; not for ever, as the device may have been replaced by one that ignores markers.
-_SHORT_PATIENCE = 5  # Time-outs; by default, a device that ignores markers is back before it counts as offline.
 _KEEP_SPLITS = 86400.0
 
 
 class Device:
-    """After a request goes wrong, its reply may still be on the way. Without transaction ids, or behind a gateway,
-    it would pass for the next one. So a block is never asked for while a reply of its length is owed. The device is
-    first sent markers: reads of another length, whose answers show that the older reply is in, or lost.
-    """
-
-    def __init__(self, blocks: list[Block], link: Link, timeout: float, *, taking_over: bool) -> None:
+    def __init__(self, blocks: list[Block], link: Link, timeout: float, *, once: bool = False) -> None:
         self.id, self.blocks = blocks[0].device_id, list(blocks)
         self.silent = False
         self.fault: RequestError | None = None  # What cut its last visit short.
         self.retry = Retry(first=1, longest=10)
         self.quiet_until = self.visited_at = 0.0
         self.failed_after = 0.0  # Seconds into its last visit that went wrong.
-        self.reply_seconds: float | None = None
-        self._planned, self._link, self._timeout = blocks, link, timeout
-        self._merge_at, self._answered = 0.0, False
-        self._owed, self._markers = Owed(), Markers()
-        if taking_over:  # Any of these may be owed to an agent that has just ended.
-            for count in [*sorted({block.count for block in blocks}), marker_length(blocks)]:
-                self._owed.sent(count)
+        self._planned, self._link, self._timeout, self._once = blocks, link, timeout, once
+        self._merge_at, self._dialogue = 0.0, Dialogue(blocks, link, timeout)
+
+    @property
+    def reply_seconds(self) -> float | None:
+        return self._dialogue.reply_seconds
 
     async def visit(self, first_wait: float, *, ask_all: bool) -> None:
         """Reads the blocks that are due. Once the device has answered, it gets the whole time-out."""
-        self._answered, self.visited_at = False, time.monotonic()
-        if self._owed:
-            self._give_up_old()
+        self.visited_at, dialogue = time.monotonic(), self._dialogue
+        dialogue.begin_visit(self.blocks, first_wait)
         if self._merge_at and self.visited_at >= self._merge_at:
             self._merge()
         queue = []
@@ -60,69 +48,32 @@ class Device:
                 queue.append(block)
         queue.sort(key=lambda block: -block.strikes)  # Popped from the end: a troubled block cannot starve the rest.
         try:
+            if self._once:
+                self._once = False
+                await dialogue.open_briskly(self.blocks)
             while queue:
-                if self._owed:
-                    await self._clear_doubt(queue[-1], first_wait)
-                await self._read(queue.pop(), queue, first_wait)
+                if await dialogue.clear_for(block := queue.pop(), self.blocks):
+                    await self._read(block, queue)
+            await dialogue.try_marker_if_due(self.blocks)
             self.fault = None
         except (NoReplyError, WrongReplyError) as error:
             self.fault, self.failed_after = error.with_traceback(None), time.monotonic() - self.visited_at
             self.quiet_until = time.monotonic() + self._timeout * self._link.rtu
-        self.silent = self.fault is not None and not self._answered
+        self.silent = self.fault is not None and not dialogue.answered
         if self.silent:
             self.retry.postpone()
         else:
             self.retry.reset()
 
-    def _give_up_old(self) -> None:
-        """Waiting costs nothing if the device answers markers: it is read again as soon as it is back."""
-        if self._owed.give_up(_LONG_PATIENCE if self._markers.proven else _SHORT_PATIENCE * self._timeout):
-            self._markers.proven = None
-
-    async def _ask(self, block: Block, first_wait: float) -> list[int]:
-        self._owed.sent(block.count)
+    async def _read(self, block: Block, queue: list[Block]) -> None:
         try:
-            words = await self._link.read(block, self._timeout if self._answered else first_wait)
-        except NotConnectedError:
-            self._owed.unheard()
-            raise
-        except RefusedError:
-            self._answered = True
-            self._owed.refused()
-            raise
-        except (RequestError, SourceError) as error:
-            self._answered |= isinstance(error, WrongReplyError)
-            self._owed.failed()
-            raise
-        self._answered, self.reply_seconds = True, self._link.reply_seconds
-        self._owed.answered()
-        return words
-
-    async def _clear_doubt(self, block: Block, wait: float) -> None:
-        usual = self.reply_seconds or 0.0
-        while block.count in self._owed:
-            await self._send_marker(wait)
-        if self._owed and self._answered:  # The last answer may have been an older one, with the right one behind it.
-            self._link.drain(min(self._timeout, 2 * max(usual, self._link.reply_seconds) + _SHORTEST_DRAIN))
-
-    async def _send_marker(self, wait: float) -> None:
-        """A sound block of a length that is not owed serves best."""
-        sound = next((block for block in self.blocks if not block.strikes and block.count not in self._owed), None)
-        marker = sound or self._markers.choose(self.blocks)
-        with contextlib.suppress(RefusedError):  # A refusal is an answer too.
-            await self._ask(marker, wait)
-        if not sound:
-            self._markers.proven = marker
-
-    async def _read(self, block: Block, queue: list[Block], first_wait: float) -> None:
-        try:
-            block.words = await self._ask(block, first_wait)
+            block.words = await self._dialogue.ask(block)
         except BusyError as error:
             block.fault = error.with_traceback(None)
         except RefusedError as error:
             queue += self._strike(block, error)
         except (NoReplyError, WrongReplyError, SourceError) as error:
-            if self._answered and isinstance(error, RequestError):
+            if self._dialogue.answered and isinstance(error, RequestError):
                 self._strike(block, error)
             else:
                 block.strikes += 1  # The others go first next time.

@@ -57,7 +57,10 @@ class Link:
             # Devices close idle connections. Without transaction ids, asking twice could bring a stray reply.
             if self.rtu or self._without_ids or not self._proven:
                 raise
-            reply = await self._exchange(block, wait)
+            try:
+                reply = await self._exchange(block, wait)
+            except NotConnectedError as error:
+                raise SourceError(str(error)) from None  # The device may have heard the first.
         ours = reply.dev_id == block.device_id and reply.function_code & 0x7F == _FUNCTION_CODES[block.table]
         if ours and reply.isError():
             raise exception_reply(reply.exception_code)

@@ -47,6 +47,9 @@ class Owed:
         for request in self._requests[:-1]:
             request.later_failures += 1
 
+    def keep_only(self, count: int) -> None:
+        self._requests = [request for request in self._requests if request.count == count]
+
     def give_up(self, seconds: float) -> bool:
         """On requests of that age, if later ones have failed too. False if there are none."""
         cutoff, before = time.monotonic() - seconds, len(self._requests)

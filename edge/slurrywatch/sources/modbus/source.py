@@ -20,12 +20,10 @@ _LINE_SEEMS_DEAD = 3  # Devices falling silent in a row; the rest are then not w
 
 
 class ModbusSource:
-    def __init__(self, settings: SourceConfig, points: list[Point], *, taking_over: bool) -> None:
+    def __init__(self, settings: SourceConfig, points: list[Point], *, once: bool) -> None:
         self._settings, self._points, self._link = settings, points, Link(settings)
         by_device = groupby(plan_blocks(points), key=lambda block: block.device_id)
-        self._devices = [
-            Device(list(blocks), self._link, settings.timeout, taking_over=taking_over) for _, blocks in by_device
-        ]
+        self._devices = [Device(list(blocks), self._link, settings.timeout, once=once) for _, blocks in by_device]
         self._screen = Screen([point.entry for point in points])
         self._blocks: list[Block] = []
         self._decoder = Decoder([])
