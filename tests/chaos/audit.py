@@ -40,7 +40,7 @@ def stored_minutes(db):
     return found
 
 
-def audit(frames, points, minutes, served, kills):
+def audit(frames, points, minutes, served, stops, kills):
     """`points` are InfluxDB's. Only the calm server's values must all be stored: the others' replies were spoiled."""
     found, stored = Audit(), defaultdict(list)
     for frame in frames:
@@ -55,7 +55,7 @@ def audit(frames, points, minutes, served, kills):
         _check_values(found, channel, stored[channel], served[channel])
         _check_minutes(found, channel, stored[channel], minutes[channel], frames[-1].time // MINUTE * MINUTE)
     gaps = {frame.time for frame in frames} - {time for time, _ in stored["calm", "flow"]}
-    _check_losses(found, {value for _, value in stored["calm", "flow"]}, served["calm", "flow"], kills, gaps)
+    _check_losses(found, {value for _, value in stored["calm", "flow"]}, served["calm", "flow"], stops, kills, gaps)
     _check_points(found, frames, points, stored)
     return found
 
@@ -95,10 +95,11 @@ def _check_minutes(found, channel, stored, means, unfinished):
     found.problems += [f"missing mean: {channel} at {t}" for t in by_minute if t < unfinished and t not in means]
 
 
-def _check_losses(found, stored, served, kills, gaps):
+def _check_losses(found, stored, served, stops, kills, gaps):
+    """A run of losses ends with the agent: nothing is served until it is started again."""
     run_start = None
     for value, time in served.items():
-        if value in stored or any(run_start and run_start <= kill + 100 < time for kill in kills):
+        if value in stored or any(run_start and run_start <= stop + 100 < time for stop in stops):
             run_start = None
         if value not in stored:
             run_start = run_start or time

@@ -39,7 +39,7 @@ def alert_ids(db):
 class Faults:
     def __init__(self, rig, random):
         self._rig, self._agent, self._random = rig, rig.agent, random
-        self.kills, self.logged_work, self.alerts_seen = [], [], set()
+        self.stops, self.kills, self.logged_work, self.alerts_seen = [], [], [], set()
 
     def field(self):
         """By name, as are the next two."""
@@ -195,6 +195,7 @@ class Faults:
         if how == "kill":
             self.kills.append(now())
         status = await asyncio.to_thread(self._agent.stop, how)
+        self.stops.append(now())
         assert how == "kill" or status == 0
 
     async def _start(self):

@@ -96,7 +96,7 @@ async def chaos(folder, seed, field, influx, box):
             (folder / "agent.log").write_text("".join(rig.agent.log))
         stored = rig.agent.read(lambda db: list(frames.after(db, 0)))
         points = rig.influxd.query(f"SELECT state, flow_m3_h FROM pump_sample WHERE time < {2**42}ms GROUP BY pump")
-        evidence = (stored, points, rig.agent.read(stored_minutes), rig.ledger.served, faults[2].kills)
+        evidence = (stored, points, rig.agent.read(stored_minutes), rig.ledger.served, faults[2].stops, faults[2].kills)
         found = audit(*evidence)
         if [entry.work for entry in rig.agent.read(work.entries)] != faults[2].logged_work:
             found.problems.append("missing: an entry of the maintenance log")

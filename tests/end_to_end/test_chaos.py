@@ -23,7 +23,7 @@ async def test_no_value_is_wrong_doubled_or_missing(tmp_path):
     assert (outcome.audit.problems, outcome.applied.total()) == ([], 42)
 
     # The audit itself must notice each kind of harm.
-    frames, points, minutes, served, kills = outcome.evidence
+    frames, points, minutes, *record = outcome.evidence
     middle = next(n for n in range(len(frames) // 2, len(frames)) if not frames[n].qualities[:3].any())
     before, frame, after = frames[:middle], frames[middle], frames[middle + 1 :]
     for kind, harmed in {
@@ -34,4 +34,4 @@ async def test_no_value_is_wrong_doubled_or_missing(tmp_path):
         "wrong mean": (frames, points, minutes | {("calm", "flow"): {frame.time // MINUTE * MINUTE: 1.0}}),
         "missing mean": ([replace(frame, time=frames[0].time - MINUTE), *frames], points, minutes),
     }.items():
-        assert any(problem.startswith(kind) for problem in audit(*harmed, served, kills).problems), kind
+        assert any(problem.startswith(kind) for problem in audit(*harmed, *record).problems), kind

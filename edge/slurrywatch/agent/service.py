@@ -53,18 +53,19 @@ async def run_agent(
         sinks = [stack.enter_context(closing(sink)) for sink in _influx_sinks(config) + notification_sinks(config)]
         deliveries = [Delivery(sink, worker(sink.channel, sink.channel != points.CHANNEL), status) for sink in sinks]
         recorder, digester = Recorder(unsynced("recorder"), status, tick), unsynced("digest")
+        analyst, reporter = unsynced("analysis"), unsynced("reporter")
         sampler = Sampler(config, connections, status, recorder.add, pace)
         address = await stack.enter_async_context(serving(config, status, partial(_give_way, pace)))
         jobs: dict[str, Job] = {
             "Sampling": sampler.run,
             "Recording": recorder.run,
             "Digesting": partial(keep_digesting, config, digester, recorder, tick, status.faults, pace),
-            "Analysis": partial(keep_analysed, config, unsynced("analysis"), status.faults, pace),
+            "Analysis": partial(keep_analysed, config, analyst, status.faults, pace),
             **Keeper(config, unsynced, tick, status.faults, pace).jobs,
             **{f"Polling {poller.health.name}": poller.run for poller in sampler.pollers},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},
             **alert_jobs(config, status, worker),
-            **Reporter(config, unsynced("reporter"), status, pace).jobs,
+            **Reporter(config, reporter, status, pace).jobs,
             "Telling systemd": partial(keep_systemd_told, status),
         }
         log.info("Monitoring %d pump(s). The local page is at %s", len(config.monitored), address)
@@ -79,6 +80,7 @@ async def run_agent(
                 await digester.call(digest, config, tick, final=True)
         if recorder.unstored:
             log.warning("%d poll(s) could not be stored and are lost.", recorder.unstored)
+        await asyncio.gather(analyst.idle(), reporter.idle())  # They may be about to queue points.
         await asyncio.gather(*(delivery.flush(_FLUSH_SECONDS) for delivery in deliveries))
 
 

@@ -55,6 +55,10 @@ class StoreWorker:
             with suppress(sqlite3.ProgrammingError):  # It has just been closed.
                 db.interrupt()
 
+    async def idle(self) -> None:
+        """Waits for the call in progress, which goes on even if its caller was cancelled."""
+        await asyncio.wrap_future(self._thread.submit(lambda: None))
+
     async def close(self) -> None:
         """Waits for the call in progress."""
         _open_workers.discard(self)
