@@ -6,13 +6,14 @@ from contextlib import closing, contextmanager
 
 from slurrywatch.config.root import Config
 from slurrywatch.errors import RunError, UserError
-from slurrywatch.store.database import FILE_NAME, SALVAGE_FOLDER, Database, open_store
+from slurrywatch.store.database import FILE_NAME, Database, open_store, refuse_half_salvaged
 
 
 @contextmanager
 def using_store(config: Config, *, create: bool = False) -> Iterator[Database]:
     folder = config.site.state_dir
-    if not (create or (folder / FILE_NAME).exists() or (folder / SALVAGE_FOLDER).exists()):
+    refuse_half_salvaged(folder)  # First, as a salvage may not have made the new file yet.
+    if not (create or (folder / FILE_NAME).exists()):
         raise UserError(f"There is no store in {folder} yet. `slurrywatch run` or `slurrywatch import` makes it.")
     try:
         with closing(open_store(folder)) as db:
