@@ -2,6 +2,7 @@
 
 import asyncio
 import inspect
+import os
 import random
 import socket
 import subprocess
@@ -11,16 +12,26 @@ from contextlib import contextmanager
 PATIENCE = 90  # Seconds; only a hang gets near it.
 
 
+def _own_ports():
+    """Below the range that outgoing connections use. Each pytest worker has its own, and gives each out once."""
+    worker = int(os.environ.get("PYTEST_XDIST_WORKER", "gw0").removeprefix("gw"))
+    ports = range(12000 + worker, 32000, int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", "1")))
+    return iter(random.SystemRandom().sample(ports, len(ports)))
+
+
+_PORTS = _own_ports()
+
+
 def free_port():
-    """Below the range that outgoing connections use, so that it stays free while a server restarts."""
-    while True:
-        port = random.SystemRandom().randrange(12000, 32000)
+    """One that stays free while its server starts or restarts."""
+    for port in _PORTS:
         with socket.socket() as probe:
             try:
                 probe.bind(("127.0.0.1", port))
             except OSError:
                 continue
             return port
+    raise AssertionError("ran out of ports")
 
 
 def wait_for(condition, what):

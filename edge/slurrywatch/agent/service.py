@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import socket
 from collections.abc import Callable
 from contextlib import AsyncExitStack, closing, suppress
 from functools import partial
@@ -34,7 +35,11 @@ _FLUSH_SECONDS = 4.0
 
 
 async def run_agent(
-    config: Config, stop: asyncio.Event, status: AgentStatus | None = None, on_start: Callable[[], None] | None = None
+    config: Config,
+    stop: asyncio.Event,
+    status: AgentStatus | None = None,
+    on_start: Callable[[], None] | None = None,
+    listener: socket.socket | None = None,
 ) -> None:
     """Runs until `stop` is set. Only a bad config, a taken port, another agent or an unusable store ends it sooner."""
     status, connections = status or AgentStatus(), endpoints(config)
@@ -55,7 +60,7 @@ async def run_agent(
         recorder, digester = Recorder(unsynced("recorder"), status, tick), unsynced("digest")
         analyst, reporter = unsynced("analysis"), unsynced("reporter")
         sampler = Sampler(config, connections, status, recorder.add, pace)
-        address = await stack.enter_async_context(serving(config, status, partial(_give_way, pace)))
+        address = await stack.enter_async_context(serving(config, status, partial(_give_way, pace), listener))
         jobs: dict[str, Job] = {
             "Sampling": sampler.run,
             "Recording": recorder.run,

@@ -33,28 +33,28 @@ async def run_demo(folder: Path, seconds: float | None) -> None:
     plant = demo_plant(end=time.time())
     history, config_file = folder / "history.csv", folder / "plant.toml"
     write_history(history, plant, DEMO_DAYS, _HISTORY_STEP)
-    async with serving_plant(plant) as ports:
-        config_file.write_text(demo_config(plant, ports) + f'\n[web]\nlisten = "{_free_address()}"\n', "utf-8")
-        config = load_config(config_file)
-        print("Importing that history ...", file=sys.stderr)
-        await asyncio.to_thread(import_files, config, [history])
-        print(
-            f"Config: {config_file}\nLocal page: http://{config.web.listen}/\nPress Ctrl-C to stop.",
-            flush=True,
-        )
-        stop_after(stop, seconds)
-        await asyncio.gather(run_agent(config, stop), _show_status(config, stop))
+    with _page_listener() as listener:
+        host, port = listener.getsockname()
+        async with serving_plant(plant) as ports:
+            config_file.write_text(demo_config(plant, ports) + f'\n[web]\nlisten = "{host}:{port}"\n', "utf-8")
+            config = load_config(config_file)
+            print("Importing that history ...", file=sys.stderr)
+            await asyncio.to_thread(import_files, config, [history])
+            print(
+                f"Config: {config_file}\nLocal page: http://{config.web.listen}/\nPress Ctrl-C to stop.",
+                flush=True,
+            )
+            stop_after(stop, seconds)
+            await asyncio.gather(run_agent(config, stop, listener=listener), _show_status(config, stop))
 
 
-def _free_address() -> str:
-    """The usual port, or any other if an agent has it already."""
+def _page_listener() -> socket.socket:
+    """On the usual port, or any other if that is taken. It stays open, or the port could go during the import."""
     usual = WebConfig()
     try:
-        listener = socket.create_server((usual.host, usual.port))
+        return socket.create_server((usual.host, usual.port))
     except OSError:
-        listener = socket.create_server((usual.host, 0))
-    with listener:
-        return f"{usual.host}:{listener.getsockname()[1]}"
+        return socket.create_server((usual.host, 0))
 
 
 async def _show_status(config: Config, stop: asyncio.Event) -> None:

@@ -1,6 +1,7 @@
 """The agent's HTTP port."""
 
 import logging
+import socket
 import sqlite3
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
@@ -30,8 +31,10 @@ _HEADERS = {
 
 
 @asynccontextmanager
-async def serving(config: Config, status: AgentStatus, pause: Callable[[], None] = lambda: None) -> AsyncIterator[str]:
-    """Gives the page's address. Its threads call `pause` between steps."""
+async def serving(
+    config: Config, status: AgentStatus, pause: Callable[[], None] = lambda: None, listener: socket.socket | None = None
+) -> AsyncIterator[str]:
+    """Gives the page's address. Its threads call `pause` between steps. `listener` already holds `web.listen`."""
     routes, host = Routes(config, status, pause), config.web.host
     app = web.Application(middlewares=[_guarded(Guard(config.web))], client_max_size=_LARGEST_REQUEST)
     app.add_routes(routes.table())
@@ -41,7 +44,7 @@ async def serving(config: Config, status: AgentStatus, pause: Callable[[], None]
     await runner.setup()
     try:
         try:
-            await web.TCPSite(runner, host, config.web.port).start()
+            await (web.SockSite(runner, listener) if listener else web.TCPSite(runner, host, config.web.port)).start()
         except OSError as error:
             raise RunError(f"Cannot listen on {config.web.listen}: {error.strerror}. Change web.listen.") from None
         yield f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}/"
