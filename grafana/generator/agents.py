@@ -19,6 +19,7 @@ def build() -> Json:
     polls = [
         _chart("Poll time", "The longest seen.", "s", [_by_source('max("poll_s")')]),
         _chart("Good readings", "The least share of a source's signals.", "percent", [_by_source('min("good_pct")')]),
+        _chart("Agent lag", "The longest that it was too busy to respond.", "s", [_by_site("loop_lag_s", "lag")]),
     ]
     delivery = [
         _chart("Backlog", "Points that wait for InfluxDB.", "short", [_by_site("backlog_points", "waiting")]),

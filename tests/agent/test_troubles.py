@@ -2,15 +2,19 @@
 
 import asyncio
 import logging
+import re
 import time
 from contextlib import asynccontextmanager, closing, suppress
 
+import aiohttp
 import pytest
 
-from slurrywatch.agent import analysis, delivery, digest
+from slurrywatch.agent import analysis, delivery, digest, keeper, outlook, reporter
+from slurrywatch.agent.alert_health import judge_backlogs
 from slurrywatch.agent.importing import store_history
 from slurrywatch.agent.service import run_agent
 from slurrywatch.agent.supervisor import supervise
+from slurrywatch.alerts.book import Book
 from slurrywatch.condition.results import Work, WorkKind
 from slurrywatch.sinks.base import RetryLaterError
 from slurrywatch.store import frames, outbox, results, work
@@ -22,8 +26,9 @@ from slurrywatch_sim.spec import PumpSpec
 from tests.chaos.plant import plant_config
 from tests.peers.faulty_modbus import FaultyModbus
 from tests.peers.influx_stub import Reply, influx_stub
-from tests.peers.processes import eventually
+from tests.peers.processes import eventually, free_port
 from tests.plants import config_from, simulate
+from tests.web.visits import json_of, text_of
 
 
 @pytest.fixture
@@ -112,6 +117,39 @@ async def test_an_outage_is_logged_once_with_a_summary(config, stub, caplog):
         async with agent(config):
             await eventually(lambda: "works again after" in caplog.text, "the summary")
     assert [r.levelname for r in caplog.records if r.name == delivery.log.name] == ["WARNING", "INFO"]
+
+
+async def test_an_outage_tells_people_how_long_the_store_has_room(tmp_path, stub, monkeypatch):
+    monkeypatch.setattr(outlook, "_WATCHED_FIRST", 1.0)
+    monkeypatch.setattr(keeper, "_TRIM_EVERY", 0.2)
+    stub.replies += [Reply(503)] * 100
+    port = free_port()
+    async with FaultyModbus() as server:
+        text = plant_config({"A": server.url}, stub.url).replace("127.0.0.1:0", f"127.0.0.1:{port}")
+        config = config_from(tmp_path, f'{text}[alerts]\nbacklog_delay = "1 s"\n')
+        async with agent(config) as status, aiohttp.ClientSession(f"http://127.0.0.1:{port}") as client:
+            await eventually(lambda: status.room_seconds, "an estimate")
+            assert (await json_of(client, "/api/fleet"))["agent"]["hours_left"] > 1
+            assert "The store has room until at least" in (await text_of(client, "/")).partition("<td>Store</td>")[2]
+    book = Book("site")
+    for seconds in (0, 5):
+        book.now, book.seconds = seconds * 1000, seconds
+        status.room_seconds = 36 * 3600 - seconds
+        judge_backlogs(book, config, dict.fromkeys(("influxdb", "mail"), outbox.Backlog(7, -60_000)), status)
+    told = {key.subject: "room until at least 2 Jan 1970 12:00." in alarm.message for key, alarm in book.open.items()}
+    assert told == {"influxdb": True, "mail": False}
+
+
+async def test_a_blocked_event_loop_shows_in_the_health_point(config, stub, monkeypatch):
+    monkeypatch.setattr(reporter, "_HEALTH_EVERY", 2.0)
+
+    def lag_sent():
+        return any(float(lag) >= 1 for lag in re.findall(r"loop_lag_s=([\d.]+)", "\n".join(stub.accepted)))
+
+    async with agent(config) as status:
+        await eventually(lambda: status.frame, "the first poll")
+        time.sleep(1.6)  # noqa: ASYNC251 - the fault under test
+        await eventually(lag_sent, "a point with that lag")
 
 
 @pytest.mark.parametrize(("channel", "least", "most"), [("mail", 30, 60), ("influxdb", 900, 900)])

@@ -7,10 +7,12 @@ from functools import partial
 from slurrywatch.alerts.alarm import Key, Kind
 from slurrywatch.alerts.book import Book
 from slurrywatch.alerts.timing import Timing
-from slurrywatch.alerts.words import duration
+from slurrywatch.alerts.words import duration, room_sentence
 from slurrywatch.config.root import Config
 from slurrywatch.redaction import redact
+from slurrywatch.sinks.points import CHANNEL
 from slurrywatch.store.outbox import Backlog
+from slurrywatch.store.status import AgentStatus
 
 _STEADY = Timing(0.0, 60.0, 6 * 3600.0)  # The minute also lets a fault be found again after a restart.
 _DISK_DEADBAND = 1.2
@@ -44,18 +46,21 @@ def judge_disk(book: Book, config: Config) -> None:
     book.judge(key, low, _STEADY, lambda: message)
 
 
-def judge_backlogs(book: Book, delay: float, backlogs: Mapping[str, Backlog], errors: Mapping[str, str]) -> None:
+def judge_backlogs(book: Book, config: Config, backlogs: Mapping[str, Backlog], status: AgentStatus) -> None:
+    delay = config.alerts.backlog_delay
     timing = Timing(min(delay, _TIME_TO_DRAIN), min(delay, _STEADY.clear_delay), _STEADY.longest_clear_delay)
     for channel, backlog in backlogs.items():
         key = Key(Kind.DELIVERY_BACKLOG, "", channel)
         waited = 0.0 if backlog.oldest is None else (book.now - backlog.oldest) / 1000
         late = waited > (delay / 2 if key in book.open else delay)
-        book.judge(key, late, timing, partial(_backlog_message, channel, backlog.items, waited, errors.get(channel)))
+        error, seconds = status.delivery_errors.get(channel), status.room_seconds if channel == CHANNEL else None
+        room = "" if seconds is None else f" {room_sentence(seconds, book.now, config.site.zone)}"
+        book.judge(key, late, timing, partial(_backlog_message, channel, backlog.items, waited, error, room))
 
 
-def _backlog_message(channel: str, items: int, waited: float, error: str | None) -> str:
+def _backlog_message(channel: str, items: int, waited: float, error: str | None, room: str) -> str:
     cause = f" The last try failed: {redact(error).rstrip('.')}." if error else ""
     return (
         f"{items:,} item(s) have waited up to {duration(waited)} for {channel}.{cause}"
-        " They are kept and retried. Check that server and the network."
+        f" They are kept and retried.{room} Check that server and the network."
     )

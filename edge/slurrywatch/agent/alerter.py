@@ -148,7 +148,7 @@ class Alerter:
         backlogs = {channel: outbox.backlog(db, channel) for channel in self._queues}
         delay = self._config.alerts.backlog_delay
         self._due["queues"] = self.book.seconds + min(_EVERY["queues"], delay / 2)
-        alert_health.judge_backlogs(self.book, delay, backlogs, dict(self._status.delivery_errors))
+        alert_health.judge_backlogs(self.book, self._config, backlogs, self._status)
 
     def _due_digests(self, db: Database) -> Iterator[tuple[str, Notice]]:
         """One that was missed while the agent was down is sent once, late."""

@@ -10,12 +10,15 @@ from contextlib import suppress
 from slurrywatch.agent import clock
 from slurrywatch.agent.digest import readers
 from slurrywatch.agent.faults import retried_later, set_fault
+from slurrywatch.agent.outlook import Outlook
 from slurrywatch.agent.pace import Pace
 from slurrywatch.agent.supervisor import Job
 from slurrywatch.config.root import Config
 from slurrywatch.errors import RunError
+from slurrywatch.sinks import points
 from slurrywatch.store import incidents, retention, salvage, space
 from slurrywatch.store.database import DamagedStoreError, Database, UnavailableStoreError, open_store
+from slurrywatch.store.status import AgentStatus
 from slurrywatch.store.worker import StoreWorker, damage_met, store_released
 
 log = logging.getLogger(__name__)
@@ -64,9 +67,10 @@ def _salvage(config: Config) -> None:
 
 class Keeper:
     def __init__(
-        self, config: Config, worker: Callable[[str], StoreWorker], tick: int, faults: dict[str, str], pace: Pace
+        self, config: Config, worker: Callable[[str], StoreWorker], tick: int, status: AgentStatus, pace: Pace
     ) -> None:
-        self._config, self._tick, self._faults, self._pace = config, tick, faults, pace
+        self._config, self._tick, self._faults, self._pace = config, tick, status.faults, pace
+        self._status, self._outlook = status, Outlook(config)
         self._store, self._checker = worker("keeper"), worker("checker")
         self._incidents: dict[str, str] = {}
         self._dropping_until = 0.0
@@ -87,7 +91,14 @@ class Keeper:
                     self._dropping_until = time.monotonic() + _DROPS_REPORTED_FOR
                 dropping = _DROPPING if time.monotonic() < self._dropping_until else None
                 set_fault(self._faults, "store_cap", _OVER_CAP if trimmed.over_cap else dropping)
+            self._status.room_seconds = await self._room_seconds()
             await asyncio.sleep(_TRIM_EVERY)
+
+    async def _room_seconds(self) -> float | None:
+        failing = points.CHANNEL in self._status.delivery_errors
+        with retried_later():
+            return await self._store.call(self._outlook.seconds_left, failing=failing, seconds=time.monotonic())
+        return None
 
     async def _look(self) -> None:
         state_dir = self._config.site.state_dir

@@ -13,6 +13,7 @@ from slurrywatch.agent.delivery import Delivery
 from slurrywatch.agent.digest import digest, keep_digesting
 from slurrywatch.agent.faults import retried_later
 from slurrywatch.agent.keeper import Keeper, prepare_store
+from slurrywatch.agent.loop_lag import keep_measuring_lag
 from slurrywatch.agent.pace import Pace, Stopping
 from slurrywatch.agent.recorder import Recorder
 from slurrywatch.agent.reporter import Reporter
@@ -66,11 +67,12 @@ async def run_agent(
             "Recording": recorder.run,
             "Digesting": partial(keep_digesting, config, digester, recorder, tick, status.faults, pace),
             "Analysis": partial(keep_analysed, config, analyst, status.faults, pace),
-            **Keeper(config, unsynced, tick, status.faults, pace).jobs,
+            **Keeper(config, unsynced, tick, status, pace).jobs,
             **{f"Polling {poller.health.name}": poller.run for poller in sampler.pollers},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},
             **alert_jobs(config, status, worker),
             **Reporter(config, reporter, status, pace).jobs,
+            "Measuring lag": partial(keep_measuring_lag, status),
             "Telling systemd": partial(keep_systemd_told, status),
         }
         log.info("Monitoring %d pump(s). The local page is at %s", len(config.monitored), address)

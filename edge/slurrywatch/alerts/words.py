@@ -18,6 +18,13 @@ def moment(time: int, zone: tzinfo) -> str:
     return f"{local.day} {local:%b %Y %H:%M}"
 
 
+def room_sentence(seconds: float, now: int, zone: tzinfo) -> str:
+    """Gives a time, since an alert is still read days later."""
+    if seconds < 60:
+        return "The store is out of room, so old minutes or the oldest sample points may have to go."
+    return f"The store has room until at least {moment(now + round(seconds * SECOND), zone)}."
+
+
 def iso_time(time: int | None, zone: tzinfo) -> str:
     return "" if time is None else datetime.fromtimestamp(time // SECOND, zone).isoformat()
 

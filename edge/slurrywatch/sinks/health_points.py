@@ -24,6 +24,9 @@ AGENT_COLUMNS = (
     Column("dropped_points", "", "Given up to keep `storage.max_size`, likewise"),
     Column("lost_polls", "", "Polls that could not be stored, likewise"),
     Column("missed_polls", "", "Polls that the agent was too busy to start, since it started"),
+    Column(
+        "loop_lag_s", "s", "The longest that the agent was too busy to respond, over the last 35 s; to within 0.5 s"
+    ),
     Column("store_bytes", "B", "The size of the store"),
     Column("free_bytes", "B", "Free on its disk"),
 )
@@ -60,6 +63,7 @@ def agent_line(site: str, pumps: int, status: AgentStatus, counters: Counters, t
         "dropped_points": channel.dropped,
         "lost_polls": counters.lost_polls,
         "missed_polls": status.missed_polls,
+        "loop_lag_s": round(status.loop_lag, 3),
         "store_bytes": counters.store_bytes,
         "free_bytes": counters.free_bytes,
     }

@@ -137,6 +137,13 @@ def count(db: Database) -> int:
     return int(db.execute(query).fetchone()[0])
 
 
+def expirable_bytes(db: Database) -> int:
+    """Without what SQLite adds. The frames' size changes with the config, so the smaller end counts."""
+    query = """SELECT coalesce(min(length(readings) + length(qualities)), 0) FROM frames
+               WHERE id IN ((SELECT min(id) FROM frames), (SELECT max(id) FROM frames))"""
+    return max(count(db) - 1, 0) * int(db.execute(query).fetchone()[0])
+
+
 def expire(db: Database, readers: Iterable[str], keep: int = 1) -> int:
     """Deletes some of the oldest frames that every reader has had, and counts them.
 

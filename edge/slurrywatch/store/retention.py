@@ -9,10 +9,12 @@ from slurrywatch.store import frames, outbox, seals, space
 from slurrywatch.store.database import Database, pragma
 
 _BESIDE_THE_DATA = 20_000_000  # The write-ahead log, the reserve, and what arrives between two trims.
+_RESERVES_KEPT = 2
 _FRAMES_OVER = 600  # Deleting in lots writes less.
 _OUTBOX_ROWS_AT_ONCE = 50
 _SPARE_BYTES = 16_000_000
 _PAGES_AT_ONCE = 500
+_PAGES_IN_A_STEP = 4  # The store grows by whole pages, in several tables at once.
 
 
 @dataclass
@@ -30,7 +32,7 @@ def trim(db: Database, config: Config, tick: int, readers: Sequence[str], pause:
         while frames.expire(db, readers, keep):
             pause()
     # A disk that others have filled costs raw polls only; new readings then reuse their pages.
-    while space.reserves_left(db) < 2 and frames.expire(db, readers):
+    while space.reserves_left(db) < _RESERVES_KEPT and frames.expire(db, readers):
         pause()
     while space.used_bytes(db) > cap and not trimmed.over_cap:
         pause()
@@ -41,6 +43,13 @@ def trim(db: Database, config: Config, tick: int, readers: Sequence[str], pause:
         trimmed.over_cap = not dropped and not _expire_minutes(db, config)
     _shrink(db, cap, pause)
     return trimmed
+
+
+def room_left(db: Database, config: Config) -> int:
+    """The bytes that fit under the cap and on the disk at the cost of raw polls alone."""
+    under_cap = config.storage.max_size - _BESIDE_THE_DATA - space.used_bytes(db)
+    room = round(min(under_cap, space.spare_bytes(db, _RESERVES_KEPT))) + frames.expirable_bytes(db)
+    return max(room - _PAGES_IN_A_STEP * pragma(db, "page_size"), 0)
 
 
 def _expire_minutes(db: Database, config: Config) -> bool:

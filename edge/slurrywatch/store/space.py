@@ -34,6 +34,12 @@ def free_bytes(db: Database) -> int:
     return shutil.disk_usage(folder_of(db)).free
 
 
+def spare_bytes(db: Database, reserves: float) -> int:
+    """What the store can still take from the disk and its own empty pages, leaving that many reserves."""
+    disk = shutil.disk_usage(folder_of(db))
+    return round(disk.free + pragma(db, "freelist_count") * pragma(db, "page_size") - reserves * _reserve(disk.total))
+
+
 def disk_reserves(folder: Path) -> float:
     """The disk's free space as a multiple of the reserve, for when the store will not open."""
     disk = shutil.disk_usage(folder)

@@ -31,6 +31,8 @@ class AgentStatus:
     sources: list[SourceHealth] = field(default_factory=list)
     polling_until: float = 0.0  # Monotonic seconds by which the next frame is overdue.
     missed_polls: int = 0
+    loop_lag: float = 0.0  # The event loop's longest recent delay, in seconds.
+    room_seconds: float | None = None  # While InfluxDB is away: how long the store can take that, at least.
     delivery_errors: dict[str, str] = field(default_factory=dict)  # By channel, while it fails.
     faults: dict[str, str] = field(default_factory=dict)  # The agent's own troubles, as messages by a stable key.
 

@@ -54,6 +54,7 @@ def pump_json(present: Present, pump: MonitoredPump) -> Json:
 def agent_json(present: Present, status: AgentStatus) -> Json:
     """The event loop changes `status` meanwhile, hence the copies."""
     counters, errors = read_counters(present.db, present.time), dict(status.delivery_errors)
+    room = status.room_seconds
     return {
         "sources": [{"name": s.name, "online": s.online, "detail": redact(s.detail)} for s in list(status.sources)],
         "channels": {
@@ -61,6 +62,8 @@ def agent_json(present: Present, status: AgentStatus) -> Json:
             for name, channel in counters.channels.items()
         },
         "faults": [redact(fault) for fault in dict(status.faults).values()],
+        "hours_left": None if room is None else room // 360 / 10,
+        "loop_lag_s": round(status.loop_lag, 3),
         "lost_polls": counters.lost_polls,
         "store_bytes": counters.store_bytes,
         "free_bytes": counters.free_bytes,

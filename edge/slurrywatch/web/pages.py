@@ -6,6 +6,7 @@ import zlib
 from collections.abc import Iterable
 
 from slurrywatch.alerts.alarm import Kind
+from slurrywatch.alerts.words import room_sentence
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.store import alarms, latest, results, work
 from slurrywatch.store.status import AgentStatus
@@ -24,6 +25,8 @@ def fleet_page(present: Present, status: AgentStatus, page: int) -> Iterable[str
     page = min(max(page, 1), pages)
     shown = fleet[(page - 1) * _PUMPS_A_PAGE :][:_PUMPS_A_PAGE]
     values = {"fleet": fleet, "shown": shown, "page": page, "pages": pages, "agent": agent_json(present, status)}
+    seconds = status.room_seconds
+    values["room"] = "" if seconds is None else room_sentence(seconds, present.time, present.config.site.zone)
     return render("fleet.html", present.config.site, present=present, activity=activity, root="", **values)
 
 
