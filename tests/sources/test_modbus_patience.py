@@ -5,9 +5,10 @@ from types import SimpleNamespace
 
 import pytest
 
+from slurrywatch.sources import retry
 from slurrywatch.sources.modbus import device, owed
 from slurrywatch.sources.modbus.blocks import Block, Member
-from slurrywatch.sources.modbus.faults import BusyError, NoReplyError, WrongReplyError
+from slurrywatch.sources.modbus.faults import BusyError, IllegalRequestError, NoReplyError, WrongReplyError
 
 TIMEOUT, LENGTH = 2, 2
 
@@ -20,6 +21,7 @@ class Rig:
     def __init__(self):
         self.now, self.requests, self.ignores_markers = 0.0, 0, False
         self.lags = False  # Whether queued replies come one to a request, rather than in a burst.
+        self.illegal = self.ignored = None  # Addresses.
         self._state, self._queued = "sound", deque()
         self.blocks = [Block(1, "holding", at, LENGTH, [Member(at, at + LENGTH, at)]) for at in (10, 20, 30)]
 
@@ -27,7 +29,10 @@ class Rig:
         self.requests += 1
         if self._state == "busy":
             raise BusyError
-        if self._state != "dead" and (block.count == LENGTH or not self.ignores_markers):
+        if self._state == "sound" and self.illegal in range(block.address, block.address + block.count):
+            raise IllegalRequestError
+        heeded = block.address != self.ignored and (block.count == LENGTH or not self.ignores_markers)
+        if self._state != "dead" and heeded:
             self._queued.append([block.address] * block.count)
         if self._state != "sound" or not self._queued:
             self.now += wait
@@ -47,15 +52,15 @@ class Rig:
         self._state, end = state, self.now + seconds
         while self.now < end:
             await self.device.visit(TIMEOUT, ask_all=True)
-            assert all(block.words in (None, [block.address] * LENGTH) for block in self.blocks)
+            assert all(block.words in (None, [block.address] * block.count) for block in self.device.blocks)
             self.now += TIMEOUT
-        return all(block.words for block in self.blocks)
+        return all(block.words for block in self.device.blocks)
 
 
 @pytest.fixture
 def rig(monkeypatch):
     rig = Rig()
-    for module in (device, owed):
+    for module in (device, owed, retry):
         monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: rig.now))
     rig.device = device.Device(rig.blocks, rig, TIMEOUT)
     return rig
@@ -77,6 +82,25 @@ async def test_values_that_a_stall_at_the_start_has_shifted_are_discarded(rig, s
     await rig.spend("sound", 30)
     rig.lags = False
     assert await rig.spend("sound", 60)
+
+
+@pytest.mark.parametrize("stall", range(12, 44, 4))
+async def test_a_stall_shifts_no_value_after_a_split_has_taken_the_markers_length(rig, stall):
+    merged = Block(1, "holding", 10, 6, [Member(10, 12, 0), Member(14, 16, 1)])
+    rig.illegal, rig.device = 12, device.Device([merged], rig, TIMEOUT)
+    assert await rig.spend("sound", 60)
+    await rig.spend("stalled", stall)
+    assert await rig.spend("sound", 30)
+
+
+async def test_one_ignored_address_does_not_starve_a_device_that_ignores_markers(rig):
+    rig.ignores_markers, rig.ignored, seconds_read = True, 30, 0
+    await rig.spend("sound", 300)
+    end = rig.now + 600
+    while rig.now < end:
+        await rig.spend("sound", TIMEOUT)
+        seconds_read += TIMEOUT * bool(rig.blocks[0].words)
+    assert seconds_read > 0.7 * 600
 
 
 async def test_a_device_that_is_busy_at_first_and_ignores_markers_is_soon_read(rig):

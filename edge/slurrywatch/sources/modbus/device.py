@@ -41,7 +41,8 @@ class Device:
         dialogue.begin_visit(self.blocks, first_wait)
         if self._merge_at and self.visited_at >= self._merge_at:
             self._merge()
-        queue = []
+        # While a block is sound, the troubled ones keep to their turns: they may be why nothing was read.
+        ask_all, queue = ask_all and all(block.strikes for block in self.blocks), []
         for block in self.blocks:
             block.words = None
             if ask_all or not block.strikes or block.retry.due:

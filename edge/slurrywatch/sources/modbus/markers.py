@@ -15,7 +15,8 @@ def marker_length(blocks: Sequence[Block]) -> int:
 
 class Markers:
     def __init__(self) -> None:
-        self.proven: Block | None = None  # One that the device has answered, if only with a refusal.
+        # One that the device has answered, if only with a refusal. It stays the proof when a split takes its length.
+        self.proven: Block | None = None
         self._trials = 0
 
     def choose(self, blocks: Sequence[Block]) -> Block:
@@ -26,5 +27,5 @@ class Markers:
         places = [(block, member) for block in blocks for member in block.members]
         places.sort(key=lambda place: (place[0].strikes > 0, place[1].end - place[1].address != count))
         block, member = places[self._trials % len(places)]
-        self.proven, self._trials = None, self._trials + 1
+        self._trials += 1
         return Block(block.device_id, block.table, min(member.address, 65536 - count), count)
