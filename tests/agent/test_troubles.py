@@ -4,62 +4,28 @@ import asyncio
 import logging
 import re
 import time
-from contextlib import asynccontextmanager, closing, suppress
+from contextlib import closing, suppress
 
 import aiohttp
 import pytest
 
 from slurrywatch.agent import analysis, delivery, digest, keeper, outlook, reporter
 from slurrywatch.agent.alert_health import judge_backlogs
-from slurrywatch.agent.importing import store_history
-from slurrywatch.agent.service import run_agent
 from slurrywatch.agent.supervisor import supervise
 from slurrywatch.alerts.book import Book
 from slurrywatch.condition.results import Work, WorkKind
 from slurrywatch.sinks.base import RetryLaterError
 from slurrywatch.store import frames, outbox, results, work
-from slurrywatch.store.counters import read_counters
-from slurrywatch.store.database import FILE_NAME, open_store
+from slurrywatch.store.database import open_store
 from slurrywatch.store.status import AgentStatus
 from slurrywatch.store.worker import StoreWorker
-from slurrywatch_sim.spec import PumpSpec
+from tests.agent.running import agent, with_history
 from tests.chaos.plant import plant_config
 from tests.peers.faulty_modbus import FaultyModbus
-from tests.peers.influx_stub import Reply, influx_stub
+from tests.peers.influx_stub import Reply
 from tests.peers.processes import eventually, free_port
-from tests.plants import config_from, simulate
+from tests.plants import config_from
 from tests.web.visits import json_of, text_of
-
-
-@pytest.fixture
-def stub():
-    with influx_stub() as server:
-        yield server
-
-
-@pytest.fixture
-async def config(tmp_path, stub):
-    async with FaultyModbus() as server:
-        yield config_from(tmp_path, plant_config({"A": server.url, "B": server.url}, stub.url, write_interval="1 h"))
-
-
-@asynccontextmanager
-async def agent(config):
-    stop, status = asyncio.Event(), AgentStatus()
-    task = asyncio.create_task(run_agent(config, stop, status))
-    try:
-        yield status
-    finally:
-        stop.set()
-        await task
-
-
-def with_history(config):
-    readings = simulate(PumpSpec(), 3)[2]
-    with closing(open_store(config.site.state_dir)) as db:
-        for pump in config.monitored.values():
-            rows = {signal: readings.values.get(signal, readings.values["flow"]) for signal in pump.units}
-            store_history(db, pump, [type(readings)(readings.time, rows)])
 
 
 async def test_one_pumps_failures_stop_no_other(config, stub, monkeypatch):
@@ -91,24 +57,6 @@ async def test_an_exit_keeps_the_poll_under_way(tmp_path, stub):
             await eventually(lambda: slow.requests, "the first request")
     with closing(open_store(config.site.state_dir)) as db:
         assert (frames.latest(db).qualities == 0).tolist() == [True] * 3 + [False] * 3
-
-
-async def test_damage_deep_in_the_store_is_salvaged_while_polling_goes_on(config):
-    with_history(config)
-    path = config.site.state_dir / FILE_NAME
-    with closing(open_store(path.parent)) as db:
-        work.add(db, "A", Work(5, WorkKind.OVERHAUL))
-    with path.open("r+b") as file:
-        file.seek(-3 * 4096, 2)
-        file.write(b"\xff" * 4096)
-    async with agent(config) as status:
-        await eventually(lambda: "store_salvaged" in status.faults, "the salvage")
-        salvaged_at = status.frame.time
-        with closing(open_store(path.parent)) as db:
-            await eventually(lambda: frames.newest_time(db) > salvaged_at and results.days(db, "B"), "new results")
-            assert (len(work.entries(db)), read_counters(db, 0).lost_polls) == (1, 0)
-        assert list(status.faults) == ["store_salvaged"]
-    assert len(list(path.parent.glob("damaged-*"))) == 1
 
 
 async def test_an_outage_is_logged_once_with_a_summary(config, stub, caplog):

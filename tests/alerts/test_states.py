@@ -83,6 +83,19 @@ def test_a_shelf_silences_returns_until_it_ends(rig):
     assert rig.heard(12 * HOURS, step=6 * HOURS) == [("raised", "source_offline")]
 
 
+def test_a_shelf_outlasts_a_start_without_the_store(rig, monkeypatch):
+    rig.offline = {"field"}
+    rig.run(60)
+    alarms.shelve(rig.db, rig.open()[0].id, "Ana", rig.now, rig.now + 3 * DAY)
+    rig.restart()
+    with monkeypatch.context() as patch:
+        for step in ("read", "save"):
+            patch.setattr(rig.alerter, step, lambda *_: None)
+        assert rig.heard(60) == [("raised", "source_offline")]
+    assert rig.heard(2 * DAYS, step=6 * HOURS) == []
+    assert [alarm.shelved_by for alarm in rig.open()] == ["Ana"]
+
+
 def test_routing_by_severity_and_pump_and_a_channel_added_later(make_rig):
     tables = f'{HOOK}name = "sms"\nseverity = "critical"\n{HOOK}name = "b"\npumps = ["B"]\n'
     rig = make_rig(tables, pumps=("A", "B"))

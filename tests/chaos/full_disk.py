@@ -11,7 +11,7 @@ from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
 from slurrywatch.store import frames, outbox, salvage, work
-from slurrywatch.store.database import FILE_NAME
+from slurrywatch.store.database import FILE_NAME, half_salvaged
 from tests.chaos.agent import Agent
 from tests.chaos.plant import Ledger, now, plant_config
 from tests.peers.faulty_modbus import FaultyModbus
@@ -102,11 +102,22 @@ class Trial:
         await eventually(self.all_delivered(now()), "the waiting polls")
         await self.stop()
 
+    async def first_started_without_inodes(self):
+        agent, since = self.agent, len(self.agent.log)
+        for file in agent.state.glob(f"{FILE_NAME}*"):
+            file.unlink()
+        async with kept_full(agent.state, inodes=True):
+            agent.start()
+            await self.notice("disk_full")
+            await agent.logs("no inodes left. Polling and alerts start without it", since)
+        await eventually(lambda: (agent.state / FILE_NAME).exists(), "a new store")
+        await self.stop()
+
     def all_delivered(self, until):
         def delivered(db):
             return frames.newest_time(db) > until and (outbox.backlog(db, "influxdb").oldest or now()) > until
 
-        return lambda: not salvage.unfinished(self.agent.state) and self.agent.read(delivered)
+        return lambda: not half_salvaged(self.agent.state) and self.agent.read(delivered)
 
     def audit(self):
         """Every flow that was served is in InfluxDB once, unless its poll ran late and was stored as a gap."""
@@ -131,6 +142,7 @@ async def main(folder):
         await trial.started_on_a_full_disk(inodes=True)
         await trial.started_on_a_full_disk(damaged=True)
         trial.audit()
+        await trial.first_started_without_inodes()
 
 
 if __name__ == "__main__":

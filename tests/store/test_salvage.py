@@ -10,10 +10,11 @@ import pytest
 
 from slurrywatch.agent.analysis import refresh
 from slurrywatch.agent.digest import digest
-from slurrywatch.agent.keeper import prepare_store
+from slurrywatch.agent.keeper import salvage_store
 from slurrywatch.condition.results import Work, WorkKind
+from slurrywatch.errors import RunError
 from slurrywatch.store import frames, incidents, outbox, results, salvage, work
-from slurrywatch.store.database import FILE_NAME, SALVAGE_FOLDER, DamagedStoreError, open_store
+from slurrywatch.store.database import FILE_NAME, SALVAGE_FOLDER, DamagedStoreError, half_salvaged, open_store
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import PumpSpec
@@ -67,10 +68,23 @@ def test_a_ruined_header_loses_nothing(copy):
     overwrite(path, 0)
     ruined = path.read_bytes()
     assert "salvages" in slurrywatch("backup", path.parents[1] / "plant.toml", path.parents[1], status=1).stderr
-    prepare_store(config)
+    salvage_store(config)
     with closing(open_store(path.parent)) as db:
         assert contents(db) == before
     assert [aside.read_bytes() for aside in path.parent.glob(f"damaged-*/{FILE_NAME}")] == [ruined]
+
+
+def test_a_ruined_header_loses_nothing_that_was_still_in_the_log(copy, tmp_path):
+    config, path, _ = copy
+    with closing(open_store(path.parent)) as db:
+        work.add(db, "P-101", Work(6, WorkKind.CLEARANCE))
+        before = contents(db)
+        shutil.copytree(path.parent, tmp_path / "killed")
+    shutil.rmtree(path.parent)
+    (tmp_path / "killed").rename(path.parent)
+    overwrite(path, 0)
+    after, message = salvaged(config)
+    assert (len(after["work"]), after == before, "No record was lost" in message) == (2, True, True)
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -124,13 +138,24 @@ def test_an_interrupted_salvage_is_finished_at_the_next_start(copy, monkeypatch)
         ("maintenance", "log", toml, "--pump", "P-101", "--kind", "impeller"),
     ):
         assert "yet to finish salvaging" in slurrywatch(*command, status=1).stderr
-    prepare_store(config)
+    salvage_store(config)
     with closing(open_store(path.parent)) as db:
-        assert (contents(db), salvage.unfinished(path.parent)) == (before, False)
+        assert (contents(db), half_salvaged(path.parent)) == (before, False)
+
+
+def test_a_salvage_whose_new_file_is_damaged_too_begins_again(copy, monkeypatch):
+    config, path, before = copy
+    with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
+        patch.setattr(salvage, "_pumps", lambda db: 1 / 0)
+        salvage_store(config)
+    overwrite(path, 0)
+    with pytest.raises(RunError, match="damaged too"):
+        salvage_store(config)
+    assert salvaged(config)[0] == before
 
 
 @pytest.mark.parametrize("ruined_header", [False, True])
-def test_a_salvage_waits_for_room_rather_than_leave_records_behind(copy, monkeypatch, caplog, ruined_header):
+def test_a_salvage_waits_for_room_rather_than_leave_records_behind(copy, monkeypatch, ruined_header):
     config, path, before = copy
     disk = SimpleNamespace(total=10**10, free=100_000)
     if ruined_header:
@@ -138,10 +163,9 @@ def test_a_salvage_waits_for_room_rather_than_leave_records_behind(copy, monkeyp
         disk = SimpleNamespace(total=2 * path.stat().st_size, free=path.stat().st_size)  # Far from full.
     else:
         (path.parent / SALVAGE_FOLDER).mkdir()
-    with monkeypatch.context() as patch:
+    with monkeypatch.context() as patch, pytest.raises(RunError, match=r"Cannot salvage .*: the disk (is full|needs)"):
         patch.setattr(shutil, "disk_usage", lambda _: disk)
-        prepare_store(config)
-    assert "Polling and alerts start without it" in caplog.text
+        salvage_store(config)
     assert salvaged(config)[0] == before
 
 
@@ -149,10 +173,10 @@ def test_a_salvage_waits_for_room_rather_than_leave_records_behind(copy, monkeyp
 def test_a_quota_or_a_size_limit_puts_a_salvage_off(copy, monkeypatch, code):
     config, path, before = copy
     overwrite(path, 0)
-    with monkeypatch.context() as patch:
+    with monkeypatch.context() as patch, pytest.raises(RunError, match="no room"):
         patch.setattr(shutil, "copyfile", Mock(side_effect=OSError(code, "no room")))
-        prepare_store(config)
-    assert salvage.unfinished(path.parent)
+        salvage_store(config)
+    assert half_salvaged(path.parent)
     (path.parent / SALVAGE_FOLDER / "scratch").mkdir()
     (path.parent / SALVAGE_FOLDER / "scratch" / FILE_NAME).write_bytes(b"left by a kill")
     assert salvaged(config)[0] == before

@@ -56,6 +56,7 @@ class _AlertLoop:
         while True:
             self._alerter.begin(clock.now(), time.monotonic())
             with contextlib.suppress(*_STORE_ERRORS):  # Saving fails too then, and says why.
+                self._store.refuse_if_aside()
                 await self._store.call(self._alerter.read)
             await self._save(await asyncio.to_thread(self._alerter.judge))
             await asyncio.sleep(_EVERY)
@@ -65,6 +66,7 @@ class _AlertLoop:
         if not notices and not self._alerter.has_unsaved:
             return
         try:
+            self._store.refuse_if_aside()
             await self._store.call(self._alerter.save, notices)
         except _STORE_ERRORS as error:
             if not self._failing:

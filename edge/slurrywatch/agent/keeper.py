@@ -5,7 +5,7 @@ import logging
 import sqlite3
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from pathlib import Path
 
 from slurrywatch.agent import clock
 from slurrywatch.agent.digest import readers
@@ -17,7 +17,15 @@ from slurrywatch.config.root import Config
 from slurrywatch.errors import RunError
 from slurrywatch.sinks import points
 from slurrywatch.store import incidents, retention, salvage, space
-from slurrywatch.store.database import DamagedStoreError, Database, UnavailableStoreError, open_store
+from slurrywatch.store.database import (
+    BeingSalvagedError,
+    DamagedStoreError,
+    Database,
+    UnavailableStoreError,
+    half_salvaged,
+    open_store,
+)
+from slurrywatch.store.lock import no_commands
 from slurrywatch.store.status import AgentStatus
 from slurrywatch.store.worker import StoreWorker, damage_met, store_released
 
@@ -35,29 +43,22 @@ _OVER_CAP = "The store is over storage.max_size, and all that is left must be ke
 _DROPPING = "The store has reached storage.max_size, so the oldest points that wait for InfluxDB are being dropped."
 
 
-def prepare_store(config: Config) -> None:
-    """Makes sure that the store opens, if the disk has room. The thorough check follows once polling has begun."""
-    state_dir = config.site.state_dir
+def _prepare_store(state_dir: Path) -> bool:
+    """Opens the store once, if the disk has room. True if it is to be salvaged, which waits until polling has begun."""
     space.keep_ballast(state_dir)
     try:
-        _open_or_salvage(config)
+        open_store(state_dir).close()
+    except (DamagedStoreError, BeingSalvagedError):
+        log.warning("The store in %s is damaged. Polling and alerts start without it, while it is salvaged.", state_dir)
+        return True
     except RunError as error:
-        if not salvage.unfinished(state_dir) and space.disk_reserves(state_dir) >= _FULL_BELOW:
+        if space.disk_reserves(state_dir) >= _FULL_BELOW:
             raise
         log.warning("%s. Polling and alerts start without it.", error)
+    return False
 
 
-def _open_or_salvage(config: Config) -> None:
-    if not salvage.unfinished(config.site.state_dir):
-        with suppress(DamagedStoreError):
-            open_store(config.site.state_dir).close()
-            return
-    _salvage(config)
-
-
-def _salvage(config: Config) -> None:
-    if not salvage.unfinished(config.site.state_dir):
-        log.warning("The store in %s is damaged. Salvaging it ...", config.site.state_dir)
+def salvage_store(config: Config) -> None:
     try:
         log.warning("%s", salvage.salvage(config.site.state_dir, config.site.zone, clock.now()))
     except (sqlite3.Error, OSError, RunError) as error:
@@ -69,11 +70,13 @@ class Keeper:
     def __init__(
         self, config: Config, worker: Callable[[str], StoreWorker], tick: int, status: AgentStatus, pace: Pace
     ) -> None:
+        """Fails on a store that neither time nor a salvage will mend."""
         self._config, self._tick, self._faults, self._pace = config, tick, status.faults, pace
         self._status, self._outlook = status, Outlook(config)
         self._store, self._checker = worker("keeper"), worker("checker")
         self._incidents: dict[str, str] = {}
         self._dropping_until = 0.0
+        self._salvage_due = _prepare_store(config.site.state_dir)
 
     @property
     def jobs(self) -> dict[str, Job]:
@@ -125,15 +128,23 @@ class Keeper:
     async def _mend(self) -> None:
         state_dir = self._config.site.state_dir
         while True:
-            await asyncio.sleep(_WATCH_EVERY)
-            if damage_met(state_dir) or salvage.unfinished(state_dir):
-                async with store_released(state_dir):
-                    work = asyncio.ensure_future(asyncio.to_thread(_salvage, self._config))
-                    try:
-                        await asyncio.shield(work)
-                    finally:
-                        await asyncio.wait([work])  # Even an exit waits, as it has frames to store.
+            if not self._salvage_due and (damage_met(state_dir) or half_salvaged(state_dir)):
+                log.warning("The store in %s is damaged. Salvaging it ...", state_dir)
+                self._salvage_due = True
+            if self._salvage_due:
+                await self._salvage()
                 await self._look()
+            await asyncio.sleep(_WATCH_EVERY)
+
+    async def _salvage(self) -> None:
+        with no_commands(state_dir := self._config.site.state_dir):
+            async with store_released(state_dir):
+                work = asyncio.ensure_future(asyncio.to_thread(salvage_store, self._config))
+                try:
+                    await asyncio.shield(work)
+                finally:
+                    await asyncio.wait([work])  # Even an exit waits, as it has frames to store.
+        self._salvage_due = False
 
 
 def _condition(db: Database) -> tuple[float, dict[str, str]]:

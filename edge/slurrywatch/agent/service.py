@@ -12,7 +12,7 @@ from slurrywatch.agent.analyst import keep_analysed
 from slurrywatch.agent.delivery import Delivery
 from slurrywatch.agent.digest import digest, keep_digesting
 from slurrywatch.agent.faults import retried_later
-from slurrywatch.agent.keeper import Keeper, prepare_store
+from slurrywatch.agent.keeper import Keeper
 from slurrywatch.agent.loop_lag import keep_measuring_lag
 from slurrywatch.agent.pace import Pace, Stopping
 from slurrywatch.agent.recorder import Recorder
@@ -48,7 +48,6 @@ async def run_agent(
     refuse_newer(config.site.state_dir)
     async with AsyncExitStack() as stack:
         stack.enter_context(sole_agent(config.site.state_dir))
-        prepare_store(config)
 
         def worker(name: str, synced: bool = True) -> StoreWorker:
             store = StoreWorker(config.site.state_dir, name, synced=synced)
@@ -56,6 +55,7 @@ async def run_agent(
             return store
 
         unsynced = partial(worker, synced=False)
+        keeper = Keeper(config, unsynced, tick, status, pace)
         sinks = [stack.enter_context(closing(sink)) for sink in _influx_sinks(config) + notification_sinks(config)]
         deliveries = [Delivery(sink, worker(sink.channel, sink.channel != points.CHANNEL), status) for sink in sinks]
         recorder, digester = Recorder(unsynced("recorder"), status, tick), unsynced("digest")
@@ -67,7 +67,7 @@ async def run_agent(
             "Recording": recorder.run,
             "Digesting": partial(keep_digesting, config, digester, recorder, tick, status.faults, pace),
             "Analysis": partial(keep_analysed, config, analyst, status.faults, pace),
-            **Keeper(config, unsynced, tick, status, pace).jobs,
+            **keeper.jobs,
             **{f"Polling {poller.health.name}": poller.run for poller in sampler.pollers},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},
             **alert_jobs(config, status, worker),

@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from slurrywatch.agent.backoff import Backoff
 from slurrywatch.agent.faults import note_failure, set_fault
+from slurrywatch.errors import RunError
 from slurrywatch.store.database import is_unavailable
 
 Job: TypeAlias = Callable[[], Awaitable[None]]
@@ -30,7 +31,10 @@ async def supervise(name: str, job: Job, faults: dict[str, str] | None = None) -
             if is_unavailable(error):  # The recorder and the keeper report that.
                 wait = _STORE_RETRY
             else:
-                note_failure(faults, key, name, error)
+                if isinstance(error, RunError):  # No bug of ours: it names its cause.
+                    set_fault(faults, key, f"{str(error).rstrip('.')}. This is tried again.")
+                else:
+                    note_failure(faults, key, name, error)
                 wait = backoff.after_failure()
         finally:
             timer.cancel()

@@ -12,7 +12,12 @@ from slurrywatch.condition.samples import DAY, SECOND
 MEMORY = 30 * DAY  # For which a cleared alarm can still bear on a new one.
 _RETURN_WINDOW = 7  # Times the longest clear delay.
 _LINGERING = " It is normal now, but stays open for a while because it keeps returning."
-_BY_PEOPLE = ("id", "acknowledged", "acknowledged_by", "shelved", "shelved_by", "shelved_until")
+_SHELF = ("shelved", "shelved_by", "shelved_until")
+_BY_PEOPLE = ("id", "acknowledged", "acknowledged_by", *_SHELF)
+
+
+def _shelf_of(alarm: Alarm) -> dict[str, Any]:
+    return {name: getattr(alarm, name) for name in _SHELF}
 
 
 class Book:
@@ -36,10 +41,18 @@ class Book:
             own = present if present and present.event_id == alarm.event_id else None
             if own := own or self._past.get(alarm.key, {}).get(alarm.event_id):
                 self._file(replace(own, **{name: getattr(alarm, name) for name in _BY_PEOPLE}))
-            elif present and alarm.is_open:  # Raised again while the store could not be read.
-                self.amend(alarm, cleared=self.now, told=())
+            elif present:  # Raised again while the store could not be read.
+                self._give_way(alarm, present)
             else:
                 self._file(alarm)
+
+    def _give_way(self, stored: Alarm, present: Alarm) -> None:
+        if stored.is_shelved(self.now):
+            self.amend(present, **_shelf_of(stored))
+        if stored.is_open:
+            self.amend(stored, cleared=self.now, told=())
+        else:
+            self._file(stored)
 
     def judge(self, key: Key, verdict: Verdict, timing: Timing, message: Callable[[], str]) -> None:
         """One look at a condition. `message` is called only if the alarm is raised."""
@@ -75,7 +88,7 @@ class Book:
         name = "\n".join((self.site, *key, str(self.now), str(len(past))))
         alarm = Alarm(hashlib.sha256(name.encode()).hexdigest()[:20], *key, message, start, self.now)
         if old := next((old for old in past if old.is_shelved(self.now)), None):
-            alarm = replace(alarm, shelved=old.shelved, shelved_by=old.shelved_by, shelved_until=old.shelved_until)
+            alarm = replace(alarm, **_shelf_of(old))
         return self.amend(alarm)
 
     def reword(self, key: Key, message: str) -> None:

@@ -36,6 +36,11 @@ class UnavailableStoreError(RunError):
     """It may open later: the disk is full or failing, or a salvage is unfinished."""
 
 
+class BeingSalvagedError(UnavailableStoreError):
+    def __init__(self, state_dir: Path) -> None:
+        super().__init__(f"The store in {state_dir} is damaged, and the agent has yet to finish salvaging it")
+
+
 def open_store(state_dir: Path, *, salvaging: bool = False) -> Database:
     """Creates the store if there is none. A connection belongs to one thread at a time.
 
@@ -49,6 +54,8 @@ def open_store(state_dir: Path, *, salvaging: bool = False) -> Database:
             refuse_half_salvaged(state_dir)
         db = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False)
     except (OSError, sqlite3.Error) as error:
+        if isinstance(error, sqlite3.Error) and (lack := lack_of_room(state_dir)):
+            raise UnavailableStoreError(f"Cannot open the store {path}: {lack}") from None
         raise UserError(f"Cannot open the store in {state_dir}: {error}. Check site.state_dir.") from None
     try:
         _prepare(db)
@@ -69,12 +76,14 @@ def lack_of_room(folder: Path) -> str | None:
     return "the disk is full" if shutil.disk_usage(folder).free < _NEEDED_TO_OPEN else None
 
 
+def half_salvaged(state_dir: Path) -> bool:
+    return (state_dir / SALVAGE_FOLDER).exists()
+
+
 def refuse_half_salvaged(state_dir: Path) -> None:
     """A reader would get part of the record, and a writer would take the ids of rows that are still to be copied."""
-    if (state_dir / SALVAGE_FOLDER).exists():
-        raise UnavailableStoreError(
-            f"The store in {state_dir} is damaged, and the agent has yet to finish salvaging it"
-        )
+    if half_salvaged(state_dir):
+        raise BeingSalvagedError(state_dir)
 
 
 def refuse_newer(state_dir: Path) -> None:

@@ -1,22 +1,18 @@
-"""One agent to a state folder. The system frees the lock however the process ends."""
+"""One agent to a state folder, and no command beside a salvage. The system frees a lock however the process ends."""
 
 import fcntl
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
-from slurrywatch.errors import UserError
+from slurrywatch.errors import RunError, UserError
+from slurrywatch.store.database import BeingSalvagedError
 
 
 @contextmanager
 def sole_agent(state_dir: Path) -> Iterator[None]:
-    try:
-        state_dir.mkdir(parents=True, exist_ok=True)
-        lock = os.open(state_dir / "agent.lock", os.O_RDWR | os.O_CREAT, 0o644)
-    except OSError as error:
-        raise UserError(f"Cannot open the store in {state_dir}: {error.strerror}. Check site.state_dir.") from None
-    try:
+    with _opened(state_dir, "agent.lock", os.O_RDWR | os.O_CREAT) as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
@@ -28,5 +24,37 @@ def sole_agent(state_dir: Path) -> Iterator[None]:
         with suppress(OSError):  # A full disk must not prevent the start.
             os.write(lock, f"{os.getpid():<20}".encode())
         yield
+
+
+def no_salvage(state_dir: Path) -> AbstractContextManager[None]:
+    """For a command: what it wrote to a file that has been set aside would be lost."""
+    return _folder_locked(state_dir, fcntl.LOCK_SH, BeingSalvagedError(state_dir))
+
+
+def no_commands(state_dir: Path) -> AbstractContextManager[None]:
+    in_use = RunError(f"Cannot salvage the store in {state_dir} until another slurrywatch command has ended")
+    return _folder_locked(state_dir, fcntl.LOCK_EX, in_use)
+
+
+@contextmanager
+def _folder_locked(state_dir: Path, kind: int, refusal: RunError) -> Iterator[None]:
+    """The folder itself, since a full disk may allow no new file."""
+    with _opened(state_dir, ".", os.O_RDONLY) as folder:
+        try:
+            fcntl.flock(folder, kind | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise refusal from None
+        yield
+
+
+@contextmanager
+def _opened(state_dir: Path, name: str, flags: int) -> Iterator[int]:
+    try:
+        state_dir.mkdir(parents=True, exist_ok=True)
+        descriptor = os.open(state_dir / name, flags, 0o644)
+    except OSError as error:
+        raise UserError(f"Cannot open the store in {state_dir}: {error.strerror}. Check site.state_dir.") from None
+    try:
+        yield descriptor
     finally:
-        os.close(lock)
+        os.close(descriptor)

@@ -29,6 +29,7 @@ from slurrywatch.store.rescue import Rescue, Row
 INCIDENT = "store_salvaged"
 
 _BULKY = ("minutes", "outbox", "frames")  # Copied last, in this order, in case the disk runs out.
+_FILES = (f"{FILE_NAME}-shm", f"{FILE_NAME}-wal", FILE_NAME)  # In this order, no log is ever left without its file.
 _ROWS_AT_ONCE = 500
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _CHANNELS = "(SELECT json_array_length(channels) FROM layouts WHERE id = layout)"
@@ -45,22 +46,31 @@ _TIDYING = (
 )
 
 
-def unfinished(state_dir: Path) -> bool:
-    return (state_dir / SALVAGE_FOLDER).exists()
-
-
 def salvage(state_dir: Path, zone: tzinfo, now: int) -> str:
     """Says what was done. Nobody may have the store open."""
     folder = state_dir / SALVAGE_FOLDER
     folder.mkdir(exist_ok=True)
     if not (folder / FILE_NAME).exists():
-        for name in (f"{FILE_NAME}-shm", f"{FILE_NAME}-wal", FILE_NAME):
+        for name in _FILES:
             with suppress(FileNotFoundError):
                 (state_dir / name).rename(folder / name)
     kept = _unused_name(state_dir, now)
+    try:
+        message = _fill_new_store(state_dir, zone, now, kept)
+    except (sqlite3.Error, DamagedStoreError) as error:
+        if is_damage(error):  # The disk has spoilt the new file too. It holds only copies, so the next try starts anew.
+            for name in _FILES:
+                (state_dir / name).unlink(missing_ok=True)
+            raise DamagedStoreError("the new file was damaged too; check the disk") from None
+        raise
+    folder.rename(kept)
+    return message
+
+
+def _fill_new_store(state_dir: Path, zone: tzinfo, now: int, kept: Path) -> str:
     with closing(open_store(state_dir, salvaging=True)) as db:
         sync_commits(db, False)
-        with _opened(folder / FILE_NAME, space.used_bytes(db)) as damaged:
+        with _opened(state_dir / SALVAGE_FOLDER / FILE_NAME, space.used_bytes(db)) as damaged:
             incomplete = _copy_tables(db, Rescue(damaged))
         sync_commits(db, True)
         with transaction(db):
@@ -72,7 +82,6 @@ def salvage(state_dir: Path, zone: tzinfo, now: int) -> str:
             lost = f"Not all was readable in: {', '.join(sorted(incomplete))}." if incomplete else "No record was lost."
             message = f"The store was damaged and has been salvaged. {lost} The old file is in {kept}; check the disk."
             incidents.note(db, INCIDENT, message, now)
-    folder.rename(kept)
     return message
 
 
@@ -134,6 +143,8 @@ def _with_new_first_page(path: Path, scratch: Path) -> Path:
     copy = Path(shutil.copyfile(path, scratch / "mended.db"))
     with copy.open("r+b") as file:
         file.write(page)
+    with suppress(FileNotFoundError):
+        shutil.copyfile(f"{path}-wal", f"{copy}-wal")  # It holds the newest commits.
     return copy
 
 

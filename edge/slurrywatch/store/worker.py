@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Concatenate, ParamSpec, TypeVar
 from weakref import WeakSet
 
-from slurrywatch.store.database import Database, is_damage, open_store, sync_commits, wait_for_locks
+from slurrywatch.store.database import BeingSalvagedError, Database, is_damage, open_store, sync_commits, wait_for_locks
 from slurrywatch.store.space import fit_log
 
 _Arguments = ParamSpec("_Arguments")
@@ -30,6 +30,7 @@ class StoreWorker:
         self.state_dir, self._synced = state_dir, synced
         self.damage: str | None = None  # What SQLite said, once a call has met a damaged file.
         self._db: Database | None = None
+        self._aside_until: threading.Event | None = None
         self._thread = ThreadPoolExecutor(1, thread_name_prefix=name)
         _open_workers.add(self)
 
@@ -67,9 +68,15 @@ class StoreWorker:
 
     async def stand_aside(self, until: threading.Event) -> None:
         """Returns once the connection is closed. Calls wait until the event is set."""
+        self._aside_until = until
         closed = self._thread.submit(self._disconnect)
         self._thread.submit(until.wait)
         await asyncio.wrap_future(closed)
+
+    def refuse_if_aside(self) -> None:
+        """For a caller that cannot wait that long."""
+        if self._aside_until and not self._aside_until.is_set():
+            raise BeingSalvagedError(self.state_dir)
 
     def _connect(self) -> Database:
         self._db = open_store(self.state_dir)
