@@ -42,7 +42,8 @@ async def test_a_refused_gap_is_split_once_and_remembered(tmp_path, server):
         for _ in range(2):
             assert sorted(good(await poll()).values()) == [1000, 1001, 1002, 1005]
     marker, whole, *halves = [(request.address, request.count) for request in server.requests]
-    assert (marker, whole, sorted(halves)) == ((0, 1), (0, 6), [(0, 3), (0, 3), (5, 1), (5, 1)])
+    new_marker = halves.pop(2)  # As one half has the first marker's length.
+    assert (marker, whole, new_marker, sorted(halves)) == ((0, 1), (0, 6), (1, 2), [(0, 3), (0, 3), (5, 1), (5, 1)])
 
 
 async def test_an_illegal_address_is_isolated_retried_slowly_and_merged_again(tmp_path, server):

@@ -93,6 +93,14 @@ async def test_a_stall_shifts_no_value_after_a_split_has_taken_the_markers_lengt
     assert await rig.spend("sound", 30)
 
 
+async def test_a_device_that_ignores_the_marker_left_by_a_split_is_soon_read_after_a_lost_reply(rig):
+    merged = Block(1, "holding", 10, 6, [Member(10, 12, 0), Member(14, 16, 1)])
+    rig.illegal, rig.ignores_markers, rig.device = 12, True, device.Device([merged], rig, TIMEOUT)
+    assert await rig.spend("sound", 60)
+    await rig.spend("dead", 1)
+    assert await rig.spend("sound", 20)
+
+
 async def test_one_ignored_address_does_not_starve_a_device_that_ignores_markers(rig):
     rig.ignores_markers, rig.ignored, seconds_read = True, 30, 0
     await rig.spend("sound", 300)

@@ -73,10 +73,13 @@ class Dialogue:
         return True
 
     async def try_marker_if_due(self, blocks: Sequence[Block]) -> None:
-        """A device that came back without answering one would have only the short patience at its next stall."""
-        if not self._trial_due or not any(block.words for block in blocks):
+        """While the device answers, finds out which patience its next stall calls for."""
+        outdated = self._markers.outdated(blocks)
+        if not (self._trial_due or outdated) or not any(block.words for block in blocks):
             return
         self._trial_due = False
+        if outdated:
+            self._markers.proven = None
         try:
             if not self._markers.proven:
                 await self._send_marker(blocks, proof=RefusedError)

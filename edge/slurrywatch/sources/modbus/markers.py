@@ -15,13 +15,16 @@ def marker_length(blocks: Sequence[Block]) -> int:
 
 class Markers:
     def __init__(self) -> None:
-        # One that the device has answered, if only with a refusal. It stays the proof when a split takes its length.
-        self.proven: Block | None = None
+        self.proven: Block | None = None  # One that the device has answered, if only with a refusal.
         self._trials = 0
+
+    def outdated(self, blocks: Sequence[Block]) -> bool:
+        """Whether a split has taken the length of the proven one."""
+        return any(self.proven and block.count == self.proven.count for block in blocks)
 
     def choose(self, blocks: Sequence[Block]) -> Block:
         """Until one is proven they move along the map, since some devices ignore an illegal address."""
-        if self.proven and all(block.count != self.proven.count for block in blocks):
+        if self.proven and not self.outdated(blocks):
             return self.proven
         count = marker_length(blocks)
         places = [(block, member) for block in blocks for member in block.members]
