@@ -3,6 +3,8 @@
 from dataclasses import replace
 from datetime import date, timedelta
 
+import pytest
+
 from slurrywatch.alerts.process import ProcessWatch
 from slurrywatch.condition.results import Day, Event, EventKind
 from slurrywatch.condition.samples import DAY
@@ -83,17 +85,21 @@ def test_a_shelf_silences_returns_until_it_ends(rig):
     assert rig.heard(12 * HOURS, step=6 * HOURS) == [("raised", "source_offline")]
 
 
-def test_a_shelf_outlasts_a_start_without_the_store(rig, monkeypatch):
+@pytest.mark.parametrize("saved_first", [False, True])
+def test_a_shelf_and_an_acknowledgement_outlast_a_start_without_the_store(rig, monkeypatch, saved_first):
     rig.offline = {"field"}
     rig.run(60)
     alarms.shelve(rig.db, rig.open()[0].id, "Ana", rig.now, rig.now + 3 * DAY)
+    alarms.acknowledge(rig.db, rig.open()[0].id, "Bo", rig.now)
     rig.restart()
     with monkeypatch.context() as patch:
         for step in ("read", "save"):
             patch.setattr(rig.alerter, step, lambda *_: None)
         assert rig.heard(60) == [("raised", "source_offline")]
+    if saved_first:
+        rig.alerter.save(rig.db, [])
     assert rig.heard(2 * DAYS, step=6 * HOURS) == []
-    assert [alarm.shelved_by for alarm in rig.open()] == ["Ana"]
+    assert [(alarm.shelved_by, alarm.acknowledged_by) for alarm in rig.open()] == [("Ana", "Bo")]
 
 
 def test_routing_by_severity_and_pump_and_a_channel_added_later(make_rig):

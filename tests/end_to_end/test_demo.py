@@ -19,5 +19,5 @@ def test_no_other_program_can_take_the_demos_port_while_it_imports(tmp_path):
         port = wait_for(chosen_port, "the demo's config")
         with pytest.raises(OSError, match="in use"):
             socket.create_server(("127.0.0.1", port)).close()
-        wait_for(lambda: urlopen(f"http://127.0.0.1:{port}/healthz").status == 200, "the page")
+        wait_for(lambda: urlopen(f"http://127.0.0.1:{port}/healthz", timeout=5).status == 200, "the page")
     assert demo.returncode == 0

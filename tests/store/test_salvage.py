@@ -87,6 +87,20 @@ def test_a_ruined_header_loses_nothing_that_was_still_in_the_log(copy, tmp_path)
     assert (len(after["work"]), after == before, "No record was lost" in message) == (2, True, True)
 
 
+def test_an_unreadable_log_costs_only_what_it_held(copy, monkeypatch):
+    def copyfile(source, target, real=shutil.copyfile):
+        if str(source).endswith("-wal"):
+            raise OSError(errno.EIO, "Input/output error")
+        return real(source, target)
+
+    config, path, before = copy
+    overwrite(path, 0)
+    monkeypatch.setattr(shutil, "copyfile", copyfile)
+    after, message = salvaged(config)
+    assert after == before
+    assert "Not all was readable in: the newest changes." in message
+
+
 @pytest.mark.parametrize("seed", range(4))
 def test_bad_leaf_pages_cost_only_their_own_rows(copy, seed):
     config, path, before = copy

@@ -81,6 +81,8 @@ class Alerter:
 
     def save(self, db: Database, notices: Sequence[tuple[str, Notice]]) -> None:
         """States and their notices go in together, so a crash neither loses nor repeats one."""
+        if self._revision is None:  # What people did to earlier alarms passes only to those not yet stored.
+            self._read_alarms(db)
         with transaction(db):
             alarms.save(db, self.book.unsaved.values())
             alert_inputs.save_marks(db, self._marks)

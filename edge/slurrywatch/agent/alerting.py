@@ -6,7 +6,6 @@ import logging
 import sqlite3
 import time
 from collections import deque
-from collections.abc import Callable
 from functools import partial
 
 from slurrywatch.agent import clock
@@ -24,6 +23,7 @@ from slurrywatch.store.worker import StoreWorker
 log = logging.getLogger(__name__)
 
 _EVERY = 1.0
+_WAIT_FOR_SALVAGE = 30.0
 _MOST_HELD = 5000  # Notices per channel that wait in memory while the store refuses them.
 _STORE_ERRORS = (sqlite3.Error, OSError, RunError, UserError)
 
@@ -36,30 +36,43 @@ def notification_sinks(config: Config) -> list[Sink]:
     return [notify_sink(channel, table) for channel, table in channels(config.notify).items()]
 
 
-def alert_jobs(config: Config, status: AgentStatus, worker: Callable[[str], StoreWorker]) -> dict[str, Job]:
-    sinks = notification_sinks(config)
-    held: dict[str, deque[Notice]] = {sink.channel: deque(maxlen=_MOST_HELD) for sink in sinks}
-    return {
-        "Alerts": _AlertLoop(Alerter(config, status), worker("alerts"), held).run,
-        **{f"Direct delivery to {sink.channel}": partial(_send_directly, sink, held[sink.channel]) for sink in sinks},
-    }
+class Alerting:
+    """Judges every second. While the store fails, states stay in memory and notices are held and sent directly."""
 
-
-class _AlertLoop:
-    """Judges every second. While the store fails, states stay in memory and notices go to `held`."""
-
-    def __init__(self, alerter: Alerter, store: StoreWorker, held: dict[str, deque[Notice]]) -> None:
-        self._alerter, self._store, self._held = alerter, store, held
+    def __init__(self, config: Config, status: AgentStatus, store: StoreWorker) -> None:
+        self._alerter, self._store, self._sinks = Alerter(config, status), store, notification_sinks(config)
+        self._held: dict[str, deque[Notice]] = {sink.channel: deque(maxlen=_MOST_HELD) for sink in self._sinks}
+        self._round: asyncio.Task[None] | None = None
         self._failing = False
 
-    async def run(self) -> None:
+    @property
+    def jobs(self) -> dict[str, Job]:
+        jobs: dict[str, Job] = {"Alerts": self._run}
+        for sink in self._sinks:
+            jobs[f"Direct delivery to {sink.channel}"] = partial(_send_directly, sink, self._held[sink.channel])
+        return jobs
+
+    async def flush(self) -> None:
+        """A last try to store what is in memory, once the jobs have ended."""
+        if self._round:
+            await asyncio.wait([self._round])
+        await self._save([])
+
+    async def _run(self) -> None:
+        # Until the store has said which alerts are open, each would be raised anew.
+        with contextlib.suppress(TimeoutError):
+            await asyncio.wait_for(self._store.idle(), _WAIT_FOR_SALVAGE)
         while True:
-            self._alerter.begin(clock.now(), time.monotonic())
-            with contextlib.suppress(*_STORE_ERRORS):  # Saving fails too then, and says why.
-                self._store.refuse_if_aside()
-                await self._store.call(self._alerter.read)
-            await self._save(await asyncio.to_thread(self._alerter.judge))
+            self._round = asyncio.create_task(self._look())
+            await asyncio.shield(self._round)  # Cut short, it could mark a notice as told and drop it.
             await asyncio.sleep(_EVERY)
+
+    async def _look(self) -> None:
+        self._alerter.begin(clock.now(), time.monotonic())
+        with contextlib.suppress(*_STORE_ERRORS):  # Saving fails too then, and says why.
+            self._store.refuse_if_aside()
+            await self._store.call(self._alerter.read)
+        await self._save(await asyncio.to_thread(self._alerter.judge))
 
     async def _save(self, new: list[tuple[str, Notice]]) -> None:
         notices = [(channel, held.popleft()) for channel, held in self._held.items() for _ in range(len(held))] + new
@@ -97,6 +110,7 @@ async def _send_directly(sink: Sink, held: deque[Notice]) -> None:
             held.extendleft(reversed(batch))
             await asyncio.sleep(backoff.after_failure())
         except asyncio.CancelledError:
+            held.extendleft(reversed(batch))
             sink.close()
             raise
         else:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import AsyncExitStack, closing, suppress
 from functools import partial
 
-from slurrywatch.agent.alerting import alert_jobs, notification_sinks
+from slurrywatch.agent.alerting import Alerting, notification_sinks
 from slurrywatch.agent.analyst import keep_analysed
 from slurrywatch.agent.delivery import Delivery
 from slurrywatch.agent.digest import digest, keep_digesting
@@ -60,6 +60,7 @@ async def run_agent(
         deliveries = [Delivery(sink, worker(sink.channel, sink.channel != points.CHANNEL), status) for sink in sinks]
         recorder, digester = Recorder(unsynced("recorder"), status, tick), unsynced("digest")
         analyst, reporter = unsynced("analysis"), unsynced("reporter")
+        alerting = Alerting(config, status, worker("alerts"))
         sampler = Sampler(config, connections, status, recorder.add, pace)
         address = await stack.enter_async_context(serving(config, status, partial(_give_way, pace), listener))
         jobs: dict[str, Job] = {
@@ -67,10 +68,10 @@ async def run_agent(
             "Recording": recorder.run,
             "Digesting": partial(keep_digesting, config, digester, recorder, tick, status.faults, pace),
             "Analysis": partial(keep_analysed, config, analyst, status.faults, pace),
-            **keeper.jobs,
+            **keeper.jobs,  # Before the alerts, which wait for a salvage that has begun.
             **{f"Polling {poller.health.name}": poller.run for poller in sampler.pollers},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},
-            **alert_jobs(config, status, worker),
+            **alerting.jobs,
             **Reporter(config, reporter, status, pace).jobs,
             "Measuring lag": partial(keep_measuring_lag, status),
             "Telling systemd": partial(keep_systemd_told, status),
@@ -82,6 +83,7 @@ async def run_agent(
             await _run_until(stop, sampler, jobs, status)
         finally:
             pace.stop()
+        await alerting.flush()
         if await recorder.flush():
             with retried_later():
                 await digester.call(digest, config, tick, final=True)

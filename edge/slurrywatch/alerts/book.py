@@ -48,8 +48,9 @@ class Book:
 
     def _give_way(self, stored: Alarm, present: Alarm) -> None:
         if stored.is_shelved(self.now):
-            self.amend(present, **_shelf_of(stored))
+            present = self.amend(present, **_shelf_of(stored))
         if stored.is_open:
+            self.amend(present, acknowledged=stored.acknowledged, acknowledged_by=stored.acknowledged_by)
             self.amend(stored, cleared=self.now, told=())
         else:
             self._file(stored)

@@ -15,6 +15,7 @@ from slurrywatch.store.database import (
     refuse_half_salvaged,
     refuse_newer,
 )
+from slurrywatch.store.lock import no_salvage
 from slurrywatch.store.salvage import require_sound
 
 
@@ -31,7 +32,7 @@ def back_up(state_dir: Path, target: Path) -> None:
     except OSError as error:
         raise UserError(f"Cannot back up {state_dir} to {target}: {error.strerror}") from None
     refuse_newer(state_dir)
-    with scratch as folder:
+    with scratch as folder, no_salvage(state_dir):
         try:
             _copy(source, Path(folder) / FILE_NAME).rename(target)
             _sync(target.parent)

@@ -70,8 +70,9 @@ def salvage(state_dir: Path, zone: tzinfo, now: int) -> str:
 def _fill_new_store(state_dir: Path, zone: tzinfo, now: int, kept: Path) -> str:
     with closing(open_store(state_dir, salvaging=True)) as db:
         sync_commits(db, False)
-        with _opened(state_dir / SALVAGE_FOLDER / FILE_NAME, space.used_bytes(db)) as damaged:
-            incomplete = _copy_tables(db, Rescue(damaged))
+        incomplete: set[str] = set()
+        with _opened(state_dir / SALVAGE_FOLDER / FILE_NAME, space.used_bytes(db), incomplete) as damaged:
+            incomplete |= _copy_tables(db, Rescue(damaged))
         sync_commits(db, True)
         with transaction(db):
             for statement in _TIDYING:
@@ -91,21 +92,21 @@ def _unused_name(state_dir: Path, now: int) -> Path:
 
 
 @contextmanager
-def _opened(path: Path, copied: int) -> Iterator[Database]:
+def _opened(path: Path, copied: int, incomplete: set[str]) -> Iterator[Database]:
     """The file itself or, if its first page is gone, a copy with the first page of an empty store.
 
-    `copied` is the size of the new store so far.
+    `copied` is the size of the new store so far. What cannot be read is named in `incomplete`.
     """
     scratch = path.with_name("scratch")
     shutil.rmtree(scratch, ignore_errors=True)  # An interrupted salvage leaves one.
     try:
-        with closing(_connect_somehow(path, scratch, copied)) as db:
+        with closing(_connect_somehow(path, scratch, copied, incomplete)) as db:
             yield db
     finally:
         shutil.rmtree(scratch, ignore_errors=True)
 
 
-def _connect_somehow(path: Path, scratch: Path, copied: int) -> Database:
+def _connect_somehow(path: Path, scratch: Path, copied: int, incomplete: set[str]) -> Database:
     """An empty database if the file is past reading, but never for lack of room."""
     with suppress(sqlite3.DatabaseError):
         return _connect_leniently(path)
@@ -113,7 +114,10 @@ def _connect_somehow(path: Path, scratch: Path, copied: int) -> Database:
         # Checked first, or each retry would write the mended copy in vain.
         if shutil.disk_usage(path.parent).free + copied < 2 * path.stat().st_size:
             raise OSError(errno.ENOSPC, "the disk needs twice the store's size free")
-        return _connect_leniently(_with_new_first_page(path, scratch))
+        copy = _with_new_first_page(path, scratch)
+        if not _copy_log(path, copy):
+            incomplete.add("the newest changes")
+        return _connect_leniently(copy)
     except OSError as error:
         if error.errno in _NO_ROOM:
             raise
@@ -143,9 +147,18 @@ def _with_new_first_page(path: Path, scratch: Path) -> Path:
     copy = Path(shutil.copyfile(path, scratch / "mended.db"))
     with copy.open("r+b") as file:
         file.write(page)
-    with suppress(FileNotFoundError):
-        shutil.copyfile(f"{path}-wal", f"{copy}-wal")  # It holds the newest commits.
     return copy
+
+
+def _copy_log(path: Path, copy: Path) -> bool:
+    """False if not all of it could be read. SQLite uses a part up to its last whole commit."""
+    try:
+        shutil.copyfile(f"{path}-wal", f"{copy}-wal")
+    except OSError as error:
+        if error.errno in _NO_ROOM:
+            raise
+        return isinstance(error, FileNotFoundError)
+    return True
 
 
 def _copy_tables(db: Database, rescue: Rescue) -> set[str]:

@@ -4,6 +4,7 @@ import os
 import resource
 import shutil
 import sqlite3
+from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
@@ -34,12 +35,6 @@ def free_bytes(db: Database) -> int:
     return shutil.disk_usage(folder_of(db)).free
 
 
-def spare_bytes(db: Database, reserves: float) -> int:
-    """What the store can still take from the disk and its own empty pages, leaving that many reserves."""
-    disk = shutil.disk_usage(folder_of(db))
-    return round(disk.free + pragma(db, "freelist_count") * pragma(db, "page_size") - reserves * _reserve(disk.total))
-
-
 def disk_reserves(folder: Path) -> float:
     """The disk's free space as a multiple of the reserve, for when the store will not open."""
     disk = shutil.disk_usage(folder)
@@ -48,11 +43,21 @@ def disk_reserves(folder: Path) -> float:
 
 def reserves_left(db: Database, *, reusing: bool = True) -> float:
     """The room to grow, as a multiple of the reserve. `reusing` counts the empty pages inside the store."""
-    page = pragma(db, "page_size")
+    return min(room / reserve for room, reserve in _rooms(db, reusing))
+
+
+def spare_bytes(db: Database, reserves: float) -> int:
+    """The room to grow that leaves that many reserves."""
+    return round(min(room - reserves * reserve for room, reserve in _rooms(db, reusing=True)))
+
+
+def _rooms(db: Database, reusing: bool) -> Iterator[tuple[int, int]]:
+    """On the disk and under any limit on a file's size, each with its reserve."""
+    page, disk = pragma(db, "page_size"), shutil.disk_usage(folder_of(db))
     inside = pragma(db, "freelist_count") * page if reusing else 0
-    disk, limit = shutil.disk_usage(folder_of(db)), _file_limit()
-    left = (disk.free + inside) / _reserve(disk.total)
-    return left if limit is None else min(left, (limit - pragma(db, "page_count") * page + inside) / _reserve(limit))
+    yield disk.free + inside, _reserve(disk.total)
+    if (limit := _file_limit()) is not None:
+        yield limit - pragma(db, "page_count") * page + inside, _reserve(limit)
 
 
 def require_room(db: Database, reserves: float = 0.75) -> None:

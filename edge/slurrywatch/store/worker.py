@@ -66,12 +66,12 @@ class StoreWorker:
         await asyncio.wrap_future(self._thread.submit(self._disconnect))
         self._thread.shutdown()
 
-    async def stand_aside(self, until: threading.Event) -> None:
-        """Returns once the connection is closed. Calls wait until the event is set."""
+    def stand_aside(self, until: threading.Event) -> "asyncio.Future[None]":
+        """Done once the connection is closed. From now on, calls wait until the event is set."""
         self._aside_until = until
         closed = self._thread.submit(self._disconnect)
         self._thread.submit(until.wait)
-        await asyncio.wrap_future(closed)
+        return asyncio.wrap_future(closed)
 
     def refuse_if_aside(self) -> None:
         """For a caller that cannot wait that long."""

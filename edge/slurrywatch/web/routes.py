@@ -110,6 +110,7 @@ class Routes:
 
         if self._waiting >= _MOST_WAITING:
             raise RefusedError(503, "The page is busy. Try again in a moment.")
+        store.refuse_if_aside()
         self._waiting += 1
         try:
             return web.Response(body=await store.call(body), content_type=kind, charset="utf-8")
