@@ -27,10 +27,12 @@ class NodeOpcUa:
         return self._answer()
 
     def _answer(self):
+        logged = []
         for line in self.process.stdout:
             if line.startswith("@"):  # The library logs to standard output too.
                 return json.loads(line[1:])
-        raise AssertionError("node-opcua has ended")
+            logged.append(line)
+        raise AssertionError(f"node-opcua has ended with status {self.process.wait()}:\n{''.join(logged[-20:])}")
 
 
 @contextmanager
