@@ -5,6 +5,13 @@ import numpy as np
 from slurrywatch.store import frames
 from slurrywatch.store.layouts import Channel, Layout
 
+INFLUX = '[influxdb]\nurl = "http://127.0.0.1:9"\nbucket = "pumps"\n'
+
+
+def capped(config, cap):
+    """`cap` is for the data alone, as the least cap that a config allows is more than a quick test fills."""
+    return config.model_copy(update={"storage": config.storage.model_copy(update={"max_size": cap + 20e6})})
+
 
 def layout_of(config):
     return Layout(

@@ -1,5 +1,4 @@
 import shutil
-from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
@@ -8,21 +7,19 @@ from slurrywatch.agent.digest import digest, readers
 from slurrywatch.agent.outlook import Outlook
 from slurrywatch.agent.pace import no_pause
 from slurrywatch.store import frames, retention
-from slurrywatch.store.database import open_store
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import PumpSpec
 from tests.plants import START, config_from
-from tests.stores import layout_of, polls
+from tests.stores import INFLUX, capped, layout_of, polls
 
 STEP = 10  # Seconds: each poll becomes one lot of points, as in a running agent.
 
 
 def outage(tmp_path, db, pumps, cap):
-    """Gives the estimate after each poll, until the cap drops a point. `cap` is for the data alone."""
+    """Gives the estimate after each poll, until the cap drops a point."""
     plant = Plant([PumpSpec(id=f"P-{number}") for number in range(pumps)], START)
-    config = config_from(tmp_path, config_text(plant) + '[influxdb]\nurl = "http://127.0.0.1:9"\nbucket = "pumps"\n')
-    config = config.model_copy(update={"storage": config.storage.model_copy(update={"max_size": cap + 20e6})})
+    config = capped(config_from(tmp_path, config_text(plant) + INFLUX), cap)
     outlook, estimates = Outlook(config), []
     for frame in polls(plant, layout_of(config), 1000, STEP):
         frames.append(db, [frame])
@@ -31,12 +28,6 @@ def outage(tmp_path, db, pumps, cap):
             break
         estimates.append(outlook.seconds_left(db, failing=True, seconds=STEP * len(estimates)))
     return outlook, estimates
-
-
-@pytest.fixture
-def db(tmp_path):
-    with closing(open_store(tmp_path)) as store:
-        yield store
 
 
 @pytest.mark.parametrize(("pumps", "cap"), [(1, 0.4e6), (10, 0.8e6), (25, 1.2e6)])

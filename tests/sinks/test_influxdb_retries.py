@@ -15,19 +15,12 @@ from slurrywatch.sinks.influxdb import InfluxSink
 from slurrywatch.sinks.points import CHANNEL, line
 from slurrywatch.store import outbox
 from slurrywatch.store.counters import read_counters
-from slurrywatch.store.database import open_store
 from tests.peers import debian
 from tests.peers.influx_stub import LOST_ANSWER, Reply, influx_stub
 from tests.peers.influxd import urlopen
 from tests.peers.processes import free_port, running, wait_for
 
 LINES = [f"m v={number} {number}" for number in range(40)]
-
-
-@pytest.fixture
-def db(tmp_path):
-    with closing(open_store(tmp_path)) as store:
-        yield store
 
 
 @pytest.fixture

@@ -1,5 +1,4 @@
 import shutil
-from contextlib import closing
 from types import SimpleNamespace
 
 import pytest
@@ -12,26 +11,17 @@ from slurrywatch.condition.results import Work, WorkKind
 from slurrywatch.condition.samples import DAY
 from slurrywatch.store import frames, incidents, outbox, results, retention, seals, space, work
 from slurrywatch.store.counters import read_counters
-from slurrywatch.store.database import open_store, pragma
+from slurrywatch.store.database import pragma
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import PumpSpec, Repair
 from tests.plants import START, config_from, simulate
-from tests.stores import layout_of, polls, rows
-
-INFLUX = '[influxdb]\nurl = "http://127.0.0.1:9"\nbucket = "pumps"\n'
-
-
-@pytest.fixture
-def db(tmp_path):
-    with closing(open_store(tmp_path)) as store:
-        yield store
+from tests.stores import INFLUX, capped, layout_of, polls, rows
 
 
 def trim(db, config, cap=None):
-    """`cap` is for the data alone, as the least cap that a config allows is more than a quick test fills."""
     if cap is not None:
-        config = config.model_copy(update={"storage": config.storage.model_copy(update={"max_size": cap + 20e6})})
+        config = capped(config, cap)
     return retention.trim(db, config, 1000, readers(config), no_pause)
 
 

@@ -15,12 +15,6 @@ from slurrywatch.store.layouts import Channel, Layout
 LAYOUT = Layout((Channel("A", Signal.FLOW, "m3/h"),))
 
 
-@pytest.fixture
-def db(tmp_path):
-    with closing(open_store(tmp_path)) as store:
-        yield store
-
-
 def poll(db, seconds):
     frames.append(db, [frames.Frame(s * 1000, LAYOUT, np.array([float(s)]), np.zeros(1, np.uint8)) for s in seconds])
 

@@ -31,11 +31,15 @@ async def supervise(name: str, job: Job, faults: dict[str, str] | None = None) -
             if is_unavailable(error):  # The recorder and the keeper report that.
                 wait = _STORE_RETRY
             else:
-                if isinstance(error, RunError):  # No bug of ours: it names its cause.
-                    set_fault(faults, key, f"{str(error).rstrip('.')}. This is tried again.")
-                else:
-                    note_failure(faults, key, name, error)
+                _report(faults, key, name, error)
                 wait = backoff.after_failure()
         finally:
             timer.cancel()
         await asyncio.sleep(wait)
+
+
+def _report(faults: dict[str, str], key: str, name: str, error: Exception) -> None:
+    if isinstance(error, RunError):  # No bug of ours: it names its cause.
+        set_fault(faults, key, f"{str(error).rstrip('.')}. This is tried again.")
+    else:
+        note_failure(faults, key, name, error)

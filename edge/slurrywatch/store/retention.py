@@ -25,7 +25,7 @@ class Trimmed:
 
 def trim(db: Database, config: Config, tick: int, readers: Sequence[str], pause: Callable[[], None]) -> Trimmed:
     """Works in small transactions, with a `pause` before each. `readers` must have had a frame before it goes."""
-    cap, trimmed = config.storage.max_size - _BESIDE_THE_DATA, Trimmed()
+    cap, trimmed = _data_cap(config), Trimmed()
     # Counting polls, not hours, keeps a wrong clock from expiring anything.
     keep = round(config.storage.raw_retention * 1000 / tick)
     if frames.count(db) > keep + min(_FRAMES_OVER, keep // 10):
@@ -47,9 +47,13 @@ def trim(db: Database, config: Config, tick: int, readers: Sequence[str], pause:
 
 def room_left(db: Database, config: Config) -> int:
     """The bytes that fit under the cap and on the disk at the cost of raw polls alone."""
-    under_cap = config.storage.max_size - _BESIDE_THE_DATA - space.used_bytes(db)
+    under_cap = _data_cap(config) - space.used_bytes(db)
     room = round(min(under_cap, space.spare_bytes(db, _RESERVES_KEPT))) + frames.expirable_bytes(db)
     return max(room - _PAGES_IN_A_STEP * pragma(db, "page_size"), 0)
+
+
+def _data_cap(config: Config) -> float:
+    return config.storage.max_size - _BESIDE_THE_DATA
 
 
 def _expire_minutes(db: Database, config: Config) -> bool:
