@@ -6,11 +6,11 @@ from pathlib import Path
 
 from pydantic import BaseModel
 
-from slurrywatch.condition.columns import DAILY_COLUMNS
-from slurrywatch.condition.wear.lives import LIFE_COLUMNS
 from slurrywatch.config.root import Config
 from slurrywatch.config.signals import DIMENSIONS, SignalConfig
 from slurrywatch.config.units import unit_names
+from slurrywatch.model.days import DAILY_COLUMNS
+from slurrywatch.model.lives import LIFE_COLUMNS
 
 DOCS = Path(__file__).parent
 MARK = "<!-- Everything below is written by `make docs`. -->"

@@ -9,13 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
-from slurrywatch.condition.averaging import by_minute
-from slurrywatch.condition.engine import Engine
-from slurrywatch.condition.samples import Samples
-from slurrywatch.condition.signals import Signal
+from slurrywatch.analysis.engine import Engine
+from slurrywatch.analysis.screening.averaging import by_minute
 from slurrywatch.config.fields import Context
 from slurrywatch.config.load import load_config
 from slurrywatch.config.root import Config
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.history import write_history
 from slurrywatch_sim.plant import Plant

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from slurrywatch.store import frames
-from slurrywatch.store.layouts import Channel, Layout
+from slurrywatch.model.frames import Channel, Layout
+from slurrywatch.store.readings import frames
 
 INFLUX = '[influxdb]\nurl = "http://127.0.0.1:9"\nbucket = "pumps"\n'
 

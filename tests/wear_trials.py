@@ -8,7 +8,9 @@ from datetime import UTC, datetime
 import numpy as np
 from scipy.signal import lfilter
 
-from slurrywatch.condition.samples import DAY, Samples
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.time import DAY_MS
+from slurrywatch.text.sentences import Locale, sentence
 from slurrywatch_sim.spec import Fault, PumpSpec, Repair
 from slurrywatch_sim.wear_truth import TrueWear, daily_wear
 from tests.plants import START, replay, simulate
@@ -19,7 +21,7 @@ STORIES = ("wear", "repairs", "faults", "healthy", "rate change")
 
 
 def day_of(moment):
-    return (moment - START * 1000) / DAY
+    return (moment - START * 1000) / DAY_MS
 
 
 def by_day(results):
@@ -131,11 +133,16 @@ class Tally:
             hits = [e for e in unexplained if e.kind == kind and -1 <= int(day_of(e.start)) - int(start) <= 3]
             right = [event.signal for event in hits] == [signal]
             self.counts.update({kind: 1, f"{kind} found": bool(hits), f"{kind} named": right})
-            self.mistakes += [(seed, "missed", kind, signal, round(start, 1), [e.message for e in hits])] * (not right)
+            self.mistakes += [
+                (seed, "missed", kind, signal, round(start, 1), [sentence(e.message, Locale()) for e in hits])
+            ] * (not right)
             unexplained = [event for event in unexplained if event not in hits]
         alerts = [event for event in events if event.kind in ("wear_warning", "wear_limit")]
         false_alerts = [event for event in alerts if truth[int(day_of(event.start))].head_loss_pct < LIMIT / 2]
         passed = any(wear.head_loss_pct >= LIMIT + 1 for wear in truth.values())
         self.counts["missed limits"] += passed and not any(event.kind == "wear_limit" for event in alerts)
         self.counts.update({"false wear alerts": len(false_alerts), "other false events": len(unexplained)})
-        self.mistakes += [(seed, "false", round(day_of(e.start), 1), e.message) for e in false_alerts + unexplained]
+        self.mistakes += [
+            (seed, "false", round(day_of(e.start), 1), sentence(e.message, Locale()))
+            for e in false_alerts + unexplained
+        ]

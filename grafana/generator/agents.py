@@ -4,8 +4,8 @@ from grafana.generator import tables
 from grafana.generator.boards import dashboard, site_and_pump
 from grafana.generator.panels import Cell, number, state_timeline, table, timeseries, words
 from grafana.generator.queries import CHOSEN, DAYS, FRESH, LAST_MONTH_NOTE, SITE, bucketed, is_known, newest, target
-from slurrywatch.condition.filters import Reason
-from slurrywatch.condition.results import Json
+from slurrywatch.analysis.screening.filters import Reason
+from slurrywatch.model.results import Json
 
 _SOURCE = "$tag_site / $tag_source"
 _ONLINE = {"1": ("Online", "green"), "0": ("Offline", "red")}

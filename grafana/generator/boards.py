@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from grafana.generator.queries import CHOSEN, DATASOURCE, SITE, quoted, target
-from slurrywatch.condition.results import Json
+from slurrywatch.model.results import Json
 
 _WIDTH = 24
 _TAG = "slurrywatch"

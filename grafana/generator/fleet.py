@@ -4,8 +4,8 @@ from grafana.generator import tables
 from grafana.generator.boards import dashboard, site_and_pump
 from grafana.generator.panels import DAILY, DAILY_BARS, Cell, table, timeseries, words
 from grafana.generator.queries import PUMP, SITE, daily, quoted, target
-from slurrywatch.condition.health import FRESH_DAYS
-from slurrywatch.condition.results import Json
+from slurrywatch.analysis.health import FRESH_DAYS
+from slurrywatch.model.results import Json
 
 _EACH = "$tag_site / $tag_pump"
 

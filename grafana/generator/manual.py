@@ -4,11 +4,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from slurrywatch.agent import standing_points
-from slurrywatch.condition import live
-from slurrywatch.condition.columns import DAILY_COLUMNS
-from slurrywatch.condition.results import Column
-from slurrywatch.sinks import curve_points, forecast_points, health_points, points
+from slurrywatch.analysis import live
+from slurrywatch.model.columns import Column
+from slurrywatch.model.days import DAILY_COLUMNS
+from slurrywatch.outputs.influx import curve_points, forecast_points, health_points, points
+from slurrywatch.services import publishing
 
 PAGE = Path(__file__).parents[2] / "docs/influxdb.md"
 _MARK = "<!-- Everything below is written by `make dashboards`. -->\n"
@@ -40,7 +40,7 @@ MEASUREMENTS = (
         "pump_status",
         "site pump",
         "How the pump stands, every 15 minutes and when one of its alerts changes.",
-        standing_points.COLUMNS,
+        publishing.COLUMNS,
     ),
     Measurement(
         "pump_forecast",

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from grafana.generator.queries import DATASOURCE
-from slurrywatch.condition.results import Json
+from slurrywatch.model.results import Json
 
 # Without it, Grafana takes an XY chart for the old format and wrecks its options.
 PLUGIN_VERSION = "12.4.0"

@@ -3,10 +3,10 @@
 from grafana.generator.boards import dashboard, site_and_pump
 from grafana.generator.panels import DAILY, DASHED, SAMPLED, colour, override, state_timeline, timeseries, xy_chart
 from grafana.generator.queries import CHOSEN, LAST_MONTH_NOTE, bucketed, daily, quoted, target
-from slurrywatch.condition.filters import Reason
-from slurrywatch.condition.live import RUNNING
-from slurrywatch.condition.results import Json
-from slurrywatch.sinks.curve_points import POINT, POINTS
+from slurrywatch.analysis.live import RUNNING
+from slurrywatch.analysis.screening.filters import Reason
+from slurrywatch.model.results import Json
+from slurrywatch.outputs.influx.curve_points import POINT, POINTS
 
 _CURVES = {
     "measured": ("Measured", {**colour("gray"), "custom.show": "points"}),

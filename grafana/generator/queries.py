@@ -1,7 +1,7 @@
 """InfluxQL, the one query language of InfluxDB 1, 2 and 3."""
 
-from slurrywatch.condition.health import FRESH_DAYS
-from slurrywatch.condition.results import Json
+from slurrywatch.analysis.health import FRESH_DAYS
+from slurrywatch.model.results import Json
 
 DATASOURCE = {"type": "influxdb", "uid": "slurrywatch"}
 

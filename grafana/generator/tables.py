@@ -2,8 +2,8 @@
 
 from grafana.generator.panels import Cell, number, table, words
 from grafana.generator.queries import CHOSEN, FRESH, SITE, newest
-from slurrywatch.condition.health import FRESH_DAYS, State
-from slurrywatch.condition.results import Json
+from slurrywatch.analysis.health import FRESH_DAYS, State
+from slurrywatch.model.results import Json
 
 FILLED = {"custom.cellOptions": {"type": "color-background"}}
 PROSE = {"custom.wrapText": True, "custom.minWidth": 360}

@@ -4,7 +4,7 @@ from grafana.generator import tables
 from grafana.generator.boards import annotation, dashboard, site_and_pump
 from grafana.generator.panels import DAILY, DAILY_BARS, DASHED, HIDDEN, colour, override, timeseries
 from grafana.generator.queries import daily, forecast
-from slurrywatch.condition.results import Json
+from slurrywatch.model.results import Json
 
 _BAND = "The band is the 95 % interval."
 _UNBROKEN = {"custom.insertNulls": False, "custom.showPoints": "never"}

@@ -3,10 +3,10 @@
 import asyncio
 from contextlib import asynccontextmanager, closing
 
-from slurrywatch.agent.importing import store_history
 from slurrywatch.agent.service import run_agent
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.services.importing import store_history
 from slurrywatch.store.database import open_store
-from slurrywatch.store.status import AgentStatus
 from slurrywatch_sim.spec import PumpSpec
 from tests.plants import simulate
 

@@ -4,10 +4,10 @@ from contextlib import closing
 
 import pytest
 
-from slurrywatch.agent.analysis import fingerprint, refresh
-from slurrywatch.agent.importing import store_history
-from slurrywatch.agent.pace import no_pause
-from slurrywatch.condition.samples import DAY
+from slurrywatch.model.time import DAY_MS
+from slurrywatch.services.importing import store_history
+from slurrywatch.services.refresh import fingerprint, refresh
+from slurrywatch.services.yielding import no_pause
 from slurrywatch.store import checkpoints, results
 from slurrywatch.store.database import open_store
 from slurrywatch_sim.config_file import config_text
@@ -26,7 +26,7 @@ def plant(tmp_path):
 
 def assert_same_as_replay(db, config, readings):
     pump = config.monitored[SPEC.id]
-    refresh(db, config, pump, int(readings.time[-1]) + 2 * DAY)
+    refresh(db, config, pump, int(readings.time[-1]) + 2 * DAY_MS)
     clean = replay(pump, readings)
     assert clean.events
     assert (results.days(db, pump.id), results.events(db, pump.id)) == (clean.days, clean.events)
@@ -49,7 +49,7 @@ def test_older_history_imported_later_and_twice(tmp_path, plant):
     config = config_from(tmp_path, text)
     pump = config.monitored[SPEC.id]
     store_history(db, pump, [readings[1000:]])
-    refresh(db, config, pump, int(readings.time[-1]) + 2 * DAY)
+    refresh(db, config, pump, int(readings.time[-1]) + 2 * DAY_MS)
     assert [store_history(db, pump, [readings]) for _ in range(2)] == [1000, 0]
     assert_same_as_replay(db, config, readings)
 
@@ -68,7 +68,7 @@ def refresh_beside(db, config, readings, other):
     """`other` is another process's step, in the middle of this analysis."""
     pump, steps = config.monitored[SPEC.id], iter([other])
     store_history(db, pump, [readings])
-    refresh(db, config, pump, int(readings.time[-1]) + 2 * DAY, pause=lambda: next(steps, no_pause)())
+    refresh(db, config, pump, int(readings.time[-1]) + 2 * DAY_MS, pause=lambda: next(steps, no_pause)())
 
 
 def test_an_import_has_its_results_though_the_agent_began_an_analysis_meanwhile(tmp_path, plant):

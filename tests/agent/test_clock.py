@@ -7,14 +7,15 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
-from slurrywatch.agent import recorder
-from slurrywatch.agent.analysis import refresh
-from slurrywatch.agent.digest import digest
-from slurrywatch.agent.recorder import Recorder
-from slurrywatch.condition.samples import DAY, HOUR, MINUTE
-from slurrywatch.store import frames, results
+from slurrywatch.agent.recording import recorder
+from slurrywatch.agent.recording.aggregation import digest
+from slurrywatch.agent.recording.recorder import Recorder
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS
+from slurrywatch.services.refresh import refresh
+from slurrywatch.store import results
 from slurrywatch.store.counters import read_counters
-from slurrywatch.store.status import AgentStatus
+from slurrywatch.store.readings import frames
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
@@ -23,7 +24,7 @@ from tests.plants import START, config_from
 from tests.stores import layout_of, polls, rows
 
 TICK = 20_000
-YEAR = 365 * DAY
+YEAR = 365 * DAY_MS
 
 
 class Box:
@@ -52,7 +53,9 @@ class Box:
                 await self.recorder.flush()
         await self.recorder.flush()
         await self.store.call(digest, self.config, TICK)
-        await self.store.call(refresh, self.config, self.config.monitored["P-101"], self.recorder.newest + 5 * MINUTE)
+        await self.store.call(
+            refresh, self.config, self.config.monitored["P-101"], self.recorder.newest + 5 * MINUTE_MS
+        )
 
     async def errors(self):
         """Stored time less true time, of each frame."""
@@ -74,18 +77,18 @@ async def box(tmp_path):
     await made.store.close()
 
 
-@pytest.mark.parametrize("error", [-55 * YEAR, -YEAR // 2, -3 * HOUR, 3 * HOUR, 10 * YEAR])
+@pytest.mark.parametrize("error", [-55 * YEAR, -YEAR // 2, -3 * HOUR_MS, 3 * HOUR_MS, 10 * YEAR])
 @pytest.mark.parametrize("at_boot", [False, True])
 async def test_a_clock_that_is_wrong_for_a_while_leaves_no_trace(tmp_path, box, error, at_boot):
     sound = Box(tmp_path / "sound")
     for each, wrong_by in ((box, error), (sound, 0)):
-        await each.run(DAY + 23 * HOUR)
+        await each.run(DAY_MS + 23 * HOUR_MS)
         if at_boot:
             each.restart()
-        await each.run(2 * HOUR, wrong_by)
+        await each.run(2 * HOUR_MS, wrong_by)
         if wrong_by < 0:
             assert "set the clock" in each.status.faults["clock"]
-        await each.run(HOUR)
+        await each.run(HOUR_MS)
     assert await box.errors() == [0] * len(box.true_times)
     assert await box.days() == await sound.days()
     assert "clock" not in box.status.faults
@@ -93,28 +96,28 @@ async def test_a_clock_that_is_wrong_for_a_while_leaves_no_trace(tmp_path, box, 
 
 
 async def test_a_boot_with_the_time_of_the_last_shutdown(box):
-    await box.run(5 * HOUR)
-    box.restart(down_for=3 * DAY)
-    await box.run(2 * HOUR, -3 * DAY)
-    await box.run(HOUR)
+    await box.run(5 * HOUR_MS)
+    box.restart(down_for=3 * DAY_MS)
+    await box.run(2 * HOUR_MS, -3 * DAY_MS)
+    await box.run(HOUR_MS)
     assert {*await box.errors()} == {0}
     assert [(day.date.day, day.values["samples"]) for day in await box.days()] == [(1, 300), (4, 180)]
 
 
 async def test_a_first_boot_in_1970_stores_nothing_until_the_clock_is_set(box, caplog):
     with caplog.at_level(logging.WARNING):
-        await box.run(HOUR, -round(START * 1000))
+        await box.run(HOUR_MS, -round(START * 1000))
     assert (await box.errors(), len(caplog.records)) == ([], 1)
-    await box.run(HOUR)
+    await box.run(HOUR_MS)
     assert await box.errors() == [0] * 360
 
 
 async def test_a_fast_clock_that_is_set_back_overwrites_nothing(box):
-    await box.run(HOUR, 2 * MINUTE)
+    await box.run(HOUR_MS, 2 * MINUTE_MS)
     before = await box.store.call(rows, "minutes")
-    await box.run(HOUR)
+    await box.run(HOUR_MS)
     assert (await box.store.call(rows, "minutes"))[:60] == before
-    assert (await box.errors(), await box.lost()) == ([2 * MINUTE] * 180 + [0] * 174, 6)
+    assert (await box.errors(), await box.lost()) == ([2 * MINUTE_MS] * 180 + [0] * 174, 6)
 
 
 async def test_frames_beyond_the_memory_limit_are_counted(box, monkeypatch):
@@ -131,19 +134,19 @@ async def test_frames_beyond_the_memory_limit_are_counted(box, monkeypatch):
 
 
 async def test_a_future_date_that_was_mended_while_the_agent_was_down(box):
-    await box.run(DAY + HOUR)
-    await box.run(2 * HOUR, 10 * YEAR)
-    box.restart(down_for=4 * MINUTE)
-    await box.run(HOUR)
-    assert ({*await box.errors()}, await box.lost()) == ({0, 4 * MINUTE}, 0)
+    await box.run(DAY_MS + HOUR_MS)
+    await box.run(2 * HOUR_MS, 10 * YEAR)
+    box.restart(down_for=4 * MINUTE_MS)
+    await box.run(HOUR_MS)
+    assert ({*await box.errors()}, await box.lost()) == ({0, 4 * MINUTE_MS}, 0)
     assert [day.date for day in await box.days()] == [date(2025, 3, 1), date(2025, 3, 2)]
 
 
 async def test_an_old_date_that_stays_does_not_overrule_the_record(box):
-    await box.run(3 * DAY)
+    await box.run(3 * DAY_MS)
     days = await box.days()
     box.restart()
-    await box.run(2 * HOUR, -100 * DAY)
+    await box.run(2 * HOUR_MS, -100 * DAY_MS)
     assert ({*await box.errors()}, await box.days(), "clock" in box.status.faults) == ({0}, days, True)
 
 
@@ -152,7 +155,7 @@ async def test_daylight_saving_at_midnight_gives_whole_days(tmp_path, first, hou
     start = datetime.fromisoformat(first).replace(tzinfo=ZoneInfo("America/Santiago")).timestamp()
     box = Box(tmp_path, start, "America/Santiago")
     for _ in range(sum(hours) // 4):
-        await box.run(4 * HOUR)
-    await box.run(5 * HOUR)
+        await box.run(4 * HOUR_MS)
+    await box.run(5 * HOUR_MS)
     assert [day.values["samples"] / 60 for day in await box.days()][:3] == hours
     await box.store.close()

@@ -8,13 +8,15 @@ from types import SimpleNamespace
 import aiohttp
 import pytest
 
-from slurrywatch.agent import alerting
-from slurrywatch.cli.storage import using_store
-from slurrywatch.condition.results import Work, WorkKind
+from slurrywatch.agent.alerting import alert_jobs
 from slurrywatch.errors import RunError
-from slurrywatch.store import alarms, frames, results, salvage, work
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
+from slurrywatch.services.open_store import using_store
+from slurrywatch.store import alarms, maintenance_entries, results
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.database import FILE_NAME, open_store
+from slurrywatch.store.readings import frames
+from slurrywatch.store.upkeep import salvage
 from tests.agent.running import agent, with_history
 from tests.chaos.plant import plant_config
 from tests.peers.faulty_modbus import FaultyModbus
@@ -27,7 +29,7 @@ def damaged(config, *, header=False):
     with_history(config)
     path = config.site.state_dir / FILE_NAME
     with closing(open_store(path.parent)) as db:
-        work.add(db, "A", Work(5, WorkKind.OVERHAUL))
+        maintenance_entries.add(db, "A", MaintenanceEntry(5, MaintenanceKind.OVERHAUL))
     with path.open("r+b") as file:
         file.seek(0 if header else path.stat().st_size - 3 * 4096)
         file.write(b"\xff" * 4096)
@@ -41,7 +43,7 @@ async def test_damage_deep_in_the_store_is_salvaged_while_polling_goes_on(config
         salvaged_at = status.frame.time
         with closing(open_store(path.parent)) as db:
             await eventually(lambda: frames.newest_time(db) > salvaged_at and results.days(db, "B"), "new results")
-            assert (len(work.entries(db)), read_counters(db, 0).lost_polls) == (1, 0)
+            assert (len(maintenance_entries.entries(db)), read_counters(db, 0).lost_polls) == (1, 0)
         assert list(status.faults) == ["store_salvaged"]
     assert len(list(path.parent.glob("damaged-*"))) == 1
 
@@ -74,7 +76,7 @@ def stored_alerts(config):
 
 @pytest.mark.parametrize("header", [True, False], ids=["met at the start", "met while running"])
 async def test_polls_and_alerts_go_on_during_a_long_salvage(slow, monkeypatch, header):
-    monkeypatch.setattr(alerting, "_WAIT_FOR_SALVAGE", 0.5)
+    monkeypatch.setattr(alert_jobs, "_WAIT_FOR_SALVAGE", 0.5)
     damaged(config := slow.config, header=header)
     async with agent(config) as status, aiohttp.ClientSession(slow.url) as client:
         await eventually(lambda: slow.begun.is_set() and status.frame, "a poll during the salvage")
@@ -119,7 +121,7 @@ async def test_a_salvage_waits_for_a_command_that_has_the_store_open(config, tmp
     async with agent(config) as status:
         with using_store(config) as db:
             fault = await eventually(lambda: status.faults.get("job:Salvaging"), "the salvage to be put off")
-            work.add(db, "B", Work(6, WorkKind.CLEARANCE, note="during the damage"))
+            maintenance_entries.add(db, "B", MaintenanceEntry(6, MaintenanceKind.CLEARANCE, note="during the damage"))
         await eventually(lambda: "store_salvaged" in status.faults, "the salvage")
         listed = await asyncio.to_thread(slurrywatch, "maintenance", "list", tmp_path / "plant.toml")
     assert "during the damage" in listed.stdout

@@ -3,10 +3,11 @@ from types import SimpleNamespace
 
 import pytest
 
-from slurrywatch.agent.digest import digest, readers
-from slurrywatch.agent.outlook import Outlook
-from slurrywatch.agent.pace import no_pause
-from slurrywatch.store import frames, retention
+from slurrywatch.agent.housekeeping import TimeUntilFull
+from slurrywatch.agent.recording.aggregation import digest, readers
+from slurrywatch.services.yielding import no_pause
+from slurrywatch.store.readings import frames
+from slurrywatch.store.upkeep import retention
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import PumpSpec
@@ -20,7 +21,7 @@ def outage(tmp_path, db, pumps, cap):
     """Gives the estimate after each poll, until the cap drops a point."""
     plant = Plant([PumpSpec(id=f"P-{number}") for number in range(pumps)], START)
     config = capped(config_from(tmp_path, config_text(plant) + INFLUX), cap)
-    outlook, estimates = Outlook(config), []
+    outlook, estimates = TimeUntilFull(config), []
     for frame in polls(plant, layout_of(config), 1000, STEP):
         frames.append(db, [frame])
         digest(db, config, STEP * 1000)

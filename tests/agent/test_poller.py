@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from slurrywatch.agent.backoff import Backoff
-from slurrywatch.agent.poller import Poller
-from slurrywatch.agent.source_log import SourceLog
-from slurrywatch.condition.signals import Quality
+from slurrywatch.agent.polling.poller import Poller
+from slurrywatch.agent.polling.source_log import SourceLog
+from slurrywatch.model.agent_status import SourceHealth
+from slurrywatch.model.signals import Quality
 from slurrywatch.sources.base import Readings
-from slurrywatch.store.status import SourceHealth
 from tests.peers.faulty_modbus import FaultyModbus
 from tests.peers.processes import eventually
 from tests.plants import write_config

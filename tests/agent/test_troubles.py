@@ -9,15 +9,19 @@ from contextlib import closing, suppress
 import aiohttp
 import pytest
 
-from slurrywatch.agent import analysis, delivery, digest, keeper, outlook, reporter
-from slurrywatch.agent.alert_health import judge_backlogs
+from slurrywatch.agent import housekeeping
+from slurrywatch.agent.delivery import courier, reporter
+from slurrywatch.agent.recording import aggregation
 from slurrywatch.agent.supervisor import supervise
-from slurrywatch.alerts.book import Book
-from slurrywatch.condition.results import Work, WorkKind
-from slurrywatch.sinks.base import RetryLaterError
-from slurrywatch.store import frames, outbox, results, work
+from slurrywatch.alerts.rules.agent_health import judge_backlogs
+from slurrywatch.alerts.states import AlarmStates
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
+from slurrywatch.outputs.sink import RetryLaterError
+from slurrywatch.services import refresh
+from slurrywatch.store import maintenance_entries, outbox, results
 from slurrywatch.store.database import open_store
-from slurrywatch.store.status import AgentStatus
+from slurrywatch.store.readings import frames
 from slurrywatch.store.worker import StoreWorker
 from tests.agent.running import agent, with_history
 from tests.chaos.plant import plant_config
@@ -34,8 +38,8 @@ async def test_one_pumps_failures_stop_no_other(config, stub, monkeypatch):
 
     with_history(config)
     with monkeypatch.context() as patch:
-        patch.setattr(analysis, "Engine", failing_for_a(analysis.Engine))
-        patch.setattr(digest, "live_table", failing_for_a(digest.live_table))
+        patch.setattr(refresh, "Engine", failing_for_a(refresh.Engine))
+        patch.setattr(aggregation, "live_table", failing_for_a(aggregation.live_table))
         async with agent(config) as status:
             with closing(open_store(config.site.state_dir)) as db:
                 await eventually(lambda: results.days(db, "B") and len(status.faults) == 2, "B's days")
@@ -43,7 +47,7 @@ async def test_one_pumps_failures_stop_no_other(config, stub, monkeypatch):
                 # With an hour between points, this is the one that is sent at the start.
                 await eventually(lambda: any(line.startswith("pump_sample,pump=B") for line in stub.accepted), "B")
                 patch.undo()
-                work.add(db, "A", Work(5, WorkKind.CLEARANCE))
+                maintenance_entries.add(db, "A", MaintenanceEntry(5, MaintenanceKind.CLEARANCE))
                 await eventually(lambda: results.days(db, "A") and "analysis:A" not in status.faults, "A's days")
 
 
@@ -61,15 +65,15 @@ async def test_an_exit_keeps_the_poll_under_way(tmp_path, stub):
 
 async def test_an_outage_is_logged_once_with_a_summary(config, stub, caplog):
     stub.replies += [Reply(503), Reply(404)]
-    with caplog.at_level(logging.INFO, "slurrywatch.agent.delivery"):
+    with caplog.at_level(logging.INFO, "slurrywatch.agent.delivery.courier"):
         async with agent(config):
             await eventually(lambda: "works again after" in caplog.text, "the summary")
-    assert [r.levelname for r in caplog.records if r.name == delivery.log.name] == ["WARNING", "INFO"]
+    assert [r.levelname for r in caplog.records if r.name == courier.log.name] == ["WARNING", "INFO"]
 
 
 async def test_an_outage_tells_people_how_long_the_store_has_room(tmp_path, stub, monkeypatch):
-    monkeypatch.setattr(outlook, "_WATCHED_FIRST", 1.0)
-    monkeypatch.setattr(keeper, "_TRIM_EVERY", 0.2)
+    monkeypatch.setattr(housekeeping, "_WATCHED_FIRST", 1.0)
+    monkeypatch.setattr(housekeeping, "_TRIM_EVERY", 0.2)
     stub.replies += [Reply(503)] * 100
     port = free_port()
     async with FaultyModbus() as server:
@@ -79,7 +83,7 @@ async def test_an_outage_tells_people_how_long_the_store_has_room(tmp_path, stub
             await eventually(lambda: status.room_seconds, "an estimate")
             assert (await json_of(client, "/api/fleet"))["agent"]["hours_left"] > 1
             assert "The store has room until at least" in (await text_of(client, "/")).partition("<td>Store</td>")[2]
-    book = Book("site")
+    book = AlarmStates("site")
     for seconds in (0, 5):
         book.now, book.seconds = seconds * 1000, seconds
         status.room_seconds = 36 * 3600 - seconds
@@ -116,7 +120,7 @@ async def test_only_influxdb_may_ask_for_a_long_wait(tmp_path, monkeypatch, chan
     await store.call(outbox.put, channel, ["item"], round(time.time() * 1000))
     monkeypatch.setattr(asyncio, "sleep", note_wait)
     with pytest.raises(TimeoutError) as waited:
-        await delivery.Delivery(sink, store, AgentStatus()).run()
+        await courier.Delivery(sink, store, AgentStatus()).run()
     await store.close()
     assert least <= waited.value.args[0] <= most
 

@@ -2,15 +2,16 @@
 
 import numpy as np
 
-from slurrywatch.agent.alerter import Alerter
-from slurrywatch.agent.sampler import frame_layout
-from slurrywatch.condition.results import Day, Results
-from slurrywatch.condition.signals import Quality
+from slurrywatch.agent.alerting.alerter import Alerter
+from slurrywatch.agent.polling.sampler import frame_layout
+from slurrywatch.model.agent_status import AgentStatus, SourceHealth
+from slurrywatch.model.days import Day
+from slurrywatch.model.frames import Frame
+from slurrywatch.model.results import Results
+from slurrywatch.model.signals import Quality
 from slurrywatch.sources.endpoints import endpoints
 from slurrywatch.store import alarms, results
 from slurrywatch.store.database import open_store
-from slurrywatch.store.frames import Frame
-from slurrywatch.store.status import AgentStatus, SourceHealth
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.live import Ports
 from slurrywatch_sim.plant import Plant
@@ -79,7 +80,7 @@ class Rig:
 
     def store(self, events=(), days=(), pump="P-101"):
         """As a full recomputation would."""
-        found = Results(list(days) or [Day(np.datetime64("2025-02-01").item(), {"samples": 1})])
+        found = Results(list(days) or [Day.from_row(np.datetime64("2025-02-01").item(), {"samples": 1})])
         found.add_events(events)
         results.save(self.db, pump, found, {}, found.days[0].date, replayed=True)
 

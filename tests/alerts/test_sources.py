@@ -1,7 +1,8 @@
 import pytest
 
-from slurrywatch.condition.results import Event, EventKind
-from slurrywatch.condition.signals import Quality
+from slurrywatch.model.events import Event, EventKind
+from slurrywatch.model.messages import verbatim
+from slurrywatch.model.signals import Quality
 from tests.alerts.rig import HOOK
 
 OFFLINE, BACK = ("raised", "source_offline"), ("cleared", "source_offline")
@@ -17,7 +18,7 @@ def test_a_dead_plc_gives_one_notice_within_a_minute(make_rig, seconds_alive):
     rig.offline = {"field", "dcs"}
     ((_, notice),) = rig.run(27, step=1)
     assert "Sources dcs and field are offline: connection refused. Readings of A, B and C" in notice.message
-    rig.store([Event(EventKind.SIGNAL_LOST, rig.now, None, "Lost.", "flow")], pump="A")
+    rig.store([Event(EventKind.SIGNAL_LOST, rig.now, None, verbatim("Lost."), "flow")], pump="A")
     rig.restart()
     assert rig.heard(3600, step=60) == []
     rig.offline = set()

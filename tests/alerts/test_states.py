@@ -5,9 +5,11 @@ from datetime import date, timedelta
 
 import pytest
 
-from slurrywatch.alerts.process import ProcessWatch
-from slurrywatch.condition.results import Day, Event, EventKind
-from slurrywatch.condition.samples import DAY
+from slurrywatch.alerts.rules.process_limits import ProcessWatch
+from slurrywatch.model.days import Day
+from slurrywatch.model.events import Event, EventKind
+from slurrywatch.model.messages import verbatim
+from slurrywatch.model.time import DAY_MS
 from slurrywatch.redaction import register_secret
 from slurrywatch.store import alarms, outbox
 from tests.alerts.rig import HOOK
@@ -16,14 +18,14 @@ HOURS, DAYS = 3600, 86400
 
 
 def wear(rig, kind=EventKind.WEAR_WARNING, message="P-101 has lost 7.4 % of head."):
-    return Event(kind, rig.now - 5 * DAY, None, message)
+    return Event(kind, rig.now - 5 * DAY_MS, None, verbatim(message))
 
 
 def test_wear_is_told_once_however_it_is_reworded_moved_or_restarted(rig):
     warning = wear(rig)
     rig.store([warning])
     ((_, first),) = rig.run(60)
-    warning = replace(warning, start=warning.start + DAY, message="P-101 has lost 7.6 % of head.")
+    warning = replace(warning, start=warning.start + DAY_MS, message=verbatim("P-101 has lost 7.6 % of head."))
     rig.store([warning])
     rig.restart()
     assert rig.heard(60) == []
@@ -38,17 +40,17 @@ def test_wear_is_told_once_however_it_is_reworded_moved_or_restarted(rig):
 
 
 def test_imported_history_tells_only_what_is_open(rig):
-    past = [Event(kind, rig.now - 3 * DAY, rig.now - DAY, "Over.") for kind in EventKind]
+    past = [Event(kind, rig.now - 3 * DAY_MS, rig.now - DAY_MS, verbatim("Over.")) for kind in EventKind]
     rig.store([*past, wear(rig), wear(rig, EventKind.WEAR_LIMIT)])
     assert rig.heard(600) == [("raised", "wear_limit")]
 
 
 def test_a_repair_while_watching_is_told_once(rig):
     rig.run(2 * DAYS, step=DAYS)
-    repair = Event(EventKind.MAINTENANCE, rig.now - DAY, rig.now, "P-101 regained 8 % of head.")
+    repair = Event(EventKind.MAINTENANCE, rig.now - DAY_MS, rig.now, verbatim("P-101 regained 8 % of head."))
     rig.store([repair])
     assert rig.heard(60) == [("raised", "maintenance")]
-    rig.store([replace(repair, start=repair.start + DAY)])
+    rig.store([replace(repair, start=repair.start + DAY_MS)])
     rig.restart()
     assert rig.heard(3 * DAYS, step=DAYS) == []
 
@@ -74,7 +76,7 @@ def test_reminders_thin_out_and_end_with_an_acknowledgement(rig):
 def test_a_shelf_silences_returns_until_it_ends(rig):
     rig.offline = {"field"}
     rig.run(60)
-    alarms.shelve(rig.db, rig.open()[0].id, "Ana", rig.now, rig.now + 3 * DAY)
+    alarms.shelve(rig.db, rig.open()[0].id, "Ana", rig.now, rig.now + 3 * DAY_MS)
     assert rig.heard(2 * DAYS, step=6 * HOURS) == []
     rig.offline = set()
     assert rig.heard(60) == [("cleared", "source_offline")]
@@ -89,7 +91,7 @@ def test_a_shelf_silences_returns_until_it_ends(rig):
 def test_a_shelf_and_an_acknowledgement_outlast_a_start_without_the_store(rig, monkeypatch, saved_first):
     rig.offline = {"field"}
     rig.run(60)
-    alarms.shelve(rig.db, rig.open()[0].id, "Ana", rig.now, rig.now + 3 * DAY)
+    alarms.shelve(rig.db, rig.open()[0].id, "Ana", rig.now, rig.now + 3 * DAY_MS)
     alarms.acknowledge(rig.db, rig.open()[0].id, "Bo", rig.now)
     rig.restart()
     with monkeypatch.context() as patch:
@@ -115,7 +117,9 @@ def test_routing_by_severity_and_pump_and_a_channel_added_later(make_rig):
 def days_with(rig, **columns):
     first = date(2025, 3, 1) + timedelta(days=rig.seconds // DAYS - len(next(iter(columns.values()))))
     rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-    return [Day(first + timedelta(days=number), {"flow_m3_h": 2000.0, **row}) for number, row in enumerate(rows)]
+    return [
+        Day.from_row(first + timedelta(days=number), {"flow_m3_h": 2000.0, **row}) for number, row in enumerate(rows)
+    ]
 
 
 def test_the_speed_reserve_needs_three_days_and_wear(rig):
@@ -142,7 +146,7 @@ def test_the_weekly_digest_comes_once_with_the_pages_verdicts_worst_first(make_r
     assert rig.heard(54 * HOURS, step=6 * HOURS) == []
     rig.store(days=days_with(rig, **lost(0.2, 30)), pump="A")
     rig.store(days=days_with(rig, **lost(8.4, 612), days_to_limit=[16, 15, 14]), pump="B")
-    damage = Event(EventKind.SUDDEN_LOSS, rig.now - DAY, None, "D: head fell.")
+    damage = Event(EventKind.SUDDEN_LOSS, rig.now - DAY_MS, None, verbatim("D: head fell."))
     rig.store([damage], days_with(rig, **lost(12, 0)), pump="D")
     (digest,) = (notice for _, notice in rig.run(2 * HOURS, step=HOURS) if notice.event == "digest")
     assert digest.message.splitlines() == [

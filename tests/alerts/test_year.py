@@ -5,16 +5,16 @@ from datetime import UTC
 import numpy as np
 import pytest
 
-from slurrywatch.alerts import findings
-from slurrywatch.alerts.book import Book
-from slurrywatch.alerts.notices import Dispatcher, Route
-from slurrywatch.alerts.process import ProcessWatch
-from slurrywatch.condition.engine import Engine
-from slurrywatch.condition.live import live_values
-from slurrywatch.condition.results import Results
-from slurrywatch.condition.samples import DAY
+from slurrywatch.alerts.routing import Dispatcher, Route
+from slurrywatch.alerts.rules import engine_events
+from slurrywatch.alerts.rules.process_limits import ProcessWatch
+from slurrywatch.alerts.states import AlarmStates
+from slurrywatch.analysis.engine import Engine
+from slurrywatch.analysis.live import live_values
 from slurrywatch.config.alert_rules import pump_rules
 from slurrywatch.config.alerts import AlertsConfig
+from slurrywatch.model.results import Results
+from slurrywatch.model.time import DAY_MS
 from slurrywatch_sim.spec import PumpSpec
 from tests.plants import simulate
 
@@ -26,7 +26,11 @@ def notices_over(spec, days):
     _, pump, readings = simulate(spec, days, STEP, seed=3)
     samples, rules = pump.to_si(readings), pump_rules(AlertsConfig(), pump)
     engine, found, watch = Engine(pump.model, "UTC"), Results(), ProcessWatch(pump.model, rules.limits)
-    book, dispatcher, sent = Book("Plant"), Dispatcher([Route("all")], UTC, DAY, lambda alarm: [alarm.pump]), []
+    book, dispatcher, sent = (
+        AlarmStates("Plant"),
+        Dispatcher([Route("all")], UTC, DAY_MS, lambda alarm: [alarm.pump]),
+        [],
+    )
     for rows in np.array_split(np.arange(len(samples)), days):
         day = samples[rows[0] : rows[-1] + 1]
         for time, values in zip(day.time.tolist(), live_values(pump.model, day), strict=True):
@@ -35,10 +39,10 @@ def notices_over(spec, days):
             sent += dispatcher.due(book)
         found.extend(engine.feed(day))
         found.extend(engine.close_day())
-        findings.follow_events(book, pump.id, found.events, lost_signals=True)
-        findings.note_repairs(book, pump.id, found.events, 0)
+        engine_events.follow_events(book, pump.id, found.events, lost_signals=True)
+        engine_events.note_repairs(book, pump.id, found.events, 0)
         if rules.speed_reserve:
-            findings.judge_speed_reserve(book, pump.id, found.days, rules.speed_reserve)
+            engine_events.judge_speed_reserve(book, pump.id, found.days, rules.speed_reserve)
     return [notice for _, notice in [*sent, *dispatcher.due(book)]]
 
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import psutil
 
-from slurrywatch.store import frames
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.database import open_store
+from slurrywatch.store.readings import frames
 from tests.peers.processes import end, running
 from tests.plants import COMMAND
 

@@ -7,13 +7,13 @@ from functools import cache
 
 import numpy as np
 
-from slurrywatch.agent.analysis import fingerprint, refresh
-from slurrywatch.agent.importing import store_history
-from slurrywatch.condition.day import day_start, local_date
-from slurrywatch.condition.samples import DAY, MINUTE, Samples
-from slurrywatch.store import frames
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.time import DAY_MS, MINUTE_MS, day_start, local_date
+from slurrywatch.services.importing import store_history
+from slurrywatch.services.refresh import fingerprint, refresh
 from slurrywatch.store.database import FILE_NAME, open_store, sync_commits, transaction
-from slurrywatch.store.layouts import layout_id
+from slurrywatch.store.readings import frames
+from slurrywatch.store.readings.layouts import layout_id
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.spec import PumpSpec
 from tests.benchmarks.bare import NAMESPACE
@@ -24,7 +24,7 @@ from tests.stores import layout_of
 
 PUMPS_PER_SERVER = 50
 _STORED_DAYS = 365
-_NOW = int(time.time() * 1000) // MINUTE * MINUTE
+_NOW = int(time.time() * 1000) // MINUTE_MS * MINUTE_MS
 # Where it is noon, so that every run finds half a day's minutes and none meets midnight.
 _SITE = f'[site]\ntimezone = "Etc/GMT{time.gmtime().tm_hour - 12:+d}"\n'
 
@@ -34,7 +34,7 @@ def model():
     """The config of the simulated pump, and its readings up to now."""
     plant, _, readings = simulate(PumpSpec(wear_rate=0.0002, stops_per_week=0), _STORED_DAYS)
     text = config_text(plant)
-    return text[text.index("[pumps.") :], Samples(readings.time - readings.time[-1] + _NOW - MINUTE, readings.values)
+    return text[text.index("[pumps.") :], Samples(readings.time - readings.time[-1] + _NOW - MINUTE_MS, readings.values)
 
 
 def signal_count():
@@ -91,7 +91,7 @@ def _analysed_year(scratch):
     config = config_from(folder, text)
     with closing(open_store(config.site.state_dir)) as db:
         store_history(db, config.monitored["P-0"], [model()[1]])
-        refresh(db, config, config.monitored["P-0"], _NOW - DAY)
+        refresh(db, config, config.monitored["P-0"], _NOW - DAY_MS)
         db.execute("VACUUM INTO ?", (str(folder / "yesterday.db"),))
         refresh(db, config, config.monitored["P-0"], _NOW)
     return folder / "yesterday.db", config.site.state_dir / FILE_NAME
@@ -101,7 +101,7 @@ def store_year(scratch, config, *, fits_due=False, whole=False):
     """Gives each pump a year of results. Only a `whole` store has the minutes before yesterday, and the raw polls."""
     yesterday, today = _analysed_year(scratch)
     zone, layout = config.site.zone, layout_of(config)
-    since = 0 if whole else day_start(local_date(_NOW - DAY, zone), zone)
+    since = 0 if whole else day_start(local_date(_NOW - DAY_MS, zone), zone)
     copies = (
         "days SELECT :pump, date, json FROM one.days",
         "events SELECT :pump, start, kind, signal, end, message FROM one.events",

@@ -5,7 +5,7 @@ import dataclasses
 
 import numpy as np
 
-from slurrywatch.condition.settings import Method
+from slurrywatch.model.pump import Method
 from slurrywatch_sim.wear_truth import TrueWear
 from tests.wear_trials import Tally, random_pump
 

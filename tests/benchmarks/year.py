@@ -13,16 +13,17 @@ from pathlib import Path
 
 import psutil
 
-from slurrywatch.agent.analysis import refresh
-from slurrywatch.agent.delivery import Courier
-from slurrywatch.agent.digest import digest, readers
-from slurrywatch.agent.pace import no_pause
-from slurrywatch.agent.recorder import Recorder
-from slurrywatch.sinks.base import RetryLaterError
-from slurrywatch.sinks.influxdb import InfluxSink
-from slurrywatch.store import results, retention, seals, space
+from slurrywatch.agent.delivery.courier import Courier
+from slurrywatch.agent.recording.aggregation import digest, readers
+from slurrywatch.agent.recording.recorder import Recorder
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.outputs.influx.client import InfluxSink
+from slurrywatch.outputs.sink import RetryLaterError
+from slurrywatch.services.refresh import refresh
+from slurrywatch.services.yielding import no_pause
+from slurrywatch.store import results
 from slurrywatch.store.counters import read_counters
-from slurrywatch.store.status import AgentStatus
+from slurrywatch.store.upkeep import finalised, retention, space
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
@@ -57,7 +58,7 @@ def baseline_shifts(db, config, now):
         db.execute("DELETE FROM checkpoints")
         refresh(db, config, pump, now)
         after = results.days(db, pump.id)
-        assert seals.until(db, pump.id) and len(after) == len(before) == DAYS
+        assert finalised.until(db, pump.id) and len(after) == len(before) == DAYS
         shifts[pump.id] = after[-2].number("head_loss_pct") - before[-2].number("head_loss_pct")
     return shifts
 

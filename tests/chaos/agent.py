@@ -8,11 +8,11 @@ import threading
 from contextlib import closing
 from dataclasses import replace
 
-from slurrywatch.agent.digest import digest
-from slurrywatch.condition.samples import MINUTE
+from slurrywatch.agent.recording.aggregation import digest
 from slurrywatch.config.load import load_config
-from slurrywatch.store import frames
+from slurrywatch.model.time import MINUTE_MS
 from slurrywatch.store.database import FILE_NAME, connect_existing, open_store
+from slurrywatch.store.readings import frames
 from tests.chaos.plant import TICK, now
 from tests.peers import debian
 from tests.peers.processes import PATIENCE, end, eventually
@@ -71,7 +71,7 @@ class Agent:
             last = frames.latest(db)
             db.execute("DELETE FROM frames")
             db.execute("DELETE FROM cursors")
-            end = last.time // MINUTE * MINUTE  # An unfinished minute would keep its polls.
+            end = last.time // MINUTE_MS * MINUTE_MS  # An unfinished minute would keep its polls.
             frames.append(db, [replace(last, time=end - age) for age in range(count, 0, -1)])
             digest(db, load_config(self.config), TICK)
 

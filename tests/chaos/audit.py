@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from slurrywatch.condition.samples import MINUTE
-from slurrywatch.store.layouts import load_layout
+from slurrywatch.model.time import MINUTE_MS
+from slurrywatch.store.readings.layouts import load_layout
 from tests.chaos.faults import CLOCK_ERRORS
 from tests.chaos.plant import TICK
 from tests.stores import rows
@@ -53,7 +53,7 @@ def audit(frames, points, minutes, served, stops, kills):
                 found.problems.append(f"wrong: {pump} {signal} has {value} with a bad quality")
     for channel in served:
         _check_values(found, channel, stored[channel], served[channel])
-        _check_minutes(found, channel, stored[channel], minutes[channel], frames[-1].time // MINUTE * MINUTE)
+        _check_minutes(found, channel, stored[channel], minutes[channel], frames[-1].time // MINUTE_MS * MINUTE_MS)
     gaps = {frame.time for frame in frames} - {time for time, _ in stored["calm", "flow"]}
     _check_losses(found, {value for _, value in stored["calm", "flow"]}, served["calm", "flow"], stops, kills, gaps)
     _check_points(found, frames, points, stored)
@@ -87,7 +87,7 @@ def _check_minutes(found, channel, stored, means, unfinished):
     """A clock step can close a minute early, so its mean may be of only some of its values."""
     by_minute = defaultdict(list)
     for time, value in stored:
-        by_minute[time // MINUTE * MINUTE].append(value)
+        by_minute[time // MINUTE_MS * MINUTE_MS].append(value)
     found.means += len(means)
     for time, mean in means.items():
         if not min(by_minute[time], default=math.inf) <= mean <= max(by_minute[time]):

@@ -5,9 +5,10 @@ import signal
 import struct
 from contextlib import closing, suppress
 
-from slurrywatch.condition.results import Work, WorkKind
-from slurrywatch.store import alarms, frames, work
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
+from slurrywatch.store import alarms, maintenance_entries
 from slurrywatch.store.database import FILE_NAME, open_store, transaction
+from slurrywatch.store.readings import frames
 from tests.chaos.plant import TICK, now
 from tests.peers.faulty_modbus import REPLY_FAULTS
 from tests.peers.influx_stub import LOST_ANSWER, Reply
@@ -206,8 +207,8 @@ class Faults:
 
     async def kill(self):
         with closing(open_store(self._agent.state)) as db:
-            self.logged_work.append(Work(now(), WorkKind.CLEARANCE, note=str(len(self.logged_work))))
-            await asyncio.to_thread(work.add, db, "calm", self.logged_work[-1])
+            self.logged_work.append(MaintenanceEntry(now(), MaintenanceKind.CLEARANCE, note=str(len(self.logged_work))))
+            await asyncio.to_thread(maintenance_entries.add, db, "calm", self.logged_work[-1])
         await self._stop("kill")
         await self._start()
 

@@ -10,8 +10,10 @@ import sys
 from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from pathlib import Path
 
-from slurrywatch.store import frames, outbox, salvage, work
+from slurrywatch.store import maintenance_entries, outbox
 from slurrywatch.store.database import FILE_NAME, half_salvaged
+from slurrywatch.store.readings import frames
+from slurrywatch.store.upkeep import salvage
 from tests.chaos.agent import Agent
 from tests.chaos.plant import Ledger, now, plant_config
 from tests.peers.faulty_modbus import FaultyModbus
@@ -128,7 +130,7 @@ class Trial:
         assert len(set(arrived)) == len(arrived) > 0
         assert set(arrived) <= served
         assert len(served) - len(arrived) <= flows.count(None)
-        assert len(self.agent.read(work.entries)) == 1
+        assert len(self.agent.read(maintenance_entries.entries)) == 1
         notified = {body["subject"] for body in self.hook.received}
         assert notified <= {"disk_full", "recording", "other", "job:Salvaging", salvage.INCIDENT}, notified
         print(f"{len(arrived)} of {len(served)} flows arrived.")

@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from slurrywatch.cli.drafting.grouping import propose_pumps
+from slurrywatch.services.drafting.grouping import propose_pumps
 from slurrywatch.sources.history.survey import Tag, survey
-from tests.history.exports import LAYOUTS, ROWS, TAGS, history, local, save, save_workbook, typed, wide
 from tests.plants import COMMAND, read_csv, slurrywatch
+from tests.sources.history.exports import LAYOUTS, ROWS, TAGS, history, local, save, save_workbook, typed, wide
 
 
 def proposed(*names, unit=""):

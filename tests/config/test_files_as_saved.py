@@ -3,8 +3,8 @@ import pytest
 from slurrywatch.config.load import load_config
 from slurrywatch.errors import UserError
 from slurrywatch.tabular.small import read_table
-from tests.history.exports import CONFIG, save, save_workbook
 from tests.plants import config_from
+from tests.sources.history.exports import CONFIG, save, save_workbook
 
 WITH_CURVE = CONFIG + '[pumps.P-101.curve]\nspeed = "340 rpm"\nfile = "curve.csv"\n'
 

@@ -8,8 +8,8 @@ import time
 
 import pytest
 
-from slurrywatch.agent.systemd import keep_systemd_told
-from slurrywatch.store.status import AgentStatus
+from slurrywatch.agent.liveness import keep_systemd_told
+from slurrywatch.model.agent_status import AgentStatus
 from tests.deploy.tools import ROOT, systemd_analyze
 from tests.peers import debian
 from tests.peers.influxd import urlopen

@@ -6,9 +6,9 @@ import time
 from contextlib import closing
 
 from slurrywatch.agent.service import run_agent
+from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.store import alarms, outbox
 from slurrywatch.store.database import open_store
-from slurrywatch.store.status import AgentStatus
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.live import Ports, serving_plant
 from slurrywatch_sim.plant import Plant

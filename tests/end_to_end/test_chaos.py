@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from slurrywatch.condition.samples import MINUTE
+from slurrywatch.model.time import MINUTE_MS
 from tests.chaos.audit import audit
 from tests.chaos.run import chaos
 
@@ -31,7 +31,7 @@ async def test_no_value_is_wrong_doubled_or_missing(tmp_path):
         "doubled": ([*before, frame, replace(frame, time=frame.time + 1), *after], points, minutes),
         "missing:": (frames[:1] + frames[-1:], points, minutes),
         "missing in InfluxDB": (frames, [point for point in points if point["pump"] != "rtu"], minutes),
-        "wrong mean": (frames, points, minutes | {("calm", "flow"): {frame.time // MINUTE * MINUTE: 1.0}}),
-        "missing mean": ([replace(frame, time=frames[0].time - MINUTE), *frames], points, minutes),
+        "wrong mean": (frames, points, minutes | {("calm", "flow"): {frame.time // MINUTE_MS * MINUTE_MS: 1.0}}),
+        "missing mean": ([replace(frame, time=frames[0].time - MINUTE_MS), *frames], points, minutes),
     }.items():
         assert any(problem.startswith(kind) for problem in audit(*harmed, *record).problems), kind

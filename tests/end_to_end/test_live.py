@@ -9,8 +9,9 @@ from contextlib import closing
 
 import pytest
 
-from slurrywatch.store import frames, outbox
+from slurrywatch.store import outbox
 from slurrywatch.store.database import open_store
+from slurrywatch.store.readings import frames
 from slurrywatch_sim import machine
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.history import write_history

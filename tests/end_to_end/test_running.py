@@ -10,9 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from slurrywatch.store import frames, outbox
+from slurrywatch.store import outbox
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.database import FILE_NAME, open_store
+from slurrywatch.store.readings import frames
 from tests.chaos.agent import Agent
 from tests.chaos.full_disk import PRIVATE_MOUNTS
 from tests.chaos.plant import Ledger, now, plant_config

@@ -7,7 +7,7 @@ from contextlib import closing
 import pytest
 
 from grafana.generator.manual import MEASUREMENTS
-from slurrywatch.sinks import curve_points
+from slurrywatch.outputs.influx import curve_points
 from slurrywatch.store import outbox, published, results
 from slurrywatch.store.database import open_store
 from slurrywatch_sim.config_file import config_text
@@ -15,7 +15,7 @@ from slurrywatch_sim.history import write_history
 from slurrywatch_sim.live import serving_plant
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import Fault, PumpSpec, Repair
-from tests.grafana.viewer import ALL, BOARDS, HOUR, YEAR, Viewer, matched_names, panel_named, provisioning
+from tests.grafana.viewer import ALL, BOARDS, HOUR_MS, YEAR, Viewer, matched_names, panel_named, provisioning
 from tests.peers import grafana_checks
 from tests.peers.influxd import running_influxd
 from tests.peers.processes import eventually, free_port, running
@@ -48,7 +48,7 @@ async def monitor(folder, site, server):
         text = text.replace('"UTC"', '"America/Santiago"') + f'[web]\nlisten = "127.0.0.1:{free_port()}"\n'
         config = write_config(folder, text + server.config_table())
         await asyncio.to_thread(slurrywatch, "import", config, folder / "history.csv")
-        viewer = Viewer(server, [site], ALL, now() + HOUR // 2, HOUR)
+        viewer = Viewer(server, [site], ALL, now() + HOUR_MS // 2, HOUR_MS)
         awaited = [panel_named("performance", "Head"), panel_named("agents", "Sources")]
         awaited += [panel_named("fleet", "Open alerts")] if site == MINE else []
         with running([*COMMAND, "run", config]), closing(open_store(folder / "state")) as db:
@@ -74,7 +74,7 @@ def viewers(server, board):
     choices = [([MINE], ["P-101"])]
     if all(variable["multi"] for variable in board["templating"]["list"]):
         choices += [([MINE, PIT], ["P-101", "P-201"]), (ALL, ALL)]
-    return [Viewer(server, *choice, now(), span) for choice in choices for span in (HOUR, YEAR)]
+    return [Viewer(server, *choice, now(), span) for choice in choices for span in (HOUR_MS, YEAR)]
 
 
 def every_query_has_data_in_every_column(server):
@@ -138,7 +138,7 @@ def panels_show_what_the_agent_found(server):
         < sorted(plot["measured_head_coefficient"])[48]
         < max(plot["current_head_coefficient"])
     )
-    past = Viewer(server, [MINE], ["P-101"], now() - 65 * 24 * HOUR, HOUR)
+    past = Viewer(server, [MINE], ["P-101"], now() - 65 * 24 * HOUR_MS, HOUR_MS)
     assert 10 < max(filter(None, past.panel(panel_named("performance", "Head"))["Head"])) < 40
     assert set(filter(None, past.panel(panel_named("performance", "State"))["State"])) == {"running"}
     bare = Viewer(server, [PIT], ["P-201"], now()).panel(panel_named("performance", "Head: duty and preferred region"))
@@ -159,7 +159,7 @@ def the_rule_fires_for_a_silent_agent_alone(server):
     heard = {row["site"]: row["time"] for row in server.query('SELECT last("pumps") FROM "agent_health" GROUP BY *')}
     assert [silent(moment)[site] for site, moment in heard.items()] == [False, False]
     for hours in (0.1, 150):
-        assert silent(max(heard.values()) + round(hours * HOUR)) == {MINE: True, PIT: True}
+        assert silent(max(heard.values()) + round(hours * HOUR_MS)) == {MINE: True, PIT: True}
 
 
 def the_manual_lists_whatever_was_written(server):

@@ -10,8 +10,8 @@ import yaml
 FOLDER = Path(__file__).parents[2] / "grafana"
 BOARDS = {path.stem: json.loads(path.read_bytes()) for path in sorted(FOLDER.glob("dashboards/*.json"))}
 ALL = "$__all"
-HOUR, YEAR = 3_600_000, 365 * 86_400_000
-_INTERVALS = {HOUR: "10s", YEAR: "6h"}  # Grafana's choice for 1,000 points, with the datasource's floor.
+HOUR_MS, YEAR = 3_600_000, 365 * 86_400_000
+_INTERVALS = {HOUR_MS: "10s", YEAR: "6h"}  # Grafana's choice for 1,000 points, with the datasource's floor.
 
 
 def provisioning(kind):
@@ -48,7 +48,7 @@ class Viewer:
             "${__from}": str(start),
             "${__to}": str(self.end),
             "$timeFilter": f"time >= {start}ms and time <= {self.end}ms",
-            "$__interval": least_interval if least_interval and self.span == HOUR else interval,
+            "$__interval": least_interval if least_interval and self.span == HOUR_MS else interval,
         }
         return re.sub(r"\$\{[^}]*\}|\$\w+", lambda found: macros[found[0]], query)
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 import pytest
 
 from slurrywatch.alerts.alarm import Alarm, Kind, State
-from slurrywatch.condition.samples import DAY, HOUR
 from slurrywatch.errors import UserError
+from slurrywatch.model.time import DAY_MS, HOUR_MS
 from slurrywatch.store import alarms
 from slurrywatch.store.database import open_store
 
@@ -41,11 +41,11 @@ def test_the_agent_and_a_person_do_not_undo_each_other(db, tmp_path):
 
 def test_a_shelf_ends_by_time_or_by_hand_and_covers_a_return(db):
     alarms.save(db, [replace(SUMP, cleared=20), replace(SUMP, event_id="c", raised=30)])
-    alarms.shelve(db, 2, "Ana", 40, HOUR)
-    assert [alarms.get(db, 3).state(now) for now in (50, HOUR)] == [State.SHELVED, State.UNACKNOWLEDGED]
+    alarms.shelve(db, 2, "Ana", 40, HOUR_MS)
+    assert [alarms.get(db, 3).state(now) for now in (50, HOUR_MS)] == [State.SHELVED, State.UNACKNOWLEDGED]
     alarms.unshelve(db, 3, "Ben", 60)
     assert not any(alarms.get(db, number).is_shelved(61) for number in (1, 2, 3))
-    assert alarms.actions(db, 3) == [(40, "shelved", "Ana", HOUR), (60, "unshelved", "Ben", None)]
+    assert alarms.actions(db, 3) == [(40, "shelved", "Ana", HOUR_MS), (60, "unshelved", "Ben", None)]
 
 
 @pytest.mark.parametrize(
@@ -54,8 +54,8 @@ def test_a_shelf_ends_by_time_or_by_hand_and_covers_a_return(db):
         (lambda db: alarms.acknowledge(db, 10**30, "Ana", 0), "no alert number"),
         (lambda db: alarms.acknowledge(db, 1, " ", 0), "your name"),
         (lambda db: alarms.acknowledge(db, 1, "\x1b[2J", 0), "your name"),
-        (lambda db: alarms.shelve(db, 1, "Ana", 0, 91 * DAY), "90 days"),
-        (lambda db: alarms.shelve(db, 9, "Ana", 0, DAY), "no alert number 9"),
+        (lambda db: alarms.shelve(db, 1, "Ana", 0, 91 * DAY_MS), "90 days"),
+        (lambda db: alarms.shelve(db, 9, "Ana", 0, DAY_MS), "no alert number 9"),
         (lambda db: alarms.unshelve(db, 1, "Ana", 0), "not shelved"),
     ],
 )

@@ -9,8 +9,8 @@ from pathlib import Path
 from hypothesis import given
 from hypothesis import strategies as st
 
-from slurrywatch.agent.delivery import Courier
-from slurrywatch.sinks.base import RejectedError, RetryLaterError
+from slurrywatch.agent.delivery.courier import Courier
+from slurrywatch.outputs.sink import RejectedError, RetryLaterError
 from slurrywatch.store import outbox
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.database import open_store, sync_commits

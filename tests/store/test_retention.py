@@ -3,15 +3,17 @@ from types import SimpleNamespace
 
 import pytest
 
-from slurrywatch.agent.analysis import refresh
-from slurrywatch.agent.digest import digest, readers
-from slurrywatch.agent.importing import store_history
-from slurrywatch.agent.pace import no_pause
-from slurrywatch.condition.results import Work, WorkKind
-from slurrywatch.condition.samples import DAY
-from slurrywatch.store import frames, incidents, outbox, results, retention, seals, space, work
+from slurrywatch.agent.recording.aggregation import digest, readers
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
+from slurrywatch.model.time import DAY_MS
+from slurrywatch.services.importing import store_history
+from slurrywatch.services.refresh import refresh
+from slurrywatch.services.yielding import no_pause
+from slurrywatch.store import incidents, maintenance_entries, outbox, results
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.database import pragma
+from slurrywatch.store.readings import frames
+from slurrywatch.store.upkeep import finalised, retention, space
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import PumpSpec, Repair
@@ -47,7 +49,7 @@ def test_raw_polls_expire_but_only_once_they_are_digested(tmp_path, db):
 def test_the_cap_takes_raw_polls_then_waiting_samples_and_nothing_else(tmp_path, db):
     _, config = polled(tmp_path, db, 36_000)
     refresh(db, config, config.monitored["P-101"], frames.newest_time(db))
-    work.add(db, "P-101", Work(5, WorkKind.OVERHAUL))
+    maintenance_entries.add(db, "P-101", MaintenanceEntry(5, MaintenanceKind.OVERHAUL))
     outbox.put(db, "mail", ["a notice"], 0)
     kept = [rows(db, table) for table in ("days", "work", "minutes")]
     ordered = db.execute("SELECT * FROM outbox WHERE NOT samples").fetchall()
@@ -82,10 +84,12 @@ def test_a_disk_that_others_fill_costs_raw_polls_and_frees_the_reserve(tmp_path,
 def expired_pump(tmp_path, db, logged):
     spec = PumpSpec(wear_rate=0.0005, repairs=(Repair(40.3, "overhaul"),) if logged else ())
     plant, _, readings = simulate(spec, 170, step=900)
-    config, now = config_from(tmp_path, config_text(plant)), int(readings.time[-1]) + DAY
+    config, now = config_from(tmp_path, config_text(plant)), int(readings.time[-1]) + DAY_MS
     store_history(db, config.monitored[spec.id], [readings])
     if logged:
-        work.add(db, spec.id, Work(round(START * 1000 + 40.5 * DAY), WorkKind.OVERHAUL))
+        maintenance_entries.add(
+            db, spec.id, MaintenanceEntry(round(START * 1000 + 40.5 * DAY_MS), MaintenanceKind.OVERHAUL)
+        )
     refresh(db, config, config.monitored[spec.id], now)
     before = results.days(db, spec.id), results.events(db, spec.id)
     trim(db, config, 0)
@@ -100,11 +104,11 @@ def replay_all(db, config, now):
 @pytest.mark.parametrize("logged", [False, True])
 def test_expired_minutes_change_neither_the_past_nor_the_baseline(tmp_path, db, logged):
     config, now, (days, events) = expired_pump(tmp_path, db, logged)
-    left = {(time - round(START * 1000)) // DAY for (time,) in db.execute("SELECT time FROM minutes")}
+    left = {(time - round(START * 1000)) // DAY_MS for (time,) in db.execute("SELECT time FROM minutes")}
     assert {*range(41, 60), *range(110, 170)} <= left if logged else {*range(21), *range(110, 170)} <= left
     assert len(left) < 105
     replay_all(db, config, now)
-    after, sealed = results.days(db, "P-101"), seals.until(db, "P-101")
+    after, sealed = results.days(db, "P-101"), finalised.until(db, "P-101")
     assert (after[:110], len(after)) == (days[:110], len(days))
     assert {event for event in events if event.end and event.end < sealed} <= {*results.events(db, "P-101")}
     assert days[-1].number("head_loss_pct") > 4
@@ -114,6 +118,6 @@ def test_expired_minutes_change_neither_the_past_nor_the_baseline(tmp_path, db, 
 
 def test_a_baseline_that_moves_all_the_same_is_reported(tmp_path, db):
     config, now, _ = expired_pump(tmp_path, db, logged=False)
-    db.execute("DELETE FROM minutes WHERE time < ?", (seals.until(db, "P-101"),))
+    db.execute("DELETE FROM minutes WHERE time < ?", (finalised.until(db, "P-101"),))
     replay_all(db, config, now)
     assert "baseline has moved" in incidents.recent(db, now)["baseline:P-101"]

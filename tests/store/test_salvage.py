@@ -8,13 +8,15 @@ from unittest.mock import Mock
 
 import pytest
 
-from slurrywatch.agent.analysis import refresh
-from slurrywatch.agent.digest import digest
-from slurrywatch.agent.keeper import salvage_store
-from slurrywatch.condition.results import Work, WorkKind
+from slurrywatch.agent.housekeeping import salvage_store
+from slurrywatch.agent.recording.aggregation import digest
 from slurrywatch.errors import RunError
-from slurrywatch.store import frames, incidents, outbox, results, salvage, work
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
+from slurrywatch.services.refresh import refresh
+from slurrywatch.store import incidents, maintenance_entries, outbox, results
 from slurrywatch.store.database import FILE_NAME, SALVAGE_FOLDER, DamagedStoreError, half_salvaged, open_store
+from slurrywatch.store.readings import frames
+from slurrywatch.store.upkeep import salvage
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import PumpSpec
@@ -30,7 +32,7 @@ def sound(tmp_path_factory):
     folder, plant = tmp_path_factory.mktemp("sound"), Plant([PumpSpec(), PumpSpec(id="P-102")], START)
     config = config_from(folder, config_text(plant))
     with closing(open_store(config.site.state_dir)) as db:
-        work.add(db, "P-101", Work(5, WorkKind.OVERHAUL, note="new liners"))
+        maintenance_entries.add(db, "P-101", MaintenanceEntry(5, MaintenanceKind.OVERHAUL, note="new liners"))
         frames.append(db, polls(plant, layout_of(config), 1500, 300))
         digest(db, config, 300_000)
         outbox.put(db, "mail", [f"notice {number}" for number in range(500)], 0)
@@ -77,7 +79,7 @@ def test_a_ruined_header_loses_nothing(copy):
 def test_a_ruined_header_loses_nothing_that_was_still_in_the_log(copy, tmp_path):
     config, path, _ = copy
     with closing(open_store(path.parent)) as db:
-        work.add(db, "P-101", Work(6, WorkKind.CLEARANCE))
+        maintenance_entries.add(db, "P-101", MaintenanceEntry(6, MaintenanceKind.CLEARANCE))
         before = contents(db)
         shutil.copytree(path.parent, tmp_path / "killed")
     shutil.rmtree(path.parent)

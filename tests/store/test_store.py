@@ -6,11 +6,12 @@ from contextlib import closing
 import numpy as np
 import pytest
 
-from slurrywatch.condition.signals import Signal
 from slurrywatch.errors import UserError
-from slurrywatch.store import checkpoints, frames
+from slurrywatch.model.frames import Channel, Layout
+from slurrywatch.model.signals import Signal
+from slurrywatch.store import checkpoints
 from slurrywatch.store.database import FILE_NAME, open_store, transaction
-from slurrywatch.store.layouts import Channel, Layout
+from slurrywatch.store.readings import frames
 
 LAYOUT = Layout((Channel("A", Signal.FLOW, "m3/h"),))
 

@@ -11,13 +11,12 @@ import pytest
 
 from slurrywatch.alerts.alarm import Kind
 from slurrywatch.cli.replay import analyze_files, import_files
-from slurrywatch.condition.signals import Quality, Signal
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.frames import Channel, Frame, Layout
+from slurrywatch.model.signals import Quality, Signal
+from slurrywatch.services.plant_state import PlantState
 from slurrywatch.store.database import open_store
-from slurrywatch.store.frames import Frame
-from slurrywatch.store.layouts import Channel, Layout
-from slurrywatch.store.status import AgentStatus
-from slurrywatch.web.api import fleet_json
-from slurrywatch.web.present import Present
+from slurrywatch.web.json_views import fleet_json
 from slurrywatch_sim.spec import PumpSpec
 from tests.plants import config_from, read_csv, slurrywatch, write_plant
 from tests.web.visits import client_of, configured, json_of, raise_alarm, text_of
@@ -74,7 +73,7 @@ def test_old_data_never_reads_as_healthy_or_live(plant):
     layout = Layout((Channel("A-1", Signal.FLOW, "m3/h"), Channel("A-1", Signal.SPEED, "rpm")))
     frame = Frame(now, layout, np.array([2000.0, np.nan]), np.array([Quality.GOOD, Quality.TIMEOUT], np.uint8))
     with closing(open_store(config.site.state_dir)) as db:
-        fresh, old = (fleet_json(Present(db, config, frame, now + age))["pumps"][1] for age in (0, 5 * 86_400_000))
+        fresh, old = (fleet_json(PlantState(db, config, frame, now + age))["pumps"][1] for age in (0, 5 * 86_400_000))
     assert fresh["health"] == "healthy"
     assert fresh["live"]["signals"]["speed"] == {"value": None, "unit": "rpm", "quality": "timeout"}
     assert (old["health"], old["live"], old["wear"]) == ("unknown", None, fresh["wear"])

@@ -5,12 +5,12 @@ from datetime import UTC, date, timedelta
 
 import pytest
 
-from slurrywatch.condition.day import day_start
-from slurrywatch.condition.results import Day, Results
+from slurrywatch.model.days import Day
+from slurrywatch.model.results import Results
+from slurrywatch.model.time import day_start
+from slurrywatch.services.pump_status import status_of, stored_status
 from slurrywatch.store import results
 from slurrywatch.store.database import open_store
-from slurrywatch.web.standing import standing_of
-from slurrywatch.web.stored_standing import stored_standing
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import PumpSpec
@@ -24,10 +24,10 @@ def test_the_stored_standing_is_that_of_the_whole_record(tmp_path, days_apart):
     for number in range(40):
         values = {"flow_m3_h": 2000, "energy_lost_kwh": 900, "energy_lost_wear_kwh": 10 * number}
         values |= {f"head_loss_pct{end}": number / 10 for end in ("", "_low", "_high")}
-        days.append(Day(date(2025, 1, 1) + timedelta(number * days_apart), values))
+        days.append(Day.from_row(date(2025, 1, 1) + timedelta(number * days_apart), values))
     today = days[-1].date
     with closing(open_store(tmp_path / "state")) as db:
         results.save(db, pump.id, Results(days), {}, date.min, replayed=True)
-        stored = stored_standing(db, pump, day_start(today, UTC))
-    whole = standing_of(pump, days, [], today, today_is_over=False)
+        stored = stored_status(db, pump, day_start(today, UTC))
+    whole = status_of(pump, days, [], today, today_is_over=False)
     assert (stored.health, stored.waste, stored.waste.wear) == (whole.health, whole.waste, 350)

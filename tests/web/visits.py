@@ -6,9 +6,9 @@ from contextlib import asynccontextmanager, closing
 import aiohttp
 
 from slurrywatch.alerts.alarm import Alarm, Kind
+from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.store import alarms
 from slurrywatch.store.database import open_store, transaction
-from slurrywatch.store.status import AgentStatus
 from slurrywatch.web.server import serving
 from tests.plants import config_from
 

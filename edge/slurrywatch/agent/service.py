@@ -7,26 +7,25 @@ from collections.abc import Callable
 from contextlib import AsyncExitStack, closing, suppress
 from functools import partial
 
-from slurrywatch.agent.alerting import Alerting, notification_sinks
-from slurrywatch.agent.analyst import keep_analysed
-from slurrywatch.agent.delivery import Delivery
-from slurrywatch.agent.digest import digest, keep_digesting
+from slurrywatch.agent.alerting.alert_jobs import Alerting, notification_sinks
+from slurrywatch.agent.analysis_schedule import keep_analysed
+from slurrywatch.agent.delivery.courier import Delivery
+from slurrywatch.agent.delivery.reporter import Reporter
 from slurrywatch.agent.faults import retried_later
-from slurrywatch.agent.keeper import Keeper
-from slurrywatch.agent.loop_lag import keep_measuring_lag
-from slurrywatch.agent.pace import Pace, Stopping
-from slurrywatch.agent.recorder import Recorder
-from slurrywatch.agent.reporter import Reporter
-from slurrywatch.agent.sampler import Sampler, tick_of
+from slurrywatch.agent.housekeeping import Housekeeping
+from slurrywatch.agent.liveness import keep_measuring_lag, keep_systemd_told
+from slurrywatch.agent.polling.sampler import Sampler, tick_of
+from slurrywatch.agent.recording.aggregation import digest, keep_digesting
+from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.agent.supervisor import Job, supervise
-from slurrywatch.agent.systemd import keep_systemd_told
 from slurrywatch.config.root import Config
-from slurrywatch.sinks import points
-from slurrywatch.sinks.base import Sink
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.outputs.influx import points
+from slurrywatch.outputs.sink import Sink
+from slurrywatch.services.yielding import PollYielder, Stopping
 from slurrywatch.sources.endpoints import endpoints
 from slurrywatch.store.database import refuse_newer
 from slurrywatch.store.lock import sole_agent
-from slurrywatch.store.status import AgentStatus
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch.web.server import serving
 
@@ -44,7 +43,7 @@ async def run_agent(
 ) -> None:
     """Runs until `stop` is set. Only a bad config, a taken port, another agent or an unusable store ends it sooner."""
     status, connections = status or AgentStatus(), endpoints(config)
-    tick, pace = tick_of(connections), Pace()
+    tick, pace = tick_of(connections), PollYielder()
     refuse_newer(config.site.state_dir)
     async with AsyncExitStack() as stack:
         stack.enter_context(sole_agent(config.site.state_dir))
@@ -55,7 +54,7 @@ async def run_agent(
             return store
 
         unsynced = partial(worker, synced=False)
-        keeper = Keeper(config, unsynced, tick, status, pace)
+        keeper = Housekeeping(config, unsynced, tick, status, pace)
         sinks = [stack.enter_context(closing(sink)) for sink in _influx_sinks(config) + notification_sinks(config)]
         deliveries = [Delivery(sink, worker(sink.channel, sink.channel != points.CHANNEL), status) for sink in sinks]
         recorder, digester = Recorder(unsynced("recorder"), status, tick), unsynced("digest")
@@ -93,7 +92,7 @@ async def run_agent(
         await asyncio.gather(*(delivery.flush(_FLUSH_SECONDS) for delivery in deliveries))
 
 
-def _give_way(pace: Pace) -> None:
+def _give_way(pace: PollYielder) -> None:
     """A page that is being drawn as the agent stops is still finished."""
     with suppress(Stopping):
         pace.pause()
@@ -102,7 +101,7 @@ def _give_way(pace: Pace) -> None:
 def _influx_sinks(config: Config) -> list[Sink]:
     if config.influxdb is None:
         return []
-    from slurrywatch.sinks.influxdb import InfluxSink  # Slow to import, and often not needed.
+    from slurrywatch.outputs.influx.client import InfluxSink
 
     return [InfluxSink(config.influxdb)]
 

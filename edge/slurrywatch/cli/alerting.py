@@ -9,18 +9,18 @@ from datetime import tzinfo
 from functools import partial
 from pathlib import Path
 
-from slurrywatch.agent import clock
+from slurrywatch import clock
 from slurrywatch.alerts.alarm import Alarm
-from slurrywatch.alerts.notices import Notice, plain_notice
-from slurrywatch.alerts.words import moment
-from slurrywatch.cli.storage import using_store
+from slurrywatch.alerts.routing import Notice, plain_notice
 from slurrywatch.cli.terminal import console, table
 from slurrywatch.config.load import load_config
 from slurrywatch.errors import RunError, UserError
-from slurrywatch.sinks.base import RejectedError, RetryLaterError, Sink
+from slurrywatch.outputs.sink import RejectedError, RetryLaterError, Sink
+from slurrywatch.services.open_store import using_store
 from slurrywatch.store import alarms
 from slurrywatch.store.database import Database, transaction
-from slurrywatch.web.api import alarm_json
+from slurrywatch.text.formats import moment
+from slurrywatch.web.json_views import alarm_json
 
 
 def show_alerts(config_file: Path, pump: str | None, *, cleared: bool, as_json: bool) -> None:
@@ -49,7 +49,7 @@ def act_on(
 
 
 def send_test_message(config_file: Path) -> None:
-    from slurrywatch.agent.alerting import notification_sinks
+    from slurrywatch.agent.alerting.alert_jobs import notification_sinks
 
     config = load_config(config_file)
     if not (sinks := notification_sinks(config)):

@@ -2,16 +2,16 @@
 
 import math
 
+from slurrywatch.analysis.derating import density_at
+from slurrywatch.analysis.whatif.duty_point import DutyPoint
+from slurrywatch.analysis.whatif.impeller import Alternative
 from slurrywatch.cli.arguments import positive_quantity
-from slurrywatch.condition.derating import density_at
-from slurrywatch.condition.signals import Signal
-from slurrywatch.condition.whatif.erosion import Alternative
-from slurrywatch.condition.whatif.point import DutyPoint
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
 from slurrywatch.config.signals import DIMENSIONS
 from slurrywatch.config.units import split_quantity
 from slurrywatch.errors import UserError
+from slurrywatch.model.signals import Signal
 from slurrywatch.physics import slurry
 from slurrywatch.physics.base import RPM
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from slurrywatch.cli.terminal import console, figure, table
-from slurrywatch.condition.results import Json
-from slurrywatch.condition.slurry import DepositionModel, DeratingModel
 from slurrywatch.config.units import find_unit
+from slurrywatch.model.results import Json
+from slurrywatch.model.slurry import DepositionModel, DeratingModel
 
 # By the end of a result's name: its unit, that unit's dimension, its US counterpart and the least decimals for it.
 _UNITS = {

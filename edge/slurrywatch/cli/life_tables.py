@@ -7,13 +7,13 @@ from typing import TextIO
 
 from rich.table import Table
 
-from slurrywatch.alerts.words import iso_time
 from slurrywatch.cli.terminal import figure, table
-from slurrywatch.condition.day import local_date
-from slurrywatch.condition.results import Json
-from slurrywatch.condition.wear.lives import LIFE_COLUMNS
-from slurrywatch.store.work import Entry
-from slurrywatch.web.tables import cell
+from slurrywatch.model.lives import LIFE_COLUMNS
+from slurrywatch.model.results import Json
+from slurrywatch.model.time import local_date
+from slurrywatch.outputs.csv_files import cell
+from slurrywatch.store.maintenance_entries import Entry
+from slurrywatch.text.formats import iso_time
 
 _HEADERS = (
     *("Pump", "From", "Days", "Running h", "Solids t", "Head lost %", "% per 30 days"),

@@ -11,7 +11,7 @@ from pathlib import Path
 import typer
 from cryptography import x509
 
-from slurrywatch.agent import clock
+from slurrywatch import clock
 from slurrywatch.cli.terminal import console, table
 from slurrywatch.config.fields import suggest
 from slurrywatch.config.root import Config

@@ -2,22 +2,23 @@
 
 from rich.console import Group, RenderableType
 
-from slurrywatch.agent import clock
+from slurrywatch import clock
+from slurrywatch.analysis.health import State
 from slurrywatch.cli.terminal import table
-from slurrywatch.condition.health import State, written
 from slurrywatch.config.root import Config
-from slurrywatch.store import frames
+from slurrywatch.services.plant_state import PlantState, activity
+from slurrywatch.services.pump_status import PumpStatus, headline
 from slurrywatch.store.database import Database
-from slurrywatch.web.display import UNKNOWN, Display, number, roughly
-from slurrywatch.web.present import Present, activity
-from slurrywatch.web.standing import Standing, headline
+from slurrywatch.store.readings import frames
+from slurrywatch.text.display import UNKNOWN, Display, number, roughly
+from slurrywatch.text.formats import written
 
 _HEADERS = ("Pump", "Health", "Head lost", "Limit on", "Wear kWh/d", "Now")
 _PLAIN = str.maketrans("\u00a0−–³", " --3")  # For scripts, and consoles that have only ASCII.
 
 
-def stored_present(db: Database, config: Config) -> Present:
-    return Present(db, config, frames.latest(db), clock.now())
+def stored_present(db: Database, config: Config) -> PlantState:
+    return PlantState(db, config, frames.latest(db), clock.now())
 
 
 def overview(db: Database, config: Config) -> RenderableType:
@@ -39,7 +40,7 @@ def overview(db: Database, config: Config) -> RenderableType:
     return Group(*parts)
 
 
-def _row(one: Standing, present: Present, show: Display) -> list[str]:
+def _row(one: PumpStatus, present: PlantState, show: Display) -> list[str]:
     health, waste, now = one.health, one.waste, present.live(one.pump)
     doing = [activity(now)]
     if now and "head_m" in now.values:

@@ -7,19 +7,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from slurrywatch.agent import clock
-from slurrywatch.agent.poller import poll_once
-from slurrywatch.agent.sampler import frame_layout
-from slurrywatch.cli import alternatives
+from slurrywatch import clock
+from slurrywatch.agent.polling.poller import poll_once
+from slurrywatch.agent.polling.sampler import frame_layout
 from slurrywatch.cli.terminal import console, figure, table
-from slurrywatch.condition.results import Json
-from slurrywatch.condition.signals import Quality
 from slurrywatch.config.root import Config
+from slurrywatch.model.frames import Frame
+from slurrywatch.model.results import Json
+from slurrywatch.model.signals import Quality
+from slurrywatch.services import probe_hints
+from slurrywatch.services.live_values import pump_now
 from slurrywatch.sources.base import Point, Readings
 from slurrywatch.sources.endpoints import Endpoint, endpoints
 from slurrywatch.sources.modbus.blocks import device_of
-from slurrywatch.store.frames import Frame
-from slurrywatch.store.status import pump_now
 
 _BETWEEN_CONNECTIONS = 0.2  # Seconds for a gateway to free its only connection.
 
@@ -57,7 +57,7 @@ async def _examine(config: Config, endpoint: Endpoint) -> tuple[Readings, list[J
     for position, point in enumerate(endpoint.points):
         quality, detail = readings.qualities[position], readings.details.get(position, "")
         pump = config.monitored[point.pump]
-        if quality == Quality.GOOD and not alternatives.plausible(pump, point, readings.values[position]):
+        if quality == Quality.GOOD and not probe_hints.plausible(pump, point, readings.values[position]):
             detail = "implausible for this signal"
         findings.append({"address": _address(point), "raw": raw[position], "detail": detail})
         if detail and point.entry.node is None and quality not in (Quality.OFFLINE, Quality.TIMEOUT):
@@ -68,8 +68,8 @@ async def _examine(config: Config, endpoint: Endpoint) -> tuple[Readings, list[J
 
 
 async def _add_alternatives(config: Config, endpoint: Endpoint, suspects: list[tuple[Point, Json]]) -> None:
-    trials = [(point, finding, change) for point, finding in suspects for change in alternatives.changes(point)]
-    points = [alternatives.changed(point, change) for point, _, change in trials]
+    trials = [(point, finding, change) for point, finding in suspects for change in probe_hints.changes(point)]
+    points = [probe_hints.changed(point, change) for point, _, change in trials]
     await asyncio.sleep(_BETWEEN_CONNECTIONS)
     readings, raw = await _read(replace(endpoint, points=points))
     for position, (point, finding, change) in enumerate(trials):
@@ -78,10 +78,10 @@ async def _add_alternatives(config: Config, endpoint: Endpoint, suspects: list[t
             "change": change,
             "raw": raw[position],
             "value": None if math.isnan(value) else value,
-            "plausible": alternatives.plausible(config.monitored[point.pump], point, value),
+            "plausible": probe_hints.plausible(config.monitored[point.pump], point, value),
             "detail": readings.details.get(position, ""),
         }
-        if alternatives.worth_showing(alternative):
+        if probe_hints.worth_showing(alternative):
             finding.setdefault("alternatives", []).append(alternative)
 
 

@@ -4,30 +4,30 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from slurrywatch.agent import clock
-from slurrywatch.agent.analysis import refresh
-from slurrywatch.agent.importing import store_history
+from slurrywatch import clock
+from slurrywatch.analysis.engine import Engine
+from slurrywatch.analysis.screening.averaging import by_minute
 from slurrywatch.cli.life_tables import write_lives
-from slurrywatch.cli.storage import using_store
 from slurrywatch.cli.summary import pump_summary, waste_ranking
 from slurrywatch.cli.terminal import progress_bars, tracked
-from slurrywatch.condition.averaging import by_minute
-from slurrywatch.condition.engine import Engine
-from slurrywatch.condition.results import Json, Results
 from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
+from slurrywatch.model.results import Json, Results
+from slurrywatch.outputs.csv_files import write_daily, write_events
+from slurrywatch.services.importing import store_history
+from slurrywatch.services.open_store import using_store
+from slurrywatch.services.refresh import refresh
 from slurrywatch.sources.history.read import PumpHistory, read_history
-from slurrywatch.sources.work_log import read_work_log
+from slurrywatch.sources.maintenance_log import read_maintenance_log
 from slurrywatch.store import results as stored
 from slurrywatch.store.database import transaction
 from slurrywatch.web.report import write_report
-from slurrywatch.web.tables import write_daily, write_events
 
 
 def analyze_files(config: Config, files: Sequence[Path], out: Path, log: Path | None = None) -> None:
     results: dict[str, Results] = {}
     evidence: dict[str, Json] = {}
-    work, notes = read_work_log(config, log, clock.now()) if log else ({}, [])
+    work, notes = read_maintenance_log(config, log, clock.now()) if log else ({}, [])
     _tell(notes)
     histories = _read(config, files)
     with progress_bars() as progress:

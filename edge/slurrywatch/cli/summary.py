@@ -3,13 +3,16 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
+from slurrywatch.analysis.health import forecast_date, forecast_range, judge
+from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.cli.terminal import figure
-from slurrywatch.condition.filters import Reason
-from slurrywatch.condition.health import forecast_date, forecast_range, judge, written
-from slurrywatch.condition.pump import Pump
-from slurrywatch.condition.results import Day, Event, Json
 from slurrywatch.config.site import SiteConfig
-from slurrywatch.web.standing import waste_of
+from slurrywatch.model.days import Day
+from slurrywatch.model.events import Event
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.results import Json
+from slurrywatch.services.pump_status import waste_of
+from slurrywatch.text.formats import written
 
 
 def pump_summary(pump: Pump, days: Sequence[Day], events: Sequence[Event], evidence: Json) -> str:

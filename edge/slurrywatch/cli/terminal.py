@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.progress import Progress
 from rich.table import Table
 
-from slurrywatch.condition.samples import Samples
+from slurrywatch.model.samples import Samples
 from slurrywatch.redaction import redact
 
 

@@ -3,11 +3,11 @@
 import math
 from typing import NamedTuple
 
-from slurrywatch.condition import needs
-from slurrywatch.condition.margins import LEAST_SOLIDS, deposition_velocity
-from slurrywatch.condition.pump import Pump
-from slurrywatch.condition.signals import Signal
+from slurrywatch.analysis import needs
+from slurrywatch.analysis.margins import LEAST_SOLIDS, deposition_velocity
 from slurrywatch.config.conversion import MonitoredPump
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.signals import Signal
 
 
 class Ability(NamedTuple):

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from slurrywatch.alerts.alarm import Kind
-from slurrywatch.alerts.process import Band, Limit, Scale
-from slurrywatch.condition.signals import Signal
+from slurrywatch.alerts.rules.process_limits import Band, Limit, Scale
 from slurrywatch.config.alerts import AlertsConfig, HeadRule, LevelRule, RegionRule, Rule, ShareRule, layered
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.fields import suggest
 from slurrywatch.config.units import find_unit
+from slurrywatch.model.signals import Signal
 
 if TYPE_CHECKING:
     from slurrywatch.config.root import Config

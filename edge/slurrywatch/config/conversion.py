@@ -9,16 +9,18 @@ from functools import cached_property
 
 import numpy as np
 
-from slurrywatch.condition.pump import Pump
-from slurrywatch.condition.samples import Samples
-from slurrywatch.condition.signals import Signal
-from slurrywatch.config.pump import PumpConfig
+from slurrywatch.config.pumps.pump_table import PumpConfig
 from slurrywatch.config.signals import DIMENSIONS
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.config.units import Unit, find_unit
+from slurrywatch.model.frames import Layout
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import Times
 from slurrywatch.physics import slurry
 from slurrywatch.physics.atmosphere import air_pressure
-from slurrywatch.physics.base import Value
+from slurrywatch.physics.base import Array, Value
 
 _JUNK = 1e15  # Larger readings are out of range anyway; capping them keeps the arithmetic finite.
 
@@ -52,6 +54,12 @@ class MonitoredPump:
                 column = np.asarray(self.value_in_si(signal, np.clip(column, -_JUNK, _JUNK), unit))
             values[signal] = column
         return Samples(readings.time, values)
+
+    def samples_in(self, layout: Layout, time: Times, table: Array) -> Samples:
+        """Picks this pump's columns from a table of [row, position in the layout], and converts them to SI units."""
+        columns = layout.columns.get(self.id, {})
+        readings = Samples(time, {signal: table[:, position] for signal, position in columns.items()})
+        return self.to_si(readings, {signal: layout.channels[position].unit for signal, position in columns.items()})
 
     @cached_property
     def constants(self) -> dict[Signal, float]:

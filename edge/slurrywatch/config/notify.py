@@ -11,8 +11,8 @@ from urllib.parse import unquote
 from pydantic import BeforeValidator, Field, SecretStr, field_validator
 
 from slurrywatch.alerts.alarm import Severity
-from slurrywatch.alerts.notices import Route
-from slurrywatch.alerts.weekly import Slot
+from slurrywatch.alerts.routing import Route
+from slurrywatch.alerts.weekly_summary import Slot
 from slurrywatch.config.fields import Identifier, Secret, Section
 from slurrywatch.redaction import register_secret
 

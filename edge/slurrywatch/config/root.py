@@ -12,7 +12,7 @@ from slurrywatch.config.fields import Identifier, Section, raise_problems, sugge
 from slurrywatch.config.history import HistoryConfig
 from slurrywatch.config.influxdb import InfluxConfig
 from slurrywatch.config.notify import NotifyConfig
-from slurrywatch.config.pump import PumpConfig
+from slurrywatch.config.pumps.pump_table import PumpConfig
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.config.sources import SourceConfig
 from slurrywatch.config.storage import StorageConfig

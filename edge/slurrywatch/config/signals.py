@@ -8,10 +8,10 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field, ValidationInfo
 
-from slurrywatch.condition.signals import Signal
 from slurrywatch.config.fields import Context, Section, raise_problems, suggest
 from slurrywatch.config.sources import OPC_UA, ByteOrder, DeviceId
 from slurrywatch.config.units import Unit, find_unit, split_quantity
+from slurrywatch.model.signals import Signal
 
 RegisterType = Literal["int16", "uint16", "int32", "uint32", "int64", "uint64", "float32", "float64"]
 

@@ -7,9 +7,9 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from slurrywatch.condition.signals import Quality, Signal
 from slurrywatch.config.signals import SignalConfig
 from slurrywatch.config.sources import SourceConfig
+from slurrywatch.model.signals import Quality, Signal
 from slurrywatch.physics.base import Array
 
 

@@ -9,11 +9,11 @@ from dataclasses import fields
 from typing import Any, NamedTuple
 
 from slurrywatch.alerts.alarm import Alarm, Kind
-from slurrywatch.condition.samples import DAY
 from slurrywatch.errors import UserError
+from slurrywatch.model.time import DAY_MS
 from slurrywatch.store.database import Database, transaction
 
-LONGEST_SHELF = 90 * DAY
+LONGEST_SHELF = 90 * DAY_MS
 _LONGEST_NAME = 100
 _COLUMNS = [field.name for field in fields(Alarm)]
 _WRITTEN = [name for name in _COLUMNS if name not in ("id", "revision")]
@@ -73,7 +73,7 @@ def shelve(db: Database, alarm_id: int, by: str, now: int, until: int) -> Alarm:
     """Silences it, and any return of the same condition, until then."""
     action = Action(now, "shelved", _person(by), until)
     if not now < until <= now + LONGEST_SHELF:
-        raise UserError(f"A shelf must end in the future, and within {LONGEST_SHELF // DAY} days.")
+        raise UserError(f"A shelf must end in the future, and within {LONGEST_SHELF // DAY_MS} days.")
     return _set_shelf(db, alarm_id, action, "shelved = :time, shelved_by = :by, shelved_until = :until")
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 
-from slurrywatch.condition.results import Event, EventKind
+from slurrywatch.model.events import Event, EventKind
 from slurrywatch.store.database import Database
 
 

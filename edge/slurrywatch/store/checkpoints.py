@@ -6,10 +6,10 @@ import zlib
 from dataclasses import dataclass
 from typing import Any
 
-from slurrywatch.condition.engine import Engine
+from slurrywatch.analysis.engine import Engine
 from slurrywatch.store.database import Database, transaction
 
-_OWN_MODULES = ("slurrywatch.condition.", "slurrywatch.physics.")
+_OWN_MODULES = ("slurrywatch.analysis.", "slurrywatch.model.", "slurrywatch.physics.")
 _LIBRARY_NAMES = {
     "collections": {"deque"},
     "datetime": {"date"},

@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
-from slurrywatch.store import outbox, space
+from slurrywatch.store import outbox
 from slurrywatch.store.database import Database
+from slurrywatch.store.upkeep import space
 
 
 @dataclass(frozen=True)

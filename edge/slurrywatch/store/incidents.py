@@ -1,6 +1,6 @@
 """Troubles that are over in a moment, such as a salvage. Each is reported for a day, across restarts."""
 
-from slurrywatch.condition.samples import DAY
+from slurrywatch.model.time import DAY_MS
 from slurrywatch.store.database import Database
 
 
@@ -10,4 +10,4 @@ def note(db: Database, key: str, message: str, now: int) -> None:
 
 def recent(db: Database, now: int) -> dict[str, str]:
     """Messages by key."""
-    return dict(db.execute("SELECT key, message FROM incidents WHERE abs(time - ?) < ?", (now, DAY)))
+    return dict(db.execute("SELECT key, message FROM incidents WHERE abs(time - ?) < ?", (now, DAY_MS)))

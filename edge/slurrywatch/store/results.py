@@ -5,7 +5,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
 
-from slurrywatch.condition.results import Day, Event, EventKind, Json, Results
+from slurrywatch.analysis.health import FRESH_DAYS
+from slurrywatch.model.days import Day
+from slurrywatch.model.events import Event, EventKind
+from slurrywatch.model.messages import Message
+from slurrywatch.model.results import Json, Results
+from slurrywatch.store import results
 from slurrywatch.store.database import Database
 
 
@@ -38,13 +43,16 @@ def last_days(
 
 def _days(db: Database, where: str, *values: object) -> Iterator[Day]:
     rows = db.execute(f"SELECT date, json FROM days WHERE {where}", values)
-    return (Day(date.fromisoformat(day), json.loads(text)) for day, text in rows)
+    return (Day.from_row(date.fromisoformat(day), json.loads(text)) for day, text in rows)
 
 
 def events(db: Database, pump: str, *, only_open: bool = False) -> list[Event]:
     query = """SELECT kind, start, end, message, signal FROM events WHERE pump = ? AND (end IS NULL OR NOT ?)
                ORDER BY start, kind, signal"""
-    return [Event(EventKind(kind), *rest) for kind, *rest in db.execute(query, (pump, only_open))]
+    return [
+        Event(EventKind(kind), start, end, Message.decode(message), signal)
+        for kind, start, end, message, signal in db.execute(query, (pump, only_open))
+    ]
 
 
 def evidence(db: Database, pump: str) -> Json:
@@ -70,7 +78,7 @@ def save(db: Database, pump: str, results: Results, shown: Json, since: date, *,
     )
     db.executemany(
         "INSERT OR REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?)",
-        [(pump, *event.key, event.end, event.message) for event in results.events],
+        [(pump, *event.key, event.end, event.message.encode()) for event in results.events],
     )
     if written:
         db.execute(
@@ -80,3 +88,35 @@ def save(db: Database, pump: str, results: Results, shown: Json, since: date, *,
         )
     replaced = [before[day.date] for day in written if day.date in before]
     return Changes(written, results.events, replaced, old_days)
+
+
+_LOOK_BACK = 30  # Days. Without a bound, a pump with no power signal would have every day searched.
+
+
+def telling_days(db: Database, pump: str, baseline_days: int, week: int) -> list[Day]:
+    """What `health.judge` needs, and the last `week` days of lost energy before the latest. Oldest first."""
+    found = results.last_days(db, pump, "head_loss_pct", 1)
+    if found:
+        found += results.last_days(db, pump, "energy_lost_kwh", week + 1, since=_look_back(db, pump))
+    found += results.last_days(db, pump, "flow_m3_h", 1 if found else baseline_days + FRESH_DAYS + 1)
+    return sorted({day.date: day for day in found}.values(), key=lambda day: day.date)
+
+
+def _look_back(db: Database, pump: str) -> date:
+    """Counts days with a figure, as a standby pump's lie far apart."""
+    query = """SELECT min(date) FROM (
+        SELECT date FROM days WHERE pump = ? AND instr(json, '"head_loss_pct"') ORDER BY date DESC LIMIT ?)"""
+    return date.fromisoformat(db.execute(query, (pump, _LOOK_BACK)).fetchone()[0])
+
+
+def last_date(db: Database, pump: str) -> date | None:
+    (day,) = db.execute("SELECT max(date) FROM days WHERE pump = ?", (pump,)).fetchone()
+    return date.fromisoformat(day) if day else None
+
+
+def edition(db: Database, pump: str) -> object:
+    """Differs after an analysis that changed the pump's results. A rewritten row gets a new rowid."""
+    query = """SELECT (SELECT total(rowid) FROM days WHERE pump = :pump),
+        (SELECT total(rowid) FROM events WHERE pump = :pump),
+        (SELECT json FROM days WHERE pump = :pump ORDER BY date DESC LIMIT 1)"""
+    return db.execute(query, {"pump": pump}).fetchone()

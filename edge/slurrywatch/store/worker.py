@@ -11,7 +11,7 @@ from typing import Concatenate, ParamSpec, TypeVar
 from weakref import WeakSet
 
 from slurrywatch.store.database import BeingSalvagedError, Database, is_damage, open_store, sync_commits, wait_for_locks
-from slurrywatch.store.space import fit_log
+from slurrywatch.store.upkeep.space import fit_log
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")

@@ -2,14 +2,14 @@
 
 import json
 
-from slurrywatch.condition.results import Json
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.units import parse_quantity
 from slurrywatch.errors import UserError
-from slurrywatch.store import alarms, work
+from slurrywatch.model.results import Json
+from slurrywatch.services.plant_state import PlantState
+from slurrywatch.store import alarms, maintenance_entries
 from slurrywatch.store.database import transaction
-from slurrywatch.web.api import alarm_json, entry_json
-from slurrywatch.web.present import Present
+from slurrywatch.web.json_views import alarm_json, entry_json
 
 
 def read_fields(body: bytes, *known: str) -> dict[str, str]:
@@ -25,7 +25,7 @@ def read_fields(body: bytes, *known: str) -> dict[str, str]:
     return dict.fromkeys(known, "") | fields
 
 
-def act_on_alert(present: Present, number: int, action: str, body: bytes) -> Json:
+def act_on_alert(present: PlantState, number: int, action: str, body: bytes) -> Json:
     db, now, fields = present.db, present.time, read_fields(body, "by", "for")
     if action == "shelve":
         try:
@@ -38,16 +38,16 @@ def act_on_alert(present: Present, number: int, action: str, body: bytes) -> Jso
     return alarm_json(alarm, now, present.config.site.zone)
 
 
-def log_work(present: Present, pump: MonitoredPump, body: bytes) -> Json:
+def log_work(present: PlantState, pump: MonitoredPump, body: bytes) -> Json:
     """The agent sees the new entry within seconds, and analyses the pump again."""
     fields = read_fields(body, "kind", "when", "signal", "note", "by")
-    entry = work.checked_entry(present.config, pump.id, now=present.time, **fields)
+    entry = maintenance_entries.checked_entry(present.config, pump.id, now=present.time, **fields)
     with transaction(present.db):
-        number = work.add(present.db, pump.id, entry)
-    return entry_json(work.Entry(number, pump.id, entry), present.config.site.zone)
+        number = maintenance_entries.add(present.db, pump.id, entry)
+    return entry_json(maintenance_entries.Entry(number, pump.id, entry), present.config.site.zone)
 
 
-def remove_work(present: Present, number: int) -> Json:
-    if not work.remove(present.db, number):
+def remove_work(present: PlantState, number: int) -> Json:
+    if not maintenance_entries.remove(present.db, number):
         raise UserError(f"The maintenance log has no entry {number}.")
     return {"id": number}

@@ -6,20 +6,20 @@ import zlib
 from collections.abc import Iterable
 
 from slurrywatch.alerts.alarm import Kind
-from slurrywatch.alerts.words import room_sentence
 from slurrywatch.config.conversion import MonitoredPump
-from slurrywatch.store import alarms, latest, results, work
-from slurrywatch.store.status import AgentStatus
-from slurrywatch.web.api import agent_json
-from slurrywatch.web.present import Present, activity
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.outputs.csv_files import write_daily, write_events
+from slurrywatch.services.plant_state import PlantState, activity
+from slurrywatch.store import alarms, maintenance_entries, results
+from slurrywatch.text.formats import room_sentence
+from slurrywatch.web.json_views import agent_json
 from slurrywatch.web.rendering import render
-from slurrywatch.web.tables import write_daily, write_events
 
 _PUMPS_A_PAGE = 50
 _CLEARED_SHOWN = 10
 
 
-def fleet_page(present: Present, status: AgentStatus, page: int) -> Iterable[str]:
+def fleet_page(present: PlantState, status: AgentStatus, page: int) -> Iterable[str]:
     fleet = present.fleet()
     pages = max(math.ceil(len(fleet) / _PUMPS_A_PAGE), 1)
     page = min(max(page, 1), pages)
@@ -30,9 +30,9 @@ def fleet_page(present: Present, status: AgentStatus, page: int) -> Iterable[str
     return render("fleet.html", present.config.site, present=present, activity=activity, root="", **values)
 
 
-def pump_page(present: Present, pump: MonitoredPump, brief: bool) -> Iterable[str]:
+def pump_page(present: PlantState, pump: MonitoredPump, brief: bool) -> Iterable[str]:
     """`brief` leaves out the charts, which change only when the pump is analysed."""
-    db, one, log = present.db, present.standing(pump), work.entries(present.db, pump.id)
+    db, one, log = present.db, present.standing(pump), maintenance_entries.entries(present.db, pump.id)
     return render(
         "pump.html",
         present.config.site,
@@ -40,7 +40,7 @@ def pump_page(present: Present, pump: MonitoredPump, brief: bool) -> Iterable[st
         activity=activity,
         root="../",
         one=one,
-        edition=zlib.crc32(repr((latest.edition(db, pump.id), log)).encode()),
+        edition=zlib.crc32(repr((results.edition(db, pump.id), log)).encode()),
         record=None if brief else present.record(pump),
         log=log,
         cleared=alarms.recent(db, pump.id, limit=_CLEARED_SHOWN),
@@ -48,7 +48,7 @@ def pump_page(present: Present, pump: MonitoredPump, brief: bool) -> Iterable[st
     )
 
 
-def table_file(present: Present, pump: MonitoredPump, name: str) -> Iterable[str]:
+def table_file(present: PlantState, pump: MonitoredPump, name: str) -> Iterable[str]:
     """The whole history, as `analyze` writes it. The mark at the start tells Excel that it is UTF-8."""
     file = io.StringIO(newline="")
     if name == "daily":

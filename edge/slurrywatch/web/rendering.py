@@ -13,9 +13,10 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from slurrywatch import __version__
-from slurrywatch.condition import health
+from slurrywatch.analysis import health
 from slurrywatch.config.site import SiteConfig
-from slurrywatch.web import display, standing
+from slurrywatch.services import pump_status
+from slurrywatch.text import display, formats
 from slurrywatch.web.charts import curves, trends
 
 _HERE = Path(__file__).parent
@@ -69,7 +70,7 @@ def _environment() -> Environment:
         "reading": display.reading,
         "likely": display.likely,
         "percent": lambda share: f"{min(max(share, 0), 100):.1f}%",
-        "written": lambda day: health.written(date.fromisoformat(str(day))),
+        "written": lambda day: formats.written(date.fromisoformat(str(day))),
         "words": lambda name: str(name).replace("_", " ").capitalize(),
     }
     environment.globals |= {
@@ -78,8 +79,8 @@ def _environment() -> Environment:
         "short_of_maker": health.short_of_maker,
         "trends": trends,
         "curves": curves,
-        "headline": standing.headline,
-        "most_wasteful": standing.most_wasteful,
+        "headline": pump_status.headline,
+        "most_wasteful": pump_status.most_wasteful,
         "forecast_date": health.forecast_date,
         "forecast_range": health.forecast_range,
     }

@@ -6,22 +6,22 @@ from pathlib import Path
 
 from markupsafe import Markup
 
-from slurrywatch.condition.results import Json, Results
 from slurrywatch.config.root import Config
-from slurrywatch.web.record import Record
+from slurrywatch.model.results import Json, Results
+from slurrywatch.services.pump_record import PumpRecord
+from slurrywatch.services.pump_status import status_of, worst_first
 from slurrywatch.web.rendering import assets, content_policy, render, source_hash
-from slurrywatch.web.standing import standing_of, worst_first
 
 
 def write_report(
     path: Path, config: Config, results: Mapping[str, Results], evidence: Mapping[str, Json], files: Sequence[Path]
 ) -> None:
     """Pumps are judged as on the history's last day."""
-    records = {pump: Record(found.days, found.events, evidence[pump]) for pump, found in results.items()}
+    records = {pump: PumpRecord(found.days, found.events, evidence[pump]) for pump, found in results.items()}
     dates = [record.days[end].date for record in records.values() if record.days for end in (0, -1)]
     today = max(dates, default=date.min)
     fleet = worst_first(
-        standing_of(config.monitored[pump], record.days, record.events, today, today_is_over=True)
+        status_of(config.monitored[pump], record.days, record.events, today, today_is_over=True)
         for pump, record in records.items()
     )
     style, plotly, charts = (assets()[name].read_bytes() for name in ("style.css", "plotly.min.js", "charts.js"))

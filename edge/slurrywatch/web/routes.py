@@ -6,15 +6,15 @@ from collections.abc import Callable, Iterable
 
 from aiohttp import web
 
-from slurrywatch.condition.results import Json
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.results import Json
+from slurrywatch.services.plant_state import PlantState
 from slurrywatch.store.database import Database
-from slurrywatch.store.status import AgentStatus
 from slurrywatch.store.worker import StoreWorker
-from slurrywatch.web import api, changes, pages
+from slurrywatch.web import changes, json_views, pages
 from slurrywatch.web.guard import RefusedError
-from slurrywatch.web.present import Present
 from slurrywatch.web.rendering import assets
 
 _MOST_WAITING = 20
@@ -72,11 +72,11 @@ class Routes:
         return web.FileResponse(path, headers={"Cache-Control": "no-cache"})
 
     async def _fleet_json(self, _: web.Request) -> web.Response:
-        return await self._json(self._reader, lambda now: api.fleet_json(now, self._status))
+        return await self._json(self._reader, lambda now: json_views.fleet_json(now, self._status))
 
     async def _pump_json(self, request: web.Request) -> web.Response:
         pump = self._pump(request)
-        return await self._json(self._reader, lambda now: api.pump_json(now, pump))
+        return await self._json(self._reader, lambda now: json_views.pump_json(now, pump))
 
     async def _act_on_alert(self, request: web.Request) -> web.Response:
         number, action, body = int(request.match_info["number"]), request.match_info["action"], await request.read()
@@ -95,12 +95,12 @@ class Routes:
             raise RefusedError(404, "No pump of that name is monitored.")
         return pump
 
-    async def _json(self, store: StoreWorker, make: Callable[[Present], Json]) -> web.Response:
-        return await self._answer(store, "application/json", lambda now: api.encoded(make(now)))
+    async def _json(self, store: StoreWorker, make: Callable[[PlantState], Json]) -> web.Response:
+        return await self._answer(store, "application/json", lambda now: json_views.encoded(make(now)))
 
-    async def _answer(self, store: StoreWorker, kind: str, make: Callable[[Present], Iterable[str]]) -> web.Response:
+    async def _answer(self, store: StoreWorker, kind: str, make: Callable[[PlantState], Iterable[str]]) -> web.Response:
         def body(db: Database) -> bytes:
-            present = Present(db, self._config, self._status.frame, time.time_ns() // 1_000_000, self._pause)
+            present = PlantState(db, self._config, self._status.frame, time.time_ns() // 1_000_000, self._pause)
             content = io.BytesIO()
             for count, piece in enumerate(make(present)):
                 content.write(piece.encode(errors="replace"))

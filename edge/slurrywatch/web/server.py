@@ -12,8 +12,8 @@ from aiohttp.typedefs import Handler, Middleware
 
 from slurrywatch.config.root import Config
 from slurrywatch.errors import RunError, UserError
+from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.redaction import redact
-from slurrywatch.store.status import AgentStatus
 from slurrywatch.web.guard import Guard, RefusedError
 from slurrywatch.web.rendering import content_policy
 from slurrywatch.web.routes import Routes

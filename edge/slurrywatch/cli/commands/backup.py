@@ -27,7 +27,7 @@ def backup(
 
     from slurrywatch.config.load import load_config
     from slurrywatch.errors import UserError
-    from slurrywatch.store.backup import back_up
+    from slurrywatch.store.upkeep.backup import back_up
 
     config = load_config(config_file, offline=True)
     if os.path.isdir(target):  # noqa: PTH112  Path.is_dir raises for a name that is too long or forbidden.

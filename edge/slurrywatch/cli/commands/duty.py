@@ -34,9 +34,9 @@ def duty(
     """
     import json
 
+    from slurrywatch.analysis.whatif.answer import answer
     from slurrywatch.cli import duty_options
     from slurrywatch.cli.duty_report import print_duty
-    from slurrywatch.condition.whatif.answer import answer
     from slurrywatch.config.load import load_config
 
     config = load_config(config_file, offline=True)

@@ -15,10 +15,10 @@ def status(config_file: ConfigFile, as_json: AsJson = False) -> None:
     Example: slurrywatch status plant.toml
     """
     from slurrywatch.cli.overview import overview, stored_present
-    from slurrywatch.cli.storage import using_store
     from slurrywatch.cli.terminal import console
     from slurrywatch.config.load import load_config
-    from slurrywatch.web.api import encoded, fleet_json
+    from slurrywatch.services.open_store import using_store
+    from slurrywatch.web.json_views import encoded, fleet_json
 
     config = load_config(config_file, offline=True)
     with using_store(config) as db:

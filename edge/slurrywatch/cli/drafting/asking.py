@@ -10,21 +10,21 @@ from pathlib import Path
 import typer
 from pydantic import BaseModel, ValidationError
 
-from slurrywatch.cli.drafting.grouping import PumpDraft
-from slurrywatch.cli.drafting.guessing import UNITLESS, proposal
-from slurrywatch.cli.drafting.needs import CURVE_FILE, CURVE_SPEED, Need, needs_of
-from slurrywatch.cli.drafting.writing import HISTORY_QUESTIONS, Draft, typical, unit_choices
 from slurrywatch.cli.terminal import console, table
-from slurrywatch.condition.signals import Signal
 from slurrywatch.config import explain
-from slurrywatch.config.curve_file import read_curve
 from slurrywatch.config.fields import suggest
 from slurrywatch.config.history import HistoryConfig
-from slurrywatch.config.pump import PumpConfig
+from slurrywatch.config.pumps.curve_file import read_curve
+from slurrywatch.config.pumps.pump_table import PumpConfig
 from slurrywatch.config.signals import DIMENSIONS
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.config.units import find_unit, parse_quantity
 from slurrywatch.errors import UserError
+from slurrywatch.model.signals import Signal
+from slurrywatch.services.drafting.grouping import PumpDraft
+from slurrywatch.services.drafting.guessing import UNITLESS, proposal
+from slurrywatch.services.drafting.questions import CURVE_FILE, CURVE_SPEED, Need, needs_of
+from slurrywatch.services.drafting.writing import HISTORY_QUESTIONS, Draft, typical, unit_choices
 from slurrywatch.tabular.cells import folded, quoted
 
 _SKIP = "-"

@@ -8,10 +8,10 @@ from pathlib import Path
 from zoneinfo import available_timezones
 
 from slurrywatch.cli.drafting.asking import interview, show_guesses
-from slurrywatch.cli.drafting.grouping import propose_pumps
-from slurrywatch.cli.drafting.writing import FILL_IN, HEADING, Draft, config_text
 from slurrywatch.config.load import load_config
 from slurrywatch.errors import UserError
+from slurrywatch.services.drafting.grouping import propose_pumps
+from slurrywatch.services.drafting.writing import FILL_IN, HEADING, Draft, config_text
 from slurrywatch.sources.history.survey import survey
 
 _EXAMPLE = """

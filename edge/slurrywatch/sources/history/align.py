@@ -5,16 +5,17 @@ from itertools import pairwise
 
 import numpy as np
 
-from slurrywatch.condition.averaging import interval_means
-from slurrywatch.condition.samples import DAY, HOUR, MINUTE, Samples, Times
-from slurrywatch.condition.signals import Signal
+from slurrywatch.analysis.screening.averaging import interval_means
 from slurrywatch.config.history import HistoryConfig
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS, Times
 from slurrywatch.physics.base import Array
 from slurrywatch.sources.history.merging import Merged
 from slurrywatch.sources.history.rhythm import Rhythm, rhythm_of
 
 _WINDOW_READINGS = 500_000
-_LONGEST_WINDOW = 200 * DAY
+_LONGEST_WINDOW = 200 * DAY_MS
 _FULL = 0.9
 
 
@@ -65,8 +66,8 @@ class Aligner:
             signal: Rhythm() if signal in full else rhythm_of(signal, *tag.sample(), settings)
             for signal, tag in tags.items()
         }
-        quickest = min(HOUR, *(rhythm.step for rhythm in self.rhythms.values()))
-        self._step = max(round(quickest / MINUTE), 1) * MINUTE
+        quickest = min(HOUR_MS, *(rhythm.step for rhythm in self.rhythms.values()))
+        self._step = max(round(quickest / MINUTE_MS), 1) * MINUTE_MS
         self.held = dict.fromkeys(tags, 0)
 
     def _full_columns(self) -> list[Signal]:
@@ -100,7 +101,7 @@ class Aligner:
         unheld = all(rhythm == Rhythm() for rhythm in self.rhythms.values())
         if unheld and all(np.array_equal(window.time, lead.time) for window in windows.values()):
             return Samples(lead.time, {signal: window.values for signal, window in windows.items()})
-        minutes = np.unique(np.concatenate([window.time // MINUTE for window in windows.values()])) * MINUTE
+        minutes = np.unique(np.concatenate([window.time // MINUTE_MS for window in windows.values()])) * MINUTE_MS
         logged, firsts = np.unique(minutes // step, return_index=True)
         cells = np.union1d(logged, lead.held_cells(start, end, step))
         time = cells * step

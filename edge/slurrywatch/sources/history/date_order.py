@@ -4,13 +4,13 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from slurrywatch.condition.samples import DAY, HOUR
 from slurrywatch.config.history import DateOrder, SettingNeededError
 from slurrywatch.errors import UserError
+from slurrywatch.model.time import DAY_MS, HOUR_MS
 from slurrywatch.sources.history.dates import ORDERS, Written
 from slurrywatch.tabular.cells import quoted
 
-_UNBROKEN = 2 * HOUR
+_UNBROKEN = 2 * HOUR_MS
 
 
 @dataclass
@@ -78,10 +78,10 @@ class DateEvidence:
     def _runs_through_midnight(self, order: DateOrder) -> bool:
         """An unbroken record over several days. The other order would make it one whole day of each month."""
         spans = sorted(
-            (written.dates[order].toordinal() * DAY + first, written.dates[order].toordinal() * DAY + last)
+            (written.dates[order].toordinal() * DAY_MS + first, written.dates[order].toordinal() * DAY_MS + last)
             for written, first, last in self._seen.values()
         )
-        nights = [(end, start) for (_, end), (start, _) in pairwise(spans) if start // DAY != end // DAY]
+        nights = [(end, start) for (_, end), (start, _) in pairwise(spans) if start // DAY_MS != end // DAY_MS]
         return bool(nights) and all(start - end <= _UNBROKEN for end, start in nights)
 
 

@@ -7,8 +7,8 @@ from datetime import date, datetime
 from functools import lru_cache
 from zoneinfo import ZoneInfo
 
-from slurrywatch.condition.samples import HOUR, MINUTE, SECOND
 from slurrywatch.config.history import DateOrder
+from slurrywatch.model.time import HOUR_MS, MINUTE_MS, SECOND_MS
 
 ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first", "year_first")
 # English, German, Spanish, Portuguese, French, Italian, Dutch and Swedish, without accents.
@@ -115,8 +115,8 @@ def read_date(text: str, timezone: str, year: int | None) -> Written:
 def stated_offset(text: str) -> int | None:
     """Of "+02:00", or of a column name such as "Time (UTC+2)"."""
     if found := _OFFSET.search(text.lower()):
-        size = int(found[2]) * HOUR + int(found[3] or 0) * MINUTE
-        return (size if found[1] == "+" else -size) if size <= 14 * HOUR else None
+        size = int(found[2]) * HOUR_MS + int(found[3] or 0) * MINUTE_MS
+        return (size if found[1] == "+" else -size) if size <= 14 * HOUR_MS else None
     return 0 if re.search(r"(?<![A-Za-z])(?i:utc|gmt)(?![a-z])|[a-z](?:UTC|Utc)", text) else None
 
 
@@ -124,7 +124,9 @@ def stated_offset(text: str) -> int | None:
 def _zone_names(timezone: str) -> dict[str, int]:
     seasons = (datetime(2025, month, 15, tzinfo=ZoneInfo(timezone)) for month in (1, 7))
     own = {str(day.tzname()).lower(): int(shift.total_seconds()) for day in seasons if (shift := day.utcoffset())}
-    return {name: round(hours * HOUR) for name, hours in _ZONE_HOURS.items()} | {n: s * SECOND for n, s in own.items()}
+    return {name: round(hours * HOUR_MS) for name, hours in _ZONE_HOURS.items()} | {
+        n: s * SECOND_MS for n, s in own.items()
+    }
 
 
 def _readings(numbers: list[str], month: int | None) -> dict[DateOrder, date]:

@@ -4,10 +4,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime, tzinfo
 
-from slurrywatch.condition.samples import DAY, HOUR, MINUTE, SECOND
-from slurrywatch.condition.signals import Signal
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.errors import UserError
+from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS
 from slurrywatch.sources.history.merging import Merged
 from slurrywatch.sources.history.rhythm import Rhythm
 from slurrywatch.sources.history.scan import Job, Scan
@@ -86,7 +86,9 @@ def about_alignment(tag: str, merged: Merged, rhythm: Rhythm, held: int, missing
 
 def _span(length: float) -> str:
     size, unit = next(
-        (size, unit) for size, unit in ((DAY, "d"), (HOUR, "h"), (MINUTE, "min")) if length >= size or size == MINUTE
+        (size, unit)
+        for size, unit in ((DAY_MS, "d"), (HOUR_MS, "h"), (MINUTE_MS, "min"))
+        if length >= size or size == MINUTE_MS
     )
     return f"{round(length / size, 1):g} {unit}"
 
@@ -97,5 +99,5 @@ def period(scans: Sequence[Scan], zone: tzinfo) -> str:
     if not pieces:
         raise UserError("The files hold no readings for the config's columns.")
     ends = min(piece.first for piece in pieces), max(piece.last for piece in pieces)
-    first, last = (f"{datetime.fromtimestamp(end // SECOND, zone):%d %b %Y %H:%M}" for end in ends)
+    first, last = (f"{datetime.fromtimestamp(end // SECOND_MS, zone):%d %b %Y %H:%M}" for end in ends)
     return f"Read {first} to {last} ({zone})."

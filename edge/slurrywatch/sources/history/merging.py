@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slurrywatch.condition.samples import Times
+from slurrywatch.model.time import Times
 from slurrywatch.physics.base import Array
 from slurrywatch.sources.history.spill import Piece, Spill
 from slurrywatch.sources.history.track import Track, differ

@@ -7,13 +7,13 @@ from itertools import product
 
 import numpy as np
 
-from slurrywatch.condition.performance import derive
-from slurrywatch.condition.ranges import physical_range
-from slurrywatch.condition.samples import Samples
-from slurrywatch.condition.signals import Signal
+from slurrywatch.analysis.performance import derive
+from slurrywatch.analysis.screening.ranges import physical_range
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.signals import DIMENSIONS
 from slurrywatch.config.units import find_unit, unit_names
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import GRAVITY, RPM, Array
 
 _LEAST_ROWS = 10

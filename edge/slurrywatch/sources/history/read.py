@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from slurrywatch.condition.samples import Samples
-from slurrywatch.condition.signals import Signal
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
 from slurrywatch.sources.history import findings
 from slurrywatch.sources.history.align import Aligner
 from slurrywatch.sources.history.merging import Merged

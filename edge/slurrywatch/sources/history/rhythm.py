@@ -5,24 +5,24 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slurrywatch.condition.frozen import ALWAYS_MOVING
-from slurrywatch.condition.samples import MINUTE, SECOND, Times
-from slurrywatch.condition.signals import Signal
+from slurrywatch.analysis.screening.frozen import ALWAYS_MOVING
 from slurrywatch.config.history import HistoryConfig
+from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import MINUTE_MS, SECOND_MS, Times
 from slurrywatch.physics.base import Array
 
 _OFTEN_SET = (Signal.SPEED, Signal.CYCLONES_OPEN, Signal.VOLTAGE)
 _FEW_STEPS = 10
 _RARE_REPEATS = 0.005
-_SLOW = 30 * MINUTE
-_JITTER = 30 * SECOND
+_SLOW = 30 * MINUTE_MS
+_JITTER = 30 * SECOND_MS
 
 
 @dataclass(frozen=True)
 class Rhythm:
     """In ms. The default is for a column of a full table, which is never held."""
 
-    step: float = MINUTE
+    step: float = MINUTE_MS
     gap: float = 0  # The longest gap between two readings across which the first is held.
     zero_gap: float = 0  # The same after a zero.
     last_gap: float = 0  # The same from the last reading to the end of the record.
@@ -38,7 +38,7 @@ def rhythm_of(signal: Signal, time: Times, values: Array, settings: HistoryConfi
     repeats = float(np.mean(values[1:] == values[:-1])) if len(steps) else 0.0
     typed_in = signal not in ALWAYS_MOVING and (len(steps) < _FEW_STEPS or repeats == 1)
     setpoint = typed_in or signal in _OFTEN_SET
-    hold, setpoint_hold = settings.max_hold * SECOND, settings.max_setpoint_hold * SECOND
+    hold, setpoint_hold = settings.max_hold * SECOND_MS, settings.max_setpoint_hold * SECOND_MS
     longest = setpoint_hold if setpoint else hold
     longest += _JITTER * (longest > 0)
     slow = step > longest and math.isfinite(step)

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from slurrywatch.condition.samples import DAY, Times
 from slurrywatch.config.history import DateOrder, HistoryConfig
 from slurrywatch.errors import UserError
+from slurrywatch.model.time import DAY_MS, Times
 from slurrywatch.sources.history import names
 from slurrywatch.sources.history.blocks import Sheet, sheets
 from slurrywatch.sources.history.clocks import Clock
@@ -133,7 +133,7 @@ class Scan:
         overfull = part.overfull.to_numpy()
         usable = (earlier != UNREAD) & ~overfull
         self.skipped.rows_read += int(usable.sum())
-        self.has_time_of_day = self.has_time_of_day or bool(np.any(stamps.time[usable] % DAY))
+        self.has_time_of_day = self.has_time_of_day or bool(np.any(stamps.time[usable] % DAY_MS))
         if usable.all():
             return part.cells, earlier, later
         figures = pl.any_horizontal(pl.col(str(column.index)).str.contains(r"^\s*[-+.,]?\d") for column in columns)

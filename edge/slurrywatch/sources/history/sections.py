@@ -7,8 +7,8 @@ from itertools import islice, takewhile
 import numpy as np
 import polars as pl
 
-from slurrywatch.condition.samples import Times
 from slurrywatch.errors import UserError
+from slurrywatch.model.time import Times
 from slurrywatch.sources.history import names
 from slurrywatch.sources.history.blocks import Block, Sheet
 from slurrywatch.sources.history.clocks import TIME_LIKE, is_time_like

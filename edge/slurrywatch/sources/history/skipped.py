@@ -7,8 +7,8 @@ from enum import Enum
 import numpy as np
 import polars as pl
 
-from slurrywatch.condition.samples import Times
 from slurrywatch.errors import UserError
+from slurrywatch.model.time import Times
 from slurrywatch.physics.base import Mask
 from slurrywatch.tabular.cells import quoted
 

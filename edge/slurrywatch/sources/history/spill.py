@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slurrywatch.condition.samples import Times
 from slurrywatch.errors import RunError
+from slurrywatch.model.time import Times
 from slurrywatch.physics.base import Array
 
 _PIECE_ROWS = 2**15

@@ -8,9 +8,9 @@ from typing import Self
 import numpy as np
 import polars as pl
 
-from slurrywatch.condition.samples import DAY, HOUR, MINUTE, SECOND, Times
 from slurrywatch.config.history import DateOrder, HistoryConfig, SettingNeededError
 from slurrywatch.errors import UserError
+from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, Times
 from slurrywatch.physics.base import Array, Mask
 from slurrywatch.sources.history.date_order import DateEvidence
 from slurrywatch.sources.history.dates import ORDERS, Written, read_date
@@ -18,8 +18,8 @@ from slurrywatch.tabular.cells import quoted
 
 UNREAD = -(2**62)
 SERIAL_OF_1970 = 25569
-_END = 4_102_444_800 * SECOND  # The year 2100.
-_EARLIEST_NUMBER = 315_532_800 * SECOND  # 1980. From then on, each way to count time has a range of its own.
+_END = 4_102_444_800 * SECOND_MS  # The year 2100.
+_EARLIEST_NUMBER = 315_532_800 * SECOND_MS  # 1980. From then on, each way to count time has a range of its own.
 _ISO = {19: "%Y-%m-%d{}%H:%M:%S", 20: "%Y-%m-%d{}%H:%M:%SZ", 16: "%Y-%m-%d{}%H:%M"}
 _CLOCK = r"^(?:(?P<date>.*?)[ T_,-]+)??(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,:](?P<f>\d+))?)?(?P<rest>.*)$"
 _RESPELLINGS = {
@@ -85,20 +85,20 @@ class TimeReader:
         days = parts.group_by("words", maintain_order=True).agg(
             first=pl.col("clock").min(),
             last=pl.col("clock").max(),
-            first12=(pl.col("clock") % (12 * HOUR)).min(),
-            last12=(pl.col("clock") % (12 * HOUR)).max(),
+            first12=(pl.col("clock") % (12 * HOUR_MS)).min(),
+            last12=(pl.col("clock") % (12 * HOUR_MS)).max(),
         )
         dates = [self._note(*row) for row in days.iter_rows()]
         order = self.fixed or self.evidence.likeliest(self.settings.date_order)
         if any(written.dates and not written.certain for written in dates):
             self.orders_used.add(order)
         meanings = pl.DataFrame(
-            [(w.text, _midnight(w, order), w.offset, {"a": 0, "p": 12 * HOUR}.get(w.half_day)) for w in dates],
+            [(w.text, _midnight(w, order), w.offset, {"a": 0, "p": 12 * HOUR_MS}.get(w.half_day)) for w in dates],
             schema={"words": pl.String, "midnight": pl.Int64, "offset": pl.Int64, "noon": pl.Int64},
             orient="row",
         )
         clock, offset = pl.col("clock"), pl.col("offset")
-        clock = pl.when(clock < 13 * HOUR).then(clock % (12 * HOUR) + pl.col("noon")).fill_null(clock)
+        clock = pl.when(clock < 13 * HOUR_MS).then(clock % (12 * HOUR_MS) + pl.col("noon")).fill_null(clock)
         found = parts.join(meanings, on="words", how="left", maintain_order="left").select(
             time=(pl.col("midnight") + clock - offset.fill_null(0)).fill_null(UNREAD), zoned=offset.is_not_null()
         )
@@ -110,7 +110,7 @@ class TimeReader:
             return Written(words, {})
         if not written.has_year:
             self._check_year(written)
-        noon = 12 * HOUR * (written.half_day == "p")
+        noon = 12 * HOUR_MS * (written.half_day == "p")
         self.evidence.add(written, *((first12 + noon, last12 + noon) if written.half_day else (first, last)))
         return written
 
@@ -125,7 +125,7 @@ class TimeReader:
 
 
 def _midnight(written: Written, order: DateOrder) -> int | None:
-    return (written.dates[order] - date(1970, 1, 1)).days * DAY if order in written.dates else None
+    return (written.dates[order] - date(1970, 1, 1)).days * DAY_MS if order in written.dates else None
 
 
 def _plain_iso(cells: pl.Series) -> Stamps:
@@ -147,7 +147,7 @@ def _numbers(cells: pl.Series) -> Stamps:
     """Spreadsheet day numbers and WinCC's millionths of them, on the wall clock; epochs from s to ns, in UTC."""
     numbers = plain_numbers(cells)
     time, zoned = np.full(len(cells), UNREAD), np.zeros(len(cells), dtype=bool)
-    serials = [(np.round((numbers / scale - SERIAL_OF_1970) * 86400) * SECOND, False) for scale in (1, 1e6)]
+    serials = [(np.round((numbers / scale - SERIAL_OF_1970) * 86400) * SECOND_MS, False) for scale in (1, 1e6)]
     for meaning, in_utc in serials + [(np.round(numbers * scale), True) for scale in (1e3, 1, 1e-3, 1e-6)]:
         fits = (meaning >= _EARLIEST_NUMBER) & (meaning < _END)
         time[fits], zoned[fits] = meaning[fits], in_utc
@@ -164,8 +164,8 @@ def _split_clock(cells: pl.Series) -> pl.DataFrame:
             text = text.str.replace(pattern, spelling)
     hour, minute, second = (pl.col(name).cast(pl.Int64, strict=False) for name in "hms")
     fraction = pl.col("f").str.pad_end(3, "0").str.slice(0, 3).cast(pl.Int64, strict=False)
-    clock = hour * HOUR + minute * MINUTE + second.fill_null(0) * SECOND + fraction.fill_null(0)
-    valid = (minute < 60) & (second.fill_null(0) <= 60) & (clock <= DAY)
+    clock = hour * HOUR_MS + minute * MINUTE_MS + second.fill_null(0) * SECOND_MS + fraction.fill_null(0)
+    valid = (minute < 60) & (second.fill_null(0) <= 60) & (clock <= DAY_MS)
     return (
         text.str.extract_groups(_CLOCK)
         .struct.unnest()
@@ -184,7 +184,7 @@ def order_by_day_numbers(cells: pl.Series, day_numbers: pl.Series, reader: TimeR
     for order in ORDERS:
         trial = TimeReader(DateEvidence(reader.evidence.name), reader.settings, reader.timezone, order)
         if np.sum(
-            (np.abs(trial.read(cells.gather_every(step)).time - counted) < DAY) & (counted != UNREAD)
+            (np.abs(trial.read(cells.gather_every(step)).time - counted) < DAY_MS) & (counted != UNREAD)
         ) > 0.9 * len(counted):
             fitting.append(order)
     return fitting[0] if len(fitting) == 1 else None
@@ -201,6 +201,6 @@ def parse_times(cells: Sequence[str], name: str, settings: HistoryConfig, timezo
     reader.read(column)
     reader.fixed = reader.evidence.settle(settings.date_order)
     stamps = reader.read(column)
-    moved = Stamps(np.where(stamps.time == UNREAD, UNREAD, stamps.time + HOUR), stamps.zoned)
+    moved = Stamps(np.where(stamps.time == UNREAD, UNREAD, stamps.time + HOUR_MS), stamps.zoned)
     pairs = zip(stamps.in_utc(timezone)[0].tolist(), moved.in_utc(timezone)[0].tolist(), strict=True)
     return [next((time for time in pair if time != UNREAD), None) for pair in pairs]

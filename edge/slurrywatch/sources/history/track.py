@@ -5,7 +5,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from slurrywatch.condition.samples import HOUR, Times, run_starts
+from slurrywatch.model.samples import run_starts
+from slurrywatch.model.time import HOUR_MS, Times
 from slurrywatch.physics.base import Array, Mask
 from slurrywatch.sources.history.spill import Piece, Spill
 
@@ -55,7 +56,7 @@ class Track:
         rows, earlier, later, values = (
             np.concatenate(own)[::direction] for own in zip(*self._repeated_hour, strict=True)
         )
-        breaks = (np.abs(np.diff(rows)) > 1) | (np.abs(np.diff(earlier)) > 2 * HOUR)
+        breaks = (np.abs(np.diff(rows)) > 1) | (np.abs(np.diff(earlier)) > 2 * HOUR_MS)
         for run in np.split(np.arange(len(rows)), np.flatnonzero(breaks) + 1):
             time = np.where(_second_pass(earlier[run]), later[run], earlier[run])
             read = ~np.isinf(values[run])

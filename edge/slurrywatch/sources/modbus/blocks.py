@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from slurrywatch.sources.base import Point
-from slurrywatch.sources.modbus.faults import RequestError
+from slurrywatch.sources.modbus.request_errors import RequestError
 from slurrywatch.sources.retry import Retry
 
 

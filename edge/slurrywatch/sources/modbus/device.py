@@ -4,8 +4,9 @@ import time
 
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.modbus.blocks import Block
-from slurrywatch.sources.modbus.dialogue import Dialogue
-from slurrywatch.sources.modbus.faults import (
+from slurrywatch.sources.modbus.late_reply_guard import LateReplyGuard
+from slurrywatch.sources.modbus.link import Link
+from slurrywatch.sources.modbus.request_errors import (
     BusyError,
     IllegalRequestError,
     NoReplyError,
@@ -13,7 +14,6 @@ from slurrywatch.sources.modbus.faults import (
     RequestError,
     WrongReplyError,
 )
-from slurrywatch.sources.modbus.link import Link
 from slurrywatch.sources.retry import Retry
 
 _STRIKES = 3  # Failures of one request, while the device answers, that are no longer chance.
@@ -29,7 +29,7 @@ class Device:
         self.quiet_until = self.visited_at = 0.0
         self.failed_after = 0.0  # Seconds into its last visit that went wrong.
         self._planned, self._link, self._timeout, self._once = blocks, link, timeout, once
-        self._merge_at, self._dialogue = 0.0, Dialogue(blocks, link, timeout)
+        self._merge_at, self._dialogue = 0.0, LateReplyGuard(blocks, link, timeout)
 
     @property
     def reply_seconds(self) -> float | None:

@@ -14,7 +14,7 @@ from pymodbus.pdu import DecodePDU, ModbusPDU
 from slurrywatch.config.sources import MODBUS_RTU, MODBUS_TCP, SourceConfig
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.modbus.blocks import Block
-from slurrywatch.sources.modbus.faults import DroppedError, NoReplyError, WrongReplyError, exception_reply
+from slurrywatch.sources.modbus.request_errors import DroppedError, NoReplyError, WrongReplyError, exception_reply
 
 _Client = AsyncModbusTcpClient | AsyncModbusSerialClient
 

@@ -8,10 +8,10 @@ from slurrywatch.config.sources import SourceConfig
 from slurrywatch.sources.base import Point, Readings, SourceError
 from slurrywatch.sources.modbus.blocks import Block, plan_blocks
 from slurrywatch.sources.modbus.device import Device
-from slurrywatch.sources.modbus.faults import NoReplyError
 from slurrywatch.sources.modbus.link import Link
 from slurrywatch.sources.modbus.registers import Decoder, Slot
-from slurrywatch.sources.screening import Screen
+from slurrywatch.sources.modbus.request_errors import NoReplyError
+from slurrywatch.sources.scaling import Screen
 
 _BUDGET = 0.6  # The share of a poll interval into which trials of silent devices are fitted.
 _SHORTEST_WAIT = 0.2

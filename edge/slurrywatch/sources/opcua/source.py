@@ -5,15 +5,15 @@ import logging
 import numpy as np
 from asyncua import ua
 
-from slurrywatch.condition.signals import Quality
 from slurrywatch.config.sources import SourceConfig
+from slurrywatch.model.signals import Quality
 from slurrywatch.sources.base import Point, Readings, SourceError
 from slurrywatch.sources.opcua import nodes, values
 from slurrywatch.sources.opcua.batches import Batches, read_limit
 from slurrywatch.sources.opcua.certificates import expiry_warning
 from slurrywatch.sources.opcua.session import Session, explain
 from slurrywatch.sources.retry import Retry
-from slurrywatch.sources.screening import Screen
+from slurrywatch.sources.scaling import Screen
 
 log = logging.getLogger(__name__)
 

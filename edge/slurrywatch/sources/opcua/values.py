@@ -4,7 +4,7 @@ import re
 
 from asyncua import ua
 
-from slurrywatch.condition.signals import Quality
+from slurrywatch.model.signals import Quality
 
 _NOT_SERVED = {"BadNodeIdUnknown", "BadNodeIdInvalid", "BadAttributeIdInvalid", "BadNotReadable", "BadUserAccessDenied"}
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][+-]?[0-9]+)?")

@@ -2,9 +2,10 @@
 
 from collections.abc import Sequence
 
-from slurrywatch.condition.results import Day, Json
+from slurrywatch.model.days import Day
+from slurrywatch.model.results import Json
+from slurrywatch.text.display import Display
 from slurrywatch.web.charts.parts import BLUE, GREEN, GREY, INK, RED, Chart
-from slurrywatch.web.display import Display
 
 _CURVES = (
     ("maker", "Maker's curve", GREY, "dot"),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from slurrywatch.condition.results import Json
+from slurrywatch.model.results import Json
 
 INK, GREY, GRID = "#1d2939", "#667085", "#eaecf0"
 BLUE, RED, AMBER, GREEN, VIOLET, TEAL = "#1764ab", "#b42318", "#d9820b", "#12805c", "#7a5af8", "#0e8f9c"

@@ -6,14 +6,15 @@ from datetime import date, timedelta
 from statistics import fmean
 from typing import Any
 
-from slurrywatch.condition.health import FRESH_DAYS, forecast_date
-from slurrywatch.condition.results import Day, EventKind
-from slurrywatch.condition.wear.energy import WEEK
-from slurrywatch.condition.wear.forecast import FARTHEST_DAYS
+from slurrywatch.analysis.health import FRESH_DAYS, forecast_date
+from slurrywatch.analysis.wear.energy import WEEK
+from slurrywatch.analysis.wear.forecast import FARTHEST_DAYS
+from slurrywatch.model.days import Day
+from slurrywatch.model.events import EventKind
+from slurrywatch.services.pump_record import PumpRecord
+from slurrywatch.services.pump_status import PumpStatus, energy_columns
+from slurrywatch.text.display import Display
 from slurrywatch.web.charts.parts import AMBER, BLUE, GREEN, GREY, RED, TEAL, VIOLET, Chart
-from slurrywatch.web.display import Display
-from slurrywatch.web.record import Record
-from slurrywatch.web.standing import Standing, energy_columns
 
 CAUSE_STYLES = {
     "wear": ("Wear", AMBER),
@@ -25,7 +26,7 @@ _MOST_BARS = 300
 _MOST_DOTS = 60
 
 
-def wear_chart(standing: Standing, record: Record, show: Display) -> Chart | None:
+def wear_chart(standing: PumpStatus, record: PumpRecord, show: Display) -> Chart | None:
     caption = (
         "Against the same pump in its baseline days, at the same flow, speed and slurry. Wear makes the line rise."
     )
@@ -41,7 +42,7 @@ def wear_chart(standing: Standing, record: Record, show: Display) -> Chart | Non
     return chart
 
 
-def efficiency_charts(record: Record, show: Display) -> list[Chart]:
+def efficiency_charts(record: PumpRecord, show: Display) -> list[Chart]:
     lost = _dated("Efficiency lost", "The share of the baseline pump's efficiency that is gone.", "Lost, %", record)
     caption = "How far it has moved since the baseline. Wear lowers it."
     drift = _dated("Best efficiency point (BEP)", caption, "Change, %", record)
@@ -55,7 +56,7 @@ def efficiency_charts(record: Record, show: Display) -> list[Chart]:
     return charts
 
 
-def energy_chart(record: Record) -> Chart | None:
+def energy_chart(record: PumpRecord) -> Chart | None:
     if not (days := record.having("energy_lost_kwh")):
         return None
     weekly, groups = (days[-1].date - days[0].date).days > _MOST_BARS, dict[date, list[Day]]()
@@ -71,7 +72,7 @@ def energy_chart(record: Record) -> Chart | None:
     return chart if chart.traces else None
 
 
-def _dated(title: str, caption: str, y_title: str, record: Record) -> Chart:
+def _dated(title: str, caption: str, y_title: str, record: PumpRecord) -> Chart:
     chart = Chart(title, caption, "", y_title, y={"fixedrange": True})
     formats = [{"dtickrange": [None, "M1"], "value": "%-d %b\n%Y"}, {"dtickrange": ["M1", None], "value": "%b\n%Y"}]
     chart.x = {"type": "date", "hoverformat": "%-d %b %Y", "tickformatstops": formats, "tickangle": 0}
@@ -80,7 +81,7 @@ def _dated(title: str, caption: str, y_title: str, record: Record) -> Chart:
     return chart
 
 
-def _trend(chart: Chart, record: Record, name: str, label: str, colour: str, show: Display) -> list[Day]:
+def _trend(chart: Chart, record: PumpRecord, name: str, label: str, colour: str, show: Display) -> list[Day]:
     """The line breaks after the day of a repair, and where figures are missing."""
     days = record.having(name)
     repairs = sorted(show.local(event.end or event.start) for event in record.of_kind(EventKind.MAINTENANCE))
@@ -113,7 +114,7 @@ def _stretches(days: Sequence[Day], repairs: Sequence[str]) -> list[list[Day]]:
     return stretches
 
 
-def _forecast(chart: Chart, last: Day, limit: float, record: Record) -> None:
+def _forecast(chart: Chart, last: Day, limit: float, record: PumpRecord) -> None:
     due, earliest, latest = (forecast_date(last, f"days_to_limit{end}") for end in ("", "_low", "_high"))
     if due is None or due <= last.date:
         return
@@ -128,7 +129,7 @@ def _forecast(chart: Chart, last: Day, limit: float, record: Record) -> None:
     chart.x["range"][1] = max(str(end), chart.x["range"][1])
 
 
-def _context(chart: Chart, record: Record, show: Display) -> None:
+def _context(chart: Chart, record: PumpRecord, show: Display) -> None:
     baseline, end = record.evidence.get("baseline") or {}, f"{record.days[-1].date} 23:59"
     if baseline.get("start"):
         chart.span("Baseline days", baseline["start"], f"{baseline['end']} 23:59", GREY)

@@ -1,0 +1,1 @@
+"""Runs the alert rules in the agent, and queues their notices."""

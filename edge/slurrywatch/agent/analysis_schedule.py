@@ -1,0 +1,49 @@
+"""Decides when each pump is analysed."""
+
+import asyncio
+import time
+
+from slurrywatch import clock
+from slurrywatch.agent.faults import note_failure, set_fault
+from slurrywatch.config.conversion import MonitoredPump
+from slurrywatch.config.root import Config
+from slurrywatch.services.refresh import refresh
+from slurrywatch.services.yielding import PollYielder
+from slurrywatch.store import maintenance_entries
+from slurrywatch.store.database import Database, is_unavailable
+from slurrywatch.store.readings import frames
+from slurrywatch.store.upkeep import space
+from slurrywatch.store.worker import StoreWorker
+
+_EVERY = 15 * 60.0
+_LOOK_EVERY = 2.0
+
+
+async def keep_analysed(config: Config, store: StoreWorker, faults: dict[str, str], pace: PollYielder) -> None:
+    """At start, every quarter of an hour, and as soon as a pump's maintenance log changes."""
+    due = dict.fromkeys(config.monitored, 0.0)
+    seen = set(await store.call(maintenance_entries.entries))
+    while True:
+        logged = set(await store.call(maintenance_entries.entries))
+        due |= {entry.pump: 0.0 for entry in logged ^ seen}
+        seen = logged
+        for pump in config.monitored.values():
+            if time.monotonic() < due[pump.id] or not clock.plausible(clock.now()):
+                continue
+            try:
+                await store.call(_analyse, config, pump, pace)
+            except Exception as error:  # One pump's failure must not cost the others their results.
+                if is_unavailable(error):
+                    break
+                note_failure(faults, f"analysis:{pump.id}", f"The analysis of {pump.id}", error)
+            else:
+                set_fault(faults, f"analysis:{pump.id}", None)
+            due[pump.id] = time.monotonic() + _EVERY
+        await asyncio.sleep(_LOOK_EVERY)
+
+
+def _analyse(db: Database, config: Config, pump: MonitoredPump, pace: PollYielder) -> None:
+    pace.pause()
+    space.require_room(db)
+    # A clock that has fallen behind the record must not withdraw the days since.
+    refresh(db, config, pump, max(clock.now(), frames.newest_time(db)), pace.pause)

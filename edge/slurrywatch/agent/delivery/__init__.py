@@ -1,0 +1,1 @@
+"""Queues points for InfluxDB, and empties the outbox."""

@@ -1,0 +1,119 @@
+"""Empties one channel's outbox. An item leaves it only when the channel has accepted or refused it."""
+
+import asyncio
+import logging
+import time
+from typing import TypeAlias
+
+from slurrywatch import clock
+from slurrywatch.agent.backoff import Backoff
+from slurrywatch.agent.faults import retried_later
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.outputs.influx import points
+from slurrywatch.outputs.sink import RejectedError, RetryLaterError, Sink
+from slurrywatch.store import outbox
+from slurrywatch.store.database import Database, wait_for_locks
+from slurrywatch.store.worker import StoreWorker
+
+log = logging.getLogger(__name__)
+
+Refusals: TypeAlias = list[tuple[str, str]]  # Items, each with the reason.
+
+_IDLE = 0.5
+_LONGEST_BACKOFF = 30.0
+_LONGEST_FOR_PEOPLE = 55.0  # Seconds between tries, whatever the server asks for.
+_LONGEST_FOR_POINTS = 3600.0
+_MOST_UNSETTLED = 200
+_BUSY_SECONDS = 2.0  # An import may hold the store for minutes.
+_REFUSALS_LOGGED_EVERY = 3600.0
+
+
+class Courier:
+    """Remembers what it has sent until the store has noted that, so a full disk sends nobody a message twice."""
+
+    def __init__(self, sink: Sink) -> None:
+        self._sink = sink
+        self._unsettled: list[tuple[outbox.Batch, Refusals]] = []
+        self._refused, self._log_due = 0, 0.0
+
+    def send_batch(self, db: Database) -> bool:
+        """False when nothing was waiting."""
+        wait_for_locks(db, _BUSY_SECONDS)
+        self._settle(db)
+        if len(self._unsettled) >= (_MOST_UNSETTLED if self._sink.channel != points.CHANNEL else 2):
+            return False
+        sent = {row for batch, _ in self._unsettled for row in (*batch.rows, *batch.unreadable)}
+        batch = outbox.peek(db, self._sink.channel, self._sink.batch_size, sent)
+        if not batch.rows and not batch.unreadable:
+            return False
+        refusals = _send_isolating(self._sink, batch.items) if batch.items else []
+        self._unsettled.append((batch, refusals))
+        self._log(refusals)
+        self._settle(db)
+        return True
+
+    def _settle(self, db: Database) -> None:
+        with retried_later():
+            while self._unsettled:
+                outbox.settle(db, self._sink.channel, *self._unsettled[0], clock.now())
+                del self._unsettled[0]
+
+    def _log(self, refusals: Refusals) -> None:
+        self._refused += len(refusals)
+        if refusals and time.monotonic() >= self._log_due:
+            text = "%s refused %d item(s), which are kept aside; more are summed up hourly. The last reason: %s"
+            log.warning(text, self._sink.channel, self._refused, refusals[-1][1])
+            self._refused, self._log_due = 0, time.monotonic() + _REFUSALS_LOGGED_EVERY
+
+
+def _send_isolating(sink: Sink, items: list[str]) -> Refusals:
+    """Halves a refused batch until the items at fault stand alone. Sending a point twice does no harm."""
+    try:
+        sink.send(items)
+    except RejectedError as error:
+        if len(items) == 1 or error.at_fault == len(items):
+            return [(item, str(error)) for item in items]
+    else:
+        return []
+    return _send_isolating(sink, items[: len(items) // 2]) + _send_isolating(sink, items[len(items) // 2 :])
+
+
+class Delivery:
+    """Each channel has a worker of its own, so a dead one holds up no other."""
+
+    def __init__(self, sink: Sink, store: StoreWorker, status: AgentStatus) -> None:
+        self.sink, self._store, self._errors = sink, store, status.delivery_errors
+        self._courier, self._failing_since = Courier(sink), 0.0
+
+    async def run(self) -> None:
+        backoff, channel = Backoff(longest=_LONGEST_BACKOFF), self.sink.channel
+        longest = _LONGEST_FOR_POINTS if channel == points.CHANNEL else _LONGEST_FOR_PEOPLE
+        while True:
+            started = time.monotonic()
+            try:
+                sent = await self._store.call(self._courier.send_batch)
+            except RetryLaterError as error:
+                if channel not in self._errors:
+                    log.warning("Cannot deliver to %s: %s. Everything is kept and retried.", channel, error)
+                    self._failing_since = started
+                self._errors[channel] = str(error)
+                wait = max(backoff.after_failure(), error.wait)
+                await asyncio.sleep(min(wait, started + longest - time.monotonic()))
+                continue
+            if self._errors.pop(channel, None):
+                held = await self._store.call(outbox.backlog, channel)
+                text = "Delivery to %s works again after %.0f s; %d item(s) are still to go."
+                log.info(text, channel, started - self._failing_since, held.items)
+            backoff.reset()
+            await asyncio.sleep(0 if sent else _IDLE)
+
+    async def flush(self, seconds: float) -> None:
+        """A last try before exit; what remains is sent after the next start."""
+        try:
+            with retried_later():
+                async with asyncio.timeout(seconds):
+                    while await self._store.call(self._courier.send_batch):
+                        pass
+        except (RetryLaterError, TimeoutError):
+            log.warning("Some items for %s stay in the outbox until the next start.", self.sink.channel)
+            self.sink.close()  # Ends a send that hangs, which would hold up the exit.

@@ -1,0 +1,1 @@
+"""Polls every source on each tick."""

@@ -1,0 +1,99 @@
+"""Polls one connection when asked, and retries it for ever when it is down."""
+
+import asyncio
+import contextlib
+import time
+
+import numpy as np
+from numpy.typing import NDArray
+
+from slurrywatch import clock
+from slurrywatch.agent.backoff import Backoff
+from slurrywatch.agent.polling.source_log import SourceLog, listed
+from slurrywatch.model.agent_status import SourceHealth
+from slurrywatch.model.signals import Quality
+from slurrywatch.physics.base import Array
+from slurrywatch.sources.base import Readings, Source, SourceError
+
+
+async def poll_once(source: Source, points: int) -> tuple[Readings, str | None]:
+    """The readings, and why the whole source failed if it did."""
+    try:
+        return await source.read(), None
+    except SourceError as error:
+        reason = str(error)
+    except (Exception, asyncio.CancelledError) as error:  # The protocol libraries raise many undocumented kinds.
+        _pass_on_cancellation()
+        reason = f"the connection failed unexpectedly ({error!r})"
+        with contextlib.suppress(Exception):
+            await source.close()
+    readings = Readings.of(np.full(points, np.nan))
+    readings.fail(range(points), Quality.OFFLINE, reason)
+    return readings, reason
+
+
+def _pass_on_cancellation() -> None:
+    """A library may cancel a future of its own, or swallow our cancellation: only the task knows which it was."""
+    if (task := asyncio.current_task()) and task.cancelling():
+        raise asyncio.CancelledError
+
+
+class Poller:
+    """One poll at a time. Its readings serve `ticks_per_poll` frames, and are stale after that."""
+
+    def __init__(self, source: Source, health: SourceHealth, ticks_per_poll: int) -> None:
+        self.health, self.idle = health, asyncio.Event()
+        self._source, self._ticks_per_poll = source, ticks_per_poll
+        self._due, self._log = asyncio.Event(), SourceLog(health.name)
+        self._backoff, self._retry_at = Backoff(longest=10), 0.0
+        self._ticks_to_next = self._frames_left = 0
+        self._readings = np.full(len(health.channels), np.nan)
+        self._qualities = np.zeros(len(health.channels), np.uint8)
+        self.idle.set()
+
+    def tick(self) -> None:
+        self._ticks_to_next -= 1
+        if self._ticks_to_next > 0 or time.monotonic() < self._retry_at:
+            return
+        self._ticks_to_next = self._ticks_per_poll
+        if self.idle.is_set():
+            self.idle.clear()
+            self._due.set()
+        elif self.health.online:
+            self.health.skipped_polls += 1
+
+    def take(self) -> tuple[Array, NDArray[np.uint8]]:
+        """This source's part of the next frame."""
+        self._frames_left -= 1
+        if self._frames_left >= 0:
+            return self._readings, self._qualities
+        quality = Quality.STALE if self.health.online else Quality.OFFLINE
+        return np.full_like(self._readings, np.nan), np.full_like(self._qualities, quality)
+
+    async def run(self) -> None:
+        try:
+            while True:
+                await self._due.wait()
+                self._due.clear()
+                await self._poll()
+                self.idle.set()
+        finally:
+            self.idle.set()
+            await self._source.close()
+
+    async def _poll(self) -> None:
+        started = time.monotonic()
+        readings, failure = await poll_once(self._source, len(self._readings))
+        _pass_on_cancellation()
+        self._readings, self._qualities = readings.values, readings.qualities
+        self._frames_left = self._ticks_per_poll
+        self.health.poll_seconds = time.monotonic() - started
+        if failure is None:
+            self._backoff.reset()
+            self._log.online(readings.troubles)
+        else:
+            self._retry_at = time.monotonic() + self._backoff.after_failure()
+            self._log.offline(failure)
+        self.health.detail = failure or listed(readings.troubles)
+        if self.health.online != (failure is None):
+            self.health.online, self.health.since = failure is None, clock.now()

@@ -1,0 +1,1 @@
+"""Stores the polls, and averages them into minutes."""

@@ -1,0 +1,90 @@
+"""Turns stored frames into minutes for the engine and points for InfluxDB."""
+
+from collections.abc import Callable
+
+from slurrywatch import clock
+from slurrywatch.agent.faults import note_failure, retried_later, set_fault
+from slurrywatch.agent.recording.recorder import Recorder
+from slurrywatch.analysis.live import live_table
+from slurrywatch.analysis.screening.filters import screen_instant
+from slurrywatch.config.root import Config
+from slurrywatch.model.time import MINUTE_MS, SECOND_MS
+from slurrywatch.outputs.influx import points
+from slurrywatch.services.yielding import PollYielder, no_pause
+from slurrywatch.store import outbox
+from slurrywatch.store.database import Database, transaction
+from slurrywatch.store.readings import frames, minutes
+from slurrywatch.store.readings.frames import Means
+from slurrywatch.store.upkeep import space
+from slurrywatch.store.worker import StoreWorker
+
+_MINUTES = "minutes"
+# A pump's first row of live values costs as much as dozens more, so a large plant works them out in lots.
+_LOT_PERIODS = {100: 20 * SECOND_MS, 50: 10 * SECOND_MS, 0: SECOND_MS}  # From so many pumps on.
+
+
+def readers(config: Config) -> list[str]:
+    return [_MINUTES, points.CHANNEL] if config.influxdb else [_MINUTES]
+
+
+def digest(
+    db: Database, config: Config, tick: int, *, final: bool = False, pause: Callable[[], None] = no_pause
+) -> dict[str, Exception]:
+    """Gives the errors of pumps whose live values failed.
+
+    A final digest also sends the unfinished interval. An unfinished minute waits for the next start.
+    """
+    while portion := frames.next_means(db, _MINUTES, MINUTE_MS, tick):
+        pause()
+        space.require_room(db)
+        with transaction(db):
+            if frames.mark_read(db, portion):
+                for means in portion.means:
+                    minutes.add(db, means.layout, means.time, means.table)
+    failures: dict[str, Exception] = {}
+    interval = _interval(config)
+    while config.influxdb and (portion := frames.next_means(db, points.CHANNEL, interval, None if final else tick)):
+        space.require_room(db)
+        lines = [line for means in portion.means for line in _lines(config, means, failures, pause)]
+        with transaction(db):
+            if frames.mark_read(db, portion):
+                outbox.put(db, points.CHANNEL, lines, max(clock.now(), portion.last_time), samples=True)
+    return failures
+
+
+def _interval(config: Config) -> int:
+    return round(config.influxdb.write_interval * SECOND_MS) if config.influxdb else MINUTE_MS
+
+
+def _lines(config: Config, means: Means, failures: dict[str, Exception], pause: Callable[[], None]) -> list[str]:
+    lines, times = [], means.time.tolist()
+    for pump in config.monitored.values():
+        if pump.id in means.layout.columns:
+            pause()
+            try:
+                screening = screen_instant(pump.model, pump.samples_in(means.layout, means.time, means.table))
+                lines += points.sample_lines(config.site, pump.id, times, live_table(pump.model, screening))
+            except Exception as error:  # One pump's failure must not hold up the others' points.
+                failures[pump.id] = error
+    return lines
+
+
+async def keep_digesting(
+    config: Config, store: StoreWorker, recorder: Recorder, tick: int, faults: dict[str, str], pace: PollYielder
+) -> None:
+    """Sends the very first poll at once, then each interval as it ends."""
+    lot = max(period for pumps, period in _LOT_PERIODS.items() if len(config.monitored) >= pumps)
+    period = max(min(_interval(config), MINUTE_MS), lot)
+    done: int | None = None
+    while True:
+        await recorder.stored.wait()
+        recorder.stored.clear()
+        if (due := (recorder.newest + tick) // period) != done:
+            with retried_later():
+                failures = await store.call(digest, config, tick, final=done is None, pause=pace.pause)
+                done = due
+                for pump in config.monitored:
+                    if pump in failures:
+                        note_failure(faults, f"live:{pump}", f"Working out the live values of {pump}", failures[pump])
+                    else:
+                        set_fault(faults, f"live:{pump}", None)

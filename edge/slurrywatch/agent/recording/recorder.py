@@ -1,0 +1,154 @@
+"""Writes each frame to disk as soon as it exists, and holds on to it while the disk or the clock is not fit."""
+
+import asyncio
+import logging
+import shutil
+import sqlite3
+import time
+from collections import deque
+from contextlib import closing, suppress
+from pathlib import Path
+
+from slurrywatch.agent.recording.timeline import Timeline
+from slurrywatch.errors import RunError
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.frames import Frame
+from slurrywatch.store import counters
+from slurrywatch.store.database import (
+    Database,
+    is_busy,
+    is_unavailable,
+    open_store,
+    sync_commits,
+    transaction,
+    wait_for_locks,
+)
+from slurrywatch.store.readings import frames
+from slurrywatch.store.upkeep import space
+from slurrywatch.store.worker import StoreWorker
+
+log = logging.getLogger(__name__)
+
+_HELD_BYTES = 32_000_000
+_FRAME_OVERHEAD = 400
+_SYNC_EVERY = 10.0  # Seconds of readings that a power cut may cost.
+_BUSY_SECONDS = 0.3
+_SIDE_STORE = "waiting"
+
+
+class Recorder:
+    """The writing is all in the store's thread, so a cancelled caller can neither lose nor double a frame."""
+
+    def __init__(self, store: StoreWorker, status: AgentStatus, tick: int) -> None:
+        self.stored = asyncio.Event()
+        self._store, self._faults, self._tick = store, status.faults, tick
+        self._arrivals: deque[tuple[Frame, int]] = deque()
+        self._admitted: list[Frame] = []
+        self._arrived = asyncio.Event()
+        self._timeline: Timeline | None = None
+        self._most = self._overflowed = self._lost_counted = self._copied_aside = 0
+        self._sync_due = 0.0
+
+    @property
+    def newest(self) -> int:
+        return self._timeline.newest if self._timeline else 0
+
+    @property
+    def unstored(self) -> int:
+        """Frames that an exit now would lose."""
+        held = self._timeline.holding if self._timeline else 0
+        return len(self._arrivals) + len(self._admitted) - self._copied_aside + held
+
+    def add(self, frame: Frame, clock_offset: int) -> None:
+        self._most = _HELD_BYTES // (frame.readings.nbytes + frame.qualities.nbytes + _FRAME_OVERHEAD)
+        if len(self._arrivals) + len(self._admitted) < self._most:
+            self._arrivals.append((frame, clock_offset))
+        else:
+            self._overflowed += 1
+        self._arrived.set()
+
+    async def run(self) -> None:
+        while True:
+            await self._arrived.wait()
+            self._arrived.clear()
+            await self.flush()
+
+    async def flush(self) -> bool:
+        """False if the store would not take the frames."""
+        try:
+            await self._store.call(self._write)
+        except (sqlite3.Error, RunError) as error:
+            if not is_unavailable(error):
+                raise
+            if "recording" not in self._faults and not is_busy(error):
+                self._faults["recording"] = f"Readings cannot be stored: {error}. They wait in memory while they fit."
+                log.warning("%s Polling goes on.", self._faults["recording"])
+            return False
+        if self._faults.pop("recording", None):
+            log.info("Readings are stored again. %d poll(s) have been lost since the start.", self._lost_counted)
+        if self._timeline and self._timeline.fault:
+            self._faults["clock"] = self._timeline.fault
+        else:
+            self._faults.pop("clock", None)
+        self.stored.set()
+        return True
+
+    def _write(self, db: Database) -> None:
+        wait_for_locks(db, _BUSY_SECONDS)
+        timeline = self._timeline or self._resume(db)
+        try:
+            while self._arrivals:
+                frame, offset = self._arrivals[0]
+                if timeline.needs_review(offset):
+                    self._append(db, timeline)
+                    timeline.review(db, frame, offset)
+                self._admitted += timeline.admit(frame, offset)
+                self._arrivals.popleft()
+            self._append(db, timeline)
+        except sqlite3.OperationalError as error:
+            if is_busy(error):
+                self._copy_aside()
+            else:
+                with suppress(sqlite3.Error):
+                    db.execute("PRAGMA wal_checkpoint(RESTART)")  # It may be the log alone that cannot grow.
+            raise
+
+    def _append(self, db: Database, timeline: Timeline) -> None:
+        lost = self._overflowed + timeline.lost
+        if not self._admitted and lost == self._lost_counted:
+            return
+        space.require_room(db, reserves=1)
+        syncing = time.monotonic() + self._tick / 1000 >= self._sync_due
+        sync_commits(db, syncing)
+        with transaction(db):
+            frames.append(db, self._admitted)
+            if lost > self._lost_counted:
+                counters.count_lost_polls(db, lost - self._lost_counted)
+        self._admitted, self._lost_counted = [], lost
+        if syncing:
+            self._sync_due = time.monotonic() + _SYNC_EVERY
+        if self._copied_aside:
+            self._copied_aside = 0
+            shutil.rmtree(self._side_store, ignore_errors=True)
+
+    @property
+    def _side_store(self) -> Path:
+        return self._store.state_dir / _SIDE_STORE
+
+    def _copy_aside(self) -> None:
+        """A long import keeps the store locked; a second, small one carries the frames over a crash."""
+        with closing(open_store(self._side_store)) as side:
+            frames.append(side, self._admitted[self._copied_aside :])
+        self._copied_aside = len(self._admitted)
+
+    def _resume(self, db: Database) -> Timeline:
+        newest = frames.newest_time(db)
+        if self._side_store.exists():
+            with suppress(RunError, sqlite3.Error), closing(open_store(self._side_store)) as side:
+                self._admitted = list(frames.after(side, newest))
+            self._copied_aside = len(self._admitted)
+            if not self._admitted:
+                shutil.rmtree(self._side_store, ignore_errors=True)
+        most_held = self._most or _HELD_BYTES // _FRAME_OVERHEAD
+        self._timeline = Timeline(self._admitted[-1].time if self._admitted else newest, self._tick, most_held)
+        return self._timeline

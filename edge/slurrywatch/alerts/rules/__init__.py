@@ -1,0 +1,1 @@
+"""Every rule that raises or clears an alarm."""

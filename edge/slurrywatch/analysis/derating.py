@@ -1,0 +1,141 @@
+"""Each derating model, applied to one pump at a flow, speed and concentration."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from slurrywatch.analysis import needs
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.slurry import DeratingModel, Paste, Slurry
+from slurrywatch.physics import derating, paste, viscous
+from slurrywatch.physics import slurry as mixtures
+from slurrywatch.physics.base import Array, Mask, Value, as_value, positive, ratio
+from slurrywatch.physics.curve import MakerCurve
+
+LEAST_RATIO = 0.3  # The solids models are straight lines or nearly; far outside their data they pass zero.
+_LEAST_FLOW_SHARE = 0.1  # Of BEP flow. Nearer shut-off, a ratio of efficiencies is 0 / 0.
+
+
+class Derating(NamedTuple):
+    """Slurry over clear water at the same flow and speed. Past a model's end they are held there, and `beyond`."""
+
+    head: Value
+    efficiency: Value
+    beyond: Mask | np.bool_ = np.False_
+
+    def trusted(self) -> tuple[Value, Value]:
+        """NaN past the model's end."""
+        gap = as_value(np.where(self.beyond, np.nan, 1.0))
+        return self.head * gap, self.efficiency * gap
+
+
+def derate(pump: Pump, model: DeratingModel, flow: Value, speed: Value, volume_fraction: Value) -> Derating:
+    """NaN if the config lacks what the model needs."""
+    slurry, curve = pump.slurry, pump.curve
+    if slurry is None or needs.for_derating(pump, model):
+        return Derating(np.nan, np.nan)
+    if model is DeratingModel.FIXED and slurry.fixed_ratios:
+        head, efficiency = (fixed + 0 * volume_fraction for fixed in slurry.fixed_ratios)
+        return Derating(head, efficiency)
+    if model is DeratingModel.VISCOUS and curve:
+        viscosity = newtonian_viscosity(slurry, volume_fraction)
+        return _viscous(curve, viscosity / density_at(slurry, volume_fraction), flow, speed)
+    if model is DeratingModel.PASTE:
+        return _paste(pump, passage_width(pump), flow, speed, volume_fraction)
+    return _held(_settling_ratio(pump, slurry, model, volume_fraction))
+
+
+def density_at(slurry: Slurry, volume_fraction: Value) -> Value:
+    return mixtures.density_from_volume_fraction(volume_fraction, slurry.solids_density, slurry.liquid_density)
+
+
+def weight_fraction_at(slurry: Slurry, volume_fraction: Value) -> Value:
+    by_weight = mixtures.weight_fraction(volume_fraction, slurry.solids_density, slurry.liquid_density)
+    return as_value(np.minimum(by_weight, 1.0))
+
+
+def newtonian_viscosity(slurry: Slurry, volume_fraction: Value) -> Value:
+    """Pa·s: as measured, or else Thomas's estimate."""
+    return slurry.viscosity or mixtures.thomas_viscosity(volume_fraction, slurry.liquid_viscosity)
+
+
+def viscous_parameter(curve: MakerCurve, kinematic_viscosity: Value, speed: Value) -> Value:
+    """By the affinity laws, B depends on viscosity over speed alone, so it is worked at the curve's own BEP."""
+    scaled = ratio(kinematic_viscosity * curve.speed, speed)
+    return viscous.viscous_parameter(scaled, curve.bep_flow(curve.speed), curve.bep_head, curve.speed)
+
+
+def passage_width(pump: Pump) -> float:
+    given = pump.slurry.paste.passage_width if pump.slurry and pump.slurry.paste else None
+    return given or paste.USUAL_WIDTH_SHARE * pump.impeller_diameter
+
+
+def carrier_density(slurry: Slurry, mix: Paste, volume_fraction: Value) -> Value:
+    """Of the paste without its coarse solids."""
+    coarse = mix.coarse_share * volume_fraction
+    return density_at(slurry, np.minimum(ratio(volume_fraction - coarse, 1 - coarse), 0.99))
+
+
+def with_fitted_passage(pump: Pump, flows: Array, heads: Array, speed: float, volume_fraction: float) -> Pump:
+    """The pump, with the passage width that best explains heads measured on its paste."""
+    slurry, curve = pump.slurry, pump.curve
+    if slurry is None or slurry.paste is None or curve is None:
+        raise ValueError("only a pump with a paste and a curve can be fitted")
+
+    def predict(widths: Array) -> Value:
+        return curve.head(flows, speed) * _paste(pump, widths, flows, speed, volume_fraction).head
+
+    width, error = paste.fit_passage_width(predict, heads, pump.impeller_diameter)
+    return replace(pump, slurry=replace(slurry, paste=replace(slurry.paste, passage_width=width, fit_error=error)))
+
+
+def _settling_ratio(pump: Pump, slurry: Slurry, model: DeratingModel, by_volume: Value) -> Value:
+    diameter, d50, solids_sg = pump.impeller_diameter, slurry.d50 or np.nan, slurry.solids_sg
+    if model is DeratingModel.ANSI_HI:
+        return derating.ansi_hi_head_ratio(diameter, d50, solids_sg, by_volume, slurry.fines or 0.0)
+    if model is DeratingModel.FLYGT:
+        return derating.flygt_head_ratio(slurry.flygt_k or 0.0, by_volume)
+    by_weight = weight_fraction_at(slurry, by_volume)
+    if model is DeratingModel.WILSON:
+        return derating.wilson_head_ratio(d50, solids_sg, by_weight, slurry.terminal_velocity)
+    if model is DeratingModel.SELLGREN:
+        return derating.sellgren_head_ratio(solids_sg, by_weight, slurry.drag_coefficient)
+    return derating.engin_gur_head_ratio(diameter, d50, solids_sg, by_weight)
+
+
+def _held(head_ratio: Value) -> Derating:
+    """Settling solids cost efficiency as much as head (Wilson's eq. 8)."""
+    held = as_value(np.maximum(head_ratio, LEAST_RATIO))
+    return Derating(held, held, np.less(head_ratio, LEAST_RATIO))
+
+
+def _viscous(curve: MakerCurve, kinematic_viscosity: Value, flow: Value, speed: Value) -> Derating:
+    """The standard moves each point of the water curve to a lower flow; this finds the point that lands on `flow`."""
+    speed = positive(speed)
+    parameter = viscous_parameter(curve, kinematic_viscosity, speed)
+    held = np.minimum(parameter, viscous.LARGEST_PARAMETER)
+    shift, bep_flow, (low, high) = viscous.flow_factor(held), curve.bep_flow(speed), curve.flow_range(speed)
+    here = np.maximum(np.minimum(flow, high * shift), np.maximum(low, _LEAST_FLOW_SHARE * bep_flow))
+    both = np.stack([here, np.minimum(here / shift, high)])
+    heads, efficiencies = np.asarray(curve.head(both, speed)), np.asarray(curve.efficiency(both, speed))
+    return Derating(
+        viscous.head_factor(shift, both[1] / bep_flow) * ratio(heads[1], heads[0]),
+        viscous.efficiency_factor(held) * ratio(efficiencies[1], efficiencies[0]),
+        np.greater(parameter, viscous.LARGEST_PARAMETER) | np.greater(flow, high * shift),
+    )
+
+
+def _paste(pump: Pump, width: Value, flow: Value, speed: Value, volume_fraction: Value) -> Derating:
+    slurry, curve = pump.slurry, pump.curve
+    if slurry is None or slurry.paste is None or curve is None:
+        return Derating(np.nan, np.nan)
+    mix, diameter = slurry.paste, pump.impeller_diameter
+    carrier = carrier_density(slurry, mix, volume_fraction)
+    passage = paste.passage_flow(mix.rheology, flow, carrier, paste.equivalent_diameter(diameter, width))
+    fluid = _viscous(curve, passage.viscosity / carrier, flow, speed)
+    if mix.coarse_d50 is None:
+        return fluid
+    by_weight = mix.coarse_share * weight_fraction_at(slurry, volume_fraction)
+    coarse = _held(derating.engin_gur_head_ratio(diameter, mix.coarse_d50, slurry.solids_density / carrier, by_weight))
+    return Derating(fluid.head * coarse.head, fluid.efficiency * coarse.efficiency, fluid.beyond | coarse.beyond)

@@ -1,0 +1,43 @@
+"""What a new pump should do on a given slurry."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from slurrywatch.analysis import needs
+from slurrywatch.analysis.derating import Derating, derate
+from slurrywatch.model.pump import Pump
+from slurrywatch.physics.base import Value, positive
+
+
+class Expected(NamedTuple):
+    """NaN off the maker's curve and past the end of the derating model."""
+
+    head: Value
+    efficiency: Value
+    derating: Derating
+
+
+def own_derating(pump: Pump, flow: Value, speed: Value, volume_fraction: Value) -> Derating:
+    """By the pump's chosen model; none where the config does not say."""
+    if pump.slurry is None or needs.for_derating(pump):
+        return Derating(1.0, 1.0)
+    return derate(pump, pump.slurry.derating_model, flow, speed, volume_fraction)
+
+
+def slurry_ratios(pump: Pump, flow: Value, speed: Value, volume_fraction: Value) -> tuple[Value, Value]:
+    """Head and efficiency on slurry over those on clear water; 1 where the config does not say.
+
+    Past a model's end they are held rather than unknown, so that wear can still be followed there.
+    """
+    derating = own_derating(pump, flow, speed, volume_fraction)
+    return derating.head, derating.efficiency
+
+
+def expected(pump: Pump, flow: Value, speed: Value, volume_fraction: Value) -> Expected:
+    derating = own_derating(pump, flow, speed, volume_fraction)
+    if pump.curve is None:
+        return Expected(np.nan, np.nan, derating)
+    head_ratio, efficiency_ratio = derating.trusted()
+    head, efficiency = pump.curve.head(flow, speed), pump.curve.efficiency(flow, speed)
+    return Expected(positive(head * head_ratio), positive(efficiency * efficiency_ratio), derating)

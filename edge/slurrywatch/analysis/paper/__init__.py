@@ -1,0 +1,1 @@
+"""van der Spek et al.'s published method and plots."""

@@ -1,0 +1,140 @@
+"""From readings to head, power and efficiency, sample by sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
+from slurrywatch.physics import head, motor, paste, similarity, slurry
+from slurrywatch.physics.base import WATER_VISCOSITY, Array, Value, or_zero, ratio
+from slurrywatch.physics.pipe import Pipe
+
+
+@dataclass(frozen=True)
+class Performance:
+    """One value per sample, in SI units; NaN where it cannot be known."""
+
+    flow: Array
+    density: Array
+    volume_fraction: Array
+    speed: Array
+    suction_head: Array
+    head: Array
+    flow_coefficient: Array
+    head_coefficient: Array
+    hydraulic_power: Array
+    shaft_power: Array
+    electrical_power: Array
+    solids_rate: Array
+
+    @property
+    def efficiency(self) -> Array:
+        return np.asarray(ratio(self.hydraulic_power, self.shaft_power))
+
+    @property
+    def wire_to_water(self) -> Array:
+        return np.asarray(ratio(self.hydraulic_power, self.electrical_power))
+
+
+def derive(pump: Pump, samples: Samples) -> Performance:
+    flow, density = _slurry_flow_and_density(pump, samples)
+    speed = samples.column(Signal.SPEED)
+    solids = _volume_fraction(pump, density)
+    suction_head, pump_head = _heads(pump, samples, flow, density, solids)
+    shaft_power, electrical_power = _powers(pump, samples, speed)
+    return Performance(
+        flow=flow,
+        density=density,
+        volume_fraction=solids,
+        speed=speed,
+        suction_head=np.asarray(suction_head),
+        head=np.asarray(pump_head),
+        flow_coefficient=np.asarray(similarity.flow_coefficient(flow, speed, pump.impeller_diameter)),
+        head_coefficient=np.asarray(similarity.head_coefficient(pump_head, speed, pump.impeller_diameter)),
+        hydraulic_power=np.asarray(similarity.hydraulic_power(flow, pump_head, density)),
+        shaft_power=np.asarray(shaft_power),
+        electrical_power=np.asarray(electrical_power),
+        solids_rate=flow * solids * (pump.slurry.solids_density if pump.slurry else np.nan),
+    )
+
+
+def kinematic_viscosity(pump: Pump, density: Value, volume_fraction: Value) -> Value:
+    """For pipe friction."""
+    if pump.slurry is None:
+        return ratio(WATER_VISCOSITY, density)
+    estimate = slurry.einstein_viscosity(volume_fraction, pump.slurry.liquid_viscosity)
+    return ratio(pump.slurry.viscosity or estimate, density)
+
+
+def viscosity_in(pipe: Pipe | None, pump: Pump, flow: Value, density: Value, volume_fraction: Value) -> Value:
+    """Kinematic, for friction in that pipe. A paste's depends on how fast it is sheared there."""
+    if pipe and pipe.length and pump.slurry and pump.slurry.paste:
+        moving = np.maximum(np.abs(flow), 1e-9)
+        return ratio(paste.pipe_viscosity(pump.slurry.paste.rheology, moving, pipe.diameter), density)
+    return kinematic_viscosity(pump, density, volume_fraction)
+
+
+def _slurry_flow_and_density(pump: Pump, samples: Samples) -> tuple[Array, Array]:
+    flow = samples.column(Signal.FLOW)
+    density = samples.values.get(Signal.DENSITY, np.full(len(samples), pump.liquid_density))
+    if not pump.has(Signal.GAS_FRACTION):
+        return flow, density
+    # A lost gas reading leaves the meters uncorrected, as on a pump that never had one.
+    gas = np.maximum(or_zero(samples.column(Signal.GAS_FRACTION)), 0)
+    slurry_flow, slurry_density = slurry.without_gas(flow, density, gas)
+    return np.asarray(slurry_flow), np.asarray(slurry_density) if Signal.DENSITY in pump.measured else density
+
+
+def _volume_fraction(pump: Pump, density: Array) -> Array:
+    if pump.slurry is None:
+        return np.zeros_like(density)
+    return np.asarray(slurry.volume_fraction(density, pump.slurry.solids_density, pump.liquid_density)).clip(0, 1)
+
+
+def _heads(pump: Pump, samples: Samples, flow: Array, density: Array, solids: Array) -> tuple[Value, Value]:
+    """Total head at the suction flange, and the head that the pump adds."""
+    viscosity = viscosity_in(pump.suction.pipe, pump, flow, density, solids)
+    if pump.suction_signal is Signal.SUCTION_PRESSURE:
+        pressure = samples.column(Signal.SUCTION_PRESSURE)
+        suction = head.suction_head_from_gauge(pump.suction, pressure, density, flow, viscosity)
+    else:
+        suction = head.suction_head_from_sump(pump.suction, samples.column(Signal.SUMP_LEVEL), flow, viscosity)
+    if pump.has(Signal.DIFFERENTIAL_PRESSURE):
+        outlet = samples.column(Signal.DIFFERENTIAL_PRESSURE)
+        inlet = head.suction_head_from_gauge(pump.suction, 0.0, density, flow, viscosity)
+    else:
+        outlet, inlet = samples.column(Signal.DISCHARGE_PRESSURE), suction
+    viscosity = viscosity_in(pump.discharge.pipe, pump, flow, density, solids)
+    return suction, head.discharge_head(pump.discharge, outlet, density, flow, viscosity) - inlet
+
+
+def _powers(pump: Pump, samples: Samples, speed: Array) -> tuple[Value, Value]:
+    """Power at the pump's shaft, and electrical power where it is metered."""
+    unit, signal = pump.motor, pump.power_signal
+    share = unit.speed_share(speed)
+    reading = samples.column(signal or Signal.POWER)
+    electrical: Value | None = None
+    output: Value
+    if signal is Signal.TORQUE:
+        output = reading * speed * unit.speed_ratio
+        electrical = samples.column(Signal.POWER) if pump.has(Signal.POWER) else None
+    elif signal is not Signal.CURRENT:
+        electrical = reading
+        output = motor.output_from_input(unit, reading * unit.drive_efficiency, share)
+    elif unit.fixed_power_factor:
+        electrical = motor.power_from_current(_voltage(pump, samples), reading, unit.power_factor, unit.phases)
+        output = electrical * unit.efficiency
+    elif unit.metered_before_vfd:
+        electrical = motor.power_from_current(_voltage(pump, samples), reading, motor.DRIVE_POWER_FACTOR)
+        output = motor.output_from_input(unit, electrical * unit.drive_efficiency, share)
+    else:
+        output = motor.output_from_current(unit, reading, share)
+    if electrical is None:
+        electrical = motor.input_from_output(unit, output, share) / unit.drive_efficiency
+    return output * unit.transmission_efficiency, electrical
+
+
+def _voltage(pump: Pump, samples: Samples) -> Value:
+    return samples.column(Signal.VOLTAGE) if pump.has(Signal.VOLTAGE) else pump.motor.rated_voltage

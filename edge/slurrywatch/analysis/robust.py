@@ -1,0 +1,38 @@
+"""Statistics that ignore NaN and shrug off outliers."""
+
+import numpy as np
+
+from slurrywatch.physics.base import Array
+
+_MAD_TO_SIGMA = 1.4826
+
+
+def median(values: Array) -> float:
+    """NaN when there is no value."""
+    known = values[np.isfinite(values)]
+    if not len(known):
+        return np.nan
+    known.sort()
+    return float(known[(len(known) - 1) // 2] + known[len(known) // 2]) / 2
+
+
+def spread(deviations: Array) -> float:
+    """The standard deviation that normal noise with this median size would have."""
+    return _MAD_TO_SIGMA * median(np.abs(deviations))
+
+
+def weighted_mean(values: Array, weights: Array) -> float:
+    known = np.isfinite(values) & (weights > 0)
+    weights = weights[known]
+    return float(values[known] @ weights / weights.sum()) if len(weights) else np.nan
+
+
+def median_of_five(values: Array) -> Array:
+    """A running median, mirrored at the ends. `values` holds no NaN."""
+    if len(values) < 3:
+        return values
+    padded = np.concatenate([values[2:0:-1], values, values[-2:-4:-1]])
+    a, b, c, d, e = (padded[shift : shift + len(values)] for shift in range(5))
+    low = np.maximum(np.minimum(a, b), np.minimum(c, d))
+    high = np.minimum(np.maximum(a, b), np.maximum(c, d))
+    return np.asarray(np.maximum(np.minimum(low, high), np.minimum(np.maximum(low, high), e)))

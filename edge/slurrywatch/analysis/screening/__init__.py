@@ -1,0 +1,1 @@
+"""Decides which samples show steady, valid running."""

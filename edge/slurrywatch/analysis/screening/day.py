@@ -1,0 +1,79 @@
+"""One screened day, as every estimator receives it."""
+
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+import numpy as np
+
+from slurrywatch.analysis import robust
+from slurrywatch.analysis.performance import Performance
+from slurrywatch.analysis.screening.filters import Reason, Screening
+from slurrywatch.model.time import HOUR_MS, MINUTE_MS, Times
+from slurrywatch.physics.base import Array, Mask
+
+LEAST_HOURS = 0.5
+
+
+def sample_hours(time: Times) -> Array:
+    """The time that each sample stands for: until the next one, unless that is a gap in the record."""
+    if len(time) < 2:
+        return np.full(len(time), MINUTE_MS / HOUR_MS)
+    steps = np.diff(time).astype(np.float64)
+    usual = robust.median_of_five(steps) if len(steps) > 2 else np.full(len(steps), steps.min())
+    spans = np.append(np.where(steps <= 2.5 * usual, steps, usual), usual[-1])
+    return np.minimum(spans / HOUR_MS, 1.0)
+
+
+@dataclass(frozen=True)
+class ScreenedDay:
+    date: date
+    screening: Screening
+
+    @property
+    def time(self) -> Times:
+        return self.screening.samples.time
+
+    @property
+    def performance(self) -> Performance:
+        return self.screening.performance
+
+    @property
+    def stopped(self) -> Mask:
+        return self.screening.reasons[Reason.STOPPED]
+
+    @cached_property
+    def first_reason(self) -> Times:
+        return self.screening.first_reason
+
+    @cached_property
+    def used(self) -> Mask:
+        """Steady, valid running."""
+        return np.asarray((self.first_reason < 0) & np.isfinite(self.performance.head_coefficient))
+
+    @cached_property
+    def hours(self) -> Array:
+        return sample_hours(self.time)
+
+    @cached_property
+    def used_hours(self) -> Array:
+        return self.hours * self.used
+
+    @cached_property
+    def running_hours(self) -> Array:
+        return self.hours * self.screening.running
+
+    @property
+    def has_data(self) -> bool:
+        return bool(self.used_hours.sum() >= LEAST_HOURS - 1e-9)
+
+    def mean(self, values: Array) -> float:
+        """Over steady, valid running."""
+        return robust.weighted_mean(values, self.used_hours)
+
+    def total(self, rate: Array) -> float:
+        """A rate per hour, summed over all running. Short holes count at the day's mean; long ones give NaN."""
+        hours = self.running_hours
+        if hours[np.isfinite(rate)].sum() < 0.5 * hours.sum():
+            return np.nan
+        return robust.weighted_mean(rate, hours) * float(hours.sum())

@@ -1,0 +1,178 @@
+"""Decides which samples show steady, valid running. Each filter gives a named mask and deletes nothing."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+import numpy as np
+
+from slurrywatch.analysis import robust
+from slurrywatch.analysis.performance import Performance, derive
+from slurrywatch.analysis.screening import ranges
+from slurrywatch.analysis.screening.frozen import ALWAYS_MOVING, USUALLY_MOVING, FrozenWatch
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import HOUR_MS, MINUTE_MS, Times
+from slurrywatch.physics.base import Array, Mask
+
+
+class Reason(StrEnum):
+    """Why a sample was left out. It is counted under the first reason that applies."""
+
+    STOPPED = "stopped"
+    MISSING = "missing"
+    STARTING = "starting_or_flushing"
+    OUT_OF_RANGE = "out_of_range"
+    FROZEN = "frozen"
+    SPIKE = "spike"
+    GAS = "gas"
+    POOR_SONAR = "poor_sonar_quality"
+    UNSTEADY = "unsteady"
+
+    @property
+    def label(self) -> str:
+        return self.replace("_", " ")
+
+
+_LAST_FIRST = list(enumerate(Reason))[::-1]
+_SPIKE_SPREADS = 6.0
+_SPIKE_SHARE = 0.03
+_STOPPING_TIME = 5 * MINUTE_MS
+_FLUSH_TIME = 45 * MINUTE_MS
+_STEADY_STEP = {Signal.SPEED: 0.03, Signal.FLOW: 0.10}  # Per minute.
+
+
+@dataclass(frozen=True)
+class Screening:
+    """Samples with faulty readings blanked, what follows from them, and why each was left out."""
+
+    samples: Samples
+    performance: Performance
+    reasons: dict[Reason, Mask]
+    signal_faults: dict[Reason, dict[Signal, Mask]]
+
+    @property
+    def running(self) -> Mask:
+        known = np.isfinite(self.performance.speed) | np.isfinite(self.performance.flow)
+        return known & ~self.reasons[Reason.STOPPED]
+
+    @property
+    def first_reason(self) -> Times:
+        """Per sample, the position in `Reason` of the first that applies; -1 for a usable sample."""
+        first = np.full(len(self.samples), -1)
+        for position, reason in _LAST_FIRST:
+            if reason in self.reasons:
+                first[self.reasons[reason]] = position
+        return first
+
+
+def screen_instant(pump: Pump, samples: Samples) -> Screening:
+    """The filters that need no neighbouring samples, for live values."""
+    faults = {
+        Reason.MISSING: {signal: np.isnan(samples.column(signal)) for signal in pump.measured},
+        Reason.OUT_OF_RANGE: ranges.outside_range(pump, samples),
+    }
+    samples = ranges.blanked(samples, faults[Reason.OUT_OF_RANGE])
+    performance = derive(pump, samples)
+    stopped = ranges.stopped(pump, performance)
+    impossible = {Signal.FLOW: ranges.no_flow(pump, performance) & ~stopped}
+    if pump.power_signal:
+        impossible[pump.power_signal] = ranges.impossible_power(pump, performance) & ~stopped
+    impossible = {
+        signal: mask for signal, mask in impossible.items() if signal in pump.measured and np.count_nonzero(mask)
+    }
+    if impossible:
+        for signal, mask in impossible.items():
+            faults[Reason.OUT_OF_RANGE][signal] |= mask & ~faults[Reason.MISSING][signal]
+        samples = ranges.blanked(samples, impossible)
+        performance = derive(pump, samples)
+    reasons = {reason: _any_essential(pump, masks, len(samples)) for reason, masks in faults.items()}
+    reasons[Reason.STOPPED] = stopped
+    reasons[Reason.OUT_OF_RANGE] |= (performance.head <= 0) & ~stopped
+    reasons[Reason.GAS] = samples.column(Signal.GAS_FRACTION) > pump.limits.max_gas_fraction
+    reasons[Reason.POOR_SONAR] = samples.column(Signal.FLOW_QUALITY) < pump.limits.min_flow_quality
+    return Screening(samples, performance, reasons, faults)
+
+
+class DayFilter:
+    """Every filter, over one day at a time. It may look ahead within the day, never past it."""
+
+    def __init__(self, pump: Pump) -> None:
+        self._pump = pump
+        watched = (signal for signal in pump.measured if signal in ALWAYS_MOVING + USUALLY_MOVING)
+        self._watches = {signal: FrozenWatch.for_signal(signal) for signal in watched}
+        self._last_stop = -np.inf
+        self._ended_stopped = False
+
+    def screen(self, samples: Samples) -> Screening:
+        pump, time = self._pump, samples.time
+        instant = screen_instant(pump, samples)
+        samples, running = instant.samples, instant.running
+        frozen = {
+            signal: watch.scan(time, samples.column(signal), running, pump.limits.frozen_time)
+            for signal, watch in self._watches.items()
+        }
+        starting = self._starting(time, instant.reasons[Reason.STOPPED], instant.performance.volume_fraction)
+        settled = running & ~starting
+        spiky = (signal for signal in pump.measured if signal in self._watches or signal is Signal.SPEED)
+        spikes = {signal: _spikes(samples.column(signal), settled) for signal in spiky}
+        samples = ranges.blanked(ranges.blanked(samples, frozen), spikes)
+        reasons = {
+            **instant.reasons,
+            Reason.STARTING: starting,
+            Reason.FROZEN: _any_essential(pump, frozen, len(time)),
+            Reason.SPIKE: _any_essential(pump, spikes, len(time)),
+            Reason.UNSTEADY: _unsteady(samples, settled),
+        }
+        faults = {**instant.signal_faults, Reason.FROZEN: frozen, Reason.SPIKE: spikes}
+        return Screening(samples, derive(pump, samples), reasons, faults)
+
+    def _starting(self, time: Times, stopped: Mask, solids: Array) -> Mask:
+        """Next to a stop, or far thinner than the day's slurry."""
+        since_stop = time - np.maximum.accumulate(np.where(stopped, time, self._last_stop))
+        until_stop = np.minimum.accumulate(np.where(stopped, time, np.inf)[::-1])[::-1] - time
+        # With slow sampling, the sample beside a stop may average over both states.
+        beside = np.concatenate([[self._ended_stopped], stopped[:-1]]) | np.append(stopped[1:], False)
+        self._last_stop, self._ended_stopped = float(time[-1] - since_stop[-1]), bool(stopped[-1])
+        starting = beside | (since_stop <= self._pump.limits.settle_time) | (until_stop <= _STOPPING_TIME)
+        usual = robust.median(solids[~stopped])
+        if usual > 0.05:
+            near_stop = np.minimum(since_stop, until_stop) <= _FLUSH_TIME
+            thin = solids < usual * np.where(near_stop, 0.85, 0.5)
+            # One thin sample on its own is a spike.
+            starting |= thin & (np.append(thin[1:], False) | np.concatenate([[False], thin[:-1]]))
+        return np.asarray(starting & ~stopped)
+
+
+def _any_essential(pump: Pump, masks: dict[Signal, Mask], rows: int) -> Mask:
+    """A faulty power signal costs only the efficiency, so it leaves the sample in."""
+    found = np.zeros(rows, dtype=bool)
+    for signal in pump.essential_signals:
+        if signal in masks:
+            found |= masks[signal]
+    return found
+
+
+def _spikes(values: Array, settled: Mask) -> Mask:
+    """Hampel's test against the running median, with the day's own noise as the scale."""
+    spikes = np.zeros(len(values), dtype=bool)
+    rows = np.flatnonzero(settled & np.isfinite(values))
+    if len(rows) >= 5:
+        known = values[rows]
+        middle = robust.median_of_five(known)
+        noise = robust.spread(np.diff(known)) / np.sqrt(2)
+        spikes[rows] = np.abs(known - middle) > np.maximum(_SPIKE_SPREADS * noise, _SPIKE_SHARE * np.abs(middle))
+    return spikes
+
+
+def _unsteady(samples: Samples, settled: Mask) -> Mask:
+    """Both samples around a jump in speed or flow, or a cyclone opening: the meters lag by different times."""
+    step = np.diff(samples.time)
+    jump = np.abs(np.diff(samples.column(Signal.CYCLONES_OPEN))) > 0.1
+    # Plants wander further between slow samples without being any less steady at each.
+    slack = (step / MINUTE_MS) ** 0.35
+    for signal, allowed in _STEADY_STEP.items():
+        change = np.diff(np.log(np.where(settled & (samples.column(signal) > 0), samples.column(signal), np.nan)))
+        jump |= np.abs(change) > np.fmax(allowed * slack, 5 * robust.spread(change))
+    jump &= step <= HOUR_MS
+    return np.asarray(np.append(jump, False) | np.concatenate([[False], jump]))

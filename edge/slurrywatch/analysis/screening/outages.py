@@ -1,0 +1,63 @@
+"""Raises `signal_lost` for a signal that stays missing, frozen or out of range while the pump runs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from slurrywatch.analysis.screening.day import ScreenedDay
+from slurrywatch.analysis.screening.filters import Reason
+from slurrywatch.model.events import Event, EventKind
+from slurrywatch.model.messages import Message
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.samples import run_starts
+from slurrywatch.model.signals import Signal
+
+_CAUSES = (Reason.MISSING, Reason.OUT_OF_RANGE, Reason.FROZEN)
+_LEAST_HOURS = 0.5
+
+
+@dataclass
+class _Outage:
+    start: int
+    cause: Reason
+    hours: float = 0.0
+
+
+class OutageTracker:
+    def __init__(self, pump: Pump) -> None:
+        self._pump = pump
+        self._open: dict[Signal, _Outage] = {}
+
+    def close_day(self, day: ScreenedDay) -> list[Event]:
+        return [event for signal in self._pump.measured for event in self._follow(signal, day)]
+
+    def _follow(self, signal: Signal, day: ScreenedDay) -> list[Event]:
+        faults = day.screening.signal_faults
+        causes = {cause: faults[cause][signal] for cause in _CAUSES if signal in faults[cause]}
+        # Rows with neither flow nor speed are a gap in the record, not one loss per signal.
+        rows = np.flatnonzero(day.screening.running)
+        lost = np.logical_or.reduce(list(causes.values()))[rows]
+        if signal not in self._open and not lost.any():
+            return []
+        events = []
+        starts = run_starts(lost)
+        for first, last in zip(starts, np.append(starts, len(rows))[1:], strict=True):
+            row = rows[first]
+            if lost[first]:
+                cause = next(cause for cause, mask in causes.items() if mask[row])
+                outage = self._open.setdefault(signal, _Outage(int(day.time[row]), cause))
+                outage.hours += float(day.hours[rows[first:last]].sum())
+            elif signal in self._open:
+                events += self._event(signal, self._open.pop(signal), int(day.time[row]))
+        return events + (self._event(signal, self._open[signal], None) if signal in self._open else [])
+
+    def _event(self, signal: Signal, outage: _Outage, end: int | None) -> list[Event]:
+        if outage.hours < _LEAST_HOURS - 1e-9:
+            return []
+        if end is None:
+            message = Message("signal_lost", pump=self._pump.id, signal=signal, cause=outage.cause, hours=outage.hours)
+        else:
+            message = Message(
+                "signal_was_lost", pump=self._pump.id, signal=signal, cause=outage.cause, hours=outage.hours
+            )
+        return [Event(EventKind.SIGNAL_LOST, outage.start, end, message, signal)]

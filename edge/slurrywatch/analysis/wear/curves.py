@@ -1,0 +1,93 @@
+"""The pump's curves as the estimator sees them, at the baseline and now."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from slurrywatch.analysis.wear.priors import TILT
+from slurrywatch.analysis.wear.shape import Shape
+from slurrywatch.analysis.wear.terms import FLOW_POWERS, SOLIDS, SPEED, TERMS, Terms
+from slurrywatch.physics.base import Array
+
+_OFFSETS = np.linspace(-0.55, 0.55, 111)
+_OFFSET_POWERS = _OFFSETS[:, None] ** FLOW_POWERS
+_ABSURD = 20.0  # A logarithm that only a polynomial far from its data can give.
+
+
+class Duty(NamedTuple):
+    """A day's mean duty, as the terms measure it: flow, solids and log speed, each from the usual."""
+
+    offset: float
+    solids: float
+    speed: float
+
+
+class Peak(NamedTuple):
+    offset: float
+    gradient: Array  # Of the offset, by coefficient.
+    found: bool  # False: the curve rises to the end of what can be extrapolated.
+
+
+@dataclass(frozen=True)
+class Curve:
+    """One channel against the flow offset, through `level` at the duty and tilted by `loss`."""
+
+    terms: Terms
+    shape: Shape
+    channel: int
+    duty: Duty
+    level: float
+    loss: float = 0.0
+
+    def rise_terms(self, offsets: Array | float) -> Array:
+        """[..., coefficient]: what each adds from the duty to these flows."""
+        offsets = np.asarray(offsets)
+        powers = _OFFSET_POWERS if offsets is _OFFSETS else offsets[..., None] ** FLOW_POWERS
+        terms = np.zeros((*offsets.shape, TERMS + 1))
+        terms[..., :SOLIDS] = powers - self.duty.offset**FLOW_POWERS
+        terms[..., TILT] = self.loss * (offsets - self.duty.offset)
+        return terms
+
+    def rise(self, offsets: Array | float) -> Array:
+        return np.asarray(self.rise_terms(offsets) @ self._coefficients)
+
+    def values(self, offsets: Array | float, *, todays_slurry: bool) -> Array:
+        """Head coefficient or efficiency, on the day's slurry or on the first days'."""
+        coefficients = self._coefficients
+        at_duty = self.terms.levels[self.channel] + self.level + self.duty.offset**FLOW_POWERS @ coefficients[:SOLIDS]
+        if todays_slurry:
+            at_duty += coefficients[SOLIDS] * self.duty.solids + coefficients[SPEED] * self.duty.speed
+        logs = at_duty + self.rise(offsets)
+        return np.asarray(np.exp(np.where(np.abs(logs) < _ABSURD, logs, np.nan)))
+
+    def variance(self, gradient: Array) -> float:
+        return float(gradient @ self.shape.covariance[self.channel] @ gradient)
+
+    @property
+    def slope(self) -> float:
+        """d ln(value) / d ln(flow) at the duty."""
+        return float(self._slope_terms(self.duty.offset) @ self._coefficients) * (1 + self.duty.offset)
+
+    def peak(self) -> Peak:
+        """The first top uphill from the duty, since a polynomial may rise again far from its data."""
+        rising = np.diff(self.rise(_OFFSETS)) > 0
+        tops = np.flatnonzero(rising[:-1] & ~rising[1:]) + 1
+        uphill = np.sign(self.slope)
+        tops = tops[(_OFFSETS[tops] - self.duty.offset) * uphill > -0.02]
+        if not len(tops):
+            return Peak(float(_OFFSETS[-1 if uphill > 0 else 0]), np.zeros(TERMS + 1), False)
+        offset = float(min(_OFFSETS[tops], key=lambda top: abs(top - self.duty.offset)))
+        before, at, after = (self._slope_terms(offset + side) @ self._coefficients for side in (-0.01, 0, 0.01))
+        bend = (before - after) / 0.02
+        offset += float(at / bend)
+        return Peak(offset, self._slope_terms(offset) / bend, True)
+
+    @property
+    def _coefficients(self) -> Array:
+        return np.asarray(self.shape.coefficients[self.channel])
+
+    def _slope_terms(self, offset: float) -> Array:
+        terms = np.zeros(TERMS + 1)
+        terms[:SOLIDS], terms[TILT] = FLOW_POWERS * offset ** (FLOW_POWERS - 1), self.loss
+        return terms

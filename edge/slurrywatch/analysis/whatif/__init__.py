@@ -1,0 +1,1 @@
+"""Works out what a pump would do at one duty, for `slurrywatch duty`."""

@@ -1,0 +1,1 @@
+"""The `[pumps.ID]` table and the tables within it."""

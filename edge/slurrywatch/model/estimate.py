@@ -1,0 +1,34 @@
+"""A figure with its uncertainty."""
+
+import math
+from typing import NamedTuple
+
+NORMAL_95 = 1.96  # Standard deviations on each side that hold 95 % of a normal distribution.
+
+
+class Estimate(NamedTuple):
+    """A value and its 95 % interval. NaN is unknown, and an unknown end is unbounded."""
+
+    value: float = math.nan
+    low: float = math.nan
+    high: float = math.nan
+
+    @classmethod
+    def around(cls, value: float, standard_deviation: float) -> "Estimate":
+        """Gives the interval of a normal distribution."""
+        half_width = NORMAL_95 * standard_deviation
+        return cls(value, value - half_width, value + half_width)
+
+    @property
+    def known(self) -> bool:
+        """Whether there is a value."""
+        return math.isfinite(self.value)
+
+    def times(self, factor: float) -> "Estimate":
+        """Scales the value and both ends. A negative factor swaps the ends."""
+        if factor < 0:
+            return Estimate(self.value * factor, self.high * factor, self.low * factor)
+        return Estimate(self.value * factor, self.low * factor, self.high * factor)
+
+
+UNKNOWN = Estimate()

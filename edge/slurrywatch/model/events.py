@@ -1,0 +1,31 @@
+"""Things that happen to a pump or its instruments, with a start and an end."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from slurrywatch.model.messages import Message
+from slurrywatch.model.time import TimeMs
+
+
+class EventKind(StrEnum):
+    MAINTENANCE = "maintenance"
+    INSTRUMENT_FAULT = "instrument_fault"
+    SIGNAL_LOST = "signal_lost"
+    SUDDEN_LOSS = "sudden_loss"
+    WEAR_WARNING = "wear_warning"
+    WEAR_LIMIT = "wear_limit"
+
+
+@dataclass(frozen=True)
+class Event:
+    """Something that happened to one pump. It is given out again, under the same key, when it changes or ends."""
+
+    kind: EventKind
+    start: TimeMs
+    end: TimeMs | None
+    message: Message
+    signal: str = ""
+
+    @property
+    def key(self) -> tuple[int, str, str]:
+        return self.start, self.kind, self.signal

@@ -1,0 +1,24 @@
+"""Entries of the maintenance log."""
+
+from dataclasses import dataclass
+from enum import StrEnum
+
+from slurrywatch.model.time import TimeMs
+
+
+class MaintenanceKind(StrEnum):
+    OVERHAUL = "overhaul"
+    IMPELLER = "impeller"
+    CLEARANCE = "clearance"
+    RECALIBRATION = "recalibration"
+
+
+@dataclass(frozen=True)
+class MaintenanceEntry:
+    """An entry of the maintenance log. `signal` names the instrument that was recalibrated."""
+
+    time: TimeMs
+    kind: MaintenanceKind
+    signal: str = ""
+    note: str = ""
+    by: str = ""

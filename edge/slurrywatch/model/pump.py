@@ -1,0 +1,123 @@
+"""What is known about one pump and how it is judged, in SI units."""
+
+import math
+from dataclasses import dataclass, field
+from enum import StrEnum
+
+from slurrywatch.model.signals import Signal
+from slurrywatch.model.slurry import Slurry
+from slurrywatch.model.time import MINUTE_MS
+from slurrywatch.physics.base import WATER_DENSITY
+from slurrywatch.physics.curve import MakerCurve
+from slurrywatch.physics.head import Side
+from slurrywatch.physics.motor import Motor
+from slurrywatch.physics.pipe import Pipe
+from slurrywatch.physics.system import System
+
+
+class Method(StrEnum):
+    TREND = "trend"
+    PAPER = "paper"
+
+
+@dataclass(frozen=True)
+class FilterLimits:
+    settle_time: int = 15 * MINUTE_MS
+    frozen_time: int = 20 * MINUTE_MS
+    max_gas_fraction: float = 0.02
+    min_flow_quality: float = 0.2
+
+
+@dataclass(frozen=True)
+class WearSettings:
+    method: Method = Method.TREND
+    baseline_days: int = 7
+    head_loss_limit: float = 0.10
+    lead_days: float = 21.0
+    max_speed: float = math.nan  # Of the pump, in rad/s.
+    attainable_efficiency: float = math.nan
+    energy_price: float = math.nan  # Per kWh.
+    rebuild_cost: float = math.nan
+    currency: str = ""
+
+
+@dataclass(frozen=True)
+class Impeller:
+    """What is known beyond its diameter; NaN is unknown."""
+
+    eye_diameter: float = math.nan
+    outlet_width: float = math.nan
+    tip_speed_limit: float = math.nan
+    erosion_exponent: float = 2.0
+
+
+@dataclass(frozen=True)
+class Pump:
+    id: str
+    impeller_diameter: float = math.nan
+    measured: tuple[Signal, ...] = ()
+    constants: tuple[Signal, ...] = ()
+    suction: Side = field(default_factory=Side)
+    discharge: Side = field(default_factory=Side)
+    motor: Motor = field(default_factory=Motor)
+    slurry: Slurry | None = None
+    curve: MakerCurve | None = None
+    preferred_region: tuple[float, float] = (0.7, 1.2)  # Shares of BEP flow; ANSI/HI 9.6.3.
+    impeller: Impeller = field(default_factory=Impeller)
+    system: System | None = None
+    altitude: float = 0.0
+    temperature: float = 293.15  # Where there is no signal for it.
+    design_level: float = math.nan  # Of the sump, for what-if answers.
+    limits: FilterLimits = field(default_factory=FilterLimits)
+    wear: WearSettings = field(default_factory=WearSettings)
+
+    def has(self, signal: Signal) -> bool:
+        return signal in self.measured or signal in self.constants
+
+    @property
+    def liquid_density(self) -> float:
+        return self.slurry.liquid_density if self.slurry else WATER_DENSITY
+
+    @property
+    def line(self) -> Pipe | None:
+        """The pipe in which solids may lie down."""
+        return (self.system.pipe if self.system else None) or self.discharge.pipe
+
+    @property
+    def suction_signal(self) -> Signal | None:
+        return next(filter(self.has, (Signal.SUCTION_PRESSURE, Signal.SUMP_LEVEL)), None)
+
+    @property
+    def head_signals(self) -> tuple[Signal, ...]:
+        """The most direct way to head that the pump has; empty if it has none."""
+        if self.has(Signal.DIFFERENTIAL_PRESSURE):
+            return (Signal.DIFFERENTIAL_PRESSURE,)
+        if self.has(Signal.DISCHARGE_PRESSURE) and self.suction_signal:
+            return (Signal.DISCHARGE_PRESSURE, self.suction_signal)
+        return ()
+
+    @property
+    def essential_signals(self) -> tuple[Signal, ...]:
+        """Without any one of these a sample says nothing about the pump."""
+        return tuple(filter(self.has, (Signal.FLOW, Signal.SPEED, Signal.DENSITY, *self.head_signals)))
+
+    @property
+    def power_signal(self) -> Signal | None:
+        """The best usable source of shaft power. It never changes from sample to sample, as the
+        step between two sources would look like wear."""
+        if self.has(Signal.CURRENT) and self.motor.fixed_power_factor:
+            return None if self.missing_for_current else Signal.CURRENT
+        for signal in (Signal.TORQUE, Signal.POWER):
+            if self.has(signal):
+                return signal
+        return Signal.CURRENT if self.has(Signal.CURRENT) and not self.missing_for_current else None
+
+    @property
+    def missing_for_current(self) -> list[str]:
+        """The nameplate figures still needed to turn current into power."""
+        motor = self.motor
+        if motor.fixed_power_factor or motor.metered_before_vfd:
+            needed = [] if self.has(Signal.VOLTAGE) else ["rated_voltage"]
+        else:
+            needed = ["rated_power", "rated_current", *(["rated_speed"] if motor.vfd else [])]
+        return [name for name in needed if math.isnan(getattr(motor, name))]

@@ -1,0 +1,45 @@
+"""Rows of readings for one pump, as columns of arrays."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import Times
+from slurrywatch.physics.base import Array, Mask
+
+
+@dataclass(frozen=True)
+class Samples:
+    """`time` is in ms since 1970 UTC, ascending. A reading that is not good is NaN."""
+
+    time: Times
+    values: Mapping[Signal, Array]
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, rows: slice | Mask) -> Self:
+        return type(self)(self.time[rows], {signal: column[rows] for signal, column in self.values.items()})
+
+    def column(self, signal: Signal) -> Array:
+        """All NaN for a signal that the pump lacks."""
+        return self.values[signal] if signal in self.values else np.full(len(self), np.nan)
+
+    @classmethod
+    def join(cls, parts: Sequence[Self]) -> Self:
+        if len(parts) == 1:
+            return parts[0]
+        signals = dict.fromkeys(signal for part in parts for signal in part.values)
+        return cls(
+            np.concatenate([part.time for part in parts]),
+            {signal: np.concatenate([part.column(signal) for part in parts]) for signal in signals},
+        )
+
+
+def run_starts(labels: NDArray[np.generic]) -> NDArray[np.intp]:
+    """Where each run of equal labels begins."""
+    return np.flatnonzero(np.concatenate([[True], labels[1:] != labels[:-1]]))[: len(labels)]

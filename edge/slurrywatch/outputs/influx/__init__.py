@@ -1,0 +1,1 @@
+"""Turns results into InfluxDB points, and writes them."""

@@ -1,0 +1,104 @@
+"""Points about the agent, its sources and its alerts."""
+
+import numpy as np
+
+import slurrywatch
+from slurrywatch.alerts.alarm import Alarm
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.columns import Column, Row
+from slurrywatch.model.signals import Quality
+from slurrywatch.outputs.influx.points import CHANNEL, END, OPEN, as_tag, line
+from slurrywatch.redaction import redact
+from slurrywatch.store.counters import Counters
+
+_LONGEST_TEXT = 500
+
+AGENT_COLUMNS = (
+    Column("version", "text", "Of slurrywatch"),
+    Column("pumps", "", "How many it monitors"),
+    Column("sources_offline", "", "Connections that are down"),
+    Column("faults", "", "Troubles of its own, each of which raises `agent_fault`"),
+    Column("backlog_points", "", "Points that wait for InfluxDB"),
+    Column("backlog_s", "s", "How long the oldest has waited"),
+    Column("rejected_points", "", "Refused by InfluxDB, since the store was made"),
+    Column("dropped_points", "", "Given up to keep `storage.max_size`, likewise"),
+    Column("lost_polls", "", "Polls that could not be stored, likewise"),
+    Column("missed_polls", "", "Polls that the agent was too busy to start, since it started"),
+    Column(
+        "loop_lag_s", "s", "The longest that the agent was too busy to respond, over the last 35 s; to within 0.5 s"
+    ),
+    Column("store_bytes", "B", "The size of the store"),
+    Column("free_bytes", "B", "Free on its disk"),
+)
+SOURCE_COLUMNS = (
+    Column("online", "", "1 if the last poll was answered, else 0"),
+    Column("good_pct", "%", "Its signals that had a good reading in the last poll"),
+    Column("poll_s", "s", "How long that poll took"),
+    Column("skipped_polls", "", "Left out because the one before had not ended, since the agent started"),
+    Column("detail", "text", "What is wrong; empty if nothing is"),
+)
+ALERT_COLUMNS = (
+    Column("number", "", "As in `slurrywatch alerts list`"),
+    Column("title", "text", "The pump, kind and subject"),
+    Column("message", "text", "What was found"),
+    Column("severity", "text", "`info`, `warning` or `critical`"),
+    Column("severity_rank", "", "0, 1 or 2, in that order"),
+    Column("state", "text", "`unacknowledged`, `acknowledged`, `shelved`, `returned` or `cleared`"),
+    OPEN,
+    END,
+    Column("sent_ms", "ms", "When the agent last said so, since 1970 UTC"),
+)
+
+
+def agent_line(site: str, pumps: int, status: AgentStatus, counters: Counters, time: int) -> str:
+    channel = counters.channel(CHANNEL)
+    fields: Row = {
+        "version": slurrywatch.__version__,
+        "pumps": pumps,
+        "sources_offline": sum(source.online is False for source in status.sources),
+        "faults": len(status.faults),
+        "backlog_points": channel.backlog_items,
+        "backlog_s": channel.backlog_seconds,
+        "rejected_points": channel.rejected,
+        "dropped_points": channel.dropped,
+        "lost_polls": counters.lost_polls,
+        "missed_polls": status.missed_polls,
+        "loop_lag_s": round(status.loop_lag, 3),
+        "store_bytes": counters.store_bytes,
+        "free_bytes": counters.free_bytes,
+    }
+    return line("agent_health", {"site": site}, fields, time)
+
+
+def source_lines(site: str, status: AgentStatus, time: int) -> list[str]:
+    """Of the sources whose first poll has ended."""
+    if (frame := status.frame) is None:
+        return []
+    lines, good = [], frame.qualities == Quality.GOOD
+    for source in status.sources:
+        if source.online is not None:
+            fields: Row = {
+                "online": source.online,
+                "good_pct": round(100 * np.count_nonzero(good[source.channels]) / len(source.channels), 1),
+                "poll_s": round(source.poll_seconds, 4),
+                "skipped_polls": source.skipped_polls,
+                "detail": redact(source.detail)[:_LONGEST_TEXT],
+            }
+            lines.append(line("source_health", {"site": site, "source": as_tag(source.name)}, fields, time))
+    return lines
+
+
+def alert_line(site: str, alarm: Alarm, now: int) -> str:
+    tags = {"site": site, "pump": alarm.pump, "kind": alarm.kind, "subject": as_tag(alarm.subject)}
+    fields: Row = {
+        "number": alarm.id,
+        "title": alarm.title,
+        "message": alarm.message,
+        "severity": alarm.severity,
+        "severity_rank": alarm.severity.rank,
+        "state": alarm.state(now),
+        "open": alarm.is_open,
+        "end_ms": alarm.cleared or alarm.raised,
+        "sent_ms": now,
+    }
+    return line("alert", tags, fields, alarm.raised)

@@ -1,0 +1,1 @@
+"""Drafts a first config from the tags of an export."""

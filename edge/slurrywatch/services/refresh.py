@@ -1,0 +1,93 @@
+"""Brings one pump's stored results up to date with its stored minutes.
+
+Nothing is kept in memory between calls, so a restart, an import and a changed setting all take this one path.
+"""
+
+import hashlib
+import math
+from collections.abc import Callable, Sequence
+from datetime import date
+from functools import cache
+from pathlib import Path
+
+import slurrywatch
+from slurrywatch.analysis.engine import Engine
+from slurrywatch.config.conversion import MonitoredPump
+from slurrywatch.config.root import Config
+from slurrywatch.model.maintenance import MaintenanceEntry
+from slurrywatch.model.results import Results
+from slurrywatch.model.time import MINUTE_MS, day_end, day_start, local_date
+from slurrywatch.services.publishing import publish
+from slurrywatch.services.yielding import no_pause
+from slurrywatch.store import checkpoints, incidents, maintenance_entries, results
+from slurrywatch.store.database import Database, transaction
+from slurrywatch.store.readings import minutes
+from slurrywatch.store.upkeep import finalised
+
+_GRACE = 2 * MINUTE_MS  # Lets a day's last minute reach the store before the day is closed.
+_BASELINE_SLACK = 0.5  # Points of head loss.
+
+
+def refresh(db: Database, config: Config, pump: MonitoredPump, now: int, pause: Callable[[], None] = no_pause) -> None:
+    """Today's row is provisional, and events come from finished days only."""
+    zone = config.site.zone
+    log = [entry.work for entry in maintenance_entries.entries(db, pump.id)]
+    claim = checkpoints.claim(db, pump.id, fingerprint(config, pump, log))
+    engine = claim.engine or Engine(pump.model, zone.key, log)
+    today = local_date(now - _GRACE, zone)
+    midnight = max(day_start(today, zone), claim.resume)
+    found = Results()
+    for chunk in minutes.read(db, pump, claim.resume, midnight):
+        pause()
+        found.extend(engine.feed(chunk))
+    found.extend(engine.close_day())
+    state = checkpoints.freeze(engine) if midnight > claim.resume else None
+    for chunk in minutes.read(db, pump, midnight, day_end(today, zone)):
+        engine.feed(chunk)
+    found.days += engine.close_day().days
+    replayed, shown = claim.engine is None, engine.evidence()
+    since = date.min if replayed else local_date(claim.resume, zone)
+    with transaction(db):
+        if not checkpoints.note_stored(db, claim):
+            return
+        if replayed:
+            found = finalised.with_final_results(db, pump.id, found, zone)
+        changes = results.save(db, pump.id, found, shown, since, replayed=replayed)
+        if replayed and finalised.until(db, pump.id):
+            _report_moved_baseline(db, pump.id, changes, today, now)
+        if state:
+            checkpoints.save(db, claim, midnight, state)
+        if config.influxdb:
+            publish(db, pump, changes, shown, now, replayed=replayed)
+
+
+def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, today: date, now: int) -> None:
+    """A replay that lacks some minutes should find the same wear as before. If it does not, people must know."""
+    name = "head_loss_pct"
+    before = next((day for day in reversed(changes.replaced) if day.date < today and name in day.values), None)
+    if before is None:
+        return
+    after = next(day for day in changes.days if day.date == before.date).number(name)
+    if not abs(after - before.number(name)) <= _BASELINE_SLACK:
+        outcome = "is now unknown" if math.isnan(after) else f"is now {after:.1f} %"
+        message = (
+            f"{pump} was recomputed from a record that lacks some old readings. Its head loss on {before.date} was "
+            f"{before.number(name):.1f} % and {outcome}. Unless a changed setting or log entry explains that, "
+            "its baseline has moved: import the old history again."
+        )
+        incidents.note(db, f"baseline:{pump}", message, now)
+
+
+def fingerprint(config: Config, pump: MonitoredPump, log: Sequence[MaintenanceEntry]) -> str:
+    """Everything that results depend on, and where they are sent, so that a new server gets them all."""
+    target = config.influx_target
+    inputs = (_code_version(), pump.model, pump.settings, config.site, target, log)
+    return hashlib.sha256(repr(inputs).encode()).hexdigest()
+
+
+@cache
+def _code_version() -> str:
+    root = Path(slurrywatch.__file__).parent
+    packages = ("analysis", "model", "physics", "config")
+    files = sorted(path for package in packages for path in (root / package).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()

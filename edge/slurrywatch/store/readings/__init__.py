@@ -1,0 +1,1 @@
+"""Raw polls and their means by the minute."""

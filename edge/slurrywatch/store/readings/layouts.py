@@ -1,0 +1,23 @@
+"""Says which pump, signal and unit each stored number belongs to."""
+
+import json
+from functools import lru_cache
+
+from slurrywatch.model.frames import Channel, Layout
+from slurrywatch.model.signals import Signal
+from slurrywatch.store.database import Database
+
+
+def layout_id(db: Database, layout: Layout) -> int:
+    if found := db.execute("SELECT id FROM layouts WHERE channels = ?", (layout.text,)).fetchone():
+        return int(found[0])
+    return db.execute("INSERT INTO layouts (channels) VALUES (?)", (layout.text,)).lastrowid or 0
+
+
+def load_layout(db: Database, number: int) -> Layout:
+    return _parse(db.execute("SELECT channels FROM layouts WHERE id = ?", (number,)).fetchone()[0])
+
+
+@lru_cache(maxsize=64)
+def _parse(text: str) -> Layout:
+    return Layout(tuple(Channel(pump, Signal(signal), unit) for pump, signal, unit in json.loads(text)))

@@ -1,0 +1,1 @@
+"""Keeps the store whole and under its cap."""

@@ -1,0 +1,14 @@
+"""The English sentence of every message code, in one file for each area. `text/sentences.py` explains the fields."""
+
+from slurrywatch.text.catalog import agent, alerts, duty, health, signals, wear
+
+TEMPLATES = {
+    "verbatim": "{text}",
+    "sentences": "{parts:joined}",
+    **agent.TEMPLATES,
+    **alerts.TEMPLATES,
+    **duty.TEMPLATES,
+    **health.TEMPLATES,
+    **signals.TEMPLATES,
+    **wear.TEMPLATES,
+}

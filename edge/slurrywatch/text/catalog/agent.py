@@ -1,0 +1,3 @@
+"""Sentences about the agent itself and its store."""
+
+TEMPLATES: dict[str, str] = {}

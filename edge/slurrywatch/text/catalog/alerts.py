@@ -1,0 +1,3 @@
+"""Sentences of the alert rules and their notices."""
+
+TEMPLATES: dict[str, str] = {}

@@ -1,0 +1,3 @@
+"""Sentences about a duty and the limits of the slurry models."""
+
+TEMPLATES: dict[str, str] = {}

@@ -1,0 +1,3 @@
+"""Sentences of a pump's verdict."""
+
+TEMPLATES: dict[str, str] = {}

@@ -1,0 +1,53 @@
+"""Makes the sentence of a message.
+
+A template's fields are those of `str.format`. A value that is itself a message becomes its own sentence, and
+`_FORMATS` adds formats such as `{start:moment}`. Values are never read as templates, so a user's text stays text.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import UTC, tzinfo
+from string import Formatter
+from typing import Any
+
+from slurrywatch.model.messages import Message
+from slurrywatch.text import formats
+from slurrywatch.text.catalog import TEMPLATES
+
+
+@dataclass(frozen=True)
+class Locale:
+    """How the reader wants things written."""
+
+    zone: tzinfo = UTC
+
+
+def sentence(message: Message, locale: Locale) -> str:
+    """Fills the message's template with its values."""
+    return _Filler(locale).vformat(TEMPLATES[message.code], (), message.values)
+
+
+class _Filler(Formatter):
+    def __init__(self, locale: Locale) -> None:
+        self._locale = locale
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, Message):
+            return sentence(value, self._locale)
+        if format_spec in _FORMATS:
+            return _FORMATS[format_spec](value, self._locale)
+        return format(value, format_spec)
+
+
+def _each(items: list[Any], locale: Locale) -> list[str]:
+    return [sentence(item, locale) if isinstance(item, Message) else str(item) for item in items]
+
+
+_FORMATS: dict[str, Callable[[Any, Locale], str]] = {
+    "name": lambda key, _: key.replace("_", " "),  # Of a signal, a filter or a kind.
+    "moment": lambda time, locale: formats.moment(time, locale.zone),
+    "duration": lambda seconds, _: formats.duration(seconds),
+    "date": lambda day, _: formats.written(day),
+    "listed": lambda items, locale: formats.listed(_each(items, locale)),
+    "joined": lambda items, locale: " ".join(_each(items, locale)),
+}

@@ -1,0 +1,179 @@
+"""The monitor's duty figures, on days whose readings are set so that the answers are known."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from slurrywatch.analysis.duty_figures import COLUMNS, DutyTracker
+from slurrywatch.analysis.engine import Engine
+from slurrywatch.analysis.live import live_values
+from slurrywatch.analysis.screening.day import ScreenedDay
+from slurrywatch.analysis.screening.filters import screen_instant
+from slurrywatch.config.abilities import abilities
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import MINUTE_MS
+from slurrywatch.store import checkpoints
+from tests.plants import config_from, read_csv, slurrywatch, write_config
+from tests.slurry_pumps import CURVE, pump_text
+
+KEYS = """
+motor = { rated_power = "100 kW", transmission_efficiency = "96 %" }
+discharge = { pipe_diameter = "200 mm", velocity_head = false }
+signals.flow = { column = "flow", unit = "m3/h" }
+signals.speed = { column = "speed", unit = "rpm" }
+signals.density = { column = "density", unit = "%v" }
+signals.sump_level = { column = "sump_level", unit = "m" }
+signals.discharge_pressure = { column = "discharge_pressure", unit = "kPa" }
+signals.torque = { column = "torque", unit = "Nm" }
+"""
+FLYGT = 'd50 = "0.5 mm"\nflygt_k = 0.1'
+# 1,330 kg/m³ and 35.055 m, which is 95 % of 0.9 × 41 m; 62.83 kW at the motor.
+READINGS = {"flow": 300, "speed": 1000, "density": 20, "sump_level": 2, "discharge_pressure": 483.303, "torque": 600}
+KNOWN = {
+    "flow_pct_of_bep": 100,
+    "head_vs_maker_pct": 95,
+    "motor_load_pct": 62.83,
+    "npsh_margin_m": 2 + (101325 - 2339) / (1330 * 9.80665) - 5,
+    "deposition_margin_pct": 100 * (2.6526 / 2.6187 - 1),  # Durand: F_L 1.0293 × 2.5441 m/s.
+}
+DOSE_AN_HOUR = (28.798 / 25) ** 2
+
+
+def monitored(folder, slurry=FLYGT, keys="", curve=CURVE, site=""):
+    return config_from(folder, site + pump_text(slurry, KEYS + keys, curve)).pump("P")
+
+
+def samples(pump, rows=600, **changes):
+    values = {Signal(name): np.resize(np.array(value, float), rows) for name, value in (READINGS | changes).items()}
+    return pump.to_si(Samples(np.arange(rows) * MINUTE_MS, values))
+
+
+def close(tracker, pump, rebuilt=False, bep=np.nan, **changes):
+    return tracker.close_day(ScreenedDay(date.min, screen_instant(pump.model, samples(pump, **changes))), bep, rebuilt)
+
+
+def one_day(pump, **changes):
+    return close(DutyTracker(pump.model), pump, **changes)
+
+
+def test_daily_and_live_values_match_those_worked_by_hand(tmp_path):
+    pump = monitored(tmp_path)
+    daily = {"expected_head_m": 36.9, "expected_efficiency_pct": 72, "preferred_region_pct": 100}
+    doses = dict.fromkeys(["erosion_dose", "erosion_dose_since_rebuild"], 10 * DOSE_AN_HOUR)
+    assert one_day(pump) == approx(KNOWN | daily | doses, abs=0.01)
+    (live,) = live_values(pump.model, samples(pump, 1))
+    assert {name: live[name] for name in KNOWN} == approx(KNOWN, abs=0.01)
+
+
+def test_a_stopped_pump_has_no_margins(tmp_path):
+    pump = monitored(tmp_path)
+    (live,) = live_values(pump.model, samples(pump, 1, flow=0, speed=0, torque=0))
+    assert live["state"] == "stopped" and not live.keys() & KNOWN.keys()
+
+
+@pytest.mark.parametrize(("keys", "share"), [("", 50), ('preferred_region = ["60 %", "110 %"]', 75)])
+def test_share_of_time_in_the_preferred_region(tmp_path, keys, share):
+    assert one_day(monitored(tmp_path, keys=keys), flow=[200, 220, 300, 370])["preferred_region_pct"] == approx(share)
+
+
+def test_without_a_curve_the_region_follows_the_measured_bep(tmp_path):
+    pump = monitored(tmp_path, curve="")
+    assert np.isnan(one_day(pump)["preferred_region_pct"])
+    day = one_day(pump, bep=300 / 3600 / (104.72 * 0.55**3), flow=[150, 300])
+    assert (day["flow_pct_of_bep"], day["preferred_region_pct"]) == approx((75, 50), abs=0.01)
+
+
+def test_npsh_follows_altitude_and_the_temperature_signal(tmp_path):
+    keys = 'signals.temperature = { column = "t", unit = "degC" }'
+    pump = monitored(tmp_path, keys=keys, site='[site]\naltitude = "3000 m"\n')
+    assert one_day(pump, temperature=60)["npsh_margin_m"] == approx((70109 - 19946) / (1330 * 9.80665) - 3, abs=0.01)
+    assert np.isnan(one_day(pump, temperature=[60, np.nan, 900])["npsh_margin_m"])
+    assert np.isnan(one_day(monitored(tmp_path, keys='signals.temperature = { value = "900 K" }'))["npsh_margin_m"])
+
+
+def test_erosion_adds_up_over_running_hours_until_a_rebuild(tmp_path):
+    pump = monitored(tmp_path, keys="impeller.erosion_exponent = 3")
+    tracker, full = DutyTracker(pump.model), 10 * DOSE_AN_HOUR**1.5
+    days = [
+        close(tracker, pump),
+        close(tracker, pump, speed=[1000, 0], flow=[300, 0]),
+        close(tracker, pump, density=[20, np.nan, np.nan]),
+        close(tracker, pump, rebuilt=True, density=10),
+    ]
+    assert [day["erosion_dose"] / full for day in days] == approx([1, 0.5, np.nan, 0.5], abs=1e-3, nan_ok=True)
+    assert [day["erosion_dose_since_rebuild"] / full for day in days] == approx([1, 1.5, 1.5, 0.5], abs=1e-3)
+
+
+def test_each_note_is_given_once_and_only_outside_the_range(tmp_path):
+    pump = monitored(tmp_path, 'd50 = "0.5 mm"\nderating = "wilson"')
+    tracker = DutyTracker(pump.model)
+    close(tracker, pump)
+    assert tracker.notes == []
+    for solids in (48, 49, 55, 56):
+        close(tracker, pump, density=solids)
+    assert len(tracker.notes) == 2
+    assert "Wilson" in tracker.notes[0] and "48 %" in tracker.notes[0] and "packing limit" in tracker.notes[1]
+
+
+def test_a_pastes_pipe_friction_counts_towards_head(tmp_path):
+    """Laminar flow of a power-law fluid loses 4 τ L / D, with τ = K ((3n + 1) / 4n × 8V/D)ⁿ."""
+    heads = []
+    for length in (0, 10):
+        text = pump_text('paste = { consistency = "20 Pa s", flow_index = 0.5 }', KEYS)
+        pump = config_from(tmp_path, text.replace("velocity_head", f'pipe_length = "{length} m", velocity_head')).pump(
+            "P"
+        )
+        heads.append(live_values(pump.model, samples(pump, 1))[0]["head_m"])
+    stress = 20 * (1.25 * 8 * 2.6526 / 0.2) ** 0.5
+    assert heads[1] - heads[0] == approx(4 * stress * 10 / 0.2 / (1330 * 9.80665), rel=1e-3)
+
+
+@pytest.mark.parametrize("slurry", [FLYGT + '\ndeposition = "wilson"', 'paste = { consistency = "2 Pa s" }'])
+def test_an_engine_with_these_models_survives_a_checkpoint(tmp_path, slurry):
+    pump = monitored(tmp_path, slurry)
+    engine, wander = Engine(pump.model, "UTC"), 1 + 0.003 * np.random.default_rng(0).normal(size=(6, 2000))
+    engine.feed(
+        samples(pump, 2000, **{name: usual * row for (name, usual), row in zip(READINGS.items(), wander, strict=True)})
+    )
+    (day,) = checkpoints._thaw(checkpoints.freeze(engine)).close_day().days
+    assert day.number("erosion_dose_since_rebuild") == approx(2000 / 60 * DOSE_AN_HOUR, rel=0.01)
+
+
+def test_every_column_reaches_daily_csv(tmp_path):
+    wander = 1 + 0.003 * np.random.default_rng(0).normal(size=(600, 6))
+    rows = [
+        f"2025-03-01 {minute // 60:02}:{minute % 60:02}," + ",".join(f"{value:.4f}" for value in row)
+        for minute, row in enumerate(wander * list(READINGS.values()))
+    ]
+    (tmp_path / "h.csv").write_text("\n".join(["time," + ",".join(READINGS), *rows]))
+    slurrywatch(
+        "analyze", write_config(tmp_path, pump_text(FLYGT, KEYS)), tmp_path / "h.csv", "--out", tmp_path / "out"
+    )
+    (day,) = read_csv(tmp_path / "out/daily.csv")
+    assert all(day[column.name] for column in COLUMNS)
+    assert {name: float(day[name]) for name in KNOWN} == approx(KNOWN, abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("removed", "ability", "key", "column"),
+    [
+        (
+            'npsh_required = { unit = "m", values = [3, 4, 5, 6, 7] }',
+            "NPSH margin",
+            "curve.npsh_required",
+            "npsh_margin_m",
+        ),
+        ('d50 = "0.5 mm"', "Deposition margin", "slurry.d50", "deposition_margin_pct"),
+        ('pipe_diameter = "200 mm", ', "Deposition margin", "discharge.pipe_diameter", "deposition_margin_pct"),
+        ('rated_power = "100 kW", ', "Motor load", "motor.rated_power", "motor_load_pct"),
+        (CURVE, "Head against the maker's curve", "curve", "expected_head_m"),
+    ],
+)
+def test_check_names_the_key_behind_each_empty_column(tmp_path, removed, ability, key, column):
+    assert [name for name, on, _ in abilities(monitored(tmp_path)) if not on] == ["Live monitoring"]
+    pump = config_from(tmp_path, pump_text(FLYGT, KEYS).replace(removed, "")).pump("P")
+    assert (ability, False, f"add {key}") in abilities(pump)
+    assert np.isnan(one_day(pump).get(column, np.nan))

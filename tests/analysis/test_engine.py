@@ -1,0 +1,101 @@
+import pickle
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from slurrywatch.analysis.engine import Engine
+from slurrywatch.analysis.paper.fits import EFFICIENCY_POWERS, efficiency_peak, fit_curve
+from slurrywatch.model.days import DAILY_COLUMNS
+from slurrywatch.model.pump import Method
+from slurrywatch.model.results import Results
+from slurrywatch_sim.spec import Fault, PumpSpec, Repair
+from tests.plants import replay, simulate
+
+SPEC = PumpSpec(wear_rate=0.004, repairs=(Repair(17.3, "overhaul"),), faults=(Fault("flow", 11.2, 13.5, gain=1.2),))
+
+
+@pytest.fixture(scope="module")
+def history():
+    _, pump, readings = simulate(SPEC, 22, step=600)
+    return pump, readings, replay(pump, readings)
+
+
+@settings(max_examples=6)
+@given(st.lists(st.integers(0, 22 * 144), max_size=12))
+def test_chunks_and_saved_state_change_nothing(history, cuts):
+    pump, readings, whole = history
+    samples, engine, found = pump.to_si(readings), Engine(pump.model, "UTC"), Results()
+    for first, last in zip([0, *sorted(cuts)], [*sorted(cuts), len(samples)], strict=True):
+        found.extend(engine.feed(samples[first:last]))
+        engine = pickle.loads(pickle.dumps(engine))
+    found.extend(engine.close_day())
+    assert (found.days, found.events) == (whole.days, whole.events)
+
+
+def test_a_day_uses_nothing_from_later_days(history):
+    pump, readings, whole = history
+    assert replay(pump, readings[: 13 * 144]).days == whole.days[:13]
+
+
+def test_every_value_has_a_column(history):
+    assert {name for day in history[2].days for name in day.values} <= {column.name for column in DAILY_COLUMNS}
+
+
+def test_samples_out_of_order_are_refused(history):
+    pump, readings, _ = history
+    engine = Engine(pump.model, "UTC")
+    engine.feed(pump.to_si(readings[10:20]))
+    with pytest.raises(ValueError, match="time order"):
+        engine.feed(pump.to_si(readings[:10]))
+
+
+def test_days_follow_the_sites_clock_change():
+    _, pump, readings = simulate(PumpSpec(stops_per_week=0), 11, step=900)
+    rows = {str(day.date): day.number("samples") for day in replay(pump, readings, "America/Denver").days}
+    assert (rows["2025-03-08"], rows["2025-03-09"]) == (96, 92)
+
+
+def test_daily_means_and_energy_match_the_simulated_pump():
+    plant, pump, readings = simulate(PumpSpec(meter="power", system="pipeline", stops_per_week=0, wear_rate=0), 1)
+    (day,) = replay(pump, readings).days
+    exact = plant.instruments["P-101"].exact(plant.truth["P-101"])
+    assert day.number("flow_m3_h") == pytest.approx(exact["flow"].mean(), rel=0.01)
+    assert day.number("energy_kwh") == pytest.approx(24 * exact["power"].mean(), rel=0.01)
+    assert day.number("efficiency_pct") == pytest.approx(79 * (1 - 0.25 * 0.32), abs=1.5)
+
+
+def test_the_analytic_bep_and_its_interval():
+    random, inside = np.random.default_rng(1), []
+    for _ in range(200):
+        flow = random.uniform(0.006, 0.016, 100)
+        share = flow / 0.012
+        efficiency = 0.8 * (2.2 * share - 1.4 * share**2 + 0.2 * share**3) + random.normal(0, 0.01, 100)
+        peak = efficiency_peak(fit_curve(flow, efficiency, EFFICIENCY_POWERS))
+        errors = (
+            abs(peak.flow_coefficient - 0.012) / peak.flow_error,
+            abs(peak.efficiency - 0.8) / peak.efficiency_error,
+        )
+        inside.append([error < 1.96 for error in errors])
+        assert peak.measured
+    assert np.mean(inside, axis=0) == pytest.approx([0.95, 0.95], abs=0.04)
+
+
+def test_a_peak_past_the_flow_seen_is_not_called_measured():
+    flow = np.linspace(0.004, 0.010, 50)
+    peak = efficiency_peak(fit_curve(flow, 0.8 * (2 * flow / 0.012 - (flow / 0.012) ** 2), EFFICIENCY_POWERS))
+    assert (peak.flow_coefficient, peak.measured) == (pytest.approx(0.012), False)
+    assert fit_curve(np.full(50, 0.01), flow, EFFICIENCY_POWERS) is None
+
+
+def test_the_papers_method_follows_a_planted_drift_when_flow_swings_widely():
+    spec = PumpSpec(wear_rate=0.003, clearance_share=0, feed_swing=0.2, duty=1, noise=0.1, stops_per_week=0)
+    plant, pump, readings = simulate(replace(spec, system="pipeline", meter="power"), 30, step=300)
+    paper = replace(pump, settings=pump.settings.model_copy(update={"method": Method.PAPER}))
+    last, worn = replay(paper, readings).days[-1], plant.truth["P-101"].impeller
+    true_drift = 100 * ((1 - 1.1 * worn[-288]) / (1 - 1.1 * worn[3 * 288]) - 1)
+    assert last.number("bep_efficiency_drift_pct") == pytest.approx(true_drift, abs=1)
+    assert last.values["bep_basis"] == "measured"
+    assert last.number("bep_speed_coefficient") == pytest.approx(last.number("bep_head_coefficient") ** -0.5, rel=1e-4)

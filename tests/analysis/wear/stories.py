@@ -1,0 +1,48 @@
+"""Short simulated histories, and ways to spoil their readings."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import DAY_MS
+from slurrywatch_sim.spec import PumpSpec
+from slurrywatch_sim.wear_truth import daily_wear
+from tests.plants import START, replay, simulate
+from tests.wear_trials import by_day, day_of
+
+CYCLONES = PumpSpec(wear_rate=0.001)
+PIPELINE = replace(CYCLONES, system="pipeline", meter="power")
+STEP = 900.0
+
+
+class Story:
+    def __init__(self, spec, days, seed=0, spoil=lambda readings: readings, work=(), baseline_from=0.0, **wear):
+        plant, pump, readings = simulate(spec, days, STEP, seed)
+        pump.__dict__["model"] = replace(pump.model, wear=replace(pump.model.wear, **wear))
+        self.plant, self.pump, self.readings = plant, pump, spoil(readings)
+        self.truth = daily_wear(spec, plant.truth[spec.id], baseline_from)
+        self.results = replay(pump, self.readings, work=work)
+        self.days = by_day(self.results)
+
+    def events(self, *kinds):
+        return [event for event in self.results.events if event.kind in kinds]
+
+    @property
+    def findings(self):
+        """Kind and signal of each event that speaks of a change."""
+        return [(event.kind, event.signal) for event in self.events("maintenance", "instrument_fault", "sudden_loss")]
+
+    def worst_error(self, days, name="head_loss_pct"):
+        """NaN if any of the days has no figure."""
+        return np.max([abs(self.days[day].number(name) - getattr(self.truth[day], name)) for day in days])
+
+
+def at(day):
+    return round(START * 1000 + day * DAY_MS)
+
+
+def scaled(readings, signal, days, gains):
+    column = readings.column(Signal(signal)) * np.interp(day_of(readings.time), days, gains)
+    return Samples(readings.time, {**readings.values, Signal(signal): column})
