@@ -9,7 +9,7 @@ from slurrywatch_sim import machine
 from slurrywatch_sim.machine import Array
 from slurrywatch_sim.spec import SUMP_EMPTY, SUMP_FULL, PumpSpec
 
-DAY_MS = 86400.0
+DAY_SECONDS = 86400.0
 USUAL_CYCLONES = 7
 _SETPOINT = SUMP_EMPTY + 0.6 * (SUMP_FULL - SUMP_EMPTY)
 _RETENTION = 240.0  # Seconds of BEP flow that the sump holds.
@@ -56,7 +56,7 @@ class Circuit:
         self, seconds: float, feed_kick: float, ore_kick: float, pipe_kick: float, surge: float
     ) -> tuple[float, ...]:
         spec, day = self.spec, self.day
-        self.day += seconds / DAY_MS
+        self.day += seconds / DAY_SECONDS
         self._feed = _wander(self._feed, feed_kick, seconds / 12000)
         self._thickness = _wander(self._thickness, ore_kick, seconds / 9000)
         self._blockage = _wander(self._blockage, pipe_kick, seconds / 40000)
@@ -66,13 +66,15 @@ class Circuit:
             self._speed = 0.0
             return day, 0.0, 0.0, self._level, 0.0, self._cyclones, self._impeller, self._clearance
         # The line is flushed with water before a stop, and takes as long to fill after it.
-        flushed = min(1.0, (self._stop[0] - day) * DAY_MS / _FLUSH, (day - self._last_restart) * DAY_MS / _FLUSH)
+        flushed = min(
+            1.0, (self._stop[0] - day) * DAY_SECONDS / _FLUSH, (day - self._last_restart) * DAY_SECONDS / _FLUSH
+        )
         extra = spec.ore_change[1] if day >= spec.ore_change[0] else 0.0
         solids = (spec.solids * (1 + 0.07 * self._thickness) + extra) * flushed
         feed = spec.duty * (1 + spec.feed_swing * self._feed + 0.01 * surge)
         flow = self._pump_down(seconds, feed, solids)
         rate = spec.wear_rate * (spec.wear_change[1] if day >= spec.wear_change[0] else 1.0)
-        wear = rate * seconds / DAY_MS * self._speed**2.5 * solids / spec.solids
+        wear = rate * seconds / DAY_SECONDS * self._speed**2.5 * solids / spec.solids
         self._impeller += wear * (1 - spec.clearance_share)
         self._clearance += wear * spec.clearance_share
         return day, flow, self._speed, self._level, solids, self._cyclones, self._impeller, self._clearance

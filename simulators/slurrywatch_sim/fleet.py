@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from slurrywatch_sim.circuit import DAY_MS
+from slurrywatch_sim.circuit import DAY_SECONDS
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import Fault, PumpSpec, Repair
@@ -36,7 +36,7 @@ DEMO_PUMPS = (
 
 def demo_plant(end: float, seed: int = 1) -> Plant:
     """Its history ends at `end`, in seconds since 1970."""
-    return Plant(DEMO_PUMPS, end // 60 * 60 - DEMO_DAYS * DAY_MS, seed)
+    return Plant(DEMO_PUMPS, end // 60 * 60 - DEMO_DAYS * DAY_SECONDS, seed)
 
 
 def demo_config(plant: Plant, ports: "Ports | None" = None) -> str:

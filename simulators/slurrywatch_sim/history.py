@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from slurrywatch_sim.circuit import DAY_MS
+from slurrywatch_sim.circuit import DAY_SECONDS
 from slurrywatch_sim.plant import Plant
 
 
@@ -15,7 +15,7 @@ def tag(pump: str, signal: str) -> str:
 
 def write_history(path: Path, plant: Plant, days: float, step: float = 60.0) -> None:
     """Runs the plant on. The file is a wide CSV with UTC times, gzipped if its name ends in `.gz`."""
-    times, readings = plant.run(round(days * DAY_MS / step), step)
+    times, readings = plant.run(round(days * DAY_SECONDS / step), step)
     columns = {tag(pump, signal): values for pump, own in readings.items() for signal, values in own.items()}
     stamps = np.datetime_as_string(times.astype("datetime64[s]"), timezone="UTC").tolist()
     row_format = "%s" + ",%.6g" * len(columns) + "\n"
