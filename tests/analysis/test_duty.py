@@ -11,10 +11,10 @@ from slurrywatch.analysis.engine import Engine
 from slurrywatch.analysis.live import live_values
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.analysis.screening.filters import screen_instant
-from slurrywatch.config.abilities import abilities
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import MINUTE_MS
+from slurrywatch.services.check import abilities
 from slurrywatch.store import checkpoints
 from tests.plants import config_from, read_csv, slurrywatch, write_config
 from tests.slurry_pumps import CURVE, pump_text

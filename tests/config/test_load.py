@@ -1,9 +1,9 @@
 import pytest
 
-from slurrywatch.config.abilities import abilities
 from slurrywatch.config.load import load_config
 from slurrywatch.errors import UserError
 from slurrywatch.redaction import redact
+from slurrywatch.services.check import abilities
 from tests.paper_plant import CONFIG
 from tests.plants import config_from, write_config
 

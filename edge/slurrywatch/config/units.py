@@ -10,6 +10,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 
+from slurrywatch.errors import UserError
 from slurrywatch.physics.base import GRAVITY, RPM, Value
 
 _INCH, _FOOT, _POUND = 0.0254, 0.3048, 0.45359237
@@ -183,3 +184,14 @@ def parse_quantity(text: object, dimension: str) -> float:
     """In SI units."""
     number, unit = split_quantity(text, dimension)
     return float(unit.to_si(number))
+
+
+def positive_quantity(option: str, text: str, dimension: str) -> float:
+    """Reads the value of a command's option into SI units. Raises `UserError` unless it is above zero."""
+    try:
+        value = parse_quantity(text, dimension)
+    except ValueError as error:
+        raise UserError(f"{option}: {error}") from None
+    if value <= 0:
+        raise UserError(f"{option}: must be above zero")
+    return value

@@ -1,9 +1,12 @@
+"""The `check` command."""
+
 import typer
 
 from slurrywatch.cli.arguments import ConfigFile
 
 
 def register(app: typer.Typer) -> None:
+    """Adds the command to the app."""
     app.command()(check)
 
 
@@ -15,8 +18,8 @@ def check(config_file: ConfigFile) -> None:
     Example: slurrywatch check plant.toml
     """
     from slurrywatch.cli.terminal import console, table
-    from slurrywatch.config.abilities import abilities
     from slurrywatch.config.load import load_config
+    from slurrywatch.services.check import abilities
 
     config, out = load_config(config_file), console()
     out.print(f"{config_file} is valid: {len(config.pumps)} pump(s), {len(config.sources)} source(s).\n")

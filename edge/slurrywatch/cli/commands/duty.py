@@ -1,3 +1,5 @@
+"""The `duty` command."""
+
 from typing import Annotated
 
 import typer
@@ -6,6 +8,7 @@ from slurrywatch.cli.arguments import AsJson, ConfigFile
 
 
 def register(app: typer.Typer) -> None:
+    """Adds the command to the app."""
     app.command()(duty)
 
 
@@ -34,15 +37,21 @@ def duty(
     """
     import json
 
-    from slurrywatch.analysis.whatif.answer import answer
-    from slurrywatch.cli import duty_options
     from slurrywatch.cli.duty_report import print_duty
     from slurrywatch.config.load import load_config
+    from slurrywatch.services.duty import duty as work_out_duty
 
     config = load_config(config_file, offline=True)
-    chosen = duty_options.chosen_pump(config, pump)
-    point = duty_options.duty_point(chosen, flow, solids, density, speed)
-    result = answer(point, duty_options.alternative(chosen, point, versus_speed, versus_impeller))
+    result = work_out_duty(
+        config,
+        pump=pump,
+        flow=flow,
+        solids=solids,
+        density=density,
+        speed=speed,
+        versus_speed=versus_speed,
+        versus_impeller=versus_impeller,
+    )
     if as_json:
         print(json.dumps(result, indent=2, allow_nan=False))
     else:

@@ -1,16 +1,17 @@
-"""Turns the options of `duty` into a duty point, and refuses what no pump could be asked."""
+"""The what-if for one duty: reads the options, refuses what no pump could be asked, and gives the answer."""
 
 import math
 
 from slurrywatch.analysis.derating import density_at
+from slurrywatch.analysis.whatif.answer import answer
 from slurrywatch.analysis.whatif.duty_point import DutyPoint
 from slurrywatch.analysis.whatif.impeller import Alternative
-from slurrywatch.cli.arguments import positive_quantity
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
 from slurrywatch.config.signals import DIMENSIONS
-from slurrywatch.config.units import split_quantity
+from slurrywatch.config.units import positive_quantity, split_quantity
 from slurrywatch.errors import UserError
+from slurrywatch.model.results import Json
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics import slurry
 from slurrywatch.physics.base import RPM
@@ -18,21 +19,41 @@ from slurrywatch.physics.base import RPM
 _MOST_SOLIDS = 0.8  # By volume; no packing of real solids is denser.
 
 
-def chosen_pump(config: Config, pump_id: str | None) -> MonitoredPump:
+def duty(
+    config: Config,
+    *,
+    pump: str | None = None,
+    flow: str | None = None,
+    solids: str | None = None,
+    density: str | None = None,
+    speed: str | None = None,
+    versus_speed: str | None = None,
+    versus_impeller: str | None = None,
+) -> Json:
+    """Works out what a new pump would do at one duty, and gives what `duty --json` prints.
+
+    The options are the command's, as text with units, such as `flow="50 l/s"`. A bad one raises `UserError`.
+    """
+    chosen = _chosen_pump(config, pump)
+    point = _duty_point(chosen, flow, solids, density, speed)
+    return answer(point, _alternative(chosen, point, versus_speed, versus_impeller))
+
+
+def _chosen_pump(config: Config, pump_id: str | None) -> MonitoredPump:
     if pump_id is None and len(config.pumps) > 1:
         raise UserError(f"--pump is needed: choose from {', '.join(config.pumps)}")
     return config.pump(next(iter(config.pumps)) if pump_id is None else pump_id)
 
 
-def duty_point(
+def _duty_point(
     pump: MonitoredPump, flow: str | None, solids: str | None, density: str | None, speed: str | None
 ) -> DutyPoint:
-    in_si = _usual_density(pump) if density is None else _density(pump, density)
-    turning = _usual_speed(pump) if speed is None else _speed(pump, "--speed", speed)
-    return DutyPoint(pump.model, _flow(pump, flow, solids, in_si), in_si, turning)
+    density_si = _usual_density(pump) if density is None else _density(pump, density)
+    speed_si = _usual_speed(pump) if speed is None else _speed(pump, "--speed", speed)
+    return DutyPoint(pump.model, _flow(pump, flow, solids, density_si), density_si, speed_si)
 
 
-def alternative(pump: MonitoredPump, point: DutyPoint, speed: str | None, impeller: str | None) -> Alternative | None:
+def _alternative(pump: MonitoredPump, point: DutyPoint, speed: str | None, impeller: str | None) -> Alternative | None:
     if speed is None and impeller is None:
         return None
     if math.isnan(point.speed):
@@ -79,9 +100,8 @@ def _in_si(pump: MonitoredPump, signal: Signal, option: str, text: str) -> float
         number, unit = split_quantity(text, *DIMENSIONS[signal])
     except ValueError as error:
         bare_share = signal is Signal.DENSITY and text.strip().endswith("%")
-        raise UserError(
-            f"{option}: {'write %v for solids by volume, or %w by weight' if bare_share else error}"
-        ) from None
+        problem = "write %v for solids by volume, or %w by weight" if bare_share else error
+        raise UserError(f"{option}: {problem}") from None
     if missing := pump.settings.missing_for_unit(signal, unit.dimension):
         keys = " and ".join(f"pumps.{pump.id}.{key}" for key in missing)
         raise UserError(f'{option} in "{unit.name}" needs {keys} in the config')
@@ -98,7 +118,8 @@ def _density(pump: MonitoredPump, text: str) -> float:
     low, high = mix.liquid_density, float(density_at(mix, _MOST_SOLIDS))
     limits = f"between the liquid's {low:.0f} kg/m3 and {high:.0f} kg/m3, which is 80 % solids by volume"
     # Water is 998 kg/m³ on a warm day, and the config's default is 1000.
-    _require((0.99 if "%" not in text else 1) * low <= density <= high, "--density", text, limits)
+    least = low if "%" in text else 0.99 * low
+    _require(least <= density <= high, "--density", text, limits)
     return max(density, low)
 
 
@@ -118,7 +139,7 @@ def _speed(pump: MonitoredPump, option: str, text: str) -> float:
 
 
 def _usual_speed(pump: MonitoredPump) -> float:
-    """The curve's, or else a constant speed signal's."""
+    """Gives the speed of the maker's curve, or else that of a constant speed signal, or else NaN."""
     if pump.model.curve:
         return pump.model.curve.speed
     fixed = pump.constants.get(Signal.SPEED, math.nan)
