@@ -3,6 +3,7 @@ from contextlib import closing
 from pathlib import Path
 
 from slurrywatch.alerts.alarm import Alarm, Kind
+from slurrywatch.model.messages import verbatim
 from slurrywatch.store import alarms
 from slurrywatch.store.database import open_store
 from tests.peers.inboxes import Mailbox, Webhook
@@ -13,7 +14,7 @@ def test_listing_shelving_and_acknowledging(tmp_path):
     config = write_config(tmp_path, '[site]\ntimezone = "Asia/Tokyo"\n[pumps.P-1]\n')
     assert "no store" in slurrywatch("alerts", "list", config, status=2).stderr
     with closing(open_store(tmp_path / "state")) as db:
-        alarms.save(db, [Alarm("a", Kind.WEAR_LIMIT, "P-1", "", "P-1 is [bold]worn.", 0, 0)])
+        alarms.save(db, [Alarm("a", Kind.WEAR_LIMIT, "P-1", "", verbatim("P-1 is [bold]worn."), 0, 0)])
         assert "no alert number 7" in slurrywatch("alerts", "acknowledge", config, 1, 7, status=2).stderr
         assert alarms.get(db, 1).acknowledged is None
         slurrywatch("alerts", "shelve", config, 1, "--for", "3 d", "--by", "Ana")

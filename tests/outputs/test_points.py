@@ -10,6 +10,7 @@ from slurrywatch.agent.delivery.courier import Courier
 from slurrywatch.agent.delivery.reporter import queue_alerts
 from slurrywatch.alerts.alarm import Alarm, Kind
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
+from slurrywatch.model.messages import verbatim
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import DAY_MS, HOUR_MS, day_start
@@ -138,9 +139,9 @@ def test_alerts_follow_their_state(site):
         site.deliver()
         return site.view.panel(panel_named("fleet", "Open alerts"))
 
-    fault = Alarm("a", Kind.AGENT_FAULT, "", "job:\nsaving, C:\\", 'A "fault"\\', site.now, site.now)
-    alarms.save(site.db, [fault, Alarm("b", Kind.LOW_SUMP, "P-101", "", "Low.", site.now, site.now + 1)])
-    assert listed()["message"] == ['A "fault"\\', "Low."]
+    fault = Alarm("a", Kind.AGENT_FAULT, "", "job:\nsaving, C:\\", verbatim('A "fault"\\'), site.now, site.now)
+    alarms.save(site.db, [fault, Alarm("b", Kind.LOW_SUMP, "P-101", "", verbatim("Low."), site.now, site.now + 1)])
+    assert listed()["message"] == [verbatim('A "fault"\\'), verbatim("Low.")]
     assert site.view.panel(panel_named("fleet", "Pumps, worst first"))["open_alerts"] == [1]
     alarms.shelve(site.db, 2, "me", site.now, site.now + 1000)
     alarms.save(site.db, [Alarm(**vars(fault) | {"cleared": site.now + 5})])

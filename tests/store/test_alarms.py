@@ -5,12 +5,13 @@ import pytest
 
 from slurrywatch.alerts.alarm import Alarm, Kind, State
 from slurrywatch.errors import UserError
+from slurrywatch.model.messages import verbatim
 from slurrywatch.model.time import DAY_MS, HOUR_MS
 from slurrywatch.store import alarms
 from slurrywatch.store.database import open_store
 
-SUMP = Alarm("a", Kind.LOW_SUMP, "P-1", "", "The sump is low.", start=0, raised=10, told=("notify:json",))
-WORN = Alarm("b", Kind.WEAR_LIMIT, "P-2", "", "It is worn.", start=0, raised=5)
+SUMP = Alarm("a", Kind.LOW_SUMP, "P-1", "", verbatim("The sump is low."), start=0, raised=10, told=("notify:json",))
+WORN = Alarm("b", Kind.WEAR_LIMIT, "P-2", "", verbatim("It is worn."), start=0, raised=5)
 
 
 @pytest.fixture
@@ -33,9 +34,13 @@ def test_the_agent_and_a_person_do_not_undo_each_other(db, tmp_path):
     with closing(open_store(tmp_path)) as other:
         alarms.acknowledge(other, 1, " Ana\nSoto ", 20)
         alarms.acknowledge(other, 1, "Ben", 30)
-    alarms.save(db, [replace(WORN, message="It is more worn.")])
+    alarms.save(db, [replace(WORN, message=verbatim("It is more worn."))])
     (changed,) = alarms.changed_since(db, seen)
-    assert (changed.message, changed.acknowledged, changed.acknowledged_by) == ("It is more worn.", 20, "Ana Soto")
+    assert (changed.message, changed.acknowledged, changed.acknowledged_by) == (
+        verbatim("It is more worn."),
+        20,
+        "Ana Soto",
+    )
     assert alarms.changed_since(db, changed.revision) == []
 
 

@@ -7,6 +7,7 @@ import aiohttp
 
 from slurrywatch.alerts.alarm import Alarm, Kind
 from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.messages import verbatim
 from slurrywatch.store import alarms
 from slurrywatch.store.database import open_store, transaction
 from slurrywatch.web.server import serving
@@ -37,4 +38,4 @@ async def json_of(client, path):
 def raise_alarm(config, kind=Kind.WEAR_LIMIT, pump="B-2"):
     now = round(time.time() * 1000)
     with closing(open_store(config.site.state_dir)) as db, transaction(db):
-        alarms.save(db, [Alarm(f"{kind}-{pump}", kind, pump, "", "Something is wrong.", now, now)])
+        alarms.save(db, [Alarm(f"{kind}-{pump}", kind, pump, "", verbatim("Something is wrong."), now, now)])

@@ -1,22 +1,31 @@
-"""What an alarm is. Times are ms since 1970 UTC."""
+"""What an alarm is: its kind, its severity, and what has happened to it. Users see it as an "alert"."""
 
 from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
+from slurrywatch.model.messages import Message
+from slurrywatch.model.time import TimeMs
+
+_LONGEST_SUBJECT = 60  # Characters of it in a title.
+
 
 class Severity(StrEnum):
+    """How urgent an alarm is, from least to most."""
+
     INFO = "info"
     WARNING = "warning"
     CRITICAL = "critical"
 
     @property
     def rank(self) -> int:
-        """Higher is worse."""
+        """Gives a number to sort by; higher is worse."""
         return list(Severity).index(self)
 
 
 class Kind(StrEnum):
+    """What an alarm is about. Each has a title in `text/catalog/alerts.py`, under `title_` and its value."""
+
     WEAR_WARNING = "wear_warning"
     WEAR_LIMIT = "wear_limit"
     INSTRUMENT_FAULT = "instrument_fault"
@@ -35,28 +44,19 @@ class Kind(StrEnum):
     AGENT_FAULT = "agent_fault"
 
     @property
-    def label(self) -> str:
-        return _LABELS.get(self, self.replace("_", " "))
-
-    @property
     def severity(self) -> Severity:
-        return Severity.CRITICAL if self in _CRITICAL else Severity.INFO if self in _INFO else Severity.WARNING
+        """Gives the severity of every alarm of this kind: a warning, unless it is listed below."""
+        if self in _CRITICAL:
+            return Severity.CRITICAL
+        return Severity.INFO if self in _INFO else Severity.WARNING
 
 
-_LABELS = {
-    Kind.WEAR_LIMIT: "wear limit reached",
-    Kind.SUDDEN_LOSS: "sudden loss of head",
-    Kind.SPEED_RESERVE: "speed reserve used up",
-    Kind.OUTSIDE_REGION: "outside the preferred region",
-    Kind.LOW_NPSH: "low NPSH margin",
-    Kind.DEPOSITION: "risk of deposition",
-}
 _CRITICAL = {Kind.WEAR_LIMIT, Kind.MOTOR_OVERLOAD, Kind.DEPOSITION, Kind.SOURCE_OFFLINE, Kind.AGENT_FAULT}
 _INFO = {Kind.MAINTENANCE, Kind.OUTSIDE_REGION}
 
 
 class State(StrEnum):
-    """After ISA-18.2."""
+    """Where an alarm stands with the people who watch it, after ISA-18.2."""
 
     UNACKNOWLEDGED = "unacknowledged"
     ACKNOWLEDGED = "acknowledged"
@@ -66,7 +66,7 @@ class State(StrEnum):
 
 
 class Key(NamedTuple):
-    """At most one alarm is open under a key."""
+    """Names one condition. At most one alarm is open under a key."""
 
     kind: Kind
     pump: str = ""
@@ -75,50 +75,60 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True)
 class Alarm:
-    """One occurrence, from raised to cleared."""
+    """One occurrence of a condition, from raised to cleared. The fields are the columns of the `alarms` table."""
 
     event_id: str  # The same in every notice about it, and unique across sites.
     kind: Kind
     pump: str  # Empty for a source or the agent itself.
     subject: str  # The signal, source, channel or fault, if the kind has one.
-    message: str
-    start: int  # When the condition began, which can be long before it was found.
-    raised: int
-    cleared: int | None = None
+    message: Message
+    start: TimeMs  # When the condition began, which can be long before it was found.
+    raised: TimeMs
+    cleared: TimeMs | None = None
     told: tuple[str, ...] = ()  # The channels that have heard of it and not yet of its end.
-    last_notice: int | None = None
+    last_notice: TimeMs | None = None
     reminders: int = 0
-    acknowledged: int | None = None
+    acknowledged: TimeMs | None = None
     acknowledged_by: str = ""
-    shelved: int | None = None
+    shelved: TimeMs | None = None
     shelved_by: str = ""
-    shelved_until: int | None = None
+    shelved_until: TimeMs | None = None
     id: int = 0  # The short number that people use; 0 until it is stored.
     revision: int = 0
 
     @property
     def key(self) -> Key:
+        """Gives the condition that this is an occurrence of."""
         return Key(self.kind, self.pump, self.subject)
 
     @property
     def severity(self) -> Severity:
+        """Gives the severity of its kind."""
         return self.kind.severity
 
     @property
     def is_open(self) -> bool:
+        """Says whether it has yet to clear."""
         return self.cleared is None
 
     @property
-    def title(self) -> str:
-        """Such as "P-101 signal lost (sump level)"."""
-        subject = self.subject.replace("_", " ") if self.pump else self.subject
-        label = f"{self.pump} {self.kind.label}" if self.pump else self.kind.label.capitalize()
-        return f"{label} ({subject if len(subject) <= 60 else subject[:57] + '...'})" if subject else label
+    def title(self) -> Message:
+        """Gives its heading, such as "P-101 signal lost (sump level)"."""
+        title = Message(f"title_{self.kind}", pump=self.pump)
+        if not self.subject:
+            return title
+        if self.pump:
+            return Message("title_with_signal", title=title, signal=self.subject)
+        if len(self.subject) > _LONGEST_SUBJECT:
+            return Message("title_with_long_subject", title=title, subject=self.subject[: _LONGEST_SUBJECT - 3])
+        return Message("title_with_subject", title=title, subject=self.subject)
 
-    def is_shelved(self, now: int) -> bool:
+    def is_shelved(self, now: TimeMs) -> bool:
+        """Says whether someone has silenced it until after `now`."""
         return self.shelved_until is not None and now < self.shelved_until
 
-    def state(self, now: int) -> State:
+    def state(self, now: TimeMs) -> State:
+        """Gives its state at that time; a shelf ends by itself."""
         if not self.is_open:
             return State.RETURNED if self.acknowledged is None else State.CLEARED
         if self.is_shelved(now):

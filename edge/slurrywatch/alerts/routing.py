@@ -11,6 +11,7 @@ from slurrywatch.alerts.alarm import Alarm, Key, Kind, Severity
 from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.model.time import SECOND_MS
 from slurrywatch.text.formats import duration, iso_time, moment
+from slurrywatch.text.sentences import Locale, sentence
 
 _MOST_DOUBLINGS = 3
 
@@ -105,14 +106,15 @@ class Dispatcher:
 
     def _notice(self, book: AlarmStates, alarm: Alarm, event: str) -> Notice:
         since = moment(alarm.start, self.zone)
-        title, message = alarm.title, f"{alarm.message}\n{'Since' if alarm.is_open else 'On'} {since}."
+        own_title, own_message = (sentence(one, Locale(self.zone)) for one in (alarm.title, alarm.message))
+        title, message = own_title, f"{own_message}\n{'Since' if alarm.is_open else 'On'} {since}."
         if event == "reminder":
             title = f"Reminder: {title}"
             message += " Acknowledge it on the local page, or with slurrywatch alerts, to end these reminders."
         elif event == "cleared":
             lasted = duration((book.now - alarm.start) / SECOND_MS)
             title = f"Cleared: {title}"
-            message = f"{alarm.title} cleared on {moment(book.now, self.zone)}, after {lasted}."
+            message = f"{own_title} cleared on {moment(book.now, self.zone)}, after {lasted}."
         return Notice(
             notice_id=f"{alarm.event_id}-{event}{f'-{alarm.reminders}' if event == 'reminder' else ''}",
             event=event,

@@ -7,17 +7,22 @@ from typing import Any
 
 from slurrywatch.alerts.alarm import Alarm, Key
 from slurrywatch.alerts.delays import Timer, Timing, Verdict
+from slurrywatch.model.messages import Message
 from slurrywatch.model.time import DAY_MS, SECOND_MS
 
 MEMORY = 30 * DAY_MS  # For which a cleared alarm can still bear on a new one.
 _RETURN_WINDOW = 7  # Times the longest clear delay.
-_LINGERING = " It is normal now, but stays open for a while because it keeps returning."
 _SHELF = ("shelved", "shelved_by", "shelved_until")
 _BY_PEOPLE = ("id", "acknowledged", "acknowledged_by", *_SHELF)
 
 
 def _shelf_of(alarm: Alarm) -> dict[str, Any]:
     return {name: getattr(alarm, name) for name in _SHELF}
+
+
+def _own(message: Message) -> Message:
+    inner = message.values.get("message")
+    return inner if message.code == "alarm_keeps_returning" and isinstance(inner, Message) else message
 
 
 class AlarmStates:
@@ -55,7 +60,7 @@ class AlarmStates:
         else:
             self._file(stored)
 
-    def judge(self, key: Key, verdict: Verdict, timing: Timing, message: Callable[[], str]) -> None:
+    def judge(self, key: Key, verdict: Verdict, timing: Timing, message: Callable[[], Message]) -> None:
         """One look at a condition. `message` is called only if the alarm is raised."""
         if key in self.open:
             self._judge_open(self.open[key], verdict, timing)
@@ -70,7 +75,7 @@ class AlarmStates:
     def _judge_open(self, alarm: Alarm, verdict: Verdict, timing: Timing) -> None:
         if verdict:
             self._timers.pop(alarm.key, None)
-            self.reword(alarm.key, alarm.message.removesuffix(_LINGERING))
+            self.reword(alarm.key, _own(alarm.message))
             return
         timer = self._timers.setdefault(alarm.key, Timer())
         timer.run(None if verdict is None else True, self.seconds)
@@ -79,9 +84,9 @@ class AlarmStates:
         if verdict is False and timer.held >= timing.clear_delay_after(returns):
             self.clear(alarm.key)
         elif verdict is False and timer.held >= timing.clear_delay:
-            self.reword(alarm.key, alarm.message.removesuffix(_LINGERING) + _LINGERING)
+            self.reword(alarm.key, Message("alarm_keeps_returning", message=_own(alarm.message)))
 
-    def raise_alarm(self, key: Key, message: str, start: int) -> Alarm:
+    def raise_alarm(self, key: Key, message: Message, start: int) -> Alarm:
         """It goes on the shelf if an earlier occurrence is still there."""
         self._timers.pop(key, None)
         past = self.past(key)
@@ -92,7 +97,7 @@ class AlarmStates:
             alarm = replace(alarm, **_shelf_of(old))
         return self.amend(alarm)
 
-    def reword(self, key: Key, message: str) -> None:
+    def reword(self, key: Key, message: Message) -> None:
         """New figures for an open alarm; nobody is notified."""
         if self.open[key].message != message:
             self.amend(self.open[key], message=message)
@@ -101,7 +106,7 @@ class AlarmStates:
         """`quietly` is for an alarm that ends although the condition may not have."""
         self._timers.pop(key, None)
         if alarm := self.open.get(key):
-            told, message = () if quietly else alarm.told, alarm.message.removesuffix(_LINGERING)
+            told, message = () if quietly else alarm.told, _own(alarm.message)
             self.ended.append(self.amend(alarm, cleared=self.now, told=told, message=message))
 
     def amend(self, alarm: Alarm, **changes: Any) -> Alarm:

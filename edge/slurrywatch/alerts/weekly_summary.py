@@ -8,6 +8,7 @@ from slurrywatch.alerts.alarm import Alarm
 from slurrywatch.analysis.health import Health
 from slurrywatch.model.results import two_figures
 from slurrywatch.model.time import SECOND_MS, local_date
+from slurrywatch.text.sentences import Locale, sentence
 
 _MOST_LINES = 30
 
@@ -37,7 +38,9 @@ def summary_text(worst_first: Sequence[PumpWeek], alarms: Sequence[Alarm], now: 
             *_shortened([_pump_line(*week) for week in worst_first]),
             "",
             "Open alerts:" if alarms else "No alert is open.",
-            *_shortened([f"{alarm.title}: {alarm.severity}, {alarm.state(now)}" for alarm in alarms]),
+            *_shortened(
+                [f"{sentence(alarm.title, Locale())}: {alarm.severity}, {alarm.state(now)}" for alarm in alarms]
+            ),
         ]
     )
 

@@ -20,6 +20,7 @@ from slurrywatch.services.open_store import using_store
 from slurrywatch.store import alarms
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.text.formats import moment
+from slurrywatch.text.sentences import Locale, sentence
 from slurrywatch.web.json_views import alarm_json
 
 
@@ -31,7 +32,10 @@ def show_alerts(config_file: Path, pump: str | None, *, cleared: bool, as_json: 
     if as_json:
         print(json.dumps({"alerts": [alarm_json(alarm, now, zone) for alarm in found]}, indent=2))
     elif found:
-        rows = [(str(a.id), a.severity, moment(a.start, zone), _state(a, now, zone), a.message) for a in found]
+        rows = [
+            (str(a.id), a.severity, moment(a.start, zone), _state(a, now, zone), sentence(a.message, Locale(zone)))
+            for a in found
+        ]
         console().print(table("", ["No.", "Severity", "Since", "State", "Finding"], rows))
     else:
         print("No alert is open.")
@@ -45,7 +49,7 @@ def act_on(
     with using_store(config) as db, transaction(db):
         changed = [act(db, number, _login() if by is None else by, now) for number in dict.fromkeys(numbers)]
     for alarm in changed:
-        print(f"Alert {alarm.id}, {alarm.title}: {_state(alarm, now, config.site.zone)}.")
+        print(f"Alert {alarm.id}, {sentence(alarm.title, Locale())}: {_state(alarm, now, config.site.zone)}.")
 
 
 def send_test_message(config_file: Path) -> None:

@@ -32,7 +32,10 @@ def overview(db: Database, config: Config) -> RenderableType:
     if not present.polling:
         since = f" since {show.moment(present.frame.time)}" if present.frame else ""
         parts.append(f"Nothing has been polled{since}. Is `slurrywatch run` running?")
-    alerts = [(str(alarm.id), alarm.severity, alarm.title, alarm.state(present.time)) for alarm in present.alarms]
+    alerts = [
+        (str(alarm.id), alarm.severity, show.sentence(alarm.title), alarm.state(present.time))
+        for alarm in present.alarms
+    ]
     parts += [
         "",
         table("Open alerts", ("No.", "Severity", "Alert", "State"), alerts) if alerts else "No alert is open.",

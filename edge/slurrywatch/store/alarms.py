@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from slurrywatch.alerts.alarm import Alarm, Kind
 from slurrywatch.errors import UserError
+from slurrywatch.model.messages import Message
 from slurrywatch.model.time import DAY_MS
 from slurrywatch.store.database import Database, transaction
 
@@ -91,7 +92,7 @@ def save(db: Database, alarms: Iterable[Alarm]) -> None:
             VALUES ({", ".join(f":{name}" for name in _WRITTEN)}, {_NEXT_REVISION})
             ON CONFLICT (event_id) DO UPDATE
             SET {", ".join(f"{name} = excluded.{name}" for name in (*_AGENTS_OWN, "revision"))}""",
-        [vars(alarm) | {"told": json.dumps(alarm.told)} for alarm in alarms],
+        [vars(alarm) | {"message": alarm.message.encode(), "told": json.dumps(alarm.told)} for alarm in alarms],
     )
 
 
@@ -124,4 +125,5 @@ def _select(db: Database, where: str, *values: object) -> list[Alarm]:
 
 def _alarm(row: Sequence[Any]) -> Alarm:
     values = dict(zip(_COLUMNS, row, strict=True))
+    values["message"] = Message.decode(values["message"])
     return Alarm(**values | {"kind": Kind(values["kind"]), "told": tuple(json.loads(values["told"]))})

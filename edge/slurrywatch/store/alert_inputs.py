@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from slurrywatch.model.events import Event, EventKind
+from slurrywatch.model.messages import Message
 from slurrywatch.store.database import Database
 
 
@@ -11,9 +12,9 @@ def current_events(db: Database, pumps: Iterable[str], since: int) -> dict[str, 
     analysed = "SELECT EXISTS (SELECT 1 FROM days WHERE pump = ?1) OR EXISTS (SELECT 1 FROM events WHERE pump = ?1)"
     found: dict[str, list[Event]] = {pump: [] for pump in pumps if db.execute(analysed, (pump,)).fetchone()[0]}
     query = "SELECT pump, kind, start, end, message, signal FROM events WHERE end IS NULL OR end > ?"
-    for pump, kind, *rest in sorted(db.execute(query, (since,)), key=lambda row: row[2]):
+    for pump, kind, start, end, message, signal in sorted(db.execute(query, (since,)), key=lambda row: row[2]):
         if pump in found:
-            found[pump].append(Event(EventKind(kind), *rest))
+            found[pump].append(Event(EventKind(kind), start, end, Message.decode(message), signal))
     return found
 
 

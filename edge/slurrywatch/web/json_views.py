@@ -78,6 +78,7 @@ def agent_json(present: PlantState, status: AgentStatus) -> Json:
 
 def alarm_json(alarm: Alarm, now: int, zone: tzinfo) -> Json:
     fields = {name: getattr(alarm, name) for name in (*_ALARM_FIELDS, *_ALARM_TIMES)}
+    fields["message"] = sentence(alarm.message, Locale(zone))
     return _with_iso_times(fields, _ALARM_TIMES, zone) | {"state": alarm.state(now)}
 
 

@@ -21,6 +21,7 @@ from slurrywatch.outputs.influx import points
 from slurrywatch.services.pump_status import stored_status, worst_first
 from slurrywatch.store import alarms, alert_inputs, outbox, results
 from slurrywatch.store.database import Database, transaction
+from slurrywatch.text.sentences import Locale, sentence
 
 log = logging.getLogger(__name__)
 
@@ -176,6 +177,6 @@ class Alerter:
     def _log_changes(self) -> None:
         for alarm in self.book.unsaved.values():
             if alarm.raised == self.book.now:
-                log.warning("Alert: %s", alarm.message)
+                log.warning("Alert: %s", sentence(alarm.message, Locale(self._config.site.zone)))
             elif alarm.cleared == self.book.now and alarm.key not in self.book.open:
-                log.info("Alert ended: %s", alarm.title)
+                log.info("Alert ended: %s", sentence(alarm.title, Locale()))

@@ -19,6 +19,7 @@ from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.published import Imported
 from slurrywatch.store.upkeep import space
 from slurrywatch.store.worker import StoreWorker
+from slurrywatch.text.sentences import Locale
 
 _LOOK_EVERY = 2.0
 _HEALTH_EVERY = 30.0
@@ -93,7 +94,9 @@ def queue_alerts(db: Database, config: Config, now: int, *, repeat_open: bool = 
         return
     pumps = [config.monitored[pump] for pump in {alarm.pump for alarm in changed} & config.monitored.keys()]
     standings = [status_line(stored_status(db, pump, now), now) for pump in pumps]
+    locale = Locale(config.site.zone)
+    alerts = [health_points.alert_line(config.site.name, one, now, locale) for one in due.values()]
     with transaction(db):
-        outbox.put(db, CHANNEL, [health_points.alert_line(config.site.name, one, now) for one in due.values()], now)
+        outbox.put(db, CHANNEL, alerts, now)
         outbox.put(db, CHANNEL, standings, now, samples=True)
         published.set_mark(db, _ALERTS, f"{changed[-1].revision if changed else after} {target}")

@@ -9,6 +9,7 @@ from slurrywatch.alerts.delays import Timing
 from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.messages import Message, verbatim
 from slurrywatch.outputs.influx.points import CHANNEL
 from slurrywatch.redaction import redact
 from slurrywatch.store.outbox import Backlog
@@ -29,8 +30,9 @@ def judge_faults(book: AlarmStates, faults: Mapping[str, str], pumps: Container[
         book.judge(Key(Kind.AGENT_FAULT, "", name), bool(messages), _STEADY, partial(_fault_message, messages))
 
 
-def _fault_message(messages: list[str]) -> str:
-    return redact(messages[0]) + (f" The same goes for {len(messages) - 1} more pump(s)." if len(messages) > 1 else "")
+def _fault_message(messages: list[str]) -> Message:
+    more = f" The same goes for {len(messages) - 1} more pump(s)." if len(messages) > 1 else ""
+    return verbatim(redact(messages[0]) + more)
 
 
 def judge_disk(book: AlarmStates, config: Config) -> None:
@@ -43,7 +45,7 @@ def judge_disk(book: AlarmStates, config: Config) -> None:
         return
     low = free < config.alerts.low_disk * (_DISK_DEADBAND if key in book.open else 1)
     message = f"The disk of {folder} has {free / 1e6:,.0f} MB free. Free some space before readings are lost."
-    book.judge(key, low, _STEADY, lambda: message)
+    book.judge(key, low, _STEADY, lambda: verbatim(message))
 
 
 def judge_backlogs(book: AlarmStates, config: Config, backlogs: Mapping[str, Backlog], status: AgentStatus) -> None:
@@ -58,9 +60,9 @@ def judge_backlogs(book: AlarmStates, config: Config, backlogs: Mapping[str, Bac
         book.judge(key, late, timing, partial(_backlog_message, channel, backlog.items, waited, error, room))
 
 
-def _backlog_message(channel: str, items: int, waited: float, error: str | None, room: str) -> str:
+def _backlog_message(channel: str, items: int, waited: float, error: str | None, room: str) -> Message:
     cause = f" The last try failed: {redact(error).rstrip('.')}." if error else ""
-    return (
+    return verbatim(
         f"{items:,} item(s) have waited up to {duration(waited)} for {channel}.{cause}"
         f" They are kept and retried.{room} Check that server and the network."
     )

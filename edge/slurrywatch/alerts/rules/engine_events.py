@@ -9,8 +9,8 @@ from slurrywatch.alerts.rules.process_limits import Band
 from slurrywatch.alerts.states import MEMORY, AlarmStates
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event, EventKind
+from slurrywatch.model.messages import Message, verbatim
 from slurrywatch.model.time import DAY_MS
-from slurrywatch.text.sentences import Locale, sentence
 
 NEWS_FOR = MEMORY // 2  # A repair found later than this is history.
 _DRIFT = 3 * DAY_MS  # A recomputation can move an event's start this far.
@@ -37,9 +37,9 @@ def _follow(book: AlarmStates, key: Key, event: Event | None) -> None:
     if alarm and (event is None or event.start > alarm.raised + _DRIFT):
         book.clear(key)
     if event and key in book.open:
-        book.reword(key, sentence(event.message, Locale()))
+        book.reword(key, event.message)
     elif event:
-        book.raise_alarm(key, sentence(event.message, Locale()), event.start)
+        book.raise_alarm(key, event.message, event.start)
 
 
 def note_repairs(book: AlarmStates, pump: str, events: Sequence[Event], watching_since: int) -> None:
@@ -49,7 +49,7 @@ def note_repairs(book: AlarmStates, pump: str, events: Sequence[Event], watching
         news = event.kind is EventKind.MAINTENANCE and event.start >= watching_since
         news = news and (event.end or event.start) > book.now - NEWS_FOR
         if news and all(abs(known.start - event.start) > _DRIFT for known in book.past(key)):
-            book.raise_alarm(key, sentence(event.message, Locale()), event.start)
+            book.raise_alarm(key, event.message, event.start)
             book.clear(key)
 
 
@@ -71,8 +71,8 @@ def judge_speed_reserve(book: AlarmStates, pump: str, days: Sequence[Day], band:
         book.judge(key, used_up.pop(), Timing(), lambda: _reserve_message(pump, last[-1]))
 
 
-def _reserve_message(pump: str, day: Day) -> str:
-    return (
+def _reserve_message(pump: str, day: Day) -> Message:
+    return verbatim(
         f"{pump} has {max(day.number('speed_left_pct'), 0):.1f} % of its top speed left, and wear takes"
         f" {day.number('extra_speed_pct'):.1f} % extra speed. With more wear it cannot hold its flow."
         " Plan a clearance adjustment or a wet-end rebuild."

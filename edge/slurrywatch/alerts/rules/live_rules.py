@@ -23,6 +23,7 @@ from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.frames import Frame
+from slurrywatch.model.messages import Message, verbatim
 from slurrywatch.model.signals import Quality, Signal
 from slurrywatch.text.formats import duration
 from slurrywatch.text.sentences import Locale, sentence
@@ -129,12 +130,12 @@ class LiveAlerts:
         unproven = key in book.open and math.isinf(moved_at) and self._stillness.held[position] < _UNTIL_ENGINE_KNOWS
         return None if unproven else False
 
-    def _lost_message(self, pump: str, signal: Signal, fault: str, delay: float) -> str:
+    def _lost_message(self, pump: str, signal: Signal, fault: str, delay: float) -> Message:
         if not fault:
-            return self._engine_lost[pump][signal][1]
+            return verbatim(self._engine_lost[pump][signal][1])
         held = self._stillness.held[self._frame.layout.columns[pump][signal]]
         cost = " Wear cannot be followed without it." if signal in self._pumps[pump].model.essential_signals else ""
-        return (
+        return verbatim(
             f"{pump}: the {signal.label} signal has been {fault} for {duration(held if fault == 'frozen' else delay)}."
             f"{cost} Check the instrument and its wiring."
         )

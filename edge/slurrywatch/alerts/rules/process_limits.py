@@ -11,6 +11,7 @@ from slurrywatch.alerts.delays import Timing, Verdict
 from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.model.columns import Row
+from slurrywatch.model.messages import Message, verbatim
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.signals import Signal
 from slurrywatch.text.formats import duration
@@ -126,7 +127,7 @@ class ProcessWatch:
                 book.clear(key)
 
 
-def _message(key: Key, limit: Limit, value: float) -> str:
+def _message(key: Key, limit: Limit, value: float) -> Message:
     band, show = limit.band, limit.scale.show
     figures = {"low": show(band.low), "high": show(band.high), "value": show(value), "time": duration(band.delay)}
-    return RULES[key.kind].text.format(pump=key.pump, **figures)
+    return verbatim(RULES[key.kind].text.format(pump=key.pump, **figures))

@@ -14,6 +14,7 @@ from slurrywatch.config.root import Config
 from slurrywatch.config.sources import OPC_UA
 from slurrywatch.model.agent_status import SourceHealth
 from slurrywatch.model.frames import Channel, Frame, Layout
+from slurrywatch.model.messages import Message, verbatim
 from slurrywatch.model.signals import Quality
 from slurrywatch.physics.base import Mask
 from slurrywatch.redaction import redact
@@ -73,10 +74,10 @@ class SourceWatch:
         book.judge(alarm.key, verdict, _TIMING, lambda: alarm.message)
         return members
 
-    def _message(self, names: list[str], silences: Mapping[str, Silence]) -> str:
+    def _message(self, names: list[str], silences: Mapping[str, Silence]) -> Message:
         pumps = sorted(frozenset().union(*(self._pumps[name] for name in names)))
         subject = f"Sources {listed(names)} are" if len(names) > 1 else f"Source {names[0]} is"
-        return (
+        return verbatim(
             f"{subject} offline: {silences[names[0]].reason.rstrip('.')}. Readings of {listed(pumps)} are being lost."
             " Check the device's power and network link."
         )

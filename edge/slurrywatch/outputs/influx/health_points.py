@@ -10,6 +10,7 @@ from slurrywatch.model.signals import Quality
 from slurrywatch.outputs.influx.points import CHANNEL, END, OPEN, as_tag, line
 from slurrywatch.redaction import redact
 from slurrywatch.store.counters import Counters
+from slurrywatch.text.sentences import Locale, sentence
 
 _LONGEST_TEXT = 500
 
@@ -88,12 +89,12 @@ def source_lines(site: str, status: AgentStatus, time: int) -> list[str]:
     return lines
 
 
-def alert_line(site: str, alarm: Alarm, now: int) -> str:
+def alert_line(site: str, alarm: Alarm, now: int, locale: Locale) -> str:
     tags = {"site": site, "pump": alarm.pump, "kind": alarm.kind, "subject": as_tag(alarm.subject)}
     fields: Row = {
         "number": alarm.id,
-        "title": alarm.title,
-        "message": alarm.message,
+        "title": sentence(alarm.title, locale),
+        "message": sentence(alarm.message, locale),
         "severity": alarm.severity,
         "severity_rank": alarm.severity.rank,
         "state": alarm.state(now),
