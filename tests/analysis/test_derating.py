@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from slurrywatch.analysis.expected import expected, slurry_ratios
+from slurrywatch.analysis.duty.expected import expected, slurry_ratios
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.slurry import Paste, Slurry
 from slurrywatch.physics.base import RPM

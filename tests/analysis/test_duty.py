@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from slurrywatch.analysis.duty_figures import COLUMNS, DutyTracker
+from slurrywatch.analysis.duty.duty_figures import COLUMNS, DutyTracker
 from slurrywatch.analysis.engine import Engine
 from slurrywatch.analysis.live import live_values
 from slurrywatch.analysis.screening.day import ScreenedDay

@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 
 from slurrywatch.analysis import daily_means
-from slurrywatch.analysis.duty_figures import DutyTracker
+from slurrywatch.analysis.duty.duty_figures import DutyTracker
 from slurrywatch.analysis.paper.correlations import Correlations
 from slurrywatch.analysis.paper.four_plot import FourPlot
 from slurrywatch.analysis.paper.method import PaperMethod

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slurrywatch.analysis.comparison import compare
+from slurrywatch.analysis.duty.comparison import compare
 from slurrywatch.analysis.screening.filters import Reason, Screening, screen_instant
 from slurrywatch.model.columns import Column, Row, known
 from slurrywatch.model.pump import Pump

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
-from slurrywatch.analysis import needs
-from slurrywatch.analysis.margins import LEAST_SOLIDS, deposition_velocity
+from slurrywatch.analysis.duty import needs
+from slurrywatch.analysis.duty.margins import LEAST_SOLIDS, deposition_velocity
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.signals import Signal

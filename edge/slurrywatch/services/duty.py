@@ -2,7 +2,7 @@
 
 import math
 
-from slurrywatch.analysis.derating import density_at
+from slurrywatch.analysis.duty.pump_derating import density_at
 from slurrywatch.analysis.whatif.answer import answer
 from slurrywatch.analysis.whatif.duty_point import DutyPoint
 from slurrywatch.analysis.whatif.impeller import Alternative

@@ -6,7 +6,7 @@ import numpy as np
 
 from slurrywatch.analysis.paper.fits import EFFICIENCY_POWERS, HEAD_POWERS, Fit, Peak, best_point, fit_curve
 from slurrywatch.analysis.screening.day import ScreenedDay
-from slurrywatch.analysis.wear_columns import Verdict, coefficients_at_bep
+from slurrywatch.analysis.wear_method import Verdict, coefficients_at_bep
 from slurrywatch.model.columns import Row
 from slurrywatch.model.estimate import NORMAL_95
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind

@@ -12,7 +12,7 @@ from slurrywatch.analysis.wear.curves import Curve, Peak
 from slurrywatch.analysis.wear.losses import around, relative_change
 from slurrywatch.analysis.wear.priors import maker_coefficients
 from slurrywatch.analysis.wear.terms import EFFICIENCY
-from slurrywatch.analysis.wear_columns import coefficients_at_bep
+from slurrywatch.analysis.wear_method import coefficients_at_bep
 from slurrywatch.model.columns import Row
 from slurrywatch.model.pump import Pump
 from slurrywatch.physics import similarity

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slurrywatch.analysis.expected import slurry_ratios
+from slurrywatch.analysis.duty.expected import slurry_ratios
 from slurrywatch.analysis.wear.curves import Curve
 from slurrywatch.model.results import Json
 from slurrywatch.physics.base import GRAVITY, RPM

@@ -8,7 +8,7 @@ from slurrywatch.analysis.wear.baseline import Baseline
 from slurrywatch.analysis.wear.bep import swept_bep
 from slurrywatch.analysis.wear.follower import Follower
 from slurrywatch.analysis.wear.runs import Run, RunCutter
-from slurrywatch.analysis.wear_columns import Verdict
+from slurrywatch.analysis.wear_method import Verdict
 from slurrywatch.model.columns import Row
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Pump

@@ -17,7 +17,7 @@ from slurrywatch.analysis.wear.terms import EFFICIENCY, HEAD, SOLIDS, SPEED, Ter
 from slurrywatch.analysis.wear.thresholds import Finding, Thresholds
 from slurrywatch.analysis.wear.tracker import Tracker
 from slurrywatch.analysis.wear.trend import Estimate
-from slurrywatch.analysis.wear_columns import Verdict
+from slurrywatch.analysis.wear_method import Verdict
 from slurrywatch.model.columns import Row
 from slurrywatch.model.events import Event
 from slurrywatch.model.maintenance import MaintenanceEntry

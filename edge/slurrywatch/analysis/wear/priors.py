@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slurrywatch.analysis.expected import slurry_ratios
+from slurrywatch.analysis.duty.expected import slurry_ratios
 from slurrywatch.analysis.wear.terms import (
     CHANNELS,
     EFFICIENCY,

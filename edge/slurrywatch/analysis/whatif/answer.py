@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from slurrywatch.analysis import model_notes, needs
+from slurrywatch.analysis.duty import model_notes, needs
 from slurrywatch.analysis.whatif import steps
 from slurrywatch.analysis.whatif.cautions import cautions
 from slurrywatch.analysis.whatif.duty_point import DutyPoint

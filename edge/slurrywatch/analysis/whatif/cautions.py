@@ -3,8 +3,8 @@
 import math
 from collections.abc import Iterator
 
-from slurrywatch.analysis import model_notes, needs
-from slurrywatch.analysis.expected import own_derating
+from slurrywatch.analysis.duty import model_notes, needs
+from slurrywatch.analysis.duty.expected import own_derating
 from slurrywatch.analysis.whatif.duty_point import DutyPoint
 from slurrywatch.model.results import Json
 from slurrywatch.physics.erosion import TIP_SPEED_GUIDES

@@ -6,8 +6,8 @@ from functools import cached_property
 
 import numpy as np
 
-from slurrywatch.analysis import needs
-from slurrywatch.analysis.expected import own_derating
+from slurrywatch.analysis.duty import needs
+from slurrywatch.analysis.duty.expected import own_derating
 from slurrywatch.analysis.performance import viscosity_in
 from slurrywatch.model.pump import Pump
 from slurrywatch.physics import similarity, slurry

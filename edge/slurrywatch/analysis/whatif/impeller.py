@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from slurrywatch.analysis import margins
+from slurrywatch.analysis.duty import margins
 from slurrywatch.analysis.whatif.duty_point import DutyPoint
 from slurrywatch.model.results import Json
 from slurrywatch.physics import erosion

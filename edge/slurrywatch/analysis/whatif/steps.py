@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slurrywatch.analysis import derating, margins, needs
+from slurrywatch.analysis.duty import margins, needs, pump_derating
 from slurrywatch.analysis.whatif.duty_point import DutyPoint
 from slurrywatch.model.results import Json
 from slurrywatch.model.slurry import DepositionModel, DeratingModel
@@ -21,7 +21,7 @@ def the_slurry(point: DutyPoint) -> Json:
         "solids_sg": mix and mix.solids_density / WATER_DENSITY,
         "liquid_sg": (mix.liquid_density if mix else point.density) / WATER_DENSITY,
         "solids_by_volume_pct": mix and 100 * solids,
-        "solids_by_weight_pct": mix and 100 * derating.weight_fraction_at(mix, solids),
+        "solids_by_weight_pct": mix and 100 * pump_derating.weight_fraction_at(mix, solids),
         "solids_t_h": mix and 3.6 * point.flow * solids * mix.solids_density,
         "d50_mm": mix and mix.d50 and 1000 * mix.d50,
         "d85_mm": mix and mix.d85 and 1000 * mix.d85,
@@ -72,7 +72,7 @@ def the_derating(point: DutyPoint) -> Json:
 
 
 def _by_model(point: DutyPoint, model: DeratingModel) -> Json:
-    head, efficiency = derating.derate(point.pump, model, point.flow, point.speed, point.volume_fraction).trusted()
+    head, efficiency = pump_derating.derate(point.pump, model, point.flow, point.speed, point.volume_fraction).trusted()
     return {
         "head_ratio": head,
         "efficiency_ratio": efficiency,
@@ -86,9 +86,9 @@ def _viscosity(point: DutyPoint) -> Json:
     pump, mix, solids, density = point.pump, point.pump.slurry, point.volume_fraction, point.density
     viscosity, width, passage = np.nan, np.nan, paste.Passage(np.nan, np.nan, np.nan)
     if mix and mix.derating_model is DeratingModel.VISCOUS:
-        viscosity = float(derating.newtonian_viscosity(mix, solids))
+        viscosity = float(pump_derating.newtonian_viscosity(mix, solids))
     elif mix and mix.paste and mix.derating_model is DeratingModel.PASTE:
-        width, density = derating.passage_width(pump), float(derating.carrier_density(mix, mix.paste, solids))
+        width, density = pump_derating.passage_width(pump), float(pump_derating.carrier_density(mix, mix.paste, solids))
         diameter = paste.equivalent_diameter(pump.impeller_diameter, width)
         passage = paste.passage_flow(mix.paste.rheology, point.flow, density, diameter)
         viscosity = float(passage.viscosity)
@@ -99,7 +99,8 @@ def _viscosity(point: DutyPoint) -> Json:
         "passage_flow": None if np.isnan(passage.reynolds) else regime,
         "shear_rate_per_s": passage.shear_rate,
         "viscosity_mpa_s": 1000 * viscosity,
-        "viscous_parameter": pump.curve and derating.viscous_parameter(pump.curve, viscosity / density, point.speed),
+        "viscous_parameter": pump.curve
+        and pump_derating.viscous_parameter(pump.curve, viscosity / density, point.speed),
     }
 
 

@@ -7,8 +7,8 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import field_validator, model_validator
 
-from slurrywatch.analysis import needs
-from slurrywatch.analysis.derating import with_fitted_passage
+from slurrywatch.analysis.duty import needs
+from slurrywatch.analysis.duty.pump_derating import with_fitted_passage
 from slurrywatch.config.alerts import PumpAlertsConfig
 from slurrywatch.config.fields import quantity, raise_problems
 from slurrywatch.config.pumps.curve import CurveConfig

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from slurrywatch.analysis import margins, model_notes, needs
-from slurrywatch.analysis.comparison import compare
-from slurrywatch.analysis.derating import Derating
+from slurrywatch.analysis.duty import margins, model_notes, needs
+from slurrywatch.analysis.duty.comparison import compare
+from slurrywatch.analysis.duty.pump_derating import Derating
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.model.columns import Row
 from slurrywatch.model.pump import Pump

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import TypeAlias
 
-from slurrywatch.analysis import needs
+from slurrywatch.analysis.duty import needs
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.slurry import DepositionModel, DeratingModel, Paste, Slurry
 from slurrywatch.physics import deposition, paste, viscous

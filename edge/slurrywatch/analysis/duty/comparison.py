@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slurrywatch.analysis import margins
-from slurrywatch.analysis.expected import Expected, expected
+from slurrywatch.analysis.duty import margins
+from slurrywatch.analysis.duty.expected import Expected, expected
 from slurrywatch.analysis.performance import Performance
 from slurrywatch.analysis.screening.ranges import physical_range
 from slurrywatch.model.pump import Pump

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slurrywatch.analysis import needs
-from slurrywatch.analysis.derating import Derating, derate
+from slurrywatch.analysis.duty import needs
+from slurrywatch.analysis.duty.pump_derating import Derating, derate
 from slurrywatch.model.pump import Pump
 from slurrywatch.physics.base import Value, positive
 

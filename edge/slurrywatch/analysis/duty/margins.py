@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slurrywatch.analysis import needs
+from slurrywatch.analysis.duty import needs
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.slurry import DepositionModel
 from slurrywatch.physics import deposition, erosion

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slurrywatch.analysis import needs
+from slurrywatch.analysis.duty import needs
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.slurry import DeratingModel, Paste, Slurry
 from slurrywatch.physics import derating, paste, viscous
