@@ -4,6 +4,7 @@ from grafana.generator.panels import Cell, number, table, words
 from grafana.generator.queries import CHOSEN, FRESH, SITE, newest
 from slurrywatch.analysis.health import FRESH_DAYS, State
 from slurrywatch.model.results import Json
+from slurrywatch.text.labels import state_label
 
 FILLED = {"custom.cellOptions": {"type": "color-background"}}
 PROSE = {"custom.wrapText": True, "custom.minWidth": 360}
@@ -17,7 +18,7 @@ PUMP_CELL = Cell("pump", "Pump", {"links": _LINKS})
 
 
 def standings(title: str) -> Json:
-    health = words({state: (state.label, _HUES.get(state, "gray")) for state in State})
+    health = words({state: (state_label(state), _HUES.get(state, "gray")) for state in State})
     cells = [
         Cell("health", "Health", health | FILLED),
         Cell("days_to_limit", "Days to limit", number("none")),

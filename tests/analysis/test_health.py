@@ -7,14 +7,19 @@ from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import verbatim
 from slurrywatch.model.pump import WearSettings
-from slurrywatch.model.results import interval
+from slurrywatch.text.sentences import Locale, sentence
 
 TODAY, WEAR = date(2026, 2, 12), WearSettings()
 
 
-def day(age=0, loss=None, doubt=0.6, **values):
-    figures = {} if loss is None else interval("head_loss_pct", loss, doubt)
-    return Day.from_row(TODAY - timedelta(age), {"flow_m3_h": 2000.0, **figures, **values})
+def day(age=0, loss=None, half_width=0.6, **values):
+    if loss is not None:
+        values.update(head_loss_pct=loss, head_loss_pct_low=loss - half_width, head_loss_pct_high=loss + half_width)
+    return Day.from_row(TODAY - timedelta(age), {"flow_m3_h": 2000.0, **values})
+
+
+def verdict(days, events=()):
+    return sentence(judge(WEAR, days, events, TODAY).verdict, Locale())
 
 
 def event(kind, end=None, signal=""):
@@ -41,7 +46,7 @@ def event(kind, end=None, signal=""):
         ([day(3, 2.0)], [], "healthy", "On 9 Feb 2026 it had lost 2.0 %"),
         ([day(4, 2.0)], [], "unknown", "No steady running has been recorded since 8 Feb 2026"),
         ([day(4, 2.0), day(0)], [], "unknown", "no wear figure since 8 Feb 2026"),
-        ([day(0, 4.0, doubt=7)], [], "unknown", "too uncertain"),
+        ([day(0, 4.0, half_width=7)], [], "unknown", "too uncertain"),
         ([day(0, 2.0)], [event("instrument_fault", signal="sump_level")], "check", "sump level reading"),
         ([day(0, 12.0)], [event("sudden_loss")], "check", "Inspect the pump"),
         ([day(0, 8.0)], [], "warning", "Plan a wet-end rebuild."),
@@ -51,19 +56,18 @@ def event(kind, end=None, signal=""):
     ],
 )
 def test_states_and_their_words(days, events, state, words):
-    health = judge(WEAR, days, events, TODAY)
-    assert health.state == state
-    assert words in health.verdict
+    assert judge(WEAR, days, events, TODAY).state == state
+    assert words in verdict(days, events)
 
 
 def test_a_warning_gives_dates():
     last = day(0, 7.4, days_to_limit=30.0, days_to_limit_low=18.0, days_to_limit_high=46.0)
-    assert judge(WEAR, [last], [event("wear_warning")], TODAY).verdict == (
+    assert verdict([last], [event("wear_warning")]) == (
         "Plan a wet-end rebuild by 14 Mar 2026. It has lost 7.4 % of head (6.8 to 8.0). "
         "At this rate it reaches the 10 % limit around 14 Mar 2026 (2 Mar to 30 Mar)."
     )
     unbounded = day(0, 3.0, days_to_limit=330.0, days_to_limit_low=100.0)
-    assert "8 Jan 2027 (23 May 2026 at the earliest)" in judge(WEAR, [unbounded], [], TODAY).verdict
+    assert "8 Jan 2027 (23 May 2026 at the earliest)" in verdict([unbounded])
 
 
 def test_worst_first():

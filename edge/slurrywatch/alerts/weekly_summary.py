@@ -47,7 +47,7 @@ def summary_text(worst_first: Sequence[PumpWeek], alarms: Sequence[Alarm], now: 
 
 def _pump_line(pump: str, health: Health, wear_waste: float) -> str:
     waste = f" Wear wastes {two_figures(wear_waste):,.0f} kWh a day." if wear_waste >= 1 else ""
-    return f"{pump}: {health.verdict}{waste}"
+    return f"{pump}: {sentence(health.verdict, Locale())}{waste}"
 
 
 def _shortened(lines: list[str]) -> list[str]:

@@ -1,167 +1,169 @@
-"""The one judgement of a pump's health, for the page, the report, the terminal and InfluxDB."""
+"""Judges a pump's health, once for the page, the report, the terminal and InfluxDB."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 from enum import StrEnum
 
-from slurrywatch.analysis.wear.forecast import FARTHEST_DAYS
+from slurrywatch.analysis.forecast_dates import limit_dates
 from slurrywatch.analysis.wear.thresholds import WARNING_SHARE
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event, EventKind
+from slurrywatch.model.messages import Message, sentences
 from slurrywatch.model.pump import WearSettings
-from slurrywatch.text.formats import written
 
 FRESH_DAYS = 3  # An older figure says too little about the pump today to call it healthy.
-_LOSS = "head_loss_pct"
-_MAKERS_TOLERANCE = 5.0  # % of head; a new pump may be this far from its curve.
+_MAKERS_TOLERANCE_PCT = 5.0  # Of head; a new pump may be this far from its curve.
 
 
 class State(StrEnum):
-    """Worst first."""
+    """The states of a pump's health, worst first. `text/labels.py` names them for people."""
 
     LIMIT = "limit"
     WARNING = "warning"
     CHECK = "check"  # A sudden loss, or an instrument that reads wrongly.
-    UNKNOWN = "unknown"  # No data, old data, or a figure that is mostly doubt.
+    UNKNOWN = "unknown"  # No data, old data, or an interval that reaches the limit.
     LEARNING = "learning"
     HEALTHY = "healthy"
 
     @property
     def rank(self) -> int:
-        """Higher is worse; healthy is 0."""
+        """Gives a number that is higher for a worse state; healthy is 0."""
         return len(State) - 1 - list(State).index(self)
-
-    @property
-    def label(self) -> str:
-        return _LABELS[self]
-
-
-_LABELS = {
-    State.LIMIT: "Rebuild due",
-    State.WARNING: "Plan a rebuild",
-    State.CHECK: "Needs a check",
-    State.UNKNOWN: "Not known",
-    State.LEARNING: "Learning",
-    State.HEALTHY: "Healthy",
-}
 
 
 @dataclass(frozen=True)
 class Health:
+    """A pump's state, with what to do about it and why."""
+
     state: State
-    advice: str  # One sentence: what to do, or why nothing can be said.
-    reason: str  # The figures behind it.
+    advice: Message  # One sentence: what to do, or why nothing can be said.
+    reason: Message | None  # The figures behind it.
     day: Day | None = None  # The last one with a head loss, however old.
 
     @property
-    def verdict(self) -> str:
-        return f"{self.advice} {self.reason}".strip()
+    def verdict(self) -> Message:
+        """Joins the advice and its reason."""
+        return sentences(self.advice, self.reason)
 
     @property
     def due(self) -> date | None:
-        """When the head loss is expected at its limit."""
-        return forecast_date(self.day, "days_to_limit") if self.day else None
+        """Gives the date on which the head loss is expected at its limit."""
+        dates = limit_dates(self.day) if self.day else None
+        return dates.expected if dates else None
 
     @property
     def urgency(self) -> tuple[int, date, float]:
-        """Sorts pumps worst first."""
-        return -self.state.rank, self.due or date.max, -self.day.number(_LOSS) if self.day else math.inf
+        """Gives a key that sorts pumps worst first: by state, then by the date of the limit, then by head lost."""
+        head_left = -self.day.wear.head_loss_pct.value if self.day else math.inf
+        return -self.state.rank, self.due or date.max, head_left
 
 
 def judge(wear: WearSettings, days: Sequence[Day], events: Sequence[Event], today: date) -> Health:
-    """`days` are oldest first; those before the last one with a head loss may be left out. Only open events count.
+    """Judges a pump from its days and its open events.
 
-    For a history file, `today` is its last day.
+    `days` are oldest first; those before the last one with a head loss may be left out. For a history file, `today`
+    is its last day.
     """
-    day = next((day for day in reversed(days) if _LOSS in day.values), None)
     open_events = [event for event in events if event.end is None]
-    kinds, check = {event.kind for event in open_events}, _check(open_events)
+    open_kinds = {event.kind for event in open_events}
+    check = _what_to_check(open_events)
+    day = next((day for day in reversed(days) if day.wear.head_loss_pct.known), None)
     if day is None:
-        unjudged = _without_figure(wear, [day.date for day in days if day.has_data], today)
-        return Health(State.CHECK, check, unjudged.advice) if check else unjudged
-    limit, stale = 100 * wear.head_loss_limit, (today - day.date).days > FRESH_DAYS
-    reason = _figures(day, limit, dated=(today - day.date).days > 1)
-    # Events wait for a finished day, and the paper's method has none; a sudden loss may pass.
-    least = -math.inf if EventKind.SUDDEN_LOSS in kinds else day.number(f"{_LOSS}_low")
-    if EventKind.WEAR_LIMIT in kinds or least >= limit:
-        return Health(State.LIMIT, "Rebuild the wet end at the next chance.", f"{reason} {check}".strip(), day)
-    if EventKind.WEAR_WARNING in kinds or least >= WARNING_SHARE * limit:
-        return Health(State.WARNING, _plan(day, today), f"{reason} {check}".strip(), day)
+        health = _without_head_loss(wear, [day.date for day in days if day.has_data], today)
+        return Health(State.CHECK, check, health.advice) if check else health
+
+    loss = day.wear.head_loss_pct
+    limit_pct = 100 * wear.head_loss_limit
+    age_days = (today - day.date).days
+    reason = _head_loss(day, limit_pct, dated=age_days > 1)
+    # The interval counts as well as the events, which wait for a finished day and which the paper's method lacks.
+    # After a sudden loss it does not count, since such a loss may pass.
+    certain_loss_pct = -math.inf if EventKind.SUDDEN_LOSS in open_kinds else loss.low
+    if EventKind.WEAR_LIMIT in open_kinds or certain_loss_pct >= limit_pct:
+        return Health(State.LIMIT, Message("health_rebuild_now"), sentences(reason, check), day)
+    if EventKind.WEAR_WARNING in open_kinds or certain_loss_pct >= WARNING_SHARE * limit_pct:
+        return Health(State.WARNING, _plan_rebuild(day, today), sentences(reason, check), day)
     if check:
         return Health(State.CHECK, check, reason, day)
-    if stale:
+    if age_days > FRESH_DAYS:
         return Health(State.UNKNOWN, _why_stale(days, day, today), reason, day)
-    if not day.number(f"{_LOSS}_high") < limit:
-        return Health(State.UNKNOWN, "The wear figure is too uncertain to rule out the limit.", reason, day)
-    return Health(State.HEALTHY, "No rebuild is needed yet.", f"{reason} {short_of_maker(day)}".strip(), day)
+    if loss.high < limit_pct:
+        return Health(State.HEALTHY, Message("health_no_rebuild_yet"), sentences(reason, below_makers_curve(day)), day)
+    return Health(State.UNKNOWN, Message("health_too_uncertain"), reason, day)
 
 
-def short_of_maker(day: Day) -> str:
-    """A baseline that was learnt on a worn pump hides that wear, so a healthy verdict carries this caution."""
-    short = 100 - day.number("head_vs_maker_pct")
-    if not short - float(day.values.get(_LOSS, 0)) > _MAKERS_TOLERANCE or "suspect_signals" in day.values:
-        return ""
-    return f"Its head is {short:.0f} % below the maker's curve, which wear since the baseline does not explain."
+def below_makers_curve(day: Day) -> Message | None:
+    """Warns of head that is missing against the maker's curve, beyond what wear since the baseline explains.
+
+    A baseline that was learnt on a worn pump hides that wear, so the verdict on a healthy pump carries this caution.
+    """
+    missing_pct = 100 - day.duty.head_vs_maker_pct
+    loss = day.wear.head_loss_pct
+    unexplained_pct = missing_pct - (loss.value if loss.known else 0.0)
+    if unexplained_pct > _MAKERS_TOLERANCE_PCT and not day.wear.suspect_signals:
+        return Message("health_below_makers_curve", missing_pct=missing_pct)
+    return None
 
 
-def forecast_date(day: Day, name: str) -> date | None:
-    """The date that a column of days ahead points to."""
-    ahead = day.number(name)
-    return day.date + timedelta(round(ahead)) if 0 <= ahead < FARTHEST_DAYS else None
-
-
-def forecast_range(day: Day, name: str) -> str:
-    """Such as "2 Mar to 30 Mar". Years are given unless all is in one."""
-    expected = forecast_date(day, name) or day.date
-    first, last = (forecast_date(day, f"{name}_{end}") for end in ("low", "high"))
-    year = expected.year if (first or expected).year == (last or expected).year else None
-    earliest = written(first or expected, year)
-    return f"{earliest} to {written(last, year)}" if last else f"{earliest} at the earliest"
-
-
-def _check(open_events: Sequence[Event]) -> str:
+def _what_to_check(open_events: Sequence[Event]) -> Message | None:
     if any(event.kind is EventKind.SUDDEN_LOSS for event in open_events):
-        return "Inspect the pump: it lost performance too fast for wear."
-    wrong = [event.signal.replace("_", " ") for event in open_events if event.kind is EventKind.INSTRUMENT_FAULT]
-    return f"Check the {' and the '.join(wrong)} reading, which looks wrong." if wrong else ""
+        return Message("health_inspect_pump")
+    signals = [event.signal for event in open_events if event.kind is EventKind.INSTRUMENT_FAULT]
+    return Message("health_check_readings", signals=signals) if signals else None
 
 
-def _without_figure(wear: WearSettings, dates: Sequence[date], today: date) -> Health:
-    needs = f"Wear is measured against the first {wear.baseline_days} days with half an hour of steady running."
+def _without_head_loss(wear: WearSettings, dates: Sequence[date], today: date) -> Health:
+    """Explains why there is no wear figure. `dates` are those of the days with data."""
+    needs = Message("health_baseline_needs", days=wear.baseline_days)
     if not dates:
-        return Health(State.UNKNOWN, "No steady running has been recorded.", needs)
+        return Health(State.UNKNOWN, Message("health_never_ran"), needs)
     if (today - dates[-1]).days > FRESH_DAYS:
-        return Health(State.UNKNOWN, f"No steady running has been recorded since {written(dates[-1])}.", needs)
+        return Health(State.UNKNOWN, Message("health_not_run_since", day=dates[-1]), needs)
     if len(dates) > wear.baseline_days + FRESH_DAYS:
-        return Health(State.UNKNOWN, "The readings have not been enough for a wear figure.", "")
-    progress = f"{min(len(dates), wear.baseline_days)} of {wear.baseline_days} days"
-    return Health(State.LEARNING, f"Too early to judge: the baseline has {progress}.", needs)
+        return Health(State.UNKNOWN, Message("health_too_few_readings"), None)
+    progress = Message("health_learning", days=min(len(dates), wear.baseline_days), needed=wear.baseline_days)
+    return Health(State.LEARNING, progress, needs)
 
 
-def _why_stale(days: Sequence[Day], day: Day, today: date) -> str:
-    last_run = max((one.date for one in days if one.has_data), default=day.date)
+def _why_stale(days: Sequence[Day], last_with_loss: Day, today: date) -> Message:
+    last_run = max((day.date for day in days if day.has_data), default=last_with_loss.date)
     if (today - last_run).days > FRESH_DAYS:
-        return f"No steady running has been recorded since {written(last_run)}."
-    return f"It runs, but has had no wear figure since {written(day.date)}."
+        return Message("health_not_run_since", day=last_run)
+    return Message("health_no_figure_since", day=last_with_loss.date)
 
 
-def _plan(day: Day, today: date) -> str:
-    due = forecast_date(day, "days_to_limit")
-    return f"Plan a wet-end rebuild by {written(due)}." if due and due > today else "Plan a wet-end rebuild."
+def _plan_rebuild(day: Day, today: date) -> Message:
+    dates = limit_dates(day)
+    if dates and dates.expected > today:
+        return Message("health_plan_rebuild_by", due=dates.expected)
+    return Message("health_plan_rebuild")
 
 
-def _figures(day: Day, limit: float, *, dated: bool) -> str:
-    lost, low, high = (round(day.number(f"{_LOSS}{end}"), 1) + 0.0 for end in ("", "_low", "_high"))
-    subject = f"On {written(day.date)} it had" if dated else "It has"
+def _head_loss(day: Day, limit_pct: float, *, dated: bool) -> Message:
+    """States the day's head loss and its forecast. With `dated`, in the past tense and with the day's date."""
+    lost, low, high = (round(value, 1) + 0.0 for value in day.wear.head_loss_pct)  # Adding 0.0 turns -0.0 into 0.0.
     if high < 0:
-        return f"{subject} {-lost:.1f} % more head than its baseline ({-high:.1f} to {-low:.1f})."
-    if not low > 0:
-        return f"{subject} no measurable loss of head: at most {high:.1f} %, against a limit of {limit:g} %."
-    text = f"{subject} lost {lost:.1f} % of head ({low:.1f} to {high:.1f})"
-    due = forecast_date(day, "days_to_limit")
-    if due is None or lost >= limit:
-        return f"{text}, against a limit of {limit:g} %."
-    outlook = "That pointed to" if dated else "At this rate it reaches"
-    return f"{text}. {outlook} the {limit:g} % limit around {written(due)} ({forecast_range(day, 'days_to_limit')})."
+        if dated:
+            return Message("head_was_gained", day=day.date, gain=-lost, low=-high, high=-low)
+        return Message("head_is_gained", gain=-lost, low=-high, high=-low)
+    measurable = low > 0
+    if not measurable:
+        if dated:
+            return Message("head_was_not_lost", day=day.date, high=high, limit=limit_pct)
+        return Message("head_is_not_lost", high=high, limit=limit_pct)
+    dates = limit_dates(day)
+    if dates is None or lost >= limit_pct:
+        if dated:
+            return Message("head_was_lost_against_limit", day=day.date, lost=lost, low=low, high=high, limit=limit_pct)
+        return Message("head_is_lost_against_limit", lost=lost, low=low, high=high, limit=limit_pct)
+    if dated:
+        return sentences(
+            Message("head_was_lost", day=day.date, lost=lost, low=low, high=high),
+            Message("head_was_nearing_limit", limit=limit_pct, due=dates.expected, range=dates.range),
+        )
+    return sentences(
+        Message("head_is_lost", lost=lost, low=low, high=high),
+        Message("head_is_nearing_limit", limit=limit_pct, due=dates.expected, range=dates.range),
+    )

@@ -1,19 +1,13 @@
 """The wear lives and the maintenance log as tables."""
 
-import csv
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import tzinfo
-from typing import TextIO
 
 from rich.table import Table
 
 from slurrywatch.cli.terminal import figure, table
-from slurrywatch.model.lives import LIFE_COLUMNS
 from slurrywatch.model.results import Json
 from slurrywatch.model.time import local_date
-from slurrywatch.outputs.csv_files import cell
-from slurrywatch.store.maintenance_entries import Entry
-from slurrywatch.text.formats import iso_time
 
 _HEADERS = (
     *("Pump", "From", "Days", "Running h", "Solids t", "Head lost %", "% per 30 days"),
@@ -35,22 +29,6 @@ def lives_table(lives: Mapping[str, Sequence[Json]], zone: tzinfo) -> Table:
         for life in own
     ]
     return table("Wear lives", _HEADERS, rows)
-
-
-def write_lives(file: TextIO, lives: Mapping[str, Sequence[Json]], zone: tzinfo) -> None:
-    writer, names = csv.writer(file), [column.name for column in LIFE_COLUMNS]
-    writer.writerow(["pump", "start", "end", *names])
-    for pump, own in lives.items():
-        for life in own:
-            values = ("" if life[name] is None else cell(life[name]) for name in names)
-            writer.writerow([pump, iso_time(life["start"], zone), iso_time(life["end"], zone), *values])
-
-
-def write_work(file: TextIO, entries: Iterable[Entry], zone: tzinfo) -> None:
-    writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(["date", "pump", "kind", "signal", "note", "by"])
-    for _, pump, work in entries:
-        writer.writerow([iso_time(work.time, zone), pump, work.kind, work.signal, cell(work.note), cell(work.by)])
 
 
 def _with_bounds(life: Json, name: str) -> str:

@@ -4,10 +4,11 @@ import sys
 from pathlib import Path
 
 from slurrywatch import clock
-from slurrywatch.cli.life_tables import lives_table, write_work
+from slurrywatch.cli.life_tables import lives_table
 from slurrywatch.cli.terminal import console, table
 from slurrywatch.config.load import load_config
 from slurrywatch.errors import UserError
+from slurrywatch.outputs.csv_files import write_maintenance_log
 from slurrywatch.services.open_store import using_store
 from slurrywatch.services.refresh import refresh
 from slurrywatch.store import maintenance_entries, results
@@ -42,7 +43,7 @@ def show_log(config_file: Path, pump: str | None, *, as_csv: bool) -> None:
         entries = maintenance_entries.entries(db, pump)
         lives = {one: results.evidence(db, one).get("lives", []) for one in pumps}
     if as_csv:
-        write_work(sys.stdout, entries, zone)
+        write_maintenance_log(sys.stdout, [(pump, entry) for _, pump, entry in entries], zone)
         return
     rows = [(str(number), moment(w.time, zone), owner, w.kind, w.signal, w.by, w.note) for number, owner, w in entries]
     headers = ["No.", "Date", "Pump", "Work", "Signal", "By", "Note"]

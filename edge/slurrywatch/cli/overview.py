@@ -12,6 +12,7 @@ from slurrywatch.store.database import Database
 from slurrywatch.store.readings import frames
 from slurrywatch.text.display import UNKNOWN, Display, number, roughly
 from slurrywatch.text.formats import written
+from slurrywatch.text.labels import state_label
 
 _HEADERS = ("Pump", "Health", "Head lost", "Limit on", "Wear kWh/d", "Now")
 _PLAIN = str.maketrans("\u00a0−–³", " --3")  # For scripts, and consoles that have only ASCII.
@@ -27,7 +28,11 @@ def overview(db: Database, config: Config) -> RenderableType:
     parts: list[RenderableType] = [
         f"{config.site.name}, {show.moment(present.time)}. {' '.join(headline(fleet))}",
         table("", _HEADERS, [_row(one, present, show) for one in fleet]),
-        *(f"{one.pump.id}: {one.health.verdict}" for one in fleet if one.health.state is not State.HEALTHY),
+        *(
+            f"{one.pump.id}: {show.sentence(one.health.verdict)}"
+            for one in fleet
+            if one.health.state is not State.HEALTHY
+        ),
     ]
     if not present.polling:
         since = f" since {show.moment(present.frame.time)}" if present.frame else ""
@@ -50,7 +55,7 @@ def _row(one: PumpStatus, present: PlantState, show: Display) -> list[str]:
         doing += [show.amount(now.values, "flow_m3_h", 0), show.amount(now.values, "head_m")]
     cells = [
         one.pump.id,
-        health.state.label,
+        state_label(health.state),
         number(health.day and health.day.number("head_loss_pct"), 1, "%"),
         "reached" if health.state is State.LIMIT else written(health.due) if health.due else UNKNOWN,
         roughly(waste.wear) if waste and waste.wear_is_clear else UNKNOWN,

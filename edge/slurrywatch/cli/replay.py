@@ -7,13 +7,13 @@ from pathlib import Path
 from slurrywatch import clock
 from slurrywatch.analysis.engine import Engine
 from slurrywatch.analysis.screening.averaging import by_minute
-from slurrywatch.cli.life_tables import write_lives
 from slurrywatch.cli.summary import pump_summary, waste_ranking
 from slurrywatch.cli.terminal import progress_bars, tracked
 from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
+from slurrywatch.model.lives import lives_in
 from slurrywatch.model.results import Json, Results
-from slurrywatch.outputs.csv_files import write_daily, write_events
+from slurrywatch.outputs.csv_files import write_daily, write_events, write_lives
 from slurrywatch.services.importing import store_history
 from slurrywatch.services.open_store import using_store
 from slurrywatch.services.refresh import refresh
@@ -46,7 +46,7 @@ def analyze_files(config: Config, files: Sequence[Path], out: Path, log: Path | 
         with (out / "events.csv").open("w", newline="", encoding="utf-8") as file:
             write_events(file, {pump_id: found.events for pump_id, found in results.items()}, config.site.zone)
         with (out / "lives.csv").open("w", newline="", encoding="utf-8") as file:
-            write_lives(file, {pump_id: one.get("lives", []) for pump_id, one in evidence.items()}, config.site.zone)
+            write_lives(file, {pump_id: lives_in(one) for pump_id, one in evidence.items()}, config.site.zone)
         write_report(out / "report.html", config, results, evidence, files)
     except OSError as error:
         raise UserError(f"Cannot write to {error.filename or out}: {error.strerror}") from None

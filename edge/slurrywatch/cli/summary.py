@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-from slurrywatch.analysis.health import forecast_date, forecast_range, judge
+from slurrywatch.analysis.forecast_dates import cheapest_rebuild_dates
+from slurrywatch.analysis.health import judge
 from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.cli.terminal import figure
 from slurrywatch.config.site import SiteConfig
@@ -13,6 +14,8 @@ from slurrywatch.model.pump import Pump
 from slurrywatch.model.results import Json
 from slurrywatch.services.pump_status import waste_of
 from slurrywatch.text.formats import written
+from slurrywatch.text.labels import state_label
+from slurrywatch.text.sentences import Locale, sentence
 
 
 def pump_summary(pump: Pump, days: Sequence[Day], events: Sequence[Event], evidence: Json) -> str:
@@ -23,7 +26,7 @@ def pump_summary(pump: Pump, days: Sequence[Day], events: Sequence[Event], evide
     last, hours = usable[-1], sum(day.number("hours_used") for day in usable)
     health = judge(pump.wear, days, events, days[-1].date)
     lines = [
-        f"{pump_id}: {health.state.label}. {health.verdict}",
+        f"{pump_id}: {state_label(health.state)}. {sentence(health.verdict, Locale())}",
         *_waste(usable),
         f"{len(usable)} days with data from {usable[0].date} to {last.date}, {hours:,.0f} h used.",
         f"Last day: flow {figure(last.number('flow_m3_h'), 0, 'm3/h')}, head {figure(last.number('head_m'), 1, 'm')}, "
@@ -53,9 +56,9 @@ def _waste(days: Sequence[Day]) -> list[str]:
         return []
     day = next(day for day in days if day.date == waste.until)
     text = f"Wear wastes {figure(waste.wear, 0, 'kWh')} a day."
-    if cheapest := forecast_date(day, "days_to_cheapest_rebuild"):
-        when = f"around {written(cheapest)} ({forecast_range(day, 'days_to_cheapest_rebuild')})"
-        text += f" Rebuilding is cheapest {when if cheapest > day.date else 'now'}."
+    if cheapest := cheapest_rebuild_dates(day):
+        when = f"around {written(cheapest.expected)} ({sentence(cheapest.range, Locale())})"
+        text += f" Rebuilding is cheapest {when if cheapest.expected > day.date else 'now'}."
     return [text]
 
 

@@ -36,3 +36,8 @@ class Life:
 
 
 LIFE_COLUMNS = columns_of(Life)
+
+
+def lives_in(evidence: Mapping[str, Any]) -> list[Life]:
+    """Reads the lives in a pump's evidence, oldest first. The paper's method finds none."""
+    return [Life.from_json(life) for life in evidence.get("lives") or []]

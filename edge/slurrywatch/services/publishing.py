@@ -17,6 +17,7 @@ from slurrywatch.services.pump_status import PumpStatus, stored_status
 from slurrywatch.store import outbox, published
 from slurrywatch.store.database import Database
 from slurrywatch.store.results import Changes
+from slurrywatch.text.sentences import Locale, sentence
 
 
 def publish(db: Database, pump: MonitoredPump, changes: Changes, shown: Json, now: int, *, replayed: bool) -> None:
@@ -96,7 +97,8 @@ def status_line(standing: PumpStatus, now: int) -> str:
         figures["days_to_limit"] = max((health.due - today).days, 0)
     if waste:
         figures |= {"waste_kwh_day": waste.total, "wear_waste_kwh_day": waste.wear if waste.wear_is_clear else math.nan}
-    fields = known(figures) | {"health": health.state, "verdict": health.verdict, "urgency": _urgency(standing, today)}
+    verdict = sentence(health.verdict, Locale(site.zone))
+    fields = known(figures) | {"health": health.state, "verdict": verdict, "urgency": _urgency(standing, today)}
     if health.day:
         fields["figures_ms"] = day_start(health.day.date, site.zone)
     return points.line("pump_status", points.pump_tags(site, standing.pump.id), fields, now)

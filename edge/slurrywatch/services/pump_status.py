@@ -13,11 +13,12 @@ from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event
 from slurrywatch.model.maintenance import MaintenanceKind
+from slurrywatch.model.messages import Message, sentences
 from slurrywatch.model.time import local_date
 from slurrywatch.store import alarms, maintenance_entries, results
 from slurrywatch.store import results as latest
 from slurrywatch.store.database import Database
-from slurrywatch.text.formats import listed, written
+from slurrywatch.text.formats import listed
 
 CAUSES = ("wear", "off_bep", "solids", "other")
 
@@ -140,4 +141,4 @@ def _with_recent_repair(db: Database, pump: MonitoredPump, health: Health) -> He
     repaired = local_date(repairs[-1].time, pump.site.zone) if repairs else None
     if repaired is None or (health.day.date - repaired).days > 1:
         return health
-    return replace(health, reason=f"{health.reason} The work of {written(repaired)} may not show yet.")
+    return replace(health, reason=sentences(health.reason, Message("health_recent_repair", day=repaired)))

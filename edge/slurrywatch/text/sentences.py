@@ -48,6 +48,8 @@ _FORMATS: dict[str, Callable[[Any, Locale], str]] = {
     "moment": lambda time, locale: formats.moment(time, locale.zone),
     "duration": lambda seconds, _: formats.duration(seconds),
     "date": lambda day, _: formats.written(day),
+    "day_and_month": lambda day, _: formats.written(day, known_year=day.year),
+    "the_names": lambda keys, _: " and ".join(f"the {key.replace('_', ' ')}" for key in keys),
     "listed": lambda items, locale: formats.listed(_each(items, locale)),
     "joined": lambda items, locale: " ".join(_each(items, locale)),
 }

@@ -91,7 +91,7 @@ def _standing_json(one: PumpStatus, now: PumpNow | None) -> Json:
     return {
         "pump": one.pump.id,
         "health": health.state,
-        "verdict": health.verdict,
+        "verdict": sentence(health.verdict, Locale(one.pump.site.zone)),
         "limit_date": health.due,
         "wear": _wear_json(health.day) if health.day else None,
         "waste": waste and {"date": waste.until, **{names[c]: round(kwh, 1) for c, kwh in waste.by_cause.items()}},

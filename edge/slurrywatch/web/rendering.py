@@ -13,10 +13,10 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from slurrywatch import __version__
-from slurrywatch.analysis import health
+from slurrywatch.analysis import forecast_dates, health
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.services import pump_status
-from slurrywatch.text import display, formats
+from slurrywatch.text import display, formats, labels
 from slurrywatch.web.charts import curves, trends
 
 _HERE = Path(__file__).parent
@@ -76,12 +76,13 @@ def _environment() -> Environment:
     environment.globals |= {
         "version": __version__,
         "map_style_ids": map_style_ids,
-        "short_of_maker": health.short_of_maker,
+        "below_makers_curve": health.below_makers_curve,
         "trends": trends,
         "curves": curves,
         "headline": pump_status.headline,
         "most_wasteful": pump_status.most_wasteful,
-        "forecast_date": health.forecast_date,
-        "forecast_range": health.forecast_range,
+        "limit_dates": forecast_dates.limit_dates,
+        "cheapest_rebuild_dates": forecast_dates.cheapest_rebuild_dates,
+        "state_label": labels.state_label,
     }
     return environment

@@ -1,3 +1,44 @@
-"""Sentences of a pump's verdict."""
+"""Sentences about the health of a pump, and of the fleet."""
 
-TEMPLATES: dict[str, str] = {}
+TEMPLATES: dict[str, str] = {
+    # What to do, or why nothing can be said.
+    "health_rebuild_now": "Rebuild the wet end at the next chance.",
+    "health_plan_rebuild": "Plan a wet-end rebuild.",
+    "health_plan_rebuild_by": "Plan a wet-end rebuild by {due:date}.",
+    "health_inspect_pump": "Inspect the pump: it lost performance too fast for wear.",
+    "health_check_readings": "Check {signals:the_names} reading, which looks wrong.",
+    "health_no_rebuild_yet": "No rebuild is needed yet.",
+    "health_too_uncertain": "The wear figure is too uncertain to rule out the limit.",
+    "health_never_ran": "No steady running has been recorded.",
+    "health_not_run_since": "No steady running has been recorded since {day:date}.",
+    "health_no_figure_since": "It runs, but has had no wear figure since {day:date}.",
+    "health_too_few_readings": "The readings have not been enough for a wear figure.",
+    "health_learning": "Too early to judge: the baseline has {days} of {needed} days.",
+    # The reasons. Head is in % of the baseline's.
+    "health_baseline_needs": "Wear is measured against the first {days} days with half an hour of steady running.",
+    "health_below_makers_curve": (
+        "Its head is {missing_pct:.0f} % below the maker's curve, which wear since the baseline does not explain."
+    ),
+    "head_is_gained": "It has {gain:.1f} % more head than its baseline ({low:.1f} to {high:.1f}).",
+    "head_was_gained": "On {day:date} it had {gain:.1f} % more head than its baseline ({low:.1f} to {high:.1f}).",
+    "head_is_not_lost": "It has no measurable loss of head: at most {high:.1f} %, against a limit of {limit:g} %.",
+    "head_was_not_lost": (
+        "On {day:date} it had no measurable loss of head: at most {high:.1f} %, against a limit of {limit:g} %."
+    ),
+    "head_is_lost": "It has lost {lost:.1f} % of head ({low:.1f} to {high:.1f}).",
+    "head_was_lost": "On {day:date} it had lost {lost:.1f} % of head ({low:.1f} to {high:.1f}).",
+    "head_is_lost_against_limit": (
+        "It has lost {lost:.1f} % of head ({low:.1f} to {high:.1f}), against a limit of {limit:g} %."
+    ),
+    "head_was_lost_against_limit": (
+        "On {day:date} it had lost {lost:.1f} % of head ({low:.1f} to {high:.1f}), against a limit of {limit:g} %."
+    ),
+    "head_is_nearing_limit": "At this rate it reaches the {limit:g} % limit around {due:date} ({range}).",
+    "head_was_nearing_limit": "That pointed to the {limit:g} % limit around {due:date} ({range}).",
+    # The interval of a forecast date.
+    "dates_between": "{earliest:date} to {latest:date}",
+    "dates_between_same_year": "{earliest:day_and_month} to {latest:day_and_month}",
+    "dates_from": "{earliest:date} at the earliest",
+    "dates_from_same_year": "{earliest:day_and_month} at the earliest",
+    "health_recent_repair": "The work of {day:date} may not show yet.",
+}

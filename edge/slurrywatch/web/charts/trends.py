@@ -6,7 +6,8 @@ from datetime import date, timedelta
 from statistics import fmean
 from typing import Any
 
-from slurrywatch.analysis.health import FRESH_DAYS, forecast_date
+from slurrywatch.analysis.forecast_dates import limit_dates
+from slurrywatch.analysis.health import FRESH_DAYS
 from slurrywatch.analysis.wear.energy import WEEK
 from slurrywatch.analysis.wear.forecast import FARTHEST_DAYS
 from slurrywatch.model.days import Day
@@ -115,9 +116,10 @@ def _stretches(days: Sequence[Day], repairs: Sequence[str]) -> list[list[Day]]:
 
 
 def _forecast(chart: Chart, last: Day, limit: float, record: PumpRecord) -> None:
-    due, earliest, latest = (forecast_date(last, f"days_to_limit{end}") for end in ("", "_low", "_high"))
-    if due is None or due <= last.date:
+    dates = limit_dates(last)
+    if dates is None or dates.expected <= last.date:
         return
+    due, earliest, latest = dates
     start, lost, latest = _noon(last.date), last.number("head_loss_pct"), latest or due + timedelta(FARTHEST_DAYS)
     chart.area("", [start, _noon(earliest or due), _noon(latest)], [lost, limit, limit], AMBER)
     chart.line("Forecast", [start, _noon(due)], [lost, limit], AMBER, "dash", hoverinfo="skip")
