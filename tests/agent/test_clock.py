@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pytest
 
+from slurrywatch.agent.faults import for_log
 from slurrywatch.agent.recording import recorder
 from slurrywatch.agent.recording.aggregation import digest
 from slurrywatch.agent.recording.recorder import Recorder
@@ -87,7 +88,7 @@ async def test_a_clock_that_is_wrong_for_a_while_leaves_no_trace(tmp_path, box, 
             each.restart()
         await each.run(2 * HOUR_MS, wrong_by)
         if wrong_by < 0:
-            assert "set the clock" in each.status.faults["clock"]
+            assert "set the clock" in for_log(each.status.faults["clock"])
         await each.run(HOUR_MS)
     assert await box.errors() == [0] * len(box.true_times)
     assert await box.days() == await sound.days()
@@ -126,7 +127,7 @@ async def test_frames_beyond_the_memory_limit_are_counted(box, monkeypatch):
     for frame in polls(box.plant, box.layout, 100, TICK / 1000):
         box.recorder.add(frame, 0)
         assert not await box.recorder.flush()
-    assert "cannot be stored" in box.status.faults["recording"]
+    assert "cannot be stored" in for_log(box.status.faults["recording"])
     await box.store.call(lambda db: db.execute("PRAGMA query_only = OFF"))
     assert await box.recorder.flush()
     stored = await box.store.call(frames.count)

@@ -9,6 +9,7 @@ import aiohttp
 import pytest
 
 from slurrywatch.agent.alerting import alert_jobs
+from slurrywatch.agent.faults import for_log
 from slurrywatch.errors import RunError
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.services.open_store import using_store
@@ -125,5 +126,5 @@ async def test_a_salvage_waits_for_a_command_that_has_the_store_open(config, tmp
         await eventually(lambda: "store_salvaged" in status.faults, "the salvage")
         listed = await asyncio.to_thread(slurrywatch, "maintenance", "list", tmp_path / "plant.toml")
     assert "during the damage" in listed.stdout
-    assert "until another slurrywatch command has ended" in fault
+    assert "until another slurrywatch command has ended" in for_log(fault)
     assert (caplog.text.count("Salvaging it"), "Traceback" in caplog.text) == (1, False)

@@ -11,6 +11,7 @@ import pytest
 
 from slurrywatch.agent import housekeeping
 from slurrywatch.agent.delivery import courier, reporter
+from slurrywatch.agent.faults import for_log
 from slurrywatch.agent.recording import aggregation
 from slurrywatch.agent.supervisor import supervise
 from slurrywatch.alerts.rules.agent_health import judge_backlogs
@@ -43,7 +44,7 @@ async def test_one_pumps_failures_stop_no_other(config, stub, monkeypatch):
         async with agent(config) as status:
             with closing(open_store(config.site.state_dir)) as db:
                 await eventually(lambda: results.days(db, "B") and len(status.faults) == 2, "B's days")
-                assert "The analysis of A failed (ZeroDivisionError" in status.faults["analysis:A"]
+                assert "The analysis of A failed (ZeroDivisionError" in for_log(status.faults["analysis:A"])
                 # With an hour between points, this is the one that is sent at the start.
                 await eventually(lambda: any(line.startswith("pump_sample,pump=B") for line in stub.accepted), "B")
                 patch.undo()

@@ -169,7 +169,7 @@ def test_the_weekly_digest_comes_once_with_the_pages_verdicts_worst_first(make_r
 
 def test_the_agents_own_troubles(make_rig):
     rig = make_rig(HOOK + '[alerts]\nlow_disk = "1000000 GB"\n')
-    rig.status.faults["clock"] = "The clock is wrong."
+    rig.status.faults["clock"] = verbatim("The clock is wrong.")
     assert rig.heard(60) == [("raised", "agent_fault"), ("raised", "low_disk")]
     rig.restart(HOOK)
     assert rig.heard(30) == []
@@ -200,6 +200,10 @@ def test_a_backlog_is_told_to_the_other_channels(make_rig):
 
 def test_one_trouble_is_one_notice(make_rig):
     rig = make_rig(HOOK + '[alerts]\nlow_disk = "1000000 GB"\n', pumps=("A", "B"))
-    rig.status.faults |= {"disk_full": "The disk is full.", "analysis:A": "A failed.", "analysis:B": "B failed."}
+    rig.status.faults |= {
+        "disk_full": verbatim("The disk is full."),
+        "analysis:A": verbatim("A failed."),
+        "analysis:B": verbatim("B failed."),
+    }
     messages = [notice.message.splitlines()[0] for _, notice in rig.run(60)]
     assert messages == ["The disk is full.", "A failed. The same goes for 1 more pump(s)."]

@@ -7,6 +7,7 @@ from contextlib import closing
 
 from slurrywatch.agent.service import run_agent
 from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.messages import verbatim
 from slurrywatch.store import alarms, outbox
 from slurrywatch.store.database import open_store
 from slurrywatch_sim.config_file import config_text
@@ -73,12 +74,12 @@ async def test_a_store_that_refuses_writes_stops_no_notice(tmp_path):
             db.execute(f"CREATE TRIGGER no_{table} BEFORE INSERT ON {table} BEGIN SELECT RAISE(ABORT, 'full'); END")
         agent = asyncio.create_task(run_agent(config_from(tmp_path, text), stop, status))
         try:
-            status.faults["first"] = "The first trouble."
+            status.faults["first"] = verbatim("The first trouble.")
             await eventually(lambda: hook.received, "a notice sent directly")
             assert alarms.open_alarms(db) == []
             db.executescript("DROP TRIGGER no_alarms; DROP TRIGGER no_outbox")
             await eventually(lambda: alarms.open_alarms(db), "the state to be stored")
-            status.faults["second"] = "The second trouble."
+            status.faults["second"] = verbatim("The second trouble.")
             await eventually(lambda: len(hook.received) > 1, "a notice through the outbox")
         finally:
             stop.set()

@@ -3,6 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from slurrywatch.agent.faults import for_log
 from slurrywatch.agent.recording.aggregation import digest, readers
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.time import DAY_MS
@@ -120,4 +121,4 @@ def test_a_baseline_that_moves_all_the_same_is_reported(tmp_path, db):
     config, now, _ = expired_pump(tmp_path, db, logged=False)
     db.execute("DELETE FROM minutes WHERE time < ?", (finalised.until(db, "P-101"),))
     replay_all(db, config, now)
-    assert "baseline has moved" in incidents.recent(db, now)["baseline:P-101"]
+    assert "baseline has moved" in for_log(incidents.recent(db, now)["baseline:P-101"])

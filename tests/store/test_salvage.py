@@ -8,6 +8,7 @@ from unittest.mock import Mock
 
 import pytest
 
+from slurrywatch.agent.faults import for_log
 from slurrywatch.agent.housekeeping import salvage_store
 from slurrywatch.agent.recording.aggregation import digest
 from slurrywatch.errors import RunError
@@ -62,7 +63,7 @@ def salvaged(config):
     with closing(open_store(config.site.state_dir)) as db:
         salvage.require_sound(db)
         assert outbox.backlog(db, "mail").items == len(rows(db, "outbox"))
-        return contents(db), incidents.recent(db, 0)[salvage.INCIDENT]
+        return contents(db), for_log(incidents.recent(db, 0)[salvage.INCIDENT])
 
 
 def test_a_ruined_header_loses_nothing(copy):

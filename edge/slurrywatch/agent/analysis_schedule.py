@@ -7,6 +7,8 @@ from slurrywatch import clock
 from slurrywatch.agent.faults import note_failure, set_fault
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
+from slurrywatch.model.agent_status import AgentFaults
+from slurrywatch.model.messages import Message
 from slurrywatch.services.refresh import refresh
 from slurrywatch.services.yielding import PollYielder
 from slurrywatch.store import maintenance_entries
@@ -19,7 +21,7 @@ _EVERY = 15 * 60.0
 _LOOK_EVERY = 2.0
 
 
-async def keep_analysed(config: Config, store: StoreWorker, faults: dict[str, str], pace: PollYielder) -> None:
+async def keep_analysed(config: Config, store: StoreWorker, faults: AgentFaults, pace: PollYielder) -> None:
     """At start, every quarter of an hour, and as soon as a pump's maintenance log changes."""
     due = dict.fromkeys(config.monitored, 0.0)
     seen = set(await store.call(maintenance_entries.entries))
@@ -35,7 +37,7 @@ async def keep_analysed(config: Config, store: StoreWorker, faults: dict[str, st
             except Exception as error:  # One pump's failure must not cost the others their results.
                 if is_unavailable(error):
                     break
-                note_failure(faults, f"analysis:{pump.id}", f"The analysis of {pump.id}", error)
+                note_failure(faults, f"analysis:{pump.id}", Message("analysis_failed", pump=pump.id), error)
             else:
                 set_fault(faults, f"analysis:{pump.id}", None)
             due[pump.id] = time.monotonic() + _EVERY

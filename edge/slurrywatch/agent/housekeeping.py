@@ -8,12 +8,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from slurrywatch import clock
-from slurrywatch.agent.faults import retried_later, set_fault
+from slurrywatch.agent.faults import for_log, retried_later, set_fault
 from slurrywatch.agent.recording.aggregation import readers
 from slurrywatch.agent.supervisor import Job
 from slurrywatch.config.root import Config
 from slurrywatch.errors import RunError
 from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.messages import Message
 from slurrywatch.outputs.influx import points
 from slurrywatch.services.yielding import PollYielder
 from slurrywatch.store import incidents, outbox
@@ -38,9 +39,9 @@ _DROPS_REPORTED_FOR = 3600.0
 # In reserves. The margin keeps the fault from coming and going as the ballast is given up and taken again.
 _FULL_BELOW, _FULL_UNTIL = 2, 4
 
-_DISK_FULL = "The disk of the store is full. Raw polls are deleted early to make room; free some space."
-_OVER_CAP = "The store is over storage.max_size, and all that is left must be kept. Raise the cap."
-_DROPPING = "The store has reached storage.max_size, so the oldest points that wait for InfluxDB are being dropped."
+_DISK_FULL = Message("store_disk_full")
+_OVER_CAP = Message("store_over_cap")
+_DROPPING = Message("store_dropping_points")
 
 
 def _prepare_store(state_dir: Path) -> bool:
@@ -60,7 +61,7 @@ def _prepare_store(state_dir: Path) -> bool:
 
 def salvage_store(config: Config) -> None:
     try:
-        log.warning("%s", salvage.salvage(config.site.state_dir, config.site.zone, clock.now()))
+        log.warning("%s", for_log(salvage.salvage(config.site.state_dir, config.site.zone, clock.now())))
     except (sqlite3.Error, OSError, RunError) as error:
         cause = getattr(error, "strerror", None) or error
         raise RunError(f"Cannot salvage the store in {config.site.state_dir}: {cause}") from None
@@ -74,7 +75,7 @@ class Housekeeping:
         self._config, self._tick, self._faults, self._pace = config, tick, status.faults, pace
         self._status, self._outlook = status, TimeUntilFull(config)
         self._store, self._checker = worker("keeper"), worker("checker")
-        self._incidents: dict[str, str] = {}
+        self._incidents: dict[str, Message] = {}
         self._dropping_until = 0.0
         self._salvage_due = _prepare_store(config.site.state_dir)
 
@@ -147,7 +148,7 @@ class Housekeeping:
         self._salvage_due = False
 
 
-def _condition(db: Database) -> tuple[float, dict[str, str]]:
+def _condition(db: Database) -> tuple[float, dict[str, Message]]:
     return space.reserves_left(db, reusing=False), incidents.recent(db, clock.now())
 
 

@@ -7,6 +7,8 @@ from typing import TypeAlias
 from slurrywatch.agent.backoff import Backoff
 from slurrywatch.agent.faults import note_failure, set_fault
 from slurrywatch.errors import RunError
+from slurrywatch.model.agent_status import AgentFaults
+from slurrywatch.model.messages import Message
 from slurrywatch.store.database import is_unavailable
 
 Job: TypeAlias = Callable[[], Awaitable[None]]
@@ -15,7 +17,7 @@ _WELL_AGAIN_AFTER = 90.0
 _STORE_RETRY = 1.0
 
 
-async def supervise(name: str, job: Job, faults: dict[str, str] | None = None) -> None:
+async def supervise(name: str, job: Job, faults: AgentFaults | None = None) -> None:
     """Runs until it is cancelled or the job returns. A job that keeps failing is one fault, logged once."""
     faults, key, backoff = {} if faults is None else faults, f"job:{name}", Backoff(longest=30)
 
@@ -38,8 +40,8 @@ async def supervise(name: str, job: Job, faults: dict[str, str] | None = None) -
         await asyncio.sleep(wait)
 
 
-def _report(faults: dict[str, str], key: str, name: str, error: Exception) -> None:
+def _report(faults: AgentFaults, key: str, name: str, error: Exception) -> None:
     if isinstance(error, RunError):  # No bug of ours: it names its cause.
-        set_fault(faults, key, f"{str(error).rstrip('.')}. This is tried again.")
+        set_fault(faults, key, Message("job_put_off", reason=str(error).rstrip(".")))
     else:
-        note_failure(faults, key, name, error)
+        note_failure(faults, key, Message("job_failed", job=name), error)

@@ -1,8 +1,12 @@
 """The running agent's view of the present, shared in memory with the page and the alerts."""
 
 from dataclasses import dataclass, field
+from typing import TypeAlias
 
 from slurrywatch.model.frames import Frame
+from slurrywatch.model.messages import Message
+
+AgentFaults: TypeAlias = dict[str, Message]  # The agent's own present faults, each under a key that stays the same.
 
 
 @dataclass
@@ -27,4 +31,4 @@ class AgentStatus:
     loop_lag: float = 0.0  # The event loop's longest recent delay, in seconds.
     room_seconds: float | None = None  # While InfluxDB is away: how long the store can take that, at least.
     delivery_errors: dict[str, str] = field(default_factory=dict)  # By channel, while it fails.
-    faults: dict[str, str] = field(default_factory=dict)  # The agent's own troubles, as messages by a stable key.
+    faults: AgentFaults = field(default_factory=dict)

@@ -4,7 +4,6 @@ Nothing is kept in memory between calls, so a restart, an import and a changed s
 """
 
 import hashlib
-import math
 from collections.abc import Callable, Sequence
 from datetime import date
 from functools import cache
@@ -15,6 +14,7 @@ from slurrywatch.analysis.engine import Engine
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
 from slurrywatch.model.maintenance import MaintenanceEntry
+from slurrywatch.model.messages import Message
 from slurrywatch.model.results import Results
 from slurrywatch.model.time import MINUTE_MS, day_end, day_start, local_date
 from slurrywatch.services.publishing import publish
@@ -62,20 +62,20 @@ def refresh(db: Database, config: Config, pump: MonitoredPump, now: int, pause: 
 
 
 def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, today: date, now: int) -> None:
-    """A replay that lacks some minutes should find the same wear as before. If it does not, people must know."""
-    name = "head_loss_pct"
-    before = next((day for day in reversed(changes.replaced) if day.date < today and name in day.values), None)
-    if before is None:
+    """Notes an incident if a replay that lacked some expired minutes found other wear than before."""
+    finished = [day for day in changes.replaced if day.date < today and day.wear.head_loss_pct.known]
+    if not finished:
         return
-    after = next(day for day in changes.days if day.date == before.date).number(name)
-    if not abs(after - before.number(name)) <= _BASELINE_SLACK:
-        outcome = "is now unknown" if math.isnan(after) else f"is now {after:.1f} %"
-        message = (
-            f"{pump} was recomputed from a record that lacks some old readings. Its head loss on {before.date} was "
-            f"{before.number(name):.1f} % and {outcome}. Unless a changed setting or log entry explains that, "
-            "its baseline has moved: import the old history again."
-        )
-        incidents.note(db, f"baseline:{pump}", message, now)
+    day = finished[-1].date
+    before = finished[-1].wear.head_loss_pct
+    after = next(new for new in changes.days if new.date == day).wear.head_loss_pct
+    if not after.known:
+        message = Message("baseline_lost", pump=pump, day=day, before_pct=before.value)
+    elif abs(after.value - before.value) > _BASELINE_SLACK:
+        message = Message("baseline_moved", pump=pump, day=day, before_pct=before.value, after_pct=after.value)
+    else:
+        return
+    incidents.note(db, f"baseline:{pump}", message, now)
 
 
 def fingerprint(config: Config, pump: MonitoredPump, log: Sequence[MaintenanceEntry]) -> str:

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from slurrywatch.errors import RunError, UserError
-from slurrywatch.store.schema import MIGRATIONS
+from slurrywatch.store.migrations import SCHEMA_VERSION, migrate
 
 Database: TypeAlias = sqlite3.Connection
 
@@ -87,12 +87,19 @@ def refuse_half_salvaged(state_dir: Path) -> None:
 
 
 def refuse_newer(state_dir: Path) -> None:
-    """Leaves the files as they are: a writer would fold in a leftover log, and a reader would make an empty one."""
-    path = state_dir / FILE_NAME
+    """Raises UserError for a store that a later release has written, and leaves its files as they are."""
+    if stored_version(state_dir) > SCHEMA_VERSION:
+        path = state_dir / FILE_NAME
+        raise UserError(f"{path} was written by a newer slurrywatch. Upgrade, or choose another site.state_dir.")
+
+
+def stored_version(state_dir: Path) -> int:
+    """Reads the version of the store's schema without changing a file; 0 if there is none or it is unreadable."""
+    # A writer would fold a leftover write-ahead log into the file, and a reader would leave an empty one behind.
     mode = "ro" if (state_dir / f"{FILE_NAME}-wal").exists() else "rw"
-    with suppress(sqlite3.Error), closing(connect_existing(path, mode)) as db:
-        if pragma(db, "user_version") > len(MIGRATIONS):
-            raise UserError(f"{path} was written by a newer slurrywatch. Upgrade, or choose another site.state_dir.")
+    with suppress(sqlite3.Error), closing(connect_existing(state_dir / FILE_NAME, mode)) as db:
+        return pragma(db, "user_version")
+    return 0
 
 
 def connect_existing(path: Path, mode: str = "ro") -> Database:
@@ -106,12 +113,10 @@ def _prepare(db: Database) -> None:
     db.execute(f"PRAGMA journal_size_limit = {_LOG_KEPT_BYTES}")
     db.execute("PRAGMA secure_delete = OFF")  # Some builds zero every freed page, which only wears flash.
     sync_commits(db, True)
-    if pragma(db, "user_version") < len(MIGRATIONS):
+    if pragma(db, "user_version") < SCHEMA_VERSION:
         with transaction(db):
-            for statements in MIGRATIONS[pragma(db, "user_version") :]:
-                for statement in statements:
-                    db.execute(statement)
-            db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
+            # Read again, since another process may have migrated it while this one waited for the lock.
+            migrate(db, from_version=pragma(db, "user_version"))
 
 
 def sync_commits(db: Database, wanted: bool) -> None:

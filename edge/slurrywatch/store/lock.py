@@ -9,10 +9,12 @@ from pathlib import Path
 from slurrywatch.errors import RunError, UserError
 from slurrywatch.store.database import BeingSalvagedError
 
+_AGENT_LOCK = "agent.lock"
+
 
 @contextmanager
 def sole_agent(state_dir: Path) -> Iterator[None]:
-    with _opened(state_dir, "agent.lock", os.O_RDWR | os.O_CREAT) as lock:
+    with _opened(state_dir, _AGENT_LOCK, os.O_RDWR | os.O_CREAT) as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
@@ -24,6 +26,16 @@ def sole_agent(state_dir: Path) -> Iterator[None]:
         with suppress(OSError):  # A full disk must not prevent the start.
             os.write(lock, f"{os.getpid():<20}".encode())
         yield
+
+
+def agent_is_running(state_dir: Path) -> bool:
+    """Tells whether any process holds the lock of `sole_agent`."""
+    try:
+        with (state_dir / _AGENT_LOCK).open("rb") as lock:
+            fcntl.flock(lock, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        return isinstance(error, BlockingIOError)
+    return False
 
 
 def no_salvage(state_dir: Path) -> AbstractContextManager[None]:

@@ -1,9 +1,9 @@
-"""The tables. Times are ms since 1970 UTC; arrays are little-endian.
+"""The tables as the first release made them. This is never edited: `migrations.py` holds every later change.
 
-A released version is never edited: add a migration, whose position is the store's `user_version`.
+Times are ms since 1970 UTC, and arrays are little-endian.
 """
 
-_VERSION_1 = (
+SCHEMA_1 = (
     # JSON [[pump, signal, unit], ...]: what each number in a frame or minute is.
     "CREATE TABLE layouts (id INTEGER PRIMARY KEY, channels TEXT NOT NULL UNIQUE)",
     # Every poll, for all pumps at once: float64 readings and one quality byte each.
@@ -82,5 +82,3 @@ _VERSION_1 = (
         id INTEGER PRIMARY KEY, pump TEXT NOT NULL, start INTEGER NOT NULL, end INTEGER NOT NULL,
         sent_from INTEGER NOT NULL, sent_as TEXT NOT NULL)""",
 )
-
-MIGRATIONS = (_VERSION_1,)

@@ -6,7 +6,7 @@ A template's fields are those of `str.format`. A value that is itself a message 
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import UTC, tzinfo
+from datetime import UTC, datetime, timedelta, tzinfo
 from string import Formatter
 from typing import Any
 
@@ -47,6 +47,9 @@ _FORMATS: dict[str, Callable[[Any, Locale], str]] = {
     "name": lambda key, _: key.replace("_", " "),  # Of a signal, a filter or a kind.
     "moment": lambda time, locale: formats.moment(time, locale.zone),
     "duration": lambda seconds, _: formats.duration(seconds),
+    "utc": lambda time, _: f"{datetime.fromtimestamp(time / 1000, UTC):%Y-%m-%d %H:%M:%S} UTC",
+    "exact_duration": lambda seconds, _: str(timedelta(seconds=round(seconds))),
+    "commas": lambda items, locale: ", ".join(_each(items, locale)),
     "date": lambda day, _: formats.written(day),
     "day_and_month": lambda day, _: formats.written(day, known_year=day.year),
     "the_names": lambda keys, _: " and ".join(f"the {key.replace('_', ' ')}" for key in keys),

@@ -67,7 +67,7 @@ def agent_json(present: PlantState, status: AgentStatus) -> Json:
             name: {**asdict(channel), "error": redact(errors.get(name, ""))}
             for name, channel in counters.channels.items()
         },
-        "faults": [redact(fault) for fault in dict(status.faults).values()],
+        "faults": [redact(sentence(fault, Locale())) for fault in dict(status.faults).values()],
         "hours_left": None if room is None else room // 360 / 10,
         "loop_lag_s": round(status.loop_lag, 3),
         "lost_polls": counters.lost_polls,

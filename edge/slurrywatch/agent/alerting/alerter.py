@@ -4,6 +4,7 @@ import logging
 import math
 from collections.abc import Iterator, Sequence
 
+from slurrywatch.agent.faults import for_log
 from slurrywatch.alerts.alarm import Alarm, Key, Kind
 from slurrywatch.alerts.routing import Dispatcher, Notice, plain_notice
 from slurrywatch.alerts.rules import agent_health, engine_events
@@ -68,7 +69,9 @@ class Alerter:
         book = self.book
         if self._live and self._status.frame:
             self._live.look(book, self._status.frame)
-        agent_health.judge_faults(book, dict(self._status.faults), self._rules)
+        agent_health.judge_faults(
+            book, {key: for_log(fault) for key, fault in dict(self._status.faults).items()}, self._rules
+        )
         agent_health.judge_disk(book, self._config)
         self._log_changes()
         digests, self._digests = self._digests, []

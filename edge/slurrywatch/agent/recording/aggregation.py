@@ -8,6 +8,8 @@ from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.analysis.live import live_table
 from slurrywatch.analysis.screening.filters import screen_instant
 from slurrywatch.config.root import Config
+from slurrywatch.model.agent_status import AgentFaults
+from slurrywatch.model.messages import Message
 from slurrywatch.model.time import MINUTE_MS, SECOND_MS
 from slurrywatch.outputs.influx import points
 from slurrywatch.services.yielding import PollYielder, no_pause
@@ -70,7 +72,7 @@ def _lines(config: Config, means: Means, failures: dict[str, Exception], pause: 
 
 
 async def keep_digesting(
-    config: Config, store: StoreWorker, recorder: Recorder, tick: int, faults: dict[str, str], pace: PollYielder
+    config: Config, store: StoreWorker, recorder: Recorder, tick: int, faults: AgentFaults, pace: PollYielder
 ) -> None:
     """Sends the very first poll at once, then each interval as it ends."""
     lot = max(period for pumps, period in _LOT_PERIODS.items() if len(config.monitored) >= pumps)
@@ -85,6 +87,6 @@ async def keep_digesting(
                 done = due
                 for pump in config.monitored:
                     if pump in failures:
-                        note_failure(faults, f"live:{pump}", f"Working out the live values of {pump}", failures[pump])
+                        note_failure(faults, f"live:{pump}", Message("live_values_failed", pump=pump), failures[pump])
                     else:
                         set_fault(faults, f"live:{pump}", None)

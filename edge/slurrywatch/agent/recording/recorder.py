@@ -9,10 +9,12 @@ from collections import deque
 from contextlib import closing, suppress
 from pathlib import Path
 
+from slurrywatch.agent.faults import for_log
 from slurrywatch.agent.recording.timeline import Timeline
 from slurrywatch.errors import RunError
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.frames import Frame
+from slurrywatch.model.messages import Message
 from slurrywatch.store import counters
 from slurrywatch.store.database import (
     Database,
@@ -81,8 +83,8 @@ class Recorder:
             if not is_unavailable(error):
                 raise
             if "recording" not in self._faults and not is_busy(error):
-                self._faults["recording"] = f"Readings cannot be stored: {error}. They wait in memory while they fit."
-                log.warning("%s Polling goes on.", self._faults["recording"])
+                self._faults["recording"] = Message("readings_not_stored", reason=str(error))
+                log.warning("%s Polling goes on.", for_log(self._faults["recording"]))
             return False
         if self._faults.pop("recording", None):
             log.info("Readings are stored again. %d poll(s) have been lost since the start.", self._lost_counted)

@@ -7,11 +7,12 @@ clock is set. The newest setting is believed: if it shows that the last few hour
 import logging
 from collections import deque
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
 
 from slurrywatch import clock
+from slurrywatch.agent.faults import for_log
 from slurrywatch.model.frames import Frame
-from slurrywatch.model.time import DAY_MS, MINUTE_MS
+from slurrywatch.model.messages import Message, sentences
+from slurrywatch.model.time import DAY_MS, MINUTE_MS, SECOND_MS
 from slurrywatch.store import incidents
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.readings import redating
@@ -37,7 +38,7 @@ class _Stretch:
 class Timeline:
     def __init__(self, newest: int, tick: int, most_held: int) -> None:
         self.newest, self.lost = newest, 0
-        self.fault: str | None = None
+        self.fault: Message | None = None
         self._tick, self._most_held = tick, most_held
         self._held: deque[Frame] = deque()
         self._offset: int | None = None
@@ -91,26 +92,29 @@ class Timeline:
             self.lost += 1
         if self.fault or (clock.plausible(frame.time) and self.newest - frame.time < _WORTH_A_FAULT):
             return
-        doubt = f"before the last stored reading ({_moment(self.newest)})" if self.newest > frame.time else "long past"
-        self.fault = f"The clock says {_moment(frame.time)}, which is {doubt}. Readings wait in memory; set the clock."
-        log.warning("%s", self.fault)
+        if self.newest > frame.time:
+            self.fault = Message("clock_behind_record", time=frame.time, newest=self.newest)
+        else:
+            self.fault = Message("clock_long_past", time=frame.time)
+        log.warning("%s", for_log(self.fault))
 
     def _step(self, offset: int) -> int:
         step = 0 if self._offset is None else offset - self._offset
         return step if abs(step) >= clock.LEAST_STEP else 0
 
     def _follow(self, db: Database, frame: Frame, offset: int, step: int) -> None:
-        message = f"The clock was set {'forward' if step > 0 else 'back'} by {_span(step)}."
+        message = Message("clock_set_forward" if step > 0 else "clock_set_back", seconds=abs(step) / SECOND_MS)
         stretch = self._stretch
         by = self._in_ticks(offset - stretch.offset) if stretch else 0
         moving = stretch is not None and self._can_move(db, stretch.start, by)
         with transaction(db):
             if stretch and moving:
-                message += f" The last {_span(self.newest - stretch.start)} of readings moved with it."
+                moved = Message("readings_moved_with_clock", seconds=(self.newest - stretch.start) / SECOND_MS)
+                message = sentences(message, moved)
                 redating.move(db, stretch.start, self.newest, by)
             if abs(by) >= _LARGE_STEP:
                 incidents.note(db, INCIDENT, message, frame.time)
-        log.warning("%s", message)
+        log.warning("%s", for_log(message))
         if stretch and moving:
             self._stretch, self.newest = _Stretch(stretch.start + by, offset), self.newest + by
         self._held = deque(replace(held, time=held.time + self._in_ticks(step)) for held in self._held)
@@ -135,20 +139,12 @@ class Timeline:
         # A close fit is no accident. Without one, the new clock must outlast the readings that it overrules.
         if gap_left > DAY_MS and self._behind_for < min(self.newest - start, _MOST_PATIENCE):
             return
-        message = f"Readings from {_moment(start)} on were dated in the future, and moved back by {_span(by)}."
+        message = Message("future_readings_moved_back", start=start, seconds=abs(by) / SECOND_MS)
         with transaction(db):
             redating.move(db, start, self.newest, by)
             incidents.note(db, INCIDENT, message, now)
-        log.warning("%s", message)
+        log.warning("%s", for_log(message))
         self._stretch, self.newest = None, self.newest + by
 
     def _in_ticks(self, span: int) -> int:
         return round(span / self._tick) * self._tick
-
-
-def _moment(time: int) -> str:
-    return f"{datetime.fromtimestamp(time / 1000, UTC):%Y-%m-%d %H:%M:%S} UTC"
-
-
-def _span(span: int) -> str:
-    return str(timedelta(seconds=round(abs(span) / 1000)))

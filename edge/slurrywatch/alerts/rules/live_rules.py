@@ -77,7 +77,7 @@ class LiveAlerts:
             try:
                 self._look_at_pump(book, pump)
             except Exception as error:  # One pump's failure must not silence the others.
-                note_failure(self._faults, f"alerts:{pump}", f"Judging the live alerts of {pump}", error)
+                note_failure(self._faults, f"alerts:{pump}", Message("judging_alerts_failed", pump=pump), error)
             else:
                 set_fault(self._faults, f"alerts:{pump}", None)
 

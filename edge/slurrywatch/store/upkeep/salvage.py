@@ -9,6 +9,7 @@ from datetime import UTC, date, datetime, tzinfo
 from itertools import islice
 from pathlib import Path
 
+from slurrywatch.model.messages import Message
 from slurrywatch.model.time import day_end, day_start
 from slurrywatch.store import incidents
 from slurrywatch.store.database import (
@@ -24,6 +25,7 @@ from slurrywatch.store.database import (
     sync_commits,
     transaction,
 )
+from slurrywatch.store.migrations import convert_copied_rows
 from slurrywatch.store.upkeep import finalised, space
 from slurrywatch.store.upkeep.rescue import Rescue, Row
 
@@ -31,6 +33,7 @@ INCIDENT = "store_salvaged"
 
 _BULKY = ("minutes", "outbox", "frames")  # Copied last, in this order, in case the disk runs out.
 _FILES = (f"{FILE_NAME}-shm", f"{FILE_NAME}-wal", FILE_NAME)  # In this order, no log is ever left without its file.
+_NEWEST_CHANGES = "the newest changes"  # Stands among the names of tables, for the write-ahead log.
 _ROWS_AT_ONCE = 500
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _CHANNELS = "(SELECT json_array_length(channels) FROM layouts WHERE id = layout)"
@@ -47,7 +50,7 @@ _TIDYING = (
 )
 
 
-def salvage(state_dir: Path, zone: tzinfo, now: int) -> str:
+def salvage(state_dir: Path, zone: tzinfo, now: int) -> Message:
     """Says what was done. Nobody may have the store open."""
     folder = state_dir / SALVAGE_FOLDER
     folder.mkdir(exist_ok=True)
@@ -68,7 +71,7 @@ def salvage(state_dir: Path, zone: tzinfo, now: int) -> str:
     return message
 
 
-def _fill_new_store(state_dir: Path, zone: tzinfo, now: int, kept: Path) -> str:
+def _fill_new_store(state_dir: Path, zone: tzinfo, now: int, kept: Path) -> Message:
     with closing(open_store(state_dir, salvaging=True)) as db:
         sync_commits(db, False)
         incomplete: set[str] = set()
@@ -78,13 +81,20 @@ def _fill_new_store(state_dir: Path, zone: tzinfo, now: int, kept: Path) -> str:
         with transaction(db):
             for statement in _TIDYING:
                 db.execute(statement)
+            convert_copied_rows(db)
             _seal_days_without_minutes(db, zone)
             if "minutes" in incomplete:
                 db.execute("DELETE FROM cursors WHERE name = 'minutes'")  # The frames can still give the newest.
-            lost = f"Not all was readable in: {', '.join(sorted(incomplete))}." if incomplete else "No record was lost."
-            message = f"The store was damaged and has been salvaged. {lost} The old file is in {kept}; check the disk."
+            message = _report(incomplete, kept)
             incidents.note(db, INCIDENT, message, now)
     return message
+
+
+def _report(incomplete: set[str], kept: Path) -> Message:
+    if not incomplete:
+        return Message("store_salvaged", folder=str(kept))
+    parts = [Message("store_newest_changes") if name == _NEWEST_CHANGES else name for name in sorted(incomplete)]
+    return Message("store_salvaged_in_part", parts=parts, folder=str(kept))
 
 
 def _unused_name(state_dir: Path, now: int) -> Path:
@@ -117,7 +127,7 @@ def _connect_somehow(path: Path, scratch: Path, copied: int, incomplete: set[str
             raise OSError(errno.ENOSPC, "the disk needs twice the store's size free")
         copy = _with_new_first_page(path, scratch)
         if not _copy_log(path, copy):
-            incomplete.add("the newest changes")
+            incomplete.add(_NEWEST_CHANGES)
         return _connect_leniently(copy)
     except OSError as error:
         if error.errno in _NO_ROOM:

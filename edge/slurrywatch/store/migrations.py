@@ -1,0 +1,78 @@
+"""Brings a store of any earlier schema up to date.
+
+To change the schema, add to the last migration while it is unreleased, and append a new one after that. A released
+migration is never edited. `tests/store/test_migrations.py` opens, backs up and salvages a store of the first release.
+"""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from sqlite3 import Connection
+
+from slurrywatch.model.messages import Message, verbatim
+from slurrywatch.store.schema import SCHEMA_1
+
+
+@dataclass(frozen=True)
+class Migration:
+    """The step from one schema to the next.
+
+    `statements` make tables and columns, and run once. `conversions` then rewrite rows. They must leave a converted
+    row as it is, because a salvage runs them again on rows from a file whose version may be unreadable.
+    """
+
+    statements: tuple[str, ...] = ()
+    conversions: tuple[Callable[[Connection], None], ...] = ()
+
+
+def _wrap_sentences(db: Connection) -> None:
+    """Turns the English sentences that schema 1 stored into messages."""
+    for table, key in (("events", "rowid"), ("alarms", "id"), ("incidents", "key")):
+        # As bytes, so that one garbled letter cannot keep the store from opening.
+        for row, stored in db.execute(f"SELECT {key}, CAST(message AS BLOB) FROM {table}").fetchall():
+            text = stored.decode(errors="replace")
+            if not _is_message(text):
+                db.execute(f"UPDATE {table} SET message = ? WHERE {key} = ?", (verbatim(text).encode(), row))
+
+
+def _is_message(text: str) -> bool:
+    try:
+        Message.decode(text)
+    except (ValueError, KeyError, TypeError, AttributeError):
+        return False
+    return True
+
+
+def _wrap_evidence_notes(db: Connection) -> None:
+    """Turns the sentences among each pump's evidence into messages."""
+    query = "SELECT pump, CAST(json AS BLOB) FROM evidence WHERE json_valid(json)"
+    for pump, stored in db.execute(query).fetchall():
+        evidence = json.loads(stored.decode(errors="replace"))
+        if notes := evidence.get("notes"):
+            evidence["notes"] = [verbatim(note).to_json() if isinstance(note, str) else note for note in notes]
+            db.execute("UPDATE evidence SET json = ? WHERE pump = ?", (json.dumps(evidence), pump))
+
+
+MIGRATIONS = (
+    Migration(statements=SCHEMA_1),
+    # Schema 2: a `message` column holds `Message.encode()`, and the evidence's `notes` hold `Message.to_json()`.
+    Migration(statements=(), conversions=(_wrap_sentences, _wrap_evidence_notes)),
+)
+SCHEMA_VERSION = len(MIGRATIONS)  # A store keeps its own in SQLite's `user_version`.
+
+
+def migrate(db: Connection, from_version: int) -> None:
+    """Applies every later migration. Call it inside a transaction, so that an interrupted one changes nothing."""
+    for version, migration in enumerate(MIGRATIONS[from_version:], start=from_version + 1):
+        for statement in migration.statements:
+            db.execute(statement)
+        for convert in migration.conversions:
+            convert(db)
+        db.execute(f"PRAGMA user_version = {version}")
+
+
+def convert_copied_rows(db: Connection) -> None:
+    """Brings rows up to date that were copied into a current store from one of any version."""
+    for migration in MIGRATIONS:
+        for convert in migration.conversions:
+            convert(db)
