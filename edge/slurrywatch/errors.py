@@ -1,9 +1,9 @@
-"""Failures that the command line reports as a message, without a traceback."""
+"""The two failures that users see: a message without a traceback from a command, or an exception in Python."""
 
 
 class UserError(Exception):
-    """Bad usage, config or input file: exit status 2."""
+    """Bad usage, config or input. The message names the cause, and a command exits with status 2."""
 
 
 class RunError(Exception):
-    """Something outside the user's input failed while running: exit status 1."""
+    """Something outside the user's input failed while running, such as a disk. A command exits with status 1."""

@@ -12,18 +12,18 @@ from rich.live import Live
 
 from slurrywatch.agent.service import run_agent
 from slurrywatch.cli.overview import overview
-from slurrywatch.cli.replay import import_files
 from slurrywatch.cli.stopping import stop_after, stop_on_signal
-from slurrywatch.cli.terminal import console, start_logging
+from slurrywatch.cli.terminal import console, print_note, progress_bars, start_logging
 from slurrywatch.config.load import load_config
 from slurrywatch.config.root import Config
 from slurrywatch.config.web import WebConfig
+from slurrywatch.services.import_exports import import_exports
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch_sim.fleet import DEMO_DAYS, demo_config, demo_plant
 from slurrywatch_sim.history import write_history
 from slurrywatch_sim.live import serving_plant
 
-_HISTORY_STEP = 180.0
+_HISTORY_STEP_S = 180.0
 
 
 async def run_demo(folder: Path, seconds: float | None) -> None:
@@ -32,14 +32,17 @@ async def run_demo(folder: Path, seconds: float | None) -> None:
     print(f"Simulating {DEMO_DAYS} days of three pumps ...", file=sys.stderr)
     plant = demo_plant(end=time.time())
     history, config_file = folder / "history.csv", folder / "plant.toml"
-    write_history(history, plant, DEMO_DAYS, _HISTORY_STEP)
+    write_history(history, plant, DEMO_DAYS, _HISTORY_STEP_S)
     with _page_listener() as listener:
         host, port = listener.getsockname()
         async with serving_plant(plant) as ports:
             config_file.write_text(demo_config(plant, ports) + f'\n[web]\nlisten = "{host}:{port}"\n', "utf-8")
             config = load_config(config_file)
             print("Importing that history ...", file=sys.stderr)
-            await asyncio.to_thread(import_files, config, [history])
+            with progress_bars() as show_progress:
+                await asyncio.to_thread(
+                    import_exports, config, [history], on_note=print_note, on_progress=show_progress
+                )
             print(
                 f"Config: {config_file}\nLocal page: http://{config.web.listen}/\nPress Ctrl-C to stop.",
                 flush=True,

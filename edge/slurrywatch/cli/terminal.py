@@ -3,15 +3,14 @@
 import logging
 import math
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from rich import box
 from rich.console import Console
-from rich.progress import Progress
+from rich.progress import Progress, TaskID
 from rich.table import Table
 
-from slurrywatch.model.samples import Samples
 from slurrywatch.redaction import redact
 
 
@@ -37,20 +36,28 @@ def figure(value: float | str | None, digits: int = 1, unit: str = "") -> str:
     return "-" if math.isnan(value) else f"{round(value, digits) + 0.0:,.{digits}f} {unit}".rstrip()
 
 
+def print_note(note: str) -> None:
+    """Prints a note on how the input was read."""
+    print(note, file=sys.stderr)
+
+
 @contextmanager
-def progress_bars() -> Iterator[Progress]:
-    with Progress(console=console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as progress:
-        yield progress
+def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
+    """Gives a callback that shows a bar for each unfinished task, if standard error is a terminal."""
+    bars = Progress(console=console(stderr=True), transient=True, disable=not sys.stderr.isatty())
+    tasks: dict[str, TaskID] = {}
 
+    def show(label: str, done: int, total: int) -> None:
+        if label not in tasks:
+            bars.start()  # No sooner, since it wraps and redraws whatever else is printed.
+            tasks[label] = bars.add_task(label, total=total)
+        bars.update(tasks[label], completed=done, visible=done < total)
 
-def tracked(progress: Progress, label: str, rows: int, chunks: Iterable[Samples]) -> Iterator[Samples]:
-    """Passes samples on in pieces small enough to move a progress bar."""
-    task, piece = progress.add_task(label, total=rows), 20_000
-    for chunk in chunks:
-        for first in range(0, len(chunk), piece):
-            yield chunk[first : first + piece]
-            progress.advance(task, min(piece, len(chunk) - first))
-    progress.remove_task(task)
+    try:
+        yield show
+    finally:
+        if tasks:
+            bars.stop()
 
 
 class _RedactingFormatter(logging.Formatter):

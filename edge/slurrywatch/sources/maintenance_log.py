@@ -1,20 +1,20 @@
 """Reads a maintenance log from a table with the columns date, pump and kind, and perhaps signal, note and by."""
 
-from pathlib import Path
-
 from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
-from slurrywatch.sources.history.times import parse_times
+from slurrywatch.sources.history.parsing.timestamps import parse_times
+from slurrywatch.sources.history.sheets.opening import Export
+from slurrywatch.sources.history.sheets.typed_tables import FrameExport, frame_blocks
 from slurrywatch.store.maintenance_entries import checked_entry
-from slurrywatch.tabular.cells import folded, quoted
+from slurrywatch.tabular.cells import Row, folded, quoted
 from slurrywatch.tabular.small import read_table
 
 _NEEDED, _OPTIONAL = ("date", "pump", "kind"), ("signal", "note", "by")
 _MOST_PROBLEMS = 10
 
 
-def read_maintenance_log(config: Config, path: Path, now: int) -> tuple[dict[str, list[MaintenanceEntry]], list[str]]:
+def read_maintenance_log(config: Config, path: Export, now: int) -> tuple[dict[str, list[MaintenanceEntry]], list[str]]:
     """The work by pump, and notes for the user. A plant's log may list pumps that this config does not have."""
     rows = _named_rows(path)
     times = parse_times([row["date"] for row in rows.values()], str(path), config.history, config.site.timezone)
@@ -41,8 +41,8 @@ def read_maintenance_log(config: Config, path: Path, now: int) -> tuple[dict[str
     return work, [skipped] * bool(others)
 
 
-def _named_rows(path: Path) -> dict[int, dict[str, str]]:
-    table = read_table(path)
+def _named_rows(path: Export) -> dict[int, dict[str, str]]:
+    table = _frame_rows(path) if isinstance(path, FrameExport) else read_table(path)
     first = next((line for line, row in table.items() if set(_NEEDED) <= set(map(folded, row))), None)
     if first is None:
         raise UserError(f"{path} needs a header row with date, pump and kind; signal, note and by may follow.")
@@ -51,6 +51,11 @@ def _named_rows(path: Path) -> dict[int, dict[str, str]]:
         raise UserError(f'{path} has two columns named "{twice[0]}".')
     body = {line: row for line, row in table.items() if line > first and row != table[first]}
     return {line: blank | dict(zip(header, row, strict=False)) for line, row in body.items()}
+
+
+def _frame_rows(frame: FrameExport) -> dict[int, Row]:
+    rows = (row for block in frame_blocks(frame) for row in block.rows(0))
+    return {line: row for line, row in enumerate(rows, 1) if any(row)}
 
 
 def _kind(text: str) -> str:

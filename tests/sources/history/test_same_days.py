@@ -45,7 +45,7 @@ def test_any_mix_of_spellings(tmp_path_factory, chosen):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_it_does_not_matter_where_the_pieces_are_cut(tmp_path, monkeypatch, layout):
     monkeypatch.setattr(files, "_PIECE", 7001)
-    monkeypatch.setattr("slurrywatch.sources.history.blocks._CELLS_AT_ONCE", 700)
-    monkeypatch.setattr("slurrywatch.sources.history.spill._PIECE_ROWS", 37)
-    monkeypatch.setattr("slurrywatch.sources.history.align._WINDOW_READINGS", 200)
+    monkeypatch.setattr("slurrywatch.sources.history.sheets.opening._CELLS_AT_ONCE", 700)
+    monkeypatch.setattr("slurrywatch.sources.history.aligning.spill._PIECE_ROWS", 37)
+    monkeypatch.setattr("slurrywatch.sources.history.aligning.time_axis._WINDOW_READINGS", 200)
     np.testing.assert_array_equal(read(tmp_path, layout(tmp_path / "export.dat"))[0], as_table())

@@ -1,3 +1,5 @@
+"""`slurrywatch analyze`: from exports to a folder of results."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -24,7 +26,18 @@ def analyze(
 
     Example: slurrywatch analyze plant.toml export.csv --out results
     """
-    from slurrywatch.cli.replay import analyze_files
+    from slurrywatch.api.result import AnalysisResult
+    from slurrywatch.cli.summary import pump_summary, waste_ranking
+    from slurrywatch.cli.terminal import print_note, progress_bars
     from slurrywatch.config.load import load_config
+    from slurrywatch.services.analyze import analyze_history
 
-    analyze_files(load_config(config_file, offline=True), files, out, maintenance)
+    config = load_config(config_file, offline=True)
+    with progress_bars() as show_progress:
+        analysis = analyze_history(config, files, maintenance, on_note=print_note, on_progress=show_progress)
+    AnalysisResult(analysis).write(out)
+    for pump_id, found in analysis.results.items():
+        print(pump_summary(config.monitored[pump_id].model, found.days, found.events, analysis.evidence[pump_id]))
+    if ranking := waste_ranking({pump_id: found.days for pump_id, found in analysis.results.items()}, config.site):
+        print(ranking)
+    print(f"Results are in {out}. Open {out / 'report.html'} in a browser.")

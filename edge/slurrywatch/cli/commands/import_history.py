@@ -1,3 +1,5 @@
+"""`slurrywatch import`: from exports into the store."""
+
 import typer
 
 from slurrywatch.cli.arguments import ConfigFile, HistoryFiles
@@ -14,7 +16,14 @@ def import_history(config_file: ConfigFile, files: HistoryFiles) -> None:
 
     Example: slurrywatch import plant.toml 2025.csv 2026.csv
     """
-    from slurrywatch.cli.replay import import_files
+    from slurrywatch.cli.summary import pump_summary
+    from slurrywatch.cli.terminal import print_note, progress_bars
     from slurrywatch.config.load import load_config
+    from slurrywatch.services.import_exports import import_exports
 
-    print("\n".join(import_files(load_config(config_file, offline=True), files)))
+    config = load_config(config_file, offline=True)
+    with progress_bars() as show_progress:
+        imported = import_exports(config, files, on_note=print_note, on_progress=show_progress)
+    for one in imported:
+        print(pump_summary(one.pump.model, one.days, one.events, one.evidence))
+        print(f"  {one.new_minutes:,} new rows stored.")

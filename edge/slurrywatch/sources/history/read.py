@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
@@ -11,14 +10,15 @@ from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
-from slurrywatch.sources.history import findings
-from slurrywatch.sources.history.align import Aligner
-from slurrywatch.sources.history.merging import Merged
-from slurrywatch.sources.history.names import Wanted
-from slurrywatch.sources.history.plausibility import doubt_about
+from slurrywatch.sources.history.aligning.merging import Merged
+from slurrywatch.sources.history.aligning.spill import Piece
+from slurrywatch.sources.history.aligning.time_axis import Aligner
+from slurrywatch.sources.history.checks import notes as findings
+from slurrywatch.sources.history.checks.plausibility import doubt_about
+from slurrywatch.sources.history.layout.names import Wanted
+from slurrywatch.sources.history.parsing.stated_units import Use
 from slurrywatch.sources.history.scan import Job, Scan, scan_files
-from slurrywatch.sources.history.spill import Piece
-from slurrywatch.sources.history.stated_units import Use
+from slurrywatch.sources.history.sheets.opening import Export
 
 _ROWS_TO_JUDGE = 5000
 
@@ -38,7 +38,7 @@ class History:
     notes: list[str]  # What the user should know about how the files were read.
 
 
-def read_history(config: Config, paths: Sequence[Path]) -> History:
+def read_history(config: Config, paths: Sequence[Export]) -> History:
     """Raises UserError before giving anything, so that a failed import changes nothing."""
     columns = {pump.id: own for pump in config.monitored.values() if (own := _columns(pump))}
     uses: dict[str, list[Use]] = {}

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -11,19 +10,26 @@ import polars as pl
 from slurrywatch.config.history import DateOrder, HistoryConfig
 from slurrywatch.errors import UserError
 from slurrywatch.model.time import DAY_MS, Times
-from slurrywatch.sources.history import names
-from slurrywatch.sources.history.blocks import Sheet, sheets
-from slurrywatch.sources.history.clocks import Clock
-from slurrywatch.sources.history.date_order import DateEvidence
-from slurrywatch.sources.history.layout import Column
-from slurrywatch.sources.history.numbers import NumberReader, Numbers
-from slurrywatch.sources.history.quality import QualityReader
-from slurrywatch.sources.history.sections import Part, Walker
-from slurrywatch.sources.history.skipped import Cause, Skipped
-from slurrywatch.sources.history.spill import Spill
-from slurrywatch.sources.history.stated_units import Use, apply_cell_units, check_stated
-from slurrywatch.sources.history.times import UNREAD, Stamps, TimeReader, order_by_day_numbers, plain_numbers
-from slurrywatch.sources.history.track import Track
+from slurrywatch.sources.history.aligning.spill import Spill
+from slurrywatch.sources.history.aligning.tag_readings import Track
+from slurrywatch.sources.history.checks.skipped_rows import Cause, Skipped
+from slurrywatch.sources.history.layout import names
+from slurrywatch.sources.history.layout.sections import Part, Walker
+from slurrywatch.sources.history.layout.shapes import Column
+from slurrywatch.sources.history.layout.time_columns import Clock
+from slurrywatch.sources.history.parsing.date_order import DateEvidence
+from slurrywatch.sources.history.parsing.numbers import NumberReader, Numbers
+from slurrywatch.sources.history.parsing.quality import QualityReader
+from slurrywatch.sources.history.parsing.stated_units import Use, apply_cell_units, check_stated
+from slurrywatch.sources.history.parsing.timestamps import (
+    UNREAD,
+    Stamps,
+    TimeReader,
+    order_by_day_numbers,
+    plain_numbers,
+)
+from slurrywatch.sources.history.sheets.opening import Export, open_sheets
+from slurrywatch.sources.history.sheets.sheet import Sheet
 from slurrywatch.tabular.cells import quoted
 
 
@@ -50,7 +56,7 @@ class _Series:
 
 
 class Scan:
-    def __init__(self, path: Path, job: Job, order: DateOrder | None = None) -> None:
+    def __init__(self, path: Export, job: Job, order: DateOrder | None = None) -> None:
         self.path, self._job = path, job
         self.times = TimeReader(DateEvidence(str(path)), job.settings, job.timezone, order)
         self.tracks: dict[str, Track] = {}
@@ -62,7 +68,7 @@ class Scan:
 
     def run(self, most_parts: int | None = None) -> "Scan":
         job = self._job
-        for sheet in sheets(self.path, job.settings.encoding, job.wanted.tags):
+        for sheet in open_sheets(self.path, job.settings.encoding, job.wanted.tags):
             walker = Walker(sheet, job.wanted, job.tag_numbers)
             readers = NumberReader(sheet.name, job.settings.decimal_mark), QualityReader(job.settings.good_quality)
             for count, part in enumerate(walker.parts(), 1):
@@ -190,7 +196,7 @@ def _apply_quality(series: _Series, numbers: Numbers, quality: QualityReader, pa
     numbers.causes.update(causes)
 
 
-def scan_files(paths: Sequence[Path], job: Job, most_parts: int | None = None) -> tuple[list[Scan], list[str]]:
+def scan_files(paths: Sequence[Export], job: Job, most_parts: int | None = None) -> tuple[list[Scan], list[str]]:
     """Also gives notes. A file is read again if its tag table came later, or if its first dates misled."""
     scans, notes = [Scan(path, job).run(most_parts) for path in dict.fromkeys(paths)], []
     scans = [Scan(s.path, job).run(most_parts) if s.lacks_tag_numbers and job.tag_numbers else s for s in scans]

@@ -8,9 +8,9 @@ import numpy as np
 
 from slurrywatch.config.history import HistoryConfig, SettingNeededError
 from slurrywatch.errors import UserError
-from slurrywatch.sources.history.findings import check_has_table
-from slurrywatch.sources.history.merging import Merged
-from slurrywatch.sources.history.names import Wanted
+from slurrywatch.sources.history.aligning.merging import Merged
+from slurrywatch.sources.history.checks.notes import check_has_table
+from slurrywatch.sources.history.layout.names import Wanted
 from slurrywatch.sources.history.scan import Job, Scan, scan_files
 
 _WIDE_PARTS = 20  # Enough to learn ranges from; a wide table has named all its tags by then.

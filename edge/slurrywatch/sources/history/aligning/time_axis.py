@@ -11,8 +11,8 @@ from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS, Times
 from slurrywatch.physics.base import Array
-from slurrywatch.sources.history.merging import Merged
-from slurrywatch.sources.history.rhythm import Rhythm, rhythm_of
+from slurrywatch.sources.history.aligning.holding import Rhythm, rhythm_of
+from slurrywatch.sources.history.aligning.merging import Merged
 
 _WINDOW_READINGS = 500_000
 _LONGEST_WINDOW = 200 * DAY_MS

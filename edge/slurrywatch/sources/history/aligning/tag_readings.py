@@ -8,7 +8,7 @@ import numpy as np
 from slurrywatch.model.samples import run_starts
 from slurrywatch.model.time import HOUR_MS, Times
 from slurrywatch.physics.base import Array, Mask
-from slurrywatch.sources.history.spill import Piece, Spill
+from slurrywatch.sources.history.aligning.spill import Piece, Spill
 
 _SAME_VALUE = 1e-3
 

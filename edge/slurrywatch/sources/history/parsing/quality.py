@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from slurrywatch.physics.base import Mask
-from slurrywatch.sources.history.names import letters
+from slurrywatch.sources.history.layout.names import letters
 from slurrywatch.tabular.cells import Row, folded, quoted
 
 _GOOD_WORDS = re.compile(r"good.*|ok|true|yes|valid|normal|gut|buen[oa]|bon(?:ne)?|bo[am]|g|")

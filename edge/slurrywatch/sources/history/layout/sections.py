@@ -9,11 +9,11 @@ import polars as pl
 
 from slurrywatch.errors import UserError
 from slurrywatch.model.time import Times
-from slurrywatch.sources.history import names
-from slurrywatch.sources.history.blocks import Block, Sheet
-from slurrywatch.sources.history.clocks import TIME_LIKE, is_time_like
-from slurrywatch.sources.history.layout import Layout, find_layout, is_long_header, is_unit_row
-from slurrywatch.sources.history.names import Wanted
+from slurrywatch.sources.history.layout import names
+from slurrywatch.sources.history.layout.names import Wanted
+from slurrywatch.sources.history.layout.shapes import Layout, find_layout, is_long_header, is_unit_row
+from slurrywatch.sources.history.layout.time_columns import TIME_LIKE, is_time_like
+from slurrywatch.sources.history.sheets.sheet import Block, Sheet
 from slurrywatch.tabular.cells import Row, quoted, split_number
 
 _SAMPLE_ROWS = 50

@@ -12,8 +12,8 @@ from slurrywatch.config.history import DateOrder, HistoryConfig, SettingNeededEr
 from slurrywatch.errors import UserError
 from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, Times
 from slurrywatch.physics.base import Array, Mask
-from slurrywatch.sources.history.date_order import DateEvidence
-from slurrywatch.sources.history.dates import ORDERS, Written, read_date
+from slurrywatch.sources.history.parsing.date_order import DateEvidence
+from slurrywatch.sources.history.parsing.dates import ORDERS, Written, read_date
 from slurrywatch.tabular.cells import quoted
 
 UNREAD = -(2**62)

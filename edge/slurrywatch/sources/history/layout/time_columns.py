@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 import polars as pl
 
-from slurrywatch.sources.history import names
-from slurrywatch.sources.history.dates import MONTH_STARTS, stated_offset
-from slurrywatch.sources.history.times import plain_numbers
+from slurrywatch.sources.history.layout import names
+from slurrywatch.sources.history.parsing.dates import MONTH_STARTS, stated_offset
+from slurrywatch.sources.history.parsing.timestamps import plain_numbers
 from slurrywatch.tabular.cells import Row
 
 _WORD = rf"(?i:{'|'.join(MONTH_STARTS)})[a-zA-Zçéèû]{{0,7}}\.?"

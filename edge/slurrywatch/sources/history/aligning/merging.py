@@ -6,8 +6,8 @@ import numpy as np
 
 from slurrywatch.model.time import Times
 from slurrywatch.physics.base import Array
-from slurrywatch.sources.history.spill import Piece, Spill
-from slurrywatch.sources.history.track import Track, differ
+from slurrywatch.sources.history.aligning.spill import Piece, Spill
+from slurrywatch.sources.history.aligning.tag_readings import Track, differ
 
 _SAMPLE_ROWS = 200_000
 

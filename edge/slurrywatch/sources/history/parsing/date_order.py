@@ -7,7 +7,7 @@ from itertools import pairwise
 from slurrywatch.config.history import DateOrder, SettingNeededError
 from slurrywatch.errors import UserError
 from slurrywatch.model.time import DAY_MS, HOUR_MS
-from slurrywatch.sources.history.dates import ORDERS, Written
+from slurrywatch.sources.history.parsing.dates import ORDERS, Written
 from slurrywatch.tabular.cells import quoted
 
 _UNBROKEN = 2 * HOUR_MS

@@ -8,8 +8,8 @@ from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.errors import UserError
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS
-from slurrywatch.sources.history.merging import Merged
-from slurrywatch.sources.history.rhythm import Rhythm
+from slurrywatch.sources.history.aligning.holding import Rhythm
+from slurrywatch.sources.history.aligning.merging import Merged
 from slurrywatch.sources.history.scan import Job, Scan
 from slurrywatch.tabular.cells import quoted
 

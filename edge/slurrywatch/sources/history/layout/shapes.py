@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 from itertools import accumulate, pairwise
 
 from slurrywatch.config.units import is_unit
-from slurrywatch.sources.history import names
-from slurrywatch.sources.history.clocks import Clock, find_clocks, is_time_like
-from slurrywatch.sources.history.names import Wanted
+from slurrywatch.sources.history.layout import names
+from slurrywatch.sources.history.layout.names import Wanted
+from slurrywatch.sources.history.layout.time_columns import Clock, find_clocks, is_time_like
 from slurrywatch.tabular.cells import Row, split_brackets, split_number
 
 _HEADING_ROWS = 30

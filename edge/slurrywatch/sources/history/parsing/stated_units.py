@@ -8,7 +8,7 @@ import numpy as np
 
 from slurrywatch.config.units import Unit, any_unit, is_unit
 from slurrywatch.errors import UserError
-from slurrywatch.sources.history.numbers import Numbers
+from slurrywatch.sources.history.parsing.numbers import Numbers
 from slurrywatch.tabular.cells import quoted, tidy
 
 # A historian's label often says less than the config must.

@@ -1,0 +1,1 @@
+"""Step 3: turns cells into times, numbers, quality and units."""

@@ -1,0 +1,89 @@
+"""Delimited text as blocks of cells."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain
+
+import polars as pl
+
+from slurrywatch.sources.history.sheets.sheet import Block
+from slurrywatch.tabular import limits
+from slurrywatch.tabular.cells import Row
+from slurrywatch.tabular.delimited import find_delimiter, split_rows
+
+
+def _frame(rows: Iterable[Row], columns: Sequence[int]) -> pl.DataFrame:
+    picked = [[row[column] or None if column < len(row) else None for column in columns] for row in rows]
+    return pl.DataFrame(picked, schema=dict.fromkeys(map(str, columns), pl.String), orient="row")
+
+
+@dataclass(frozen=True)
+class _TextBlock:
+    name: str
+    text: str  # Whole lines.
+    delimiter: str
+
+    def __len__(self) -> int:
+        return self._length
+
+    @cached_property
+    def _length(self) -> int:
+        return self.text.count("\n")
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        return self.text.split("\n")[:-1]
+
+    def rows(self, start: int) -> Iterator[Row]:
+        return split_rows(self.name, self._lines, self.delimiter, start)
+
+    def cells(self, columns: Sequence[int]) -> pl.DataFrame:
+        quick = self._quick_cells(columns)
+        return _frame(self.rows(0), columns) if quick is None else quick
+
+    def _quick_cells(self, columns: Sequence[int]) -> pl.DataFrame | None:
+        """None for what polars would misread: stray quotes, quotes after a space, line breaks in cells."""
+        if '"' in self.text and f'{self.delimiter} "' in self.text:
+            return None
+        header = self.delimiter.join(map(str, range(max(columns) + 1)))
+        try:
+            cells = pl.read_csv(
+                f"{header}\n{self.text}".encode(),
+                separator=self.delimiter,
+                columns=[str(column) for column in columns],
+                infer_schema=False,
+                truncate_ragged_lines=True,
+                null_values="" if '""' in self.text else None,
+            )
+        except pl.exceptions.PolarsError:
+            return None
+        return cells if len(cells) == len(self) else None
+
+
+def delimited_blocks(name: str, texts: Iterator[str]) -> Iterator[Block]:
+    """Gives a block for each run of whole lines. The first run decides the delimiter."""
+    first = next(texts, "")
+    delimiter = find_delimiter(name, first)
+    for text in chain([first], texts):
+        _check_long_lines(name, text, delimiter)
+        if not text.endswith("\n"):
+            text = _finish_last_line(text, delimiter)
+        yield _TextBlock(name, text, delimiter)
+
+
+def _check_long_lines(name: str, text: str, delimiter: str) -> None:
+    """Any line past the limits covers one of these stretches whole."""
+    stretch = limits.MOST_COLUMNS // 2
+    if any(text.find("\n", start, start + stretch) < 0 for start in range(0, len(text) - stretch, stretch)):
+        for line in text.split("\n"):
+            limits.check_columns(name, line.count(delimiter) + 1)
+            limits.check_cell(name, max(map(len, line.split(delimiter))))
+
+
+def _finish_last_line(text: str, delimiter: str) -> str:
+    """A copy that stopped in mid-line may have cut 1234 down to 12, so that cell is dropped."""
+    *earlier, last = text.rsplit("\n", 2)
+    if earlier and 0 < last.count(delimiter) < earlier[-1].count(delimiter) and '"' not in earlier[-1]:
+        text = text[: text.rindex(delimiter)]
+    return text + "\n"
