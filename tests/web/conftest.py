@@ -3,8 +3,8 @@ import time
 
 import pytest
 
-from slurrywatch.cli.replay import import_files
 from slurrywatch.config.load import load_config
+from slurrywatch.services.import_exports import import_exports
 from slurrywatch_sim.spec import PumpSpec
 from tests.peers.chromium import running_chromium
 from tests.plants import write_plant
@@ -24,7 +24,7 @@ def imported(tmp_path_factory):
     folder = tmp_path_factory.mktemp("plant")
     specs = [PumpSpec(id="A-1", wear_rate=0, meter="none", curve_known=False), PumpSpec(id="B-2", wear_rate=0.006)]
     config, history = write_plant(folder, specs, _DAYS, step=600, start=time.time() // 600 * 600 - _DAYS * 86400)
-    import_files(load_config(config), [history])
+    import_exports(load_config(config), [history])
     return folder
 
 

@@ -10,10 +10,12 @@ import numpy as np
 import pytest
 
 from slurrywatch.alerts.alarm import Kind
-from slurrywatch.cli.replay import analyze_files, import_files
+from slurrywatch.api.result import AnalysisResult
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.frames import Channel, Frame, Layout
 from slurrywatch.model.signals import Quality, Signal
+from slurrywatch.services.analyze import analyze_history
+from slurrywatch.services.import_exports import import_exports
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.store.database import open_store
 from slurrywatch.web.json_views import fleet_json
@@ -35,7 +37,7 @@ def trace(html, y_title, name):
 
 async def test_page_json_download_status_and_report_give_the_same_figures(plant, tmp_path):
     config = configured(plant)
-    analyze_files(config, [plant / "history.csv"], tmp_path)
+    AnalysisResult(analyze_history(config, [plant / "history.csv"])).write(tmp_path)
     rows = [row for row in read_csv(tmp_path / "daily.csv") if row["pump"] == "B-2"]
     losses = [float(row["head_loss_pct"]) for row in rows if row["head_loss_pct"]]
     async with client_of(config) as client:
@@ -83,7 +85,7 @@ async def test_alerts_are_shelved_and_a_critical_one_comes_before_wear(plant):
     config = configured(plant)
     config = config_from(plant, (plant / "plant.toml").read_text().replace('limit = "10 %"', 'limit = "60 %"'))
     shutil.rmtree(config.site.state_dir)
-    import_files(config, [plant / "history.csv"])
+    import_exports(config, [plant / "history.csv"])
     async with client_of(config) as client:
         assert (await json_of(client, "/api/fleet"))["pumps"][0]["pump"] == "B-2"
         raise_alarm(config, Kind.MOTOR_OVERLOAD, "A-1")
@@ -132,8 +134,8 @@ async def test_first_days_and_the_papers_method(tmp_path, days, method, words):
     async with client_of(config) as client:
         for path in ("/", "/pumps/P-101"):
             assert "No steady running has been recorded." in await text_of(client, path)
-        import_files(config, [history])
-        analyze_files(config, [history], tmp_path)
+        import_exports(config, [history])
+        AnalysisResult(analyze_history(config, [history])).write(tmp_path)
         for html in (await text_of(client, "/pumps/P-101"), (tmp_path / "report.html").read_text()):
             assert words in html and "four-plot" in html
 

@@ -47,6 +47,11 @@ def as_path(value: object, argument: str) -> Path:
     return Path(value)
 
 
+def as_option(value: object) -> str | None:
+    """Gives a value as it would be typed, so that a bare number gets the command's message about its unit."""
+    return None if value is None else str(value)
+
+
 def as_config(path: FilePath) -> Config:
     """Loads the config as the commands that contact nothing do, so without the service's secrets."""
     return load_config(as_path(path, "config"), offline=True)

@@ -11,7 +11,7 @@ from slurrywatch.api.inputs import FilePath, as_path
 from slurrywatch.errors import UserError
 from slurrywatch.model.columns import Column
 from slurrywatch.model.days import DAILY_COLUMNS
-from slurrywatch.model.lives import LIFE_COLUMNS
+from slurrywatch.model.lives import LIFE_COLUMNS, lives_in
 from slurrywatch.outputs.csv_files import write_daily, write_events, write_lives
 from slurrywatch.services.analyze import Analysis
 
@@ -72,7 +72,7 @@ class AnalysisResult:
         write_events(file, {pump: found.events for pump, found in self._analysis.results.items()}, self._site.zone)
 
     def _write_lives(self, file: TextIO) -> None:
-        lives = {pump: evidence.get("lives", []) for pump, evidence in self._analysis.evidence.items()}
+        lives = {pump: lives_in(evidence) for pump, evidence in self._analysis.evidence.items()}
         write_lives(file, lives, self._site.zone)
 
     def _frame(

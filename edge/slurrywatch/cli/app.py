@@ -10,10 +10,10 @@ from typing import Annotated
 
 import typer
 
-from slurrywatch import __version__
 from slurrywatch.cli import commands
 from slurrywatch.errors import RunError, UserError
 from slurrywatch.redaction import redact
+from slurrywatch.version import __version__
 
 
 def _show_version(wanted: bool) -> None:

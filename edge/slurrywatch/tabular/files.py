@@ -12,7 +12,7 @@ from typing import BinaryIO
 from slurrywatch.errors import UserError
 from slurrywatch.tabular import limits
 
-_PIECE = 2**22
+BYTES_AT_ONCE = 2**22
 _GZIP = b"\x1f\x8b"
 _NOT_READ = {
     b"\xd0\xcf\x11\xe0": "an old .xls workbook, or one with a password; save it as .xlsx or CSV",
@@ -73,6 +73,6 @@ def _claims_too_much(file: BinaryIO) -> bool:
 def _checked(path: Path, file: BinaryIO, packed: bool, largest: int) -> Iterator[bytes]:
     file.seek(0)
     stream = gzip.GzipFile(fileobj=file) if packed else file
-    while piece := stream.read(_PIECE):
+    while piece := stream.read(BYTES_AT_ONCE):
         limits.check_unpacked(str(path), file.tell(), stream.tell(), largest)
         yield piece

@@ -28,9 +28,7 @@ def changes(rows):
 
 
 @pytest.mark.parametrize("shape", ["long", "wide"])
-def test_tags_logged_on_change_give_the_full_table(tmp_path, monkeypatch, shape):
-    monkeypatch.setattr("slurrywatch.sources.history.aligning.spill._PIECE_ROWS", 37)
-    monkeypatch.setattr("slurrywatch.sources.history.aligning.time_axis._WINDOW_READINGS", 200)
+def test_tags_logged_on_change_give_the_full_table(tmp_path, small_pieces, shape):
     rows = minutes()
     for n, (_, values) in enumerate(rows):
         values[:] = [value and round(value, digits) for value, digits in zip(values, [-1, 0, 0, 2, 0, -1], strict=True)]

@@ -3,23 +3,21 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from slurrywatch.cli.replay import analyze_files
-from slurrywatch.tabular import files
-from tests.plants import config_from, read_csv
+from slurrywatch import analyze
+from tests.plants import write_config
 from tests.sources.history.exports import CONFIG, LAYOUTS, as_table, read, save, wide
 from tests.sources.history.spellings import CHOICES, PLAIN, spelled
 
 
 def daily(folder, paths):
-    analyze_files(config_from(folder, CONFIG), paths if isinstance(paths, list) else [paths], folder / "out")
-    return read_csv(folder / "out/daily.csv")
+    return analyze(write_config(folder, CONFIG), paths).daily.to_dicts()
 
 
 @pytest.fixture(scope="module")
 def clean(tmp_path_factory):
     folder = tmp_path_factory.mktemp("clean")
     days = daily(folder, save(folder / "clean.csv", wide(time=lambda time: time.isoformat())))
-    assert [(day["date"], bool(day["efficiency_pct"])) for day in days] == [("2025-10-25", 1), ("2025-10-26", 1)]
+    assert [(str(day["date"]), bool(day["efficiency_pct"])) for day in days] == [("2025-10-25", 1), ("2025-10-26", 1)]
     return days
 
 
@@ -43,9 +41,5 @@ def test_any_mix_of_spellings(tmp_path_factory, chosen):
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
-def test_it_does_not_matter_where_the_pieces_are_cut(tmp_path, monkeypatch, layout):
-    monkeypatch.setattr(files, "_PIECE", 7001)
-    monkeypatch.setattr("slurrywatch.sources.history.sheets.opening._CELLS_AT_ONCE", 700)
-    monkeypatch.setattr("slurrywatch.sources.history.aligning.spill._PIECE_ROWS", 37)
-    monkeypatch.setattr("slurrywatch.sources.history.aligning.time_axis._WINDOW_READINGS", 200)
+def test_it_does_not_matter_where_the_pieces_are_cut(tmp_path, small_pieces, layout):
     np.testing.assert_array_equal(read(tmp_path, layout(tmp_path / "export.dat"))[0], as_table())

@@ -63,7 +63,7 @@ def test_an_ambiguous_day_names_the_setting_that_decides(tmp_path):
 
 
 def test_the_last_row_of_a_file_or_another_file_settles_the_order(tmp_path, monkeypatch):
-    monkeypatch.setattr(files, "_PIECE", 2000)
+    monkeypatch.setattr(files, "BYTES_AT_ONCE", 2000)
     late = history(datetime(2025, 3, 13, 6, tzinfo=UTC), rows=1)
     same(read(tmp_path, save(tmp_path / "h.csv", wide(ONE_DAY + late, MONTH_FIRST))), ONE_DAY + late)
     paths = [save(tmp_path / f"{n}.csv", wide(rows, MONTH_FIRST)) for n, rows in enumerate([ONE_DAY, late])]

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-import slurrywatch
 from slurrywatch.alerts.alarm import Alarm
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.columns import Column, Row
@@ -11,6 +10,7 @@ from slurrywatch.outputs.influx.points import CHANNEL, END, OPEN, as_tag, line
 from slurrywatch.redaction import redact
 from slurrywatch.store.counters import Counters
 from slurrywatch.text.sentences import Locale, sentence
+from slurrywatch.version import __version__
 
 _LONGEST_TEXT = 500
 
@@ -54,7 +54,7 @@ ALERT_COLUMNS = (
 def agent_line(site: str, pumps: int, status: AgentStatus, counters: Counters, time: int) -> str:
     channel = counters.channel(CHANNEL)
     fields: Row = {
-        "version": slurrywatch.__version__,
+        "version": __version__,
         "pumps": pumps,
         "sources_offline": sum(source.online is False for source in status.sources),
         "faults": len(status.faults),

@@ -11,7 +11,7 @@ from slurrywatch.errors import RunError
 from slurrywatch.model.time import Times
 from slurrywatch.physics.base import Array
 
-_PIECE_ROWS = 2**15
+ROWS_PER_PIECE = 2**15
 _IN_MEMORY = 2**23
 
 
@@ -34,11 +34,11 @@ class Spill:
         weakref.finalize(self, self._file.close)
 
     def put(self, time: Times, columns: Sequence[Array]) -> Iterator[Piece]:
-        for start in range(0, len(time), _PIECE_ROWS):
-            own = time[start : start + _PIECE_ROWS]
+        for start in range(0, len(time), ROWS_PER_PIECE):
+            own = time[start : start + ROWS_PER_PIECE]
             try:
                 place = self._file.seek(0, 2)
-                for array in (own, *(column[start : start + _PIECE_ROWS] for column in columns)):
+                for array in (own, *(column[start : start + ROWS_PER_PIECE] for column in columns)):
                     self._file.write(np.ascontiguousarray(array).data)
                 self._file.flush()
             except OSError as error:

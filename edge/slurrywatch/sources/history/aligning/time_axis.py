@@ -14,7 +14,7 @@ from slurrywatch.physics.base import Array
 from slurrywatch.sources.history.aligning.holding import Rhythm, rhythm_of
 from slurrywatch.sources.history.aligning.merging import Merged
 
-_WINDOW_READINGS = 500_000
+READINGS_PER_WINDOW = 500_000
 _LONGEST_WINDOW = 200 * DAY_MS
 _FULL = 0.9
 
@@ -85,7 +85,7 @@ class Aligner:
         if not pieces:
             return
         last = max(piece.last for piece in pieces)
-        counts = np.cumsum([piece.rows for piece in pieces]) // _WINDOW_READINGS
+        counts = np.cumsum([piece.rows for piece in pieces]) // READINGS_PER_WINDOW
         cuts = [pieces[index + 1].first for index in np.flatnonzero(np.diff(counts))]
         cuts += [*range(pieces[0].first, last + 1, _LONGEST_WINDOW), last + self._step]
         windows = {signal: _Window(tag, self.rhythms[signal], last) for signal, tag in self._tags.items()}
