@@ -165,7 +165,7 @@ def test_waits_grow_to_a_cap_and_differ():
 def test_only_the_configured_protocols_library_is_loaded(tmp_path, scheme, keys, library):
     path = write_config(tmp_path, live_config(f"{scheme}://127.0.0.1:1", {"flow": keys}))
     script = (
-        "import pathlib, sys, slurrywatch.agent.service, slurrywatch.cli.probing as p, slurrywatch.config.load as c;"
+        "import pathlib, sys, slurrywatch.agent.service, slurrywatch.services.probe as p, slurrywatch.config.load as c;"
         "p.endpoints(c.load_config(pathlib.Path(sys.argv[1])))[0].open();"
         "print(*{'pymodbus', 'asyncua'} & set(sys.modules))"
     )

@@ -3,13 +3,12 @@
 import numpy as np
 
 from slurrywatch.agent.alerting.alerter import Alerter
-from slurrywatch.agent.polling.sampler import frame_layout
 from slurrywatch.model.agent_status import AgentStatus, SourceHealth
 from slurrywatch.model.days import Day
 from slurrywatch.model.frames import Frame
 from slurrywatch.model.results import Results
 from slurrywatch.model.signals import Quality
-from slurrywatch.sources.endpoints import endpoints
+from slurrywatch.sources.endpoints import endpoints, frame_layout
 from slurrywatch.store import alarms, results
 from slurrywatch.store.database import open_store
 from slurrywatch_sim.config_file import config_text

@@ -3,8 +3,8 @@
 from contextlib import asynccontextmanager
 from typing import NamedTuple
 
-from slurrywatch.agent.polling.poller import poll_once
 from slurrywatch.model.signals import Quality
+from slurrywatch.sources.base import poll_once
 from slurrywatch.sources.endpoints import endpoints
 from tests.peers.processes import eventually
 from tests.plants import config_from

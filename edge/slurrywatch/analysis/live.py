@@ -1,12 +1,14 @@
 """The figures shown and sent for a single moment, without waiting for a day's filters."""
 
+import math
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from slurrywatch.analysis.duty.comparison import compare
 from slurrywatch.analysis.screening.filters import Reason, Screening, screen_instant
-from slurrywatch.model.columns import Column, Row, known
+from slurrywatch.model.columns import Column, Row, columns_of, from_row, known, number_column, text_column
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
@@ -16,40 +18,51 @@ from slurrywatch.physics.base import RPM, Array, Value, ratio
 RUNNING = "running"
 _STATES = [*map(str, Reason), RUNNING]
 
-COLUMNS = (
-    Column("state", "text", "`running`, or the filter that applies: `stopped`, `missing`, `out_of_range`, ..."),
-    Column("flow_m3_h", "m³/h", "Slurry flow"),
-    Column("speed_rpm", "rpm", "Pump speed"),
-    Column("density_kg_m3", "kg/m³", "Slurry density"),
-    Column("discharge_pressure_kpa", "kPa", "Gauge pressure"),
-    Column("suction_pressure_kpa", "kPa", "Gauge pressure"),
-    Column("differential_pressure_kpa", "kPa", "As measured"),
-    Column("sump_level_m", "m", "Above the pump's centre line"),
-    Column("current_a", "A", "As measured"),
-    Column("voltage_v", "V", "As measured"),
-    Column("torque_nm", "N·m", "At the motor"),
-    Column("cyclones_open", "", "As measured"),
-    Column("gas_fraction_pct", "%", "Gas by volume"),
-    Column("flow_quality", "", "The sonar meter's own figure"),
-    Column("temperature_c", "°C", "Slurry temperature"),
-    Column("electrical_power_kw", "kW", "Where it is metered"),
-    Column("head_m", "m", "Metres of slurry. This and all below are absent while the pump is stopped"),
-    Column("efficiency_pct", "%", "Hydraulic power over shaft power"),
-    Column("wire_to_water_pct", "%", "Hydraulic power over electrical power"),
-    Column("shaft_power_kw", "kW", "Power at the pump's shaft"),
-    Column("solids_t_h", "t/h", "Dry solids"),
-    Column("energy_kwh_t", "kWh/t", "Energy per tonne of dry solids"),
-    Column("flow_coefficient", "", "C_Q"),
-    Column("head_coefficient", "", "C_H"),
-    Column("power_coefficient", "", "C_P"),
-    Column("speed_coefficient", "", "C_S"),
-    Column("shape_number", "", "The paper's N_S"),
-    Column("flow_pct_of_bep", "%", "Flow over the maker's BEP flow at the running speed"),
-    Column("head_vs_maker_pct", "%", "Head over the maker's curve, scaled for speed and derated for solids"),
-    Column("motor_load_pct", "%", "The motor's output over its rated power"),
-    Column("npsh_margin_m", "m", "NPSH available less NPSH required"),
-    Column("deposition_margin_pct", "%", "100 × (pipe velocity / deposition velocity − 1)"),
-)
+
+@dataclass(frozen=True)
+class LiveValues:
+    """The figures of one sample; NaN is unknown. `reading` gives the signals that are shown as measured."""
+
+    state: str = text_column("`running`, or the filter that applies: `stopped`, `missing`, `out_of_range`, ...")
+    flow_m3_h: float = number_column("m³/h", "Slurry flow")
+    speed_rpm: float = number_column("rpm", "Pump speed")
+    density_kg_m3: float = number_column("kg/m³", "Slurry density")
+    electrical_power_kw: float = number_column("kW", "Where it is metered")
+    head_m: float = number_column("m", "Metres of slurry. This and all below are absent while the pump is stopped")
+    efficiency_pct: float = number_column("%", "Hydraulic power over shaft power")
+    wire_to_water_pct: float = number_column("%", "Hydraulic power over electrical power")
+    shaft_power_kw: float = number_column("kW", "Power at the pump's shaft")
+    solids_t_h: float = number_column("t/h", "Dry solids")
+    energy_kwh_t: float = number_column("kWh/t", "Energy per tonne of dry solids")
+    flow_coefficient: float = number_column("", "C_Q")
+    head_coefficient: float = number_column("", "C_H")
+    power_coefficient: float = number_column("", "C_P")
+    speed_coefficient: float = number_column("", "C_S")
+    shape_number: float = number_column("", "The paper's N_S")
+    flow_pct_of_bep: float = number_column("%", "Flow over the maker's BEP flow at the running speed")
+    head_vs_maker_pct: float = number_column(
+        "%", "Head over the maker's curve, scaled for speed and derated for solids"
+    )
+    motor_load_pct: float = number_column("%", "The motor's output over its rated power")
+    npsh_margin_m: float = number_column("m", "NPSH available less NPSH required")
+    deposition_margin_pct: float = number_column("%", "100 × (pipe velocity / deposition velocity − 1)")
+    row: Row = field(default_factory=dict)  # All known columns, only for writing them out.
+
+    def reading(self, signal: Signal) -> float:
+        """Gives a signal in the unit of its live column. Raises ValueError if the signal has no such column."""
+        if signal.spec.live is None:
+            raise ValueError(f"{signal} is not shown as measured; read its field of LiveValues")
+        return float(self.row.get(signal.spec.live.name, math.nan))
+
+
+def _all_columns() -> tuple[Column, ...]:
+    """Lists the state, flow, speed and density, then the readings, then what is worked out from them."""
+    computed = columns_of(LiveValues)
+    measured = (Column(live.name, live.unit, live.meaning) for signal in Signal if (live := signal.spec.live))
+    return (*computed[:4], *measured, *computed[4:])
+
+
+COLUMNS = _all_columns()
 
 
 class LiveTable(NamedTuple):
@@ -57,37 +70,33 @@ class LiveTable(NamedTuple):
 
     states: list[str]
     names: tuple[str, ...]
-    numbers: Array
+    numbers: Array  # [sample, name]
 
     def rows(self) -> list[Row]:
+        """Gives one flat row per sample, for writing out. What cannot be known is absent."""
         return [
             {"state": state, **known(dict(zip(self.names, row, strict=True)))}
             for state, row in zip(self.states, self.numbers.tolist(), strict=True)
         ]
 
+    def values(self) -> list[LiveValues]:
+        """Gives each sample's figures as typed fields."""
+        return [replace(from_row(LiveValues, row), row=row) for row in self.rows()]
+
 
 def live_values(pump: Pump, samples: Samples) -> list[Row]:
-    """One set of values per sample. What cannot be known is absent."""
+    """Works out one row of figures per sample. What cannot be known is absent."""
     return live_table(pump, screen_instant(pump, samples)).rows()
 
 
 def live_table(pump: Pump, screening: Screening) -> LiveTable:
-    now, reading = screening.performance, screening.samples.column
+    """Works out the figures of screened samples. Those that need a running pump are NaN while it stands."""
+    now = screening.performance
     readings: dict[str, Value] = {
         "flow_m3_h": now.flow * 3600,
         "speed_rpm": now.speed / RPM,
         "density_kg_m3": now.density,
-        "discharge_pressure_kpa": reading(Signal.DISCHARGE_PRESSURE) / 1000,
-        "suction_pressure_kpa": reading(Signal.SUCTION_PRESSURE) / 1000,
-        "differential_pressure_kpa": reading(Signal.DIFFERENTIAL_PRESSURE) / 1000,
-        "sump_level_m": reading(Signal.SUMP_LEVEL),
-        "current_a": reading(Signal.CURRENT),
-        "voltage_v": reading(Signal.VOLTAGE),
-        "torque_nm": reading(Signal.TORQUE),
-        "cyclones_open": reading(Signal.CYCLONES_OPEN),
-        "gas_fraction_pct": reading(Signal.GAS_FRACTION) * 100,
-        "flow_quality": reading(Signal.FLOW_QUALITY),
-        "temperature_c": reading(Signal.TEMPERATURE) - 273.15,
+        **_as_measured(screening.samples),
         "electrical_power_kw": now.electrical_power / 1000,
     }
     while_running: dict[str, Value] = {
@@ -103,6 +112,11 @@ def live_table(pump: Pump, screening: Screening) -> LiveTable:
         **compare(pump, screening.samples, now).live,
     }
     table = np.array([*readings.values(), *while_running.values()]).T
-    table[screening.reasons[Reason.STOPPED] | (now.head <= 0), len(readings) :] = np.nan
+    not_pumping = screening.reasons[Reason.STOPPED] | (now.head <= 0)
+    table[not_pumping, len(readings) :] = np.nan
     states = [_STATES[reason] for reason in screening.first_reason.tolist()]
     return LiveTable(states, (*readings, *while_running), table)
+
+
+def _as_measured(samples: Samples) -> dict[str, Array]:
+    return {live.name: live.from_si(values) for signal, values in samples.values.items() if (live := signal.spec.live)}

@@ -10,7 +10,6 @@ from functools import cached_property
 import numpy as np
 
 from slurrywatch.config.pumps.pump_table import PumpConfig
-from slurrywatch.config.signals import DIMENSIONS
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.config.units import Unit, find_unit
 from slurrywatch.model.frames import Layout
@@ -22,7 +21,7 @@ from slurrywatch.physics import slurry
 from slurrywatch.physics.atmosphere import air_pressure
 from slurrywatch.physics.base import Array, Value
 
-_JUNK = 1e15  # Larger readings are out of range anyway; capping them keeps the arithmetic finite.
+_LARGEST_READING = 1e15  # Larger readings are out of range anyway; capping them keeps the arithmetic finite.
 
 
 @dataclass(frozen=True)
@@ -35,23 +34,29 @@ class MonitoredPump:
 
     @cached_property
     def model(self) -> Pump:
+        """Gives the pump as the engine sees it, in SI units."""
         return self.settings.build(self.id, self.site)
 
     @cached_property
     def units(self) -> dict[Signal, str]:
-        """Of each measured signal, as configured."""
+        """Gives the configured unit of each measured signal."""
         entries = self.settings.signals.entries()
         return {signal: entries[signal].unit_of(signal).name for signal in self.model.measured}
 
     def to_si(self, readings: Samples, units: Mapping[Signal, str] | None = None) -> Samples:
-        """`units` are those that the readings were taken in, if not the configured ones."""
+        """Converts readings to SI units, and adds the constants.
+
+        `units` are those that the readings were taken in, if not the configured ones.
+        """
         units = self.units if units is None else units
         values = {signal: np.full(len(readings), value) for signal, value in self.constants.items()}
         for signal in self.model.measured:
             column = readings.column(signal)
             if signal in readings.values:
-                unit = find_unit(units[signal], *DIMENSIONS[signal])
-                column = np.asarray(self.value_in_si(signal, np.clip(column, -_JUNK, _JUNK), unit))
+                unit = find_unit(units[signal], *signal.spec.dimensions)
+                column = np.asarray(
+                    self.value_in_si(signal, np.clip(column, -_LARGEST_READING, _LARGEST_READING), unit)
+                )
             values[signal] = column
         return Samples(readings.time, values)
 
@@ -63,13 +68,17 @@ class MonitoredPump:
 
     @cached_property
     def constants(self) -> dict[Signal, float]:
-        """In SI units."""
+        """Gives the signals that are configured as constants, in SI units."""
         entries = self.settings.signals.entries()
         return {s: float(self.value_in_si(s, *entries[s].constant(s))) for s in self.model.constants}
 
     def value_in_si(self, signal: Signal, reading: Value, unit: Unit) -> Value:
-        """Pressures become gauge, levels heights, concentrations densities, and speeds the pump's."""
-        value, pump = unit.to_si(reading), self.model
+        """Converts a reading to SI units, or to NaN if the config lacks a figure that its unit needs.
+
+        Pressures become gauge, levels heights, concentrations densities, and speeds the pump's.
+        """
+        value = unit.to_si(reading)
+        pump = self.model
         if self.settings.missing_for_unit(signal, unit.dimension):
             return value * np.nan
         match unit.dimension:
@@ -88,7 +97,9 @@ class MonitoredPump:
         return value
 
     def _from_share(self, signal: Signal, share: Value) -> Value:
-        motor, sump = self.model.motor, self.settings.suction
+        """Converts a share of the sump's span, or of the motor's nameplate. Other shares stay as they are."""
+        motor = self.model.motor
+        sump = self.settings.suction
         if signal is Signal.SUMP_LEVEL and sump.level_empty is not None and sump.level_full is not None:
             return sump.level_empty + share * (sump.level_full - sump.level_empty)
         full_scale = {

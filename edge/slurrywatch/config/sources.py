@@ -8,26 +8,14 @@ from urllib.parse import SplitResult, urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
-from slurrywatch.config.fields import (
-    RelativePath,
-    Secret,
-    Section,
-    quantity,
-    raise_problems,
-    suggest,
-    written,
-)
-
-ByteOrder = Literal["ABCD", "CDAB", "BADC", "DCBA"]
-DeviceId = Annotated[int, Field(ge=0, le=255)]
-
-MODBUS_TCP, MODBUS_RTU, MODBUS_RTU_TCP, OPC_UA = "modbus+tcp", "modbus+rtu", "modbus+rtutcp", "opc.tcp"
-_SERIAL_KEYS = {"baudrate", "parity", "stopbits"}
-_MODBUS_KEYS = {"device_id", "order", "max_registers", "max_gap", "pause", "connect_pause", "keep_open", *_SERIAL_KEYS}
-_OPC_UA_KEYS = {"username", "password", "security", "server_certificate", "certificate", "private_key"}
+from slurrywatch.config.fields import RelativePath, Secret, Section, quantity, raise_problems, suggest, written
+from slurrywatch.config.protocols import MODBUS_RTU, PROTOCOL_BY_SCHEME, PROTOCOLS, LiveProtocol
+from slurrywatch.config.signal_entry import ByteOrder, DeviceId, SignalConfig
 
 
 class SourceConfig(Section):
+    """A PLC, gateway, serial line or server. Times are in seconds."""
+
     url: str
     """`modbus+tcp://HOST:502`, `modbus+rtu:///dev/ttyUSB0`, `modbus+rtutcp://HOST:PORT` or `opc.tcp://HOST:4840`."""
     poll_interval: Annotated[float, quantity("time", "50 ms", "15 min")] = written("1 s")
@@ -72,11 +60,11 @@ class SourceConfig(Section):
     @field_validator("url")
     @classmethod
     def _usable_url(cls, url: str) -> str:
-        parts, schemes = urlsplit(url), (MODBUS_TCP, MODBUS_RTU, MODBUS_RTU_TCP, OPC_UA)
+        parts = urlsplit(url)
         if "@" in parts.netloc:
             raise ValueError("keep credentials out of the URL; use the keys username and password")
-        if parts.scheme not in schemes:
-            raise ValueError(f'unknown protocol "{parts.scheme}"; {suggest(parts.scheme, schemes)}')
+        if parts.scheme not in PROTOCOL_BY_SCHEME:
+            raise ValueError(f'unknown protocol "{parts.scheme}"; {suggest(parts.scheme, PROTOCOL_BY_SCHEME)}')
         if parts.scheme == MODBUS_RTU and (parts.netloc or not parts.path):
             raise ValueError("a serial port takes three slashes, as in modbus+rtu:///dev/ttyUSB0")
         if parts.scheme != MODBUS_RTU and (not parts.hostname or parts.port == 0):
@@ -91,38 +79,51 @@ class SourceConfig(Section):
         return self
 
     def _problems(self) -> Iterator[tuple[str, str]]:
-        foreign = _MODBUS_KEYS if self.scheme == OPC_UA else _OPC_UA_KEYS
+        foreign = {key for other in PROTOCOLS for key in other.source_keys}.difference(self.protocol.source_keys)
         for key in sorted(self.model_fields_set & foreign):
             yield key, f"does not apply to a {self.scheme} source; remove it"
         if self.password and not self.username:
             yield "username", "is needed with a password"
-        if len(self.model_fields_set & {"certificate", "private_key"}) == 1 and self.scheme == OPC_UA:
+        if len((self.model_fields_set - foreign) & {"certificate", "private_key"}) == 1:
             yield "private_key", "and certificate belong together; give both or neither"
         if self.security == "None" and self.server_certificate:
             yield "security", 'a certificate is only checked with security = "Basic256Sha256"'
 
     @property
     def address(self) -> SplitResult:
+        """Gives the parts of the URL."""
         return urlsplit(self.url)
 
     @property
     def scheme(self) -> str:
+        """Gives the start of the URL, such as `modbus+tcp`."""
         return self.address.scheme
 
     @property
+    def protocol(self) -> LiveProtocol:
+        """Gives the protocol that the URL names."""
+        return PROTOCOL_BY_SCHEME[self.scheme]
+
+    @property
     def port(self) -> int:
-        return self.address.port or (4840 if self.scheme == OPC_UA else 502)
+        """Gives the URL's port, or else the protocol's usual one."""
+        return self.address.port or self.protocol.default_port
 
     @property
     def trusted_certificate(self) -> Path:
+        """Gives the file that holds the only server certificate to accept."""
         host = re.sub(r"[^\w.-]", "-", self.address.hostname or "")
         return self.server_certificate or self.certificate.with_name(f"{host}_{self.port}.der")
 
     @property
     def endpoint(self) -> str:
-        """Sources with the same endpoint share one connection."""
-        if self.scheme == OPC_UA:
+        """Names the connection. Sources with the same endpoint share one."""
+        if not self.protocol.has_devices:
             return f"{self.url} {self.username}"
         if self.scheme == MODBUS_RTU:
             return self.address.path
         return f"{self.address.hostname}:{self.port}"
+
+    def device_of(self, entry: SignalConfig) -> int:
+        """Gives the device that a signal is read from, where the protocol has devices."""
+        return self.device_id if entry.device_id is None else entry.device_id

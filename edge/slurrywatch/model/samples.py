@@ -14,7 +14,7 @@ from slurrywatch.physics.base import Array, Mask
 
 @dataclass(frozen=True)
 class Samples:
-    """`time` is in ms since 1970 UTC, ascending. A reading that is not good is NaN."""
+    """Readings of one pump, one array per signal. `time` ascends. A reading that is not good is NaN."""
 
     time: Times
     values: Mapping[Signal, Array]
@@ -26,11 +26,12 @@ class Samples:
         return type(self)(self.time[rows], {signal: column[rows] for signal, column in self.values.items()})
 
     def column(self, signal: Signal) -> Array:
-        """All NaN for a signal that the pump lacks."""
+        """Gives one signal's readings, all NaN if the pump lacks it."""
         return self.values[signal] if signal in self.values else np.full(len(self), np.nan)
 
     @classmethod
     def join(cls, parts: Sequence[Self]) -> Self:
+        """Joins consecutive parts. A signal that a part lacks is NaN there."""
         if len(parts) == 1:
             return parts[0]
         signals = dict.fromkeys(signal for part in parts for signal in part.values)
@@ -41,5 +42,5 @@ class Samples:
 
 
 def run_starts(labels: NDArray[np.generic]) -> NDArray[np.intp]:
-    """Where each run of equal labels begins."""
+    """Gives the index at which each run of equal labels begins."""
     return np.flatnonzero(np.concatenate([[True], labels[1:] != labels[:-1]]))[: len(labels)]

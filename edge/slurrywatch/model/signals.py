@@ -1,32 +1,171 @@
-"""The signals that a pump can have, and what can be wrong with a reading."""
+"""The one table of the signals that a pump can have, and what can be wrong with a reading.
+
+To add a signal, add a member to `Signal` and run `make docs dashboards`. Its config key, units, range check, frozen
+check, live column and guessing by `init` all follow from its `SignalSpec`.
+"""
 
 from enum import IntEnum, StrEnum
+from typing import Self
+
+from slurrywatch.model.signal_spec import LiveColumn, Movement, SignalSpec
+
+_GAUGE_OR_ABSOLUTE = ("pressure", "absolute pressure")
+_VACUUM_PA = -1.02e5
+_HIGHEST_PA = 3e7
 
 
 class Signal(StrEnum):
-    FLOW = "flow"
-    DISCHARGE_PRESSURE = "discharge_pressure"
-    SUCTION_PRESSURE = "suction_pressure"
-    DIFFERENTIAL_PRESSURE = "differential_pressure"
-    SUMP_LEVEL = "sump_level"
-    DENSITY = "density"
-    SPEED = "speed"
-    CURRENT = "current"
-    VOLTAGE = "voltage"
-    POWER = "power"
-    TORQUE = "torque"
-    CYCLONES_OPEN = "cyclones_open"
-    GAS_FRACTION = "gas_fraction"
-    FLOW_QUALITY = "flow_quality"
-    TEMPERATURE = "temperature"
+    """A quantity measured on a pump. Its value is its name in the config, the store and the outputs."""
+
+    spec: SignalSpec
+
+    def __new__(cls, name: str, *spec: SignalSpec) -> Self:
+        # The spec is optional only so that type checkers accept the look-up `Signal("flow")`.
+        signal = str.__new__(cls, name)
+        signal._value_ = name
+        (signal.spec,) = spec
+        return signal
+
+    # fmt: off
+    FLOW = "flow", SignalSpec(
+        "Volume flow through the pump.",
+        dimensions=("flow",),
+        limits=lambda most: (-most.flow, most.flow),
+        movement=Movement.ALWAYS,
+        never_negative=True,
+        tag_words=r"flow(?:rate)?|caudal|flujo|durchfluss|d[eé]bit|f[it]{1,2}c?",
+        tag_priority=-1,
+    )
+    DISCHARGE_PRESSURE = "discharge_pressure", SignalSpec(
+        "Gauge, unless the unit says absolute.",
+        dimensions=_GAUGE_OR_ABSOLUTE,
+        limits=(_VACUUM_PA, _HIGHEST_PA),
+        movement=Movement.ALWAYS,
+        live=LiveColumn("discharge_pressure_kpa", "kPa", "Gauge pressure", lambda pa: pa / 1000),
+        tag_words=r"press(?:ure)?|pres|presi[oó]n|pression|druck|p[it]{1,2}c?",
+    )
+    # It has no tag words: `init` takes a pressure whose name says suction.
+    SUCTION_PRESSURE = "suction_pressure", SignalSpec(
+        "Gauge, unless the unit says absolute.",
+        dimensions=_GAUGE_OR_ABSOLUTE,
+        limits=(_VACUUM_PA, _HIGHEST_PA),
+        movement=Movement.USUALLY,
+        live=LiveColumn("suction_pressure_kpa", "kPa", "Gauge pressure", lambda pa: pa / 1000),
+    )
+    DIFFERENTIAL_PRESSURE = "differential_pressure", SignalSpec(
+        "Across the pump. It is used ahead of single gauges.",
+        dimensions=("pressure",),
+        limits=(-1e6, _HIGHEST_PA),
+        movement=Movement.ALWAYS,
+        live=LiveColumn("differential_pressure_kpa", "kPa", "As measured", lambda pa: pa / 1000),
+        tag_words=r"differential|diff|dp|(?:pd|dp)[it]{1,2}c?",
+        tag_priority=1,
+    )
+    SUMP_LEVEL = "sump_level", SignalSpec(
+        "A height above the pump's centre line, or `%` from `suction.level_empty` to `level_full`.",
+        dimensions=("length", "share"),
+        limits=(-50.0, 300.0),
+        movement=Movement.USUALLY,
+        live=LiveColumn("sump_level_m", "m", "Above the pump's centre line"),
+        tag_words=r"level|lvl|nivel|niveau|f[uü]llstand|l[it]{1,2}c?",
+        units_by_range=((25, 110, "%"),),
+    )
+    DENSITY = "density", SignalSpec(
+        "A density, or solids by weight (`%w`) or by volume (`%v`).",
+        dimensions=("density", "solids by weight", "solids by volume"),
+        limits=lambda most: (most.least_density, most.density),
+        movement=Movement.USUALLY,
+        tag_words=r"density|dens|densidad|dichte|sg|solids|cw|d[it]{1,2}c?",
+        units_by_range=((0.9, 3, "SG"), (900, 3000, "kg/m3")),
+    )
+    SPEED = "speed", SignalSpec(
+        "`rpm`, or the motor's `Hz` or `%` of its rated speed.",
+        dimensions=("speed", "frequency", "share"),
+        limits=lambda most: (-most.speed, most.speed),
+        movement=Movement.OFTEN_SET,
+        never_negative=True,
+        tag_words=r"speed|spd|frequency|freq|velocidad|drehzahl|vitesse|s[it]{1,2}c?",
+        units_by_range=((110, 4000, "rpm"),),
+    )
+    CURRENT = "current", SignalSpec(
+        "Line current, or `%` of the rated current.",
+        dimensions=("current", "share"),
+        limits=lambda most: (-50.0, most.current),
+        movement=Movement.ALWAYS,
+        never_negative=True,
+        live=LiveColumn("current_a", "A", "As measured"),
+        tag_words=r"current|curr|amps?|corriente|strom|i[it]{1,2}",
+        units_by_range=((110, 20_000, "A"),),
+    )
+    VOLTAGE = "voltage", SignalSpec(
+        "Line to line, where the current is measured.",
+        dimensions=("voltage",),
+        limits=(0.0, 2e4),
+        movement=Movement.OFTEN_SET,
+        live=LiveColumn("voltage_v", "V", "As measured"),
+        tag_words=r"voltage|volts?|e[it]{1,2}",
+        units_by_range=((1, 20, "kV"), (100, 20_000, "V")),
+    )
+    POWER = "power", SignalSpec(
+        "Electrical power, or `%` of the motor's rated power.",
+        dimensions=("power", "share"),
+        limits=lambda most: (-5e4, most.power),
+        movement=Movement.ALWAYS,
+        never_negative=True,
+        tag_words=r"power|pwr|potencia|leistung|puissance|j[it]{1,2}",
+        units_by_range=((110, 10_000, "kW"),),
+    )
+    TORQUE = "torque", SignalSpec(
+        "At the motor's shaft, or `%` of its rated torque.",
+        dimensions=("torque", "share"),
+        limits=(-1e6, 5e6),
+        movement=Movement.ALWAYS,
+        live=LiveColumn("torque_nm", "N·m", "At the motor"),
+        tag_words=r"torque",
+    )
+    CYCLONES_OPEN = "cyclones_open", SignalSpec(
+        "How many cyclones take feed.",
+        dimensions=("number",),
+        limits=(0.0, 200.0),
+        movement=Movement.OFTEN_SET,
+        live=LiveColumn("cyclones_open", "", "As measured"),
+        tag_words=r"(?:hydro)?cyclones|ciclones|zi",
+        tag_priority=2,
+    )
+    GAS_FRACTION = "gas_fraction", SignalSpec(
+        "Gas by volume.",
+        dimensions=("share",),
+        limits=(-0.01, 0.9),
+        live=LiveColumn("gas_fraction_pct", "%", "Gas by volume", lambda share: share * 100),
+        tag_words=r"gas|gvf|air",
+        tag_priority=3,
+        units_by_range=((1, 50, "%"),),
+    )
+    FLOW_QUALITY = "flow_quality", SignalSpec(
+        "A sonar meter's quality figure.",
+        dimensions=("number", "share"),
+        limits=(-100.0, 100.0),
+        live=LiveColumn("flow_quality", "", "The sonar meter's own figure"),
+        tag_words=r"sonar|flowquality",
+        tag_priority=4,
+    )
+    TEMPERATURE = "temperature", SignalSpec(
+        "Of the slurry.",
+        dimensions=("temperature",),
+        limits=(243.0, 473.0),
+        live=LiveColumn("temperature_c", "°C", "Slurry temperature", lambda kelvin: kelvin - 273.15),
+        tag_words=r"temp(?:erature|eratura?)?|t[it]{1,2}c?",
+    )
+    # fmt: on
 
     @property
     def label(self) -> str:
+        """Gives the name with spaces, for logs and errors."""
         return self.replace("_", " ")
 
 
 class Quality(IntEnum):
-    """The numbers are stored, so they never change."""
+    """Whether a reading is usable, and if not, why. The numbers are stored, so they never change."""
 
     GOOD = 0
     STALE = 1  # No new reading since the last one was due.
@@ -40,4 +179,5 @@ class Quality(IntEnum):
 
     @property
     def label(self) -> str:
+        """Gives the name that the JSON outputs and the docs use."""
         return self.name.lower()

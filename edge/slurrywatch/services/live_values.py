@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slurrywatch.analysis.live import live_values
+from slurrywatch.analysis.live import LiveValues, live_table
+from slurrywatch.analysis.screening.filters import screen_instant
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.columns import Row
 from slurrywatch.model.frames import Frame
@@ -12,19 +13,29 @@ from slurrywatch.model.signals import Quality, Signal
 
 
 class SignalNow(NamedTuple):
+    """A reading in its configured unit. The value is None unless the quality is good."""
+
     value: float | None
     unit: str
     quality: Quality
 
 
 class PumpNow(NamedTuple):
+    """A pump's live readings and constants, and the figures worked out from them."""
+
     signals: dict[Signal, SignalNow]
-    values: Row
+    figures: LiveValues
+
+    @property
+    def values(self) -> Row:
+        """Gives the known figures as a flat row, only for writing them out."""
+        return self.figures.row
 
 
 def pump_now(pump: MonitoredPump, frame: Frame) -> PumpNow:
-    """One pump's live readings and constants, and what follows from them."""
-    signals, columns = {}, frame.layout.columns.get(pump.id, {})
+    """Picks one pump's readings from a frame, adds its constants, and works out its figures."""
+    signals = {}
+    columns = frame.layout.columns.get(pump.id, {})
     for signal, entry in pump.settings.signals.entries().items():
         if entry.value is not None:
             number, unit = entry.constant(signal)
@@ -34,4 +45,5 @@ def pump_now(pump: MonitoredPump, frame: Frame) -> PumpNow:
             value = float(frame.readings[position]) if quality is Quality.GOOD else None
             signals[signal] = SignalNow(value, entry.unit, quality)
     samples = pump.samples_in(frame.layout, np.array([frame.time]), frame.readings[None, :])
-    return PumpNow(signals, live_values(pump.model, samples)[0])
+    (figures,) = live_table(pump.model, screen_instant(pump.model, samples)).values()
+    return PumpNow(signals, figures)

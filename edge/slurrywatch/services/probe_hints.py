@@ -1,18 +1,18 @@
 """For a Modbus value that cannot be right: what the usual mistakes in a register map would give instead."""
 
 import math
-from typing import Any, get_args
+from typing import TypeAlias, get_args
 
 import numpy as np
 
 from slurrywatch.analysis.screening.ranges import physical_range
 from slurrywatch.config.conversion import MonitoredPump
-from slurrywatch.config.sources import ByteOrder
-from slurrywatch.model.results import Json
-from slurrywatch.model.signals import Signal
+from slurrywatch.config.protocols import MODBUS, MODBUS_ADDRESSES
+from slurrywatch.config.signal_entry import ByteOrder
 from slurrywatch.sources.base import Point
 
-_NEVER_NEGATIVE = (Signal.FLOW, Signal.SPEED, Signal.CURRENT, Signal.POWER)
+Change: TypeAlias = dict[str, str | int]  # Keys of a signal's entry, with other values.
+
 _TINY = 1e-4  # In any plant unit, what is smaller and not zero is a float with its bytes out of place.
 _MISTAKEN_TYPES = {
     "int16": ["uint16", "float32"],
@@ -29,7 +29,10 @@ _NUMBERINGS = {(30001, 39999): "input", (40001, 49999): "holding"}
 
 
 def plausible(pump: MonitoredPump, point: Point, value: float) -> bool:
-    if not math.isfinite(value) or 0 < abs(value) < _TINY or (value < 0 and point.signal in _NEVER_NEGATIVE):
+    """Tells whether a value, in the point's configured unit, could be a real reading of that signal."""
+    if not math.isfinite(value) or 0 < abs(value) < _TINY:
+        return False
+    if value < 0 and point.signal.spec.never_negative:
         return False
     low, high = physical_range(pump.model, point.signal)
     with np.errstate(all="ignore"):
@@ -37,27 +40,38 @@ def plausible(pump: MonitoredPump, point: Point, value: float) -> bool:
     return not (in_si < low or in_si > high)
 
 
-def changes(point: Point) -> list[dict[str, Any]]:
-    """Config keys to try: each usual mistake alone, then a neighbouring address together with another order."""
-    entry, address = point.entry, point.entry.address or 0
-    own = entry.order or point.source.order
-    swapped = ["ABCD" if own in ("BADC", "DCBA") else "BADC"]
-    orders = [order for order in get_args(ByteOrder) if order != own] if entry.registers > 1 else swapped
-    neighbours = [near for near in (address - 1, address + 1) if 0 <= near <= 65536 - entry.registers]
-    return [
-        *({"order": order} for order in orders),
-        *({"address": near} for near in neighbours),
-        *({"type": other} for other in _MISTAKEN_TYPES[entry.type or ""] if address < 65535),
-        {"table": "input" if entry.table == "holding" else "holding"},
-        *({"table": t, "address": address - low} for (low, high), t in _NUMBERINGS.items() if low <= address <= high),
-        *({"address": near, "order": order} for near in neighbours for order in orders),
-    ]
+def changes_to_try(point: Point) -> list[Change]:
+    """Lists each usual mistake alone, then a neighbouring address together with another order. Only Modbus has any."""
+    if point.source.protocol is not MODBUS:
+        return []
+    entry = point.entry
+    address = entry.address or 0
+    orders = _other_orders(point)
+    neighbours = [near for near in (address - 1, address + 1) if 0 <= near <= MODBUS_ADDRESSES - entry.registers]
+    changes: list[Change] = [{"order": order} for order in orders]
+    changes += [{"address": near} for near in neighbours]
+    if address < MODBUS_ADDRESSES - 1:
+        changes += [{"type": other} for other in _MISTAKEN_TYPES[entry.type or ""]]
+    changes.append({"table": "input" if entry.table == "holding" else "holding"})
+    for (first, last), table in _NUMBERINGS.items():
+        if first <= address <= last:
+            changes.append({"table": table, "address": address - first})
+    changes += [{"address": near, "order": order} for near in neighbours for order in orders]
+    return changes
 
 
-def changed(point: Point, change: dict[str, Any]) -> Point:
+def _other_orders(point: Point) -> list[str]:
+    own = point.entry.order or point.source.order
+    if point.entry.registers > 1:
+        return [order for order in get_args(ByteOrder) if order != own]
+    return ["ABCD" if own in ("BADC", "DCBA") else "BADC"]  # One register can only have its bytes swapped.
+
+
+def changed(point: Point, change: Change) -> Point:
+    """Gives the point as it would be with those config keys."""
     return point._replace(entry=point.entry.model_copy(update=change))
 
 
-def worth_showing(alternative: Json) -> bool:
-    """Two mistakes at once are shown only if they would explain the reading."""
-    return set(alternative["change"]) != {"address", "order"} or bool(alternative["plausible"] and alternative["value"])
+def is_two_mistakes(change: Change) -> bool:
+    """Tells whether a change supposes that both the address and the order are wrong."""
+    return set(change) == {"address", "order"}

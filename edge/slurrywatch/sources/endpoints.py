@@ -1,10 +1,12 @@
 """Groups the configured signals by connection: one per TCP endpoint, serial port or server."""
 
+import pkgutil
 from dataclasses import dataclass, replace
 
 from slurrywatch.config.root import Config
-from slurrywatch.config.sources import OPC_UA, SourceConfig
+from slurrywatch.config.sources import SourceConfig
 from slurrywatch.errors import UserError
+from slurrywatch.model.frames import Channel, Layout
 from slurrywatch.sources.base import Point, Source
 
 _MUST_AGREE = ("scheme", "baudrate", "parity", "stopbits", "security", "trusted_certificate")
@@ -12,27 +14,25 @@ _MUST_AGREE = ("scheme", "baudrate", "parity", "stopbits", "security", "trusted_
 
 @dataclass(frozen=True)
 class Endpoint:
-    """Sources that share a connection are polled as often as the fastest, and with the longest waits of any."""
+    """One connection, and the points behind it.
+
+    Sources that share it are polled as often as the fastest, and with the longest waits of any.
+    """
 
     name: str
     settings: SourceConfig
     points: list[Point]
 
     def open(self, *, once: bool = False) -> Source:
-        """`once` is for a source that will be read a single time."""
-        # Each protocol library costs memory and start-up time, so it loads only if it is used.
-        if self.settings.scheme == OPC_UA:
-            from slurrywatch.sources.opcua.source import OpcUaSource
-
-            return OpcUaSource(self.settings, self.points)
-        from slurrywatch.sources.modbus.source import ModbusSource
-
-        return ModbusSource(self.settings, self.points, once=once)
+        """Makes the protocol's reader, without connecting. `once` is for one that will be read a single time."""
+        reader: type[Source] = pkgutil.resolve_name(self.settings.protocol.reader)
+        return reader(self.settings, self.points, once=once)
 
 
 def endpoints(config: Config) -> list[Endpoint]:
-    shared: dict[str, list[Point]] = {source.endpoint: [] for source in config.sources.values()}
-    by_source = {name: shared[source.endpoint] for name, source in config.sources.items()}
+    """Lists the connections to poll, the fastest first. Raises UserError if there are none, or their sources clash."""
+    by_endpoint: dict[str, list[Point]] = {source.endpoint: [] for source in config.sources.values()}
+    by_source = {name: by_endpoint[source.endpoint] for name, source in config.sources.items()}
     used = set()
     for pump_id, pump in config.pumps.items():
         for signal, entry in pump.signals.entries().items():
@@ -47,6 +47,12 @@ def endpoints(config: Config) -> list[Endpoint]:
             first = found.get(source.endpoint)
             found[source.endpoint] = _joined(first, name, source) if first else Endpoint(name, source, by_source[name])
     return list(found.values())
+
+
+def frame_layout(config: Config, endpoints: list[Endpoint]) -> Layout:
+    """Gives the layout of a frame that holds the endpoints' readings, one endpoint after another."""
+    points = (point for endpoint in endpoints for point in endpoint.points)
+    return Layout(tuple(Channel(p.pump, p.signal, config.monitored[p.pump].units[p.signal]) for p in points))
 
 
 def _joined(endpoint: Endpoint, name: str, source: SourceConfig) -> Endpoint:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from slurrywatch.config.signals import SignalConfig
+from slurrywatch.config.signal_entry import SignalConfig
 from slurrywatch.model.signals import Quality
 from slurrywatch.physics.base import Array
 from slurrywatch.sources.base import Readings

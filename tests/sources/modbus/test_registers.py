@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from slurrywatch.config.signals import RegisterType, SignalConfig
+from slurrywatch.config.signal_entry import RegisterType, SignalConfig
 from slurrywatch.config.sources import SourceConfig
 from slurrywatch.errors import UserError
 from slurrywatch.model.signals import Quality, Signal

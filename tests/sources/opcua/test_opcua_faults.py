@@ -6,7 +6,7 @@ import time
 
 import pytest
 
-from slurrywatch.config.signals import SignalConfig
+from slurrywatch.config.signal_entry import SignalConfig
 from slurrywatch.config.sources import SourceConfig
 from slurrywatch.model.signals import Quality, Signal
 from slurrywatch.sources.base import Point, SourceError

@@ -1,7 +1,6 @@
 """Polls one connection when asked, and retries it for ever when it is down."""
 
 import asyncio
-import contextlib
 import time
 
 import numpy as np
@@ -13,29 +12,7 @@ from slurrywatch.agent.polling.source_log import SourceLog, listed
 from slurrywatch.model.agent_status import SourceHealth
 from slurrywatch.model.signals import Quality
 from slurrywatch.physics.base import Array
-from slurrywatch.sources.base import Readings, Source, SourceError
-
-
-async def poll_once(source: Source, points: int) -> tuple[Readings, str | None]:
-    """The readings, and why the whole source failed if it did."""
-    try:
-        return await source.read(), None
-    except SourceError as error:
-        reason = str(error)
-    except (Exception, asyncio.CancelledError) as error:  # The protocol libraries raise many undocumented kinds.
-        _pass_on_cancellation()
-        reason = f"the connection failed unexpectedly ({error!r})"
-        with contextlib.suppress(Exception):
-            await source.close()
-    readings = Readings.of(np.full(points, np.nan))
-    readings.fail(range(points), Quality.OFFLINE, reason)
-    return readings, reason
-
-
-def _pass_on_cancellation() -> None:
-    """A library may cancel a future of its own, or swallow our cancellation: only the task knows which it was."""
-    if (task := asyncio.current_task()) and task.cancelling():
-        raise asyncio.CancelledError
+from slurrywatch.sources.base import Source, poll_once, raise_if_cancelled
 
 
 class Poller:
@@ -84,7 +61,7 @@ class Poller:
     async def _poll(self) -> None:
         started = time.monotonic()
         readings, failure = await poll_once(self._source, len(self._readings))
-        _pass_on_cancellation()
+        raise_if_cancelled()
         self._readings, self._qualities = readings.values, readings.qualities
         self._frames_left = self._ticks_per_poll
         self.health.poll_seconds = time.monotonic() - started

@@ -11,19 +11,14 @@ from slurrywatch import clock
 from slurrywatch.agent.polling.poller import Poller
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus, SourceHealth
-from slurrywatch.model.frames import Channel, Frame, Layout
+from slurrywatch.model.frames import Frame
 from slurrywatch.services.yielding import PollYielder
-from slurrywatch.sources.endpoints import Endpoint
+from slurrywatch.sources.endpoints import Endpoint, frame_layout
 
 _PATIENCE = 0.8  # The share of a tick for which a frame waits for a slow source.
 _PRIORITY = 0.4  # The share for which computations wait for the polls.
 _LAST_WAIT = 1.0  # Seconds for which an exit waits for the poll under way.
 _EARLY = 10  # ms by which a timer may wake early.
-
-
-def frame_layout(config: Config, endpoints: list[Endpoint]) -> Layout:
-    points = (point for endpoint in endpoints for point in endpoint.points)
-    return Layout(tuple(Channel(p.pump, p.signal, config.monitored[p.pump].units[p.signal]) for p in points))
 
 
 def tick_of(endpoints: list[Endpoint]) -> int:

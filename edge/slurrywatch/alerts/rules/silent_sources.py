@@ -11,7 +11,6 @@ from slurrywatch.alerts.alarm import Alarm, Key, Kind
 from slurrywatch.alerts.delays import Timer, Timing, Verdict
 from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.config.root import Config
-from slurrywatch.config.sources import OPC_UA
 from slurrywatch.model.agent_status import SourceHealth
 from slurrywatch.model.frames import Channel, Frame, Layout
 from slurrywatch.model.messages import Message, verbatim
@@ -161,7 +160,7 @@ def _silences(
 
 def _devices(config: Config, layout: Layout, health: SourceHealth) -> dict[str, list[int]]:
     devices: dict[str, list[int]] = {}
-    if config.sources[health.name].scheme != OPC_UA:
+    if config.sources[health.name].protocol.has_devices:
         for position in health.channels:
             name = f"{health.name} device {_device_id(config, layout.channels[position])}"
             devices.setdefault(name, []).append(position)
@@ -170,4 +169,4 @@ def _devices(config: Config, layout: Layout, health: SourceHealth) -> dict[str, 
 
 def _device_id(config: Config, channel: Channel) -> int:
     entry = getattr(config.pumps[channel.pump].signals, channel.signal)
-    return int(config.sources[entry.source].device_id if entry.device_id is None else entry.device_id)
+    return config.sources[entry.source].device_of(entry)

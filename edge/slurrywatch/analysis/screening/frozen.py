@@ -6,62 +6,63 @@ from dataclasses import dataclass
 import numpy as np
 
 from slurrywatch.model.samples import run_starts
+from slurrywatch.model.signal_spec import Movement
 from slurrywatch.model.signals import Signal
-from slurrywatch.model.time import Times
+from slurrywatch.model.time import DurationMs, TimeMs, Times
 from slurrywatch.physics.base import Array, Mask
 
-# No running pump holds these still.
-ALWAYS_MOVING = (
-    Signal.FLOW,
-    Signal.DISCHARGE_PRESSURE,
-    Signal.DIFFERENTIAL_PRESSURE,
-    Signal.CURRENT,
-    Signal.POWER,
-    Signal.TORQUE,
-)
-# These may be typed-in constants, so they can freeze only once they have been seen to move.
-# Speed is in neither list: it is often a set-point, or pinned at its maximum.
-USUALLY_MOVING = (Signal.DENSITY, Signal.SUMP_LEVEL, Signal.SUCTION_PRESSURE)
+ALWAYS_MOVING = tuple(signal for signal in Signal if signal.spec.movement is Movement.ALWAYS)
+USUALLY_MOVING = tuple(signal for signal in Signal if signal.spec.movement is Movement.USUALLY)
 
 _HOLDS_TO_LEARN = 10
 _TIMES_USUAL_HOLD = 8
+_USUAL_QUANTILE = 0.9
 _MOVING_SHARE = 0.25
 
 
 @dataclass
 class FrozenWatch:
-    """Carries a hold across midnight, and the length of a normal hold across days with no movement."""
+    """Follows one signal's holds: runs of equal readings while the pump runs.
 
-    usual_hold: float  # Samples.
-    value: float = math.nan
-    since: int = 0
+    It carries the last hold across midnight, and the length of a usual hold across days with no movement.
+    """
+
+    usual_hold: float  # Samples; infinite until the signal has been seen to move.
+    value: float = math.nan  # Of the last hold, as are the next two.
+    since: TimeMs = 0
     count: int = 0
 
     @classmethod
     def for_signal(cls, signal: Signal) -> "FrozenWatch":
-        return cls(usual_hold=1.0 if signal in ALWAYS_MOVING else math.inf)
+        """Makes a watch that has seen nothing yet."""
+        return cls(usual_hold=1.0 if signal.spec.movement is Movement.ALWAYS else math.inf)
 
-    def scan(self, time: Times, values: Array, running: Mask, least_time: int) -> Mask:
+    def scan(self, time: Times, values: Array, running: Mask, least_time: DurationMs) -> Mask:
+        """Marks the samples of each hold that lasts at least `least_time`, and several times longer than usual."""
         frozen = np.zeros(len(time), dtype=bool)
         rows = np.flatnonzero(running & np.isfinite(values))
         if not len(rows):
             return frozen
         starts = run_starts(values[rows])
         lengths = np.diff(starts, append=len(rows))
-        counts, since = lengths.copy(), time[rows[starts]]
-        if values[rows[0]] == self.value:
+        counts = lengths.copy()
+        since = time[rows[starts]]
+        if values[rows[0]] == self.value:  # The last scan's hold goes on.
             counts[0] += self.count
             since[0] = self.since
         if len(starts) >= _HOLDS_TO_LEARN:
             self._learn(counts)
-        held = time[rows[starts + lengths - 1]] - since
-        frozen[rows] = np.repeat((held >= least_time) & (counts >= _TIMES_USUAL_HOLD * self.usual_hold), lengths)
-        self.value, self.since, self.count = float(values[rows[-1]]), int(since[-1]), int(counts[-1])
+        held_ms = time[rows[starts + lengths - 1]] - since
+        too_long = (held_ms >= least_time) & (counts >= _TIMES_USUAL_HOLD * self.usual_hold)
+        frozen[rows] = np.repeat(too_long, lengths)
+        self.value = float(values[rows[-1]])
+        self.since = int(since[-1])
+        self.count = int(counts[-1])
         return frozen
 
     def _learn(self, counts: Times) -> None:
-        """A set-point that is ramped now and then moves for minutes; a sensor moves for much of the day."""
-        usual = float(np.sort(counts)[int(0.9 * len(counts)) - 1])
+        """Learns the usual hold, if the signal moves for much of the day. A ramped set-point moves only for minutes."""
+        usual = float(np.sort(counts)[int(_USUAL_QUANTILE * len(counts)) - 1])
         moving = counts[counts < _TIMES_USUAL_HOLD * usual].sum()
         if math.isfinite(self.usual_hold) or moving >= _MOVING_SHARE * counts.sum():
             self.usual_hold = usual

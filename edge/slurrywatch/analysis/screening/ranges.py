@@ -5,57 +5,60 @@ import numpy as np
 from slurrywatch.analysis.performance import Performance
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
+from slurrywatch.model.signal_spec import PumpBounds
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import Mask
 
 _SLOWEST_TIP = 4.0  # m/s; under a metre of head.
-_FASTEST_TIP = 120.0
+_FASTEST_TIP = 120.0  # m/s
 _NO_FLOW = 3e-4  # C_Q; a tenth of the BEP flow of the narrowest impellers.
-_MOST_FLOW = 0.3
+_MOST_FLOW = 0.3  # C_Q
+_LEAST_DENSITY = 0.6  # Of the liquid's.
+_MOST_DENSITY = 3000.0  # kg/m³, where the config names no solids.
+_MOST_OVERLOAD = 4  # Times the motor's rating.
+_MOST_CURRENT = 2e4  # A
+_MOST_POWER = 5e7  # W
 _MOST_HEAD = 0.25  # C_H; tip speed squared over g, which no impeller reaches.
 _NO_POWER = 2e-5  # Shaft power over ρω³D⁵; far below any pump's shut-off power.
 _IMPOSSIBLE_EFFICIENCY = 1.3  # Leaves room to diagnose an instrument that reads 20 % wrong.
 
 
 def physical_range(pump: Pump, signal: Signal) -> tuple[float, float]:
-    """Wide limits in SI units: only a broken signal or a wrong unit lies outside."""
-    return _physical_ranges(pump)[signal]
+    """Gives wide limits in SI units: only a broken signal or a wrong unit lies outside."""
+    return _range_within(_bounds(pump), signal)
 
 
-def _physical_ranges(pump: Pump) -> dict[Signal, tuple[float, float]]:
+def _range_within(bounds: PumpBounds, signal: Signal) -> tuple[float, float]:
+    limits = signal.spec.limits
+    return limits(bounds) if callable(limits) else limits
+
+
+def _bounds(pump: Pump) -> PumpBounds:
     diameter = pump.impeller_diameter
     top_speed = 2 * _FASTEST_TIP / diameter
-    most_flow = _MOST_FLOW * top_speed * diameter**3 / 2
-    heaviest = pump.slurry.solids_density if pump.slurry else 3000.0
-    return {
-        Signal.FLOW: (-most_flow, most_flow),
-        Signal.DISCHARGE_PRESSURE: (-1.02e5, 3e7),
-        Signal.SUCTION_PRESSURE: (-1.02e5, 3e7),
-        Signal.DIFFERENTIAL_PRESSURE: (-1e6, 3e7),
-        Signal.SUMP_LEVEL: (-50.0, 300.0),
-        Signal.DENSITY: (0.6 * pump.liquid_density, heaviest),
-        Signal.SPEED: (-top_speed, top_speed),
-        Signal.CURRENT: (-50.0, np.fmin(4 * pump.motor.rated_current, 2e4)),
-        Signal.VOLTAGE: (0.0, 2e4),
-        Signal.POWER: (-5e4, np.fmin(4 * pump.motor.rated_power, 5e7)),
-        Signal.TORQUE: (-1e6, 5e6),
-        Signal.CYCLONES_OPEN: (0.0, 200.0),
-        Signal.GAS_FRACTION: (-0.01, 0.9),
-        Signal.FLOW_QUALITY: (-100.0, 100.0),
-        Signal.TEMPERATURE: (243.0, 473.0),
-    }
+    return PumpBounds(
+        flow=_MOST_FLOW * top_speed * diameter**3 / 2,
+        speed=top_speed,
+        least_density=_LEAST_DENSITY * pump.liquid_density,
+        density=pump.slurry.solids_density if pump.slurry else _MOST_DENSITY,
+        current=np.fmin(_MOST_OVERLOAD * pump.motor.rated_current, _MOST_CURRENT),
+        power=np.fmin(_MOST_OVERLOAD * pump.motor.rated_power, _MOST_POWER),
+    )
 
 
 def outside_range(pump: Pump, samples: Samples) -> dict[Signal, Mask]:
-    masks, ranges = {}, _physical_ranges(pump)
+    """Marks the readings of each measured signal that lie outside its physical range."""
+    bounds = _bounds(pump)
+    masks = {}
     for signal in pump.measured:
-        (low, high), values = ranges[signal], samples.column(signal)
+        low, high = _range_within(bounds, signal)
+        values = samples.column(signal)
         masks[signal] = (values < low) | (values > high)
     return masks
 
 
 def blanked(samples: Samples, faults: dict[Signal, Mask]) -> Samples:
-    """The samples with the faulty readings turned to NaN."""
+    """Gives the samples with the faulty readings turned to NaN."""
     values = {
         signal: np.where(mask, np.nan, samples.column(signal))
         for signal, mask in faults.items()
@@ -65,12 +68,16 @@ def blanked(samples: Samples, faults: dict[Signal, Mask]) -> Samples:
 
 
 def no_flow(pump: Pump, performance: Performance) -> Mask:
+    """Marks the samples whose flow is next to nothing for the pump's size and speed."""
     least_speed = 5 * _SLOWEST_TIP / pump.impeller_diameter
     return performance.flow < _NO_FLOW * np.fmax(performance.speed, least_speed) * pump.impeller_diameter**3
 
 
 def stopped(pump: Pump, performance: Performance) -> Mask:
-    """Too slow, or no flow and no power: a speed signal may be a set-point that outlasts the stop."""
+    """Marks the samples that are too slow, or have no flow and no power.
+
+    Speed alone is not enough, as its signal may be a set-point that outlasts the stop.
+    """
     diameter = pump.impeller_diameter
     slow = performance.speed * diameter / 2 < _SLOWEST_TIP
     powered = performance.shaft_power > _NO_POWER * pump.liquid_density * performance.speed**3 * diameter**5
@@ -79,7 +86,10 @@ def stopped(pump: Pump, performance: Performance) -> Mask:
 
 
 def impossible_power(pump: Pump, performance: Performance) -> Mask:
-    """The paper's fixed power factor is exempt: its efficiencies are known to pass 1."""
+    """Marks the samples whose shaft power is too small for the work done on the slurry.
+
+    The paper's fixed power factor is exempt: its efficiencies are known to pass 1.
+    """
     least = 0.0 if pump.motor.fixed_power_factor else performance.hydraulic_power / _IMPOSSIBLE_EFFICIENCY
     judged = np.isfinite(performance.speed) & (performance.hydraulic_power > 0)  # The motor's model needs the speed.
     return ~(performance.shaft_power > least) & judged

@@ -1,3 +1,5 @@
+"""`slurrywatch identity`: makes and shows the agent's OPC UA certificate."""
+
 from typing import Annotated
 
 import typer
@@ -6,6 +8,7 @@ from slurrywatch.cli.arguments import ConfigFile
 
 
 def register(app: typer.Typer) -> None:
+    """Adds the command to the app."""
     app.command()(identity)
 
 
@@ -19,7 +22,11 @@ def identity(
 
     Example: slurrywatch identity plant.toml
     """
-    from slurrywatch.cli.opcua_setup import show_identity
+    from slurrywatch.cli.certificate_text import print_certificate, print_set_aside
     from slurrywatch.config.load import load_config
+    from slurrywatch.services.opcua_setup import ensure_identities
 
-    show_identity(load_config(config_file, offline=True), renew)
+    for own in ensure_identities(load_config(config_file, offline=True), renew, print_set_aside):
+        print(f"{'Made' if own.is_new else 'Kept'} the agent's identity.\n  File        {own.path}")
+        print_certificate(own.certificate)
+    print("Have each server trust this certificate. Then accept each server with `slurrywatch trust`.")

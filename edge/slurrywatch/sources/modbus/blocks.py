@@ -44,16 +44,12 @@ def _block(device_id: int, table: str, members: list[Member]) -> Block:
     return Block(device_id, table, address, max(member.end for member in members) - address, members)
 
 
-def device_of(point: Point) -> int:
-    return point.source.device_id if point.entry.device_id is None else point.entry.device_id
-
-
 def plan_blocks(points: Sequence[Point]) -> list[Block]:
     """A device that several sources name gets the tightest of their limits."""
     tables: dict[tuple[int, str], list[Member]] = {}
     limits: dict[int, tuple[int, int]] = {}
     for position, point in enumerate(points):
-        device_id, address = device_of(point), point.entry.address or 0
+        device_id, address = point.device_id, point.entry.address or 0
         member = Member(address, address + point.entry.registers, position)
         tables.setdefault((device_id, point.entry.table), []).append(member)
         most, gap = limits.get(device_id, (point.source.max_registers, point.source.max_gap))

@@ -11,7 +11,8 @@ from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient
 from pymodbus.exceptions import ModbusException
 from pymodbus.pdu import DecodePDU, ModbusPDU
 
-from slurrywatch.config.sources import MODBUS_RTU, MODBUS_TCP, SourceConfig
+from slurrywatch.config.protocols import MODBUS_RTU, MODBUS_TCP
+from slurrywatch.config.sources import SourceConfig
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.modbus.blocks import Block
 from slurrywatch.sources.modbus.request_errors import DroppedError, NoReplyError, WrongReplyError, exception_reply

@@ -122,7 +122,7 @@ class ModbusSource:
                         readings.troubles[f"device {device.id}"] = str(fault)
                         explained.update(positions)
         self._screen.apply(readings)
-        readings.blame(self._points, (position for position in readings.details if position not in explained))
+        readings.note_troubles(self._points, (position for position in readings.details if position not in explained))
         return readings
 
 

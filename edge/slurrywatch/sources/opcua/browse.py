@@ -22,7 +22,14 @@ class Entry(NamedTuple):
     quality: str
 
 
-async def browse(settings: SourceConfig, start: str | None) -> tuple[list[Entry], bool]:
+class NodeList(NamedTuple):
+    """Nodes sorted by path. `complete` is False if the list was cut short at `MOST_NODES`."""
+
+    nodes: list[Entry]
+    complete: bool
+
+
+async def browse(settings: SourceConfig, start: str | None) -> NodeList:
     """What lies below `start` or the Objects folder, nearest first up to the limit, and whether that is all."""
     session = Session(settings)
     try:
@@ -42,7 +49,7 @@ async def browse(settings: SourceConfig, start: str | None) -> tuple[list[Entry]
         Entry(values.printable(path), values.printable(nodes.as_written(node, namespaces)), *_state(data.get(node)))
         for node, (path, _) in found.items()
     ]
-    return sorted(entries), complete
+    return NodeList(sorted(entries), complete)
 
 
 async def _unknown(client: Client, node: ua.NodeId) -> bool:

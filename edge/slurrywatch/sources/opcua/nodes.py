@@ -7,7 +7,7 @@ from urllib.parse import unquote
 
 from asyncua import ua
 
-from slurrywatch.config.signals import NODE_ID
+from slurrywatch.config.protocols import NODE_ID
 
 
 def written_index(text: str) -> int:

@@ -21,7 +21,7 @@ _NAMESPACES = ua.NodeId(ua.Int32(ua.ObjectIds.Server_NamespaceArray))
 
 
 class OpcUaSource:
-    def __init__(self, settings: SourceConfig, points: list[Point]) -> None:
+    def __init__(self, settings: SourceConfig, points: list[Point], *, once: bool = False) -> None:
         self._settings, self._points = settings, points
         self._screen = Screen([point.entry for point in points])
         self._session: Session | None = None
@@ -103,7 +103,7 @@ class OpcUaSource:
             self._rebuild.reset()
         self._learn_uris(readings)
         self._screen.apply(readings)
-        readings.blame(self._points, readings.details)
+        readings.note_troubles(self._points, readings.details)
         for name, certificate in self._session.certificates.items() if self._session else ():
             if warning := expiry_warning(certificate):
                 readings.troubles[name] = warning
