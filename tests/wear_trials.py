@@ -105,12 +105,12 @@ class Tally:
         self._add_events(spec, truth, results.events, seed)
 
     def _add_estimates(self, name, pairs):
-        pairs = [(day, true) for day, true in pairs if name in day.values]
-        errors = [day.number(name) - true for day, true in pairs]
+        pairs = [(day, true) for day, true in pairs if name in day.row]
+        errors = [day.row[name] - true for day, true in pairs]
         self.errors[name] += errors
         self.rms[name] += [math.sqrt(np.mean(np.square(errors)))] if errors else []
         for day, true in pairs:
-            low, high = day.number(f"{name}_low"), day.number(f"{name}_high")
+            low, high = day.row[f"{name}_low"], day.row[f"{name}_high"]
             self.inside[name].append(low <= true <= high)
             self.half_widths[name].append((high - low) / 2)
 
@@ -119,11 +119,11 @@ class Tally:
         reached = min((day for day, wear in truth.items() if wear.head_loss_pct >= LIMIT), default=-1)
         ahead = [(reached - day, row) for day, row in days.items() if 14 <= reached - day <= 60]
         if ahead:
-            errors = [abs(row.values.get("days_to_limit", 0) - left) / left for left, row in ahead]
+            errors = [abs(np.nan_to_num(row.wear.days_to_limit.value) - left) / left for left, row in ahead]
             self.forecast_errors.append(float(np.median(errors)))
         for left, row in ahead:
-            high = row.values.get("days_to_limit_high", math.inf)
-            self.forecast_inside.append(row.number("days_to_limit_low") <= left <= high)
+            high = np.nan_to_num(row.wear.days_to_limit.high, nan=math.inf)
+            self.forecast_inside.append(row.wear.days_to_limit.low <= left <= high)
 
     def _add_events(self, spec, truth, events, seed):
         planted = [("maintenance", one.day, "") for one in spec.repairs]

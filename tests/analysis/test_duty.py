@@ -1,21 +1,25 @@
 """The monitor's duty figures, on days whose readings are set so that the answers are known."""
 
+from dataclasses import asdict
 from datetime import date
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from slurrywatch.analysis.duty.duty_figures import COLUMNS, DutyTracker
+from slurrywatch.analysis.duty.duty_figures import DutyTracker
 from slurrywatch.analysis.engine import Engine
 from slurrywatch.analysis.live import live_values
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.analysis.screening.filters import screen_instant
+from slurrywatch.model.columns import columns_of
+from slurrywatch.model.days import DutyFigures
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import MINUTE_MS
 from slurrywatch.services.check import abilities
 from slurrywatch.store import checkpoints
+from slurrywatch.text.sentences import Locale, sentence
 from tests.plants import config_from, read_csv, slurrywatch, write_config
 from tests.slurry_pumps import CURVE, pump_text
 
@@ -63,7 +67,7 @@ def test_daily_and_live_values_match_those_worked_by_hand(tmp_path):
     pump = monitored(tmp_path)
     daily = {"expected_head_m": 36.9, "expected_efficiency_pct": 72, "preferred_region_pct": 100}
     doses = dict.fromkeys(["erosion_dose", "erosion_dose_since_rebuild"], 10 * DOSE_AN_HOUR)
-    assert one_day(pump) == approx(KNOWN | daily | doses, abs=0.01)
+    assert asdict(one_day(pump)) == approx(KNOWN | daily | doses, abs=0.01)
     (live,) = live_values(pump.model, samples(pump, 1))
     assert {name: live[name] for name in KNOWN} == approx(KNOWN, abs=0.01)
 
@@ -76,22 +80,22 @@ def test_a_stopped_pump_has_no_margins(tmp_path):
 
 @pytest.mark.parametrize(("keys", "share"), [("", 50), ('preferred_region = ["60 %", "110 %"]', 75)])
 def test_share_of_time_in_the_preferred_region(tmp_path, keys, share):
-    assert one_day(monitored(tmp_path, keys=keys), flow=[200, 220, 300, 370])["preferred_region_pct"] == approx(share)
+    assert one_day(monitored(tmp_path, keys=keys), flow=[200, 220, 300, 370]).preferred_region_pct == approx(share)
 
 
 def test_without_a_curve_the_region_follows_the_measured_bep(tmp_path):
     pump = monitored(tmp_path, curve="")
-    assert np.isnan(one_day(pump)["preferred_region_pct"])
+    assert np.isnan(one_day(pump).preferred_region_pct)
     day = one_day(pump, bep=300 / 3600 / (104.72 * 0.55**3), flow=[150, 300])
-    assert (day["flow_pct_of_bep"], day["preferred_region_pct"]) == approx((75, 50), abs=0.01)
+    assert (day.flow_pct_of_bep, day.preferred_region_pct) == approx((75, 50), abs=0.01)
 
 
 def test_npsh_follows_altitude_and_the_temperature_signal(tmp_path):
     keys = 'signals.temperature = { column = "t", unit = "degC" }'
     pump = monitored(tmp_path, keys=keys, site='[site]\naltitude = "3000 m"\n')
-    assert one_day(pump, temperature=60)["npsh_margin_m"] == approx((70109 - 19946) / (1330 * 9.80665) - 3, abs=0.01)
-    assert np.isnan(one_day(pump, temperature=[60, np.nan, 900])["npsh_margin_m"])
-    assert np.isnan(one_day(monitored(tmp_path, keys='signals.temperature = { value = "900 K" }'))["npsh_margin_m"])
+    assert one_day(pump, temperature=60).npsh_margin_m == approx((70109 - 19946) / (1330 * 9.80665) - 3, abs=0.01)
+    assert np.isnan(one_day(pump, temperature=[60, np.nan, 900]).npsh_margin_m)
+    assert np.isnan(one_day(monitored(tmp_path, keys='signals.temperature = { value = "900 K" }')).npsh_margin_m)
 
 
 def test_erosion_adds_up_over_running_hours_until_a_rebuild(tmp_path):
@@ -103,8 +107,8 @@ def test_erosion_adds_up_over_running_hours_until_a_rebuild(tmp_path):
         close(tracker, pump, density=[20, np.nan, np.nan]),
         close(tracker, pump, rebuilt=True, density=10),
     ]
-    assert [day["erosion_dose"] / full for day in days] == approx([1, 0.5, np.nan, 0.5], abs=1e-3, nan_ok=True)
-    assert [day["erosion_dose_since_rebuild"] / full for day in days] == approx([1, 1.5, 1.5, 0.5], abs=1e-3)
+    assert [day.erosion_dose / full for day in days] == approx([1, 0.5, np.nan, 0.5], abs=1e-3, nan_ok=True)
+    assert [day.erosion_dose_since_rebuild / full for day in days] == approx([1, 1.5, 1.5, 0.5], abs=1e-3)
 
 
 def test_each_note_is_given_once_and_only_outside_the_range(tmp_path):
@@ -114,8 +118,9 @@ def test_each_note_is_given_once_and_only_outside_the_range(tmp_path):
     assert tracker.notes == []
     for solids in (48, 49, 55, 56):
         close(tracker, pump, density=solids)
-    assert len(tracker.notes) == 2
-    assert "Wilson" in tracker.notes[0] and "48 %" in tracker.notes[0] and "packing limit" in tracker.notes[1]
+    first, second = (sentence(note, Locale()) for note in tracker.notes)
+    assert first == "Wilson derating is used with solids of 48 % by volume, but its range ends at 47 % by volume."
+    assert second.startswith("55 % solids by volume is past the packing limit")
 
 
 def test_a_pastes_pipe_friction_counts_towards_head(tmp_path):
@@ -139,22 +144,32 @@ def test_an_engine_with_these_models_survives_a_checkpoint(tmp_path, slurry):
         samples(pump, 2000, **{name: usual * row for (name, usual), row in zip(READINGS.items(), wander, strict=True)})
     )
     (day,) = checkpoints._thaw(checkpoints.freeze(engine)).close_day().days
-    assert day.number("erosion_dose_since_rebuild") == approx(2000 / 60 * DOSE_AN_HOUR, rel=0.01)
+    assert day.duty.erosion_dose_since_rebuild == approx(2000 / 60 * DOSE_AN_HOUR, rel=0.01)
 
 
-def test_every_column_reaches_daily_csv(tmp_path):
+def analyze(folder, slurry):
     wander = 1 + 0.003 * np.random.default_rng(0).normal(size=(600, 6))
     rows = [
         f"2025-03-01 {minute // 60:02}:{minute % 60:02}," + ",".join(f"{value:.4f}" for value in row)
         for minute, row in enumerate(wander * list(READINGS.values()))
     ]
-    (tmp_path / "h.csv").write_text("\n".join(["time," + ",".join(READINGS), *rows]))
-    slurrywatch(
-        "analyze", write_config(tmp_path, pump_text(FLYGT, KEYS)), tmp_path / "h.csv", "--out", tmp_path / "out"
-    )
+    (folder / "h.csv").write_text("\n".join(["time," + ",".join(READINGS), *rows]))
+    config = write_config(folder, pump_text(slurry, KEYS))
+    return slurrywatch("analyze", config, folder / "h.csv", "--out", folder / "out")
+
+
+def test_every_column_reaches_daily_csv(tmp_path):
+    analyze(tmp_path, FLYGT)
     (day,) = read_csv(tmp_path / "out/daily.csv")
-    assert all(day[column.name] for column in COLUMNS)
+    assert all(day[column.name] for column in columns_of(DutyFigures))
     assert {name: float(day[name]) for name in KNOWN} == approx(KNOWN, abs=0.1)
+
+
+def test_a_note_reaches_the_terminal_and_the_report(tmp_path):
+    done = analyze(tmp_path, 'd50 = "6 mm"')
+    note = "ANSI/HI 12.1-12.6 derating is used with a d50 of 6 mm, but its range ends at 5 mm."
+    assert note in " ".join(done.stdout.split())
+    assert note in (tmp_path / "out/report.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(
@@ -176,4 +191,4 @@ def test_check_names_the_key_behind_each_empty_column(tmp_path, removed, ability
     assert [name for name, on, _ in abilities(monitored(tmp_path)) if not on] == ["Live monitoring"]
     pump = config_from(tmp_path, pump_text(FLYGT, KEYS).replace(removed, "")).pump("P")
     assert (ability, False, f"add {key}") in abilities(pump)
-    assert np.isnan(one_day(pump).get(column, np.nan))
+    assert np.isnan(getattr(one_day(pump), column))

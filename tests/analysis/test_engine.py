@@ -41,7 +41,7 @@ def test_a_day_uses_nothing_from_later_days(history):
 
 
 def test_every_value_has_a_column(history):
-    assert {name for day in history[2].days for name in day.values} <= {column.name for column in DAILY_COLUMNS}
+    assert {name for day in history[2].days for name in day.row} <= {column.name for column in DAILY_COLUMNS}
 
 
 def test_samples_out_of_order_are_refused(history):
@@ -54,7 +54,7 @@ def test_samples_out_of_order_are_refused(history):
 
 def test_days_follow_the_sites_clock_change():
     _, pump, readings = simulate(PumpSpec(stops_per_week=0), 11, step=900)
-    rows = {str(day.date): day.number("samples") for day in replay(pump, readings, "America/Denver").days}
+    rows = {str(day.date): day.filters.samples for day in replay(pump, readings, "America/Denver").days}
     assert (rows["2025-03-08"], rows["2025-03-09"]) == (96, 92)
 
 
@@ -62,9 +62,9 @@ def test_daily_means_and_energy_match_the_simulated_pump():
     plant, pump, readings = simulate(PumpSpec(meter="power", system="pipeline", stops_per_week=0, wear_rate=0), 1)
     (day,) = replay(pump, readings).days
     exact = plant.instruments["P-101"].exact(plant.truth["P-101"])
-    assert day.number("flow_m3_h") == pytest.approx(exact["flow"].mean(), rel=0.01)
-    assert day.number("energy_kwh") == pytest.approx(24 * exact["power"].mean(), rel=0.01)
-    assert day.number("efficiency_pct") == pytest.approx(79 * (1 - 0.25 * 0.32), abs=1.5)
+    assert day.means.flow_m3_h == pytest.approx(exact["flow"].mean(), rel=0.01)
+    assert day.means.energy_kwh == pytest.approx(24 * exact["power"].mean(), rel=0.01)
+    assert day.means.efficiency_pct == pytest.approx(79 * (1 - 0.25 * 0.32), abs=1.5)
 
 
 def test_the_analytic_bep_and_its_interval():
@@ -96,6 +96,6 @@ def test_the_papers_method_follows_a_planted_drift_when_flow_swings_widely():
     paper = replace(pump, settings=pump.settings.model_copy(update={"method": Method.PAPER}))
     last, worn = replay(paper, readings).days[-1], plant.truth["P-101"].impeller
     true_drift = 100 * ((1 - 1.1 * worn[-288]) / (1 - 1.1 * worn[3 * 288]) - 1)
-    assert last.number("bep_efficiency_drift_pct") == pytest.approx(true_drift, abs=1)
-    assert last.values["bep_basis"] == "measured"
-    assert last.number("bep_speed_coefficient") == pytest.approx(last.number("bep_head_coefficient") ** -0.5, rel=1e-4)
+    assert last.wear.bep_efficiency_drift_pct.value == pytest.approx(true_drift, abs=1)
+    assert last.wear.bep_basis == "measured"
+    assert last.wear.bep_speed_coefficient == pytest.approx(last.wear.bep_head_coefficient**-0.5, rel=1e-4)

@@ -21,7 +21,7 @@ def spoil(readings, start_hour, end_hour, **changes):
 
 
 def hours_removed(day, reason):
-    return 24 * day.number(f"removed_{reason}") / day.number("samples")
+    return 24 * day.row[f"removed_{reason}"] / day.filters.samples
 
 
 @pytest.mark.parametrize("step", [1, 60, 900])
@@ -41,7 +41,7 @@ def test_each_filter_removes_its_own_stretch_at_any_sample_period(step):
     assert {reason: hours_removed(day, reason) for reason in expected} == pytest.approx(expected, abs=0.05)
     for reason in (Reason.STARTING, Reason.SPIKE, Reason.UNSTEADY):
         assert 0 < hours_removed(day, reason) <= 1, reason
-    assert 12.5 < day.number("hours_used") < 15
+    assert 12.5 < day.means.hours_used < 15
     lost = [
         (event.signal, (event.end - event.start) / HOUR_MS) for event in results.events if event.kind == "signal_lost"
     ]
@@ -58,15 +58,15 @@ def test_a_lost_power_signal_costs_only_the_efficiency():
     _, pump, readings = simulate(STEADY, 1)
     spoil(readings, 0, 24, current=np.nan)
     results = replay(pump, readings)
-    assert results.days[0].number("hours_used") > 23
-    assert not {"efficiency_pct", "energy_kwh"} & set(results.days[0].values)
+    assert results.days[0].means.hours_used > 23
+    assert not {"efficiency_pct", "energy_kwh"} & set(results.days[0].row)
     assert [(event.signal, event.end) for event in results.events] == [("current", None)]
 
 
 def test_set_points_and_coarse_signals_are_not_frozen():
     _, pump, readings = simulate(STEADY, 2)
     spoil(readings, 0, 48, speed=340.0, density=1550.0, sump_level=lambda level: np.round(level / 5) * 5)
-    assert [day.number("removed_frozen") for day in replay(pump, readings).days] == [0, 0]
+    assert [day.filters.removed_frozen for day in replay(pump, readings).days] == [0, 0]
 
 
 def test_a_freeze_across_midnight_is_one_event():

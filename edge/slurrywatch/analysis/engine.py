@@ -1,6 +1,7 @@
 """The one engine behind the live agent, `import` and `analyze`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, tzinfo
 from zoneinfo import ZoneInfo
 
@@ -15,13 +16,13 @@ from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.analysis.screening.filters import DayFilter
 from slurrywatch.analysis.screening.outages import OutageTracker
 from slurrywatch.analysis.wear.estimator import TrendMethod
-from slurrywatch.model.columns import known
+from slurrywatch.analysis.wear_method import WearMethod
 from slurrywatch.model.days import Day
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Method, Pump
 from slurrywatch.model.results import Json, Results, plain_json
 from slurrywatch.model.samples import Samples
-from slurrywatch.model.time import day_end, local_date
+from slurrywatch.model.time import TimeMs, day_end, local_date
 
 
 class Engine:
@@ -31,16 +32,18 @@ class Engine:
     result and no day sees a later one. The state is bounded and can be pickled.
     """
 
-    def __init__(self, pump: Pump, timezone: str, work: Sequence[MaintenanceEntry] = ()) -> None:
-        self._pump, self._timezone = pump, timezone
+    def __init__(self, pump: Pump, timezone: str, maintenance: Sequence[MaintenanceEntry] = ()) -> None:
+        self._timezone = timezone
         self._filter = DayFilter(pump)
         self._outages = OutageTracker(pump)
-        self._method = (PaperMethod if pump.wear.method is Method.PAPER else TrendMethod)(pump, tuple(work))
-        self._four_plot, self._correlations = FourPlot(), Correlations(pump.measured)
+        method = PaperMethod if pump.wear.method is Method.PAPER else TrendMethod
+        self._method: WearMethod = method(pump, tuple(maintenance))
+        self._four_plot = FourPlot()
+        self._correlations = Correlations(pump.measured)
         self._duty = DutyTracker(pump)
         self._waiting: list[Samples] = []
         self._waiting_date = date.min
-        self._next_time = 0
+        self._next_time: TimeMs = 0
 
     @property
     def _zone(self) -> tzinfo:
@@ -57,7 +60,8 @@ class Engine:
                 results.extend(self.close_day())
             rows = max(int(np.searchsorted(samples.time, day_end(today, self._zone))), 1)
             self._waiting.append(samples[:rows])
-            self._waiting_date, self._next_time = today, int(samples.time[rows - 1]) + 1
+            self._waiting_date = today
+            self._next_time = int(samples.time[rows - 1]) + 1
             samples = samples[rows:]
         return results
 
@@ -67,21 +71,24 @@ class Engine:
         if not self._waiting:
             return results
         day = ScreenedDay(self._waiting_date, self._filter.screen(Samples.join(self._waiting)))
-        self._waiting, self._next_time = [], day_end(day.date, self._zone)
+        self._waiting = []
+        self._next_time = day_end(day.date, self._zone)
         results.add_events(self._outages.close_day(day))
-        values = daily_means.filter_counts(day)
-        values |= daily_means.means_and_totals(day) if day.has_data else {}
-        verdict = self._method.close_day(day, values)
-        results.add_events(verdict.events)
+        means = daily_means.means_and_totals(day)
+        findings = self._method.close_day(day, means)
+        results.add_events(findings.events)
+        figures = Day(day.date, means=means, filters=daily_means.filter_counts(day))
         if day.has_data:
-            values |= verdict.values
-            values |= self._duty.close_day(day, float(values.get("bep_flow_coefficient", np.nan)), verdict.rebuilt)
+            duty = self._duty.close_day(day, findings.wear.bep_flow_coefficient.value, findings.rebuilt)
+            figures = replace(figures, wear=findings.wear, energy=findings.energy, duty=duty)
             self._four_plot.add(day)
             self._correlations.add(day)
-        results.days.append(Day.from_row(day.date, known(values)))
+        # Passing through its row rounds the day as the store does, so that it is the same when read back.
+        results.days.append(Day.from_row(day.date, figures.row))
         return results
 
     def evidence(self) -> Json:
-        """What the page and the report show beyond days and events."""
-        own = {"four_plot": self._four_plot.evidence(), "correlations": self._correlations.evidence()}
-        return plain_json({**self._method.evidence(), **own, "notes": list(self._duty.notes)})
+        """Gives what the page and the report show beyond days and events. Each of `notes` is a `Message.to_json()`."""
+        plots = {"four_plot": self._four_plot.evidence(), "correlations": self._correlations.evidence()}
+        notes = [note.to_json() for note in self._duty.notes]
+        return plain_json(self._method.evidence() | plots) | {"notes": notes}

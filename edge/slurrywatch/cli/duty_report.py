@@ -7,6 +7,7 @@ from slurrywatch.cli.terminal import console, figure, table
 from slurrywatch.config.units import find_unit
 from slurrywatch.model.results import Json
 from slurrywatch.model.slurry import DepositionModel, DeratingModel
+from slurrywatch.text.sentences import Locale, sentence
 
 # By the end of a result's name: its unit, that unit's dimension, its US counterpart and the least decimals for it.
 _UNITS = {
@@ -93,17 +94,20 @@ class _Report:
     us_units: bool
 
     def shown(self, values: Json, name: str, digits: int) -> str:
+        """Writes one result with the unit that its name ends in, or that unit's US counterpart."""
         value = values[name]
-        for ending, (metric, dimension, us, more_digits) in _UNITS.items():
-            if name.endswith(ending) and self.us_units and value is not None:
+        for ending, (metric, dimension, us, least_us_digits) in _UNITS.items():
+            if not name.endswith(ending):
+                continue
+            if self.us_units and value is not None:
                 in_us = find_unit(us, dimension).from_si(find_unit(metric, dimension).to_si(value))
-                return figure(float(in_us), max(digits, more_digits), us)
-            if name.endswith(ending):
-                return figure(value, digits, metric)
-        return figure(value, digits, next((unit for end, unit in _SAME_EVERYWHERE.items() if name.endswith(end)), ""))
+                return figure(float(in_us), max(digits, least_us_digits), us)
+            return figure(value, digits, metric)
+        unit = next((unit for ending, unit in _SAME_EVERYWHERE.items() if name.endswith(ending)), "")
+        return figure(value, digits, unit)
 
     def step_rows(self) -> Iterator[list[str]]:
-        """A result that does not apply to this pump is left out; one that a key would supply says which."""
+        """Gives a row for each result. One that does not apply is left out; one that a key would supply says which."""
         result, missing = self.result, self.result["missing"]
         for title, rows in _SECTIONS.items():
             wanted = [row for row in rows if result[row[0]] is not None or row[0] in missing]
@@ -112,24 +116,30 @@ class _Report:
                 yield ["" if position else title, label, self.shown(result, name, digits), remark]
 
     def _model_behind(self, name: str) -> str:
-        if name == "deposition_velocity_m_s":
-            own, rows = DepositionModel(self.result["deposition_model"]), self.result["deposition_models"]
-            others = (model for model in DepositionModel if model is not own and rows[model][name])
-            return "; ".join([f"by {own.label}", *(f"{m.label} {self.shown(rows[m], name, 2)}" for m in others)])
-        model = self.result["derating_model"]
-        return DeratingModel(model).label if name == "head_ratio" and model else ""
+        if name == "head_ratio" and self.result["derating_model"]:
+            return _name_of(DeratingModel(self.result["derating_model"]))
+        if name != "deposition_velocity_m_s":
+            return ""
+        own = DepositionModel(self.result["deposition_model"])
+        remarks = [f"by {_name_of(own)}"]
+        for model in DepositionModel:
+            row = self.result["deposition_models"][model]
+            if model is not own and row[name]:
+                remarks.append(f"{_name_of(model)} {self.shown(row, name, 2)}")
+        return "; ".join(remarks)
 
     def model_rows(self) -> Iterator[list[str]]:
+        """Gives a row for each derating model."""
         for model, row in self.result["derating_models"].items():
             own = model == self.result["derating_model"]
             remark = _add(row["missing"]) or ("in use" if own else " ".join(row["notes"][:1]))
-            figures = (
-                self.shown(row, *column) for column in (("head_ratio", 3), ("efficiency_ratio", 3), ("head_m", 1))
-            )
-            yield [DeratingModel(model).label, *figures, remark]
+            ratios = self.shown(row, "head_ratio", 3), self.shown(row, "efficiency_ratio", 3)
+            yield [_name_of(DeratingModel(model)), *ratios, self.shown(row, "head_m", 1), remark]
 
     def versus_rows(self) -> Iterator[list[str]]:
-        both, other = (self.result, self.result["versus"]), self.result["versus"]
+        """Gives the rows that set this duty beside the other speed or impeller."""
+        other = self.result["versus"]
+        both = self.result, other
         yield ["Speed", *(self.shown(side, "speed_rpm", 0) for side in both), ""]
         yield ["Impeller", *(self.shown(side, "impeller_diameter_mm", 0) for side in both), ""]
         yield ["Head on slurry", *(self.shown(side, "head_m", 1) for side in both), ""]
@@ -139,12 +149,18 @@ class _Report:
                 yield [_LABELS[name], *(self.shown(side, name, 1) for side in both), f"{100 * (times - 1):+.0f} %"]
 
 
+def _name_of(model: DeratingModel | DepositionModel) -> str:
+    return sentence(model.label, Locale())
+
+
 def _add(keys: list[str]) -> str:
     return f"add {', '.join(keys)}" if keys else ""
 
 
 def print_duty(result: Json, *, us_units: bool) -> None:
-    report, out = _Report(result, us_units), console()
+    """Prints what `services.duty.duty` gave as tables, followed by its warnings."""
+    report = _Report(result, us_units)
+    out = console()
     speed = report.shown(result, "speed_rpm", 0) if result["speed_rpm"] else "an unknown speed"
     title = f"{result['pump']} at {report.shown(result, 'flow_m3_h', 1)} and {speed}"
     out.print(table(title, ["Step", "Result", "Value", ""], report.step_rows()))

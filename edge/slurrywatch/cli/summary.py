@@ -15,6 +15,7 @@ from slurrywatch.model.results import Json
 from slurrywatch.services.pump_status import waste_of
 from slurrywatch.text.formats import written
 from slurrywatch.text.labels import state_label
+from slurrywatch.text.notes import evidence_notes
 from slurrywatch.text.sentences import Locale, sentence
 
 
@@ -31,7 +32,7 @@ def pump_summary(pump: Pump, days: Sequence[Day], events: Sequence[Event], evide
         f"{len(usable)} days with data from {usable[0].date} to {last.date}, {hours:,.0f} h used.",
         f"Last day: flow {figure(last.number('flow_m3_h'), 0, 'm3/h')}, head {figure(last.number('head_m'), 1, 'm')}, "
         f"efficiency {figure(last.number('efficiency_pct'), 1, '%')}.",
-        *evidence.get("notes", []),
+        *evidence_notes(evidence),
         _removed(days),
     ]
     if kinds := Counter(event.kind for event in events):

@@ -6,7 +6,7 @@ from enum import StrEnum
 
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.slurry import Slurry
-from slurrywatch.model.time import MINUTE_MS
+from slurrywatch.model.time import MINUTE_MS, DurationMs
 from slurrywatch.physics.base import WATER_DENSITY
 from slurrywatch.physics.curve import MakerCurve
 from slurrywatch.physics.head import Side
@@ -16,20 +16,26 @@ from slurrywatch.physics.system import System
 
 
 class Method(StrEnum):
+    """A way to estimate wear."""
+
     TREND = "trend"
     PAPER = "paper"
 
 
 @dataclass(frozen=True)
 class FilterLimits:
-    settle_time: int = 15 * MINUTE_MS
-    frozen_time: int = 20 * MINUTE_MS
+    """The limits by which samples are left out; `[pumps.ID.filters]` explains each."""
+
+    settle_time: DurationMs = 15 * MINUTE_MS
+    frozen_time: DurationMs = 20 * MINUTE_MS
     max_gas_fraction: float = 0.02
     min_flow_quality: float = 0.2
 
 
 @dataclass(frozen=True)
 class WearSettings:
+    """How wear is estimated and judged. Shares are fractions, and NaN is not set."""
+
     method: Method = Method.TREND
     baseline_days: int = 7
     head_loss_limit: float = 0.10
@@ -43,7 +49,7 @@ class WearSettings:
 
 @dataclass(frozen=True)
 class Impeller:
-    """What is known beyond its diameter; NaN is unknown."""
+    """What is known of the impeller beyond its diameter, in m and m/s; NaN is unknown."""
 
     eye_diameter: float = math.nan
     outlet_width: float = math.nan
@@ -53,6 +59,11 @@ class Impeller:
 
 @dataclass(frozen=True)
 class Pump:
+    """One pump with its piping, motor and slurry.
+
+    `measured` signals are read, and `constants` are set in the config.
+    """
+
     id: str
     impeller_diameter: float = math.nan
     measured: tuple[Signal, ...] = ()
@@ -72,10 +83,12 @@ class Pump:
     wear: WearSettings = field(default_factory=WearSettings)
 
     def has(self, signal: Signal) -> bool:
+        """Says whether the signal is measured or given as a constant."""
         return signal in self.measured or signal in self.constants
 
     @property
     def liquid_density(self) -> float:
+        """The density of the carrier in kg/m³, or of water if there is no slurry."""
         return self.slurry.liquid_density if self.slurry else WATER_DENSITY
 
     @property
@@ -85,6 +98,7 @@ class Pump:
 
     @property
     def suction_signal(self) -> Signal | None:
+        """The signal that gives the suction head: a gauge, or else the sump's level."""
         return next(filter(self.has, (Signal.SUCTION_PRESSURE, Signal.SUMP_LEVEL)), None)
 
     @property
@@ -98,13 +112,15 @@ class Pump:
 
     @property
     def essential_signals(self) -> tuple[Signal, ...]:
-        """Without any one of these a sample says nothing about the pump."""
+        """The signals without any one of which a sample says nothing about the pump."""
         return tuple(filter(self.has, (Signal.FLOW, Signal.SPEED, Signal.DENSITY, *self.head_signals)))
 
     @property
     def power_signal(self) -> Signal | None:
-        """The best usable source of shaft power. It never changes from sample to sample, as the
-        step between two sources would look like wear."""
+        """The best usable source of shaft power.
+
+        It never changes from sample to sample, as the step between two sources would look like wear.
+        """
         if self.has(Signal.CURRENT) and self.motor.fixed_power_factor:
             return None if self.missing_for_current else Signal.CURRENT
         for signal in (Signal.TORQUE, Signal.POWER):
@@ -119,5 +135,7 @@ class Pump:
         if motor.fixed_power_factor or motor.metered_before_vfd:
             needed = [] if self.has(Signal.VOLTAGE) else ["rated_voltage"]
         else:
-            needed = ["rated_power", "rated_current", *(["rated_speed"] if motor.vfd else [])]
+            needed = ["rated_power", "rated_current"]
+            if motor.vfd:
+                needed.append("rated_speed")
         return [name for name in needed if math.isnan(getattr(motor, name))]

@@ -7,15 +7,10 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from slurrywatch.model.columns import Row
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event
 
 Json: TypeAlias = dict[str, Any]
-
-
-def interval(name: str, value: float, half_width: float) -> Row:
-    return {name: value, f"{name}_low": value - half_width, f"{name}_high": value + half_width}
 
 
 def two_figures(value: float) -> float:

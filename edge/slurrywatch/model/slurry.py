@@ -5,12 +5,15 @@ from dataclasses import dataclass
 from enum import StrEnum
 from functools import cached_property
 
+from slurrywatch.model.messages import Message
 from slurrywatch.physics import settling
 from slurrywatch.physics.base import WATER_DENSITY, WATER_VISCOSITY
 from slurrywatch.physics.paste import Rheology
 
 
 class DeratingModel(StrEnum):
+    """A way to work out how much head and efficiency the solids cost."""
+
     ANSI_HI = "ansi_hi"
     WILSON = "wilson"
     SELLGREN = "sellgren"
@@ -21,30 +24,41 @@ class DeratingModel(StrEnum):
     PASTE = "paste"
 
     @property
-    def label(self) -> str:
+    def label(self) -> Message:
+        """The model's name, for people."""
         return _DERATING_LABELS[self]
 
 
 _DERATING_LABELS = {
-    DeratingModel.ANSI_HI: "ANSI/HI 12.1-12.6",
-    DeratingModel.WILSON: "Wilson",
-    DeratingModel.SELLGREN: "Sellgren",
-    DeratingModel.ENGIN_GUR: "Engin and Gur",
-    DeratingModel.FLYGT: "Flygt K factor",
-    DeratingModel.FIXED: "Fixed ratio",
-    DeratingModel.VISCOUS: "Viscous, ANSI/HI 9.6.7",
-    DeratingModel.PASTE: "Paste, Pullum",
+    DeratingModel.ANSI_HI: Message("model_ansi_hi"),
+    DeratingModel.WILSON: Message("model_wilson"),
+    DeratingModel.SELLGREN: Message("model_sellgren"),
+    DeratingModel.ENGIN_GUR: Message("model_engin_gur"),
+    DeratingModel.FLYGT: Message("model_flygt_k"),
+    DeratingModel.FIXED: Message("model_fixed"),
+    DeratingModel.VISCOUS: Message("model_viscous"),
+    DeratingModel.PASTE: Message("model_paste"),
 }
 
 
 class DepositionModel(StrEnum):
+    """A way to work out the velocity below which solids lie down in a pipe."""
+
     DURAND = "durand"
     WILSON = "wilson"
     FLYGT = "flygt"
 
     @property
-    def label(self) -> str:
-        return "Flygt's table" if self is DepositionModel.FLYGT else self.title()
+    def label(self) -> Message:
+        """The model's name, for people."""
+        return _DEPOSITION_LABELS[self]
+
+
+_DEPOSITION_LABELS = {
+    DepositionModel.DURAND: Message("model_durand"),
+    DepositionModel.WILSON: Message("model_wilson"),
+    DepositionModel.FLYGT: Message("model_flygt_table"),
+}
 
 
 @dataclass(frozen=True)
@@ -60,6 +74,8 @@ class Paste:
 
 @dataclass(frozen=True)
 class Slurry:
+    """The solids and their carrier: densities in kg/m³, viscosities in Pa·s, sizes in m, shares as fractions."""
+
     solids_density: float
     liquid_density: float = WATER_DENSITY
     liquid_viscosity: float = WATER_VISCOSITY
@@ -76,24 +92,30 @@ class Slurry:
 
     @property
     def solids_sg(self) -> float:
-        """Relative to the liquid, as the models take it."""
+        """The solids' specific gravity relative to the liquid, as the models take it."""
         return self.solids_density / self.liquid_density
 
     @property
     def liquid_kinematic_viscosity(self) -> float:
+        """The carrier's kinematic viscosity, in m²/s."""
         return self.liquid_viscosity / self.liquid_density
 
     @cached_property
     def terminal_velocity(self) -> float:
+        """How fast a particle of the d50 falls in the still liquid, in m/s; NaN without a d50."""
         return float(settling.terminal_velocity(self.d50 or math.nan, self.solids_sg, self.liquid_kinematic_viscosity))
 
     @cached_property
     def drag_coefficient(self) -> float:
+        """The drag coefficient of that particle."""
         return float(settling.drag_coefficient(self.d50 or math.nan, self.solids_sg, self.terminal_velocity))
 
     @cached_property
     def settles(self) -> bool | None:
-        """None if the sizes do not say. Without a d50, the Flygt handbook's rule: not with over half of fines."""
+        """Whether the solids settle, or None if the sizes do not say.
+
+        Without a d50 it follows the Flygt handbook's rule: they do not if over half of them are fines.
+        """
         if self.paste:
             return False
         if self.d50 is not None:
@@ -104,16 +126,21 @@ class Slurry:
 
     @cached_property
     def derating_model(self) -> DeratingModel:
-        """The one named in the config, or else the one that the config's keys point to."""
-        pointed_to = (
-            (self.fixed_ratios, DeratingModel.FIXED),
-            (self.paste, DeratingModel.PASTE),
-            (self.flygt_k is not None, DeratingModel.FLYGT),
-            (self.settles is False or (self.settles is None and self.viscosity), DeratingModel.VISCOUS),
-        )
-        return self.derating or next((model for given, model in pointed_to if given), DeratingModel.ANSI_HI)
+        """The model that the config names, or else the one that its keys point to."""
+        if self.derating:
+            return self.derating
+        if self.fixed_ratios:
+            return DeratingModel.FIXED
+        if self.paste:
+            return DeratingModel.PASTE
+        if self.flygt_k is not None:
+            return DeratingModel.FLYGT
+        if self.settles is False or (self.settles is None and self.viscosity):
+            return DeratingModel.VISCOUS
+        return DeratingModel.ANSI_HI
 
     @property
     def deposition_model(self) -> DepositionModel:
+        """The model that the config names, or else Durand's, or Flygt's table with only a d85."""
         only_d85 = self.d50 is None and self.d85 is not None
         return self.deposition or (DepositionModel.FLYGT if only_d85 else DepositionModel.DURAND)

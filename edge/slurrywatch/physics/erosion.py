@@ -14,7 +14,17 @@ from slurrywatch.physics.pipe import velocity
 REFERENCE_VELOCITY = 25.0
 REFERENCE_VOLUME_FRACTION = 0.2
 
-TIP_SPEED_GUIDES = {"dirty water": 40.0, "medium slurry": 35.0, "heavy slurry": 30.0, "rubber": 26.0}
+
+class TipSpeedGuides(NamedTuple):
+    """The usual highest tip speeds in m/s: for three duties, and for a rubber lining."""
+
+    dirty_water: float
+    medium_slurry: float
+    heavy_slurry: float
+    rubber: float
+
+
+TIP_SPEED_GUIDES = TipSpeedGuides(dirty_water=40.0, medium_slurry=35.0, heavy_slurry=30.0, rubber=26.0)
 
 
 class ExitVelocities(NamedTuple):

@@ -8,16 +8,21 @@ from slurrywatch.analysis.duty.margins import LEAST_SOLIDS, deposition_velocity
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.signals import Signal
+from slurrywatch.text.sentences import Locale, sentence
 
 
 class Ability(NamedTuple):
+    """One row of `check`: a result, and whether the config turns it on."""
+
     name: str
     on: bool
     detail: str  # How it is worked out, or what to add.
 
 
 def abilities(pump: MonitoredPump) -> list[Ability]:
-    model, entries = pump.model, pump.settings.signals.entries()
+    """Lists what can and cannot be computed for a pump. It reads the config alone."""
+    model = pump.model
+    entries = pump.settings.signals.entries()
     if not entries:
         return [Ability("Monitoring", False, "add signals: flow, speed and a way to get head"), *_what_if(model)]
     essential = [signal for signal in model.essential_signals if signal in model.measured]
@@ -37,7 +42,9 @@ def _duty(model: Pump) -> list[Ability]:
     low, high = (f"{100 * share:.0f}" for share in model.preferred_region)
     bep = "the measured BEP flow, once there is one" if needs.for_bep(model) else "the maker's BEP flow"
     no_suction = needs.unless(model.suction_signal, "signals.suction_pressure or signals.sump_level")
-    warmth = "the temperature signal" if model.has(Signal.TEMPERATURE) else f"{model.temperature - 273.15:.0f} degC"
+    temperature = (
+        "the temperature signal" if model.has(Signal.TEMPERATURE) else f"{model.temperature - 273.15:.0f} degC"
+    )
     no_power = _for_power(model)
     scaled = "scaled for speed" + (", but not derated" if needs.for_derating(model) else "")
     return [
@@ -51,7 +58,7 @@ def _duty(model: Pump) -> list[Ability]:
         needing(
             "NPSH margin",
             needs.for_npsh_required(model) + no_suction,
-            f"at {warmth} and {model.altitude:,.0f} m altitude",
+            f"at {temperature} and {model.altitude:,.0f} m altitude",
         ),
         needing("Motor load", needs.for_motor_rating(model) + no_power, "output over rated power"),
         needing(
@@ -63,7 +70,7 @@ def _duty(model: Pump) -> list[Ability]:
 
 
 def _what_if(model: Pump) -> list[Ability]:
-    """For a pump that serves `duty` alone."""
+    """Lists the abilities of a pump without signals, which serves `duty` alone."""
     return [
         needing("What-if head and power", needs.for_bep(model), "duty"),
         _derating(model),
@@ -76,20 +83,24 @@ def _derating(model: Pump) -> Ability:
     name = "Derating for solids"
     if model.slurry is None:
         return needing(name, needs.for_size(model), "")
-    return needing(name, needs.for_derating(model), model.slurry.derating_model.label)
+    return needing(name, needs.for_derating(model), sentence(model.slurry.derating_model.label, Locale()))
 
 
 def _deposition(model: Pump) -> Ability:
-    name, slurry = "Deposition margin", model.slurry
+    name = "Deposition margin"
+    slurry = model.slurry
     if slurry and slurry.paste:
         return Ability(name, False, "no model covers a paste")
     missing = needs.for_deposition(model)
     if not missing and math.isnan(deposition_velocity(model, LEAST_SOLIDS)):
         return Ability(name, False, "the pipe is outside Flygt's table; add slurry.d50 and use Durand or Wilson")
-    return needing(name, missing, f"by {slurry.deposition_model.label}, for level pipe" if slurry else "")
+    return needing(
+        name, missing, f"by {sentence(slurry.deposition_model.label, Locale())}, for level pipe" if slurry else ""
+    )
 
 
 def needing(name: str, missing_keys: list[str], how: str) -> Ability:
+    """Gives an ability that is on, and says `how`, unless it lacks keys."""
     return Ability(name, not missing_keys, f"add {', '.join(dict.fromkeys(missing_keys))}" if missing_keys else how)
 
 

@@ -15,6 +15,7 @@ from slurrywatch.model.results import Json
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics import slurry
 from slurrywatch.physics.base import RPM
+from slurrywatch.text.sentences import Locale, sentence
 
 _MOST_SOLIDS = 0.8  # By volume; no packing of real solids is denser.
 
@@ -36,7 +37,12 @@ def duty(
     """
     chosen = _chosen_pump(config, pump)
     point = _duty_point(chosen, flow, solids, density, speed)
-    return answer(point, _alternative(chosen, point, versus_speed, versus_impeller))
+    result = answer(point, _alternative(chosen, point, versus_speed, versus_impeller))
+    locale = Locale(config.site.zone)
+    result["warnings"] = [sentence(warning, locale) for warning in result["warnings"]]
+    for row in result["derating_models"].values():
+        row["notes"] = [sentence(note, locale) for note in row["notes"]]
+    return result
 
 
 def _chosen_pump(config: Config, pump_id: str | None) -> MonitoredPump:
@@ -76,9 +82,11 @@ def _require(possible: bool, option: str, text: str, limits: str) -> None:
 
 def _flow(pump: MonitoredPump, flow: str | None, solids: str | None, density: float) -> float:
     if flow is not None and solids is None:
-        option, text, value = "--flow", flow, positive_quantity("--flow", flow, "flow")
+        option, text = "--flow", flow
+        value = positive_quantity("--flow", flow, "flow")
     elif solids is not None and flow is None:
-        option, text, value = "--solids", solids, _flow_for(pump, solids, density)
+        option, text = "--solids", solids
+        value = _flow_for(pump, solids, density)
     else:
         raise UserError('Give either --flow, such as "50 l/s", or --solids, such as "100 t/h"')
     _require(1e-5 <= value <= 100, option, text, "a flow between 0.01 l/s and 100 m3/s")
@@ -86,7 +94,8 @@ def _flow(pump: MonitoredPump, flow: str | None, solids: str | None, density: fl
 
 
 def _flow_for(pump: MonitoredPump, solids: str, density: float) -> float:
-    mix, rate = pump.model.slurry, positive_quantity("--solids", solids, "mass flow")
+    mix = pump.model.slurry
+    rate = positive_quantity("--solids", solids, "mass flow")
     if mix is None:
         raise UserError(f"--solids needs pumps.{pump.id}.slurry.solids_density in the config")
     by_volume = slurry.volume_fraction(density, mix.solids_density, mix.liquid_density)
@@ -111,7 +120,8 @@ def _in_si(pump: MonitoredPump, signal: Signal, option: str, text: str) -> float
 
 
 def _density(pump: MonitoredPump, text: str) -> float:
-    density, mix = _in_si(pump, Signal.DENSITY, "--density", text), pump.model.slurry
+    density = _in_si(pump, Signal.DENSITY, "--density", text)
+    mix = pump.model.slurry
     if mix is None:
         _require(500 <= density <= 5000, "--density", text, "between 500 and 5000 kg/m3")
         return density

@@ -17,6 +17,7 @@ from slurrywatch.services.pump_status import PumpStatus, energy_columns
 from slurrywatch.store import maintenance_entries
 from slurrywatch.store.counters import read_counters
 from slurrywatch.text.formats import iso_time
+from slurrywatch.text.notes import evidence_notes
 from slurrywatch.text.sentences import Locale, sentence
 
 _WEAR_FIGURES = ("head_loss_pct", "efficiency_loss_pct", "days_to_limit")
@@ -53,7 +54,7 @@ def pump_json(present: PlantState, pump: MonitoredPump) -> Json:
             for event in record.events
         ],
         "days": [{"date": day.date, **day.values} for day in record.days],
-        "evidence": record.evidence,
+        "evidence": record.evidence | {"notes": evidence_notes(record.evidence)} if record.evidence else {},
     }
 
 

@@ -16,6 +16,7 @@ from slurrywatch.analysis import forecast_dates, health
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.services import pump_status
 from slurrywatch.text import display, formats, labels
+from slurrywatch.text.notes import evidence_notes
 from slurrywatch.version import __version__
 from slurrywatch.web.charts import curves, trends
 
@@ -78,6 +79,7 @@ def _environment() -> Environment:
         "map_style_ids": map_style_ids,
         "below_makers_curve": health.below_makers_curve,
         "trends": trends,
+        "evidence_notes": evidence_notes,
         "curves": curves,
         "headline": pump_status.headline,
         "most_wasteful": pump_status.most_wasteful,

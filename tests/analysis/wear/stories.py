@@ -36,7 +36,7 @@ class Story:
 
     def worst_error(self, days, name="head_loss_pct"):
         """NaN if any of the days has no figure."""
-        return np.max([abs(self.days[day].number(name) - getattr(self.truth[day], name)) for day in days])
+        return np.max([abs(self.days[day].row.get(name, np.nan) - getattr(self.truth[day], name)) for day in days])
 
 
 def at(day):

@@ -31,24 +31,22 @@ def test_planted_wear_comes_back_within_its_interval_over_many_pumps():
 
 def test_denser_ore_is_not_wear():
     story = Story(replace(PIPELINE, wear_rate=0, solids_effect=0.6, ore_change=(25, 0.08), curve_known=False), 50)
-    before, after = (
-        np.mean([story.days[n].number("efficiency_pct") for n in days]) for days in (range(24), range(26, 50))
-    )
+    before, after = (np.mean([story.days[n].means.efficiency_pct for n in days]) for days in (range(24), range(26, 50)))
     assert after < 0.96 * before
     assert story.worst_error(range(8, 50)) < 1
     assert not story.findings
-    assert not any("days_to_limit" in day.values for day in story.days.values())
+    assert not any("days_to_limit" in day.row for day in story.days.values())
 
 
 def test_the_first_baseline_gives_no_loss_but_already_a_bep():
     story = Story(CYCLONES, 12, baseline_days=10)
-    assert [number for number, day in story.days.items() if "head_loss_pct" in day.values] == [10, 11]
-    assert all("bep_efficiency_pct" in day.values for day in story.days.values())
+    assert [number for number, day in story.days.items() if "head_loss_pct" in day.row] == [10, 11]
+    assert all("bep_efficiency_pct" in day.row for day in story.days.values())
 
 
 def test_without_a_power_signal_head_is_still_followed():
     story = Story(replace(CYCLONES, meter="none"), 40)
-    last = story.days[39].values
+    last = story.days[39].row
     assert story.worst_error(range(8, 40)) < 0.6
     assert last["bep_basis"] == "maker" and "days_to_limit" in last
     assert not {"efficiency_loss_pct", "bep_efficiency_drift_pct", "energy_lost_kwh"} & set(last)
@@ -59,8 +57,8 @@ def test_the_bep_says_whether_it_lies_in_the_flow_seen(duty, swing, basis):
     spec = replace(PIPELINE, duty=duty, feed_swing=swing, wear_rate=0, curve_known=False, noise=0.3)
     last = Story(spec, 40).days[39]
     true_flow = spec.flow / (spec.rpm * np.pi / 30 * spec.diameter**3)
-    assert last.values["bep_basis"] == basis
-    assert last.number("bep_flow_coefficient_low") < true_flow < last.number("bep_flow_coefficient_high")
+    assert last.wear.bep_basis == basis
+    assert last.wear.bep_flow_coefficient.low < true_flow < last.wear.bep_flow_coefficient.high
 
 
 @pytest.mark.parametrize(("highest_flow", "found"), [(1.5, True), (0.8, False)])
@@ -71,10 +69,10 @@ def test_a_day_that_sweeps_the_curve_gives_the_bep_at_once_if_it_passes_it(highe
     swept = replace(plant.truth[spec.id], flow=flow, speed=steady, solids=spec.solids * steady)
     values = {Signal(name): column for name, column in plant.instruments[spec.id].read(swept).items()}
     (day,) = replay(pump, Samples(readings.time, values)).days
-    assert (day.values.get("bep_basis") == "measured") is found
+    assert (day.wear.bep_basis == "measured") is found
     if found:
         best = 100 * spec.efficiency * (1 - spec.solids_effect * spec.solids)
-        assert day.number("bep_efficiency_pct") == pytest.approx(best, abs=1.5)
+        assert day.wear.bep_efficiency_pct.value == pytest.approx(best, abs=1.5)
 
 
 def test_extra_speed_is_what_the_level_control_had_to_add():
@@ -82,9 +80,9 @@ def test_extra_speed_is_what_the_level_control_had_to_add():
     story = Story(spec, 70)
     truth = story.plant.truth[spec.id]
     added = truth.speed[truth.day > 63].mean() / truth.speed[truth.day < 7].mean() - 1
-    assert story.days[66].number("extra_speed_pct") == pytest.approx(100 * added, abs=0.5)
+    assert story.days[66].wear.extra_speed_pct.value == pytest.approx(100 * added, abs=0.5)
     last = story.days[69]
-    assert last.number("speed_left_pct") == pytest.approx(100 * (1 - last.number("speed_rpm") / spec.rated_rpm), 1e-3)
+    assert last.wear.speed_left_pct == pytest.approx(100 * (1 - last.means.speed_rpm / spec.rated_rpm), 1e-3)
 
 
 def scattered(readings, seed):
@@ -106,8 +104,8 @@ def test_sparse_noisy_records_get_wider_intervals_and_no_false_events():
         early = sorted(story.days)[:7]
         start = np.mean([story.truth[day].head_loss_pct for day in early])
         for number, day in story.days.items():
-            if early[-1] < number < 55 and "head_loss_pct" in day.values:
-                low, high = day.number("head_loss_pct_low"), day.number("head_loss_pct_high")
+            if early[-1] < number < 55 and "head_loss_pct" in day.row:
+                low, high = day.wear.head_loss_pct.low, day.wear.head_loss_pct.high
                 inside.append(low <= story.truth[number].head_loss_pct - start <= high)
                 widths.append((high - low) / 2)
         findings.append(story.findings)

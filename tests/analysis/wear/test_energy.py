@@ -28,38 +28,36 @@ def test_each_cause_matches_the_simulated_pump(story):
         machine.peak_efficiency(SPEC, *early, solids),
         machine.peak_efficiency(SPEC, *early, 0 * solids),
     ]
-    needed = [day.number("energy_kwh") * np.mean(ladder[0] / efficiency) for efficiency in ladder]
+    needed = [day.means.energy_kwh * np.mean(ladder[0] / efficiency) for efficiency in ladder]
     for name, true in zip(CAUSES, -np.diff(needed), strict=True):
-        assert day.number(f"{name}_low") < true < day.number(f"{name}_high"), name
-        assert day.number(name) == pytest.approx(true, rel=0.35), name
+        assert day.row[f"{name}_low"] < true < day.row[f"{name}_high"], name
+        assert day.row[name] == pytest.approx(true, rel=0.35), name
 
 
 def test_parts_add_up_accumulate_and_are_priced(story):
-    days = [day for day in story.days.values() if "energy_lost_kwh" in day.values]
+    days = [day for day in story.days.values() if "energy_lost_kwh" in day.row]
     last = days[-1]
-    assert sum(map(last.number, CAUSES)) == pytest.approx(last.number("energy_lost_kwh"), rel=1e-4)
-    assert last.number("energy_lost_to_date_kwh") == pytest.approx(sum(d.number("energy_lost_kwh") for d in days), 1e-4)
-    assert last.number("energy_lost_wear_cost") == pytest.approx(0.1 * last.number("energy_lost_wear_kwh"), 1e-4)
+    assert sum(last.row[name] for name in CAUSES) == pytest.approx(last.energy.energy_lost_kwh.value, rel=1e-4)
+    assert last.energy.energy_lost_to_date_kwh == pytest.approx(sum(d.energy.energy_lost_kwh.value for d in days), 1e-4)
+    assert last.energy.energy_lost_wear_cost == pytest.approx(0.1 * last.energy.energy_lost_wear_kwh.value, 1e-4)
 
 
 def test_an_attainable_efficiency_of_one_gives_the_papers_figure():
     day = Story(SPEC, 15, attainable_efficiency=1.0).days[14]
-    lost = day.number("energy_kwh") * (1 - day.number("efficiency_pct") / 100)
-    assert day.number("energy_lost_kwh") == pytest.approx(lost, rel=0.03)
+    lost = day.means.energy_kwh * (1 - day.means.efficiency_pct / 100)
+    assert day.energy.energy_lost_kwh.value == pytest.approx(lost, rel=0.03)
     assert sum(map(day.number, [*CAUSES, "energy_lost_other_kwh"])) == pytest.approx(
-        day.number("energy_lost_kwh"), 1e-4
+        day.energy.energy_lost_kwh.value, 1e-4
     )
 
 
 def test_the_cheapest_rebuild_minimises_cost_per_day_of_life(story):
     long_life = Story(SPEC, 130, energy_price=0.1, currency="EUR")
     assert " EUR) a day." in long_life.events("wear_warning")[0].message
-    waste = [
-        0.1 * long_life.truth[n].efficiency_loss_pct / 100 * d.number("energy_kwh") for n, d in long_life.days.items()
-    ]
+    waste = [0.1 * long_life.truth[n].efficiency_loss_pct / 100 * d.means.energy_kwh for n, d in long_life.days.items()]
     best = np.argmin((6000 + np.cumsum(waste)) / np.arange(1, 131))
     assert 60 < best < 129
-    assert 59 + story.days[59].number("days_to_cheapest_rebuild") == pytest.approx(best, rel=0.12)
+    assert 59 + story.days[59].energy.days_to_cheapest_rebuild.value == pytest.approx(best, rel=0.12)
 
 
 def test_correlations_match_numpy(story):

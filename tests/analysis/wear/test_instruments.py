@@ -17,8 +17,8 @@ def test_a_lying_instrument_is_named_timed_and_kept_out(signal, gain):
     assert event.signal == signal
     assert (day_of(event.start), day_of(event.end)) == pytest.approx((20.4, 26.6), abs=0.3)
     assert ("high" if gain > 1 else "low") in sentence(event.message, Locale())
-    assert story.days[24].values["suspect_signals"] == signal
-    assert "efficiency_loss_pct" not in story.days[24].values or signal == "density"
+    assert story.days[24].wear.suspect_signals == signal
+    assert "efficiency_loss_pct" not in story.days[24].row or signal == "density"
     assert story.worst_error([*range(8, 21), *range(28, 34)]) < 0.7
 
 
@@ -31,7 +31,7 @@ def test_a_bias_that_stays_is_corrected_for_and_the_limit_is_still_found():
     story = Story(replace(CYCLONES, wear_rate=0.0015, faults=(Fault("discharge_pressure", 20.4, 999, 1.2),)), 80)
     (event,) = story.events("instrument_fault")
     assert event.end is None and "recalibration" in sentence(event.message, Locale())
-    assert "head_loss_pct" not in story.days[25].values
+    assert "head_loss_pct" not in story.days[25].row
     assert story.worst_error(range(35, 80)) < 1
     assert story.events("wear_limit")
 

@@ -42,8 +42,8 @@ def test_gross_faults_and_odd_logs_give_sound_figures_or_none(seed):
     json.dumps(engine.evidence(), allow_nan=False)
     assert checkpoints._thaw(checkpoints.freeze(engine)).evidence() == engine.evidence()
     for day in results.days:
-        for name in (name for name in day.values if f"{name}_low" in day.values):
-            assert day.number(f"{name}_low") <= day.number(name) <= day.values.get(f"{name}_high", np.inf), name
+        for name in (name for name in day.row if f"{name}_low" in day.row):
+            assert day.row[f"{name}_low"] <= day.row[name] <= day.row.get(f"{name}_high", np.inf), name
     assert all(
         " nan" not in sentence(event.message, Locale()) and (event.end or event.start) >= event.start
         for event in results.events

@@ -63,7 +63,7 @@ def test_lives_count_days_hours_tonnes_and_what_the_repair_won_back():
     first, second = evidence(story)["lives"]
     assert (first["days"], second["days"]) == pytest.approx((40.3, 19.3), abs=0.1)
     for name in ("hours_running", "solids_t"):
-        total = sum(day.number(name) for day in story.days.values())
+        total = sum(day.row[name] for day in story.days.values())
         assert first[name] + second[name] == pytest.approx(total, rel=0.01)
     lost = story.truth[39].head_loss_pct - story.truth[0].head_loss_pct
     assert first["head_loss_pct_per_30_days"] == pytest.approx(lost * 30 / 39, abs=0.5)
@@ -78,21 +78,21 @@ def test_warning_and_limit_open_in_time_and_close_at_the_repair():
     assert day_of(warning.start) == pytest.approx(reached - 19, abs=4)
     assert day_of(limit.start) == pytest.approx(reached + 2, abs=3)
     assert day_of(warning.end) == day_of(limit.end) == pytest.approx(62.72, abs=0.05)
-    assert "days_to_limit" not in story.days[64].values
+    assert "days_to_limit" not in story.days[64].row
 
 
 def test_the_forecast_follows_a_change_of_rate():
     story = Story(replace(CYCLONES, wear_rate=0.0005, wear_change=(40, 4), stops_per_week=0), 85)
     reached = min(day for day, wear in story.truth.items() if wear.head_loss_pct >= 10)
-    assert story.days[39].number("days_to_limit") > 100
-    assert story.days[58].number("days_to_limit") == pytest.approx(reached - 58, rel=0.25)
+    assert story.days[39].wear.days_to_limit.value > 100
+    assert story.days[58].wear.days_to_limit.value == pytest.approx(reached - 58, rel=0.25)
 
 
 def test_the_forecast_counts_calendar_days_for_a_pump_that_often_stands():
     story = Story(replace(CYCLONES, wear_rate=0.0018, stops_per_week=14), 100)
     reached = min(day for day, wear in story.truth.items() if wear.head_loss_pct >= 10)
-    assert np.mean([day.number("hours_running") for day in story.days.values()]) < 19
-    assert story.days[reached - 30].number("days_to_limit") == pytest.approx(30, rel=0.25)
+    assert np.mean([day.means.hours_running for day in story.days.values()]) < 19
+    assert story.days[reached - 30].wear.days_to_limit.value == pytest.approx(30, rel=0.25)
 
 
 def disturb(monkeypatch, extra_wear):

@@ -17,28 +17,47 @@ from slurrywatch.physics.npsh import npsh_available
 
 @dataclass(frozen=True)
 class Comparison:
+    """One value per sample, named as its column. What the config cannot give at all is None."""
+
     expected: Expected
-    live: dict[str, Array]  # By column name. What the config cannot give at all is absent.
+    motor_load_pct: Value
+    deposition_margin_pct: Value | None
+    head_vs_maker_pct: Value | None
+    flow_pct_of_bep: Value | None
+    npsh_margin_m: Value | None
+
+    @property
+    def live(self) -> dict[str, Array]:
+        """The figures that the config can give, by column name, for writing out."""
+        columns = {name: values for name, values in vars(self).items() if name != "expected"}
+        return {name: np.asarray(values) for name, values in columns.items() if values is not None}
 
 
 def compare(pump: Pump, samples: Samples, now: Performance) -> Comparison:
-    values: dict[str, Value] = {"motor_load_pct": 100 * margins.motor_load(pump, now.shaft_power)}
-    if pump.slurry and pump.line:
-        values["deposition_margin_pct"] = 100 * margins.deposition_margin(pump, now.flow, now.volume_fraction)
+    """Compares each sample with a new pump, and works out its margins."""
     new = expected(pump, now.flow, now.speed, now.volume_fraction)
-    if curve := pump.curve:
-        values["head_vs_maker_pct"] = 100 * ratio(now.head, new.head)
-        if curve.efficiencies:
-            values["flow_pct_of_bep"] = 100 * ratio(now.flow, curve.bep_flow(now.speed))
-        if curve.npsh:
-            available = npsh_available(now.suction_head, now.density, _temperature(pump, samples), pump.altitude)
-            values["npsh_margin_m"] = available - curve.npsh_required(now.flow, now.speed)
-    return Comparison(new, {name: np.asarray(value) for name, value in values.items()})
+    curve = pump.curve
+    deposition_margin = None
+    if pump.slurry and pump.line:
+        deposition_margin = 100 * margins.deposition_margin(pump, now.flow, now.volume_fraction)
+    npsh_margin = None
+    if curve and curve.npsh:
+        available = npsh_available(now.suction_head, now.density, _temperature(pump, samples), pump.altitude)
+        npsh_margin = available - curve.npsh_required(now.flow, now.speed)
+    return Comparison(
+        expected=new,
+        motor_load_pct=100 * margins.motor_load(pump, now.shaft_power),
+        deposition_margin_pct=deposition_margin,
+        head_vs_maker_pct=100 * ratio(now.head, new.head) if curve else None,
+        flow_pct_of_bep=100 * ratio(now.flow, curve.bep_flow(now.speed)) if curve and curve.efficiencies else None,
+        npsh_margin_m=npsh_margin,
+    )
 
 
 def _temperature(pump: Pump, samples: Samples) -> Value:
-    """The filters blank an impossible reading, but not an impossible constant."""
+    """Gives the slurry's temperature in K. The filters blank an impossible reading, but not an impossible constant."""
     if not pump.has(Signal.TEMPERATURE):
         return pump.temperature
-    (low, high), reading = physical_range(pump, Signal.TEMPERATURE), samples.column(Signal.TEMPERATURE)
+    low, high = physical_range(pump, Signal.TEMPERATURE)
+    reading = samples.column(Signal.TEMPERATURE)
     return np.where((reading >= low) & (reading <= high), reading, np.nan)

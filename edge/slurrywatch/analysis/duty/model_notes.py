@@ -1,125 +1,117 @@
-"""Says in plain words where a model is used outside what its source tested. A note's key keeps it from repeating."""
+"""Notes where a slurry model is used outside what its source tested."""
 
 from collections.abc import Iterator
-from typing import TypeAlias
+from typing import NamedTuple
 
 from slurrywatch.analysis.duty import needs
+from slurrywatch.analysis.duty import tested_ranges as tested
+from slurrywatch.model.messages import Message
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.slurry import DepositionModel, DeratingModel, Paste, Slurry
-from slurrywatch.physics import deposition, paste, viscous
+from slurrywatch.physics import deposition, paste
 from slurrywatch.physics.slurry import PACKING_LIMIT
 
-Notes: TypeAlias = Iterator[tuple[str, str]]
-
-_D50, _SG, _SOLIDS = ("a d50", "mm"), ("a specific gravity", ""), ("solids", "% by volume")
-_IMPELLER, _FLOW = ("an impeller", "mm"), ("a flow", "m3/h")
-_WILSON_TESTS = {_D50: (0.01, 4), _SG: (1.35, 4.7), _SOLIDS: (4, 47), _FLOW: (11, 3634)}
-_TESTED: dict[DeratingModel, dict[tuple[str, str], tuple[float, float]]] = {
-    DeratingModel.ANSI_HI: {_D50: (0.1, 5), _IMPELLER: (0, 1520)},
-    DeratingModel.WILSON: _WILSON_TESTS,
-    DeratingModel.SELLGREN: _WILSON_TESTS,
-    DeratingModel.ENGIN_GUR: {_IMPELLER: (0, 850)},
-    DeratingModel.FLYGT: {_SOLIDS: (15, 100)},
-}
 _SAME_SLURRY = 0.03  # By volume. Viscosity climbs steeply with concentration.
-_POOR_FIT = 0.05
+_POOR_FIT = 0.05  # Relative RMS error of head.
 
 
-def packing_notes(volume_fraction: float) -> Notes:
+class Note(NamedTuple):
+    """A remark on a model. Only the first on each `topic` is shown, though its figures change from day to day."""
+
+    topic: str
+    message: Message
+
+
+def packing_notes(volume_fraction: float) -> Iterator[Note]:
+    """Notes a slurry that is too thick for a centrifugal pump."""
     if volume_fraction > PACKING_LIMIT:
-        yield "packing", (
-            f"{100 * volume_fraction:.0f} % solids by volume is past the packing limit of about 50 %, "
-            "where a centrifugal pump may stop delivering."
-        )  # fmt: skip
+        yield Note("packing", Message("note_past_packing_limit", solids_pct=100 * volume_fraction))
 
 
-def beyond_note(model: DeratingModel) -> tuple[str, str]:
-    by_viscosity = model in (DeratingModel.VISCOUS, DeratingModel.PASTE)
-    cause = "B passes 40 or the flow is past the derated curve" if by_viscosity else "it would take most of the head"
-    return "beyond", f"{model.label} derating gives no answer where {cause}."
+def beyond_note(model: DeratingModel) -> Note:
+    """Says where the model stops giving an answer."""
+    if model in (DeratingModel.VISCOUS, DeratingModel.PASTE):
+        return Note("beyond", Message("note_too_viscous", model=model.label))
+    return Note("beyond", Message("note_too_derated", model=model.label))
 
 
-def derating_notes(pump: Pump, model: DeratingModel, flow: float, volume_fraction: float) -> Notes:
+def derating_notes(pump: Pump, model: DeratingModel, flow: float, volume_fraction: float) -> Iterator[Note]:
+    """Notes each way in which a derating model does not suit this slurry and flow (m³/s)."""
     slurry = pump.slurry
     if slurry is None or needs.for_derating(pump, model):
         return
-    yield from _fitness_notes(slurry, model, volume_fraction)
-    here = {
-        _D50: 1000 * (slurry.d50 or 0),
-        _SG: slurry.solids_sg,
-        _SOLIDS: 100 * volume_fraction,
-        _IMPELLER: 1000 * pump.impeller_diameter,
-        _FLOW: 3600 * flow,
+    yield from _slurry_kind_notes(slurry, model, volume_fraction)
+    values = {
+        tested.D50: 1000 * (slurry.d50 or 0),
+        tested.SPECIFIC_GRAVITY: slurry.solids_sg,
+        tested.SOLIDS: 100 * volume_fraction,
+        tested.IMPELLER: 1000 * pump.impeller_diameter,
+        tested.FLOW: 3600 * flow,
     }
-    for quantity, limits in _TESTED.get(model, {}).items() if volume_fraction > 0 else ():
-        yield from _outside(f"{model.label} derating", quantity, here[quantity], limits)
+    if volume_fraction > 0 and model in tested.SETTLING_MODELS:
+        yield from _range_notes(tested.SETTLING_MODELS[model], values)
     if model in (DeratingModel.VISCOUS, DeratingModel.PASTE):
         yield from _viscous_notes(pump, slurry, model, volume_fraction)
     if model is DeratingModel.PASTE and slurry.paste:
         yield from _paste_notes(pump, slurry.paste, volume_fraction)
 
 
-def _fitness_notes(slurry: Slurry, model: DeratingModel, volume_fraction: float) -> Notes:
-    if model is DeratingModel.VISCOUS and slurry.paste:
-        yield "kind", "The viscous correction alone is for Newtonian slurry, not paste."
-    elif model is DeratingModel.VISCOUS and slurry.settles:
-        yield "kind", "The viscous correction is for non-settling slurry, and this one settles."
-    elif model in _TESTED and slurry.settles is False:
-        yield "kind", f"{model.label} derating is for settling slurry, and this one is non-settling."
-    unvarying = model is DeratingModel.FIXED or (model is DeratingModel.VISCOUS and slurry.viscosity)
-    if unvarying and volume_fraction == 0:
-        yield "no solids", "The derating comes from a figure in the config, so it applies even with no solids."
-
-
-def deposition_notes(pump: Pump) -> Notes:
+def deposition_notes(pump: Pump) -> Iterator[Note]:
+    """Notes each way in which the pump's deposition model does not suit its slurry and pipe."""
     slurry, line = pump.slurry, pump.line
     if slurry is None or line is None or slurry.paste or needs.for_deposition(pump):
         return
     if slurry.settles is False:
-        yield "deposition", "The deposition velocity is for settling solids; for this fine slurry it is a rough guide."
+        yield Note("deposition", Message("note_deposition_of_fines"))
     if slurry.deposition_model is DepositionModel.FLYGT and slurry.d85:
         smallest, largest = deposition.FLYGT_PIPES
         if not smallest <= line.diameter <= largest:
-            yield "table", "Flygt's table covers pipes of 25 to 400 mm only; give slurry.d50 and use Durand or Wilson."
-        yield from _outside("Flygt's table", ("a d85", "mm"), 1000 * slurry.d85, (0.2, 200))
+            yield Note("table", Message("note_pipe_outside_table"))
+        yield from _range_notes(tested.FLYGT_TABLE, {tested.D85: 1000 * slurry.d85})
 
 
-def _outside(what: str, quantity: tuple[str, str], value: float, limits: tuple[float, float]) -> Notes:
-    (name, unit), (low, high) = quantity, limits
-    if value < low * (1 - 1e-9) or value > high * (1 + 1e-9):
-        edge = (f"starts at {low:,g} {unit}" if value < low else f"ends at {high:,g} {unit}").strip()
-        amount = f"{value:,.0f} {unit}" if value >= 100 else f"{value:.3g} {unit}".strip()
-        yield f"{what}: {name}", f"{what} is used with {name} of {amount}, but its range {edge}."
+def _range_notes(ranges: tested.TestedRanges, values: dict[tested.Input, float]) -> Iterator[Note]:
+    for model_input, message in ranges.violations(values):
+        yield Note(f"{ranges.method.code} {model_input.name.code}", message)
 
 
-def _viscous_notes(pump: Pump, slurry: Slurry, model: DeratingModel, volume_fraction: float) -> Notes:
+def _slurry_kind_notes(slurry: Slurry, model: DeratingModel, volume_fraction: float) -> Iterator[Note]:
+    if model is DeratingModel.VISCOUS and slurry.paste:
+        yield Note("kind", Message("note_viscous_on_paste"))
+    elif model is DeratingModel.VISCOUS and slurry.settles:
+        yield Note("kind", Message("note_viscous_on_settling"))
+    elif model in tested.SETTLING_MODELS and slurry.settles is False:
+        yield Note("kind", Message("note_settling_model_on_fines", model=model.label))
+    ignores_solids = model is DeratingModel.FIXED or (model is DeratingModel.VISCOUS and slurry.viscosity)
+    if ignores_solids and volume_fraction == 0:
+        yield Note("no solids", Message("note_derated_without_solids"))
+
+
+def _viscous_notes(pump: Pump, slurry: Slurry, model: DeratingModel, volume_fraction: float) -> Iterator[Note]:
     if pump.curve:
-        bep_flow, tested = float(pump.curve.bep_flow(pump.curve.speed)), viscous.LARGEST_TESTED_FLOW
-        yield from _outside("ANSI/HI 9.6.7", ("a BEP flow", "m3/h"), 3600 * bep_flow, (0, 3600 * tested))
+        bep_flow = float(pump.curve.bep_flow(pump.curve.speed))
+        yield from _range_notes(tested.VISCOUS_CORRECTION, {tested.BEP_FLOW: 3600 * bep_flow})
+    sampled = slurry.sample_volume_fraction
     if model is DeratingModel.VISCOUS and slurry.viscosity is None:
-        yield "estimate", (
-            "The slurry's viscosity is Thomas's estimate, and fine solids can be ten times as viscous; "
-            "measure it and set slurry.viscosity."
-        )  # fmt: skip
-    elif abs(volume_fraction - slurry.sample_volume_fraction) > _SAME_SLURRY:
-        yield "sample", (
-            f"The viscosity was measured at {100 * slurry.sample_volume_fraction:.0f} % solids by volume, "
-            f"but is used unchanged at {100 * volume_fraction:.0f} %."
-        )  # fmt: skip
+        yield Note("estimate", Message("note_viscosity_estimated"))
+    elif abs(volume_fraction - sampled) > _SAME_SLURRY:
+        message = Message("note_viscosity_of_other_sample", sample_pct=100 * sampled, solids_pct=100 * volume_fraction)
+        yield Note("sample", message)
 
 
-def _paste_notes(pump: Pump, mix: Paste, volume_fraction: float) -> Notes:
-    what = "Pullum's method"
-    yield from _outside(what, ("a yield stress", "Pa"), float(mix.rheology.yield_stress), (0, 17.2))
+def _paste_notes(pump: Pump, mix: Paste, volume_fraction: float) -> Iterator[Note]:
+    yield from _range_notes(tested.PULLUM, {tested.YIELD_STRESS: float(mix.rheology.yield_stress)})
     if mix.coarse_d50:
-        yield from _outside(what, ("a coarse d50", "mm"), 1000 * mix.coarse_d50, (1.1, 3.4))
-        yield from _outside(what, ("coarse solids", "% by volume"), 100 * mix.coarse_share * volume_fraction, (0, 30))
-        yield from _outside("Engin and Gur derating", _IMPELLER, 1000 * pump.impeller_diameter, (0, 850))
+        coarse_pct = 100 * mix.coarse_share * volume_fraction
+        yield from _range_notes(
+            tested.PULLUM, {tested.COARSE_D50: 1000 * mix.coarse_d50, tested.COARSE_SOLIDS: coarse_pct}
+        )
+        coarse_model = tested.SETTLING_MODELS[DeratingModel.ENGIN_GUR]
+        yield from _range_notes(coarse_model, {tested.IMPELLER: 1000 * pump.impeller_diameter})
     if mix.fit_error is None or mix.passage_width is None:
         return
     least, most = paste.FITTED_WIDTH_SHARES
-    if mix.fit_error > _POOR_FIT or not 1.01 * least < mix.passage_width / pump.impeller_diameter < 0.99 * most:
-        yield "fit", (
-            f"No passage width explains the paste's test points well: the best is {1000 * mix.passage_width:.0f} mm, "
-            f"{100 * mix.fit_error:.1f} % off. Check the points and the rheology."
-        )  # fmt: skip
+    inside_the_search = 1.01 * least < mix.passage_width / pump.impeller_diameter < 0.99 * most
+    if mix.fit_error > _POOR_FIT or not inside_the_search:
+        message = Message("note_poor_passage_fit", width_mm=1000 * mix.passage_width, error_pct=100 * mix.fit_error)
+        yield Note("fit", message)

@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from slurrywatch.analysis.paper.fits import HEAD_POWERS, best_point, fit_curve
-from slurrywatch.analysis.paper.method import peak_values
+from slurrywatch.analysis.paper.method import peak_figures
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.analysis.wear.curves import Curve, Peak
 from slurrywatch.analysis.wear.losses import around, relative_change
 from slurrywatch.analysis.wear.priors import maker_coefficients
 from slurrywatch.analysis.wear.terms import EFFICIENCY
-from slurrywatch.analysis.wear_method import coefficients_at_bep
-from slurrywatch.model.columns import Row
+from slurrywatch.analysis.wear_method import with_bep_coefficients
+from slurrywatch.model.columns import Row, to_row
+from slurrywatch.model.days import WearFigures
 from slurrywatch.model.pump import Pump
 from slurrywatch.physics import similarity
 
@@ -32,11 +33,12 @@ def bep_values(now: Curve, head: Curve, level_variance: float, flows_seen: Seque
     efficiency = float(now.values(peak.offset, todays_slurry=False))
     variance = level_variance + now.variance(now.rise_terms(peak.offset))
     flow_coefficient = flow.value * now.terms.flow_coefficient
+    head_coefficient = float(head.values(peak.offset, todays_slurry=False))
     return {
         **around(1.0, variance).columns("bep_efficiency_pct", 100 * efficiency),
         **flow.columns("bep_flow_coefficient", now.terms.flow_coefficient),
         "bep_basis": _basis(now, peak, flows_seen),
-        **coefficients_at_bep(flow_coefficient, float(head.values(peak.offset, todays_slurry=False))),
+        **to_row(with_bep_coefficients(WearFigures(), flow_coefficient, head_coefficient)),
     }
 
 
@@ -52,7 +54,7 @@ def swept_bep(day: ScreenedDay) -> Row:
     flow_error = float(np.hypot(peak.flow_error, _SWEEP_FLOW_DOUBT * peak.flow_coefficient))
     efficiency_error = float(np.hypot(peak.efficiency_error, _SWEEP_EFFICIENCY_DOUBT))
     head = fit_curve(flow, now.head_coefficient[day.used], HEAD_POWERS)
-    return peak_values(replace(peak, flow_error=flow_error, efficiency_error=efficiency_error), head)
+    return to_row(peak_figures(replace(peak, flow_error=flow_error, efficiency_error=efficiency_error), head))
 
 
 def makers_bep(pump: Pump) -> Row:

@@ -8,8 +8,9 @@ from slurrywatch.analysis.wear.baseline import Baseline
 from slurrywatch.analysis.wear.bep import swept_bep
 from slurrywatch.analysis.wear.follower import Follower
 from slurrywatch.analysis.wear.runs import Run, RunCutter
-from slurrywatch.analysis.wear_method import Verdict
-from slurrywatch.model.columns import Row
+from slurrywatch.analysis.wear_method import WearFindings
+from slurrywatch.model.columns import from_row
+from slurrywatch.model.days import DailyMeans, EnergyFigures, WearFigures
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.results import Json
@@ -31,11 +32,11 @@ class TrendMethod:
         self._early: list[_EarlyDay] = []
         self._follower: Follower | None = None
 
-    def close_day(self, day: ScreenedDay, measured: Row) -> Verdict:
-        """`measured` holds the day's plain means and totals."""
+    def close_day(self, day: ScreenedDay, means: DailyMeans) -> WearFindings:
+        """Takes in one more day, and gives what is known at its end."""
         runs = self._cutter.cut(day)
         if not runs:
-            return Verdict()
+            return WearFindings()
         days = [_EarlyDay(runs, self._cutter.standing)]
         warm_up_days = min(self._pump.wear.baseline_days, _WARM_UP_DAYS)
         if self._follower is None or self._early:
@@ -43,9 +44,12 @@ class TrendMethod:
             self._follower = Follower(self._pump, [run for one in days for run in one.runs], self._work)
             self._early = days if len(days) < warm_up_days else []
         events = [event for one in days for event in self._follower.take_day(*one)]
-        verdict = self._follower.judge_day(runs, measured, self._cutter.share_running)
+        verdict = self._follower.judge_day(runs, means, self._cutter.share_running)
         values = verdict.values if "suspect_signals" in verdict.values else verdict.values | swept_bep(day)
-        return Verdict(values) if self._early else Verdict(values, [*events, *verdict.events], verdict.rebuilt)
+        wear, energy = from_row(WearFigures, values), from_row(EnergyFigures, values)
+        if self._early:
+            return WearFindings(wear, energy)
+        return WearFindings(wear, energy, [*events, *verdict.events], verdict.rebuilt)
 
     def evidence(self) -> Json:
         if self._follower:

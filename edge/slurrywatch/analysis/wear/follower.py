@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,14 +18,22 @@ from slurrywatch.analysis.wear.terms import EFFICIENCY, HEAD, SOLIDS, SPEED, Ter
 from slurrywatch.analysis.wear.thresholds import Finding, Thresholds
 from slurrywatch.analysis.wear.tracker import Tracker
 from slurrywatch.analysis.wear.trend import Estimate
-from slurrywatch.analysis.wear_method import Verdict
 from slurrywatch.model.columns import Row
+from slurrywatch.model.days import DailyMeans
 from slurrywatch.model.events import Event
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.results import Json
 from slurrywatch.model.time import DAY_MS
 from slurrywatch.physics.base import RPM, Array
+
+
+class Verdict(NamedTuple):
+    """The findings for one day, by column name."""
+
+    values: Row
+    events: Sequence[Event] = ()
+    rebuilt: bool = False
 
 
 class Follower:
@@ -47,10 +56,10 @@ class Follower:
             events += [*found, *(event for step in steps for event in self._lives.note(step))]
         return events + self._tracker.end_day()
 
-    def judge_day(self, runs: Sequence[Run], measured: Row, share_running: float) -> Verdict:
+    def judge_day(self, runs: Sequence[Run], means: DailyMeans, share_running: float) -> Verdict:
         tracker, last = self._tracker, runs[-1]
         corrections = tracker.reader.corrections
-        values = self._speed_left(float(measured["speed_rpm"]) * RPM)
+        values = self._speed_left(means.speed_rpm * RPM)
         if corrections.faults:
             values["suspect_signals"] = " ".join(corrections.faults)
         if tracker.in_doubt:
@@ -62,8 +71,8 @@ class Follower:
         events, rebuilt = self._lives.close_day(last.end, estimate, new_baseline=new_baseline)
         if rebuilt:
             self._energy.restart_life(last.middle)
-        energy = float(measured["energy_kwh"]) / math.exp(corrections.log_gain(self._pump.power_signal))
-        self._energy.note_energy(energy, float(measured["hours_running"]))
+        energy = means.energy_kwh / math.exp(corrections.log_gain(self._pump.power_signal))
+        self._energy.note_energy(energy, means.hours_running)
         rows = np.concatenate([tracker.rows(run)[:, HEAD, 1:] for run in runs])
         rows = rows[np.isfinite(rows[:, 0])]
         if len(rows):

@@ -1,84 +1,93 @@
-"""The whole answer for one duty, ready to print as JSON."""
+"""The whole answer for one duty."""
 
 import math
 from typing import Any
 
-from slurrywatch.analysis.duty import model_notes, needs
+from slurrywatch.analysis.duty import needs
 from slurrywatch.analysis.whatif import steps
 from slurrywatch.analysis.whatif.cautions import cautions
 from slurrywatch.analysis.whatif.duty_point import DutyPoint
-from slurrywatch.analysis.whatif.impeller import Alternative, the_impeller
+from slurrywatch.analysis.whatif.impeller import Alternative, erosion_step
 from slurrywatch.model.results import Json
 from slurrywatch.physics.base import RPM
 
 
 def answer(point: DutyPoint, other: Alternative | None = None) -> Json:
-    """The same keys for every pump. What is unknown is None, and `missing` lists the keys that would supply it."""
+    """Works through every step for one duty, and compares its erosion with `other`.
+
+    The keys are the same for every pump. What is unknown is None, and `missing` lists the config keys that would supply
+    it. `warnings`, and the `notes` of each of `derating_models`, are lists of messages.
+    """
     found: Json = {
         "pump": point.pump.id,
         "flow_m3_h": 3600 * point.flow,
         "speed_rpm": point.speed / RPM,
-        **steps.the_slurry(point),
-        **steps.the_pipe(point),
-        **steps.the_system(point),
-        **steps.the_derating(point),
-        **steps.the_pump(point),
-        **steps.the_motor(point),
-        **steps.the_suction(point),
-        **the_impeller(point, other),
+        **steps.slurry_step(point),
+        **steps.deposition_step(point),
+        **steps.system_step(point),
+        **steps.derating_step(point),
+        **steps.pump_step(point),
+        **steps.power_step(point),
+        **steps.npsh_step(point),
+        **erosion_step(point, other),
     }
-    for model, row in found["derating_models"].items():
-        row["notes"] = [
-            note for _, note in model_notes.derating_notes(point.pump, model, point.flow, point.volume_fraction)
-        ]
-    result: Json = _plain(found | {"warnings": cautions(point, found)})
+    result: Json = _rounded(found | {"warnings": cautions(point, found)})
     lacking = {name: _shortest(keys) for name, keys in _needs(point).items() if keys and result[name] is None}
     return result | {"missing": lacking}
 
 
 def _needs(point: DutyPoint) -> dict[str, list[str]]:
-    pump, unless = point.pump, needs.unless
-    curve, bep, derating = needs.for_curve(pump), needs.for_bep(pump), needs.for_derating(pump)
-    system, level = unless(pump.system, "system.static_head"), unless(pump.design_level, "suction.level")
-    speed, head = unless(point.speed, "--speed"), curve + derating
-    tip_speed, required = needs.for_impeller(pump) + speed, curve + needs.for_npsh_required(pump)
+    """Gives, for each result, the config keys that it still lacks."""
+    pump = point.pump
+    curve = needs.for_curve(pump)
+    bep = needs.for_bep(pump)
+    derating = needs.for_derating(pump)
+    system = needs.unless(pump.system, "system.static_head")
+    level = needs.unless(pump.design_level, "suction.level")
+    speed = needs.unless(point.speed, "--speed")
+    head = curve + derating
+    tip_speed = needs.for_impeller(pump) + speed
+    required = curve + needs.for_npsh_required(pump)
     is_paste = pump.slurry is not None and pump.slurry.paste is not None
-    by_names = {
-        "speed_rpm": speed,
-        "solids_sg solids_by_volume_pct solids_by_weight_pct solids_t_h": needs.for_solids(pump),
-        "slurry_type d50_mm terminal_velocity_m_s drag_coefficient": [] if is_paste else needs.for_size(pump),
-        "velocity_m_s": needs.for_line(pump),
-        "deposition_velocity_m_s deposition_margin_pct": [] if is_paste else needs.for_deposition(pump),
-        "static_head_m pressure_head_m friction_head_m system_head_m": system,
-        "head_ratio efficiency_ratio": derating,
-        "equivalent_water_head_m": system + derating,
-        "water_head_m": curve,
-        "head_m": head,
-        "efficiency_pct": head + bep,
-        "flow_pct_of_bep water_power_kw shaft_power_kw peak_shaft_power_kw motor_needed_kw": curve + bep,
-        "operating_flow_m3_h operating_head_m speed_needed_rpm": head + system,
-        "motor_load_pct motor_margin_pct": curve + bep + needs.for_motor_rating(pump),
-        "npsh_available_m": level,
-        "npsh_required_m": required,
-        "npsh_margin_m": level + required,
-        "tip_speed_m_s": tip_speed,
-        "inlet_relative_m_s": unless(pump.impeller.eye_diameter, "impeller.eye_diameter") + speed,
-        "exit_relative_m_s exit_absolute_m_s": (
-            unless(pump.impeller.outlet_width, "impeller.outlet_width") + needs.for_impeller(pump) + head
+    by_names: dict[tuple[str, ...], list[str]] = {
+        ("speed_rpm",): speed,
+        ("solids_sg", "solids_by_volume_pct", "solids_by_weight_pct", "solids_t_h"): needs.for_solids(pump),
+        ("slurry_type", "d50_mm", "terminal_velocity_m_s", "drag_coefficient"): []
+        if is_paste
+        else needs.for_size(pump),
+        ("velocity_m_s",): needs.for_line(pump),
+        ("deposition_velocity_m_s", "deposition_margin_pct"): [] if is_paste else needs.for_deposition(pump),
+        ("static_head_m", "pressure_head_m", "friction_head_m", "system_head_m"): system,
+        ("head_ratio", "efficiency_ratio"): derating,
+        ("equivalent_water_head_m",): system + derating,
+        ("water_head_m",): curve,
+        ("head_m",): head,
+        ("efficiency_pct",): head + bep,
+        ("flow_pct_of_bep", "water_power_kw", "shaft_power_kw", "peak_shaft_power_kw", "motor_needed_kw"): curve + bep,
+        ("operating_flow_m3_h", "operating_head_m", "speed_needed_rpm"): head + system,
+        ("motor_load_pct", "motor_margin_pct"): curve + bep + needs.for_motor_rating(pump),
+        ("npsh_available_m",): level,
+        ("npsh_required_m",): required,
+        ("npsh_margin_m",): level + required,
+        ("tip_speed_m_s",): tip_speed,
+        ("inlet_relative_m_s",): needs.unless(pump.impeller.eye_diameter, "impeller.eye_diameter") + speed,
+        ("exit_relative_m_s", "exit_absolute_m_s"): (
+            needs.unless(pump.impeller.outlet_width, "impeller.outlet_width") + needs.for_impeller(pump) + head
         ),
-        "erosion_rate": tip_speed + needs.for_solids(pump),
+        ("erosion_rate",): tip_speed + needs.for_solids(pump),
     }
-    return {name: keys for names, keys in by_names.items() for name in names.split()}
+    return {name: keys for names, keys in by_names.items() for name in names}
 
 
 def _shortest(keys: list[str]) -> list[str]:
-    """Each once, and no table whose key is named too."""
+    """Lists each key once, and no table whose key is named too."""
     return [key for key in dict.fromkeys(keys) if not any(other.startswith(f"{key}.") for other in keys)]
 
 
-def _plain(value: Any) -> Any:
+def _rounded(value: Any) -> Any:
+    """Rounds every number to six figures, and turns NaN into None and enums into plain strings."""
     if isinstance(value, dict):
-        return {str(name): _plain(item) for name, item in value.items()}
+        return {str(name): _rounded(item) for name, item in value.items()}
     if value is None or isinstance(value, list):
         return value
     if isinstance(value, str):

@@ -20,7 +20,10 @@ _FASTEST = 3.0  # Times the curve's speed.
 
 @dataclass(frozen=True)
 class DutyPoint:
-    """In SI units. `speed` is NaN if unknown, and so is whatever the config cannot give."""
+    """A pump at one flow (m³/s), slurry density (kg/m³) and speed (rad/s).
+
+    `speed` is NaN if unknown, and so is whatever the config cannot give. Heads are in metres of slurry.
+    """
 
     pump: Pump
     flow: float
@@ -29,22 +32,26 @@ class DutyPoint:
 
     @cached_property
     def volume_fraction(self) -> float:
+        """The solids' share of the volume."""
         mix = self.pump.slurry
         return float(slurry.volume_fraction(self.density, mix.solids_density, mix.liquid_density)) if mix else 0.0
 
     def ratios(self, flow: Value, speed: Value) -> tuple[Value, Value]:
-        """Head and efficiency over those on water."""
+        """Gives head and efficiency on this slurry over those on water."""
         if needs.for_derating(self.pump) and self.volume_fraction > 0:
             return np.nan, np.nan
         return own_derating(self.pump, flow, speed, self.volume_fraction).trusted()
 
     def water_head(self, flow: Value, speed: Value) -> Value:
+        """Gives the head on clear water, from the maker's curve."""
         return positive(self.pump.curve.head(flow, speed)) if self.pump.curve else np.nan
 
     def head(self, flow: Value, speed: Value) -> Value:
+        """Gives the head on this slurry."""
         return self.water_head(flow, speed) * self.ratios(flow, speed)[0]
 
     def water_efficiency(self, flow: Value) -> Value:
+        """Gives the efficiency on clear water at this speed, as a fraction; NaN near shut-off."""
         curve = self.pump.curve
         if curve is None or not curve.efficiencies:
             return np.nan
@@ -52,19 +59,25 @@ class DutyPoint:
         return as_value(np.where(efficiency >= _LEAST_EFFICIENCY * max(curve.efficiencies), efficiency, np.nan))
 
     def power_without_derating(self, flow: Value, density: float) -> Value:
+        """Gives the shaft power in W on a clear liquid of that density."""
         return similarity.shaft_power(flow, self.water_head(flow, self.speed), density, self.water_efficiency(flow))
 
     def shaft_power(self, flow: Value) -> Value:
-        """Settling solids cost head and efficiency alike, so their power is known even where their size is not."""
+        """Gives the shaft power in W on this slurry.
+
+        Settling solids cost head and efficiency alike, so their power is known even where their size is not.
+        """
         power = self.power_without_derating(flow, self.density)
         head_ratio, efficiency_ratio = own_derating(self.pump, flow, self.speed, self.volume_fraction).trusted()
         return power * head_ratio / efficiency_ratio
 
     def suction_friction(self, flow: Value) -> Value:
+        """Gives the head lost between the sump and the pump."""
         side = self.pump.suction
         return side.friction_head(flow, viscosity_in(side.pipe, self.pump, flow, self.density, self.volume_fraction))
 
     def system_head(self, flow: Value) -> Value:
+        """Gives the head that the whole line asks for, with the suction's friction."""
         system = self.pump.system
         if system is None:
             return np.nan
@@ -72,14 +85,14 @@ class DutyPoint:
         return system.head(flow, self.density, viscosity) + self.suction_friction(flow)
 
     def operating_flow(self) -> float:
-        """Where the derated curve meets the system's."""
+        """Finds the flow at which the derated curve meets the system's."""
         if self.pump.curve is None or math.isnan(self.speed):
             return np.nan
         low, high = map(float, self.pump.curve.flow_range(self.speed))
         return last_fall_through_zero(lambda flows: self.head(flows, self.speed) - self.system_head(flows), low, high)
 
     def speed_needed(self) -> float:
-        """At which the pump drives this flow through the system."""
+        """Finds the speed at which the pump drives this flow through the system."""
         curve = self.pump.curve
         if curve is None:
             return np.nan
@@ -90,7 +103,7 @@ class DutyPoint:
         return last_fall_through_zero(lambda at: asked - self.head(self.flow, at), slowest, _FASTEST * curve.speed)
 
     def peak_shaft_power(self) -> float:
-        """Anywhere between the maker's first and last points."""
+        """Gives the highest shaft power in W, at this flow or anywhere between the maker's first and last points."""
         curve = self.pump.curve
         if curve is None:
             return np.nan

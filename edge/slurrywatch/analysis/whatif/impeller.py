@@ -16,19 +16,21 @@ class Alternative(NamedTuple):
     impeller_diameter: float
 
 
-def the_impeller(point: DutyPoint, other: Alternative | None) -> Json:
+def erosion_step(point: DutyPoint, other: Alternative | None) -> Json:
+    """Gives the impeller's velocities and its rate of erosion, and the same for `other` if there is one."""
     here = _velocities(point, Alternative(point.speed, point.pump.impeller_diameter))
     return {
         "impeller_diameter_mm": 1000 * point.pump.impeller_diameter,
         **{f"{place}_m_s": velocity for place, velocity in here.items()},
         "erosion_rate": margins.erosion_rate(point.pump, point.speed, point.volume_fraction),
-        "versus": other and _versus(point, here, other),
+        "versus": _versus(point, here, other) if other else None,
     }
 
 
 def _versus(point: DutyPoint, here: dict[str, float], other: Alternative) -> Json:
     """Each ratio is the alternative's erosion over this duty's. The solids are the same, so they cancel."""
-    there, exponent = _velocities(point, other), point.pump.impeller.erosion_exponent
+    there = _velocities(point, other)
+    exponent = point.pump.impeller.erosion_exponent
     return {
         "speed_rpm": other.speed / RPM,
         "impeller_diameter_mm": 1000 * other.impeller_diameter,
@@ -45,7 +47,8 @@ def _head(point: DutyPoint, setup: Alternative) -> float:
 
 
 def _velocities(point: DutyPoint, setup: Alternative) -> dict[str, float]:
-    impeller, tip_speed = point.pump.impeller, erosion.tip_speed(setup.speed, setup.impeller_diameter)
+    impeller = point.pump.impeller
+    tip_speed = erosion.tip_speed(setup.speed, setup.impeller_diameter)
     radial = erosion.exit_radial_velocity(point.flow, setup.impeller_diameter, impeller.outlet_width)
     leaving = erosion.exit_velocities(tip_speed, _head(point, setup), radial)
     return {

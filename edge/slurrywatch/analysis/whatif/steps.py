@@ -2,36 +2,48 @@
 
 import numpy as np
 
-from slurrywatch.analysis.duty import margins, needs, pump_derating
+from slurrywatch.analysis.duty import margins, model_notes, needs, pump_derating
 from slurrywatch.analysis.whatif.duty_point import DutyPoint
 from slurrywatch.model.results import Json
-from slurrywatch.model.slurry import DepositionModel, DeratingModel
+from slurrywatch.model.slurry import DepositionModel, DeratingModel, Slurry
 from slurrywatch.physics import paste
 from slurrywatch.physics.base import RPM, WATER_DENSITY, ratio
 from slurrywatch.physics.npsh import npsh_available
 from slurrywatch.physics.system import MOTOR_MARGIN, equivalent_water_head
 
 
-def the_slurry(point: DutyPoint) -> Json:
-    mix, solids = point.pump.slurry, point.volume_fraction
-    kinds = {True: "settling", False: "non-settling", None: None}
+def slurry_step(point: DutyPoint) -> Json:
+    """Step 1: the slurry's densities, concentrations and particles."""
+    mix = point.pump.slurry
+    by_volume = point.volume_fraction
     return {
         "slurry_sg": point.density / WATER_DENSITY,
-        "slurry_type": "clear" if mix is None else "paste" if mix.paste else kinds[mix.settles],
-        "solids_sg": mix and mix.solids_density / WATER_DENSITY,
+        "slurry_type": _slurry_type(mix),
+        "solids_sg": mix.solids_density / WATER_DENSITY if mix else None,
         "liquid_sg": (mix.liquid_density if mix else point.density) / WATER_DENSITY,
-        "solids_by_volume_pct": mix and 100 * solids,
-        "solids_by_weight_pct": mix and 100 * pump_derating.weight_fraction_at(mix, solids),
-        "solids_t_h": mix and 3.6 * point.flow * solids * mix.solids_density,
-        "d50_mm": mix and mix.d50 and 1000 * mix.d50,
-        "d85_mm": mix and mix.d85 and 1000 * mix.d85,
-        "fines_pct": mix and mix.fines and 100 * mix.fines,
-        "terminal_velocity_m_s": mix and mix.terminal_velocity,
-        "drag_coefficient": mix and mix.drag_coefficient,
+        "solids_by_volume_pct": 100 * by_volume if mix else None,
+        "solids_by_weight_pct": 100 * pump_derating.weight_fraction_at(mix, by_volume) if mix else None,
+        "solids_t_h": 3.6 * point.flow * by_volume * mix.solids_density if mix else None,
+        "d50_mm": 1000 * mix.d50 if mix and mix.d50 else None,
+        "d85_mm": 1000 * mix.d85 if mix and mix.d85 else None,
+        "fines_pct": 100 * mix.fines if mix and mix.fines is not None else None,
+        "terminal_velocity_m_s": mix.terminal_velocity if mix else None,
+        "drag_coefficient": mix.drag_coefficient if mix else None,
     }
 
 
-def the_pipe(point: DutyPoint) -> Json:
+def _slurry_type(mix: Slurry | None) -> str | None:
+    if mix is None:
+        return "clear"
+    if mix.paste:
+        return "paste"
+    if mix.settles is None:
+        return None
+    return "settling" if mix.settles else "non-settling"
+
+
+def deposition_step(point: DutyPoint) -> Json:
+    """Step 2: the velocity in the pipe, against the deposition velocity by each model."""
     pump, solids = point.pump, point.volume_fraction
     return {
         "velocity_m_s": margins.line_velocity(pump, point.flow),
@@ -48,21 +60,24 @@ def the_pipe(point: DutyPoint) -> Json:
     }
 
 
-def the_system(point: DutyPoint) -> Json:
-    system, total = point.pump.system, point.system_head(point.flow)
+def system_step(point: DutyPoint) -> Json:
+    """Step 3: the head that the pipeline asks for."""
+    system = point.pump.system
+    total = point.system_head(point.flow)
     return {
-        "static_head_m": system and system.static_head,
-        "pressure_head_m": system and system.pressure_head(point.density),
-        "friction_head_m": system and total - system.static_head - system.pressure_head(point.density),
+        "static_head_m": system.static_head if system else None,
+        "pressure_head_m": system.pressure_head(point.density) if system else None,
+        "friction_head_m": total - system.static_head - system.pressure_head(point.density) if system else None,
         "system_head_m": total,
     }
 
 
-def the_derating(point: DutyPoint) -> Json:
+def derating_step(point: DutyPoint) -> Json:
+    """Step 4: the head and efficiency that the solids cost, by the pump's own model and by every other."""
     pump = point.pump
     head_ratio, efficiency_ratio = point.ratios(point.flow, point.speed)
     return {
-        "derating_model": pump.slurry and pump.slurry.derating_model,
+        "derating_model": pump.slurry.derating_model if pump.slurry else None,
         **_viscosity(point),
         "head_ratio": head_ratio,
         "efficiency_ratio": efficiency_ratio,
@@ -78,17 +93,24 @@ def _by_model(point: DutyPoint, model: DeratingModel) -> Json:
         "efficiency_ratio": efficiency,
         "head_m": head * point.water_head(point.flow, point.speed),
         "missing": needs.for_derating(point.pump, model),
+        "notes": [
+            note.message for note in model_notes.derating_notes(point.pump, model, point.flow, point.volume_fraction)
+        ],
     }
 
 
 def _viscosity(point: DutyPoint) -> Json:
-    """What the viscous correction starts from, where the pump's model uses it."""
-    pump, mix, solids, density = point.pump, point.pump.slurry, point.volume_fraction, point.density
-    viscosity, width, passage = np.nan, np.nan, paste.Passage(np.nan, np.nan, np.nan)
+    """Gives what the viscous correction starts from, where the pump's model uses it."""
+    pump, mix, curve = point.pump, point.pump.slurry, point.pump.curve
+    solids = point.volume_fraction
+    density = point.density
+    viscosity = width = np.nan
+    passage = paste.Passage(np.nan, np.nan, np.nan)
     if mix and mix.derating_model is DeratingModel.VISCOUS:
         viscosity = float(pump_derating.newtonian_viscosity(mix, solids))
     elif mix and mix.paste and mix.derating_model is DeratingModel.PASTE:
-        width, density = pump_derating.passage_width(pump), float(pump_derating.carrier_density(mix, mix.paste, solids))
+        width = pump_derating.passage_width(pump)
+        density = float(pump_derating.carrier_density(mix, mix.paste, solids))
         diameter = paste.equivalent_diameter(pump.impeller_diameter, width)
         passage = paste.passage_flow(mix.paste.rheology, point.flow, density, diameter)
         viscosity = float(passage.viscosity)
@@ -99,26 +121,32 @@ def _viscosity(point: DutyPoint) -> Json:
         "passage_flow": None if np.isnan(passage.reynolds) else regime,
         "shear_rate_per_s": passage.shear_rate,
         "viscosity_mpa_s": 1000 * viscosity,
-        "viscous_parameter": pump.curve
-        and pump_derating.viscous_parameter(pump.curve, viscosity / density, point.speed),
+        "viscous_parameter": pump_derating.viscous_parameter(curve, viscosity / density, point.speed)
+        if curve
+        else None,
     }
 
 
-def the_pump(point: DutyPoint) -> Json:
-    curve, flow, speed, operating = point.pump.curve, point.flow, point.speed, point.operating_flow()
+def pump_step(point: DutyPoint) -> Json:
+    """Step 5: the pump's head and efficiency, and where its curve meets the system's."""
+    curve, flow, speed = point.pump.curve, point.flow, point.speed
+    operating = point.operating_flow()
     return {
         "water_head_m": point.water_head(flow, speed),
         "head_m": point.head(flow, speed),
         "efficiency_pct": 100 * point.water_efficiency(flow) * point.ratios(flow, speed)[1],
-        "flow_pct_of_bep": curve and 100 * ratio(flow, curve.bep_flow(speed)),
+        "flow_pct_of_bep": 100 * ratio(flow, curve.bep_flow(speed)) if curve else None,
         "operating_flow_m3_h": 3600 * operating,
         "operating_head_m": point.head(operating, speed),
         "speed_needed_rpm": point.speed_needed() / RPM,
     }
 
 
-def the_motor(point: DutyPoint) -> Json:
-    pump, power, peak = point.pump, point.shaft_power(point.flow), point.peak_shaft_power()
+def power_step(point: DutyPoint) -> Json:
+    """Step 6: the shaft power, and the motor's load and margin."""
+    pump = point.pump
+    power = point.shaft_power(point.flow)
+    peak = point.peak_shaft_power()
     return {
         "water_power_kw": point.power_without_derating(point.flow, WATER_DENSITY) / 1000,
         "shaft_power_kw": power / 1000,
@@ -129,7 +157,8 @@ def the_motor(point: DutyPoint) -> Json:
     }
 
 
-def the_suction(point: DutyPoint) -> Json:
+def npsh_step(point: DutyPoint) -> Json:
+    """Gives the NPSH that is available and required, at the sump's design level."""
     pump = point.pump
     suction_head = pump.design_level - point.suction_friction(point.flow)
     available = npsh_available(suction_head, point.density, pump.temperature, pump.altitude)

@@ -21,7 +21,8 @@ def check(config_file: ConfigFile) -> None:
     from slurrywatch.config.load import load_config
     from slurrywatch.services.check import abilities
 
-    config, out = load_config(config_file), console()
+    config = load_config(config_file)
+    out = console()
     out.print(f"{config_file} is valid: {len(config.pumps)} pump(s), {len(config.sources)} source(s).\n")
     for pump_id in config.pumps:
         rows = [(name, "on" if on else "off", detail) for name, on, detail in abilities(config.pump(pump_id))]
