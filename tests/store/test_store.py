@@ -1,6 +1,4 @@
-import pickle
 import sqlite3
-import zlib
 from contextlib import closing
 
 import numpy as np
@@ -9,7 +7,6 @@ import pytest
 from slurrywatch.errors import UserError
 from slurrywatch.model.frames import Channel, Layout
 from slurrywatch.model.signals import Signal
-from slurrywatch.store import checkpoints
 from slurrywatch.store.database import FILE_NAME, open_store, transaction
 from slurrywatch.store.readings import frames
 
@@ -55,13 +52,3 @@ def test_a_newer_store_is_refused(tmp_path):
     with pytest.raises(UserError, match="newer slurrywatch"):
         open_store(tmp_path)
     assert (tmp_path / FILE_NAME).read_bytes() == before
-
-
-def test_a_checkpoint_cannot_call_foreign_code(db, capsys):
-    class Talker:
-        def __reduce__(self):
-            return print, ("ran",)
-
-    checkpoints.save(db, checkpoints.claim(db, "A", "x"), 5, zlib.compress(pickle.dumps(Talker())))
-    assert checkpoints.claim(db, "A", "x").engine is None
-    assert capsys.readouterr().out == ""

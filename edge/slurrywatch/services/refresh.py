@@ -35,18 +35,18 @@ def refresh(db: Database, config: Config, pump: MonitoredPump, now: int, pause: 
     claim = checkpoints.claim(db, pump.id, fingerprint(config, pump, log))
     engine = claim.engine or Engine(pump.model, zone.key, log)
     today = local_date(now - _GRACE, zone)
-    midnight = max(day_start(today, zone), claim.resume)
+    midnight = max(day_start(today, zone), claim.resume_at)
     found = Results()
-    for chunk in minutes.read(db, pump, claim.resume, midnight):
+    for chunk in minutes.read(db, pump, claim.resume_at, midnight):
         pause()
         found.extend(engine.feed(chunk))
     found.extend(engine.close_day())
-    state = checkpoints.freeze(engine) if midnight > claim.resume else None
+    state = checkpoints.serialise(engine) if midnight > claim.resume_at else None
     for chunk in minutes.read(db, pump, midnight, day_end(today, zone)):
         engine.feed(chunk)
     found.days += engine.close_day().days
     replayed, shown = claim.engine is None, engine.evidence()
-    since = date.min if replayed else local_date(claim.resume, zone)
+    since = date.min if replayed else local_date(claim.resume_at, zone)
     with transaction(db):
         if not checkpoints.note_stored(db, claim):
             return

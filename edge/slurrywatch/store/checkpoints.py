@@ -1,13 +1,18 @@
-"""Saved engine states, so that an analysis need not start from the first day. Only ever a cache."""
+"""Saved engine states, so that an analysis need not start from the first day. They are only ever a cache."""
 
 import io
+import logging
 import pickle
 import zlib
 from dataclasses import dataclass
+from enum import Enum
 from typing import Any
 
 from slurrywatch.analysis.engine import Engine
+from slurrywatch.model.time import TimeMs
 from slurrywatch.store.database import Database, transaction
+
+log = logging.getLogger(__name__)
 
 _OWN_MODULES = ("slurrywatch.analysis.", "slurrywatch.model.", "slurrywatch.physics.")
 _LIBRARY_NAMES = {
@@ -24,13 +29,16 @@ class Claim:
 
     pump: str
     number: int
-    fingerprint: str
+    fingerprint: str  # Of the code and settings that the analysis runs with.
     engine: Engine | None  # None: start from the first day.
-    resume: int
+    resume_at: TimeMs  # The engine has had every minute before this.
 
 
 def claim(db: Database, pump: str, fingerprint: str) -> Claim:
-    """Drops a checkpoint that other settings made, or that newly stored minutes lie behind."""
+    """Begins an analysis, from the pump's checkpoint if that still holds.
+
+    A checkpoint is dropped if other settings made it, or if minutes from before it have been stored since.
+    """
     with transaction(db):
         db.execute("INSERT OR IGNORE INTO progress (pump) VALUES (?)", (pump,))
         changed_from, number = db.execute(
@@ -42,32 +50,52 @@ def claim(db: Database, pump: str, fingerprint: str) -> Claim:
             (pump, fingerprint, changed_from),
         )
         saved = db.execute("SELECT state, resume FROM checkpoints WHERE pump = ?", (pump,)).fetchone()
-    engine = _thaw(saved[0]) if saved else None
+    engine = _load(pump, saved[0]) if saved else None
     return Claim(pump, number, fingerprint, engine, saved[1] if engine else 0)
 
 
-def note_stored(db: Database, held: Claim) -> bool:
-    """Inside the transaction that stores the results. False if a later analysis has stored its own: keep those."""
+def note_stored(db: Database, analysis: Claim) -> bool:
+    """Records that this analysis's results are the stored ones. Call it in the transaction that stores them.
+
+    False if a later analysis has already stored its own, which must then be kept.
+    """
     query = "UPDATE progress SET stored = :number WHERE pump = :pump AND stored < :number"
-    return db.execute(query, {"number": held.number, "pump": held.pump}).rowcount == 1
+    return db.execute(query, {"number": analysis.number, "pump": analysis.pump}).rowcount == 1
 
 
-def save(db: Database, held: Claim, resume: int, state: bytes) -> None:
-    """Does nothing after a later claim, which has taken over the record of the minutes that changed."""
+def save(db: Database, analysis: Claim, resume_at: TimeMs, state: bytes) -> None:
+    """Stores a checkpoint, unless a later claim has taken over the record of which minutes changed."""
     query = "INSERT OR REPLACE INTO checkpoints SELECT pump, ?, ?, ? FROM progress WHERE pump = ? AND claim = ?"
-    db.execute(query, (held.fingerprint, resume, state, held.pump, held.number))
+    db.execute(query, (analysis.fingerprint, resume_at, state, analysis.pump, analysis.number))
 
 
-def freeze(engine: Engine) -> bytes:
-    return zlib.compress(pickle.dumps(engine, protocol=4), 1)
+def serialise(engine: Engine) -> bytes:
+    """Gives the engine's present state, for `save`."""
+    pickled = io.BytesIO()
+    _EnginePickler(pickled, protocol=4).dump(engine)
+    return zlib.compress(pickled.getvalue(), 1)
 
 
-def _thaw(state: bytes) -> Engine | None:
+def _load(pump: str, state: bytes) -> Engine | None:
     try:
         engine = _EngineUnpickler(io.BytesIO(zlib.decompress(state))).load()
-    except (zlib.error, pickle.UnpicklingError, AttributeError, ImportError, EOFError):
+        if not isinstance(engine, Engine):
+            raise pickle.UnpicklingError("it holds no engine")
+    except Exception as error:  # A garbled pickle can raise anything, and a replay makes up for it.
+        text = "The checkpoint of %s cannot be loaded (%s: %s), so its whole history is analysed again."
+        log.warning(text, pump, type(error).__name__, error)
         return None
-    return engine if isinstance(engine, Engine) else None
+    return engine
+
+
+class _EnginePickler(pickle.Pickler):
+    """Writes every enum member as its class and value.
+
+    Some versions of Python, such as Debian 12's 3.11.2, write a call of `getattr` instead, which must not be loaded.
+    """
+
+    def reducer_override(self, obj: Any) -> Any:
+        return (type(obj), (obj.value,)) if isinstance(obj, Enum) else NotImplemented
 
 
 class _EngineUnpickler(pickle.Unpickler):
