@@ -17,8 +17,8 @@ from slurrywatch.model.signals import Quality, Signal
 from slurrywatch.services.analyze import analyze_history
 from slurrywatch.services.import_exports import import_exports
 from slurrywatch.services.plant_state import PlantState
+from slurrywatch.services.status_json import fleet_json
 from slurrywatch.store.database import open_store
-from slurrywatch.web.json_views import fleet_json
 from slurrywatch_sim.spec import PumpSpec
 from tests.plants import config_from, read_csv, slurrywatch, write_plant
 from tests.web.visits import client_of, configured, json_of, raise_alarm, text_of

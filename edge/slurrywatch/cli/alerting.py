@@ -17,11 +17,11 @@ from slurrywatch.config.load import load_config
 from slurrywatch.errors import RunError, UserError
 from slurrywatch.outputs.sink import RejectedError, RetryLaterError, Sink
 from slurrywatch.services.open_store import using_store
+from slurrywatch.services.status_json import alarm_json
 from slurrywatch.store import alarms
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.text.formats import moment
 from slurrywatch.text.sentences import Locale, sentence
-from slurrywatch.web.json_views import alarm_json
 
 
 def show_alerts(config_file: Path, pump: str | None, *, cleared: bool, as_json: bool) -> None:

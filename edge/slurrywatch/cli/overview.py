@@ -2,63 +2,69 @@
 
 from rich.console import Group, RenderableType
 
-from slurrywatch import clock
-from slurrywatch.analysis.health import State
+from slurrywatch.analysis.health import Health, State
 from slurrywatch.cli.terminal import table
 from slurrywatch.config.root import Config
-from slurrywatch.services.plant_state import PlantState, activity
-from slurrywatch.services.pump_status import PumpStatus, headline
+from slurrywatch.services.live_values import PumpNow
+from slurrywatch.services.plant_state import PlantState
+from slurrywatch.services.pump_status import PumpStatus, headlines
 from slurrywatch.store.database import Database
-from slurrywatch.store.readings import frames
 from slurrywatch.text.display import UNKNOWN, Display, number, roughly
 from slurrywatch.text.formats import written
-from slurrywatch.text.labels import state_label
+from slurrywatch.text.labels import activity_label, state_label
 
 _HEADERS = ("Pump", "Health", "Head lost", "Limit on", "Wear kWh/d", "Now")
-_PLAIN = str.maketrans("\u00a0−–³", " --3")  # For scripts, and consoles that have only ASCII.
-
-
-def stored_present(db: Database, config: Config) -> PlantState:
-    return PlantState(db, config, frames.latest(db), clock.now())
+_TO_ASCII = str.maketrans("\u00a0−–³", " --3")  # For scripts, and consoles that have only ASCII.
 
 
 def overview(db: Database, config: Config) -> RenderableType:
-    present, show = stored_present(db, config), Display(config.site)
-    fleet = present.fleet()
+    """Lays out the stored state of the plant: a table of pumps, the verdict on each unhealthy one, and open alerts."""
+    plant = PlantState.from_store(db, config)
+    display = Display(config.site)
+    fleet = plant.fleet()
+    headline = " ".join(display.sentence(message) for message in headlines(fleet))
     parts: list[RenderableType] = [
-        f"{config.site.name}, {show.moment(present.time)}. {' '.join(headline(fleet))}",
-        table("", _HEADERS, [_row(one, present, show) for one in fleet]),
-        *(
-            f"{one.pump.id}: {show.sentence(one.health.verdict)}"
-            for one in fleet
-            if one.health.state is not State.HEALTHY
-        ),
+        f"{config.site.name}, {display.moment(plant.time)}. {headline}",
+        table("", _HEADERS, [_row(status, plant.live(status.pump), display) for status in fleet]),
     ]
-    if not present.polling:
-        since = f" since {show.moment(present.frame.time)}" if present.frame else ""
+    for status in fleet:
+        if status.health.state is not State.HEALTHY:
+            parts.append(f"{status.pump.id}: {display.sentence(status.health.verdict)}")
+    if not plant.polling:
+        since = f" since {display.moment(plant.frame.time)}" if plant.frame else ""
         parts.append(f"Nothing has been polled{since}. Is `slurrywatch run` running?")
-    alerts = [
-        (str(alarm.id), alarm.severity, show.sentence(alarm.title), alarm.state(present.time))
-        for alarm in present.alarms
-    ]
-    parts += [
-        "",
-        table("Open alerts", ("No.", "Severity", "Alert", "State"), alerts) if alerts else "No alert is open.",
-    ]
-    return Group(*parts)
+    return Group(*parts, "", _open_alerts(plant, display))
 
 
-def _row(one: PumpStatus, present: PlantState, show: Display) -> list[str]:
-    health, waste, now = one.health, one.waste, present.live(one.pump)
-    doing = [activity(now)]
-    if now and "head_m" in now.values:
-        doing += [show.amount(now.values, "flow_m3_h", 0), show.amount(now.values, "head_m")]
+def _row(status: PumpStatus, live: PumpNow | None, display: Display) -> list[str]:
+    health = status.health
     cells = [
-        one.pump.id,
+        status.pump.id,
         state_label(health.state),
-        number(health.day and health.day.number("head_loss_pct"), 1, "%"),
-        "reached" if health.state is State.LIMIT else written(health.due) if health.due else UNKNOWN,
-        roughly(waste.wear) if waste and waste.wear_is_clear else UNKNOWN,
-        ", ".join(doing),
+        number(health.day.wear.head_loss_pct.value, 1, "%") if health.day else UNKNOWN,
+        _limit_date(health),
+        roughly(status.waste.wear) if status.waste and status.waste.wear_is_clear else UNKNOWN,
+        _activity(live, display),
     ]
-    return [cell.translate(_PLAIN) for cell in cells]
+    return [cell.translate(_TO_ASCII) for cell in cells]
+
+
+def _limit_date(health: Health) -> str:
+    if health.state is State.LIMIT:
+        return "reached"
+    return written(health.due) if health.due else UNKNOWN
+
+
+def _activity(live: PumpNow | None, display: Display) -> str:
+    label = activity_label(str(live.values["state"]) if live else None)
+    if live and "head_m" in live.values:
+        return f"{label}, {display.amount(live.values, 'flow_m3_h', 0)}, {display.amount(live.values, 'head_m')}"
+    return label
+
+
+def _open_alerts(plant: PlantState, display: Display) -> RenderableType:
+    rows = [
+        (str(alarm.id), alarm.severity, display.sentence(alarm.title), alarm.state(plant.time))
+        for alarm in plant.alarms
+    ]
+    return table("Open alerts", ("No.", "Severity", "Alert", "State"), rows) if rows else "No alert is open."

@@ -1,77 +1,84 @@
-"""Reads the present state of the plant from the store, for the page, its JSON and `status`."""
+"""Reads the current state of the plant from the store, for the page, its JSON and `status`."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
 
+from slurrywatch import clock
 from slurrywatch.alerts.alarm import Alarm
-from slurrywatch.analysis.live import RUNNING
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
 from slurrywatch.model.frames import Frame
-from slurrywatch.model.time import local_date
+from slurrywatch.model.time import SECOND_MS, Seconds, TimeMs, local_date
 from slurrywatch.services.live_values import PumpNow, pump_now
 from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.services.pump_status import PumpStatus, stored_status, worst_first
 from slurrywatch.store import alarms, results
 from slurrywatch.store.database import Database
+from slurrywatch.store.readings import frames
 
-_SHOWN = timedelta(730)
-_LATE_SECONDS = 15
-_ACTIVITIES = {
-    RUNNING: "Running",
-    "stopped": "Stopped",
-    "missing": "Readings missing",
-    "out_of_range": "Reading out of range",
-    "gas": "Running, with gas",
-    "poor_sonar_quality": "Running, poor flow signal",
-}
-
-
-def activity(now: PumpNow | None) -> str:
-    state = str(now.values["state"]) if now else "no live readings"
-    return _ACTIVITIES.get(state, state.replace("_", " ").capitalize())
+_RECORD_SPAN = timedelta(days=730)
+# A frame is current for this many intervals of the slowest source, and this much longer.
+_CURRENT_POLLS = 3
+_CURRENT_MARGIN: Seconds = 15
 
 
 @dataclass(frozen=True)
 class PlantState:
-    """For one request, on a store's thread. `pause` is called between steps, so that polls go first."""
+    """The plant at one moment. It serves one request or command, on the thread that owns `db`."""
 
     db: Database
     config: Config
-    frame: Frame | None
-    time: int
-    pause: Callable[[], None] = lambda: None
+    frame: Frame | None  # The latest poll, however old.
+    time: TimeMs
+    pause: Callable[[], None] = lambda: None  # Called between steps, to yield to polls.
+
+    @classmethod
+    def from_store(cls, db: Database, config: Config) -> "PlantState":
+        """Gives the state now, with the last poll that was stored. The agent may be running or not."""
+        return cls(db, config, frames.latest(db), clock.now())
 
     @cached_property
     def polling(self) -> bool:
-        """An old frame must not pass for the present."""
-        slowest = max((source.poll_interval for source in self.config.sources.values()), default=0.0)
-        return self.frame is not None and abs(self.time - self.frame.time) / 1000 <= 3 * slowest + _LATE_SECONDS
+        """Says whether the latest poll is recent enough to show as live."""
+        if self.frame is None:
+            return False
+        slowest: Seconds = max((source.poll_interval for source in self.config.sources.values()), default=0.0)
+        age: Seconds = abs(self.time - self.frame.time) / SECOND_MS
+        return age <= _CURRENT_POLLS * slowest + _CURRENT_MARGIN
 
     @cached_property
     def alarms(self) -> list[Alarm]:
+        """Gives every open alarm, worst first."""
         return alarms.open_alarms(self.db)
 
     def live(self, pump: MonitoredPump) -> PumpNow | None:
+        """Gives a pump's live readings and results, or None if it is not being polled."""
         self.pause()
-        polled = self.frame is not None and self.polling and pump.id in self.frame.layout.columns
-        return pump_now(pump, self.frame) if self.frame and polled else None
+        if self.frame is not None and self.polling and pump.id in self.frame.layout.columns:
+            return pump_now(pump, self.frame)
+        return None
 
-    def standing(self, pump: MonitoredPump) -> PumpStatus:
+    def status(self, pump: MonitoredPump) -> PumpStatus:
+        """Gives one pump's status."""
         self.pause()
         return stored_status(self.db, pump, self.time)
 
     def fleet(self) -> list[PumpStatus]:
-        return worst_first(map(self.standing, self.config.monitored.values()))
+        """Gives the status of every monitored pump, worst first."""
+        return worst_first(self.status(pump) for pump in self.config.monitored.values())
 
     def record(self, pump: MonitoredPump) -> PumpRecord:
-        """The last two years of it."""
+        """Gives the last two years of a pump's results."""
         self.pause()
-        last = results.last_date(self.db, pump.id)
-        days = results.days(self.db, pump.id, last - _SHOWN) if last else []
+        last_date = results.last_date(self.db, pump.id)
+        days = results.days(self.db, pump.id, last_date - _RECORD_SPAN) if last_date else []
         self.pause()
-        zone, first = self.config.site.zone, days[0].date if days else date.min
-        events = [e for e in results.events(self.db, pump.id) if e.end is None or local_date(e.end, zone) >= first]
+        first_date = days[0].date if days else date.min
+        events = [
+            event
+            for event in results.events(self.db, pump.id)
+            if event.end is None or local_date(event.end, self.config.site.zone) >= first_date
+        ]
         return PumpRecord(days, events, results.evidence(self.db, pump.id))

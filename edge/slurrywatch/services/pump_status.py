@@ -1,144 +1,122 @@
-"""How each pump stands, and the fleet as a whole: what the page, the report and `status` put first."""
+"""The status of each pump, and of the fleet as a whole: what the page, the report and `status` put first."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from statistics import fmean
-from typing import NamedTuple
 
 from slurrywatch.alerts.alarm import Alarm, Severity
 from slurrywatch.analysis.health import Health, State, judge
-from slurrywatch.analysis.wear.energy import WEEK
+from slurrywatch.analysis.waste import WASTE_DAYS, Waste, waste_of
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event
 from slurrywatch.model.maintenance import MaintenanceKind
 from slurrywatch.model.messages import Message, sentences
-from slurrywatch.model.time import local_date
+from slurrywatch.model.time import TimeMs, local_date
 from slurrywatch.store import alarms, maintenance_entries, results
-from slurrywatch.store import results as latest
 from slurrywatch.store.database import Database
-from slurrywatch.text.formats import listed
 
-CAUSES = ("wear", "off_bep", "solids", "other")
-
-# For one pump, and for several.
-_HEADLINES = {
-    State.LIMIT: ("is due for a rebuild", "are due for a rebuild"),
-    State.WARNING: ("needs a rebuild planned", "need rebuilds planned"),
-    State.CHECK: ("needs a check", "need a check"),
-    State.UNKNOWN: ("has no current verdict", "have no current verdict"),
-    State.LEARNING: ("is still learning its baseline", "are still learning their baselines"),
-    State.HEALTHY: ("is healthy", "are healthy"),
-}
-
-
-class Waste(NamedTuple):
-    """kWh a day, over the last week of days that have the figure."""
-
-    until: date
-    by_cause: dict[str, float]
-    wear_is_clear: bool  # Its interval lies above zero.
-
-    @property
-    def wear(self) -> float:
-        return self.by_cause["wear"]
-
-    @property
-    def clear_wear(self) -> float:
-        """0 unless it is measurable."""
-        return self.wear if self.wear_is_clear else 0.0
-
-    @property
-    def total(self) -> float:
-        return sum(self.by_cause.values())
-
-    @property
-    def rank(self) -> tuple[float, float]:
-        """Sorts by measurable wear, which a rebuild wins back, and then by all causes."""
-        return -self.clear_wear, -self.total
+_MOST_NAMED_PUMPS = 3  # A headline counts more than these instead of naming them.
 
 
 @dataclass(frozen=True)
 class PumpStatus:
+    """A pump's health, the energy that it wastes, and its open alarms."""
+
     pump: MonitoredPump
     health: Health
     waste: Waste | None
     days_with_data: int  # Complete only while the baseline is being learnt.
-    alarms: Sequence[Alarm] = ()  # The open ones, worst first.
+    alarms: Sequence[Alarm] = ()  # Worst first.
 
     @property
     def limit(self) -> float:
+        """Gives the head loss at which a rebuild is due, in %."""
         return 100 * self.pump.model.wear.head_loss_limit
 
     @property
     def critical(self) -> bool:
+        """Says whether a critical alarm is open."""
         return any(alarm.severity is Severity.CRITICAL for alarm in self.alarms)
 
 
 def status_of(
     pump: MonitoredPump, days: Sequence[Day], events: Sequence[Event], today: date, *, today_is_over: bool
 ) -> PumpStatus:
-    """Part of a day would understate the waste."""
-    waste = waste_of([day for day in days if today_is_over or day.date < today])
-    return PumpStatus(pump, judge(pump.model.wear, days, events, today), waste, sum(day.has_data for day in days))
+    """Works out a pump's status, without alarms, from its days (oldest first) and events."""
+    whole_days = [day for day in days if today_is_over or day.date < today]  # Part of a day understates the waste.
+    health = judge(pump.model.wear, days, events, today)
+    return PumpStatus(pump, health, waste_of(whole_days), sum(day.has_data for day in days))
 
 
-def waste_of(days: Sequence[Day]) -> Waste | None:
-    week = [day for day in days if "energy_lost_kwh" in day.values][-WEEK:]
-    if not week:
-        return None
-    found = {cause: [d.number(name) for d in week if name in d.values] for cause, name in energy_columns().items()}
-    clear = sum(day.number("energy_lost_wear_kwh_low") for day in week) > 0
-    return Waste(week[-1].date, {cause: fmean(values) for cause, values in found.items() if values}, clear)
-
-
-def energy_columns() -> dict[str, str]:
-    return {cause: f"energy_lost_{cause}_kwh" for cause in CAUSES}
+def stored_status(db: Database, pump: MonitoredPump, now: TimeMs) -> PumpStatus:
+    """Works out a pump's status from the store, reading only the few days that it needs."""
+    days = results.telling_days(db, pump.id, pump.model.wear.baseline_days, WASTE_DAYS)
+    events = results.events(db, pump.id, only_open=True)
+    status = status_of(pump, days, events, local_date(now, pump.site.zone), today_is_over=False)
+    return replace(status, health=_with_recent_repair(db, pump, status.health), alarms=alarms.open_alarms(db, pump.id))
 
 
 def worst_first(fleet: Iterable[PumpStatus]) -> list[PumpStatus]:
-    """A critical alert, such as an overloaded motor, cannot wait behind wear."""
-    return sorted(fleet, key=lambda one: (not (one.critical or one.health.state is State.LIMIT), one.health.urgency))
+    """Sorts pumps by urgency. One with a critical alarm, such as an overloaded motor, cannot wait behind wear."""
+
+    def order(status: PumpStatus) -> tuple[bool, tuple[int, date, float]]:
+        cannot_wait = status.critical or status.health.state is State.LIMIT
+        return not cannot_wait, status.health.urgency
+
+    return sorted(fleet, key=order)
 
 
 def most_wasteful(fleet: Iterable[PumpStatus]) -> list[tuple[PumpStatus, Waste]]:
-    known = [(one, one.waste) for one in fleet if one.waste]
+    """Ranks the pumps whose waste is known, with the most lost to wear first."""
+    known = [(status, status.waste) for status in fleet if status.waste]
     return sorted(known, key=lambda pair: pair[1].rank)
 
 
-def headline(fleet: Sequence[PumpStatus]) -> list[str]:
-    """One sentence for each state that a pump is in, worst first. A standby pump does not outshout a sound fleet."""
-    sentences = []
-    for state, (one, several) in _HEADLINES.items():
-        if names := sorted(standing.pump.id for standing in fleet if standing.health.state is state):
-            count = f"All {len(names)}" if len(names) == len(fleet) else f"{len(names)} of {len(fleet)}"
-            sentences.append(
-                f"{listed(names) if len(names) <= 3 else f'{count} pumps'} {several if names[1:] else one}."
-            )
-    states = [standing.health.state for standing in fleet]
-    if 2 * states.count(State.HEALTHY) > len(fleet) and all(state.rank < State.CHECK.rank for state in states):
-        sentences.insert(0, sentences.pop())
-    return sentences or ["No pump has signals to monitor."]
+def headlines(fleet: Sequence[PumpStatus]) -> list[Message]:
+    """Gives one sentence for each state that a pump is in, worst first.
+
+    If most pumps are healthy and none needs anything done, the healthy ones come first. Otherwise a standby pump with
+    no current figure would head the page of a sound fleet.
+    """
+    if not fleet:
+        return [Message("fleet_empty")]
+    pumps = {state: sorted(status.pump.id for status in fleet if status.health.state is state) for state in State}
+    states = [state for state in State if pumps[state]]
+    mostly_healthy = 2 * len(pumps[State.HEALTHY]) > len(fleet)
+    if mostly_healthy and states[0].rank < State.CHECK.rank:
+        states.remove(State.HEALTHY)
+        states.insert(0, State.HEALTHY)
+    return [_headline(state, pumps[state], len(fleet)) for state in states]
 
 
-def stored_status(db: Database, pump: MonitoredPump, now: int) -> PumpStatus:
-    days = latest.telling_days(db, pump.id, pump.model.wear.baseline_days, WEEK)
-    events = results.events(db, pump.id, only_open=True)
-    found = status_of(pump, days, events, local_date(now, pump.site.zone), today_is_over=False)
-    return replace(found, health=_with_recent_repair(db, pump, found.health), alarms=alarms.open_alarms(db, pump.id))
+def _headline(state: State, names: Sequence[str], fleet_size: int) -> Message:
+    if len(names) <= _MOST_NAMED_PUMPS:
+        pumps = Message("pumps_named", names=names)
+    elif len(names) == fleet_size:
+        pumps = Message("pumps_all", count=fleet_size)
+    else:
+        pumps = Message("pumps_some", count=len(names), total=fleet_size)
+    one, several = {
+        State.LIMIT: (Message("pump_at_limit", pump=pumps), Message("pumps_at_limit", pumps=pumps)),
+        State.WARNING: (Message("pump_near_limit", pump=pumps), Message("pumps_near_limit", pumps=pumps)),
+        State.CHECK: (Message("pump_to_check", pump=pumps), Message("pumps_to_check", pumps=pumps)),
+        State.UNKNOWN: (Message("pump_unknown", pump=pumps), Message("pumps_unknown", pumps=pumps)),
+        State.LEARNING: (Message("pump_learning", pump=pumps), Message("pumps_learning", pumps=pumps)),
+        State.HEALTHY: (Message("pump_healthy", pump=pumps), Message("pumps_healthy", pumps=pumps)),
+    }[state]
+    return one if len(names) == 1 else several
 
 
 def _with_recent_repair(db: Database, pump: MonitoredPump, health: Health) -> Health:
-    """Whoever has just logged a rebuild would otherwise be told to plan one, with no word why."""
+    """Adds that a repair may not show yet. Whoever has just logged one would else be told to plan it, unexplained."""
     if health.state not in (State.LIMIT, State.WARNING) or not health.day:
         return health
-    repairs = [
-        entry.work
-        for entry in maintenance_entries.entries(db, pump.id)
-        if entry.work.kind is not MaintenanceKind.RECALIBRATION
-    ]
-    repaired = local_date(repairs[-1].time, pump.site.zone) if repairs else None
-    if repaired is None or (health.day.date - repaired).days > 1:
+    log = maintenance_entries.entries(db, pump.id)
+    repairs = [entry for _, _, entry in log if entry.kind is not MaintenanceKind.RECALIBRATION]
+    if not repairs:
         return health
-    return replace(health, reason=sentences(health.reason, Message("health_recent_repair", day=repaired)))
+    repaired_on = local_date(repairs[-1].time, pump.site.zone)
+    if (health.day.date - repaired_on).days > 1:
+        return health
+    return replace(health, reason=sentences(health.reason, Message("health_recent_repair", day=repaired_on)))

@@ -1,4 +1,4 @@
-"""Numbers, units and times as the site's people read them."""
+"""Writes numbers, units, money and times as the site's people read them, for the page, the report and `status`."""
 
 import math
 from collections.abc import Mapping
@@ -8,15 +8,16 @@ from typing import Any
 
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.config.units import any_unit
+from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.messages import Message
 from slurrywatch.model.results import two_figures
-from slurrywatch.model.time import local_date
-from slurrywatch.text.formats import moment, written
+from slurrywatch.model.time import SECOND_MS, TimeMs, local_date
+from slurrywatch.text import formats
 from slurrywatch.text.sentences import Locale, sentence
 
 UNKNOWN = "–"
-_SPACE = "\u00a0"  # Keeps a unit on its number's line.
-# By the end of a value's name: its unit, and the US one.
+_NO_BREAK_SPACE = "\u00a0"  # Keeps a unit on its number's line.
+# By the end of a column's name: its metric unit, and the US one.
 _UNITS = {
     "_m3_h": ("m3/h", "gpm"),
     "_t_h": ("t/h", "ston/h"),
@@ -26,71 +27,88 @@ _UNITS = {
     "_pct": ("%", "%"),
     "_of_bep": ("%", "%"),
 }
-_PRINTED = {"m3/h": "m³/h", "kg/m3": "kg/m³", "lb/ft3": "lb/ft³", "degC": "°C", "degF": "°F"}
+_SYMBOLS = {"m3/h": "m³/h", "kg/m3": "kg/m³", "lb/ft3": "lb/ft³", "degC": "°C", "degF": "°F"}
 
 
-def number(value: Any, digits: int = 1, unit: str = "") -> str:
-    if not isinstance(value, int | float) or not math.isfinite(value):
+def number(value: float | None, digits: int = 1, unit: str = "") -> str:
+    """Writes a number with `digits` decimals and its unit, or a dash if it is unknown."""
+    if value is None or not math.isfinite(value):
         return UNKNOWN
-    text = f"{round(value, digits) + 0.0:,.{digits}f}".replace("-", "−")
-    return f"{text}{_SPACE}{_PRINTED.get(unit, unit)}" if unit else text
+    rounded = round(value, digits) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
+    text = f"{rounded:,.{digits}f}".replace("-", "−")
+    return f"{text}{_NO_BREAK_SPACE}{_SYMBOLS.get(unit, unit)}" if unit else text
 
 
 def roughly(value: float, unit: str = "") -> str:
-    """To two figures, which is all that is known of lost energy."""
-    return number(two_figures(value), 0 if abs(value) >= 1 or value == 0 else 2, unit)
+    """Writes a number to two significant figures, which is all that is known of lost energy."""
+    digits = 2 if 0 < abs(value) < 1 else 0
+    return number(two_figures(value), digits, unit)
 
 
 def reading(value: float | None, unit: str) -> str:
-    """To about four figures, whatever the instrument's unit."""
-    digits = 0 if not value or value == round(value) else 3 - math.floor(math.log10(abs(value)))
+    """Writes an instrument's reading to about four significant figures, or whole if it is a whole number."""
+    if value is None or value == round(value):
+        return number(value, 0, unit)
+    digits = 3 - math.floor(math.log10(abs(value)))
     return number(value, min(max(digits, 0), 4), unit)
 
 
-def likely(values: Mapping[str, float], name: str) -> str:
-    """The 95 % interval of a loss."""
-    low, high = values[f"{name}_low"], values[f"{name}_high"]
-    return f"likely {number(low)} to {number(high)}" if low > 0 else f"at most {number(max(high, 0), 1, '%')}"
+def likely(loss_pct: Estimate) -> str:
+    """Writes the 95 % interval of a loss, or only its high end if the interval includes zero."""
+    if loss_pct.low > 0:
+        return f"likely {number(loss_pct.low)} to {number(loss_pct.high)}"
+    return f"at most {number(max(loss_pct.high, 0), 1, '%')}"
 
 
 @dataclass(frozen=True)
 class Display:
+    """Writes values in one site's units, currency and time zone. A `column` is a name such as `flow_m3_h`."""
+
     site: SiteConfig
 
-    def unit(self, name: str) -> str:
-        unit = self._units(name)[self.site.units == "us"]
-        return _PRINTED.get(unit, unit)
+    def unit(self, column: str) -> str:
+        """Gives the symbol of the unit in which the site sees a column."""
+        _, unit = self._units(column)
+        return _SYMBOLS.get(unit, unit)
 
-    def factor(self, name: str) -> float:
-        """From the metric value of that name to the site's unit."""
-        metric, us = self._units(name)
-        return any_unit(metric).factor / any_unit(us).factor if self.site.units == "us" and metric != us else 1.0
+    def factor(self, column: str) -> float:
+        """Gives the factor from a column's metric unit to the site's."""
+        metric, unit = self._units(column)
+        return 1.0 if unit == metric else any_unit(metric).factor / any_unit(unit).factor
 
-    def amount(self, values: Mapping[str, Any], name: str, digits: int = 1) -> str:
-        value = values.get(name)
-        return UNKNOWN if value is None else number(value * self.factor(name), digits, self.unit(name))
+    def amount(self, row: Mapping[str, Any], column: str, digits: int = 1) -> str:
+        """Writes one of a pump's live values in the site's unit."""
+        value = row.get(column)
+        return UNKNOWN if value is None else number(value * self.factor(column), digits, self.unit(column))
 
-    def tonnes(self, mass: float | None) -> str:
-        return number(mass and mass * self.factor("solids_t_h"), 0, self.unit("solids_t_h").removesuffix("/h"))
+    def tonnes(self, mass_t: float) -> str:
+        """Writes a mass of solids in the site's unit, or a dash if none is known."""
+        if mass_t == 0:
+            return UNKNOWN
+        return number(mass_t * self.factor("solids_t_h"), 0, self.unit("solids_t_h").removesuffix("/h"))
 
     def money(self, kwh: float) -> str:
-        """Empty with no energy price."""
+        """Writes what that much energy costs. It is empty if the site has no energy price."""
         price = self.site.energy_price
         return roughly(kwh * price, self.site.currency or "") if price else ""
 
-    def sentence(self, message: Message) -> str:
-        return sentence(message, Locale(self.site.zone))
+    def sentence(self, message: Message | None) -> str:
+        """Writes a message as a sentence, and None as nothing."""
+        return "" if message is None else sentence(message, Locale(self.site.zone))
 
-    def moment(self, time: int) -> str:
-        return moment(time, self.site.zone)
+    def moment(self, time: TimeMs) -> str:
+        """Writes a local date and time, such as "14 Mar 2026 16:30"."""
+        return formats.moment(time, self.site.zone)
 
-    def day(self, time: int) -> str:
-        return written(local_date(time, self.site.zone))
+    def day(self, time: TimeMs) -> str:
+        """Writes a local date, such as "14 Mar 2026"."""
+        return formats.written(local_date(time, self.site.zone))
 
-    def local(self, time: int, form: str = "%Y-%m-%d %H:%M") -> str:
-        """With no zone, so that the reader's browser cannot shift it."""
-        return datetime.fromtimestamp(time // 1000, self.site.zone).strftime(form)
+    def local(self, time: TimeMs, pattern: str = "%Y-%m-%d %H:%M") -> str:
+        """Writes a local time by a `strftime` pattern. The default has no zone, so that no browser can shift it."""
+        return datetime.fromtimestamp(time // SECOND_MS, self.site.zone).strftime(pattern)
 
-    @staticmethod
-    def _units(name: str) -> tuple[str, str]:
-        return next((units for ending, units in _UNITS.items() if name.endswith(ending)), ("", ""))
+    def _units(self, column: str) -> tuple[str, str]:
+        """Gives a column's metric unit, and the site's."""
+        metric, us = next((units for ending, units in _UNITS.items() if column.endswith(ending)), ("", ""))
+        return metric, (us if self.site.units == "us" else metric)

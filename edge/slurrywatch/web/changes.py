@@ -6,14 +6,42 @@ from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.units import parse_quantity
 from slurrywatch.errors import UserError
 from slurrywatch.model.results import Json
+from slurrywatch.model.time import SECOND_MS, DurationMs
+from slurrywatch.services import maintenance
 from slurrywatch.services.plant_state import PlantState
-from slurrywatch.store import alarms, maintenance_entries
-from slurrywatch.store.database import transaction
-from slurrywatch.web.json_views import alarm_json, entry_json
+from slurrywatch.services.status_json import alarm_json, entry_json
+from slurrywatch.store import alarms
+from slurrywatch.store.maintenance_entries import checked_entry
 
 
-def read_fields(body: bytes, *known: str) -> dict[str, str]:
-    """A field that is left out is empty; a misspelt one must not pass for that."""
+def act_on_alert(plant: PlantState, number: int, action: str, body: bytes) -> Json:
+    """Does `acknowledge`, `shelve` or `unshelve` to an alert, and describes the alert as it is then."""
+    fields = _read_fields(body, "by", "for")
+    if action == "shelve":
+        alarm = alarms.shelve(plant.db, number, fields["by"], plant.time, plant.time + _duration(fields["for"]))
+    elif action == "acknowledge":
+        alarm = alarms.acknowledge(plant.db, number, fields["by"], plant.time)
+    else:
+        alarm = alarms.unshelve(plant.db, number, fields["by"], plant.time)
+    return alarm_json(alarm, plant.time, plant.config.site.zone)
+
+
+def log_maintenance(plant: PlantState, pump: MonitoredPump, body: bytes) -> Json:
+    """Adds an entry to the maintenance log, and describes it."""
+    fields = _read_fields(body, "kind", "when", "signal", "note", "by")
+    entry = checked_entry(plant.config, pump.id, now=plant.time, **fields)
+    return entry_json(maintenance.log_entry(plant.db, pump.id, entry), plant.config.site.zone)
+
+
+def remove_maintenance(plant: PlantState, number: int) -> Json:
+    """Takes an entry out of the maintenance log."""
+    if maintenance.remove_entry(plant.db, number) is None:
+        raise UserError(f"The maintenance log has no entry {number}.")
+    return {"id": number}
+
+
+def _read_fields(body: bytes, *known: str) -> dict[str, str]:
+    """Reads a JSON object of texts. A field that is left out is empty, and a misspelt one is refused."""
     try:
         fields = json.loads(body or b"{}")
     except (ValueError, RecursionError):
@@ -21,33 +49,12 @@ def read_fields(body: bytes, *known: str) -> dict[str, str]:
     if not isinstance(fields, dict) or not all(isinstance(value, str) for value in fields.values()):
         raise UserError('Send a JSON object whose values are text, such as {"by": "Day planner"}.')
     if unknown := [name for name in fields if name not in known]:
-        raise UserError(f'"{unknown[0][:80]}" is not a field here; use {", ".join(known) or "none"}.')
+        raise UserError(f'"{unknown[0][:80]}" is not a field here; use {", ".join(known)}.')
     return dict.fromkeys(known, "") | fields
 
 
-def act_on_alert(present: PlantState, number: int, action: str, body: bytes) -> Json:
-    db, now, fields = present.db, present.time, read_fields(body, "by", "for")
-    if action == "shelve":
-        try:
-            until = now + round(1000 * parse_quantity(fields["for"], "time"))
-        except ValueError as error:
-            raise UserError(f'"for": {error}') from None
-        alarm = alarms.shelve(db, number, fields["by"], now, until)
-    else:
-        alarm = (alarms.acknowledge if action == "acknowledge" else alarms.unshelve)(db, number, fields["by"], now)
-    return alarm_json(alarm, now, present.config.site.zone)
-
-
-def log_work(present: PlantState, pump: MonitoredPump, body: bytes) -> Json:
-    """The agent sees the new entry within seconds, and analyses the pump again."""
-    fields = read_fields(body, "kind", "when", "signal", "note", "by")
-    entry = maintenance_entries.checked_entry(present.config, pump.id, now=present.time, **fields)
-    with transaction(present.db):
-        number = maintenance_entries.add(present.db, pump.id, entry)
-    return entry_json(maintenance_entries.Entry(number, pump.id, entry), present.config.site.zone)
-
-
-def remove_work(present: PlantState, number: int) -> Json:
-    if not maintenance_entries.remove(present.db, number):
-        raise UserError(f"The maintenance log has no entry {number}.")
-    return {"id": number}
+def _duration(text: str) -> DurationMs:
+    try:
+        return round(SECOND_MS * parse_quantity(text, "time"))
+    except ValueError as error:
+        raise UserError(f'"for": {error}') from None

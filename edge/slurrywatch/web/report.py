@@ -10,15 +10,16 @@ from slurrywatch.config.root import Config
 from slurrywatch.model.results import Json, Results
 from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.services.pump_status import status_of, worst_first
-from slurrywatch.web.rendering import assets, content_policy, render, source_hash
+from slurrywatch.web.assets import assets, content_policy, source_hash
+from slurrywatch.web.rendering import render
 
 
 def write_report(
     path: Path, config: Config, results: Mapping[str, Results], evidence: Mapping[str, Json], files: Sequence[Path]
 ) -> None:
-    """Pumps are judged as on the history's last day."""
+    """Writes the report on the history in `files`, as of its last day. `results` and `evidence` are by pump."""
     records = {pump: PumpRecord(found.days, found.events, evidence[pump]) for pump, found in results.items()}
-    dates = [record.days[end].date for record in records.values() if record.days for end in (0, -1)]
+    dates = [day.date for record in records.values() for day in record.days]
     today = max(dates, default=date.min)
     fleet = worst_first(
         status_of(config.monitored[pump], record.days, record.events, today, today_is_over=True)
@@ -37,7 +38,7 @@ def write_report(
     )
     with path.open("wb") as file:
         file.writelines(piece.encode(errors="replace") for piece in pieces)
-        # Last, so that the verdicts show at once; and as bytes, which spares copies of five megabytes.
+        # The scripts go last, so that the text shows at once, and as bytes, which spares copies of five megabytes.
         for script in (plotly, charts):
             file.writelines((b"<script>", script, b"</script>\n"))
         file.write(b"</body>\n</html>\n")

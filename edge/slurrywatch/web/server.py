@@ -1,4 +1,4 @@
-"""The agent's HTTP port."""
+"""Opens the agent's HTTP port, and turns errors into responses."""
 
 import logging
 import socket
@@ -14,15 +14,15 @@ from slurrywatch.config.root import Config
 from slurrywatch.errors import RunError, UserError
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.redaction import redact
+from slurrywatch.web.assets import content_policy
 from slurrywatch.web.guard import Guard, RefusedError
-from slurrywatch.web.rendering import content_policy
 from slurrywatch.web.routes import Routes
 
 log = logging.getLogger(__name__)
 
-_LARGEST_REQUEST = 32_000
+_LARGEST_REQUEST_BYTES = 32_000
 _HEADERS = {
-    "Content-Security-Policy": content_policy("'self'", "'self'", "; connect-src 'self'; frame-ancestors 'none'"),
+    "Content-Security-Policy": content_policy("'self'", "'self'", "connect-src 'self'", "frame-ancestors 'none'"),
     "X-Content-Type-Options": "nosniff",
     "Referrer-Policy": "same-origin",
     "Cross-Origin-Resource-Policy": "same-origin",
@@ -34,20 +34,28 @@ _HEADERS = {
 async def serving(
     config: Config, status: AgentStatus, pause: Callable[[], None] = lambda: None, listener: socket.socket | None = None
 ) -> AsyncIterator[str]:
-    """Gives the page's address. Its threads call `pause` between steps. `listener` already holds `web.listen`."""
-    routes, host = Routes(config, status, pause), config.web.host
-    app = web.Application(middlewares=[_guarded(Guard(config.web))], client_max_size=_LARGEST_REQUEST)
+    """Serves the page while the block runs, and gives its address.
+
+    The page's threads call `pause` between steps, to yield to polls. `listener` is a socket that is already bound to
+    `web.listen`. It raises RunError if the port cannot be opened.
+    """
+    routes = Routes(config, status, pause)
+    app = web.Application(middlewares=[_guarded(Guard(config.web))], client_max_size=_LARGEST_REQUEST_BYTES)
     app.add_routes(routes.table())
     app.on_response_prepare.append(_add_headers)
-    log.addFilter(_is_our_fault)
+    log.addFilter(_is_worth_logging)
     runner = web.AppRunner(app, access_log=None, logger=log, shutdown_timeout=1, auto_decompress=False)
     await runner.setup()
     try:
+        host = config.web.host
+        site = web.SockSite(runner, listener) if listener else web.TCPSite(runner, host, config.web.port)
         try:
-            await (web.SockSite(runner, listener) if listener else web.TCPSite(runner, host, config.web.port)).start()
+            await site.start()
         except OSError as error:
             raise RunError(f"Cannot listen on {config.web.listen}: {error.strerror}. Change web.listen.") from None
-        yield f"http://{f'[{host}]' if ':' in host else host}:{runner.addresses[0][1]}/"
+        host_in_url = f"[{host}]" if ":" in host else host  # An IPv6 address needs brackets.
+        port = runner.addresses[0][1]
+        yield f"http://{host_in_url}:{port}/"
     finally:
         await runner.cleanup()
         await routes.close()
@@ -84,6 +92,6 @@ async def _add_headers(_: web.Request, response: web.StreamResponse) -> None:
     response.headers.setdefault("Cache-Control", "no-store")
 
 
-def _is_our_fault(record: logging.LogRecord) -> bool:
-    """A garbled or abandoned request is not worth a traceback, which could also quote its password."""
+def _is_worth_logging(record: logging.LogRecord) -> bool:
+    """Drops the traceback of a garbled or abandoned request, which could also quote its password."""
     return not (record.exc_info and isinstance(record.exc_info[1], HttpProcessingError | ConnectionError))

@@ -19,6 +19,7 @@ TEMPLATES: dict[str, str] = {
     "health_below_makers_curve": (
         "Its head is {missing_pct:.0f} % below the maker's curve, which wear since the baseline does not explain."
     ),
+    "health_recent_repair": "The work of {day:date} may not show yet.",
     "head_is_gained": "It has {gain:.1f} % more head than its baseline ({low:.1f} to {high:.1f}).",
     "head_was_gained": "On {day:date} it had {gain:.1f} % more head than its baseline ({low:.1f} to {high:.1f}).",
     "head_is_not_lost": "It has no measurable loss of head: at most {high:.1f} %, against a limit of {limit:g} %.",
@@ -40,5 +41,21 @@ TEMPLATES: dict[str, str] = {
     "dates_between_same_year": "{earliest:day_and_month} to {latest:day_and_month}",
     "dates_from": "{earliest:date} at the earliest",
     "dates_from_same_year": "{earliest:day_and_month} at the earliest",
-    "health_recent_repair": "The work of {day:date} may not show yet.",
+    # The headlines of the fleet. `pump` and `pumps` are one of the first three.
+    "pumps_named": "{names:listed}",
+    "pumps_all": "All {count} pumps",
+    "pumps_some": "{count} of {total} pumps",
+    "pump_at_limit": "{pump} is due for a rebuild.",
+    "pumps_at_limit": "{pumps} are due for a rebuild.",
+    "pump_near_limit": "{pump} needs a rebuild planned.",
+    "pumps_near_limit": "{pumps} need rebuilds planned.",
+    "pump_to_check": "{pump} needs a check.",
+    "pumps_to_check": "{pumps} need a check.",
+    "pump_unknown": "{pump} has no current verdict.",
+    "pumps_unknown": "{pumps} have no current verdict.",
+    "pump_learning": "{pump} is still learning its baseline.",
+    "pumps_learning": "{pumps} are still learning their baselines.",
+    "pump_healthy": "{pump} is healthy.",
+    "pumps_healthy": "{pumps} are healthy.",
+    "fleet_empty": "No pump has signals to monitor.",
 }

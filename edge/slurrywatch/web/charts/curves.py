@@ -1,18 +1,23 @@
-"""The duty point on the pump's curves, and van der Spek et al.'s four-plot."""
+"""Charts of the duty point on the pump's curves, and van der Spek et al.'s four-plot."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import NamedTuple
 
+from slurrywatch.model.columns import known
 from slurrywatch.model.days import Day
 from slurrywatch.model.results import Json
 from slurrywatch.text.display import Display
-from slurrywatch.web.charts.parts import BLUE, GREEN, GREY, INK, RED, Chart
+from slurrywatch.web.charts.chart import BLUE, GREEN, GREY, INK, RED, Chart
 
+_FLOW = "flow_m3_h"
+# Each curve's key in the evidence, label, colour and dash.
 _CURVES = (
     ("maker", "Maker's curve", GREY, "dot"),
     ("baseline", "Baseline", INK, "dash"),
     ("current", "Now", BLUE, "solid"),
 )
-_NAMES = {
+_AXIS_TITLES = {
     "flow_coefficient": "Flow coefficient",
     "head_coefficient": "Head coefficient",
     "efficiency_pct": "Efficiency, %",
@@ -20,6 +25,7 @@ _NAMES = {
     "power_coefficient": "Power coefficient",
     "shape_number": "Specific speed",
 }
+# The x and y of each panel of the four-plot.
 _PANELS = (
     ("flow_coefficient", "head_coefficient"),
     ("flow_coefficient", "efficiency_pct"),
@@ -29,41 +35,34 @@ _PANELS = (
 _SHADES = ("#e8b23a", "#86bd4a", "#2fae83", "#1f93a0", "#2f6fad", "#474a9e", "#5b1d7c")  # Light to dark.
 
 
-def duty_charts(curves: Json | None, show: Display) -> list[Chart]:
-    charts = [
-        _duty_chart(curves, *panel, show) for panel in (("head_m", "Head"), ("efficiency_pct", "Efficiency")) if curves
-    ]
-    return [chart for chart in charts if chart.traces]
+class _Group(NamedTuple):
+    """The points of the four-plot that share a colour."""
+
+    label: str
+    colour: str
+    rows: list[int]
 
 
-def _duty_chart(curves: Json, name: str, title: str, show: Display) -> Chart:
-    def scaled(values: Sequence[float | None], of: str) -> list[float | None]:
-        factor = show.factor(of)
-        return [value and round(value * factor, 3) for value in values]
-
-    chart = Chart(title, "", f"Flow, {show.unit('flow_m3_h')}", f"{title}, {show.unit(name)}")
-    chart.x["hoverformat"], chart.y["hoverformat"] = ",.0f", ".1f"
-    for which, label, colour, dash in _CURVES:
-        if (curve := curves.get(which)) and any(curve[name]):
-            chart.line(label, scaled(curve["flow_m3_h"], "flow_m3_h"), scaled(curve[name], name), colour, dash)
-    if (duty := curves["duty"])[name] is not None:
-        chart.spot("Where it runs", scaled([duty["flow_m3_h"]], "flow_m3_h")[0], scaled([duty[name]], name)[0], RED)
-    if preferred := curves.get("preferred_m3_h"):
-        start, end = scaled(preferred, "flow_m3_h")
-        chart.span("Preferred flow", start, end, GREEN)
-    return chart
+def duty_charts(curves: Json, display: Display) -> list[Chart]:
+    """Draws head and efficiency against flow, from the evidence's `curves`. An empty chart is left out."""
+    head = _duty_chart(curves, "head_m", "Head", display)
+    efficiency = _duty_chart(curves, "efficiency_pct", "Efficiency", display)
+    return [chart for chart in (head, efficiency) if chart.traces]
 
 
-def four_plot(evidence: Json | None, days: Sequence[Day]) -> list[Chart]:
-    """A panel that has no points, as without a power signal, is left out."""
-    if not (evidence and days):
+def four_plot(plot: Json | None, days: Sequence[Day]) -> list[Chart]:
+    """Draws the evidence's `four_plot`. A panel that has no points, as without a power signal, is left out."""
+    if not plot or not days:
         return []
-    points, fits, (bep_label, bep) = evidence["points"], evidence["fits"], _bep(evidence["bep"], days[-1])
-    groups, charts = _by_cyclones(points["cyclones_open"]), []
+    points = plot["points"]
+    fits = plot["fits"]
+    bep_label, bep = _bep(plot["bep"], days[-1])
+    groups = _by_cyclones(points["cyclones_open"])
+    charts = []
     for x, y in _PANELS:
         if not any(points[y]):
             continue
-        chart = Chart("", "", _NAMES[x], _NAMES[y])
+        chart = Chart("", "", _AXIS_TITLES[x], _AXIS_TITLES[y])
         for label, colour, rows in groups:
             chart.dots(label, [points[x][row] for row in rows], [points[y][row] for row in rows], colour)
         if any(fits["line"][y]):
@@ -71,28 +70,74 @@ def four_plot(evidence: Json | None, days: Sequence[Day]) -> list[Chart]:
             for end in ("low", "high"):
                 chart.line("95 % of points", fits[end][x], fits[end][y], GREY, "dot", hoverinfo="skip")
         if bep.get(x) and bep.get(y):
-            chart.spot(bep_label, bep[x], bep[y], RED)
+            chart.diamond(bep_label, bep[x], bep[y], RED)
         charts.append(chart)
     return charts
 
 
+def _duty_chart(curves: Json, column: str, title: str, display: Display) -> Chart:
+    def in_site_units(values: Sequence[float | None], of_column: str) -> list[float | None]:
+        factor = display.factor(of_column)
+        return [None if value is None else round(value * factor, 3) for value in values]
+
+    chart = Chart(title, "", f"Flow, {display.unit(_FLOW)}", f"{title}, {display.unit(column)}")
+    chart.x_axis["hoverformat"] = ",.0f"
+    chart.y_axis["hoverformat"] = ".1f"
+    for key, label, colour, dash in _CURVES:
+        curve = curves.get(key)
+        if curve and any(curve[column]):
+            chart.line(label, in_site_units(curve[_FLOW], _FLOW), in_site_units(curve[column], column), colour, dash)
+    duty = curves["duty"]
+    if duty[column] is not None:
+        (flow,) = in_site_units([duty[_FLOW]], _FLOW)
+        (value,) = in_site_units([duty[column]], column)
+        chart.diamond("Where it runs", flow, value, RED)
+    if preferred := curves.get("preferred_m3_h"):
+        start, end = in_site_units(preferred, _FLOW)
+        chart.shade("Preferred flow", start, end, GREEN)
+    return chart
+
+
 def _bep(of_fit: Json | None, day: Day) -> tuple[str, Json]:
-    """Two days often show no peak. Then the day's own estimate stands in, and the label says so."""
+    """Gives the BEP to mark, with its label. The plot's two days often show no peak; then the day's own stands in."""
     if of_fit:
-        return "BEP of the fit" + ", beyond the flows seen" * (not of_fit["measured"]), of_fit
-    label = "Maker's BEP" if day.values.get("bep_basis") == "maker" else "BEP, from the longer record"
-    return label, {name: day.values.get(f"bep_{name}") for name in _NAMES}
+        label = "BEP of the fit" if of_fit["measured"] else "BEP of the fit, beyond the flows seen"
+        return label, of_fit
+    wear = day.wear
+    of_day = {
+        "flow_coefficient": wear.bep_flow_coefficient.value,
+        "head_coefficient": wear.bep_head_coefficient,
+        "efficiency_pct": wear.bep_efficiency_pct.value,
+        "speed_coefficient": wear.bep_speed_coefficient,
+        "power_coefficient": wear.bep_power_coefficient,
+        "shape_number": wear.bep_shape_number,
+    }
+    label = "Maker's BEP" if wear.bep_basis == "maker" else "BEP, from the longer record"
+    return label, known(of_day)
 
 
-def _by_cyclones(opened: Sequence[float | None]) -> list[tuple[str, str, list[int]]]:
-    rows: dict[int | None, list[int]] = {}
-    for row, count in enumerate(opened):
-        rows.setdefault(None if count is None else round(count), []).append(row)
-    counts = sorted(count for count in rows if count is not None)
+def _by_cyclones(cyclones_open: Sequence[float | None]) -> list[_Group]:
+    """Groups the points by how many cyclones were open, darker for more."""
+    rows_by_count = defaultdict(list)
+    unknown_rows = []
+    for row, count in enumerate(cyclones_open):
+        if count is None:
+            unknown_rows.append(row)
+        else:
+            rows_by_count[round(count)].append(row)
     groups = []
-    for place, count in enumerate(counts):
-        shade = _SHADES[round(place * (len(_SHADES) - 1) / (len(counts) - 1))] if len(counts) > 1 else BLUE
-        groups.append((f"{count} cyclone{'s' * (count != 1)} open", shade, rows[count]))
-    if None in rows:
-        groups.append(("Cyclones unknown", GREY, rows[None]) if counts else ("Readings", BLUE, rows[None]))
-    return groups
+    for place, count in enumerate(sorted(rows_by_count)):
+        label = "1 cyclone open" if count == 1 else f"{count} cyclones open"
+        groups.append(_Group(label, _shade(place, len(rows_by_count)), rows_by_count[count]))
+    if not unknown_rows:
+        return groups
+    if not groups:
+        return [_Group("Readings", BLUE, unknown_rows)]
+    return [*groups, _Group("Cyclones unknown", GREY, unknown_rows)]
+
+
+def _shade(place: int, places: int) -> str:
+    """Picks a colour, so that the places are spread evenly from light to dark."""
+    if places == 1:
+        return BLUE
+    return _SHADES[round(place * (len(_SHADES) - 1) / (places - 1))]

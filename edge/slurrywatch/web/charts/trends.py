@@ -1,151 +1,175 @@
-"""Wear, the BEP and lost energy, day by day."""
+"""Charts of wear, the BEP and lost energy, day by day."""
 
+import math
 from bisect import bisect
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from datetime import date, timedelta
+from itertools import pairwise
 from statistics import fmean
-from typing import Any
+from typing import Any, TypeAlias
 
 from slurrywatch.analysis.forecast_dates import limit_dates
 from slurrywatch.analysis.health import FRESH_DAYS
-from slurrywatch.analysis.wear.energy import WEEK
+from slurrywatch.analysis.waste import Cause, lost_kwh
 from slurrywatch.analysis.wear.forecast import FARTHEST_DAYS
 from slurrywatch.model.days import Day
+from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.events import EventKind
 from slurrywatch.services.pump_record import PumpRecord
-from slurrywatch.services.pump_status import PumpStatus, energy_columns
 from slurrywatch.text.display import Display
-from slurrywatch.web.charts.parts import AMBER, BLUE, GREEN, GREY, RED, TEAL, VIOLET, Chart
+from slurrywatch.text.labels import cause_label
+from slurrywatch.web.charts.chart import AMBER, BLUE, GREEN, GREY, LIGHT_GREY, RED, TEAL, VIOLET, Chart
 
-CAUSE_STYLES = {
-    "wear": ("Wear", AMBER),
-    "off_bep": ("Off the best flow", BLUE),
-    "solids": ("Solids", "#b6bdc9"),
-    "other": ("Other", TEAL),
-}
-_MOST_BARS = 300
-_MOST_DOTS = 60
+_Figure: TypeAlias = Callable[[Day], Estimate]  # Picks one of a day's estimates.
+
+_CAUSE_COLOURS = {Cause.WEAR: AMBER, Cause.OFF_BEP: BLUE, Cause.SOLIDS: LIGHT_GREY, Cause.OTHER: TEAL}
+_MOST_DAILY_BARS = 300
+_MOST_LARGE_DOTS = 60
+_SHORTEST_PAST = timedelta(days=45)  # A shorter record gets as much room for its forecast as one of this length.
 
 
-def wear_chart(standing: PumpStatus, record: PumpRecord, show: Display) -> Chart | None:
+def wear_chart(record: PumpRecord, limit_pct: float, display: Display) -> Chart | None:
+    """Draws the head lost, with its limit and its forecast. It gives None if no day has the figure."""
+    days = [day for day in record.with_data if day.wear.head_loss_pct.known]
+    if not days:
+        return None
     caption = (
         "Against the same pump in its baseline days, at the same flow, speed and slurry. Wear makes the line rise."
     )
-    chart = _dated("Head lost to wear", caption, "Head lost, %", record)
-    if not (days := _trend(chart, record, "head_loss_pct", "Head lost", BLUE, show)):
-        return None
-    chart.level(f"Rebuild limit, {standing.limit:g} %", standing.limit, RED)
-    _forecast(chart, days[-1], standing.limit, record)
-    _context(chart, record, show)
-    ends = [day.values.get(f"head_loss_pct{end}", 0.0) for day in days for end in ("", "_low", "_high")]
-    low, high = min(0.0, *map(float, ends)), max(standing.limit, *map(float, ends))
-    chart.y["range"] = [low - 0.04 * (high - low), high + 0.08 * (high - low)]
+    chart = _chart_by_date("Head lost to wear", caption, "Head lost, %", record)
+    _add_trend(chart, record, lambda day: day.wear.head_loss_pct, "Head lost", BLUE, display)
+    chart.horizontal_line(f"Rebuild limit, {limit_pct:g} %", limit_pct, RED)
+    _add_forecast(chart, record, days[-1], limit_pct)
+    _add_baseline_and_events(chart, record, display)
+    drawn = [value for day in days for value in day.wear.head_loss_pct if math.isfinite(value)]
+    low, high = min(0.0, *drawn), max(limit_pct, *drawn)
+    chart.y_axis["range"] = [low - 0.04 * (high - low), high + 0.08 * (high - low)]
     return chart
 
 
-def efficiency_charts(record: PumpRecord, show: Display) -> list[Chart]:
-    lost = _dated("Efficiency lost", "The share of the baseline pump's efficiency that is gone.", "Lost, %", record)
+def efficiency_charts(record: PumpRecord, display: Display) -> list[Chart]:
+    """Draws the efficiency lost, and the drift of the BEP. A chart with no figures is left out."""
+    caption = "The share of the baseline pump's efficiency that is gone."
+    lost = _chart_by_date("Efficiency lost", caption, "Lost, %", record)
+    _add_trend(lost, record, lambda day: day.wear.efficiency_loss_pct, "Efficiency lost", BLUE, display)
+
     caption = "How far it has moved since the baseline. Wear lowers it."
-    drift = _dated("Best efficiency point (BEP)", caption, "Change, %", record)
-    _trend(lost, record, "efficiency_loss_pct", "Efficiency lost", BLUE, show)
-    _trend(drift, record, "bep_efficiency_drift_pct", "Peak efficiency", BLUE, show)
-    _trend(drift, record, "bep_flow_drift_pct", "Flow at the peak", TEAL, show)
+    drift = _chart_by_date("Best efficiency point (BEP)", caption, "Change, %", record)
+    _add_trend(drift, record, lambda day: day.wear.bep_efficiency_drift_pct, "Peak efficiency", BLUE, display)
+    _add_trend(drift, record, lambda day: day.wear.bep_flow_drift_pct, "Flow at the peak", TEAL, display)
+
     charts = [chart for chart in (lost, drift) if chart.traces]
     for chart in charts:
-        chart.y["rangemode"] = "tozero"
-        _context(chart, record, show)
+        chart.y_axis["rangemode"] = "tozero"
+        _add_baseline_and_events(chart, record, display)
     return charts
 
 
 def energy_chart(record: PumpRecord) -> Chart | None:
-    if not (days := record.having("energy_lost_kwh")):
+    """Draws the energy lost by cause, with a bar a day, or a bar a week for a long record. None if none is lost."""
+    days = record.with_energy_lost
+    if not days:
         return None
-    weekly, groups = (days[-1].date - days[0].date).days > _MOST_BARS, dict[date, list[Day]]()
+    weekly = (days[-1].date - days[0].date).days > _MOST_DAILY_BARS
+    losses_by_bar = defaultdict(list)
     for day in days:
-        groups.setdefault(day.date - timedelta(weekly * (day.date.toordinal() % WEEK)), []).append(day)
+        days_since_sunday = day.date.isoweekday() % 7
+        bar_date = day.date - timedelta(days=days_since_sunday) if weekly else day.date
+        losses_by_bar[bar_date].append(lost_kwh(day))
     caption = "Each bar is a week's mean." if weekly else "A short bar is a day on which the pump ran less."
-    chart = _dated("Energy lost, by cause", caption, "kWh a day", record)
-    for cause, name in energy_columns().items():
-        means = [round(fmean(float(day.values.get(name, 0)) for day in group)) for group in groups.values()]
+    chart = _chart_by_date("Energy lost, by cause", caption, "kWh a day", record)
+    for cause, colour in _CAUSE_COLOURS.items():
+        means = [round(fmean(loss.get(cause, 0) for loss in losses)) for losses in losses_by_bar.values()]
         if any(means):
-            label, colour = CAUSE_STYLES[cause]
-            chart.bars(label, [_noon(day) for day in groups], means, colour)
+            chart.bars(cause_label(cause), [_noon(bar_date) for bar_date in losses_by_bar], means, colour)
     return chart if chart.traces else None
 
 
-def _dated(title: str, caption: str, y_title: str, record: PumpRecord) -> Chart:
-    chart = Chart(title, caption, "", y_title, y={"fixedrange": True})
-    formats = [{"dtickrange": [None, "M1"], "value": "%-d %b\n%Y"}, {"dtickrange": ["M1", None], "value": "%b\n%Y"}]
-    chart.x = {"type": "date", "hoverformat": "%-d %b %Y", "tickformatstops": formats, "tickangle": 0}
+def _chart_by_date(title: str, caption: str, y_title: str, record: PumpRecord) -> Chart:
+    ticks = [{"dtickrange": [None, "M1"], "value": "%-d %b\n%Y"}, {"dtickrange": ["M1", None], "value": "%b\n%Y"}]
+    x_axis: dict[str, Any] = {"type": "date", "hoverformat": "%-d %b %Y", "tickformatstops": ticks, "tickangle": 0}
     if record.days:
-        chart.x["range"] = [str(record.days[0].date), str(record.days[-1].date + timedelta(1))]
-    return chart
+        x_axis["range"] = [str(record.days[0].date), str(record.days[-1].date + timedelta(days=1))]
+    return Chart(title, caption, "", y_title, x_axis=x_axis, y_axis={"fixedrange": True})
 
 
-def _trend(chart: Chart, record: PumpRecord, name: str, label: str, colour: str, show: Display) -> list[Day]:
-    """The line breaks after the day of a repair, and where figures are missing."""
-    days = record.having(name)
-    repairs = sorted(show.local(event.end or event.start) for event in record.of_kind(EventKind.MAINTENANCE))
-    line: list[tuple[Any, ...]] = []
-    band: list[tuple[Any, Any]] = []
-    for stretch in _stretches(days, repairs):
-        rows = [(_noon(d.date), *(_rounded(d, name + end) for end in ("", "_low", "_high"))) for d in stretch]
-        line += [*rows, (rows[-1][0], None, None, None)]
-        if len(rows) == 1:  # A band needs some width.
-            rows = [(f"{stretch[0].date} {hour}", *rows[0][1:]) for hour in ("03:00", "21:00")]
-        band += [*((row[0], row[2]) for row in rows), *((row[0], row[3]) for row in reversed(rows)), (None, None)]
-    if days:
-        x, y, low, high = zip(*line, strict=True)
-        hover = f"{label}: %{{y:.1f}} % (%{{customdata[0]:.1f}} to %{{customdata[1]:.1f}})<extra></extra>"
-        dots: dict[str, Any] = {"mode": "lines+markers", "marker": {"size": 5 if len(days) <= _MOST_DOTS else 2}}
-        chart.line(label, x, y, colour, customdata=list(zip(low, high, strict=True)), hovertemplate=hover, **dots)
-        chart.area("Likely range", [point[0] for point in band], [point[1] for point in band], colour)
-    return days
+def _add_trend(chart: Chart, record: PumpRecord, figure: _Figure, label: str, colour: str, display: Display) -> None:
+    """Adds a daily figure in % as a line, and its interval as a band around that."""
+    days = [day for day in record.with_data if figure(day).known]
+    if not days:
+        return
+    repairs = sorted(display.local(event.end or event.start) for event in record.events_of(EventKind.MAINTENANCE))
+    line: list[tuple[Any, ...]] = []  # Time, value, low end and high end.
+    outline: list[tuple[Any, Any]] = []  # Time and value.
+    for stretch in _unbroken_stretches(days, repairs):
+        points = [(_noon(day.date), *_rounded(figure(day))) for day in stretch]
+        line += [*points, (_noon(stretch[-1].date), None, None, None)]
+        if len(stretch) == 1:  # A band needs some width.
+            points = [(f"{stretch[0].date} {hour}", *_rounded(figure(stretch[0]))) for hour in ("03:00", "21:00")]
+        outline += [(time, low) for time, _, low, _ in points]
+        outline += [(time, high) for time, _, _, high in reversed(points)]
+        outline.append((None, None))
+    chart.line(
+        label,
+        [time for time, _, _, _ in line],
+        [value for _, value, _, _ in line],
+        colour,
+        customdata=[(low, high) for _, _, low, high in line],
+        hovertemplate=f"{label}: %{{y:.1f}} % (%{{customdata[0]:.1f}} to %{{customdata[1]:.1f}})<extra></extra>",
+        mode="lines+markers",
+        marker={"size": 5 if len(days) <= _MOST_LARGE_DOTS else 2},
+    )
+    chart.area("Likely range", [time for time, _ in outline], [value for _, value in outline], colour)
 
 
-def _stretches(days: Sequence[Day], repairs: Sequence[str]) -> list[list[Day]]:
-    stretches: list[list[Day]] = []
-    before: tuple[date, int] = date.min, 0
-    for day in days:
-        life = bisect(repairs, str(day.date))
-        if (day.date - before[0]).days > FRESH_DAYS or life != before[1]:
+def _unbroken_stretches(days: Sequence[Day], repairs: Sequence[str]) -> list[list[Day]]:
+    """Splits days after each day of a repair, and where figures are missing. `repairs` are sorted local ISO times."""
+    stretches = [[days[0]]]
+    for before, day in pairwise(days):
+        gap = (day.date - before.date).days > FRESH_DAYS
+        repaired = bisect(repairs, str(day.date)) != bisect(repairs, str(before.date))
+        if gap or repaired:
             stretches.append([])
         stretches[-1].append(day)
-        before = day.date, life
     return stretches
 
 
-def _forecast(chart: Chart, last: Day, limit: float, record: PumpRecord) -> None:
+def _add_forecast(chart: Chart, record: PumpRecord, last: Day, limit_pct: float) -> None:
     dates = limit_dates(last)
     if dates is None or dates.expected <= last.date:
         return
-    due, earliest, latest = dates
-    start, lost, latest = _noon(last.date), last.number("head_loss_pct"), latest or due + timedelta(FARTHEST_DAYS)
-    chart.area("", [start, _noon(earliest or due), _noon(latest)], [lost, limit, limit], AMBER)
-    chart.line("Forecast", [start, _noon(due)], [lost, limit], AMBER, "dash", hoverinfo="skip")
-    chart.spot("", _noon(due), limit, AMBER)
-    chart.traces[-1]["hovertemplate"] = "Limit expected<extra></extra>"
-    # The future must not squeeze the past off the chart.
-    room = max(last.date - record.days[0].date, timedelta(45))
-    end = min(latest + room / 30, max(due + room / 5, last.date + room / 3), last.date + room)
-    chart.x["range"][1] = max(str(end), chart.x["range"][1])
+    lost_pct = last.wear.head_loss_pct.value
+    latest = dates.latest or dates.expected + timedelta(days=FARTHEST_DAYS)
+    start = _noon(last.date)
+    chart.area("", [start, _noon(dates.earliest), _noon(latest)], [lost_pct, limit_pct, limit_pct], AMBER)
+    chart.line("Forecast", [start, _noon(dates.expected)], [lost_pct, limit_pct], AMBER, "dash", hoverinfo="skip")
+    chart.diamond("", _noon(dates.expected), limit_pct, AMBER, hovertemplate="Limit expected<extra></extra>")
+
+    # Show the expected date with a margin, but no more future than past, and little beyond the latest date.
+    past = max(last.date - record.days[0].date, _SHORTEST_PAST)
+    wanted_end = max(dates.expected + past / 5, last.date + past / 3)
+    end = min(wanted_end, last.date + past, latest + past / 30)
+    chart.x_axis["range"][1] = max(str(end), chart.x_axis["range"][1])
 
 
-def _context(chart: Chart, record: PumpRecord, show: Display) -> None:
-    baseline, end = record.evidence.get("baseline") or {}, f"{record.days[-1].date} 23:59"
-    if baseline.get("start"):
-        chart.span("Baseline days", baseline["start"], f"{baseline['end']} 23:59", GREY)
-    for event in record.of_kind(EventKind.INSTRUMENT_FAULT):
-        chart.span("Instrument fault", show.local(event.start), show.local(event.end) if event.end else end, VIOLET)
-    for event in record.of_kind(EventKind.MAINTENANCE):
-        chart.mark("Repair", show.local(event.start), GREEN)
-    for event in record.of_kind(EventKind.SUDDEN_LOSS):
-        chart.mark("Sudden loss", show.local(event.start), RED)
+def _add_baseline_and_events(chart: Chart, record: PumpRecord, display: Display) -> None:
+    baseline = record.evidence.get("baseline")
+    if baseline and baseline.get("start"):
+        chart.shade("Baseline days", baseline["start"], f"{baseline['end']} 23:59", GREY)
+    for event in record.events_of(EventKind.INSTRUMENT_FAULT):
+        end = display.local(event.end) if event.end else f"{record.days[-1].date} 23:59"
+        chart.shade("Instrument fault", display.local(event.start), end, VIOLET, opacity=0.22)
+    for event in record.events_of(EventKind.MAINTENANCE):
+        chart.vertical_line("Repair", display.local(event.start), GREEN)
+    for event in record.events_of(EventKind.SUDDEN_LOSS):
+        chart.vertical_line("Sudden loss", display.local(event.start), RED)
 
 
 def _noon(day: date) -> str:
     return f"{day} 12:00"
 
 
-def _rounded(day: Day, name: str) -> float | None:
-    return round(day.number(name), 2) if name in day.values else None
+def _rounded(estimate: Estimate) -> tuple[float | None, float | None, float | None]:
+    value, low, high = (round(number, 2) if math.isfinite(number) else None for number in estimate)
+    return value, low, high

@@ -1,19 +1,19 @@
 // Keeps the page fresh, and sends its forms.
 "use strict";
 
-const EVERY = document.querySelector(".pager") ? 30000 : 5000; // A large fleet costs the agent more to rank.
-const PATIENCE = 30000;
-const shown = new Map(parts(document).map((part) => [part.dataset.part, part.outerHTML]));
-let edition = editionOf(document);
+const REFRESH_MS = document.querySelector(".pager") ? 30000 : 5000; // A large fleet costs the agent more to rank.
+const TIMEOUT_MS = 30000;
+const shownHtml = new Map(parts(document).map((part) => [part.dataset.part, part.outerHTML]));
+let revision = revisionOf(document);
 let timer;
-let turn = 0;
+let latestRefresh = 0; // Counts refreshes, so that one that was overtaken changes nothing.
 
 function parts(page) {
   return [...page.querySelectorAll("[data-part]")];
 }
 
-function editionOf(page) {
-  return page.querySelector("[data-edition]")?.dataset.edition;
+function revisionOf(page) {
+  return page.querySelector("[data-revision]")?.dataset.revision;
 }
 
 // fetch refuses an address with a password in it, which a bookmark may have.
@@ -24,18 +24,18 @@ function address(relative) {
 async function load(brief) {
   const url = address("");
   if (brief) url.searchParams.set("brief", "1");
-  const response = await fetch(url, { signal: AbortSignal.timeout(PATIENCE) });
+  const response = await fetch(url, { signal: AbortSignal.timeout(TIMEOUT_MS) });
   if (!response.ok) throw new Error(response.statusText);
   return new DOMParser().parseFromString(await response.text(), "text/html");
 }
 
-// A part in which someone has a form open is left alone.
+// Replaces each part that has changed. A part in which someone has a form open is left alone.
 function swap(page) {
   for (const fresh of parts(page)) {
     const name = fresh.dataset.part;
     const old = document.querySelector(`[data-part="${name}"]`);
-    if (!old || shown.get(name) === fresh.outerHTML || old.querySelector("details[open] > form")) continue;
-    shown.set(name, fresh.outerHTML);
+    if (!old || shownHtml.get(name) === fresh.outerHTML || old.querySelector("details[open] > form")) continue;
+    shownHtml.set(name, fresh.outerHTML);
     if (old.querySelector(".chart")) charts.discard(old);
     old.replaceWith(fresh);
     if (fresh.querySelector(".chart")) charts.show(fresh);
@@ -44,26 +44,27 @@ function swap(page) {
 
 async function refresh() {
   clearTimeout(timer);
-  const mine = ++turn;
+  const thisRefresh = ++latestRefresh;
   let reached = true;
   try {
     if (!document.hidden) {
       let page = await load(true);
-      if (editionOf(page) !== edition) page = await load(false);
-      if (mine !== turn) return;
-      edition = editionOf(page);
+      if (revisionOf(page) !== revision) page = await load(false);
+      if (thisRefresh !== latestRefresh) return;
+      revision = revisionOf(page);
       swap(page);
     }
   } catch {
     reached = false;
   }
-  if (mine !== turn) return;
+  if (thisRefresh !== latestRefresh) return;
   document.getElementById("unreachable").hidden = reached;
   document.body.classList.toggle("unreachable", !reached);
-  timer = setTimeout(refresh, EVERY);
+  timer = setTimeout(refresh, REFRESH_MS);
 }
 
-function remembered(name) {
+// Keeps the name, if one is given, and gives the one that is kept.
+function rememberName(name) {
   try {
     if (name) localStorage.setItem("name", name);
     return localStorage.getItem("name") ?? "";
@@ -100,21 +101,21 @@ document.addEventListener("submit", async (event) => {
   output.className = error ? "bad" : "good";
   output.textContent = error || button.dataset.done || "";
   if (error) return;
-  remembered(fields.by);
+  rememberName(fields.by);
   [...form.elements].filter((field) => field.name && field.name !== "by").forEach((field) => (field.value = ""));
   if (form.elements.signal) form.elements.signal.selectedIndex = 0;
   offerInstrument(form);
   form.closest("details")?.removeAttribute("open");
-  shown.delete(form.closest("[data-part]")?.dataset.part);
+  shownHtml.delete(form.closest("[data-part]")?.dataset.part);
   refresh();
 });
 
 function fillName(root) {
-  root.querySelectorAll("[name=by]").forEach((field) => (field.value ||= remembered()));
+  root.querySelectorAll("[name=by]").forEach((field) => (field.value ||= rememberName()));
 }
 
 document.addEventListener("change", (event) => event.target.form && offerInstrument(event.target.form));
 document.addEventListener("toggle", (event) => fillName(event.target), true);
 document.addEventListener("visibilitychange", refresh);
 fillName(document);
-timer = setTimeout(refresh, EVERY);
+timer = setTimeout(refresh, REFRESH_MS);

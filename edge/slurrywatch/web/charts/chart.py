@@ -1,0 +1,127 @@
+"""What every chart is made of. No user's text goes into one, since plotly reads tags in it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from slurrywatch.model.results import Json
+
+INK = "#1d2939"
+GREY = "#667085"
+LIGHT_GREY = "#b6bdc9"
+BLUE = "#1764ab"
+RED = "#b42318"
+AMBER = "#d9820b"
+GREEN = "#12805c"
+VIOLET = "#7a5af8"
+TEAL = "#0e8f9c"
+
+_AXIS = {
+    "gridcolor": "#eaecf0",
+    "zerolinecolor": "#c4cad4",
+    "automargin": True,
+    "exponentformat": "none",
+    "separatethousands": True,
+}
+
+
+class LegendEntry(NamedTuple):
+    """One entry of a legend. Legends are HTML and not plotly's own, so that they wrap on a phone."""
+
+    label: str
+    colour: str
+    symbol: str  # A line that is solid, dash or dot; or an area, point or diamond.
+
+
+@dataclass
+class Chart:
+    """A chart being drawn. Each method adds something, and puts its label in the legend unless that is empty."""
+
+    title: str
+    caption: str
+    x_title: str
+    y_title: str
+    traces: list[Json] = field(default_factory=list)
+    shapes: list[Json] = field(default_factory=list)
+    legend: list[LegendEntry] = field(default_factory=list)
+    x_axis: Json = field(default_factory=dict)  # plotly's settings, beyond those that all axes share.
+    y_axis: Json = field(default_factory=dict)
+
+    @property
+    def spec(self) -> Json:
+        """Gives the figure as plotly.js takes it."""
+        layout = {
+            "xaxis": {**_AXIS, "title": _axis_title(self.x_title), **self.x_axis},
+            "yaxis": {**_AXIS, "title": _axis_title(self.y_title), **self.y_axis},
+            "shapes": self.shapes,
+            "barmode": "relative",
+            "bargap": 0.1,
+            "hovermode": "x unified" if self.x_axis.get("type") == "date" else "closest",
+        }
+        return {"data": self.traces, "layout": layout}
+
+    def line(
+        self, label: str, x: Sequence[Any], y: Sequence[Any], colour: str, dash: str = "solid", **settings: Any
+    ) -> None:
+        """Adds a line, which breaks at each None. `settings` are plotly's, for the trace."""
+        line = {"color": colour, "width": 2, "dash": dash}
+        self._add_trace({"mode": "lines", "x": x, "y": y, "line": line, **settings}, label)
+        self._add_to_legend(label, colour, dash)
+
+    def area(self, label: str, x: Sequence[Any], y: Sequence[Any], colour: str) -> None:
+        """Adds a faint area inside an outline. None starts another outline."""
+        fill = _translucent(colour, 0.17)
+        self._add_trace({"mode": "none", "x": x, "y": y, "fill": "toself", "fillcolor": fill, "hoverinfo": "skip"})
+        self._add_to_legend(label, fill, "area")
+
+    def dots(self, label: str, x: Sequence[Any], y: Sequence[Any], colour: str) -> None:
+        """Adds a cloud of small points."""
+        marker = {"color": colour, "size": 5, "opacity": 0.7}
+        self._add_trace({"mode": "markers", "x": x, "y": y, "marker": marker}, label)
+        self._add_to_legend(label, colour, "point")
+
+    def diamond(self, label: str, x: Any, y: Any, colour: str, **settings: Any) -> None:
+        """Adds one large point. `settings` are plotly's, for the trace."""
+        marker = {"color": colour, "size": 12, "symbol": "diamond", "line": {"color": "#fff", "width": 1.5}}
+        self._add_trace({"mode": "markers", "x": [x], "y": [y], "marker": marker, **settings}, label)
+        self._add_to_legend(label, colour, "diamond")
+
+    def bars(self, label: str, x: Sequence[Any], y: Sequence[Any], colour: str) -> None:
+        """Adds bars, stacked on those already there."""
+        self._add_trace({"type": "bar", "x": x, "y": y, "marker": {"color": colour, "line": {"width": 0}}}, label)
+        self._add_to_legend(label, colour, "area")
+
+    def horizontal_line(self, label: str, y: float, colour: str) -> None:
+        """Adds a solid line across the whole width."""
+        line = {"color": colour, "width": 1.5}
+        self.shapes.append({"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": line})
+        self._add_to_legend(label, colour, "solid")
+
+    def vertical_line(self, label: str, x: Any, colour: str) -> None:
+        """Adds a dotted line over the whole height."""
+        line = {"color": colour, "width": 1.5, "dash": "dot"}
+        self.shapes.append({"type": "line", "yref": "paper", "x0": x, "x1": x, "y0": 0, "y1": 1, "line": line})
+        self._add_to_legend(label, colour, "dot")
+
+    def shade(self, label: str, start: Any, end: Any, colour: str, opacity: float = 0.11) -> None:
+        """Shades the background between two values of x."""
+        fill = _translucent(colour, opacity)
+        style = {"fillcolor": fill, "line": {"width": 0}, "layer": "below"}
+        self.shapes.append({"type": "rect", "yref": "paper", "x0": start, "x1": end, "y0": 0, "y1": 1, **style})
+        self._add_to_legend(label, fill, "area")
+
+    def _add_to_legend(self, label: str, colour: str, symbol: str) -> None:
+        if label and all(label != entry.label for entry in self.legend):
+            self.legend.append(LegendEntry(label, colour, symbol))
+
+    def _add_trace(self, trace: Json, name: str = "") -> None:
+        self.traces.append({"type": "scatter", "name": name, **trace})
+
+
+def _axis_title(text: str) -> Json:
+    return {"text": text, "standoff": 8} if text else {}
+
+
+def _translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
