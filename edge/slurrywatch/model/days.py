@@ -140,13 +140,13 @@ class Day:
 
     @cached_property
     def row(self) -> Row:
-        """The known values by column name, for files, the store and InfluxDB."""
+        """Gives the known values by column name, for files, the store and InfluxDB."""
         groups = (self.means, self.wear, self.energy, self.duty, self.filters)
         return {name: value for group in groups for name, value in to_row(group).items()}
 
     @property
     def has_data(self) -> bool:
-        """Whether it had enough steady running. Other days only say how many samples each filter removed."""
+        """Says whether it had enough steady running. Other days only say how many samples each filter removed."""
         return math.isfinite(self.means.flow_m3_h)
 
     def __eq__(self, other: object) -> bool:

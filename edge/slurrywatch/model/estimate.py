@@ -21,7 +21,7 @@ class Estimate(NamedTuple):
 
     @property
     def known(self) -> bool:
-        """Whether there is a value."""
+        """Says whether there is a value."""
         return math.isfinite(self.value)
 
     def times(self, factor: float) -> "Estimate":

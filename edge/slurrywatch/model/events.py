@@ -2,12 +2,17 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from typing import TypeAlias
 
 from slurrywatch.model.messages import Message
 from slurrywatch.model.time import TimeMs
 
+EventKey: TypeAlias = tuple[TimeMs, str, str]  # Start, kind and signal.
+
 
 class EventKind(StrEnum):
+    """The values of `kind` in `events.csv`."""
+
     MAINTENANCE = "maintenance"
     INSTRUMENT_FAULT = "instrument_fault"
     SIGNAL_LOST = "signal_lost"
@@ -22,10 +27,11 @@ class Event:
 
     kind: EventKind
     start: TimeMs
-    end: TimeMs | None
+    end: TimeMs | None  # None while it goes on.
     message: Message
     signal: str = ""
 
     @property
-    def key(self) -> tuple[int, str, str]:
+    def key(self) -> EventKey:
+        """Gives what identifies the event among those of its pump."""
         return self.start, self.kind, self.signal

@@ -7,6 +7,8 @@ from slurrywatch.model.time import TimeMs
 
 
 class MaintenanceKind(StrEnum):
+    """What was done. An overhaul starts a new baseline, and a recalibration concerns an instrument."""
+
     OVERHAUL = "overhaul"
     IMPELLER = "impeller"
     CLEARANCE = "clearance"

@@ -8,18 +8,18 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from slurrywatch.model.days import Day
-from slurrywatch.model.events import Event
+from slurrywatch.model.events import Event, EventKey
 
 Json: TypeAlias = dict[str, Any]
 
 
 def two_figures(value: float) -> float:
-    """All that is known of energy lost, or its cost."""
+    """Rounds to two significant figures, which is all that is known of energy lost or its cost."""
     return float(f"{value:.2g}")
 
 
 def plain_json(tree: Json) -> Json:
-    """Arrays become lists, and numbers that are not finite become null."""
+    """Makes a tree fit for JSON: arrays become lists, and numbers get six figures, or are None if not finite."""
 
     def plain(node: Any) -> Any:
         if isinstance(node, float):
@@ -35,17 +35,21 @@ def plain_json(tree: Json) -> Json:
 
 @dataclass
 class Results:
+    """Days, oldest first, and the events that began, changed or ended during them."""
+
     days: list[Day] = field(default_factory=list)
-    _events: dict[tuple[int, str, str], Event] = field(default_factory=dict)
+    _events: dict[EventKey, Event] = field(default_factory=dict)
 
     @property
     def events(self) -> list[Event]:
-        """The latest form of each, by start."""
+        """Gives the latest form of each event, in order of their start."""
         return [self._events[key] for key in sorted(self._events)]
 
     def add_events(self, events: Iterable[Event]) -> None:
+        """Adds events. Each replaces an earlier form of itself."""
         self._events.update((event.key, event) for event in events)
 
     def extend(self, later: "Results") -> None:
+        """Appends the results of later days."""
         self.days += later.days
         self.add_events(later.events)

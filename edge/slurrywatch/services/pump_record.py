@@ -11,7 +11,7 @@ from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.lives import Life, lives_in
-from slurrywatch.model.messages import Message, verbatim
+from slurrywatch.model.messages import Message
 from slurrywatch.model.results import Json
 from slurrywatch.model.time import HOUR_MS
 
@@ -55,9 +55,7 @@ class PumpRecord:
 
     def notes(self) -> list[Message]:
         """Gives the engine's cautions about its models."""
-        # Evidence that was stored under schema 1 holds finished sentences.
-        stored = self.evidence.get("notes", [])
-        return [verbatim(note) if isinstance(note, str) else Message.from_json(note) for note in stored]
+        return [Message.from_json(note) for note in self.evidence.get("notes", [])]
 
     def events_of(self, kind: EventKind) -> list[Event]:
         """Gives the events of one kind."""

@@ -73,7 +73,7 @@ def agent_json(plant: PlantState, agent: AgentStatus) -> Json:
     return {
         "sources": [{"name": one.name, "online": one.online, "detail": redact(one.detail)} for one in sources],
         "channels": {name: _channel_json(one, errors.get(name, "")) for name, one in counters.channels.items()},
-        "faults": [redact(fault) for fault in faults.values()],
+        "faults": [redact(sentence(fault, Locale(plant.config.site.zone))) for fault in faults.values()],
         "hours_left": None if room_seconds is None else room_seconds // _SECONDS_IN_TENTH_OF_HOUR / 10,
         "loop_lag_s": round(agent.loop_lag, 3),
         "lost_polls": counters.lost_polls,

@@ -51,7 +51,7 @@ _FORMATS: dict[str, Callable[[Any, Locale], str]] = {
     "exact_duration": lambda seconds, _: str(timedelta(seconds=round(seconds))),
     "commas": lambda items, locale: ", ".join(_each(items, locale)),
     "date": lambda day, _: formats.written(day),
-    "day_and_month": lambda day, _: formats.written(day, known_year=day.year),
+    "day_and_month": lambda day, _: formats.day_and_month(day),
     "the_names": lambda keys, _: " and ".join(f"the {key.replace('_', ' ')}" for key in keys),
     "listed": lambda items, locale: formats.listed(_each(items, locale)),
     "joined": lambda items, locale: " ".join(_each(items, locale)),

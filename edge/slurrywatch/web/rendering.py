@@ -9,11 +9,11 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from slurrywatch import __version__
 from slurrywatch.analysis import forecast_dates, health
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.services import pump_status
 from slurrywatch.text import display, formats, labels
+from slurrywatch.version import __version__
 from slurrywatch.web.assets import map_style_ids
 from slurrywatch.web.charts import curves, trends
 
