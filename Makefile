@@ -1,35 +1,42 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV := .venv
+BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test bench bundle dashboards lint format docs constraints clean
+.PHONY: demo test quick quick-tests bench bundle dashboards lint format docs constraints clean
 
-demo: .venv/.product
+demo: $(VENV)/.product
 	$(BIN)/slurrywatch demo $(ARGS)
 
 test: lint
 	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
 
-bench: .venv/.tools
+# What to run while working: everything that needs no server, browser, apt or npm, and is not slow.
+quick: lint quick-tests
+
+quick-tests: $(VENV)/.tools
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not peers and not slow" $(ARGS)
+
+bench: $(VENV)/.tools
 	$(BIN)/python -m tests.benchmarks $(ARGS)
 
-bundle: .venv/.tools
+bundle: $(VENV)/.tools
 	$(BIN)/python deploy/build_bundle.py $(ARGS)
 
-dashboards: .venv/.tools
+dashboards: $(VENV)/.tools
 	$(BIN)/python -m grafana.generator
 
-lint: .venv/.tools
+lint: $(VENV)/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-format: .venv/.tools
+format: $(VENV)/.tools
 	$(BIN)/ruff check --fix-only .
 	$(BIN)/ruff format .
 
-docs: .venv/.tools
+docs: $(VENV)/.tools
 	$(BIN)/python docs/generate_reference.py
 
 # Pins whatever a new environment resolves to today.
@@ -43,13 +50,13 @@ clean:
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/.product: pyproject.toml constraints.txt | $(BIN)/pip
-	@echo "Installing slurrywatch into .venv (about a minute, once) ..." >&2
+$(VENV)/.product: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing slurrywatch into $(VENV) (about a minute, once) ..." >&2
 	$(INSTALL) --editable .
 	@touch $@
 
-.venv/.tools: pyproject.toml constraints.txt | $(BIN)/pip
+$(VENV)/.tools: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) --editable ".[dev]"
-	@touch $@ .venv/.product
+	@touch $@ $(VENV)/.product

@@ -1,3 +1,4 @@
+import inspect
 import os
 from contextlib import closing
 
@@ -10,6 +11,35 @@ from tests.peers.influxd import running_influxd
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+
+# Whatever starts a server or a browser, or fetches from apt or npm, lives in one of these.
+PEER_PACKAGES = (
+    "tests.peers",
+    "tests.chaos",
+    "tests.deploy",
+    "tests.end_to_end",
+    "slurrywatch_sim.modbus",
+    "slurrywatch_sim.opcua",
+)
+
+
+def is_peer(thing):
+    """Says whether a module, class or function belongs to one of the `PEER_PACKAGES`."""
+    home = thing.__name__ if inspect.ismodule(thing) else getattr(thing, "__module__", None)
+    return isinstance(home, str) and home.startswith(PEER_PACKAGES)
+
+
+def needs_peers(item):
+    """Says whether the test's file imports a peer, or one of its fixtures uses one."""
+    if any(map(is_peer, [item.module, *vars(item.module).values()])):
+        return True
+    fixtures = (inspect.unwrap(found[-1].func) for found in item._fixtureinfo.name2fixturedefs.values())
+    return any(is_peer(fixture.__globals__.get(name)) for fixture in fixtures for name in fixture.__code__.co_names)
+
+
+def pytest_itemcollected(item):
+    if needs_peers(item):
+        item.add_marker("peers")
 
 
 @pytest.hookimpl(wrapper=True)
