@@ -46,6 +46,7 @@ def notices_over(spec, days):
     return [notice for _, notice in [*sent, *dispatcher.due(book)]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("system", ["cyclones", "pipeline"])
 def test_a_healthy_year_gives_at_most_three_notices(system):
     notices = notices_over(PumpSpec(system=system, wear_rate=0, ore_change=(200, 0.03)), 365)

@@ -45,6 +45,7 @@ def test_check_says_what_is_off(plant):
     assert "add signals.power, signals.torque or signals.current" in slurrywatch("check", plant[0]).stdout
 
 
+@pytest.mark.slow
 def test_mistakes_give_status_2_and_a_message(tmp_path, plant):
     config, history = plant
     for arguments, message in [

@@ -11,6 +11,7 @@ def plant(tmp_path):
     return write_plant(tmp_path, PUMPS, 30, step=1800)
 
 
+@pytest.mark.slow
 def test_work_is_logged_listed_replayed_and_removed(plant, tmp_path):
     config, history = plant
     slurrywatch("import", config, history)

@@ -6,6 +6,7 @@ from contextlib import closing
 from itertools import count
 from pathlib import Path
 
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -47,6 +48,7 @@ STEPS = st.one_of(
 )
 
 
+@pytest.mark.slow
 @given(st.lists(STEPS, min_size=5, max_size=40), st.integers(1, 12))
 def test_every_item_is_accounted_for(steps, batch_size):
     sink, numbers, given_ = Channel(batch_size), count(), {"ordered": [], "samples": []}

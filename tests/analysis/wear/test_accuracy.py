@@ -13,6 +13,7 @@ from tests.wear_trials import Tally, day_of, random_pump
 TARGETS = {"head_loss_pct": (0.5, 0.8), "efficiency_loss_pct": (0.65, 1.2), "bep_efficiency_drift_pct": (0.7, 1.1)}
 
 
+@pytest.mark.slow
 def test_planted_wear_comes_back_within_its_interval_over_many_pumps():
     tally = Tally()
     for seed in range(200, 215):

@@ -49,6 +49,7 @@ def samples(tmp_path_factory):
     return [content if content.startswith((b"PK", b"PAR1", b"\x1f")) else content[:4000] for content in contents]
 
 
+@pytest.mark.slow
 @settings(max_examples=EXAMPLES)
 @given(st.integers(0, len(LAYOUTS) - 1), DAMAGE)
 def test_exports(tmp_path_factory, samples, which, damage):

@@ -222,6 +222,7 @@ def test_limits(tmp_path):
     assert "stray cells" in refusal(tmp_path, path)
 
 
+@pytest.mark.slow
 def test_a_failed_import_changes_nothing_and_an_overlapping_one_doubles_nothing(tmp_path):
     config, good = write_config(tmp_path, CONFIG), save(tmp_path / "good.csv", wide(ROWS[:200]))
     cut = tmp_path / "cut.csv.gz"

@@ -33,6 +33,7 @@ def test_each_spelling(tmp_path, clean, kind, name):
     assert daily(tmp_path, spelled(tmp_path, **{kind: name})) == clean
 
 
+@pytest.mark.slow
 @settings(max_examples=150)
 @given(st.fixed_dictionaries({kind: st.sampled_from(list(names)) for kind, names in CHOICES.items()}))
 def test_any_mix_of_spellings(tmp_path_factory, chosen):
