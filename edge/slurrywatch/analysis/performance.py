@@ -31,14 +31,17 @@ class Performance:
 
     @property
     def efficiency(self) -> Array:
+        """Hydraulic power over shaft power."""
         return np.asarray(ratio(self.hydraulic_power, self.shaft_power))
 
     @property
     def wire_to_water(self) -> Array:
+        """Hydraulic power over electrical power."""
         return np.asarray(ratio(self.hydraulic_power, self.electrical_power))
 
 
 def derive(pump: Pump, samples: Samples) -> Performance:
+    """Works out each sample's head, powers and coefficients from its readings."""
     flow, density = _slurry_flow_and_density(pump, samples)
     speed = samples.column(Signal.SPEED)
     solids = _volume_fraction(pump, density)
@@ -61,7 +64,7 @@ def derive(pump: Pump, samples: Samples) -> Performance:
 
 
 def kinematic_viscosity(pump: Pump, density: Value, volume_fraction: Value) -> Value:
-    """For pipe friction."""
+    """Gives a Newtonian slurry's viscosity in m²/s, well enough for pipe friction."""
     if pump.slurry is None:
         return ratio(WATER_VISCOSITY, density)
     estimate = slurry.einstein_viscosity(volume_fraction, pump.slurry.liquid_viscosity)
@@ -69,7 +72,7 @@ def kinematic_viscosity(pump: Pump, density: Value, volume_fraction: Value) -> V
 
 
 def viscosity_in(pipe: Pipe | None, pump: Pump, flow: Value, density: Value, volume_fraction: Value) -> Value:
-    """Kinematic, for friction in that pipe. A paste's depends on how fast it is sheared there."""
+    """Gives the viscosity in m²/s for friction in that pipe. A paste's depends on how fast it is sheared there."""
     if pipe and pipe.length and pump.slurry and pump.slurry.paste:
         moving = np.maximum(np.abs(flow), 1e-9)
         return ratio(paste.pipe_viscosity(pump.slurry.paste.rheology, moving, pipe.diameter), density)
@@ -105,35 +108,39 @@ def _heads(pump: Pump, samples: Samples, flow: Array, density: Array, solids: Ar
         outlet = samples.column(Signal.DIFFERENTIAL_PRESSURE)
         inlet = head.suction_head_from_gauge(pump.suction, 0.0, density, flow, viscosity)
     else:
-        outlet, inlet = samples.column(Signal.DISCHARGE_PRESSURE), suction
+        outlet = samples.column(Signal.DISCHARGE_PRESSURE)
+        inlet = suction
     viscosity = viscosity_in(pump.discharge.pipe, pump, flow, density, solids)
     return suction, head.discharge_head(pump.discharge, outlet, density, flow, viscosity) - inlet
 
 
 def _powers(pump: Pump, samples: Samples, speed: Array) -> tuple[Value, Value]:
     """Power at the pump's shaft, and electrical power where it is metered."""
-    unit, signal = pump.motor, pump.power_signal
-    share = unit.speed_share(speed)
+    nameplate = pump.motor
+    signal = pump.power_signal
+    share = nameplate.speed_share(speed)
     reading = samples.column(signal or Signal.POWER)
     electrical: Value | None = None
     output: Value
     if signal is Signal.TORQUE:
-        output = reading * speed * unit.speed_ratio
+        output = reading * speed * nameplate.speed_ratio
         electrical = samples.column(Signal.POWER) if pump.has(Signal.POWER) else None
     elif signal is not Signal.CURRENT:
         electrical = reading
-        output = motor.output_from_input(unit, reading * unit.drive_efficiency, share)
-    elif unit.fixed_power_factor:
-        electrical = motor.power_from_current(_voltage(pump, samples), reading, unit.power_factor, unit.phases)
-        output = electrical * unit.efficiency
-    elif unit.metered_before_vfd:
+        output = motor.output_from_input(nameplate, reading * nameplate.drive_efficiency, share)
+    elif nameplate.fixed_power_factor:
+        electrical = motor.power_from_current(
+            _voltage(pump, samples), reading, nameplate.power_factor, nameplate.phases
+        )
+        output = electrical * nameplate.efficiency
+    elif nameplate.metered_before_vfd:
         electrical = motor.power_from_current(_voltage(pump, samples), reading, motor.DRIVE_POWER_FACTOR)
-        output = motor.output_from_input(unit, electrical * unit.drive_efficiency, share)
+        output = motor.output_from_input(nameplate, electrical * nameplate.drive_efficiency, share)
     else:
-        output = motor.output_from_current(unit, reading, share)
+        output = motor.output_from_current(nameplate, reading, share)
     if electrical is None:
-        electrical = motor.input_from_output(unit, output, share) / unit.drive_efficiency
-    return output * unit.transmission_efficiency, electrical
+        electrical = motor.input_from_output(nameplate, output, share) / nameplate.drive_efficiency
+    return output * nameplate.transmission_efficiency, electrical
 
 
 def _voltage(pump: Pump, samples: Samples) -> Value:

@@ -6,7 +6,7 @@ from slurrywatch.physics.base import Value
 
 
 def air_pressure(altitude: Value) -> Value:
-    """Pa at an altitude in m, by the International Standard Atmosphere; valid to 11 km."""
+    """Gives the air pressure in Pa at an altitude in m, by the International Standard Atmosphere; valid to 11 km."""
     if np.greater(altitude, 11000).any():
         raise ValueError("altitude must be at most 11 km")
     return 101325 * (1 - 2.25577e-5 * altitude) ** 5.25588

@@ -13,7 +13,10 @@ _REACH = 0.15  # How far past its ends the curve is trusted, as a share of its s
 
 @dataclass(frozen=True)
 class MakerCurve:
-    """Points at one speed (rad/s): flow in m³/s, head and NPSH in m, efficiency as a fraction."""
+    """A pump's curve from points at one speed (rad/s): flow in m³/s, head and NPSH in m, efficiency as a fraction.
+
+    Each method scales it to the speed asked for, and gives NaN outside `flow_range`.
+    """
 
     speed: float
     flows: tuple[float, ...]
@@ -22,26 +25,29 @@ class MakerCurve:
     npsh: tuple[float, ...] = ()
 
     def head(self, flow: Value, speed: Value) -> Value:
+        """Gives the head on clear water."""
         return self._evaluate(self._head_fit, flow, speed) * (speed / self.speed) ** 2
 
     def efficiency(self, flow: Value, speed: Value) -> Value:
+        """Gives the efficiency on clear water; NaN if the maker gave none."""
         return self._evaluate(self._efficiency_fit, flow, speed)
 
     def npsh_required(self, flow: Value, speed: Value) -> Value:
+        """Gives the NPSH that the pump requires; NaN if the maker gave none."""
         return self._evaluate(self._npsh_fit, flow, speed) * (speed / self.speed) ** 2
 
     def bep_flow(self, speed: Value) -> Value:
-        """NaN when the curve gives no efficiency."""
+        """Gives the flow at the best efficiency point; NaN if the maker gave no efficiency."""
         return self._bep_flow * speed / self.speed
 
     def flow_range(self, speed: Value) -> tuple[Value, Value]:
-        """The flows between which the curve gives an answer."""
+        """Gives the lowest and highest flow for which the curve has an answer."""
         reach = (_REACH - 1e-9) * (self.flows[-1] - self.flows[0])
         return max(self.flows[0] - reach, 0.0) * speed / self.speed, (self.flows[-1] + reach) * speed / self.speed
 
     @cached_property
     def bep_head(self) -> float:
-        """At the curve's own speed."""
+        """The head at the best efficiency point, at the curve's own speed."""
         return float(self.head(self._bep_flow, self.speed))
 
     @cached_property
@@ -64,7 +70,7 @@ class MakerCurve:
         return self._fit(self.npsh, 4)
 
     def _fit(self, values: tuple[float, ...], degree: int) -> Array:
-        """Least squares rather than interpolation, since points read off a chart are rough."""
+        """Fits a polynomial by least squares. It does not interpolate, since points read off a chart are rough."""
         if not values:
             return np.array([np.nan])
         shares = np.array(self.flows) / self.flows[-1]

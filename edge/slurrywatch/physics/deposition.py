@@ -21,11 +21,13 @@ FLYGT_PIPES = (0.025, 0.41)  # Its last row is also labelled 16 in.
 
 
 def flygt_velocity(pipe_diameter: Value, d85: Value, solids_sg: Value) -> Value:
-    """The handbook's table, interpolated; NaN for a pipe outside it. A d85 outside it takes the nearest column.
+    """Interpolates the deposition velocity in table 2a of Flygt's slurry handbook.
 
-    The factor for specific gravity is ours. It meets the handbook's example: 0.7 at 1.8, and 1 at 3.
+    A pipe outside the table gives NaN, and a d85 outside it takes the nearest column. The factor for specific gravity
+    is ours. It meets the handbook's example: 0.7 at 1.8, and 1 at 3.
     """
     require_positive(pipe_diameter=pipe_diameter, d85=d85, solids_sg_less_one=solids_sg - 1)
+    # Bilinear: each row is read at the d85, and weighted by how near its pipe is.
     weights = (np.interp(pipe_diameter * 1000, _PIPES_MM, row) for row in np.eye(len(_PIPES_MM)))
     table = sum(weight * np.interp(d85 * 1000, _SIZES_MM, row) for weight, row in zip(weights, _CRITICAL, strict=True))
     covered = np.greater_equal(pipe_diameter, FLYGT_PIPES[0]) & np.less_equal(pipe_diameter, FLYGT_PIPES[1])
@@ -33,7 +35,7 @@ def flygt_velocity(pipe_diameter: Value, d85: Value, solids_sg: Value) -> Value:
 
 
 def durand_velocity(pipe_diameter: Value, d50: Value, solids_sg: Value, volume_fraction: Value) -> Value:
-    """Durand, with F_L = 1.3 Cv^0.125 (1 − exp(−6.9 d50)) for d50 in mm."""
+    """Gives Durand's deposition velocity, with F_L = 1.3 Cv^0.125 (1 − exp(−6.9 d50)) for d50 in mm."""
     require_positive(d50=d50)
     require_fraction(volume_fraction=volume_fraction)
     froude = 1.3 * volume_fraction**0.125 * (1 - np.exp(-6900 * d50))
@@ -41,12 +43,15 @@ def durand_velocity(pipe_diameter: Value, d50: Value, solids_sg: Value, volume_f
 
 
 def wilson_velocity(pipe_diameter: Value, d50: Value, solids_sg: Value, friction_factor: Value | None = None) -> Value:
-    """The fit to K. C. Wilson's nomograph, at the worst concentration, for a sliding friction of 0.4.
+    """Gives the deposition velocity by the fit to K. C. Wilson's nomograph.
 
-    The liquid's Darcy `friction_factor` caps it, which matters in large pipes.
+    It holds at the worst concentration, for a sliding friction of 0.4. The liquid's Darcy `friction_factor` caps it,
+    which matters in large pipes.
     """
     require_positive(d50=d50)
-    scale, size_mm, pipe = _velocity_scale(pipe_diameter, solids_sg), d50 * 1000, pipe_diameter**0.7
+    scale = _velocity_scale(pipe_diameter, solids_sg)
+    size_mm = d50 * 1000
+    pipe = pipe_diameter**0.7
     chart = 8.8 * (0.4 * (solids_sg - 1) / 0.66) ** 0.55 * pipe * size_mm**1.75 / (size_mm**2 + 0.11 * pipe)
     if friction_factor is None:
         return as_value(chart)

@@ -28,28 +28,34 @@ TIP_SPEED_GUIDES = TipSpeedGuides(dirty_water=40.0, medium_slurry=35.0, heavy_sl
 
 
 class ExitVelocities(NamedTuple):
+    """The slurry's velocity as it leaves the impeller, against the casing and against the vanes."""
+
     absolute: Value  # Wears the casing.
     relative: Value  # Wears the vanes.
 
 
 def tip_speed(speed: Value, diameter: Value) -> Value:
+    """Gives the velocity of a point that turns on that diameter."""
     require_positive(diameter=diameter)
     return speed * diameter / 2
 
 
 def inlet_velocity(flow: Value, speed: Value, eye_diameter: Value) -> Value:
-    """Of the slurry relative to the vane's leading edge."""
+    """Gives the slurry's velocity relative to the vane's leading edge."""
     return as_value(np.hypot(velocity(flow, eye_diameter), tip_speed(speed, eye_diameter)))
 
 
 def exit_radial_velocity(flow: Value, diameter: Value, outlet_width: Value) -> Value:
-    """Cm2; the vanes' thickness is ignored."""
+    """Gives the outward velocity at the rim, Cm2. The vanes' thickness is ignored."""
     require_positive(diameter=diameter, outlet_width=outlet_width)
     return flow / (np.pi * diameter * outlet_width)
 
 
 def exit_velocities(tip_speed: Value, head: Value, radial_velocity: Value) -> ExitVelocities:
-    """The study's triangle: U2 √(χ² + φ²) and U2 √((1 − χ)² + φ²), with χ = gH/U2² and φ = Cm2/U2."""
+    """Solves the study's velocity triangle at the rim.
+
+    Its sides are U2 √(χ² + φ²) and U2 √((1 − χ)² + φ²), with χ = gH/U2² and φ = Cm2/U2.
+    """
     swirl = ratio(GRAVITY * head, tip_speed)
     return ExitVelocities(
         as_value(np.hypot(swirl, radial_velocity)), as_value(np.hypot(tip_speed - swirl, radial_velocity))
@@ -57,7 +63,10 @@ def exit_velocities(tip_speed: Value, head: Value, radial_velocity: Value) -> Ex
 
 
 def erosion_rate(velocity: Value, volume_fraction: Value, exponent: Value = 2.0) -> Value:
-    """1 at the reference velocity and concentration. The square is the study's; proportion to solids is ours."""
+    """Gives a relative rate of erosion, which is 1 at the reference velocity and concentration.
+
+    The square is the study's; proportion to solids is ours.
+    """
     require_positive(exponent=exponent)
     require_fraction(volume_fraction=volume_fraction)
     return as_value((np.abs(velocity) / REFERENCE_VELOCITY) ** exponent * volume_fraction / REFERENCE_VOLUME_FRACTION)

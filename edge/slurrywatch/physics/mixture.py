@@ -9,7 +9,7 @@ from slurrywatch.physics.base import Value, ratio, require_fraction, require_pos
 
 
 class Mixture(NamedTuple):
-    """Densities in kg/m³, concentrations as fractions."""
+    """A slurry's densities in kg/m³, and its concentrations as fractions."""
 
     solids_density: Value
     liquid_density: Value
@@ -19,7 +19,10 @@ class Mixture(NamedTuple):
 
 
 def solve_mixture(**known: Value) -> Mixture:
-    """From exactly three of `Mixture`'s fields. NaN where they do not settle it, as with no solids at all."""
+    """Works out a mixture from exactly three of its fields.
+
+    A field is NaN where they do not settle it, as with no solids at all. Impossible values raise ValueError.
+    """
     if len(known) != 3 or not known.keys() <= set(Mixture._fields):
         raise ValueError(f"give exactly three of {', '.join(Mixture._fields)}")
     require_positive(**{name: value for name, value in known.items() if name.endswith("density")})

@@ -31,7 +31,7 @@ class Motor:
     phases: int = 3
 
     def speed_share(self, pump_speed: Value) -> Value:
-        """Motor speed over rated speed. Direct on line, slip moves it too little to matter."""
+        """Gives motor speed over rated speed. Direct on line it is 1, as slip moves it too little to matter."""
         if not self.vfd or math.isnan(self.rated_speed):
             return 1.0
         return as_value(np.maximum(pump_speed * self.speed_ratio / self.rated_speed, 0.05))
@@ -43,20 +43,23 @@ class Motor:
 
 
 def typical_no_load_current(rated_current: float, power_factor: float) -> float:
-    """About two thirds of the rated reactive current, within the 28 to 50 % that data sheets show."""
+    """Estimates the no-load current in A.
+
+    It is about two thirds of the rated reactive current, within the 28 to 50 % of rated current that data sheets show.
+    """
     return rated_current * min(max(0.68 * math.sqrt(1 - power_factor**2), 0.28), 0.5)
 
 
 def power_from_current(voltage: Value, current: Value, power_factor: float, phases: int = 3) -> Value:
-    """With one phase this is the denominator of van der Spek et al.'s eq. 3."""
+    """Gives electrical power. With one phase this is the denominator of van der Spek et al.'s eq. 3."""
     return math.sqrt(phases) * voltage * current * power_factor
 
 
 def output_from_current(motor: Motor, current: Value, speed_share: Value) -> Value:
-    """Shaft power from the current at the motor's terminals; NaN below the no-load current.
+    """Gives shaft power from the current at the motor's terminals; NaN below the no-load current.
 
-    The torque-producing current is in quadrature with the magnetising current. Above base speed the flux
-    falls with speed. A textbook relation, not checked against a source but against MEASUR's motor model.
+    The torque-producing current is in quadrature with the magnetising current. Above base speed the flux falls with
+    speed. A textbook relation, not checked against a source but against MEASUR's motor model.
     """
     no_load = motor.no_load_current
     if math.isnan(no_load):
@@ -74,6 +77,7 @@ def _loss_terms(motor: Motor, speed_share: Value) -> tuple[Value, Value]:
 
 
 def input_from_output(motor: Motor, output: Value, speed_share: Value) -> Value:
+    """Gives the electrical power for a shaft power. Without a rated power, the efficiency is constant."""
     if math.isnan(motor.rated_power):
         return output / motor.efficiency
     fixed, copper = _loss_terms(motor, speed_share)
@@ -81,6 +85,7 @@ def input_from_output(motor: Motor, output: Value, speed_share: Value) -> Value:
 
 
 def output_from_input(motor: Motor, electrical: Value, speed_share: Value) -> Value:
+    """Gives the shaft power for an electrical power: the inverse of `input_from_output`."""
     if math.isnan(motor.rated_power):
         return electrical * motor.efficiency
     fixed, copper = _loss_terms(motor, speed_share)

@@ -31,13 +31,14 @@ class Rheology:
         require_positive(consistency=self.consistency, flow_index=self.flow_index)
 
     def viscosity(self, shear_rate: Value) -> Value:
-        """Apparent, in Pa·s; NaN at rest."""
+        """Gives the apparent viscosity in Pa·s; NaN at rest."""
         rate = positive(shear_rate)
         return as_value((self.yield_stress + self.consistency * rate**self.flow_index) / rate)
 
     def laminar_wall(self, pseudo_shear_rate: Value) -> tuple[Value, Value]:
-        """Wall stress, and n′ = d ln stress / d ln(8V/D), of laminar pipe flow at a given 8V/D."""
-        wanted, index = positive(pseudo_shear_rate), self.flow_index
+        """Gives the wall stress, and n′ = d ln stress / d ln(8V/D), of laminar pipe flow at a given 8V/D."""
+        wanted = positive(pseudo_shear_rate)
+        index = self.flow_index
         excess = self.consistency * ((3 * index + 1) / (4 * index) * wanted) ** index  # Exact for a power law.
         for _ in range(20):  # Newton's method on logarithms, in which the relation is nearly straight.
             stress, rate, slope = self._laminar_flow(excess)
@@ -49,7 +50,8 @@ class Rheology:
 
     def _laminar_flow(self, excess: Value) -> tuple[Value, Value, Value]:
         """Wall stress, 8V/D and n′ when the wall stress passes the yield stress by `excess`."""
-        index, stress = self.flow_index, self.yield_stress + excess
+        index = self.flow_index
+        stress = self.yield_stress + excess
         sheared, plug = excess / stress, self.yield_stress / stress
         profile = sheared**2 / (3 * index + 1) + 2 * sheared * plug / (2 * index + 1) + plug**2 / (index + 1)
         over_wall_rate = 4 * index * sheared * profile
@@ -58,39 +60,48 @@ class Rheology:
 
 
 class Passage(NamedTuple):
+    """The flow in the pipe that stands for the pump's passages. The shear rate is in 1/s."""
+
     reynolds: Value
     shear_rate: Value
     viscosity: Value  # Pa·s
 
 
 def equivalent_diameter(impeller_diameter: Value, passage_width: Value) -> Value:
-    """D_h, eq. 1."""
+    """Gives the diameter in m of the pipe that stands for the passages: D_h of eq. 1."""
     require_positive(impeller_diameter=impeller_diameter, passage_width=passage_width)
     return 2 * passage_width * np.pi * impeller_diameter / (np.pi * impeller_diameter + passage_width)
 
 
 def pipe_viscosity(rheology: Rheology, flow: Value, diameter: Value) -> Value:
-    """Pa·s of the Newtonian liquid with the same laminar friction; it gives the Metzner-Reed Reynolds number."""
+    """Gives the viscosity in Pa·s of a Newtonian liquid with the same laminar friction in that pipe.
+
+    It gives the Metzner-Reed Reynolds number.
+    """
     pseudo_shear_rate = positive(8 * velocity(flow, diameter) / diameter)
     return rheology.laminar_wall(pseudo_shear_rate)[0] / pseudo_shear_rate
 
 
 def passage_flow(rheology: Rheology, flow: Value, density: Value, diameter: Value) -> Passage:
-    """Eqs. 2 and 3: the Rabinowitsch-Mooney shear rate if laminar, 4,000 1/s if turbulent."""
+    """Works out the flow in the passages, by eqs. 2 and 3.
+
+    The shear rate is Rabinowitsch and Mooney's if the flow is laminar, and 4,000 1/s if it is turbulent.
+    """
     require_positive(density=density)
     speed = positive(velocity(flow, diameter))
     stress, slope = rheology.laminar_wall(8 * speed / diameter)
     reynolds = 8 * density * speed**2 / stress
     laminar = (3 * slope + 1) / (4 * slope) * 8 * speed / diameter
-    shear_rate = as_value(np.where(np.greater(reynolds, LAMINAR_LIMIT), TURBULENT_SHEAR_RATE, laminar) + 0 * reynolds)
+    by_regime = np.where(np.greater(reynolds, LAMINAR_LIMIT), TURBULENT_SHEAR_RATE, laminar)
+    shear_rate = as_value(np.where(np.isfinite(reynolds), by_regime, np.nan))
     return Passage(reynolds, shear_rate, rheology.viscosity(shear_rate))
 
 
 def fit_passage_width(predict: Callable[[Array], Value], heads: Array, impeller_diameter: float) -> tuple[float, float]:
-    """The w that best explains measured heads, and the relative RMS error that is left.
+    """Finds the passage width w that best explains measured heads, and the relative RMS error that is left.
 
-    `predict` takes a column of widths and gives a row of heads for each. The search is a shrinking grid,
-    since the step from laminar to turbulent flow would trap a gradient method.
+    `predict` takes a column of widths and gives a row of heads for each. The search is a shrinking grid, since the step
+    from laminar to turbulent flow would trap a gradient method.
     """
     require_positive(heads=heads, impeller_diameter=impeller_diameter)
     low, high = FITTED_WIDTH_SHARES

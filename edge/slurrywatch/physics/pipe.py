@@ -8,12 +8,16 @@ from slurrywatch.physics.base import GRAVITY, Value, as_value, require_positive
 
 
 def velocity(flow: Value, diameter: Value) -> Value:
+    """Gives the mean velocity in m/s of a flow in m³/s."""
     require_positive(diameter=diameter)
     return flow / (np.pi / 4 * diameter**2)
 
 
 def churchill_friction(reynolds: Value, relative_roughness: Value) -> Value:
-    """Darcy factor (four times Fanning's) for laminar, transitional and turbulent flow; Churchill, 1977."""
+    """Gives the Darcy friction factor (four times Fanning's) by Churchill, 1977.
+
+    It covers laminar, transitional and turbulent flow.
+    """
     if np.any(np.less(relative_roughness, 0)):
         raise ValueError("relative_roughness must not be negative")
     reynolds = np.maximum(reynolds, 1e-6)  # Keeps the powers finite at rest.
@@ -23,13 +27,13 @@ def churchill_friction(reynolds: Value, relative_roughness: Value) -> Value:
 
 
 def _fourth(value: Value) -> Value:
-    """Ten times as fast as a general power."""
+    """Gives the fourth power, ten times as fast as a general power."""
     return np.square(np.square(value))
 
 
 @dataclass(frozen=True)
 class Pipe:
-    """Lengths in m. `fittings` is the sum of the loss coefficients of bends and valves."""
+    """A pipe, with lengths in m. `fittings` is the sum of the loss coefficients of bends and valves."""
 
     diameter: float
     length: float = 0.0
@@ -37,14 +41,16 @@ class Pipe:
     fittings: float = 0.0
 
     def velocity_head(self, flow: Value) -> Value:
+        """Gives V²/2g in m, for a flow in m³/s."""
         return velocity(flow, self.diameter) ** 2 / (2 * GRAVITY)
 
     def friction_factor(self, flow: Value, kinematic_viscosity: Value) -> Value:
+        """Gives the Darcy friction factor, for a flow in m³/s and a viscosity in m²/s."""
         reynolds = np.abs(velocity(flow, self.diameter)) * self.diameter / kinematic_viscosity
         return churchill_friction(reynolds, self.roughness / self.diameter)
 
     def friction_head(self, flow: Value, kinematic_viscosity: Value) -> Value:
-        """Darcy-Weisbach loss, in metres of the fluid."""
+        """Gives the Darcy-Weisbach loss of the pipe and its fittings, in metres of the fluid."""
         losses: Value = self.fittings
         if self.length:
             losses = losses + self.friction_factor(flow, kinematic_viscosity) * self.length / self.diameter

@@ -12,13 +12,16 @@ _WATER = WATER_VISCOSITY / WATER_DENSITY
 
 
 def sphere_drag(reynolds: Value) -> Value:
-    """Cheng's 2009 fit to the standard drag curve (Wilson's figure 3); valid to a Reynolds number of 200,000."""
+    """Gives a sphere's drag coefficient by Cheng's 2009 fit to the standard curve (Wilson's figure 3).
+
+    It is valid to a Reynolds number of 200,000.
+    """
     require_positive(reynolds=reynolds)
     return as_value(24 / reynolds * (1 + 0.27 * reynolds) ** 0.43 + 0.47 * (1 - np.exp(-0.04 * reynolds**0.38)))
 
 
 def terminal_velocity(size: Value, solids_sg: Value, viscosity: Value = _WATER) -> Value:
-    """m/s; Wilson's eq. 3, with the root over the whole fraction."""
+    """Gives the velocity of fall in m/s, by Wilson's eq. 3 with the root over the whole fraction."""
     require_positive(size=size, solids_sg_less_one=solids_sg - 1, viscosity=viscosity)
     weight = 4 / 3 * GRAVITY * size * (solids_sg - 1)
     velocity = weight * size / (24 * viscosity)  # Stokes's law.
@@ -28,12 +31,12 @@ def terminal_velocity(size: Value, solids_sg: Value, viscosity: Value = _WATER) 
 
 
 def drag_coefficient(size: Value, solids_sg: Value, terminal_velocity: Value) -> Value:
-    """Wilson's eq. 2."""
+    """Gives the drag coefficient of a particle that falls at that velocity, by Wilson's eq. 2."""
     require_positive(size=size, solids_sg_less_one=solids_sg - 1, terminal_velocity=terminal_velocity)
     return 4 / 3 * GRAVITY * size * (solids_sg - 1) / terminal_velocity**2
 
 
 def is_non_settling(d50: Value, solids_sg: Value, viscosity: Value = _WATER) -> np.bool_ | Mask:
-    """Wilson's two conditions: finer than 100 µm, and a particle Reynolds number under 1. False if unknown."""
+    """Tests Wilson's two conditions: finer than 100 µm, and a particle Reynolds number under 1. False if unknown."""
     reynolds = terminal_velocity(d50, solids_sg, viscosity) * d50 / viscosity
     return np.less(d50, SETTLING_SIZE * (1 - 1e-9)) & np.less(reynolds, 1)

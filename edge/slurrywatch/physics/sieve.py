@@ -18,7 +18,7 @@ _TYLER = {
 
 
 def tyler_opening(mesh: Value) -> Value:
-    """Refuses a number outside Tyler's series, which is most likely a US mesh."""
+    """Gives the opening of a Tyler mesh. A number outside the series, most likely a US mesh, raises ValueError."""
     if (~np.isin(mesh, list(_TYLER)) & ~np.isnan(mesh)).any():
         raise ValueError(f"a Tyler mesh is one of {', '.join(map(str, _TYLER))}")
     return as_value(np.interp(mesh, list(_TYLER), list(_TYLER.values())) / 1e6)
@@ -26,7 +26,7 @@ def tyler_opening(mesh: Value) -> Value:
 
 @dataclass(frozen=True)
 class SieveAnalysis:
-    """From the finest sieve up. It is read as on a semi-log plot, and never past its ends."""
+    """The share passing each sieve, from the finest up. It is read as on a semi-log plot, and never past its ends."""
 
     sizes: tuple[float, ...]
     passing: tuple[float, ...]
@@ -42,11 +42,12 @@ class SieveAnalysis:
             raise ValueError("a coarser sieve cannot pass less; give the cumulative share passing, not retained")
 
     def size_passing(self, share: Value) -> Value:
-        """d50 for 0.5, d85 for 0.85."""
+        """Gives the size that this share of the solids is finer than: d50 for 0.5, d85 for 0.85."""
         require_fraction(share=share)
         return as_value(np.exp(np.interp(share, self.passing, np.log(self.sizes), left=np.nan, right=np.nan)))
 
     def share_passing(self, size: Value) -> Value:
+        """Gives the share of the solids that is finer than this size."""
         require_positive(size=size)
         below = 0.0 if self.passing[0] == 0 else np.nan
         above = 1.0 if self.passing[-1] == 1 else np.nan

@@ -25,7 +25,10 @@ def _require_heavier(solids_density: Value, liquid_density: Value) -> None:
 def density_from_weight_fraction(
     weight_fraction: Value, solids_density: Value, liquid_density: Value = WATER_DENSITY
 ) -> Value:
-    """van der Spek et al., eq. 8. A meter's negative reading on an empty pipe gives less than the liquid."""
+    """Gives the mixture's density by van der Spek et al.'s eq. 8.
+
+    A meter's negative reading on an empty pipe gives less than the liquid's.
+    """
     _require_heavier(solids_density, liquid_density)
     return ratio(liquid_density, 1 - weight_fraction * (1 - liquid_density / solids_density))
 
@@ -33,23 +36,25 @@ def density_from_weight_fraction(
 def density_from_volume_fraction(
     volume_fraction: Value, solids_density: Value, liquid_density: Value = WATER_DENSITY
 ) -> Value:
+    """Gives the mixture's density: the inverse of `volume_fraction`."""
     _require_heavier(solids_density, liquid_density)
     return liquid_density + volume_fraction * (solids_density - liquid_density)
 
 
 def volume_fraction(density: Value, solids_density: Value, liquid_density: Value = WATER_DENSITY) -> Value:
-    """van der Spek et al., eq. 9."""
+    """Gives the solids' share of the volume, by van der Spek et al.'s eq. 9."""
     _require_heavier(solids_density, liquid_density)
     return (density - liquid_density) / (solids_density - liquid_density)
 
 
 def weight_fraction(volume_fraction: Value, solids_density: Value, liquid_density: Value = WATER_DENSITY) -> Value:
+    """Gives the solids' share of the weight."""
     density = density_from_volume_fraction(volume_fraction, solids_density, liquid_density)
     return ratio(volume_fraction * solids_density, density)
 
 
 def flow_for_solids(solids_rate: Value, volume_fraction: Value, solids_density: Value) -> Value:
-    """m³/s of slurry that carries a rate of dry solids in kg/s; Wilson's eq. 10. NaN for a clear liquid."""
+    """Gives the m³/s of slurry that carries dry solids in kg/s, by Wilson's eq. 10. NaN for a clear liquid."""
     require_not_negative(solids_rate=solids_rate)
     require_fraction(volume_fraction=volume_fraction)
     require_positive(solids_density=solids_density)
@@ -57,7 +62,10 @@ def flow_for_solids(solids_rate: Value, volume_fraction: Value, solids_density: 
 
 
 def thomas_viscosity(volume_fraction: Value, liquid_viscosity: Value = WATER_VISCOSITY) -> Value:
-    """Pa·s; Thomas, 1965, for spheres. Only an estimate: Wilson's fine coal was twelve times as viscous."""
+    """Estimates the viscosity in Pa·s by Thomas, 1965, for spheres.
+
+    It is only an estimate: Wilson's fine coal was twelve times as viscous.
+    """
     require_fraction(volume_fraction=volume_fraction)
     require_positive(liquid_viscosity=liquid_viscosity)
     crowding = 10.05 * volume_fraction**2 + 0.00273 * np.exp(16.6 * volume_fraction)
@@ -65,14 +73,14 @@ def thomas_viscosity(volume_fraction: Value, liquid_viscosity: Value = WATER_VIS
 
 
 def einstein_viscosity(volume_fraction: Value, liquid_viscosity: Value = WATER_VISCOSITY) -> Value:
-    """Pa·s; van der Spek et al., eq. 10.
+    """Estimates the viscosity in Pa·s by van der Spek et al.'s eq. 10.
 
-    Exact only below 5 % by volume, but good enough for turbulent pipe friction, which barely depends on it.
+    It is exact only below 5 % by volume, but good enough for turbulent pipe friction, which barely depends on it.
     """
     require_positive(liquid_viscosity=liquid_viscosity)
     return liquid_viscosity * (1 + 2.5 * volume_fraction)
 
 
 def without_gas(flow: Value, density: Value, gas_fraction: Value) -> tuple[Value, Value]:
-    """Flow and density of the slurry alone, from meters that see slurry and gas together."""
+    """Gives the flow and density of the slurry alone, from meters that see slurry and gas together."""
     return flow * (1 - gas_fraction), ratio(density, 1 - gas_fraction)

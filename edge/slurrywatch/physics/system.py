@@ -13,7 +13,10 @@ MOTOR_MARGIN = 0.2  # The handbook's advice for slurry.
 
 @dataclass(frozen=True)
 class System:
-    """Heads are in metres of slurry. `friction_multiplier` is the handbook's graph 3b, which the user reads."""
+    """The line from the sump to its end. Heads are in metres of slurry, and `end_pressure` is in Pa.
+
+    `friction_multiplier` is the handbook's graph 3b, which the user reads.
+    """
 
     static_head: float
     pipe: Pipe | None = None
@@ -24,30 +27,34 @@ class System:
         require_positive(friction_multiplier=self.friction_multiplier)
 
     def friction_head(self, flow: Value, kinematic_viscosity: Value) -> Value:
+        """Gives the head lost to friction, for a flow in m³/s and a viscosity in m²/s."""
         return self.friction_multiplier * self.pipe.friction_head(flow, kinematic_viscosity) if self.pipe else 0 * flow
 
     def pressure_head(self, density: Value) -> Value:
+        """Gives the pressure at the end of the line as a head."""
         return ratio(self.end_pressure, density * GRAVITY)
 
     def head(self, flow: Value, density: Value, kinematic_viscosity: Value) -> Value:
+        """Gives the total head: static, pressure and friction."""
         return self.static_head + self.pressure_head(density) + self.friction_head(flow, kinematic_viscosity)
 
 
 def equivalent_water_head(head: Value, head_ratio: Value) -> Value:
-    """Step 4: the head to look for on a maker's curve."""
+    """Gives the head to look for on a maker's clear-water curve (the handbook's step 4)."""
     return ratio(head, head_ratio)
 
 
 def last_fall_through_zero(surplus: Callable[[Array], Value], low: float, high: float) -> float:
-    """The highest point at which `surplus` turns negative; NaN if it never does.
+    """Finds the highest point between `low` and `high` at which `surplus` turns negative; NaN if it never does.
 
     A derated curve can droop at low flow and so meet the system's twice. Only the second meeting is stable.
     """
-    for _ in range(3):
-        points = np.linspace(low, high, 201)
-        values = np.asarray(surplus(points))
-        falls = np.flatnonzero((values[:-1] >= 0) & (values[1:] < 0))
-        if not len(falls):
-            return np.nan
-        low, high = points[falls[-1]], points[falls[-1] + 1]
-    return float(low + high) / 2
+    from scipy.optimize.elementwise import find_root  # Slow to import, and only the what-if needs it.
+
+    points = np.linspace(low, high, 201)
+    values = np.asarray(surplus(points))
+    falls = np.flatnonzero((values[:-1] >= 0) & (values[1:] < 0))
+    if not len(falls):
+        return np.nan
+    bracket = points[falls[-1]], points[falls[-1] + 1]
+    return float(find_root(lambda at: np.asarray(surplus(at)), bracket).x)

@@ -11,7 +11,7 @@ from slurrywatch.physics.base import Value, positive
 
 
 class Expected(NamedTuple):
-    """NaN off the maker's curve and past the end of the derating model."""
+    """A new pump's head in m and efficiency as a fraction; NaN off the maker's curve and past the model's end."""
 
     head: Value
     efficiency: Value
@@ -19,14 +19,14 @@ class Expected(NamedTuple):
 
 
 def own_derating(pump: Pump, flow: Value, speed: Value, volume_fraction: Value) -> Derating:
-    """By the pump's chosen model; none where the config does not say."""
+    """Derates by the pump's chosen model, or not at all where the config does not say enough."""
     if pump.slurry is None or needs.for_derating(pump):
         return Derating(1.0, 1.0)
     return derate(pump, pump.slurry.derating_model, flow, speed, volume_fraction)
 
 
 def slurry_ratios(pump: Pump, flow: Value, speed: Value, volume_fraction: Value) -> tuple[Value, Value]:
-    """Head and efficiency on slurry over those on clear water; 1 where the config does not say.
+    """Gives head and efficiency on slurry over those on clear water; 1 where the config does not say.
 
     Past a model's end they are held rather than unknown, so that wear can still be followed there.
     """
@@ -35,6 +35,7 @@ def slurry_ratios(pump: Pump, flow: Value, speed: Value, volume_fraction: Value)
 
 
 def expected(pump: Pump, flow: Value, speed: Value, volume_fraction: Value) -> Expected:
+    """Scales the maker's curve to a speed in rad/s, derates it, and reads it at a flow in m³/s."""
     derating = own_derating(pump, flow, speed, volume_fraction)
     if pump.curve is None:
         return Expected(np.nan, np.nan, derating)

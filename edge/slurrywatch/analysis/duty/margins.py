@@ -13,7 +13,10 @@ LEAST_SOLIDS = 0.01  # By volume. Less than this is within a densitometer's erro
 
 
 def deposition_velocity(pump: Pump, volume_fraction: Value, model: DepositionModel | None = None) -> Value:
-    """By the pump's own model unless one is named. All three are for turbulent water, so a paste has none."""
+    """Gives the deposition velocity in m/s, by the pump's own model unless one is named.
+
+    All three models are for turbulent water, so a paste has none.
+    """
     slurry, line = pump.slurry, pump.line
     if slurry is None or line is None or slurry.paste or needs.for_deposition(pump, model):
         return np.nan
@@ -32,20 +35,25 @@ def deposition_velocity(pump: Pump, volume_fraction: Value, model: DepositionMod
 
 
 def line_velocity(pump: Pump, flow: Value) -> Value:
+    """Gives the velocity in m/s in the pipe where solids may lie down."""
     return velocity(flow, pump.line.diameter) if pump.line else np.nan
 
 
 def deposition_margin(pump: Pump, flow: Value, volume_fraction: Value) -> Value:
+    """Gives the pipe's velocity over the deposition velocity, less one."""
     return ratio(line_velocity(pump, flow), deposition_velocity(pump, volume_fraction)) - 1
 
 
 def motor_load(pump: Pump, shaft_power: Value) -> Value:
-    """The motor's output over its rated power."""
+    """Gives the motor's output over its rated power, from the pump's shaft power in W."""
     return shaft_power / (pump.motor.transmission_efficiency * pump.motor.rated_power)
 
 
 def erosion_rate(pump: Pump, speed: Value, volume_fraction: Value) -> Value:
-    """From tip speed, which every pump has, so that the doses of two pumps can be compared."""
+    """Gives the relative rate of erosion.
+
+    It goes by tip speed, which every pump has, so that the doses of two pumps can be compared.
+    """
     if pump.slurry is None:
         return np.nan
     tip_speed = erosion.tip_speed(speed, pump.impeller_diameter)

@@ -18,26 +18,30 @@ _LEAST_FLOW_SHARE = 0.1  # Of BEP flow. Nearer shut-off, a ratio of efficiencies
 
 
 class Derating(NamedTuple):
-    """Slurry over clear water at the same flow and speed. Past a model's end they are held there, and `beyond`."""
+    """Head and efficiency on slurry over those on clear water, at the same flow and speed.
+
+    Where `beyond` is true the duty is past the model's end, and the ratios are held at their values there.
+    """
 
     head: Value
     efficiency: Value
     beyond: Mask | np.bool_ = np.False_
 
     def trusted(self) -> tuple[Value, Value]:
-        """NaN past the model's end."""
+        """Gives the head and efficiency ratios, with NaN past the model's end."""
         gap = as_value(np.where(self.beyond, np.nan, 1.0))
         return self.head * gap, self.efficiency * gap
 
 
 def derate(pump: Pump, model: DeratingModel, flow: Value, speed: Value, volume_fraction: Value) -> Derating:
-    """NaN if the config lacks what the model needs."""
+    """Applies one model at a flow in m³/s and a speed in rad/s. NaN if the config lacks what the model needs."""
     slurry, curve = pump.slurry, pump.curve
     if slurry is None or needs.for_derating(pump, model):
         return Derating(np.nan, np.nan)
     if model is DeratingModel.FIXED and slurry.fixed_ratios:
-        head, efficiency = (fixed + 0 * volume_fraction for fixed in slurry.fixed_ratios)
-        return Derating(head, efficiency)
+        head, efficiency = slurry.fixed_ratios
+        where_known = as_value(np.where(np.isfinite(volume_fraction), 1.0, np.nan))
+        return Derating(head * where_known, efficiency * where_known)
     if model is DeratingModel.VISCOUS and curve:
         viscosity = newtonian_viscosity(slurry, volume_fraction)
         return _viscous(curve, viscosity / density_at(slurry, volume_fraction), flow, speed)
@@ -47,38 +51,44 @@ def derate(pump: Pump, model: DeratingModel, flow: Value, speed: Value, volume_f
 
 
 def density_at(slurry: Slurry, volume_fraction: Value) -> Value:
+    """Gives the slurry's density in kg/m³ at that concentration."""
     return mixtures.density_from_volume_fraction(volume_fraction, slurry.solids_density, slurry.liquid_density)
 
 
 def weight_fraction_at(slurry: Slurry, volume_fraction: Value) -> Value:
+    """Gives the solids' share of the weight at that share of the volume."""
     by_weight = mixtures.weight_fraction(volume_fraction, slurry.solids_density, slurry.liquid_density)
     return as_value(np.minimum(by_weight, 1.0))
 
 
 def newtonian_viscosity(slurry: Slurry, volume_fraction: Value) -> Value:
-    """Pa·s: as measured, or else Thomas's estimate."""
+    """Gives the slurry's viscosity in Pa·s: as measured, or else Thomas's estimate."""
     return slurry.viscosity or mixtures.thomas_viscosity(volume_fraction, slurry.liquid_viscosity)
 
 
 def viscous_parameter(curve: MakerCurve, kinematic_viscosity: Value, speed: Value) -> Value:
-    """By the affinity laws, B depends on viscosity over speed alone, so it is worked at the curve's own BEP."""
+    """Gives the parameter B of ANSI/HI 9.6.7 at any speed.
+
+    By the affinity laws, B depends on viscosity over speed alone, so it is worked at the curve's own BEP.
+    """
     scaled = ratio(kinematic_viscosity * curve.speed, speed)
     return viscous.viscous_parameter(scaled, curve.bep_flow(curve.speed), curve.bep_head, curve.speed)
 
 
 def passage_width(pump: Pump) -> float:
+    """Gives Pullum's w in m: as given or fitted, or else the usual share of the impeller's diameter."""
     given = pump.slurry.paste.passage_width if pump.slurry and pump.slurry.paste else None
     return given or paste.USUAL_WIDTH_SHARE * pump.impeller_diameter
 
 
 def carrier_density(slurry: Slurry, mix: Paste, volume_fraction: Value) -> Value:
-    """Of the paste without its coarse solids."""
+    """Gives the density in kg/m³ of the paste without its coarse solids."""
     coarse = mix.coarse_share * volume_fraction
     return density_at(slurry, np.minimum(ratio(volume_fraction - coarse, 1 - coarse), 0.99))
 
 
 def with_fitted_passage(pump: Pump, flows: Array, heads: Array, speed: float, volume_fraction: float) -> Pump:
-    """The pump, with the passage width that best explains heads measured on its paste."""
+    """Gives the pump with the passage width that best explains heads measured on its paste."""
     slurry, curve = pump.slurry, pump.curve
     if slurry is None or slurry.paste is None or curve is None:
         raise ValueError("only a pump with a paste and a curve can be fitted")
@@ -91,7 +101,9 @@ def with_fitted_passage(pump: Pump, flows: Array, heads: Array, speed: float, vo
 
 
 def _settling_ratio(pump: Pump, slurry: Slurry, model: DeratingModel, by_volume: Value) -> Value:
-    diameter, d50, solids_sg = pump.impeller_diameter, slurry.d50 or np.nan, slurry.solids_sg
+    diameter = pump.impeller_diameter
+    d50 = slurry.d50 or np.nan
+    solids_sg = slurry.solids_sg
     if model is DeratingModel.ANSI_HI:
         return derating.ansi_hi_head_ratio(diameter, d50, solids_sg, by_volume, slurry.fines or 0.0)
     if model is DeratingModel.FLYGT:
@@ -105,24 +117,31 @@ def _settling_ratio(pump: Pump, slurry: Slurry, model: DeratingModel, by_volume:
 
 
 def _held(head_ratio: Value) -> Derating:
-    """Settling solids cost efficiency as much as head (Wilson's eq. 8)."""
+    """Holds a ratio at the least that is trusted. Settling solids cost efficiency as much as head (Wilson's eq. 8)."""
     held = as_value(np.maximum(head_ratio, LEAST_RATIO))
     return Derating(held, held, np.less(head_ratio, LEAST_RATIO))
 
 
 def _viscous(curve: MakerCurve, kinematic_viscosity: Value, flow: Value, speed: Value) -> Derating:
-    """The standard moves each point of the water curve to a lower flow; this finds the point that lands on `flow`."""
+    """Applies ANSI/HI 9.6.7, which moves each point of the water curve to a lower flow.
+
+    This finds the point that lands on `flow`, and compares it with the water curve at `flow`.
+    """
     speed = positive(speed)
     parameter = viscous_parameter(curve, kinematic_viscosity, speed)
-    held = np.minimum(parameter, viscous.LARGEST_PARAMETER)
-    shift, bep_flow, (low, high) = viscous.flow_factor(held), curve.bep_flow(speed), curve.flow_range(speed)
-    here = np.maximum(np.minimum(flow, high * shift), np.maximum(low, _LEAST_FLOW_SHARE * bep_flow))
-    both = np.stack([here, np.minimum(here / shift, high)])
-    heads, efficiencies = np.asarray(curve.head(both, speed)), np.asarray(curve.efficiency(both, speed))
+    held_parameter = np.minimum(parameter, viscous.LARGEST_PARAMETER)
+    flow_factor = viscous.flow_factor(held_parameter)
+    bep_flow = curve.bep_flow(speed)
+    low, high = curve.flow_range(speed)
+    held_flow = np.maximum(np.minimum(flow, high * flow_factor), np.maximum(low, _LEAST_FLOW_SHARE * bep_flow))
+    water_flow = np.minimum(held_flow / flow_factor, high)
+    both_flows = np.stack([held_flow, water_flow])
+    head_here, head_of_point = np.asarray(curve.head(both_flows, speed))
+    efficiency_here, efficiency_of_point = np.asarray(curve.efficiency(both_flows, speed))
     return Derating(
-        viscous.head_factor(shift, both[1] / bep_flow) * ratio(heads[1], heads[0]),
-        viscous.efficiency_factor(held) * ratio(efficiencies[1], efficiencies[0]),
-        np.greater(parameter, viscous.LARGEST_PARAMETER) | np.greater(flow, high * shift),
+        head=viscous.head_factor(flow_factor, water_flow / bep_flow) * ratio(head_of_point, head_here),
+        efficiency=viscous.efficiency_factor(held_parameter) * ratio(efficiency_of_point, efficiency_here),
+        beyond=np.greater(parameter, viscous.LARGEST_PARAMETER) | np.greater(flow, high * flow_factor),
     )
 
 
@@ -130,7 +149,8 @@ def _paste(pump: Pump, width: Value, flow: Value, speed: Value, volume_fraction:
     slurry, curve = pump.slurry, pump.curve
     if slurry is None or slurry.paste is None or curve is None:
         return Derating(np.nan, np.nan)
-    mix, diameter = slurry.paste, pump.impeller_diameter
+    mix = slurry.paste
+    diameter = pump.impeller_diameter
     carrier = carrier_density(slurry, mix, volume_fraction)
     passage = paste.passage_flow(mix.rheology, flow, carrier, paste.equivalent_diameter(diameter, width))
     fluid = _viscous(curve, passage.viscosity / carrier, flow, speed)

@@ -13,22 +13,32 @@ _MEMORY_DAYS = 30
 
 
 class Correlations:
+    """Keeps the running sums from which Pearson's correlation of each pair of signals follows.
+
+    Each sum is a matrix. Its entry (i, j) covers the rows in which both signals are known, and old days fade from it.
+    """
+
     def __init__(self, signals: Sequence[Signal]) -> None:
         self._signals = tuple(signals)
         self._origin = np.full(len(signals), np.nan)  # Sums of large readings would lose their small differences.
         self._sums = np.zeros((4, len(signals), len(signals)))
 
     def add(self, day: ScreenedDay) -> None:
-        table = np.column_stack([day.screening.samples.column(signal)[day.used] for signal in self._signals])
-        known = np.isfinite(table)
-        first = table[known.argmax(axis=0), np.arange(len(self._signals))]
-        self._origin = np.where(np.isnan(self._origin), first, self._origin)
-        table, both = np.where(known, table - self._origin, 0.0), known * 1.0
-        today = [both.T @ both, table.T @ both, (table**2).T @ both, table.T @ table]
-        self._sums = self._sums * (1 - 1 / _MEMORY_DAYS) + today
+        """Adds the day's steady running."""
+        readings = np.column_stack([day.screening.samples.column(signal)[day.used] for signal in self._signals])
+        known = np.isfinite(readings)
+        first_known = readings[known.argmax(axis=0), np.arange(len(self._signals))]
+        self._origin = np.where(np.isnan(self._origin), first_known, self._origin)
+        offsets = np.where(known, readings - self._origin, 0.0)
+        present = known.astype(float)
+        count = present.T @ present
+        total = offsets.T @ present
+        squares = (offsets**2).T @ present
+        products = offsets.T @ offsets
+        self._sums = self._sums * (1 - 1 / _MEMORY_DAYS) + [count, total, squares, products]
 
     def evidence(self) -> Json:
-        """Each pair uses the rows that have both. A signal that never moved correlates with nothing."""
+        """Gives the signals and their matrix of correlations. A signal that never moved correlates with nothing."""
         count, total, squares, products = self._sums
         spread = count * squares - total**2
         spread = np.where(spread > 1e-9 * count * squares, spread, np.nan)

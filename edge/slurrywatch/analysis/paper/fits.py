@@ -10,7 +10,7 @@ from slurrywatch.physics.base import Array
 HEAD_POWERS = (0, 1, 2)
 EFFICIENCY_POWERS = (1, 2, 3)
 _LEAST_POINTS = 8
-_NEAR_PEAK = 0.4
+_NEAR_PEAK = 0.4  # The second fit takes the flows within this share of the peak's.
 _FURTHEST_PEAK = 1.5  # Times the flow seen; a peak further out is an accident of the noise.
 
 
@@ -26,18 +26,19 @@ class Fit:
     flow_range: tuple[float, float]
 
     def terms(self, flow_coefficient: Array) -> Array:
+        """Gives a row of powers for each flow coefficient."""
         return np.asarray((flow_coefficient[:, None] / self.scale) ** np.array(self.powers))
 
     def __call__(self, flow_coefficient: Array) -> Array:
         return self.terms(flow_coefficient) @ self.coefficients
 
     def error(self, flow_coefficient: Array) -> Array:
-        """Standard error of the fitted line."""
+        """Gives the standard error of the fitted line."""
         terms = self.terms(flow_coefficient)
         return np.asarray(np.sqrt(np.maximum(np.sum(terms @ self.covariance * terms, axis=1), 0)))
 
     def prediction_band(self, flow_coefficient: Array) -> Array:
-        """Half-width of the band that holds 95 % of new points."""
+        """Gives the half-width of the band that holds 95 % of new points."""
         return np.asarray(NORMAL_95 * np.hypot(self.error(flow_coefficient), self.scatter))
 
 
@@ -53,7 +54,10 @@ class Peak:
 
 
 def fit_curve(flow_coefficient: Array, values: Array, powers: tuple[int, ...]) -> Fit | None:
-    """None when the points are too few, or all at one flow."""
+    """Fits those powers of the flow coefficient by least squares.
+
+    None if the points are too few, or all at one flow.
+    """
     known = np.isfinite(flow_coefficient) & np.isfinite(values)
     flows, values = flow_coefficient[known], values[known]
     if len(flows) < _LEAST_POINTS or np.ptp(flows) <= 1e-3 * flows.max():
@@ -68,7 +72,10 @@ def fit_curve(flow_coefficient: Array, values: Array, powers: tuple[int, ...]) -
 
 
 def best_point(flow_coefficient: Array, efficiency: Array) -> Peak | None:
-    """One cubic cannot follow a curve from shut-off to run-out, so a wide range is fitted again near its peak."""
+    """Finds the best efficiency point of the samples, or None if they show none.
+
+    One cubic cannot follow a curve from shut-off to run-out, so a wide range is fitted again near its peak.
+    """
     fit = fit_curve(flow_coefficient, efficiency, EFFICIENCY_POWERS)
     peak = efficiency_peak(fit) if fit else None
     if peak is None or not peak.measured:
@@ -79,7 +86,7 @@ def best_point(flow_coefficient: Array, efficiency: Array) -> Peak | None:
 
 
 def efficiency_peak(fit: Fit) -> Peak | None:
-    """The cubic's maximum, found analytically, with errors by the delta method."""
+    """Finds the cubic's maximum analytically, with errors by the delta method. None if it has none near the data."""
     linear, square, cube = fit.coefficients
     discriminant = square**2 - 3 * linear * cube
     if discriminant <= 0 or np.sqrt(discriminant) <= square:

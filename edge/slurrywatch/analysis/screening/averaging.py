@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from slurrywatch.model.samples import Samples, run_starts
-from slurrywatch.model.time import MINUTE_MS, Times
+from slurrywatch.model.time import MINUTE_MS, DurationMs, Times
 from slurrywatch.physics.base import Array, ratio
 
 _OUTLIER_SPREADS = 8.0  # Median absolute deviations: 5.4 standard deviations of normal noise.
@@ -13,8 +13,8 @@ _OUTLIER_SHARE = 0.02  # A coarsely rounded signal has no spread, yet its steps 
 _ROWS_AT_ONCE = 100_000
 
 
-def interval_means(time: Times, values: Array, interval: int) -> tuple[Times, Array]:
-    """Each column's mean over each clock interval, without NaN and spikes, stamped with the interval's start."""
+def interval_means(time: Times, values: Array, interval: DurationMs) -> tuple[Times, Array]:
+    """Averages each column over each clock interval, without NaN and spikes. Each row gets its interval's start."""
     starts = run_starts(time // interval)
     stamps = time[starts] // interval * interval
     if len(starts) == len(time):
@@ -28,6 +28,7 @@ def interval_means(time: Times, values: Array, interval: int) -> tuple[Times, Ar
 
 
 def _mean_without_spikes(groups: Array) -> Array:
+    """Averages an array of shape (intervals, readings, columns) over its readings."""
     middle = _median(groups)
     offset = groups - middle
     allowed = np.maximum(_OUTLIER_SPREADS * _median(np.abs(offset)), _OUTLIER_SHARE * np.abs(middle))
@@ -43,7 +44,7 @@ def _median(groups: Array) -> Array:
 
 
 def by_minute(chunks: Iterable[Samples]) -> Iterator[Samples]:
-    """One row per minute from chunks of any size and rate; the same rows however they are cut."""
+    """Gives one row per minute from chunks of any size and rate; the same rows however they are cut."""
     held: Samples | None = None
     for chunk in chunks:
         for first in range(0, len(chunk), _ROWS_AT_ONCE):

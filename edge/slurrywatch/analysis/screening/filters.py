@@ -31,14 +31,18 @@ class Reason(StrEnum):
 
     @property
     def label(self) -> str:
+        """The reason in plain words."""
         return self.replace("_", " ")
 
 
 _LAST_FIRST = list(enumerate(Reason))[::-1]
-_SPIKE_SPREADS = 6.0
-_SPIKE_SHARE = 0.03
-_STOPPING_TIME = 5 * MINUTE_MS
-_FLUSH_TIME = 45 * MINUTE_MS
+_SPIKE_SPREADS = 6.0  # A spike is this many standard deviations from its neighbours,
+_SPIKE_SHARE = 0.03  # and this share of their value.
+_STOPPING_MS = 5 * MINUTE_MS
+_FLUSH_MS = 45 * MINUTE_MS
+_LEAST_SOLIDS_TO_FLUSH = 0.05  # By volume. In a thinner slurry, flush water cannot be told from noise.
+_THIN_NEAR_STOP = 0.85  # Shares of the day's usual solids below which a sample is flush water.
+_THIN_ELSEWHERE = 0.5
 _STEADY_STEP = {Signal.SPEED: 0.03, Signal.FLOW: 0.10}  # Per minute.
 
 
@@ -53,6 +57,7 @@ class Screening:
 
     @property
     def running(self) -> Mask:
+        """Where the pump is known to have run."""
         known = np.isfinite(self.performance.speed) | np.isfinite(self.performance.flow)
         return known & ~self.reasons[Reason.STOPPED]
 
@@ -67,7 +72,7 @@ class Screening:
 
 
 def screen_instant(pump: Pump, samples: Samples) -> Screening:
-    """The filters that need no neighbouring samples, for live values."""
+    """Applies the filters that need no neighbouring samples, which is all that live values get."""
     faults = {
         Reason.MISSING: {signal: np.isnan(samples.column(signal)) for signal in pump.measured},
         Reason.OUT_OF_RANGE: ranges.outside_range(pump, samples),
@@ -95,19 +100,22 @@ def screen_instant(pump: Pump, samples: Samples) -> Screening:
 
 
 class DayFilter:
-    """Every filter, over one day at a time. It may look ahead within the day, never past it."""
+    """Applies every filter, to one day at a time. It may look ahead within the day, never past it."""
 
     def __init__(self, pump: Pump) -> None:
         self._pump = pump
         watched = (signal for signal in pump.measured if signal in ALWAYS_MOVING + USUALLY_MOVING)
         self._watches = {signal: FrozenWatch.for_signal(signal) for signal in watched}
-        self._last_stop = -np.inf
+        self._last_stop_ms = -np.inf
         self._ended_stopped = False
 
     def screen(self, samples: Samples) -> Screening:
-        pump, time = self._pump, samples.time
+        """Screens one day's samples. Days must come in order, since stops and frozen signals cross midnight."""
+        pump = self._pump
+        time = samples.time
         instant = screen_instant(pump, samples)
-        samples, running = instant.samples, instant.running
+        samples = instant.samples
+        running = instant.running
         frozen = {
             signal: watch.scan(time, samples.column(signal), running, pump.limits.frozen_time)
             for signal, watch in self._watches.items()
@@ -128,24 +136,25 @@ class DayFilter:
         return Screening(samples, derive(pump, samples), reasons, faults)
 
     def _starting(self, time: Times, stopped: Mask, solids: Array) -> Mask:
-        """Next to a stop, or far thinner than the day's slurry."""
-        since_stop = time - np.maximum.accumulate(np.where(stopped, time, self._last_stop))
+        """Marks the samples that are next to a stop, or far thinner than the day's slurry."""
+        since_stop = time - np.maximum.accumulate(np.where(stopped, time, self._last_stop_ms))
         until_stop = np.minimum.accumulate(np.where(stopped, time, np.inf)[::-1])[::-1] - time
         # With slow sampling, the sample beside a stop may average over both states.
         beside = np.concatenate([[self._ended_stopped], stopped[:-1]]) | np.append(stopped[1:], False)
-        self._last_stop, self._ended_stopped = float(time[-1] - since_stop[-1]), bool(stopped[-1])
-        starting = beside | (since_stop <= self._pump.limits.settle_time) | (until_stop <= _STOPPING_TIME)
+        self._last_stop_ms = float(time[-1] - since_stop[-1])
+        self._ended_stopped = bool(stopped[-1])
+        starting = beside | (since_stop <= self._pump.limits.settle_time) | (until_stop <= _STOPPING_MS)
         usual = robust.median(solids[~stopped])
-        if usual > 0.05:
-            near_stop = np.minimum(since_stop, until_stop) <= _FLUSH_TIME
-            thin = solids < usual * np.where(near_stop, 0.85, 0.5)
+        if usual > _LEAST_SOLIDS_TO_FLUSH:
+            near_stop = np.minimum(since_stop, until_stop) <= _FLUSH_MS
+            thin = solids < usual * np.where(near_stop, _THIN_NEAR_STOP, _THIN_ELSEWHERE)
             # One thin sample on its own is a spike.
             starting |= thin & (np.append(thin[1:], False) | np.concatenate([[False], thin[:-1]]))
         return np.asarray(starting & ~stopped)
 
 
 def _any_essential(pump: Pump, masks: dict[Signal, Mask], rows: int) -> Mask:
-    """A faulty power signal costs only the efficiency, so it leaves the sample in."""
+    """Marks the samples in which an essential signal is faulty. A faulty power signal costs only the efficiency."""
     found = np.zeros(rows, dtype=bool)
     for signal in pump.essential_signals:
         if signal in masks:
@@ -154,7 +163,7 @@ def _any_essential(pump: Pump, masks: dict[Signal, Mask], rows: int) -> Mask:
 
 
 def _spikes(values: Array, settled: Mask) -> Mask:
-    """Hampel's test against the running median, with the day's own noise as the scale."""
+    """Marks spikes by Hampel's test against the running median, with the day's own noise as the scale."""
     spikes = np.zeros(len(values), dtype=bool)
     rows = np.flatnonzero(settled & np.isfinite(values))
     if len(rows) >= 5:
@@ -166,7 +175,7 @@ def _spikes(values: Array, settled: Mask) -> Mask:
 
 
 def _unsteady(samples: Samples, settled: Mask) -> Mask:
-    """Both samples around a jump in speed or flow, or a cyclone opening: the meters lag by different times."""
+    """Marks both samples around a jump in speed or flow, or a cyclone opening: the meters lag by different times."""
     step = np.diff(samples.time)
     jump = np.abs(np.diff(samples.column(Signal.CYCLONES_OPEN))) > 0.1
     # Plants wander further between slow samples without being any less steady at each.

@@ -11,6 +11,7 @@ from slurrywatch.model.messages import Message
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import run_starts
 from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import TimeMs
 
 _CAUSES = (Reason.MISSING, Reason.OUT_OF_RANGE, Reason.FROZEN)
 _LEAST_HOURS = 0.5
@@ -18,17 +19,20 @@ _LEAST_HOURS = 0.5
 
 @dataclass
 class _Outage:
-    start: int
+    start: TimeMs
     cause: Reason
     hours: float = 0.0
 
 
 class OutageTracker:
+    """Follows each signal's outages from day to day. One of half an hour of running becomes an event."""
+
     def __init__(self, pump: Pump) -> None:
         self._pump = pump
         self._open: dict[Signal, _Outage] = {}
 
     def close_day(self, day: ScreenedDay) -> list[Event]:
+        """Gives the events of the outages that ended on this day, or are still open at its end."""
         return [event for signal in self._pump.measured for event in self._follow(signal, day)]
 
     def _follow(self, signal: Signal, day: ScreenedDay) -> list[Event]:
@@ -49,9 +53,11 @@ class OutageTracker:
                 outage.hours += float(day.hours[rows[first:last]].sum())
             elif signal in self._open:
                 events += self._event(signal, self._open.pop(signal), int(day.time[row]))
-        return events + (self._event(signal, self._open[signal], None) if signal in self._open else [])
+        if signal in self._open:
+            events += self._event(signal, self._open[signal], None)
+        return events
 
-    def _event(self, signal: Signal, outage: _Outage, end: int | None) -> list[Event]:
+    def _event(self, signal: Signal, outage: _Outage, end: TimeMs | None) -> list[Event]:
         if outage.hours < _LEAST_HOURS - 1e-9:
             return []
         if end is None:
