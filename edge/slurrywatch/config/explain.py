@@ -30,6 +30,7 @@ _SYNTAX_SLIPS = {
 
 
 def syntax_hint(text: str, error: str) -> str:
+    """Gives the likely fix for TOML's error as a clause to add to it, or nothing."""
     if re.search("overwrite|twice|[Dd]uplicate", error):
         return "; that key or table is given twice, so remove one"
     number = re.search(r"at line (\d+)", error)
@@ -38,11 +39,14 @@ def syntax_hint(text: str, error: str) -> str:
 
 
 def findings(error: ValidationError, root: type[BaseModel]) -> Iterator[tuple[Place, str]]:
+    """Gives the place and the plain wording of each of pydantic's errors."""
     for detail in error.errors(include_url=False):
         place = tuple(part for part in detail["loc"] if part != "[key]")
         cause = detail.get("ctx", {}).get("error")
         if isinstance(cause, ProblemsError):
-            yield from (((*place, *filter(None, key.split("."))), text) for key, text in cause.problems)
+            for key, text in cause.problems:
+                within = key.split(".") if key else []
+                yield (*place, *within), text
         else:
             yield place, str(cause) if cause else _message(detail, place, root)
 
@@ -56,7 +60,7 @@ def _message(detail: ErrorDetails, place: Place, root: type[BaseModel]) -> str:
 
 
 def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
-    """Walks down the models; parts of the place that are no field are pump ids or list positions."""
+    """Lists the keys that the table at a place allows. A part of the place that is no field is an id or a position."""
     named_next = False
     for part in place:
         if named_next or part not in model.model_fields:
@@ -76,14 +80,15 @@ def _models_in(annotation: object) -> Iterator[type[BaseModel]]:
 
 
 def key_lines(text: str) -> dict[Place, int]:
-    """The line of each table header and key. TOML parsers do not say, and a near miss does no harm."""
+    """Finds the line of each table header and key. TOML parsers do not say, and a near miss does no harm."""
     lines: dict[Place, int] = {}
     table: Place = ()
     for number, line in enumerate(text.splitlines(), start=1):
         if header := re.match(r"\s*(\[\[?)([^\[\]=,]+)\]", line):
             table = _key_parts(header[2])
             if header[1] == "[[":
-                table = (*table, sum(place[:-1] == table for place in lines))
+                position = sum(place[:-1] == table for place in lines)
+                table = (*table, position)
             lines.setdefault(table, number)
         elif key := re.match(r"([^=#\[]+)=", line):
             lines.setdefault((*table, *_key_parts(key[1])), number)
@@ -95,6 +100,7 @@ def _key_parts(dotted: str) -> Place:
 
 
 def describe(place: Place, message: str, lines: dict[Place, int]) -> str:
+    """Writes one problem with its dotted key, and the line of that key or of the nearest table around it."""
     line = next((lines[place[:size]] for size in range(len(place), 0, -1) if place[:size] in lines), None)
     dotted = ".".join(str(part + 1) if isinstance(part, int) else part for part in place)
-    return f"{f'line {line}, ' if line else ''}{dotted}: {message}"
+    return f"line {line}, {dotted}: {message}" if line else f"{dotted}: {message}"

@@ -13,7 +13,7 @@ from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Sec
 from slurrywatch.config.units import parse_quantity
 from slurrywatch.redaction import register_secret
 
-Place: TypeAlias = tuple[str | int, ...]
+Place: TypeAlias = tuple[str | int, ...]  # The keys and list positions that lead to a value in the file.
 
 
 class Section(BaseModel):
@@ -46,12 +46,13 @@ class ProblemsError(ValueError):
 
 
 def raise_problems(problems: Iterable[tuple[str, str]]) -> None:
+    """Raises the problems as one error, if there are any. Each is a dotted key and a message."""
     if found := list(problems):
         raise ProblemsError(found)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
-    """The nearest choice as a question, or else all of them."""
+    """Offers the nearest choice as a question, or else lists them all."""
     by_lower = {choice.lower(): choice for choice in choices}
     close = difflib.get_close_matches(word.lower(), by_lower, n=1)
     if close:
@@ -75,7 +76,7 @@ def quantity(dimension: str, least: str | None = None, most: str | None = None) 
 
 
 def written(text: str) -> Any:
-    """A default in the file's own spelling, such as "1 s"; validation converts it."""
+    """Marks a default in the file's own spelling, such as `1 s`, which validation converts."""
     return text
 
 

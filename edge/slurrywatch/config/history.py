@@ -2,10 +2,10 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, ValidationError, field_validator
+from pydantic import Field, field_validator
 
 from slurrywatch.config.fields import Section, quantity, written
-from slurrywatch.config.site import SiteConfig
+from slurrywatch.config.site import known_zone
 from slurrywatch.errors import UserError
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
@@ -20,6 +20,8 @@ class SettingNeededError(UserError):
 
 
 class HistoryConfig(Section):
+    """How to read what an export does not settle itself. Times are in seconds."""
+
     timezone: str | None = None
     """For timestamps that carry no zone, if they are not in the site's. Many archives keep `"UTC"`."""
     date_order: DateOrder | None = None
@@ -40,12 +42,7 @@ class HistoryConfig(Section):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, name: str | None) -> str | None:
-        if name is not None:
-            try:
-                SiteConfig(timezone=name)
-            except ValidationError as error:
-                raise error.errors()[0]["ctx"]["error"] from None
-        return name
+        return None if name is None else known_zone(name)
 
     @field_validator("encoding")
     @classmethod

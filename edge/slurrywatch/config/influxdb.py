@@ -9,6 +9,8 @@ from slurrywatch.config.fields import Label, RelativePath, Secret, Section, quan
 
 
 class InfluxConfig(Section):
+    """The server that results are written to. The interval is in seconds."""
+
     url: str
     """Such as `http://127.0.0.1:8086`."""
     api: Literal["v1", "v2"] = "v2"

@@ -14,7 +14,7 @@ from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
 from slurrywatch.tabular.decoding import wide_encoding
 
-_LARGEST_FILE = 10_000_000
+_LARGEST_FILE_BYTES = 10_000_000
 _DEEPEST = 20
 _VARIABLE = re.compile(r"\$\{([A-Za-z_]\w*)\}")
 _EXPORT_ENDINGS = (".csv", ".tsv", ".gz", ".xlsx", ".parquet")
@@ -22,7 +22,10 @@ _SERVICE_TABLES = ("influxdb", "notify", "web")
 
 
 def load_config(path: Path, *, offline: bool = False) -> Config:
-    """`offline` is for commands that contact nothing: they run without the service's secrets."""
+    """Reads and validates a config file, or raises `UserError` with every problem in it.
+
+    `offline` is for commands that contact nothing: they run without the service's secrets.
+    """
     if path.suffix.lower() in _EXPORT_ENDINGS:
         raise UserError(f"{path} looks like an export, not a config. Name the plant's TOML file first.")
     text = _read(path)
@@ -42,16 +45,17 @@ def load_config(path: Path, *, offline: bool = False) -> Config:
         return config
     lines = explain.key_lines(text)
     listed = "".join(f"\n  {explain.describe(place, message, lines)}" for place, message in problems.items())
-    raise UserError(f"{path} has {len(problems)} problem{'s' * (len(problems) != 1)}:{listed}")
+    count = "1 problem" if len(problems) == 1 else f"{len(problems)} problems"
+    raise UserError(f"{path} has {count}:{listed}")
 
 
 def _read(path: Path) -> str:
     try:
         with path.open("rb") as file:
-            content = file.read(_LARGEST_FILE + 1)
+            content = file.read(_LARGEST_FILE_BYTES + 1)
     except OSError as error:
         raise UserError(f"Cannot read the config {path}: {error.strerror}") from None
-    if len(content) > _LARGEST_FILE:
+    if len(content) > _LARGEST_FILE_BYTES:
         raise UserError(f"{path} is over 10 MB, which is too large for a config")
     try:
         text = content.decode(wide_encoding(content) or "utf-8")
@@ -71,7 +75,10 @@ def _depth(tables: dict[str, Any]) -> int:
 
 
 def _validate(tables: dict[str, Any], folder: Path) -> tuple[Config | None, dict[Place, str]]:
-    """An unknown key would hide the checks between keys, so those run again without it."""
+    """Gives the config, or its problems.
+
+    An unknown key would hide the checks between keys, so those run again without it.
+    """
     sources = tables.get("sources")
     named = sources.items() if isinstance(sources, dict) else ()
     urls = {name: str(table.get("url", "")) if isinstance(table, dict) else "" for name, table in named}
@@ -119,6 +126,7 @@ class _Expansion:
         self._used: dict[str, str] = {}
 
     def apply(self, value: Any, place: Place) -> Any:
+        """Gives a copy of the value with every variable replaced."""
         if isinstance(value, dict):
             return {key: self.apply(item, (*place, key)) for key, item in value.items()}
         if isinstance(value, list):
@@ -131,6 +139,7 @@ class _Expansion:
         return self._used.setdefault(name, os.environ.get(name, ""))
 
     def hide(self, message: str) -> str:
+        """Puts each variable's name back in place of its value."""
         for name, value in self._used.items():
             if len(value) > 3:
                 message = message.replace(value, f"${{{name}}}")

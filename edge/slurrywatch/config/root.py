@@ -13,9 +13,8 @@ from slurrywatch.config.history import HistoryConfig
 from slurrywatch.config.influxdb import InfluxConfig
 from slurrywatch.config.notify import NotifyConfig
 from slurrywatch.config.pumps.pump_table import PumpConfig
-from slurrywatch.config.site import SiteConfig
+from slurrywatch.config.site import SiteConfig, StorageConfig
 from slurrywatch.config.sources import SourceConfig
-from slurrywatch.config.storage import StorageConfig
 from slurrywatch.config.web import WebConfig
 from slurrywatch.errors import UserError
 
@@ -23,6 +22,8 @@ _EMPTY_TABLE: Any = {}  # Validated like a table in the file, so that its paths 
 
 
 class Config(Section):
+    """A validated config. Every quantity in it is in SI units, and every path is absolute."""
+
     site: SiteConfig = _EMPTY_TABLE
     sources: dict[Identifier, SourceConfig] = Field(default_factory=dict)
     influxdb: InfluxConfig | None = None
@@ -50,6 +51,7 @@ class Config(Section):
         return (self.influxdb.url, self.influxdb.bucket) if self.influxdb else None
 
     def pump(self, pump_id: str) -> MonitoredPump:
+        """Gives one pump, ready for analysis. An unknown id raises `UserError`."""
         if pump_id not in self.pumps:
             raise UserError(f'The config has no pump "{pump_id}"; {suggest(pump_id, self.pumps)}')
         return MonitoredPump(pump_id, self.pumps[pump_id], self.site)

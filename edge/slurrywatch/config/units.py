@@ -19,7 +19,7 @@ _GALLON, _PSI = 231 * _INCH**3, _POUND * GRAVITY / _INCH**2
 
 @dataclass(frozen=True)
 class Unit:
-    """SI = value × factor + offset."""
+    """A unit, by which SI = value × factor + offset."""
 
     name: str
     dimension: str
@@ -27,9 +27,11 @@ class Unit:
     offset: float = 0.0
 
     def to_si(self, value: Value) -> Value:
+        """Converts a value in this unit to SI."""
         return value * self.factor + self.offset
 
     def from_si(self, value: Value) -> Value:
+        """Converts a value in SI to this unit."""
         return (value - self.offset) / self.factor
 
 
@@ -126,20 +128,23 @@ def _units(dimension: str) -> dict[str, Unit]:
 
 
 def unit_names(*dimensions: str) -> list[str]:
+    """Lists the usual name of each unit of these dimensions."""
     return [spellings.split("|")[0] for dimension in dimensions for spellings in _FACTORS[dimension]]
 
 
 def is_unit(text: str) -> bool:
+    """Says whether the text spells a unit of any dimension."""
     spelling = _spelling(text[:50])
     return bool(spelling) and any(spelling in _units(dimension) for dimension in _FACTORS)
 
 
 def any_unit(text: str) -> Unit:
+    """Finds a unit of any dimension, as `find_unit` does."""
     return find_unit(text, *_FACTORS)
 
 
 def find_unit(text: str, *dimensions: str) -> Unit:
-    """Case and spacing do not matter. Raises ValueError with the likely fix."""
+    """Finds a unit among these dimensions, whatever its case and spacing. Raises ValueError with the likely fix."""
     spelling = _spelling(text)
     for dimension in dimensions:
         if spelling in _units(dimension):
@@ -162,7 +167,7 @@ def _advice(dimensions: tuple[str, ...]) -> str:
 
 
 def split_quantity(text: object, *dimensions: str) -> tuple[float, Unit]:
-    """The number and unit of a string such as "54 in"."""
+    """Splits a string such as "54 in" into its number and unit. Raises ValueError with the likely fix."""
     if isinstance(text, int | float) and not isinstance(text, bool):
         if "number" not in dimensions:
             raise ValueError(f'a quantity needs its unit, in quotes: "{text} UNIT"; {_advice(dimensions)}')
@@ -181,7 +186,7 @@ def split_quantity(text: object, *dimensions: str) -> tuple[float, Unit]:
 
 
 def parse_quantity(text: object, dimension: str) -> float:
-    """In SI units."""
+    """Reads a string such as "54 in" into SI units. Raises ValueError with the likely fix."""
     number, unit = split_quantity(text, dimension)
     return float(unit.to_si(number))
 

@@ -13,6 +13,8 @@ _SHORTEST_SECRET = 8
 
 
 class WebConfig(Section):
+    """Where the page listens, and who may see it."""
+
     listen: str = "127.0.0.1:8750"
     """Address and port of the local page and `/healthz`. Beyond loopback it needs `password` or `token`."""
     password: Secret | None = None
@@ -53,18 +55,22 @@ class WebConfig(Section):
 
     @property
     def host(self) -> str:
+        """The address in `listen`."""
         return urlsplit(f"//{self.listen}").hostname or ""
 
     @property
     def port(self) -> int:
+        """The port in `listen`."""
         return urlsplit(f"//{self.listen}").port or 0
 
     @property
     def protected(self) -> bool:
+        """Whether a visitor needs a password or token."""
         return bool(self.password or self.token)
 
 
 def is_loopback(host: str) -> bool:
+    """Says whether an address or name can be reached from this machine alone."""
     try:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from slurrywatch.config.units import find_unit, is_unit
 from slurrywatch.errors import UserError
@@ -18,49 +18,73 @@ _SERIES = {
 }
 
 
+class _Column(NamedTuple):
+    place: int
+    unit: str  # As the header gives it, or empty.
+
+
 def read_curve(path: Path) -> dict[str, dict[str, Any]]:
-    """The series as the config would list them, by rising flow."""
+    """Reads the series of a curve as the config would list them, by rising flow. Raises `UserError` if in doubt."""
     rows = read_table(path)
-    line, columns = next(
-        ((n, found) for n, row in rows.items() if {"flow", "head"} <= set(found := _columns(row))), (0, {})
-    )
-    if not columns:
-        raise UserError(f'{path} needs a header such as "Flow (m3/h), Head (m), Efficiency (%), NPSHr (m)"')
-    if twice := next((key for key, places in columns.items() if len(places) > 1), None):
-        raise UserError(f"{path} has more than one {twice} column; keep the curve for one speed and impeller")
-    width = len(rows[line])
-    if long := next((n for n, row in rows.items() if n > line and any(row[width:])), None):
-        raise UserError(f"{path}, line {long} has more cells than the header; write numbers with a decimal point")
-    below = {n: row + [""] * (width - len(row)) for n, row in rows.items() if n > line}
-    places = {key: place for key, ((place, _),) in columns.items()}
-    points = {n: row for n, row in below.items() if any(split_number(row[place]) for place in places.values())}
+    header_line, columns = _header(path, rows)
+    width = len(rows[header_line])
+    body = _rows_below(path, rows, header_line)
+    places = [column.place for column in columns.values()]
+    points = {line: row for line, row in body.items() if any(split_number(row[place]) for place in places)}
     if len(points) < 3:
         raise UserError(f"{path} has {len(points)} rows of numbers; a curve needs three or more")
     cells = {
-        key: [_number(path, n, key, row[place]) for n, row in points.items()]
-        for key, place in places.items()
-        if key in ("flow", "head") or any(row[place] for row in points.values())
+        key: [_number(path, line, key, row[column.place]) for line, row in points.items()]
+        for key, column in columns.items()
+        if key in ("flow", "head") or any(row[column.place] for row in points.values())
     }
     mark = _decimal_mark(path, [number for own in cells.values() for number, _ in own])
     values = {key: [number_with(mark, number) or 0.0 for number, _ in own] for key, own in cells.items()}
-    order = sorted(range(len(points)), key=values["flow"].__getitem__)
-    unit_row = next(iter(below.values())) if min(below) not in points else [""] * width
+    by_flow = sorted(range(len(points)), key=lambda point: values["flow"][point])
+    first_line = min(body)
+    unit_row = [""] * width if first_line in points else body[first_line]
     series = {}
     for key, own in cells.items():
-        stated = [columns[key][0][1], unit_row[places[key]].strip("[]()"), *(unit for _, unit in own)]
-        series[key] = {"unit": _unit(path, key, stated, values[key]), "values": [values[key][row] for row in order]}
+        column = columns[key]
+        stated_units = [column.unit, unit_row[column.place].strip("[]()"), *(unit for _, unit in own)]
+        unit = _unit(path, key, stated_units, values[key])
+        series[key] = {"unit": unit, "values": [values[key][point] for point in by_flow]}
     return series
 
 
-def _columns(header: Row) -> dict[str, list[tuple[int, str]]]:
-    """Each series' places, with the unit that the header gives."""
-    found: dict[str, list[tuple[int, str]]] = {}
+def _header(path: Path, rows: dict[int, Row]) -> tuple[int, dict[str, _Column]]:
+    """Finds the first line that names both flow and head, and each series' column in it."""
+    for line, row in rows.items():
+        columns = _columns(row)
+        if "flow" not in columns or "head" not in columns:
+            continue
+        for key, candidates in columns.items():
+            if len(candidates) > 1:
+                raise UserError(f"{path} has more than one {key} column; keep the curve for one speed and impeller")
+        return line, {key: candidates[0] for key, candidates in columns.items()}
+    raise UserError(f'{path} needs a header such as "Flow (m3/h), Head (m), Efficiency (%), NPSHr (m)"')
+
+
+def _rows_below(path: Path, rows: dict[int, Row], header_line: int) -> dict[int, Row]:
+    """Gives the rows below the header by line, each padded to its width."""
+    width = len(rows[header_line])
+    body = {line: row for line, row in rows.items() if line > header_line}
+    for line, row in body.items():
+        if any(row[width:]):
+            raise UserError(f"{path}, line {line} has more cells than the header; write numbers with a decimal point")
+    return {line: row + [""] * (width - len(row)) for line, row in body.items()}
+
+
+def _columns(header: Row) -> dict[str, list[_Column]]:
+    """Lists, for each series, the columns whose header names it."""
+    found: dict[str, list[_Column]] = {}
     for place, cell in enumerate(header):
         name, bracketed = split_brackets(folded(cell))
         for key, (words, _, _) in _SERIES.items():
             if match := re.fullmatch(rf"(?:{words})(?:[ _,]+(?:in )?(.*))?", name):
-                written = re.sub(r"(?<=\w)_(?=[hs]$|min$)", "/", match[1] or "")
-                found.setdefault(key, []).append((place, bracketed or written * is_unit(written)))
+                written = re.sub(r"(?<=\w)_(?=[hs]$|min$)", "/", match[1] or "")  # As in flow_m3_h.
+                unit = bracketed or (written if is_unit(written) else "")
+                found.setdefault(key, []).append(_Column(place, unit))
     return found
 
 

@@ -11,12 +11,12 @@ from slurrywatch.analysis.duty import needs
 from slurrywatch.analysis.duty.pump_derating import with_fitted_passage
 from slurrywatch.config.alerts import PumpAlertsConfig
 from slurrywatch.config.fields import quantity, raise_problems
-from slurrywatch.config.pumps.curve import CurveConfig
-from slurrywatch.config.pumps.impeller import ImpellerConfig
-from slurrywatch.config.pumps.motor import MotorConfig
-from slurrywatch.config.pumps.piping import SideConfig, SuctionConfig, SystemConfig
-from slurrywatch.config.pumps.slurry import SlurryConfig
-from slurrywatch.config.pumps.wear import WearKeys
+from slurrywatch.config.pumps.curve_table import CurveConfig
+from slurrywatch.config.pumps.impeller_table import ImpellerConfig
+from slurrywatch.config.pumps.motor_table import MotorConfig
+from slurrywatch.config.pumps.piping_tables import SideConfig, SuctionConfig, SystemConfig
+from slurrywatch.config.pumps.slurry_table import SlurryConfig
+from slurrywatch.config.pumps.wear_keys import WearKeys
 from slurrywatch.config.signals import SignalsConfig
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.model.pump import Pump
@@ -38,6 +38,8 @@ _ShareOfBep = Annotated[float, quantity("share", "10 %", "200 %")]
 
 
 class PumpConfig(WearKeys):
+    """One pump and its tables, checked against each other."""
+
     impeller_diameter: Annotated[float, quantity("length", "30 mm", "5 m")] | None = None
     """Needed for monitoring."""
     preferred_region: list[_ShareOfBep] | None = None
@@ -107,6 +109,7 @@ class PumpConfig(WearKeys):
                 yield key, f'is needed for a {signal.label} in "{unit.name}"'
 
     def missing_for_unit(self, signal: Signal, dimension: str) -> list[str]:
+        """Lists the keys still needed to convert a signal from a unit of that dimension."""
         return [key for key in _NEEDED_FOR_UNIT.get((signal, dimension), ()) if not self._has(*key.split("."))]
 
     def _has(self, table: str, key: str) -> bool:
@@ -114,6 +117,7 @@ class PumpConfig(WearKeys):
         return self.slurry is not None if table == "slurry" else getattr(getattr(self, table), key) is not None
 
     def build(self, pump_id: str, site: SiteConfig) -> Pump:
+        """Gives the pump as the analysis takes it, with a paste's passage width fitted to its test."""
         pump = self._unfitted(pump_id, site)
         if pump.slurry and self.slurry and self.slurry.paste and (test := self.slurry.paste.test):
             flows, heads = np.array(test.flow.in_si("flow")), np.array(test.head.in_si("length"))

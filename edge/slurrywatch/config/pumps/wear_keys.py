@@ -8,9 +8,12 @@ from pydantic import Field
 from slurrywatch.config.fields import Section, Share, quantity, written
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.model.pump import FilterLimits, Method, WearSettings
+from slurrywatch.model.time import SECOND_MS
 
 
 class FiltersConfig(Section):
+    """The limits by which samples are left out. Times are in seconds."""
+
     settle_time: Annotated[float, quantity("time", "0 s", "6 h")] = written("15 min")
     """Running is left out for this long after a start."""
     frozen_time: Annotated[float, quantity("time", "2 min", "30 d")] = written("20 min")
@@ -21,12 +24,17 @@ class FiltersConfig(Section):
     """The lowest sonar quality to accept."""
 
     def build(self) -> FilterLimits:
-        times = round(self.settle_time * 1000), round(self.frozen_time * 1000)
-        return FilterLimits(*times, self.max_gas_fraction, self.min_flow_quality)
+        """Gives the limits, with times in ms."""
+        return FilterLimits(
+            settle_time=round(self.settle_time * SECOND_MS),
+            frozen_time=round(self.frozen_time * SECOND_MS),
+            max_gas_fraction=self.max_gas_fraction,
+            min_flow_quality=self.min_flow_quality,
+        )
 
 
 class WearKeys(Section):
-    """Part of `[pumps.ID]`."""
+    """The keys of `[pumps.ID]` that steer the wear estimate. `lead_time` is in seconds."""
 
     baseline_days: Annotated[int, Field(ge=1, le=90)] = 7
     """How many days with data make the baseline."""
@@ -45,6 +53,7 @@ class WearKeys(Section):
     filters: FiltersConfig = FiltersConfig()
 
     def wear_settings(self, site: SiteConfig) -> WearSettings:
+        """Gives the settings, with the site's prices, and NaN for what is not set."""
         return WearSettings(
             method=self.method,
             baseline_days=self.baseline_days,

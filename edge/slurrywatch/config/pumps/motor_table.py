@@ -15,6 +15,8 @@ Speed = Annotated[float, quantity("speed", "20 rpm", "20000 rpm")]
 
 
 class MotorConfig(Section):
+    """The nameplate, the drive, and where the electrical signals are measured."""
+
     rated_power: Annotated[float, quantity("power", "100 W", "50 MW")] | None = None
     """Nameplate shaft power."""
     rated_voltage: Annotated[float, quantity("voltage", "100 V", "20 kV")] | None = None
@@ -58,6 +60,7 @@ class MotorConfig(Section):
             yield "phases", "1 needs fixed_power_factor = true"
 
     def build(self) -> Motor:
+        """Gives the motor, with NaN for what is not set."""
         return Motor(
             rated_power=self.rated_power or math.nan,
             rated_voltage=self.rated_voltage or math.nan,

@@ -9,22 +9,27 @@ from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
 from slurrywatch.config.fields import Context, ProblemsError, Section, raise_problems
 from slurrywatch.config.pumps.curve_file import read_curve
-from slurrywatch.config.pumps.motor import Speed
+from slurrywatch.config.pumps.motor_table import Speed
 from slurrywatch.config.units import find_unit
 from slurrywatch.errors import UserError
 from slurrywatch.physics.curve import MakerCurve
 
 
 class Series(Section):
+    """A list of numbers in one unit."""
+
     unit: str
     values: Annotated[list[Annotated[float, Field(ge=0, le=1e9)]], Field(min_length=3, max_length=500)]
 
     def in_si(self, dimension: str) -> tuple[float, ...]:
+        """Gives the values in SI units. Raises ValueError if the unit is not of that dimension."""
         unit = find_unit(self.unit, dimension)
         return tuple(float(unit.to_si(value)) for value in self.values)
 
 
 def series_of(dimension: str) -> AfterValidator:
+    """Gives a validator that the unit of a series is of that dimension."""
+
     def check(series: Series) -> Series:
         try:
             series.in_si(dimension)
@@ -36,6 +41,8 @@ def series_of(dimension: str) -> AfterValidator:
 
 
 class CurveConfig(Section):
+    """The points of the curve, from lists or from a file."""
+
     speed: Speed
     """The pump speed that the curve is drawn for."""
     file: str | None = None
@@ -83,6 +90,7 @@ class CurveConfig(Section):
             )
 
     def build(self) -> MakerCurve:
+        """Gives the curve in SI units."""
         return MakerCurve(
             speed=self.speed,
             flows=self.flow.in_si("flow"),

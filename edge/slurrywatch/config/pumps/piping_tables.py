@@ -16,6 +16,8 @@ _Fittings = Annotated[float, Field(ge=0, le=1000)]
 
 
 class SideConfig(Section):
+    """What lies between the pump and its gauge, on either side."""
+
     pipe_diameter: _Bore | None = None
     """Inside diameter. Without it there is no friction or velocity term."""
     pipe_length: _Length = written("0 m")
@@ -36,12 +38,15 @@ class SideConfig(Section):
         return self
 
     def build(self) -> Side:
+        """Gives the side, with a pipe if it has a diameter."""
         diameter = self.pipe_diameter
         pipe = Pipe(diameter, self.pipe_length, self.roughness, self.fittings) if diameter else None
         return Side(pipe, self.gauge_height, self.velocity_head)
 
 
 class SuctionConfig(SideConfig):
+    """The suction side, which may also have a sump."""
+
     level_empty: Height | None = None
     """Height of the sump's surface above the pump's centre line at a level of 0 %."""
     level_full: Height | None = None
@@ -59,6 +64,8 @@ class SuctionConfig(SideConfig):
 
 
 class SystemConfig(Section):
+    """The whole line, from the sump to its end."""
+
     static_head: Height
     """From the sump's surface up to the end of the line. This table describes the whole line, for `duty`."""
     end_pressure: Annotated[float, quantity("pressure", "-100 kPa", "30 MPa")] = written("0 kPa")
@@ -75,6 +82,7 @@ class SystemConfig(Section):
     """Friction with settling solids over friction without, as from graph 3b of Flygt's slurry handbook."""
 
     def build(self, discharge: SideConfig) -> System:
+        """Gives the line. A diameter or roughness that is not set is the discharge side's."""
         diameter = self.pipe_diameter or discharge.pipe_diameter
         roughness = discharge.roughness if self.roughness is None else self.roughness
         pipe = Pipe(diameter, self.pipe_length, roughness, self.fittings) if diameter else None

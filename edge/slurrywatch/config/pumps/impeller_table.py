@@ -10,6 +10,8 @@ from slurrywatch.model.pump import Impeller
 
 
 class ImpellerConfig(Section):
+    """The impeller's sizes and limits, for velocities and erosion."""
+
     eye_diameter: Annotated[float, quantity("length", "10 mm", "3 m")] | None = None
     """At the vanes' leading edge; gives `duty` the inlet velocity."""
     outlet_width: Annotated[float, quantity("length", "1 mm", "2 m")] | None = None
@@ -20,5 +22,10 @@ class ImpellerConfig(Section):
     """Erosion goes with velocity to this power."""
 
     def build(self) -> Impeller:
-        lengths = self.eye_diameter or math.nan, self.outlet_width or math.nan
-        return Impeller(*lengths, self.tip_speed_limit or math.nan, self.erosion_exponent)
+        """Gives the impeller, with NaN for what is not set."""
+        return Impeller(
+            eye_diameter=self.eye_diameter or math.nan,
+            outlet_width=self.outlet_width or math.nan,
+            tip_speed_limit=self.tip_speed_limit or math.nan,
+            erosion_exponent=self.erosion_exponent,
+        )

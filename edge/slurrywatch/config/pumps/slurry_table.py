@@ -7,8 +7,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from slurrywatch.config.fields import ProblemsError, Section, Share, quantity, raise_problems, written
-from slurrywatch.config.pumps.paste import ParticleSize, PasteConfig
-from slurrywatch.config.pumps.sieve import SieveConfig
+from slurrywatch.config.pumps.paste_table import ParticleSize, PasteConfig
+from slurrywatch.config.pumps.sieve_table import SieveConfig
 from slurrywatch.model.slurry import DepositionModel, DeratingModel, Slurry
 from slurrywatch.physics.mixture import Mixture, solve_mixture
 from slurrywatch.physics.sieve import FINES_SIZE
@@ -22,6 +22,8 @@ _AGREEMENT = 0.02  # Between a value that was given and the one that three other
 
 
 class SlurryConfig(Section):
+    """The solids, their carrier, and the models to use for them."""
+
     solids_density: Annotated[float, quantity("density", "800 kg/m3", "20000 kg/m3")] | None = None
     """Of the dry solids. Needed unless two of `density`, `solids_by_weight` and `solids_by_volume` are given."""
     liquid_density: Annotated[float, quantity("density", "500 kg/m3", "2500 kg/m3")] = written("1000 kg/m3")
@@ -73,7 +75,9 @@ class SlurryConfig(Section):
             yield "density", "is needed with paste.test: give the tested paste's density or concentration"
 
     def build(self) -> Slurry:
-        mixture, sieved = self._mixture(), self._sieved()
+        """Gives the slurry, with the densities and sizes that follow from the other keys filled in."""
+        mixture = self._mixture()
+        sieved = self._sieved()
         return Slurry(
             solids_density=float(mixture.solids_density),
             liquid_density=float(mixture.liquid_density),
@@ -91,7 +95,7 @@ class SlurryConfig(Section):
         )
 
     def _sieved(self) -> dict[str, float]:
-        """Those that lie within the sieves."""
+        """Reads the d50, d85 and fines off the sieve analysis, where they lie within its sieves."""
         if self.sieve is None:
             return {}
         curve = self.sieve.build()
@@ -117,8 +121,9 @@ class SlurryConfig(Section):
 
 
 def _solved(given: dict[str, float]) -> Mixture:
-    """From the first three values; any more must agree."""
-    keys, names = list(given)[:3], dict(zip(_MIXTURE_KEYS, Mixture._fields, strict=True))
+    """Works out the mixture from the first three values, and checks that any more agree."""
+    keys = list(given)[:3]
+    names = dict(zip(_MIXTURE_KEYS, Mixture._fields, strict=True))
     impossible = ProblemsError([("", f"no slurry has these values of {', '.join(keys)}; check each number and unit")])
     try:
         mixture = solve_mixture(**{names[key]: given[key] for key in keys})

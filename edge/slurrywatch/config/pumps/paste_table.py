@@ -6,8 +6,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from slurrywatch.config.fields import Section, Share, quantity, raise_problems, written
-from slurrywatch.config.pumps.curve import Series, series_of
-from slurrywatch.config.pumps.motor import Speed
+from slurrywatch.config.pumps.curve_table import Series, series_of
+from slurrywatch.config.pumps.motor_table import Speed
 from slurrywatch.model.slurry import Paste
 from slurrywatch.physics.paste import Rheology
 
@@ -15,6 +15,8 @@ ParticleSize = Annotated[float, quantity("length", "0.1 um", "200 mm")]
 
 
 class PasteTestConfig(Section):
+    """Heads measured while the pump ran on the paste."""
+
     speed: Speed
     """The pump's speed during a test on the sampled paste. The passage width is fitted to its points."""
     flow: Annotated[Series, series_of("flow")]
@@ -36,6 +38,8 @@ class PasteTestConfig(Section):
 
 
 class PasteConfig(Section):
+    """The paste's rheology, and any coarse solids in it."""
+
     yield_stress: Annotated[float, quantity("pressure", "0 Pa", "5 kPa")] = written("0 Pa")
     """Of the sheared paste without its coarse solids, from a rheometer rather than a slump or vane test."""
     consistency: Annotated[float, quantity("viscosity", "0.1 mPa s", "1000 Pa s")]
@@ -64,6 +68,7 @@ class PasteConfig(Section):
             yield "passage_width", "is fitted to the test points; give one or the other"
 
     def build(self) -> Paste:
+        """Gives the paste, before any passage width is fitted to the test."""
         return Paste(
             Rheology(self.yield_stress, self.consistency, self.flow_index),
             passage_width=self.passage_width,
