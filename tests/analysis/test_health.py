@@ -70,6 +70,19 @@ def test_a_warning_gives_dates():
     assert "8 Jan 2027 (23 May 2026 at the earliest)" in verdict([unbounded])
 
 
+def test_an_old_forecast_is_in_the_past_tense_and_gives_years_that_differ():
+    last = day(2, 3.0, days_to_limit=300.0, days_to_limit_low=200.0, days_to_limit_high=400.0)
+    assert verdict([last]) == (
+        "No rebuild is needed yet. On 10 Feb 2026 it had lost 3.0 % of head (2.4 to 3.6). "
+        "That pointed to the 10 % limit around 7 Dec 2026 (29 Aug 2026 to 17 Mar 2027)."
+    )
+
+
+def test_every_faulty_instrument_is_named():
+    faults = [event("instrument_fault", signal=signal) for signal in ("flow", "sump_level")]
+    assert "Check the flow and the sump level reading, which looks wrong." in verdict([day(0, 2.0)], faults)
+
+
 def test_worst_first():
     fleet = [[day(0, 11.0)], [day(0, 8.0, days_to_limit=9.0)], [day(0, 9.0, days_to_limit=20.0)], [], [day()]]
     judged = [judge(WEAR, days, [], TODAY) for days in [*fleet, [day(0, 3.0)], [day(0, 1.0)]]]
