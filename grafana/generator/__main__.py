@@ -1,3 +1,5 @@
+"""Writes the dashboards and the list of fields."""
+
 from grafana.generator.files import FOLDER, dashboard_files
 from grafana.generator.manual import PAGE, page_text
 

@@ -2,7 +2,7 @@
 
 from grafana.generator import tables
 from grafana.generator.boards import dashboard, site_and_pump
-from grafana.generator.panels import Cell, number, state_timeline, table, timeseries, words
+from grafana.generator.panels import Cell, number, state_timeline, table, timeseries, value_labels
 from grafana.generator.queries import CHOSEN, DAYS, FRESH, LAST_MONTH_NOTE, SITE, bucketed, is_known, newest, target
 from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.model.results import Json
@@ -13,6 +13,7 @@ _TWO_REPORTS = {"interval": "1m"}  # A shorter bucket could be empty while all i
 
 
 def build() -> Json:
+    """Gives the agents dashboard, as Grafana's JSON model."""
     online = bucketed('min("online")', "source_health", SITE, _SOURCE, "site", "source")
     about = f"Looked at every 30 s. A gap is a time when the agent did not run. {LAST_MONTH_NOTE}"
     losses = {"dropped_points": "points dropped", "rejected_points": "points refused", "lost_polls": "polls lost"}
@@ -50,7 +51,7 @@ def _chart(title: str, about: str, unit: str, targets: list[Json]) -> Json:
 
 def _sources() -> Json:
     cells = [
-        Cell("online", "State", words(_ONLINE) | tables.FILLED),
+        Cell("online", "State", value_labels(_ONLINE) | tables.FILLED),
         Cell("skipped_polls", "Polls skipped"),
         Cell("detail", "Trouble", {"custom.wrapText": True}),
     ]

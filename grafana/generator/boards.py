@@ -17,7 +17,7 @@ def dashboard(
     rows: Sequence[tuple[int, Sequence[Json]]],
     annotations: Sequence[Json] = (),
 ) -> Json:
-    """Each row has a height, and panels that share its width."""
+    """Gives a dashboard whose default time range is `span`. Each row has a height, and panels that share its width."""
     panels: list[Json] = []
     top = 0
     for height, row in rows:
@@ -44,6 +44,7 @@ def dashboard(
 
 
 def site_and_pump(*, several: bool) -> list[Json]:
+    """Gives the variables that choose sites and pumps: one of each, or `several`."""
     return [_variable("site", "", several), _variable("pump", f" WHERE {SITE}", several)]
 
 
@@ -64,7 +65,10 @@ def _variable(tag: str, where: str, several: bool) -> Json:
 
 
 def annotation(name: str, hue: str, measurement: str, where: str, *, shown: bool = True) -> Json:
-    """There is no earliest time, since what began before the range may reach into it."""
+    """Gives a layer that shows a measurement's points as spans on the charts.
+
+    Its query has no earliest time, since what began before the range may reach into it.
+    """
     query = f'SELECT {quoted("message", "kind", "end_ms")} FROM "{measurement}" WHERE {CHOSEN} AND {where}'
     columns = {"textColumn": "message", "tagsColumn": "kind", "timeEndColumn": "end_ms"}
     settings = target(f"{query} AND time <= ${{__to}}ms ORDER BY time DESC LIMIT 1000")

@@ -9,6 +9,7 @@ FOLDER = Path(__file__).parents[1] / "dashboards"
 
 
 def dashboard_files() -> dict[str, str]:
+    """Gives each dashboard's JSON text, by file name."""
     boards = (module.build() for module in (fleet, wear, performance, agents))
     return {
         f"{board['uid'].removeprefix('slurrywatch-')}.json": json.dumps(board, indent=1, ensure_ascii=False) + "\n"

@@ -2,7 +2,7 @@
 
 from grafana.generator import tables
 from grafana.generator.boards import dashboard, site_and_pump
-from grafana.generator.panels import DAILY, DAILY_BARS, Cell, table, timeseries, words
+from grafana.generator.panels import DAILY, DAILY_BARS, Cell, table, timeseries, value_labels
 from grafana.generator.queries import PUMP, SITE, daily, quoted, target
 from slurrywatch.analysis.health import FRESH_DAYS
 from slurrywatch.model.results import Json
@@ -11,12 +11,13 @@ _EACH = "$tag_site / $tag_pump"
 
 
 def build() -> Json:
+    """Gives the fleet dashboard, as Grafana's JSON model."""
     about = "Against each pump's own baseline, at the day's duty."
     loss = timeseries("Head loss", about, "percent", DAILY, [daily("head_loss_pct", _EACH)])
     about = "What the baseline pumps would not have needed, each day. Today's bar is still growing."
     waste = timeseries("Energy lost to wear", about, "kwatth", DAILY_BARS, [daily("energy_lost_wear_kwh", _EACH)])
     rows = [
-        (12, [tables.standings("Pumps, worst first")]),
+        (12, [tables.pump_statuses("Pumps, worst first")]),
         (8, [_open_alerts()]),
         (9, [loss, waste]),
         (6, [tables.agents()]),
@@ -28,7 +29,9 @@ def _open_alerts() -> Json:
     hues = {"critical": "red", "warning": "orange", "info": "blue"}
     cells = [
         Cell(
-            "severity", "Severity", words({key: (key.capitalize(), hue) for key, hue in hues.items()}) | tables.FILLED
+            "severity",
+            "Severity",
+            value_labels({key: (key.capitalize(), hue) for key, hue in hues.items()}) | tables.FILLED,
         ),
         tables.SITE_CELL,
         Cell("title", "Alert", {"custom.minWidth": 240}),

@@ -8,13 +8,15 @@ from slurrywatch.analysis import live
 from slurrywatch.model.columns import Column
 from slurrywatch.model.days import DAILY_COLUMNS
 from slurrywatch.outputs.influx import curve_points, forecast_points, health_points, points
-from slurrywatch.services import publishing
+from slurrywatch.services import status_point
 
 PAGE = Path(__file__).parents[2] / "docs/influxdb.md"
-_MARK = "<!-- Everything below is written by `make dashboards`. -->\n"
+_GENERATED_FROM_HERE = "<!-- Everything below is written by `make dashboards`. -->\n"
 
 
 class Measurement(NamedTuple):
+    """One InfluxDB measurement, as the manual describes it."""
+
     name: str
     tags: str
     about: str
@@ -40,7 +42,7 @@ MEASUREMENTS = (
         "pump_status",
         "site pump",
         "How the pump stands, every 15 minutes and when one of its alerts changes.",
-        publishing.COLUMNS,
+        status_point.COLUMNS,
     ),
     Measurement(
         "pump_forecast",
@@ -68,8 +70,13 @@ MEASUREMENTS = (
 
 
 def page_text() -> str:
+    """Gives the page with its list of measurements written anew."""
     sections = ("\n".join(_section(measurement)) for measurement in MEASUREMENTS)
-    return PAGE.read_text("utf-8").partition(_MARK)[0] + _MARK + "".join(f"\n{section}\n" for section in sections)
+    return (
+        PAGE.read_text("utf-8").partition(_GENERATED_FROM_HERE)[0]
+        + _GENERATED_FROM_HERE
+        + "".join(f"\n{section}\n" for section in sections)
+    )
 
 
 def _section(measurement: Measurement) -> Iterator[str]:

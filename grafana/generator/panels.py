@@ -28,20 +28,23 @@ class Cell(NamedTuple):
 
 
 def override(name: str, look: Mapping[str, Any]) -> Json:
+    """Gives the settings that make one field look different from the panel's others."""
     properties = [{"id": key, "value": value} for key, value in look.items()]
     return {"matcher": {"id": "byName", "options": name}, "properties": properties}
 
 
 def colour(name: str) -> Json:
+    """Gives the look of a field with a fixed colour."""
     return {"color": {"mode": "fixed", "fixedColor": name}}
 
 
 def number(unit: str, decimals: int = 0) -> Json:
+    """Gives the look of a number, in one of Grafana's units."""
     return {"unit": unit, "decimals": decimals}
 
 
-def words(states: Mapping[str, tuple[str, str]]) -> Json:
-    """Each value's text and colour."""
+def value_labels(states: Mapping[str, tuple[str, str]]) -> Json:
+    """Gives the look of a field whose values each show as a text and a colour."""
     options = {key: {"text": text, "color": hue, "index": i} for i, (key, (text, hue)) in enumerate(states.items())}
     return {"mappings": [{"type": "value", "options": options}]}
 
@@ -49,20 +52,22 @@ def words(states: Mapping[str, tuple[str, str]]) -> Json:
 def timeseries(
     title: str, about: str, unit: str, style: Json, targets: Sequence[Json], overrides: Sequence[Json] = ()
 ) -> Json:
+    """Gives a panel that draws its queries against time."""
     options = {"legend": _LEGEND, "tooltip": {"mode": "multi", "sort": "desc"}}
     defaults = {"unit": unit, "color": {"mode": "palette-classic"}, "custom": style}
     return _panel("timeseries", title, about, targets, options, defaults, overrides)
 
 
 def state_timeline(title: str, about: str, query: Json, states: Mapping[str, tuple[str, str]], style: Json) -> Json:
+    """Gives a panel of coloured bands, with a text and a colour for each state."""
     options = {"mergeValues": True, "showValue": "auto", "alignValue": "left", "rowHeight": 0.9, "perPage": 20}
     tips = {"legend": {**_LEGEND, "showLegend": False}, "tooltip": {"mode": "single", "sort": "none"}}
-    defaults = {**colour("gray"), **words(states), "custom": {"fillOpacity": 80, "lineWidth": 0, **style}}
+    defaults = {**colour("gray"), **value_labels(states), "custom": {"fillOpacity": 80, "lineWidth": 0, **style}}
     return _panel("state-timeline", title, about, [query], options | tips, defaults, [])
 
 
 def table(title: str, about: str, query: Json, cells: Sequence[Cell], worst_by: str | None = None) -> Json:
-    """The column `worst_by` sorts the rows, highest first. It and the time are hidden unless they are cells."""
+    """Gives a table sorted by `worst_by`, highest first. That and the time are hidden unless in `cells`."""
     shown = [cell.field for cell in cells]
     hidden = {name: True for name in ("Time", worst_by) if name and name not in shown}
     order = {"indexByName": {name: index for index, name in enumerate(shown)}, "excludeByName": hidden}
@@ -79,7 +84,10 @@ def table(title: str, about: str, query: Json, cells: Sequence[Cell], worst_by: 
 def xy_chart(
     title: str, about: str, query: Json, series: Mapping[str, tuple[str, str]], overrides: Sequence[Json]
 ) -> Json:
-    """Each series is an x and a y of the one query, so an absent curve cannot shift the others' frames."""
+    """Gives a panel that draws one field against another.
+
+    Each series is an x and a y of the one query, so an absent curve cannot shift the others' frames.
+    """
     entries = [
         {"name": {"fixed": name}, "frame": _matching("byIndex", 0)}
         | {"x": _matching("byName", x), "y": _matching("byName", y)}

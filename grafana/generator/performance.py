@@ -34,6 +34,7 @@ _NEWEST = "It is redrawn once a day, and shows the newest whatever the range."
 
 
 def build() -> Json:
+    """Gives the performance dashboard, as Grafana's JSON model."""
     of_bep = [daily("flow_pct_of_bep", "Flow over BEP flow"), daily("preferred_region_pct", "Time in preferred region")]
     rows = [
         (11, [_duty("head_m"), _duty("efficiency_pct")]),

@@ -17,36 +17,40 @@ FRESH = f"time > now() - {FRESH_DAYS}d AND time <= now()"
 
 
 def target(query: str, alias: str | None = None) -> Json:
-    """Time series named by `alias`, or without one a table."""
+    """Wraps a query for a panel: as time series named by `alias`, or without one as a table."""
     shape = {"resultFormat": "time_series", "alias": alias} if alias else {"resultFormat": "table"}
     return {"datasource": DATASOURCE, "rawQuery": True, "query": query, **shape}
 
 
 def quoted(*names: str) -> str:
+    """Lists the names of fields or tags for a query."""
     return ", ".join(f'"{name}"' for name in names)
 
 
 def is_known(field: str) -> str:
-    """Leaves out a value that a later analysis has withdrawn."""
+    """Gives the condition that leaves out a value which a later analysis has withdrawn."""
     return f'"unknown" !~ /,{field},/'
 
 
 def daily(field: str, alias: str) -> Json:
+    """Queries one daily figure of each chosen pump."""
     where = f"{CHOSEN} AND {DAYS} AND {is_known(field)}"
     return target(f'SELECT "{field}" FROM "pump_daily" WHERE {where} GROUP BY "site", "pump"', alias)
 
 
 def forecast(field: str, alias: str) -> Json:
+    """Queries one line of the chosen pump's forecast."""
     return target(f'SELECT "{field}" FROM "pump_forecast" WHERE {CHOSEN} AND time > now() AND {is_known(field)}', alias)
 
 
 def bucketed(value: str, measurement: str, where: str, alias: str, *tags: str) -> Json:
+    """Queries an aggregate in time buckets that suit the range, for its last month at most."""
     groups = ", ".join(filter(None, ["time($__interval)", quoted(*tags)]))
     query = f'SELECT {value} AS "value" FROM "{measurement}" WHERE {where} AND {LAST_MONTH}'
     return target(f"{query} GROUP BY {groups} fill(null)", alias)
 
 
 def newest(fields: list[str], measurement: str, where: str, *tags: str) -> Json:
-    """Each series' last point as a whole. `last()` would fill its gaps from older points."""
+    """Queries each series' last point as a whole. `last()` would fill its gaps from older points."""
     query = f'SELECT {quoted(*fields)} FROM "{measurement}" WHERE {where}'
     return target(f"{query} GROUP BY {quoted(*tags)} ORDER BY time DESC LIMIT 1")

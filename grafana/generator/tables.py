@@ -1,6 +1,6 @@
 """The tables and columns that more than one dashboard shows."""
 
-from grafana.generator.panels import Cell, number, table, words
+from grafana.generator.panels import Cell, number, table, value_labels
 from grafana.generator.queries import CHOSEN, FRESH, SITE, newest
 from slurrywatch.analysis.health import FRESH_DAYS, State
 from slurrywatch.model.results import Json
@@ -17,8 +17,9 @@ _LINKS = [{"title": name.capitalize(), "url": f"/d/slurrywatch-{name}?{_CHOICE}"
 PUMP_CELL = Cell("pump", "Pump", {"links": _LINKS})
 
 
-def standings(title: str) -> Json:
-    health = words({state: (state_label(state), _HUES.get(state, "gray")) for state in State})
+def pump_statuses(title: str) -> Json:
+    """Gives the table of each chosen pump's newest status, worst first."""
+    health = value_labels({state: (state_label(state), _HUES.get(state, "gray")) for state in State})
     cells = [
         Cell("health", "Health", health | FILLED),
         Cell("days_to_limit", "Days to limit", number("none")),
@@ -35,6 +36,7 @@ def standings(title: str) -> Json:
 
 
 def agents() -> Json:
+    """Gives the table of each chosen site's newest agent report."""
     cells = [
         Cell("pumps", "Pumps"),
         Cell("sources_offline", "Sources offline"),

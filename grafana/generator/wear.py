@@ -11,6 +11,7 @@ _UNBROKEN = {"custom.insertNulls": False, "custom.showPoints": "never"}
 
 
 def build() -> Json:
+    """Gives the wear dashboard, as Grafana's JSON model."""
     about = f"The share of efficiency lost against the baseline. It needs a power, current or torque signal. {_BAND}"
     efficiency = _banded("Efficiency loss", about, "efficiency_loss_pct", "purple")
     about = f"The change of the efficiency at the best efficiency point; negative with wear. {_BAND}"
@@ -20,7 +21,7 @@ def build() -> Json:
     about = "Hours at a tip speed of 25 m/s and 20 % solids by volume that would erode as much."
     dose = timeseries("Erosion dose", about, "suffix:h", DAILY, [daily("erosion_dose_since_rebuild", "Since rebuild")])
     rows = [
-        (5, [tables.standings("Now")]),
+        (5, [tables.pump_statuses("Now")]),
         (11, [_head_loss()]),
         (9, [efficiency, drift, flow_drift]),
         (9, [_energy(), dose]),

@@ -9,7 +9,7 @@ from contextlib import closing, suppress
 import aiohttp
 import pytest
 
-from slurrywatch.agent import housekeeping
+from slurrywatch.agent import housekeeping, time_until_full
 from slurrywatch.agent.delivery import courier, reporter
 from slurrywatch.agent.faults import for_log
 from slurrywatch.agent.recording import aggregation
@@ -73,8 +73,8 @@ async def test_an_outage_is_logged_once_with_a_summary(config, stub, caplog):
 
 
 async def test_an_outage_tells_people_how_long_the_store_has_room(tmp_path, stub, monkeypatch):
-    monkeypatch.setattr(housekeeping, "_WATCHED_FIRST", 1.0)
-    monkeypatch.setattr(housekeeping, "_TRIM_EVERY", 0.2)
+    monkeypatch.setattr(time_until_full, "FIRST_ESTIMATE_SECONDS", 1.0)
+    monkeypatch.setattr(housekeeping, "TRIM_EVERY_SECONDS", 0.2)
     stub.replies += [Reply(503)] * 100
     port = free_port()
     async with FaultyModbus() as server:
@@ -94,7 +94,7 @@ async def test_an_outage_tells_people_how_long_the_store_has_room(tmp_path, stub
 
 
 async def test_a_blocked_event_loop_shows_in_the_health_point(config, stub, monkeypatch):
-    monkeypatch.setattr(reporter, "_HEALTH_EVERY", 2.0)
+    monkeypatch.setattr(reporter, "HEALTH_EVERY_SECONDS", 2.0)
 
     def lag_sent():
         return any(float(lag) >= 1 for lag in re.findall(r"loop_lag_s=([\d.]+)", "\n".join(stub.accepted)))

@@ -1,4 +1,4 @@
-"""A simulated year through the agent's own recorder, digest, analysis, cap and delivery, into a real influxd.
+"""A simulated year through the agent's own recorder, aggregation, analysis, cap and delivery, into a real influxd.
 
 InfluxDB is away for 30 days, and the cap is small enough to expire minutes. Exits 1 if memory or disk grows,
 a point is missing, or the baseline moves. Run: python -m tests.benchmarks.year
@@ -14,7 +14,7 @@ from pathlib import Path
 import psutil
 
 from slurrywatch.agent.delivery.courier import Courier
-from slurrywatch.agent.recording.aggregation import digest, readers
+from slurrywatch.agent.recording.aggregation import aggregate, readers
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.outputs.influx.client import InfluxSink
@@ -39,11 +39,11 @@ MEMORY_SLACK = 10e6
 
 def upkeep(db, config, courier, now):
     """What the agent's jobs do between them."""
-    assert not digest(db, config, TICK)
+    assert not aggregate(db, config, TICK)
     for pump in config.monitored.values():
         refresh(db, config, pump, now)
     retention.trim(db, config, TICK, readers(config), no_pause)
-    space.keep_ballast(config.site.state_dir)
+    space.keep_reserve_file(config.site.state_dir)
     with suppress(RetryLaterError):
         while courier.send_batch(db):
             pass

@@ -8,7 +8,7 @@ import threading
 from contextlib import closing
 from dataclasses import replace
 
-from slurrywatch.agent.recording.aggregation import digest
+from slurrywatch.agent.recording.aggregation import aggregate
 from slurrywatch.config.load import load_config
 from slurrywatch.model.time import MINUTE_MS
 from slurrywatch.store.database import FILE_NAME, connect_existing, open_store
@@ -73,7 +73,7 @@ class Agent:
             db.execute("DELETE FROM cursors")
             end = last.time // MINUTE_MS * MINUTE_MS  # An unfinished minute would keep its polls.
             frames.append(db, [replace(last, time=end - age) for age in range(count, 0, -1)])
-            digest(db, load_config(self.config), TICK)
+            aggregate(db, load_config(self.config), TICK)
 
     def set_clock(self, error_seconds):
         new = self._clock.with_suffix(".new")

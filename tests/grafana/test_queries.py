@@ -52,7 +52,7 @@ async def monitor(folder, site, server):
         awaited = [panel_named("performance", "Head"), panel_named("agents", "Sources")]
         awaited += [panel_named("fleet", "Open alerts")] if site == MINE else []
         with running([*COMMAND, "run", config]), closing(open_store(folder / "state")) as db:
-            await eventually(lambda: all(span.sent_from == span.start for span in published.imported(db)), "history")
+            await eventually(lambda: all(span.all_sent for span in published.imported(db)), "history")
             await eventually(lambda: outbox.backlog(db, "influxdb").items < 100, "delivery")
             await eventually(lambda: all(viewer.panel(panel) for panel in awaited), "live points")
 
@@ -120,7 +120,7 @@ def panels_show_what_the_agent_found(server):
     viewer = Viewer(server, [MINE], ["P-101"], now())
     with closing(open_store(server.mine_state)) as db:
         days, curves = results.days(db, "P-101"), results.evidence(db, "P-101")["curves"]
-    losses = [day.values["head_loss_pct"] for day in days if "head_loss_pct" in day.values]
+    losses = [day.wear.head_loss_pct.value for day in days if day.wear.head_loss_pct.known]
     wear = viewer.panel(panel_named("wear", "Head loss, limit and forecast"))
     assert (wear["Head loss"], set(wear["Limit"])) == (losses, {10})
     assert (

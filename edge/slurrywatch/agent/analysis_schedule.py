@@ -17,12 +17,12 @@ from slurrywatch.store.readings import frames
 from slurrywatch.store.upkeep import space
 from slurrywatch.store.worker import StoreWorker
 
-_EVERY = 15 * 60.0
-_LOOK_EVERY = 2.0
+_ANALYSE_EVERY_SECONDS = 15 * 60.0
+_LOOK_EVERY_SECONDS = 2.0
 
 
-async def keep_analysed(config: Config, store: StoreWorker, faults: AgentFaults, pace: PollYielder) -> None:
-    """At start, every quarter of an hour, and as soon as a pump's maintenance log changes."""
+async def keep_analysed(config: Config, store: StoreWorker, faults: AgentFaults, yielder: PollYielder) -> None:
+    """Analyses each pump at the start, every quarter of an hour, and as soon as its maintenance log changes."""
     due = dict.fromkeys(config.monitored, 0.0)
     seen = set(await store.call(maintenance_entries.entries))
     while True:
@@ -33,19 +33,19 @@ async def keep_analysed(config: Config, store: StoreWorker, faults: AgentFaults,
             if time.monotonic() < due[pump.id] or not clock.plausible(clock.now()):
                 continue
             try:
-                await store.call(_analyse, config, pump, pace)
+                await store.call(_analyse, config, pump, yielder)
             except Exception as error:  # One pump's failure must not cost the others their results.
                 if is_unavailable(error):
                     break
                 note_failure(faults, f"analysis:{pump.id}", Message("analysis_failed", pump=pump.id), error)
             else:
                 set_fault(faults, f"analysis:{pump.id}", None)
-            due[pump.id] = time.monotonic() + _EVERY
-        await asyncio.sleep(_LOOK_EVERY)
+            due[pump.id] = time.monotonic() + _ANALYSE_EVERY_SECONDS
+        await asyncio.sleep(_LOOK_EVERY_SECONDS)
 
 
-def _analyse(db: Database, config: Config, pump: MonitoredPump, pace: PollYielder) -> None:
-    pace.pause()
+def _analyse(db: Database, config: Config, pump: MonitoredPump, yielder: PollYielder) -> None:
+    yielder.pause()
     space.require_room(db)
     # A clock that has fallen behind the record must not withdraw the days since.
-    refresh(db, config, pump, max(clock.now(), frames.newest_time(db)), pace.pause)
+    refresh(db, config, pump, max(clock.now(), frames.newest_time(db)), yielder.pause)

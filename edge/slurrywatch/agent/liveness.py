@@ -1,4 +1,4 @@
-"""Tells systemd that the agent is ready, and that it still polls. Elsewhere it does nothing."""
+"""Shows that the agent is alive: to systemd's watchdog, and as the lag of its event loop."""
 
 import asyncio
 import os
@@ -8,17 +8,23 @@ from collections import deque
 from contextlib import suppress
 
 from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.time import Seconds
 
-_LOOK_EVERY = 0.1
+_READY_LOOK_SECONDS = 0.1
+_LAG_LOOK_SECONDS = 0.5
+_LAGS_KEPT = 70  # Outlasts the time between two health points, so none misses a delay.
 
 
 async def keep_systemd_told(status: AgentStatus) -> None:
-    """Only a stalled agent starves the watchdog: a restart would not mend a source or a server."""
+    """Tells systemd that the agent is ready, and then that it still polls. Without systemd it returns at once.
+
+    Only a stalled agent starves the watchdog: a restart would not mend a source or a server.
+    """
     if not os.environ.get("NOTIFY_SOCKET"):
         return
     try:
         while not (status.frame and _tell("READY=1")):  # noqa: ASYNC110 - no event marks the first poll
-            await asyncio.sleep(_LOOK_EVERY)
+            await asyncio.sleep(_READY_LOOK_SECONDS)
         period = _watchdog_seconds() / 4
         while period:
             if time.monotonic() < status.polling_until:
@@ -31,9 +37,11 @@ async def keep_systemd_told(status: AgentStatus) -> None:
 
 
 def _watchdog_seconds() -> float:
-    """0 if no watchdog is set for this process."""
-    limit, own = os.environ.get("WATCHDOG_USEC", ""), str(os.getpid())
-    return int(limit) / 1e6 if limit.isdecimal() and os.environ.get("WATCHDOG_PID", own) == own else 0.0
+    """Gives the watchdog's time limit; 0 if none is set for this process."""
+    microseconds = os.environ.get("WATCHDOG_USEC", "")
+    own_pid = str(os.getpid())
+    is_for_us = os.environ.get("WATCHDOG_PID", own_pid) == own_pid
+    return int(microseconds) / 1e6 if microseconds.isdecimal() and is_for_us else 0.0
 
 
 def _tell(message: str) -> bool:
@@ -45,14 +53,11 @@ def _tell(message: str) -> bool:
     return False
 
 
-_LOOK_EVERY = 0.5
-_LOOKS_KEPT = 70  # Outlasts the time between two health points, so none misses a wait.
-
-
 async def keep_measuring_lag(status: AgentStatus) -> None:
-    lags: deque[float] = deque(maxlen=_LOOKS_KEPT)
+    """Keeps `status.loop_lag` at the longest that the event loop has lately been late in waking."""
+    lags: deque[Seconds] = deque(maxlen=_LAGS_KEPT)
     while True:
-        due = time.monotonic() + _LOOK_EVERY
-        await asyncio.sleep(_LOOK_EVERY)
+        due = time.monotonic() + _LAG_LOOK_SECONDS
+        await asyncio.sleep(_LAG_LOOK_SECONDS)
         lags.append(max(time.monotonic() - due, 0.0))
         status.loop_lag = max(lags)

@@ -15,7 +15,7 @@ from slurrywatch.agent.faults import retried_later
 from slurrywatch.agent.housekeeping import Housekeeping
 from slurrywatch.agent.liveness import keep_measuring_lag, keep_systemd_told
 from slurrywatch.agent.polling.sampler import Sampler, tick_of
-from slurrywatch.agent.recording.aggregation import digest, keep_digesting
+from slurrywatch.agent.recording.aggregation import aggregate, keep_aggregating
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.agent.supervisor import Job, supervise
 from slurrywatch.config.root import Config
@@ -41,37 +41,48 @@ async def run_agent(
     on_start: Callable[[], None] | None = None,
     listener: socket.socket | None = None,
 ) -> None:
-    """Runs until `stop` is set. Only a bad config, a taken port, another agent or an unusable store ends it sooner."""
-    status, connections = status or AgentStatus(), endpoints(config)
-    tick, pace = tick_of(connections), PollYielder()
+    """Polls, records, analyses, alerts, delivers and serves the page until `stop` is set, then flushes all it holds.
+
+    Only a bad config, a taken port, another agent or an unusable store ends it sooner. `on_start` is called as polling
+    begins, and `listener` replaces the page's configured address.
+    """
+    status = status or AgentStatus()
+    connections = endpoints(config)
+    tick = tick_of(connections)
+    yielder = PollYielder()
     refuse_newer(config.site.state_dir)
     async with AsyncExitStack() as stack:
         stack.enter_context(sole_agent(config.site.state_dir))
 
-        def worker(name: str, synced: bool = True) -> StoreWorker:
+        def worker(name: str, *, synced: bool = True) -> StoreWorker:
             store = StoreWorker(config.site.state_dir, name, synced=synced)
             stack.push_async_callback(store.close)
             return store
 
         unsynced = partial(worker, synced=False)
-        keeper = Housekeeping(config, unsynced, tick, status, pace)
+        housekeeping = Housekeeping(config, unsynced, tick, status, yielder)
         sinks = [stack.enter_context(closing(sink)) for sink in _influx_sinks(config) + notification_sinks(config)]
-        deliveries = [Delivery(sink, worker(sink.channel, sink.channel != points.CHANNEL), status) for sink in sinks]
-        recorder, digester = Recorder(unsynced("recorder"), status, tick), unsynced("digest")
-        analyst, reporter = unsynced("analysis"), unsynced("reporter")
+        # After a power cut, a point that is sent again does no harm, but a notice does.
+        deliveries = [
+            Delivery(sink, worker(sink.channel, synced=sink.channel != points.CHANNEL), status) for sink in sinks
+        ]
+        recorder = Recorder(unsynced("recorder"), status, tick)
+        aggregation_store = unsynced("aggregation")
+        analysis_store = unsynced("analysis")
+        reporter_store = unsynced("reporter")
         alerting = Alerting(config, status, worker("alerts"))
-        sampler = Sampler(config, connections, status, recorder.add, pace)
-        address = await stack.enter_async_context(serving(config, status, partial(_give_way, pace), listener))
+        sampler = Sampler(config, connections, status, recorder.add, yielder)
+        address = await stack.enter_async_context(serving(config, status, partial(_yield_to_polls, yielder), listener))
         jobs: dict[str, Job] = {
             "Sampling": sampler.run,
             "Recording": recorder.run,
-            "Digesting": partial(keep_digesting, config, digester, recorder, tick, status.faults, pace),
-            "Analysis": partial(keep_analysed, config, analyst, status.faults, pace),
-            **keeper.jobs,  # Before the alerts, which wait for a salvage that has begun.
+            "Aggregation": partial(keep_aggregating, config, aggregation_store, recorder, tick, status.faults, yielder),
+            "Analysis": partial(keep_analysed, config, analysis_store, status.faults, yielder),
+            **housekeeping.jobs,  # Before the alerts, which wait for a salvage that has begun.
             **{f"Polling {poller.health.name}": poller.run for poller in sampler.pollers},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},
             **alerting.jobs,
-            **Reporter(config, reporter, status, pace).jobs,
+            **Reporter(config, reporter_store, status, yielder).jobs,
             "Measuring lag": partial(keep_measuring_lag, status),
             "Telling systemd": partial(keep_systemd_told, status),
         }
@@ -81,21 +92,21 @@ async def run_agent(
         try:
             await _run_until(stop, sampler, jobs, status)
         finally:
-            pace.stop()
+            yielder.stop()
         await alerting.flush()
         if await recorder.flush():
             with retried_later():
-                await digester.call(digest, config, tick, final=True)
+                await aggregation_store.call(aggregate, config, tick, final=True)
         if recorder.unstored:
             log.warning("%d poll(s) could not be stored and are lost.", recorder.unstored)
-        await asyncio.gather(analyst.idle(), reporter.idle())  # They may be about to queue points.
+        await asyncio.gather(analysis_store.idle(), reporter_store.idle())  # They may be about to queue points.
         await asyncio.gather(*(delivery.flush(_FLUSH_SECONDS) for delivery in deliveries))
 
 
-def _give_way(pace: PollYielder) -> None:
-    """A page that is being drawn as the agent stops is still finished."""
+def _yield_to_polls(yielder: PollYielder) -> None:
+    """Pauses the drawing of a page for a poll. One that is being drawn as the agent stops is still finished."""
     with suppress(Stopping):
-        pace.pause()
+        yielder.pause()
 
 
 def _influx_sinks(config: Config) -> list[Sink]:

@@ -13,25 +13,29 @@ from slurrywatch.store.database import is_unavailable
 
 Job: TypeAlias = Callable[[], Awaitable[None]]
 
-_WELL_AGAIN_AFTER = 90.0
-_STORE_RETRY = 1.0
+_WELL_AGAIN_AFTER_SECONDS = 90.0
+_STORE_RETRY_SECONDS = 1.0
 
 
-async def supervise(name: str, job: Job, faults: AgentFaults | None = None) -> None:
-    """Runs until it is cancelled or the job returns. A job that keeps failing is one fault, logged once."""
-    faults, key, backoff = {} if faults is None else faults, f"job:{name}", Backoff(longest=30)
+async def supervise(name: str, job: Job, faults: AgentFaults) -> None:
+    """Runs the job again after each failure, until it returns or is cancelled.
+
+    A job that keeps failing is one fault, which is logged once.
+    """
+    key = f"job:{name}"
+    backoff = Backoff(longest=30)
 
     def well_again() -> None:
         backoff.reset()
         set_fault(faults, key, None)
 
     while True:
-        timer = asyncio.get_running_loop().call_later(_WELL_AGAIN_AFTER, well_again)
+        timer = asyncio.get_running_loop().call_later(_WELL_AGAIN_AFTER_SECONDS, well_again)
         try:
             return await job()
         except Exception as error:
-            if is_unavailable(error):  # The recorder and the keeper report that.
-                wait = _STORE_RETRY
+            if is_unavailable(error):  # The recorder and housekeeping report that.
+                wait = _STORE_RETRY_SECONDS
             else:
                 _report(faults, key, name, error)
                 wait = backoff.after_failure()

@@ -9,10 +9,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import TimeMs
 from slurrywatch.physics.base import Array
 
 
 class Channel(NamedTuple):
+    """One signal of one pump, and the unit that it is read in."""
+
     pump: str
     signal: Signal
     unit: str
@@ -20,15 +23,18 @@ class Channel(NamedTuple):
 
 @dataclass(frozen=True)
 class Layout:
+    """The signals that a row of readings holds, in order."""
+
     channels: tuple[Channel, ...]
 
     @cached_property
     def text(self) -> str:
+        """The JSON form that the store keeps."""
         return json.dumps(self.channels, separators=(",", ":"))
 
     @cached_property
     def columns(self) -> dict[str, dict[Signal, int]]:
-        """Positions, by pump and signal."""
+        """Each signal's position in a row, by pump and signal."""
         columns: dict[str, dict[Signal, int]] = {}
         for position, channel in enumerate(self.channels):
             columns.setdefault(channel.pump, {})[channel.signal] = position
@@ -42,9 +48,9 @@ class Layout:
 
 @dataclass(frozen=True)
 class Frame:
-    """Readings are in their configured units, and NaN unless the quality is good."""
+    """One poll. Its readings are in their configured units, and NaN unless their `Quality` is good."""
 
-    time: int
+    time: TimeMs
     layout: Layout
     readings: Array
     qualities: NDArray[np.uint8]

@@ -17,8 +17,9 @@ from slurrywatch.store.readings import minutes
 
 
 def store_history(db: Database, pump: MonitoredPump, chunks: Iterable[Samples]) -> int:
-    """Counts the new minutes. `chunks` are readings in the configured units."""
-    added, latest = 0, clock.now() + DAY_MS
+    """Stores a pump's readings, in their configured units, as minutes. Gives the number of new minutes."""
+    added = 0
+    latest = clock.now() + DAY_MS
     for rows in by_minute(chunks):
         if rows.time[-1] > latest:
             # They would take the place of the minutes that the agent has yet to poll.

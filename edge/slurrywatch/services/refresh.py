@@ -16,7 +16,7 @@ from slurrywatch.config.root import Config
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.messages import Message
 from slurrywatch.model.results import Results
-from slurrywatch.model.time import MINUTE_MS, day_end, day_start, local_date
+from slurrywatch.model.time import MINUTE_MS, TimeMs, day_end, day_start, local_date
 from slurrywatch.services.publishing import publish
 from slurrywatch.services.yielding import no_pause
 from slurrywatch.store import checkpoints, incidents, maintenance_entries, results
@@ -24,17 +24,22 @@ from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.readings import minutes
 from slurrywatch.store.upkeep import finalised
 
-_GRACE = 2 * MINUTE_MS  # Lets a day's last minute reach the store before the day is closed.
-_BASELINE_SLACK = 0.5  # Points of head loss.
+_GRACE_MS = 2 * MINUTE_MS  # Lets a day's last minute reach the store before the day is closed.
+_BASELINE_SLACK_PCT = 0.5  # Points of head loss.
 
 
-def refresh(db: Database, config: Config, pump: MonitoredPump, now: int, pause: Callable[[], None] = no_pause) -> None:
-    """Today's row is provisional, and events come from finished days only."""
+def refresh(
+    db: Database, config: Config, pump: MonitoredPump, now: TimeMs, pause: Callable[[], None] = no_pause
+) -> None:
+    """Analyses the pump's minutes since its checkpoint, stores the results, and queues their points for InfluxDB.
+
+    Today's row is provisional, and events come from finished days only.
+    """
     zone = config.site.zone
     log = [entry.work for entry in maintenance_entries.entries(db, pump.id)]
     claim = checkpoints.claim(db, pump.id, fingerprint(config, pump, log))
     engine = claim.engine or Engine(pump.model, zone.key, log)
-    today = local_date(now - _GRACE, zone)
+    today = local_date(now - _GRACE_MS, zone)
     midnight = max(day_start(today, zone), claim.resume_at)
     found = Results()
     for chunk in minutes.read(db, pump, claim.resume_at, midnight):
@@ -45,23 +50,24 @@ def refresh(db: Database, config: Config, pump: MonitoredPump, now: int, pause: 
     for chunk in minutes.read(db, pump, midnight, day_end(today, zone)):
         engine.feed(chunk)
     found.days += engine.close_day().days
-    replayed, shown = claim.engine is None, engine.evidence()
+    evidence = engine.evidence()
+    replayed = claim.engine is None
     since = date.min if replayed else local_date(claim.resume_at, zone)
     with transaction(db):
         if not checkpoints.note_stored(db, claim):
             return
         if replayed:
             found = finalised.with_final_results(db, pump.id, found, zone)
-        changes = results.save(db, pump.id, found, shown, since, replayed=replayed)
+        changes = results.save(db, pump.id, found, evidence, since, replayed=replayed)
         if replayed and finalised.until(db, pump.id):
             _report_moved_baseline(db, pump.id, changes, today, now)
         if state:
             checkpoints.save(db, claim, midnight, state)
         if config.influxdb:
-            publish(db, pump, changes, shown, now, replayed=replayed)
+            publish(db, pump, changes, evidence, now, replayed=replayed)
 
 
-def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, today: date, now: int) -> None:
+def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, today: date, now: TimeMs) -> None:
     """Notes an incident if a replay that lacked some expired minutes found other wear than before."""
     finished = [day for day in changes.replaced if day.date < today and day.wear.head_loss_pct.known]
     if not finished:
@@ -71,7 +77,7 @@ def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, to
     after = next(new for new in changes.days if new.date == day).wear.head_loss_pct
     if not after.known:
         message = Message("baseline_lost", pump=pump, day=day, before_pct=before.value)
-    elif abs(after.value - before.value) > _BASELINE_SLACK:
+    elif abs(after.value - before.value) > _BASELINE_SLACK_PCT:
         message = Message("baseline_moved", pump=pump, day=day, before_pct=before.value, after_pct=after.value)
     else:
         return
@@ -79,7 +85,7 @@ def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, to
 
 
 def fingerprint(config: Config, pump: MonitoredPump, log: Sequence[MaintenanceEntry]) -> str:
-    """Everything that results depend on, and where they are sent, so that a new server gets them all."""
+    """Hashes all that the pump's results depend on, and where they are sent, so that a new server gets them all."""
     target = config.influx_target
     inputs = (_code_version(), pump.model, pump.settings, config.site, target, log)
     return hashlib.sha256(repr(inputs).encode()).hexdigest()

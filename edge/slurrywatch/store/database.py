@@ -1,4 +1,4 @@
-"""Opens the store, and brings its schema up to date."""
+"""Opens the store, runs transactions, and classes SQLite's errors by what the caller should do."""
 
 import os
 import shutil
@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeAlias
 
 from slurrywatch.errors import RunError, UserError
+from slurrywatch.model.time import Seconds
 from slurrywatch.store.migrations import SCHEMA_VERSION, migrate
 
 Database: TypeAlias = sqlite3.Connection
@@ -17,9 +18,9 @@ FILE_NAME = "slurrywatch.db"
 SALVAGE_FOLDER = "salvaging"  # Holds a damaged store until all that can be read of it is in the new one.
 _BUSY_SECONDS = 30.0
 _LOG_KEPT_BYTES = 8_000_000
-_NEEDED_TO_OPEN = 1_000_000
+_BYTES_TO_OPEN = 1_000_000
 _FILES_TO_OPEN = 3
-_UNAVAILABLE = (
+_UNAVAILABLE_CODES = (
     sqlite3.SQLITE_BUSY,
     sqlite3.SQLITE_CANTOPEN,
     sqlite3.SQLITE_FULL,
@@ -33,18 +34,21 @@ class DamagedStoreError(RunError):
 
 
 class UnavailableStoreError(RunError):
-    """It may open later: the disk is full or failing, or a salvage is unfinished."""
+    """The store may open later: the disk is full or failing, or a salvage is unfinished."""
 
 
 class BeingSalvagedError(UnavailableStoreError):
+    """The store is damaged, and its salvage has not ended."""
+
     def __init__(self, state_dir: Path) -> None:
         super().__init__(f"The store in {state_dir} is damaged, and the agent has yet to finish salvaging it")
 
 
 def open_store(state_dir: Path, *, salvaging: bool = False) -> Database:
-    """Creates the store if there is none. A connection belongs to one thread at a time.
+    """Opens the store, creating it or migrating its schema if need be.
 
-    Each commit is on the disk when it returns, unless `sync_commits` turns that off.
+    A connection belongs to one thread at a time. Each commit is on the disk when it returns, unless `sync_commits`
+    turns that off. Only the salvage itself passes `salvaging`.
     """
     path = state_dir / FILE_NAME
     try:
@@ -54,8 +58,8 @@ def open_store(state_dir: Path, *, salvaging: bool = False) -> Database:
             refuse_half_salvaged(state_dir)
         db = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False)
     except (OSError, sqlite3.Error) as error:
-        if isinstance(error, sqlite3.Error) and (lack := lack_of_room(state_dir)):
-            raise UnavailableStoreError(f"Cannot open the store {path}: {lack}") from None
+        if isinstance(error, sqlite3.Error) and (shortage := lack_of_room(state_dir)):
+            raise UnavailableStoreError(f"Cannot open the store {path}: {shortage}") from None
         raise UserError(f"Cannot open the store in {state_dir}: {error}. Check site.state_dir.") from None
     try:
         _prepare(db)
@@ -69,19 +73,23 @@ def open_store(state_dir: Path, *, salvaging: bool = False) -> Database:
 
 
 def lack_of_room(folder: Path) -> str | None:
-    """SQLite reports either as an I/O error, or as a file that will not open."""
+    """Says in what way the disk is full, or gives None. SQLite itself only reports that it cannot open or write."""
     disk = os.statvfs(folder)
     if disk.f_files and disk.f_favail < _FILES_TO_OPEN:
         return "the disk is full: it has no inodes left"
-    return "the disk is full" if shutil.disk_usage(folder).free < _NEEDED_TO_OPEN else None
+    return "the disk is full" if shutil.disk_usage(folder).free < _BYTES_TO_OPEN else None
 
 
 def half_salvaged(state_dir: Path) -> bool:
+    """Tells whether a salvage has begun and not ended."""
     return (state_dir / SALVAGE_FOLDER).exists()
 
 
 def refuse_half_salvaged(state_dir: Path) -> None:
-    """A reader would get part of the record, and a writer would take the ids of rows that are still to be copied."""
+    """Raises BeingSalvagedError during a salvage.
+
+    A reader would get part of the record, and a writer would take the ids of rows that are still to be copied.
+    """
     if half_salvaged(state_dir):
         raise BeingSalvagedError(state_dir)
 
@@ -103,6 +111,7 @@ def stored_version(state_dir: Path) -> int:
 
 
 def connect_existing(path: Path, mode: str = "ro") -> Database:
+    """Connects to a file as it is, without creating or migrating it. `mode` is SQLite's `ro` or `rw`."""
     return sqlite3.connect(f"{path.resolve().as_uri()}?mode={mode}", _BUSY_SECONDS, isolation_level=None, uri=True)
 
 
@@ -120,43 +129,53 @@ def _prepare(db: Database) -> None:
 
 
 def sync_commits(db: Database, wanted: bool) -> None:
-    """An unsynced commit survives a crash of the agent, and a power cut too once any later commit is synced."""
+    """Sets whether each commit waits for the disk.
+
+    An unsynced commit survives a crash of the agent, and a power cut too once any later commit is synced.
+    """
     db.execute(f"PRAGMA synchronous = {'FULL' if wanted else 'NORMAL'}")
 
 
-def wait_for_locks(db: Database, seconds: float) -> None:
-    """For how long a write waits for another before it fails as busy."""
+def wait_for_locks(db: Database, seconds: Seconds) -> None:
+    """Sets how long a write waits for another before it fails as busy."""
     db.execute(f"PRAGMA busy_timeout = {round(1000 * seconds)}")
 
 
 def pragma(db: Database, name: str) -> int:
+    """Reads one of SQLite's whole-number settings or counts."""
     return int(db.execute(f"PRAGMA {name}").fetchone()[0])
 
 
 def folder_of(db: Database) -> Path:
+    """Gives the state folder that holds the open store."""
     return Path(db.execute("PRAGMA database_list").fetchone()[2]).parent
 
 
 def is_damage(error: BaseException) -> bool:
-    return isinstance(error, DamagedStoreError) or _code(error) in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+    """Tells whether the error shows a damaged file, which needs a salvage."""
+    return isinstance(error, DamagedStoreError) or _sqlite_code(error) in (
+        sqlite3.SQLITE_CORRUPT,
+        sqlite3.SQLITE_NOTADB,
+    )
 
 
 def is_busy(error: BaseException) -> bool:
-    return _code(error) == sqlite3.SQLITE_BUSY
+    """Tells whether the error only means that another writer holds the store."""
+    return _sqlite_code(error) == sqlite3.SQLITE_BUSY
 
 
 def is_unavailable(error: BaseException) -> bool:
-    """The disk or the file is at fault, not the caller, who should keep its work and try again."""
-    return isinstance(error, UnavailableStoreError) or is_damage(error) or _code(error) in _UNAVAILABLE
+    """Tells whether the disk or the file is at fault, so that the caller should keep its work and try again."""
+    return isinstance(error, UnavailableStoreError) or is_damage(error) or _sqlite_code(error) in _UNAVAILABLE_CODES
 
 
-def _code(error: BaseException) -> int:
+def _sqlite_code(error: BaseException) -> int:
     return int(getattr(error, "sqlite_errorcode", 0)) & 0xFF
 
 
 @contextmanager
 def transaction(db: Database) -> Iterator[None]:
-    """All or nothing. Inside another transaction it simply joins that one."""
+    """Commits all that the block writes, or nothing if it raises. Inside another transaction, it joins that one."""
     if db.in_transaction:
         yield
         return

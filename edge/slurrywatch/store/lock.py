@@ -1,4 +1,7 @@
-"""One agent to a state folder, and no command beside a salvage. The system frees a lock however the process ends."""
+"""Locks that allow one agent to a state folder, and no command beside a salvage.
+
+The system frees a lock however the process ends.
+"""
 
 import fcntl
 import os
@@ -14,6 +17,7 @@ _AGENT_LOCK = "agent.lock"
 
 @contextmanager
 def sole_agent(state_dir: Path) -> Iterator[None]:
+    """Holds the state folder for this agent, or raises UserError if another has it."""
     with _opened(state_dir, _AGENT_LOCK, os.O_RDWR | os.O_CREAT) as lock:
         try:
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -39,18 +43,19 @@ def agent_is_running(state_dir: Path) -> bool:
 
 
 def no_salvage(state_dir: Path) -> AbstractContextManager[None]:
-    """For a command: what it wrote to a file that has been set aside would be lost."""
+    """Keeps a salvage from starting, since what a command wrote to a file that is set aside would be lost."""
     return _folder_locked(state_dir, fcntl.LOCK_SH, BeingSalvagedError(state_dir))
 
 
 def no_commands(state_dir: Path) -> AbstractContextManager[None]:
+    """Keeps commands out during a salvage, or raises RunError if one has the store open."""
     in_use = RunError(f"Cannot salvage the store in {state_dir} until another slurrywatch command has ended")
     return _folder_locked(state_dir, fcntl.LOCK_EX, in_use)
 
 
 @contextmanager
 def _folder_locked(state_dir: Path, kind: int, refusal: RunError) -> Iterator[None]:
-    """The folder itself, since a full disk may allow no new file."""
+    """Locks the folder itself, since a full disk may allow no new file."""
     with _opened(state_dir, ".", os.O_RDONLY) as folder:
         try:
             fcntl.flock(folder, kind | fcntl.LOCK_NB)

@@ -1,4 +1,4 @@
-"""The maintenance log. Changing it makes the next analysis start again from the pump's first day."""
+"""The maintenance log, in the table `work`. Changing it makes the next analysis start from the pump's first day."""
 
 from datetime import datetime, tzinfo
 from typing import NamedTuple
@@ -7,67 +7,84 @@ from slurrywatch.config.fields import suggest
 from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
-from slurrywatch.model.time import DAY_MS
+from slurrywatch.model.time import DAY_MS, SECOND_MS, TimeMs
 from slurrywatch.store.database import Database
 
-_LONGEST_NOTE, _LONGEST_NAME = 1000, 100
+_LONGEST_NOTE = 1000
+_LONGEST_NAME = 100
 _LARGEST_ID = 2**63 - 1
 
 
 class Entry(NamedTuple):
+    """A maintenance entry as it is stored: with its number and its pump."""
+
     id: int
     pump: str
     work: MaintenanceEntry
 
 
 def checked_entry(
-    config: Config, pump: str, kind: str, when: str | int | None, signal: str, note: str, by: str, now: int
+    config: Config, pump: str, kind: str, when: str | int | None, signal: str, note: str, by: str, now: TimeMs
 ) -> MaintenanceEntry:
-    """From what a user typed. `when` is an ISO date or time, or ms since 1970; nothing means now."""
-    measured, kinds = config.pump(pump).model.measured, [known.value for known in MaintenanceKind]
-    kind, signal = kind.strip().lower(), "_".join(signal.lower().split())
+    """Makes an entry from what a user typed, or raises UserError.
+
+    `when` is an ISO date or time, or ms since 1970; nothing means now.
+    """
+    measured = config.pump(pump).model.measured
+    kinds = [known.value for known in MaintenanceKind]
+    kind = kind.strip().lower()
+    signal = "_".join(signal.lower().split())
     if kind not in kinds:
         raise UserError(f'"{kind[:80]}" is not a kind of work; {suggest(kind[:80], kinds)}')
     if kind == MaintenanceKind.RECALIBRATION and signal not in measured:
         raise UserError(f"A recalibration needs the signal of its instrument; {suggest(signal[:80], measured)}")
     if kind != MaintenanceKind.RECALIBRATION and signal:
         raise UserError(f"Only a recalibration has a signal; leave it out for this {kind}.")
-    time = when if isinstance(when, int) else _read_time(when, config.site.zone) if when else now
+    time = _time_of(when, config.site.zone, now)
     if not 0 < time <= now + DAY_MS:
         raise UserError("The work's date lies in the future or before 1970. Log work once it is done.")
     return MaintenanceEntry(
-        time, MaintenanceKind(kind), signal, _line("note", note, _LONGEST_NOTE), _line("name", by, _LONGEST_NAME)
+        time,
+        MaintenanceKind(kind),
+        signal,
+        _one_line("note", note, _LONGEST_NOTE),
+        _one_line("name", by, _LONGEST_NAME),
     )
 
 
-def _read_time(text: str, zone: tzinfo) -> int:
+def _time_of(when: str | TimeMs | None, zone: tzinfo, now: TimeMs) -> TimeMs:
+    if isinstance(when, int):
+        return when
+    if not when:
+        return now
     try:
-        moment = datetime.fromisoformat(text.strip())
-        return round((moment if moment.tzinfo else moment.replace(tzinfo=zone)).timestamp() * 1000)
+        moment = datetime.fromisoformat(when.strip())
+        return round((moment if moment.tzinfo else moment.replace(tzinfo=zone)).timestamp() * SECOND_MS)
     except (ValueError, OverflowError):
-        raise UserError(f'"{text[:80]}" is not a date; write 2026-03-14 or "2026-03-14 16:30".') from None
+        raise UserError(f'"{when[:80]}" is not a date; write 2026-03-14 or "2026-03-14 16:30".') from None
 
 
-def _line(what: str, text: str, longest: int) -> str:
+def _one_line(what: str, text: str, longest: int) -> str:
     if len(text) > longest:
         raise UserError(f"The {what} may have at most {longest:,} characters.")
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
-def add(db: Database, pump: str, work: MaintenanceEntry) -> int:
-    """The entry's number. The same entry twice, as from a double click, is kept once."""
-    if same := [entry.id for entry in entries(db, pump) if entry.work == work]:
+def add(db: Database, pump: str, entry: MaintenanceEntry) -> int:
+    """Stores an entry and gives its number. The same entry twice, as from a double click, is kept once."""
+    if same := [logged.id for logged in entries(db, pump) if logged.work == entry]:
         return same[0]
     query = "INSERT INTO work (pump, time, kind, signal, note, by) VALUES (?, ?, ?, ?, ?, ?)"
-    return db.execute(query, (pump, work.time, work.kind, work.signal, work.note, work.by)).lastrowid or 0
+    return db.execute(query, (pump, entry.time, entry.kind, entry.signal, entry.note, entry.by)).lastrowid or 0
 
 
 def remove(db: Database, entry_id: int) -> bool:
+    """Deletes an entry. False if there is none with that number."""
     return 0 < entry_id <= _LARGEST_ID and db.execute("DELETE FROM work WHERE id = ?", (entry_id,)).rowcount == 1
 
 
 def entries(db: Database, pump: str | None = None) -> list[Entry]:
-    """Oldest first; of every pump if none is named."""
+    """Lists a pump's entries, or every pump's if none is named, oldest first."""
     query = "SELECT id, pump, time, kind, signal, note, by FROM work WHERE pump = coalesce(?, pump) ORDER BY time, id"
     rows = db.execute(query, (pump,))
     return [

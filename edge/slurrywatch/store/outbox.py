@@ -10,6 +10,7 @@ from contextlib import closing
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from slurrywatch.model.time import TimeMs
 from slurrywatch.store.database import Database, transaction
 
 _SAMPLES_PER_ROW = 1000
@@ -18,6 +19,8 @@ _REJECTED_KEPT = 10_000
 
 @dataclass(frozen=True)
 class Batch:
+    """Items to send together, and the ids of the rows that hold them."""
+
     rows: list[int] = field(default_factory=list)
     items: list[str] = field(default_factory=list)
     unreadable: list[int] = field(default_factory=list)  # Rows that the disk has garbled.
@@ -25,8 +28,10 @@ class Batch:
 
 @dataclass(frozen=True)
 class Backlog:
+    """How many items wait for a channel, and when the oldest was queued."""
+
     items: int
-    oldest: int | None
+    oldest: TimeMs | None
 
 
 class _Row(NamedTuple):
@@ -35,8 +40,8 @@ class _Row(NamedTuple):
     payload: bytes
 
 
-def put(db: Database, channel: str, items: Sequence[str], now: int, *, samples: bool = False) -> None:
-    """An item is one line of text."""
+def put(db: Database, channel: str, items: Sequence[str], now: TimeMs, *, samples: bool = False) -> None:
+    """Queues items, each one line of text, for a delivery channel."""
     size = _SAMPLES_PER_ROW if samples else 1
     parts = (items[first : first + size] for first in range(0, len(items), size))
     rows = [(channel, samples, now, len(part), zlib.compress("\n".join(part).encode(), 1)) for part in parts]
@@ -46,9 +51,13 @@ def put(db: Database, channel: str, items: Sequence[str], now: int, *, samples: 
 
 
 def peek(db: Database, channel: str, most_items: int, skip: Collection[int] = ()) -> Batch:
-    """The next items, in whole rows. They stay until `settle`. Neither kind can crowd the other out."""
-    ordered = _next_rows(db, channel, False, most_items, skip)
-    samples = _next_rows(db, channel, True, most_items - min(len(ordered), most_items // 2), skip)
+    """Gives the next items, in whole rows, leaving out the rows in `skip`. They stay queued until `settle`.
+
+    Samples and ordered items may each take half of the batch, so neither kind can crowd the other out.
+    """
+    ordered = _next_rows(db, channel, most_items, skip, samples=False)
+    kept_for_ordered = min(len(ordered), most_items // 2)
+    samples = _next_rows(db, channel, most_items - kept_for_ordered, skip, samples=True)
     room = max(most_items - sum(row.items for row in samples), 1)
     batch = Batch()
     for row in sorted(ordered[:room] + samples):
@@ -62,7 +71,7 @@ def peek(db: Database, channel: str, most_items: int, skip: Collection[int] = ()
     return batch
 
 
-def _next_rows(db: Database, channel: str, samples: bool, most_items: int, skip: Collection[int]) -> list[_Row]:
+def _next_rows(db: Database, channel: str, most_items: int, skip: Collection[int], *, samples: bool) -> list[_Row]:
     order = "DESC" if samples else "ASC"
     query = f"SELECT id, items, payload FROM outbox WHERE channel = ? AND samples = ? ORDER BY id {order}"
     rows: list[_Row] = []
@@ -76,16 +85,16 @@ def _next_rows(db: Database, channel: str, samples: bool, most_items: int, skip:
     return rows
 
 
-def settle(db: Database, channel: str, batch: Batch, rejected: Sequence[tuple[str, str]], now: int) -> None:
+def settle(db: Database, channel: str, batch: Batch, rejected: Sequence[tuple[str, str]], now: TimeMs) -> None:
     """Removes a delivered batch, keeping aside the (item, reason) pairs that the channel refused."""
     with transaction(db):
-        delivered, dropped = _remove(db, batch.rows) - len(rejected), _remove(db, batch.unreadable)
-        # The cap may have dropped a row while it was on its way; it arrived after all.
-        overtaken = len(batch.items) - len(rejected) - delivered
+        # Items that the cap dropped while they were on their way have arrived after all.
+        dropped_yet_sent = len(batch.items) - _remove_rows(db, batch.rows)
+        unreadable = _remove_rows(db, batch.unreadable)
         db.execute(
             "UPDATE channels SET delivered = delivered + ?, rejected = rejected + ?,"
             " dropped = max(dropped + ?, 0) WHERE name = ?",
-            (delivered + overtaken, len(rejected), dropped - overtaken, channel),
+            (len(batch.items) - len(rejected), len(rejected), unreadable - dropped_yet_sent, channel),
         )
         if rejected:
             db.executemany(
@@ -95,29 +104,31 @@ def settle(db: Database, channel: str, batch: Batch, rejected: Sequence[tuple[st
             db.execute("DELETE FROM rejected WHERE id <= (SELECT max(id) FROM rejected) - ?", (_REJECTED_KEPT,))
 
 
-def _remove(db: Database, rows: Sequence[int]) -> int:
-    """Counts their items."""
+def _remove_rows(db: Database, rows: Sequence[int]) -> int:
+    """Deletes rows, and gives the number of items that were still in them."""
     counts = [db.execute("SELECT total(items) FROM outbox WHERE id = ?", (row,)).fetchone()[0] for row in rows]
     db.executemany("DELETE FROM outbox WHERE id = ?", [(row,) for row in rows])
     return int(sum(counts))
 
 
 def drop_samples(db: Database, most_rows: int) -> int:
-    """Gives up the oldest samples of the channel that holds most, and counts them."""
+    """Gives up the oldest samples of the channel that holds most bytes, and gives the number of items dropped."""
     with transaction(db):
         for (channel,) in db.execute("SELECT name FROM channels ORDER BY bytes DESC").fetchall():
             query = "SELECT id FROM outbox WHERE channel = ? AND samples = 1 ORDER BY id LIMIT ?"
-            if dropped := _remove(db, [row for (row,) in db.execute(query, (channel, most_rows))]):
+            if dropped := _remove_rows(db, [row for (row,) in db.execute(query, (channel, most_rows))]):
                 db.execute("UPDATE channels SET dropped = dropped + ? WHERE name = ?", (dropped, channel))
                 return dropped
     return 0
 
 
 def held_bytes(db: Database) -> int:
+    """Gives the compressed size of all that waits, for every channel."""
     return int(db.execute("SELECT total(bytes) FROM channels").fetchone()[0])
 
 
 def backlog(db: Database, channel: str) -> Backlog:
+    """Tells what waits for one channel."""
     held = db.execute("SELECT total(held) FROM channels WHERE name = ?", (channel,)).fetchone()[0]
     query = "SELECT created FROM outbox WHERE channel = ? AND samples = ? ORDER BY id LIMIT 1"
     oldest = [created for samples in (False, True) for (created,) in db.execute(query, (channel, samples))]

@@ -4,14 +4,24 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date
+from enum import StrEnum
 
 from slurrywatch.analysis.health import FRESH_DAYS
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import Message
 from slurrywatch.model.results import Json, Results
-from slurrywatch.store import results
 from slurrywatch.store.database import Database
+
+_LOOK_BACK_DAYS = 30  # Without a bound, a pump with no power signal would have every day searched.
+
+
+class Figure(StrEnum):
+    """The daily columns that days can be searched by."""
+
+    FLOW = "flow_m3_h"
+    HEAD_LOSS = "head_loss_pct"
+    ENERGY_LOST = "energy_lost_kwh"
 
 
 @dataclass(frozen=True)
@@ -25,18 +35,19 @@ class Changes:
 
 
 def days(db: Database, pump: str, since: date = date.min) -> list[Day]:
+    """Lists the pump's days from `since` on, oldest first."""
     return list(each_day(db, pump, since))
 
 
 def each_day(db: Database, pump: str, since: date = date.min) -> Iterator[Day]:
-    """One at a time, so that years of them take little memory."""
+    """Gives the same days one at a time, so that years of them take little memory."""
     return _days(db, "pump = ? AND date >= ? ORDER BY date", pump, str(since))
 
 
 def last_days(
     db: Database, pump: str, having: str, count: int, *, since: date = date.min, before: date = date.max
 ) -> list[Day]:
-    """The last few that have the value `having`, oldest first."""
+    """Lists the last `count` days on which the figure `having` is known, oldest first."""
     where = "pump = ? AND date >= ? AND date < ? AND instr(json, ?) ORDER BY date DESC LIMIT ?"
     return list(_days(db, where, pump, str(since), str(before), f'"{having}"', count))[::-1]
 
@@ -47,6 +58,7 @@ def _days(db: Database, where: str, *values: object) -> Iterator[Day]:
 
 
 def events(db: Database, pump: str, *, only_open: bool = False) -> list[Event]:
+    """Lists the pump's events by their start."""
     query = """SELECT kind, start, end, message, signal FROM events WHERE pump = ? AND (end IS NULL OR NOT ?)
                ORDER BY start, kind, signal"""
     return [
@@ -56,25 +68,30 @@ def events(db: Database, pump: str, *, only_open: bool = False) -> list[Event]:
 
 
 def evidence(db: Database, pump: str) -> Json:
+    """Gives what the last analysis found beyond days and events, such as curves; empty before the first."""
     row = db.execute("SELECT json FROM evidence WHERE pump = ?", (pump,)).fetchone()
     return json.loads(row[0]) if row else {}
 
 
-def save(db: Database, pump: str, results: Results, shown: Json, since: date, *, replayed: bool) -> Changes:
-    """`results` hold every day from `since` on. After a full replay they hold every event too."""
+def save(db: Database, pump: str, results: Results, evidence: Json, since: date, *, replayed: bool) -> Changes:
+    """Stores an analysis, and withdraws what it no longer finds. Call it inside a transaction.
+
+    `results` hold every day from `since` on. If the whole history was `replayed`, they hold every event too.
+    """
     before = {day.date: day for day in days(db, pump, since)}
     written = [day for day in results.days if replayed or before.get(day.date) != day]
-    dates, keys = {day.date for day in results.days}, {event.key for event in results.events}
-    old_days = [day for day in before.values() if day.date not in dates]
-    old_events = [event for event in events(db, pump) if event.key not in keys] if replayed else []
-    db.executemany("DELETE FROM days WHERE pump = ? AND date = ?", [(pump, str(day.date)) for day in old_days])
+    dates = {day.date for day in results.days}
+    keys = {event.key for event in results.events}
+    withdrawn_days = [day for day in before.values() if day.date not in dates]
+    withdrawn_events = [event for event in events(db, pump) if event.key not in keys] if replayed else []
+    db.executemany("DELETE FROM days WHERE pump = ? AND date = ?", [(pump, str(day.date)) for day in withdrawn_days])
     db.executemany(
         "DELETE FROM events WHERE pump = ? AND start = ? AND kind = ? AND signal = ?",
-        [(pump, *event.key) for event in old_events],
+        [(pump, *event.key) for event in withdrawn_events],
     )
     db.executemany(
         "INSERT OR REPLACE INTO days VALUES (?, ?, ?)",
-        [(pump, str(d.date), json.dumps(d.values)) for d in written],
+        [(pump, str(day.date), json.dumps(day.row)) for day in written],
     )
     db.executemany(
         "INSERT OR REPLACE INTO events VALUES (?, ?, ?, ?, ?, ?)",
@@ -84,38 +101,43 @@ def save(db: Database, pump: str, results: Results, shown: Json, since: date, *,
         db.execute(
             "INSERT INTO evidence VALUES (?, ?) ON CONFLICT (pump) DO UPDATE SET json = excluded.json"
             " WHERE json != excluded.json",
-            (pump, json.dumps(shown, allow_nan=False)),
+            (pump, json.dumps(evidence, allow_nan=False)),
         )
     replaced = [before[day.date] for day in written if day.date in before]
-    return Changes(written, results.events, replaced, old_days)
-
-
-_LOOK_BACK = 30  # Days. Without a bound, a pump with no power signal would have every day searched.
+    return Changes(written, results.events, replaced, withdrawn_days)
 
 
 def telling_days(db: Database, pump: str, baseline_days: int, week: int) -> list[Day]:
-    """What `health.judge` needs, and the last `week` days of lost energy before the latest. Oldest first."""
-    found = results.last_days(db, pump, "head_loss_pct", 1)
+    """Lists the few days that a pump's status depends on, oldest first.
+
+    Those are the days that judging its health needs, and the last `week` days of lost energy before the latest.
+    """
+    found = last_days(db, pump, Figure.HEAD_LOSS, 1)
     if found:
-        found += results.last_days(db, pump, "energy_lost_kwh", week + 1, since=_look_back(db, pump))
-    found += results.last_days(db, pump, "flow_m3_h", 1 if found else baseline_days + FRESH_DAYS + 1)
+        found += last_days(db, pump, Figure.ENERGY_LOST, week + 1, since=_look_back(db, pump))
+    # With no head loss yet, the days with data show how far the baseline has got.
+    found += last_days(db, pump, Figure.FLOW, 1 if found else baseline_days + FRESH_DAYS + 1)
     return sorted({day.date: day for day in found}.values(), key=lambda day: day.date)
 
 
 def _look_back(db: Database, pump: str) -> date:
-    """Counts days with a figure, as a standby pump's lie far apart."""
+    """Gives the first of the last days with a head loss. It counts only those, as a standby pump's lie far apart."""
     query = """SELECT min(date) FROM (
-        SELECT date FROM days WHERE pump = ? AND instr(json, '"head_loss_pct"') ORDER BY date DESC LIMIT ?)"""
-    return date.fromisoformat(db.execute(query, (pump, _LOOK_BACK)).fetchone()[0])
+        SELECT date FROM days WHERE pump = ? AND instr(json, ?) ORDER BY date DESC LIMIT ?)"""
+    return date.fromisoformat(db.execute(query, (pump, f'"{Figure.HEAD_LOSS}"', _LOOK_BACK_DAYS)).fetchone()[0])
 
 
 def last_date(db: Database, pump: str) -> date | None:
+    """Gives the date of the pump's newest day, if it has one."""
     (day,) = db.execute("SELECT max(date) FROM days WHERE pump = ?", (pump,)).fetchone()
     return date.fromisoformat(day) if day else None
 
 
 def edition(db: Database, pump: str) -> object:
-    """Differs after an analysis that changed the pump's results. A rewritten row gets a new rowid."""
+    """Gives a value that differs after each analysis that changed the pump's results.
+
+    It sums the rowids, since a rewritten row gets a new one.
+    """
     query = """SELECT (SELECT total(rowid) FROM days WHERE pump = :pump),
         (SELECT total(rowid) FROM events WHERE pump = :pump),
         (SELECT json FROM days WHERE pump = :pump ORDER BY date DESC LIMIT 1)"""

@@ -27,7 +27,8 @@ class StoreWorker:
     """
 
     def __init__(self, state_dir: Path, name: str, *, synced: bool = True) -> None:
-        self.state_dir, self._synced = state_dir, synced
+        self.state_dir = state_dir
+        self._synced = synced
         self.damage: str | None = None  # What SQLite said, once a call has met a damaged file.
         self._db: Database | None = None
         self._aside_until: threading.Event | None = None
@@ -40,6 +41,8 @@ class StoreWorker:
         *args: _Arguments.args,
         **kwargs: _Arguments.kwargs,
     ) -> _Result:
+        """Runs `function(db, ...)` in the worker's thread, opening the store first if need be."""
+
         def run() -> _Result:
             try:
                 return function(self._db or self._connect(), *args, **kwargs)
@@ -61,20 +64,20 @@ class StoreWorker:
         await asyncio.wrap_future(self._thread.submit(lambda: None))
 
     async def close(self) -> None:
-        """Waits for the call in progress."""
+        """Waits for the call in progress, then closes the connection and ends the thread."""
         _open_workers.discard(self)
         await asyncio.wrap_future(self._thread.submit(self._disconnect))
         self._thread.shutdown()
 
     def stand_aside(self, until: threading.Event) -> "asyncio.Future[None]":
-        """Done once the connection is closed. From now on, calls wait until the event is set."""
+        """Closes the connection, and makes later calls wait for the event. The future ends with the closing."""
         self._aside_until = until
         closed = self._thread.submit(self._disconnect)
         self._thread.submit(until.wait)
         return asyncio.wrap_future(closed)
 
     def refuse_if_aside(self) -> None:
-        """For a caller that cannot wait that long."""
+        """Raises BeingSalvagedError during a salvage, for a caller that cannot wait that long."""
         if self._aside_until and not self._aside_until.is_set():
             raise BeingSalvagedError(self.state_dir)
 
@@ -86,18 +89,21 @@ class StoreWorker:
         return self._db
 
     def _disconnect(self) -> None:
-        db, self._db, self.damage = self._db, None, None
+        db = self._db
+        self._db = None
+        self.damage = None
         if db:
             db.close()
 
 
 def damage_met(state_dir: Path) -> str | None:
+    """Gives SQLite's complaint if any worker of this process has found the store damaged."""
     return next((worker.damage for worker in _open_workers if worker.state_dir == state_dir and worker.damage), None)
 
 
 @asynccontextmanager
 async def store_released(state_dir: Path) -> AsyncIterator[None]:
-    """Inside, no worker of this process has the store open, so its file may be replaced."""
+    """Has every worker of this process close the store for the block, so that its file may be replaced."""
     done = threading.Event()
     try:
         await asyncio.gather(*(worker.stand_aside(done) for worker in _open_workers if worker.state_dir == state_dir))

@@ -9,6 +9,7 @@ from slurrywatch import clock
 from slurrywatch.agent.backoff import Backoff
 from slurrywatch.agent.faults import retried_later
 from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.time import Seconds
 from slurrywatch.outputs.influx import points
 from slurrywatch.outputs.sink import RejectedError, RetryLaterError, Sink
 from slurrywatch.store import outbox
@@ -19,28 +20,35 @@ log = logging.getLogger(__name__)
 
 Refusals: TypeAlias = list[tuple[str, str]]  # Items, each with the reason.
 
-_IDLE = 0.5
-_LONGEST_BACKOFF = 30.0
-_LONGEST_FOR_PEOPLE = 55.0  # Seconds between tries, whatever the server asks for.
-_LONGEST_FOR_POINTS = 3600.0
-_MOST_UNSETTLED = 200
+_IDLE_SECONDS = 0.5
+_LONGEST_BACKOFF_SECONDS = 30.0
+_LONGEST_NOTICE_WAIT_SECONDS = 55.0  # Between tries, whatever the server asks for.
+_LONGEST_POINT_WAIT_SECONDS = 3600.0
+# Batches that may be sent before the store has noted them.
+_MOST_UNSETTLED_NOTICES = 200
+_MOST_UNSETTLED_POINTS = 2
 _BUSY_SECONDS = 2.0  # An import may hold the store for minutes.
-_REFUSALS_LOGGED_EVERY = 3600.0
+_REFUSALS_LOGGED_EVERY_SECONDS = 3600.0
 
 
 class Courier:
-    """Remembers what it has sent until the store has noted that, so a full disk sends nobody a message twice."""
+    """Sends a channel's batches, and settles them in the outbox.
+
+    It remembers what it has sent until the store has noted that, so a full disk sends nobody a message twice.
+    """
 
     def __init__(self, sink: Sink) -> None:
         self._sink = sink
         self._unsettled: list[tuple[outbox.Batch, Refusals]] = []
-        self._refused, self._log_due = 0, 0.0
+        self._refused = 0
+        self._log_due = 0.0
 
     def send_batch(self, db: Database) -> bool:
-        """False when nothing was waiting."""
+        """Sends the next batch; False if there was none to send. Raises the channel's RetryLaterError."""
         wait_for_locks(db, _BUSY_SECONDS)
         self._settle(db)
-        if len(self._unsettled) >= (_MOST_UNSETTLED if self._sink.channel != points.CHANNEL else 2):
+        most = _MOST_UNSETTLED_POINTS if self._sink.channel == points.CHANNEL else _MOST_UNSETTLED_NOTICES
+        if len(self._unsettled) >= most:
             return False
         sent = {row for batch, _ in self._unsettled for row in (*batch.rows, *batch.unreadable)}
         batch = outbox.peek(db, self._sink.channel, self._sink.batch_size, sent)
@@ -48,7 +56,7 @@ class Courier:
             return False
         refusals = _send_isolating(self._sink, batch.items) if batch.items else []
         self._unsettled.append((batch, refusals))
-        self._log(refusals)
+        self._log_refusals(refusals)
         self._settle(db)
         return True
 
@@ -58,12 +66,13 @@ class Courier:
                 outbox.settle(db, self._sink.channel, *self._unsettled[0], clock.now())
                 del self._unsettled[0]
 
-    def _log(self, refusals: Refusals) -> None:
+    def _log_refusals(self, refusals: Refusals) -> None:
         self._refused += len(refusals)
         if refusals and time.monotonic() >= self._log_due:
             text = "%s refused %d item(s), which are kept aside; more are summed up hourly. The last reason: %s"
             log.warning(text, self._sink.channel, self._refused, refusals[-1][1])
-            self._refused, self._log_due = 0, time.monotonic() + _REFUSALS_LOGGED_EVERY
+            self._refused = 0
+            self._log_due = time.monotonic() + _REFUSALS_LOGGED_EVERY_SECONDS
 
 
 def _send_isolating(sink: Sink, items: list[str]) -> Refusals:
@@ -79,15 +88,20 @@ def _send_isolating(sink: Sink, items: list[str]) -> Refusals:
 
 
 class Delivery:
-    """Each channel has a worker of its own, so a dead one holds up no other."""
+    """The job that delivers to one channel. Each has a worker of its own, so a dead channel holds up no other."""
 
     def __init__(self, sink: Sink, store: StoreWorker, status: AgentStatus) -> None:
-        self.sink, self._store, self._errors = sink, store, status.delivery_errors
-        self._courier, self._failing_since = Courier(sink), 0.0
+        self.sink = sink
+        self._store = store
+        self._errors = status.delivery_errors
+        self._courier = Courier(sink)
+        self._failing_since = 0.0
 
     async def run(self) -> None:
-        backoff, channel = Backoff(longest=_LONGEST_BACKOFF), self.sink.channel
-        longest = _LONGEST_FOR_POINTS if channel == points.CHANNEL else _LONGEST_FOR_PEOPLE
+        """Sends whatever waits, for ever, and backs off while the channel fails."""
+        backoff = Backoff(longest=_LONGEST_BACKOFF_SECONDS)
+        channel = self.sink.channel
+        longest = _LONGEST_POINT_WAIT_SECONDS if channel == points.CHANNEL else _LONGEST_NOTICE_WAIT_SECONDS
         while True:
             started = time.monotonic()
             try:
@@ -105,10 +119,10 @@ class Delivery:
                 text = "Delivery to %s works again after %.0f s; %d item(s) are still to go."
                 log.info(text, channel, started - self._failing_since, held.items)
             backoff.reset()
-            await asyncio.sleep(0 if sent else _IDLE)
+            await asyncio.sleep(0 if sent else _IDLE_SECONDS)
 
-    async def flush(self, seconds: float) -> None:
-        """A last try before exit; what remains is sent after the next start."""
+    async def flush(self, seconds: Seconds) -> None:
+        """Tries for that long to send what waits, before an exit. What remains is sent after the next start."""
         try:
             with retried_later():
                 async with asyncio.timeout(seconds):

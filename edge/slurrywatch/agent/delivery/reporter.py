@@ -8,48 +8,57 @@ from slurrywatch.agent.delivery import backfill
 from slurrywatch.agent.supervisor import Job
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.time import TimeMs
 from slurrywatch.outputs.influx import health_points
 from slurrywatch.outputs.influx.points import CHANNEL
-from slurrywatch.services.publishing import status_line
 from slurrywatch.services.pump_status import stored_status
+from slurrywatch.services.status_point import status_line
 from slurrywatch.services.yielding import PollYielder
 from slurrywatch.store import alarms, outbox, published
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.database import Database, transaction
-from slurrywatch.store.published import Imported
+from slurrywatch.store.published import ImportedSpan
 from slurrywatch.store.upkeep import space
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch.text.sentences import Locale
 
-_LOOK_EVERY = 2.0
-_HEALTH_EVERY = 30.0
-_OPEN_ALERTS_EVERY = 3600.0  # A shelf ends unannounced, and the alerts of a lost store must be seen to go stale.
-_HISTORY_EVERY = 10.0
+_LOOK_EVERY_SECONDS = 2.0
+HEALTH_EVERY_SECONDS = 30.0
+# Open alerts are repeated, since a shelf ends unannounced and the alerts of a lost store must be seen to go stale.
+_OPEN_ALERTS_EVERY_SECONDS = 3600.0
+_HISTORY_EVERY_SECONDS = 10.0
 _HISTORY_BACKLOG = 10_000  # History waits while this many points do, so it never fills the store.
-_ALERTS = "alerts"
+_ALERTS_CURSOR = "alerts"
 
 
 class Reporter:
-    def __init__(self, config: Config, store: StoreWorker, status: AgentStatus, pace: PollYielder) -> None:
-        self._config, self._store, self._status, self._pace = config, store, status, pace
+    """Queues the points that no analysis or poll gives rise to."""
+
+    def __init__(self, config: Config, store: StoreWorker, status: AgentStatus, yielder: PollYielder) -> None:
+        self._config = config
+        self._store = store
+        self._status = status
+        self._yielder = yielder
 
     @property
     def jobs(self) -> dict[str, Job]:
+        """The jobs to supervise, by name; none without InfluxDB."""
         if self._config.influxdb is None:
             return {}
         return {"Health points": self._health, "Alert points": self._alerts, "History points": self._history}
 
     async def _health(self) -> None:
         while True:
-            await asyncio.sleep(_LOOK_EVERY)
+            await asyncio.sleep(_LOOK_EVERY_SECONDS)
             if clock.plausible(now := clock.now()):
                 await self._store.call(self._queue_health, now)
-                await asyncio.sleep(_HEALTH_EVERY - _LOOK_EVERY)
+                await asyncio.sleep(HEALTH_EVERY_SECONDS - _LOOK_EVERY_SECONDS)
 
-    def _queue_health(self, db: Database, now: int) -> None:
-        self._pace.pause()
+    def _queue_health(self, db: Database, now: TimeMs) -> None:
+        self._yielder.pause()
         space.require_room(db)
-        site, pumps = self._config.site.name, len(self._config.monitored)
+        site = self._config.site.name
+        pumps = len(self._config.monitored)
         lines = health_points.source_lines(site, self._status, now)
         lines.append(health_points.agent_line(site, pumps, self._status, read_counters(db, now), now))
         outbox.put(db, CHANNEL, lines, now, samples=True)
@@ -60,43 +69,51 @@ class Reporter:
             if clock.plausible(clock.now()):
                 repeat = time.monotonic() >= due
                 await self._store.call(queue_alerts, self._config, clock.now(), repeat_open=repeat)
-                due = time.monotonic() + _OPEN_ALERTS_EVERY if repeat else due
-            await asyncio.sleep(_LOOK_EVERY)
+                if repeat:
+                    due = time.monotonic() + _OPEN_ALERTS_EVERY_SECONDS
+            await asyncio.sleep(_LOOK_EVERY_SECONDS)
 
     async def _history(self) -> None:
-        marks = await asyncio.to_thread(backfill.settings_marks, self._config)
+        fingerprints = await asyncio.to_thread(backfill.settings_fingerprints, self._config)
         while True:
-            spans = await self._store.call(backfill.unsent, marks)
+            spans = await self._store.call(backfill.unsent, fingerprints)
             while spans:
                 spans.sort(key=lambda span: span.sent_from)
-                if span := await self._store.call(self._queue_history, spans[-1]):
-                    spans[-1:] = [span] if span.sent_from > span.start else []
+                newest = await self._store.call(self._queue_history, spans[-1])
+                if newest is None:
+                    await asyncio.sleep(_LOOK_EVERY_SECONDS)
+                elif newest.all_sent:
+                    spans.pop()
                 else:
-                    await asyncio.sleep(_LOOK_EVERY)
-            await asyncio.sleep(_HISTORY_EVERY)
+                    spans[-1] = newest
+            await asyncio.sleep(_HISTORY_EVERY_SECONDS)
 
-    def _queue_history(self, db: Database, span: Imported) -> Imported | None:
+    def _queue_history(self, db: Database, span: ImportedSpan) -> ImportedSpan | None:
+        """Queues a portion of the span and gives what is left, or None while the backlog is too long."""
         if outbox.backlog(db, CHANNEL).items > _HISTORY_BACKLOG:
             return None
-        self._pace.pause()
+        self._yielder.pause()
         space.require_room(db)
         return backfill.queue_portion(db, self._config.monitored[span.pump], span, clock.now())
 
 
-def queue_alerts(db: Database, config: Config, now: int, *, repeat_open: bool = False) -> None:
-    """Each alert that has changed, and the standing of its pump. A new server gets them all."""
+def queue_alerts(db: Database, config: Config, now: TimeMs, *, repeat_open: bool = False) -> None:
+    """Queues each alert that has changed, and the status of its pump. A new server gets them all.
+
+    `repeat_open` adds every open alert.
+    """
     target = repr((config.site.name, config.influx_target))
-    sent, _, sent_to = published.mark(db, _ALERTS).partition(" ")
-    after = int(sent) if sent_to == target and int(sent) <= alarms.revision(db) else 0
+    sent_revision, _, sent_to = published.cursor(db, _ALERTS_CURSOR).partition(" ")
+    after = int(sent_revision) if sent_to == target and int(sent_revision) <= alarms.revision(db) else 0
     changed = alarms.changed_since(db, after)
     due = {alarm.id: alarm for alarm in (*changed, *(alarms.open_alarms(db) if repeat_open else ()))}
     if not due:
         return
     pumps = [config.monitored[pump] for pump in {alarm.pump for alarm in changed} & config.monitored.keys()]
-    standings = [status_line(stored_status(db, pump, now), now) for pump in pumps]
+    status_lines = [status_line(stored_status(db, pump, now), now) for pump in pumps]
     locale = Locale(config.site.zone)
     alerts = [health_points.alert_line(config.site.name, one, now, locale) for one in due.values()]
     with transaction(db):
         outbox.put(db, CHANNEL, alerts, now)
-        outbox.put(db, CHANNEL, standings, now, samples=True)
-        published.set_mark(db, _ALERTS, f"{changed[-1].revision if changed else after} {target}")
+        outbox.put(db, CHANNEL, status_lines, now, samples=True)
+        published.set_cursor(db, _ALERTS_CURSOR, f"{changed[-1].revision if changed else after} {target}")

@@ -10,56 +10,68 @@ from slurrywatch.analysis.screening.filters import screen_instant
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentFaults
 from slurrywatch.model.messages import Message
-from slurrywatch.model.time import MINUTE_MS, SECOND_MS
+from slurrywatch.model.time import MINUTE_MS, SECOND_MS, DurationMs
 from slurrywatch.outputs.influx import points
 from slurrywatch.services.yielding import PollYielder, no_pause
 from slurrywatch.store import outbox
 from slurrywatch.store.database import Database, transaction
-from slurrywatch.store.readings import frames, minutes
-from slurrywatch.store.readings.frames import Means
+from slurrywatch.store.readings import intervals, minutes
+from slurrywatch.store.readings.intervals import Means
 from slurrywatch.store.upkeep import space
 from slurrywatch.store.worker import StoreWorker
 
-_MINUTES = "minutes"
+_MINUTES_READER = "minutes"
 # A pump's first row of live values costs as much as dozens more, so a large plant works them out in lots.
-_LOT_PERIODS = {100: 20 * SECOND_MS, 50: 10 * SECOND_MS, 0: SECOND_MS}  # From so many pumps on.
+_LOT_PERIODS_MS = {100: 20 * SECOND_MS, 50: 10 * SECOND_MS, 0: SECOND_MS}  # From so many pumps on.
 
 
 def readers(config: Config) -> list[str]:
-    return [_MINUTES, points.CHANNEL] if config.influxdb else [_MINUTES]
+    """Names the readers that must have had a frame before it may expire."""
+    return [_MINUTES_READER, points.CHANNEL] if config.influxdb else [_MINUTES_READER]
 
 
-def digest(
-    db: Database, config: Config, tick: int, *, final: bool = False, pause: Callable[[], None] = no_pause
+def aggregate(
+    db: Database, config: Config, tick: DurationMs, *, final: bool = False, pause: Callable[[], None] = no_pause
 ) -> dict[str, Exception]:
-    """Gives the errors of pumps whose live values failed.
+    """Averages the new frames into minutes and sample points. Gives the errors of pumps whose live values failed.
 
-    A final digest also sends the unfinished interval. An unfinished minute waits for the next start.
+    `tick` is the time between frames. `final` also sends the unfinished interval; an unfinished minute always waits.
     """
-    while portion := frames.next_means(db, _MINUTES, MINUTE_MS, tick):
+    _store_minutes(db, tick, pause)
+    return _queue_samples(db, config, None if final else tick, pause) if config.influxdb else {}
+
+
+def _store_minutes(db: Database, tick: DurationMs, pause: Callable[[], None]) -> None:
+    while portion := intervals.next_means(db, _MINUTES_READER, MINUTE_MS, tick):
         pause()
         space.require_room(db)
         with transaction(db):
-            if frames.mark_read(db, portion):
+            if intervals.mark_read(db, portion):
                 for means in portion.means:
                     minutes.add(db, means.layout, means.time, means.table)
+
+
+def _queue_samples(
+    db: Database, config: Config, next_frame_in: DurationMs | None, pause: Callable[[], None]
+) -> dict[str, Exception]:
     failures: dict[str, Exception] = {}
     interval = _interval(config)
-    while config.influxdb and (portion := frames.next_means(db, points.CHANNEL, interval, None if final else tick)):
+    while portion := intervals.next_means(db, points.CHANNEL, interval, next_frame_in):
         space.require_room(db)
-        lines = [line for means in portion.means for line in _lines(config, means, failures, pause)]
+        lines = [line for means in portion.means for line in _sample_lines(config, means, failures, pause)]
         with transaction(db):
-            if frames.mark_read(db, portion):
+            if intervals.mark_read(db, portion):
                 outbox.put(db, points.CHANNEL, lines, max(clock.now(), portion.last_time), samples=True)
     return failures
 
 
-def _interval(config: Config) -> int:
+def _interval(config: Config) -> DurationMs:
     return round(config.influxdb.write_interval * SECOND_MS) if config.influxdb else MINUTE_MS
 
 
-def _lines(config: Config, means: Means, failures: dict[str, Exception], pause: Callable[[], None]) -> list[str]:
-    lines, times = [], means.time.tolist()
+def _sample_lines(config: Config, means: Means, failures: dict[str, Exception], pause: Callable[[], None]) -> list[str]:
+    lines = []
+    times = means.time.tolist()
     for pump in config.monitored.values():
         if pump.id in means.layout.columns:
             pause()
@@ -71,20 +83,20 @@ def _lines(config: Config, means: Means, failures: dict[str, Exception], pause: 
     return lines
 
 
-async def keep_digesting(
-    config: Config, store: StoreWorker, recorder: Recorder, tick: int, faults: AgentFaults, pace: PollYielder
+async def keep_aggregating(
+    config: Config, store: StoreWorker, recorder: Recorder, tick: DurationMs, faults: AgentFaults, yielder: PollYielder
 ) -> None:
-    """Sends the very first poll at once, then each interval as it ends."""
-    lot = max(period for pumps, period in _LOT_PERIODS.items() if len(config.monitored) >= pumps)
+    """Aggregates the very first poll at once, then each interval as it ends."""
+    lot = max(period for pumps, period in _LOT_PERIODS_MS.items() if len(config.monitored) >= pumps)
     period = max(min(_interval(config), MINUTE_MS), lot)
-    done: int | None = None
+    done_period: int | None = None
     while True:
         await recorder.stored.wait()
         recorder.stored.clear()
-        if (due := (recorder.newest + tick) // period) != done:
+        if (this_period := (recorder.newest + tick) // period) != done_period:
             with retried_later():
-                failures = await store.call(digest, config, tick, final=done is None, pause=pace.pause)
-                done = due
+                failures = await store.call(aggregate, config, tick, final=done_period is None, pause=yielder.pause)
+                done_period = this_period
                 for pump in config.monitored:
                     if pump in failures:
                         note_failure(faults, f"live:{pump}", Message("live_values_failed", pump=pump), failures[pump])

@@ -12,7 +12,7 @@ from slurrywatch import clock
 from slurrywatch.agent.faults import for_log
 from slurrywatch.model.frames import Frame
 from slurrywatch.model.messages import Message, sentences
-from slurrywatch.model.time import DAY_MS, MINUTE_MS, SECOND_MS
+from slurrywatch.model.time import DAY_MS, MINUTE_MS, SECOND_MS, DurationMs, TimeMs
 from slurrywatch.store import incidents
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.readings import redating
@@ -21,47 +21,55 @@ log = logging.getLogger(__name__)
 
 INCIDENT = "clock_stepped"
 
-_LARGE_STEP = 10 * MINUTE_MS
-_LEAST_PATIENCE = 10 * MINUTE_MS
-_MOST_PATIENCE = 30 * DAY_MS
-_WORTH_A_FAULT = 5000
+_LARGE_STEP_MS = 10 * MINUTE_MS
+# How long a clock must stay behind the record before it is believed.
+_FIRST_WAIT_MS = 10 * MINUTE_MS
+_LONGEST_WAIT_MS = 30 * DAY_MS
+_LEAST_REPORTED_MS = 5000  # A clock that is behind by less is not reported.
 
 
 @dataclass
 class _Stretch:
     """The frames since the start or since the last large step."""
 
-    start: int
-    offset: int
+    start: TimeMs
+    offset: DurationMs
 
 
 class Timeline:
-    def __init__(self, newest: int, tick: int, most_held: int) -> None:
-        self.newest, self.lost = newest, 0
+    """Decides which frames may be stored, and moves stored readings whose times have proved wrong."""
+
+    def __init__(self, newest: TimeMs, tick: DurationMs, most_held: int) -> None:
+        self.newest = newest  # Of the admitted frames.
+        self.lost = 0  # Frames given up.
         self.fault: Message | None = None
-        self._tick, self._most_held = tick, most_held
+        self._tick = tick
+        self._most_held = most_held
         self._held: deque[Frame] = deque()
         self._offset: int | None = None
         self._stretch: _Stretch | None = None
-        self._behind_for = self._looked_at = 0
+        self._behind_for: DurationMs = 0  # How long frames have been held.
+        self._reviewed_after: DurationMs = 0  # What that was at the last review.
 
     @property
     def holding(self) -> int:
+        """The number of frames that wait for the clock to be set."""
         return len(self._held)
 
-    def needs_review(self, offset: int) -> bool:
-        return self._step(offset) != 0 or self._behind_for >= self._looked_at + _LEAST_PATIENCE
+    def needs_review(self, offset: DurationMs) -> bool:
+        """Tells whether the clock has stepped, or has stayed behind for another while, so that `review` is due."""
+        return self._step(offset) != 0 or self._behind_for >= self._reviewed_after + _FIRST_WAIT_MS
 
-    def review(self, db: Database, frame: Frame, offset: int) -> None:
-        """Every admitted frame must have been stored."""
+    def review(self, db: Database, frame: Frame, offset: DurationMs) -> None:
+        """Moves stored readings if the clock shows them to be misdated. Every admitted frame must have been stored."""
         if step := self._step(offset):
-            self._follow(db, frame, offset, step)
+            self._follow_step(db, frame, offset, step)
         else:
-            self._overrule_record(db)
-            self._looked_at = self._behind_for
+            self._move_future_readings_back(db)
+            self._reviewed_after = self._behind_for
 
-    def admit(self, frame: Frame, offset: int) -> list[Frame]:
-        """The frames that may now be stored."""
+    def admit(self, frame: Frame, offset: DurationMs) -> list[Frame]:
+        """Takes a frame with the clock's offset, and gives the frames that may now be stored, held ones included."""
         self._offset = offset
         self._held.append(frame)
         if not self._fits(frame):
@@ -76,11 +84,16 @@ class Timeline:
         if self.fault:
             log.info("The clock can be used again. %d held poll(s) were stored.", len(admitted) - 1)
         self._held.clear()
-        self.fault, self._behind_for, self._looked_at = None, 0, 0
-        if self._stretch is None or abs(offset - self._stretch.offset) >= _LARGE_STEP:
+        self.fault = None
+        self._restart_wait()
+        if self._stretch is None or abs(offset - self._stretch.offset) >= _LARGE_STEP_MS:
             self._stretch = _Stretch(admitted[0].time, offset)
         self._stretch.offset = offset
         return admitted
+
+    def _restart_wait(self) -> None:
+        self._behind_for = 0
+        self._reviewed_after = 0
 
     def _fits(self, frame: Frame) -> bool:
         return frame.time > self.newest and clock.plausible(frame.time)
@@ -90,7 +103,8 @@ class Timeline:
         if len(self._held) > self._most_held:
             self._held.popleft()
             self.lost += 1
-        if self.fault or (clock.plausible(frame.time) and self.newest - frame.time < _WORTH_A_FAULT):
+        barely_behind = clock.plausible(frame.time) and self.newest - frame.time < _LEAST_REPORTED_MS
+        if self.fault or barely_behind:
             return
         if self.newest > frame.time:
             self.fault = Message("clock_behind_record", time=frame.time, newest=self.newest)
@@ -98,11 +112,12 @@ class Timeline:
             self.fault = Message("clock_long_past", time=frame.time)
         log.warning("%s", for_log(self.fault))
 
-    def _step(self, offset: int) -> int:
+    def _step(self, offset: DurationMs) -> DurationMs:
         step = 0 if self._offset is None else offset - self._offset
         return step if abs(step) >= clock.LEAST_STEP else 0
 
-    def _follow(self, db: Database, frame: Frame, offset: int, step: int) -> None:
+    def _follow_step(self, db: Database, frame: Frame, offset: DurationMs, step: DurationMs) -> None:
+        """Redates the held frames after a step, and the stored readings since the last large one if they can move."""
         message = Message("clock_set_forward" if step > 0 else "clock_set_back", seconds=abs(step) / SECOND_MS)
         stretch = self._stretch
         by = self._in_ticks(offset - stretch.offset) if stretch else 0
@@ -112,39 +127,49 @@ class Timeline:
                 moved = Message("readings_moved_with_clock", seconds=(self.newest - stretch.start) / SECOND_MS)
                 message = sentences(message, moved)
                 redating.move(db, stretch.start, self.newest, by)
-            if abs(by) >= _LARGE_STEP:
+            if abs(by) >= _LARGE_STEP_MS:
                 incidents.note(db, INCIDENT, message, frame.time)
         log.warning("%s", for_log(message))
         if stretch and moving:
-            self._stretch, self.newest = _Stretch(stretch.start + by, offset), self.newest + by
+            self._stretch = _Stretch(stretch.start + by, offset)
+            self.newest += by
         self._held = deque(replace(held, time=held.time + self._in_ticks(step)) for held in self._held)
-        self._offset, self._behind_for, self._looked_at = offset, 0, 0
+        self._offset = offset
+        self._restart_wait()
 
-    def _can_move(self, db: Database, start: int, by: int) -> bool:
-        """A clock that has run for a day unchallenged is trusted, and nothing may move onto other readings."""
+    def _can_move(self, db: Database, start: TimeMs, by: DurationMs) -> bool:
+        """Tells whether the readings from `start` on may move by that much.
+
+        A clock that has run for a day unchallenged is trusted, and nothing may move onto other readings.
+        """
         length = self.newest - start
-        if length > DAY_MS or abs(by) < max(length, _LARGE_STEP):
+        if length > DAY_MS or abs(by) < max(length, _LARGE_STEP_MS):
             return False
         return clock.plausible(start + by) and start + by > redating.last_before(db, start)
 
-    def _overrule_record(self, db: Database) -> None:
-        """The clock has stayed behind. If it stands in a gap that all later readings fit into, they were misdated."""
+    def _move_future_readings_back(self, db: Database) -> None:
+        """Moves later readings back if a clock that stays behind stands in a gap that they all fit into."""
         now = self._held[0].time
         if not clock.plausible(now) or now > self.newest:
             return
-        start, by = redating.first_from(db, now), now - self._tick - self.newest
+        start = redating.first_from(db, now)
+        by = now - self._tick - self.newest
         gap_left = start + by - redating.last_before(db, now)
         if gap_left <= 0 or start <= self._held[-1].time or not clock.plausible(start + by):
             return
-        # A close fit is no accident. Without one, the new clock must outlast the readings that it overrules.
-        if gap_left > DAY_MS and self._behind_for < min(self.newest - start, _MOST_PATIENCE):
+        # Readings that fill the gap to within a day surely belong there. Otherwise the clock is believed only once it
+        # has run for as long as the readings that it contradicts.
+        fills_gap = gap_left <= DAY_MS
+        waited_enough = self._behind_for >= min(self.newest - start, _LONGEST_WAIT_MS)
+        if not (fills_gap or waited_enough):
             return
         message = Message("future_readings_moved_back", start=start, seconds=abs(by) / SECOND_MS)
         with transaction(db):
             redating.move(db, start, self.newest, by)
             incidents.note(db, INCIDENT, message, now)
         log.warning("%s", for_log(message))
-        self._stretch, self.newest = None, self.newest + by
+        self._stretch = None
+        self.newest += by
 
-    def _in_ticks(self, span: int) -> int:
+    def _in_ticks(self, span: DurationMs) -> DurationMs:
         return round(span / self._tick) * self._tick

@@ -1,3 +1,5 @@
+"""`slurrywatch backup`, which copies the store."""
+
 from pathlib import Path
 from typing import Annotated
 
@@ -7,6 +9,7 @@ from slurrywatch.cli.arguments import ConfigFile
 
 
 def register(app: typer.Typer) -> None:
+    """Adds the command to the app."""
     app.command()(backup)
 
 

@@ -1,9 +1,12 @@
+"""`slurrywatch run`, which is the agent."""
+
 import typer
 
 from slurrywatch.cli.arguments import ConfigFile, Duration, seconds_to_run
 
 
 def register(app: typer.Typer) -> None:
+    """Adds the command to the app."""
     app.command()(run)
 
 

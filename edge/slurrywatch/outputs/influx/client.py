@@ -29,7 +29,10 @@ _HINTS = {
 
 
 class InfluxSink:
-    """Uses the client's plain request call: its write API cannot reach `/write`, and takes any 200 for success."""
+    """The delivery channel to InfluxDB 1, 2 or 3.
+
+    It uses the client's plain request call, because its write API cannot reach `/write` and takes any 200 for success.
+    """
 
     channel = CHANNEL
     batch_size = 5000
@@ -48,14 +51,14 @@ class InfluxSink:
         )
         if settings.api == "v1":
             database, _, policy = settings.bucket.partition("/")
-            self._path, self._query = "/write", [("db", database), ("rp", policy)]
+            self._path = "/write"
+            self._query = [("db", database), ("rp", policy)]
         else:
-            self._path, self._query = (
-                "/api/v2/write",
-                [("org", settings.org or ""), ("bucket", settings.bucket)],
-            )
+            self._path = "/api/v2/write"
+            self._query = [("org", settings.org or ""), ("bucket", settings.bucket)]
 
     def send(self, items: list[str]) -> None:
+        """Writes lines in one request. Raises RejectedError if they are at fault, and otherwise RetryLaterError."""
         try:
             _, status, _ = self._client.api_client.call_api(
                 self._path,
@@ -72,11 +75,13 @@ class InfluxSink:
             raise RetryLaterError(f"HTTP {status}, which is not InfluxDB's answer; check influxdb.url")
 
     def close(self) -> None:
+        """Closes the connections."""
         self._client.close()
 
 
 def _classified(error: ApiException) -> Exception:
-    status, body = int(error.status or 0), error.body or error.reason or ""
+    status = int(error.status or 0)
+    body = error.body or error.reason or ""
     text = " ".join((body.decode(errors="replace") if isinstance(body, bytes) else str(body)).split())
     reason = f"HTTP {status}: {redact(text)[:300]}"
     if status in (400, 422, 500) and _LINES_AT_FAULT.search(text):

@@ -9,14 +9,15 @@ import numpy as np
 
 from slurrywatch.model.columns import Column, known
 from slurrywatch.model.results import Json
+from slurrywatch.model.time import TimeMs
 from slurrywatch.outputs.influx.points import line
 from slurrywatch.physics import similarity
 from slurrywatch.physics.base import RPM, Array
 
 POINTS = 97  # One more than a multiple of 3, which keeps the corners of the preferred region.
 
-_REAL = {"flow_m3_h": "m³/h", "head_m": "m", "efficiency_pct": "%"}
-_SCALED = {
+_WITH_UNITS = {"flow_m3_h": "m³/h", "head_m": "m", "efficiency_pct": "%"}
+_DIMENSIONLESS = {
     "flow_coefficient": "",
     "head_coefficient": "",
     "efficiency_pct": "%",
@@ -26,13 +27,13 @@ _SCALED = {
 }
 # Each curve, with its meaning and the units of its quantities.
 CURVES = {
-    "current": ("The pump now, at the last day's speed and on its slurry", _REAL | _SCALED),
-    "baseline": ("The baseline pump, likewise", _REAL | _SCALED),
-    "maker": ("The maker's curve, likewise", _REAL),
-    "duty": ("The last day's mean duty", _REAL),
-    "preferred": ("An outline of the preferred region, as high as the curves", _REAL),
-    "measured": ("Steady samples of the last two days with data", _SCALED),
-    "fit": ("The four-plot's fit to those samples", _SCALED),
+    "current": ("The pump now, at the last day's speed and on its slurry", _WITH_UNITS | _DIMENSIONLESS),
+    "baseline": ("The baseline pump, likewise", _WITH_UNITS | _DIMENSIONLESS),
+    "maker": ("The maker's curve, likewise", _WITH_UNITS),
+    "duty": ("The last day's mean duty", _WITH_UNITS),
+    "preferred": ("An outline of the preferred region, as high as the curves", _WITH_UNITS),
+    "measured": ("Steady samples of the last two days with data", _DIMENSIONLESS),
+    "fit": ("The four-plot's fit to those samples", _DIMENSIONLESS),
 }
 POINT = Column("point", "", f"0 to {POINTS - 1}")
 COLUMNS = (
@@ -47,8 +48,11 @@ COLUMNS = (
 _Curve = dict[str, Array]
 
 
-def drawing_lines(tags: Mapping[str, str], evidence: Json, impeller_diameter: float, time: int) -> list[str]:
-    """With nothing to draw, the points are blank, and so replace the last drawing."""
+def drawing_lines(tags: Mapping[str, str], evidence: Json, impeller_diameter: float, time: TimeMs) -> list[str]:
+    """Gives the `pump_curve` points of one drawing, from `time` on. The impeller's diameter is in m.
+
+    With nothing to draw, the points are blank, and so replace the last drawing.
+    """
     curves = _wear_curves(evidence.get("curves"), impeller_diameter)
     if four_plot := evidence.get("four_plot"):
         curves["measured"] = {name: _picked(values) for name, values in four_plot["points"].items()}
@@ -71,6 +75,7 @@ def _wear_curves(chart: Json | None, diameter: float) -> dict[str, _Curve]:
 
 
 def _outline(flows: list[float], curves: list[_Curve]) -> _Curve:
+    """Gives the outline of the region between two flows, as high as the curves reach."""
     corners = {"flow_m3_h": np.repeat(flows, 2)}
     for name in ("head_m", "efficiency_pct"):
         values = np.concatenate([curve[name] for curve in curves])
@@ -91,12 +96,13 @@ def _coefficients(curve: _Curve, speed: float, diameter: float) -> _Curve:
 
 
 def _stretched(curve: Json) -> _Curve:
+    """Interpolates each of the curve's quantities to `POINTS` values."""
     columns = {name: np.array(values, float, ndmin=1) for name, values in curve.items()}
     return {name: np.interp(_positions(values), np.arange(len(values)), values) for name, values in columns.items()}
 
 
 def _picked(values: list[float | None]) -> Array:
-    """Samples are thinned or repeated, never blended."""
+    """Thins or repeats samples to `POINTS` values, never blending two."""
     column = np.array(values, float)
     return np.asarray(column[_positions(column).round().astype(int)])
 

@@ -6,6 +6,7 @@ from slurrywatch.alerts.alarm import Alarm
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.columns import Column, Row
 from slurrywatch.model.signals import Quality
+from slurrywatch.model.time import TimeMs
 from slurrywatch.outputs.influx.points import CHANNEL, END, OPEN, as_tag, line
 from slurrywatch.redaction import redact
 from slurrywatch.store.counters import Counters
@@ -51,7 +52,8 @@ ALERT_COLUMNS = (
 )
 
 
-def agent_line(site: str, pumps: int, status: AgentStatus, counters: Counters, time: int) -> str:
+def agent_line(site: str, pumps: int, status: AgentStatus, counters: Counters, time: TimeMs) -> str:
+    """Gives the `agent_health` point."""
     channel = counters.channel(CHANNEL)
     fields: Row = {
         "version": __version__,
@@ -71,11 +73,12 @@ def agent_line(site: str, pumps: int, status: AgentStatus, counters: Counters, t
     return line("agent_health", {"site": site}, fields, time)
 
 
-def source_lines(site: str, status: AgentStatus, time: int) -> list[str]:
-    """Of the sources whose first poll has ended."""
+def source_lines(site: str, status: AgentStatus, time: TimeMs) -> list[str]:
+    """Gives a `source_health` point for each source whose first poll has ended."""
     if (frame := status.frame) is None:
         return []
-    lines, good = [], frame.qualities == Quality.GOOD
+    lines = []
+    good = frame.qualities == Quality.GOOD
     for source in status.sources:
         if source.online is not None:
             fields: Row = {
@@ -89,7 +92,8 @@ def source_lines(site: str, status: AgentStatus, time: int) -> list[str]:
     return lines
 
 
-def alert_line(site: str, alarm: Alarm, now: int, locale: Locale) -> str:
+def alert_line(site: str, alarm: Alarm, now: TimeMs, locale: Locale) -> str:
+    """Gives the `alert` point of an alarm as it is now, at the time that it was raised."""
     tags = {"site": site, "pump": alarm.pump, "kind": alarm.kind, "subject": as_tag(alarm.subject)}
     fields: Row = {
         "number": alarm.id,

@@ -9,12 +9,14 @@ from slurrywatch.store.database import Database
 
 
 def layout_id(db: Database, layout: Layout) -> int:
+    """Gives the number under which a layout is stored, storing it if it is new."""
     if found := db.execute("SELECT id FROM layouts WHERE channels = ?", (layout.text,)).fetchone():
         return int(found[0])
     return db.execute("INSERT INTO layouts (channels) VALUES (?)", (layout.text,)).lastrowid or 0
 
 
 def load_layout(db: Database, number: int) -> Layout:
+    """Gives the layout with that number."""
     return _parse(db.execute("SELECT channels FROM layouts WHERE id = ?", (number,)).fetchone()[0])
 
 

@@ -20,7 +20,10 @@ from slurrywatch.store.upkeep.salvage import require_sound
 
 
 def back_up(state_dir: Path, target: Path) -> None:
-    """`target` appears only once it is whole and checked."""
+    """Copies the store to a new file, which appears only once it is whole and checked.
+
+    The copy keeps the store's schema, and is migrated when it is opened.
+    """
     source = state_dir / FILE_NAME
     try:
         refuse_half_salvaged(state_dir)

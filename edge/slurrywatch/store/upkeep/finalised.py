@@ -1,7 +1,8 @@
-"""Lets old minutes go without changing the past.
+"""Lets old minutes expire without changing the past.
 
-A pump's days and events before its *seal* are final: no replay rewrites them. The minutes that set the
-baseline, and those around each repair since, stay, so that a replay compares with the same pump as before.
+A pump's days and events are *finalised until* a time, kept in the table `seals`: no replay rewrites those before it.
+The minutes that set the baseline, and those around each repair since, stay, so that a replay compares with the same
+pump as before.
 """
 
 from bisect import bisect_left
@@ -11,7 +12,7 @@ from datetime import date, tzinfo
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.maintenance import MaintenanceKind
 from slurrywatch.model.results import Results
-from slurrywatch.model.time import day_end, day_start
+from slurrywatch.model.time import TimeMs, day_end, day_start
 from slurrywatch.store import maintenance_entries, results
 from slurrywatch.store.database import Database, transaction
 
@@ -19,71 +20,91 @@ _RECENT_DAYS = 60
 _DAYS_AT_ONCE = 7
 _DAYS_BEFORE_REPAIR = 7
 _DAYS_AFTER_BASELINE = 14
+_END_OF_TIME = 2**62
 
 
-def until(db: Database, pump: str) -> int:
-    """0 for a pump that has all its minutes."""
+def until(db: Database, pump: str) -> TimeMs:
+    """Gives the time before which the pump's results are final; 0 if it has all its minutes."""
     return int(db.execute("SELECT coalesce(max(until), 0) FROM seals WHERE pump = ?", (pump,)).fetchone()[0])
 
 
-def seal(db: Database, pump: str, end: int) -> None:
+def finalise_until(db: Database, pump: str, end: TimeMs) -> None:
+    """Makes the pump's results before `end` final. What is final already stays so."""
     db.execute("INSERT OR REPLACE INTO seals VALUES (?, ?)", (pump, max(end, until(db, pump))))
 
 
 def with_final_results(db: Database, pump: str, replayed: Results, zone: tzinfo) -> Results:
-    """A full replay's results, with the stored ones in place of those before the seal."""
+    """Gives a full replay's results, with the stored ones in place of those that are final."""
     end = until(db, pump)
     if not end:
         return replayed
     merged = Results([day for day in results.days(db, pump) if day_start(day.date, zone) < end])
     merged.days += [day for day in replayed.days if day_start(day.date, zone) >= end]
-    merged.add_events(event for event in replayed.events if not _over_by(event, end))
-    merged.add_events(event for event in results.events(db, pump) if _over_by(event, end))
+    merged.add_events(event for event in replayed.events if not _ended_before(event, end))
+    merged.add_events(event for event in results.events(db, pump) if _ended_before(event, end))
     return merged
 
 
-def _over_by(event: Event, time: int) -> bool:
+def _ended_before(event: Event, time: TimeMs) -> bool:
     if event.kind is EventKind.MAINTENANCE:
         return event.start < time
     return event.end is not None and event.end < time
 
 
 def pumps_by_age(db: Database) -> list[str]:
-    """Those with the oldest unsealed minutes first."""
+    """Lists the pumps, beginning with the one whose oldest minutes are next to expire."""
     query = """SELECT pump FROM progress LEFT JOIN seals USING (pump)
                ORDER BY coalesce(until, (SELECT min(time) FROM minutes WHERE pump = progress.pump))"""
     return [pump for (pump,) in db.execute(query)]
 
 
 def expire_minutes(db: Database, pump: str, baseline_days: int, zone: tzinfo) -> bool:
-    """Seals the pump's next week, and deletes the minutes that no replay needs. False if only recent ones are left."""
-    query = "SELECT date, json_extract(json, '$.flow_m3_h') IS NOT NULL FROM days WHERE pump = ? ORDER BY date"
-    days = [(date.fromisoformat(day), has_data) for day, has_data in db.execute(query, (pump,))]
-    sealed = until(db, pump)
-    old = [end for day, _ in days[:-_RECENT_DAYS] if (end := day_end(day, zone)) > sealed][:_DAYS_AT_ONCE]
-    if not old:
+    """Finalises the pump's next week, and deletes the minutes of it that no replay needs.
+
+    False if only recent days are left.
+    """
+    query = "SELECT date, json_extract(json, ?) IS NOT NULL FROM days WHERE pump = ? ORDER BY date"
+    rows = db.execute(query, (f"$.{results.Figure.FLOW}", pump))
+    days = [(date.fromisoformat(day), has_data) for day, has_data in rows]
+    final_until = until(db, pump)
+    old_day_ends = [day_end(day, zone) for day, _ in days[:-_RECENT_DAYS]]
+    next_ends = [end for end in old_day_ends if end > final_until][:_DAYS_AT_ONCE]
+    if not next_ends:
         return False
-    starts = [day_start(day, zone) for day, has_data in days if has_data]
+    cut = next_ends[-1]
+    data_days = [day_start(day, zone) for day, has_data in days if has_data]
     with transaction(db):
-        seal(db, pump, old[-1])
-        position = 0
-        for first, end in [*_needed(_marks(db, pump, old[-1]), starts, baseline_days), (old[-1], old[-1])]:
-            query = "DELETE FROM minutes WHERE pump = ? AND time >= ? AND time < ?"
-            db.execute(query, (pump, position, min(first, old[-1])))
-            position = max(position, end)
+        finalise_until(db, pump, cut)
+        kept_until = 0
+        for first, end in _spans_to_keep(_baseline_starts(db, pump, cut), data_days, baseline_days):
+            _delete_minutes(db, pump, kept_until, min(first, cut))
+            kept_until = max(kept_until, end)
+        _delete_minutes(db, pump, kept_until, cut)
     return True
 
 
-def _marks(db: Database, pump: str, cut: int) -> list[int]:
-    """Each time at which the baseline that is in force at `cut`, or a later one, may have begun."""
+def _delete_minutes(db: Database, pump: str, start: TimeMs, end: TimeMs) -> None:
+    db.execute("DELETE FROM minutes WHERE pump = ? AND time >= ? AND time < ?", (pump, start, end))
+
+
+def _baseline_starts(db: Database, pump: str, cut: TimeMs) -> list[TimeMs]:
+    """Lists each time at which the baseline that is in force at `cut`, or a later one, may have begun."""
     log = [entry.work for entry in maintenance_entries.entries(db, pump)]
-    origin = max((done.time for done in log if done.kind is MaintenanceKind.OVERHAUL and done.time <= cut), default=0)
-    seen = [event.start for event in results.events(db, pump) if event.kind is EventKind.MAINTENANCE]
-    return sorted({origin, *(time for time in [*seen, *(done.time for done in log)] if time > origin)})
+    overhauls = [entry.time for entry in log if entry.kind is MaintenanceKind.OVERHAUL and entry.time <= cut]
+    origin = max(overhauls, default=0)
+    repairs = {event.start for event in results.events(db, pump) if event.kind is EventKind.MAINTENANCE}
+    repairs |= {entry.time for entry in log}
+    return [origin, *sorted(time for time in repairs if time > origin)]
 
 
-def _needed(marks: list[int], data_days: list[int], baseline_days: int) -> Iterator[tuple[int, int]]:
-    for mark in marks:
-        position = bisect_left(data_days, mark)
-        first, end = position - _DAYS_BEFORE_REPAIR - 1, position + baseline_days + _DAYS_AFTER_BASELINE
-        yield data_days[first] if first > 0 else 0, data_days[end] if end < len(data_days) else 2**62
+def _spans_to_keep(
+    baseline_starts: list[TimeMs], data_days: list[TimeMs], baseline_days: int
+) -> Iterator[tuple[TimeMs, TimeMs]]:
+    """Gives the span around each start, counted in days with data. `data_days` are the starts of those."""
+    for start in baseline_starts:
+        position = bisect_left(data_days, start)
+        first = position - _DAYS_BEFORE_REPAIR - 1
+        end = position + baseline_days + _DAYS_AFTER_BASELINE
+        span_start = data_days[first] if first > 0 else 0
+        span_end = data_days[end] if end < len(data_days) else _END_OF_TIME
+        yield span_start, span_end

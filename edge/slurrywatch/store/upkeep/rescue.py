@@ -12,14 +12,17 @@ _LARGEST_KEY = 2**62
 
 
 class Rescue:
-    """`incomplete` names the tables that had unreadable parts. A row may be given twice."""
+    """Reads the tables of a damaged file. A row may be given twice.
+
+    `incomplete` names the tables that had unreadable parts.
+    """
 
     def __init__(self, damaged: Database) -> None:
         self._db = damaged
         self.incomplete: set[str] = set()
 
     def by_number(self, table: str, key: str = "rowid", pump: str | None = None) -> Iterator[Row]:
-        """Follows a whole-number key, and leaps over each unreadable stretch."""
+        """Gives the rows in the order of a whole-number key, leaping over each unreadable stretch."""
         where = "" if pump is None else "pump = :pump AND"
         query = f"SELECT {key}, * FROM {table} WHERE {where} {key} > :after ORDER BY {key}"
         after = -1
@@ -47,18 +50,24 @@ class Rescue:
                 return None
             return found if all(isinstance(row[0], int) and row[0] > after for row in found) else None
 
-        failing, working = -1, 0
+        failing = -1
+        working = 0
         while rows(working) is None:
-            failing, working = working, 2 * working + 1
+            failing = working
+            working = 2 * working + 1
             if after + working > _LARGEST_KEY:
                 return None
         while working - failing > 1:
             middle = (failing + working) // 2
-            failing, working = (middle, working) if rows(middle) is None else (failing, middle)
-        return next(iter(rows(working) or ()), None)
+            if rows(middle) is None:
+                failing = middle
+            else:
+                working = middle
+        found = rows(working)
+        return found[0] if found else None
 
     def from_both_ends(self, table: str, keys: Sequence[str]) -> Iterator[Row]:
-        """For the small tables whose keys are text."""
+        """Gives the rows up to the damage, first forwards and then backwards. For small tables whose keys are text."""
         for direction in ("ASC", "DESC"):
             try:
                 yield from self._db.execute(

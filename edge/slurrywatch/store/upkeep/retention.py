@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 from slurrywatch.config.root import Config
 from slurrywatch.model.pump import WearSettings
+from slurrywatch.model.time import SECOND_MS, DurationMs
 from slurrywatch.store import outbox
 from slurrywatch.store.database import Database, pragma
 from slurrywatch.store.readings import frames
 from slurrywatch.store.upkeep import finalised, space
 
-_BESIDE_THE_DATA = 20_000_000  # The write-ahead log, the reserve, and what arrives between two trims.
+_OVERHEAD_BYTES = 20_000_000  # The write-ahead log, the reserve, and what arrives between two trims.
 _RESERVES_KEPT = 2
-_FRAMES_OVER = 600  # Deleting in lots writes less.
+_FRAMES_OVER = 600  # Frames that may pile up beyond the retention, since deleting in lots writes less.
 _OUTBOX_ROWS_AT_ONCE = 50
 _SPARE_BYTES = 16_000_000
 _PAGES_AT_ONCE = 500
@@ -21,24 +22,33 @@ _PAGES_IN_A_STEP = 4  # The store grows by whole pages, in several tables at onc
 
 @dataclass
 class Trimmed:
+    """What keeping the cap has cost, beyond raw polls and old minutes."""
+
     dropped_samples: int = 0
     over_cap: bool = False  # Nothing is left that may go.
 
 
-def trim(db: Database, config: Config, tick: int, readers: Sequence[str], pause: Callable[[], None]) -> Trimmed:
-    """Works in small transactions, with a `pause` before each. `readers` must have had a frame before it goes."""
-    cap, trimmed = _data_cap(config), Trimmed()
+def trim(db: Database, config: Config, tick: DurationMs, readers: Sequence[str], pause: Callable[[], None]) -> Trimmed:
+    """Deletes expired raw polls, and then whatever else must go to keep the cap.
+
+    It works in small transactions, with a `pause` between them. All `readers` must have had a frame before it goes.
+    """
+    cap = _data_cap(config)
+    trimmed = Trimmed()
     # Counting polls, not hours, keeps a wrong clock from expiring anything.
-    keep = round(config.storage.raw_retention * 1000 / tick)
-    if frames.count(db) > keep + min(_FRAMES_OVER, keep // 10):
-        while frames.expire(db, readers, keep):
+    frames_kept = round(config.storage.raw_retention * SECOND_MS / tick)
+    if frames.count(db) > frames_kept + min(_FRAMES_OVER, frames_kept // 10):
+        while frames.expire(db, readers, frames_kept):
             pause()
     # A disk that others have filled costs raw polls only; new readings then reuse their pages.
     while space.reserves_left(db) < _RESERVES_KEPT and frames.expire(db, readers):
         pause()
     while space.used_bytes(db) > cap and not trimmed.over_cap:
         pause()
-        if frames.expire(db, readers) or (outbox.held_bytes(db) < cap / 2 and _expire_minutes(db, config)):
+        if frames.expire(db, readers):
+            continue
+        outbox_is_small = outbox.held_bytes(db) < cap / 2
+        if outbox_is_small and _expire_minutes(db, config):
             continue
         dropped = outbox.drop_samples(db, _OUTBOX_ROWS_AT_ONCE)
         trimmed.dropped_samples += dropped
@@ -48,14 +58,14 @@ def trim(db: Database, config: Config, tick: int, readers: Sequence[str], pause:
 
 
 def room_left(db: Database, config: Config) -> int:
-    """The bytes that fit under the cap and on the disk at the cost of raw polls alone."""
+    """Gives the bytes that still fit under the cap and on the disk if only raw polls are given up."""
     under_cap = _data_cap(config) - space.used_bytes(db)
     room = round(min(under_cap, space.spare_bytes(db, _RESERVES_KEPT))) + frames.expirable_bytes(db)
     return max(room - _PAGES_IN_A_STEP * pragma(db, "page_size"), 0)
 
 
 def _data_cap(config: Config) -> float:
-    return config.storage.max_size - _BESIDE_THE_DATA
+    return config.storage.max_size - _OVERHEAD_BYTES
 
 
 def _expire_minutes(db: Database, config: Config) -> bool:
@@ -70,8 +80,8 @@ def _shrink(db: Database, cap: float, pause: Callable[[], None]) -> None:
     """Hands empty pages back after a backlog or a lowered cap, but not to a program that is filling the disk."""
     page = pragma(db, "page_size")
     while free := pragma(db, "freelist_count") * page:
-        over_cap = pragma(db, "page_count") * page > cap + _BESIDE_THE_DATA / 5
-        if not over_cap and (free < _SPARE_BYTES or space.reserves_left(db, reusing=False) < 4):
+        over_cap = pragma(db, "page_count") * page > cap + _OVERHEAD_BYTES / 5
+        if not over_cap and (free < _SPARE_BYTES or space.reserves_left(db, reusing=False) < space.AMPLE_RESERVES):
             return
         pause()
         db.executescript(f"PRAGMA incremental_vacuum({_PAGES_AT_ONCE})")

@@ -1,4 +1,8 @@
-"""How much the store holds and may still grow. The last of the disk is kept for alerts and the maintenance log."""
+"""How much the store holds and may still grow.
+
+The last 8 MB of the disk, or an eighth of a tiny one, are the *reserve*, kept for alerts and the maintenance log. Free
+room is counted in multiples of it.
+"""
 
 import os
 import resource
@@ -10,8 +14,10 @@ from pathlib import Path
 
 from slurrywatch.store.database import FILE_NAME, Database, folder_of, lack_of_room, pragma, transaction
 
-_RESERVE = 8_000_000
-_BALLAST = "reserve"
+AMPLE_RESERVES = 4  # With this many reserves free, the disk is far from full.
+
+_RESERVE_BYTES = 8_000_000
+_RESERVE_FILE = "reserve"
 _LOG_BYTES = 4_096_000  # SQLite's usual 1,000 pages between checkpoints.
 
 
@@ -22,59 +28,66 @@ class NoRoomError(sqlite3.OperationalError):
 
 
 def used_bytes(db: Database) -> int:
+    """Gives the size of the database's pages that hold data."""
     return (pragma(db, "page_count") - pragma(db, "freelist_count")) * pragma(db, "page_size")
 
 
 def store_bytes(db: Database) -> int:
-    """Of the database with its write-ahead log, and the reserve."""
+    """Gives the size on disk of the database, its write-ahead log and the reserve file."""
     folder = folder_of(db)
-    return sum(_size(folder / name) for name in (FILE_NAME, f"{FILE_NAME}-wal", _BALLAST))
+    return sum(_size(folder / name) for name in (FILE_NAME, f"{FILE_NAME}-wal", _RESERVE_FILE))
 
 
 def free_bytes(db: Database) -> int:
+    """Gives the free space of the store's disk."""
     return shutil.disk_usage(folder_of(db)).free
 
 
 def disk_reserves(folder: Path) -> float:
-    """The disk's free space as a multiple of the reserve, for when the store will not open."""
+    """Gives the disk's free space in reserves, for when the store will not open."""
     disk = shutil.disk_usage(folder)
-    return 0.0 if lack_of_room(folder) else disk.free / _reserve(disk.total)
+    return 0.0 if lack_of_room(folder) else disk.free / _reserve_of(disk.total)
 
 
 def reserves_left(db: Database, *, reusing: bool = True) -> float:
-    """The room to grow, as a multiple of the reserve. `reusing` counts the empty pages inside the store."""
+    """Gives the store's room to grow, in reserves. `reusing` counts the empty pages inside it too."""
     return min(room / reserve for room, reserve in _rooms(db, reusing))
 
 
 def spare_bytes(db: Database, reserves: float) -> int:
-    """The room to grow that leaves that many reserves."""
+    """Gives the bytes that the store may grow by and still leave that many reserves."""
     return round(min(room - reserves * reserve for room, reserve in _rooms(db, reusing=True)))
 
 
 def _rooms(db: Database, reusing: bool) -> Iterator[tuple[int, int]]:
-    """On the disk and under any limit on a file's size, each with its reserve."""
-    page, disk = pragma(db, "page_size"), shutil.disk_usage(folder_of(db))
+    """Gives the room to grow and its reserve, in bytes: on the disk, and under any limit on a file's size."""
+    page = pragma(db, "page_size")
+    disk = shutil.disk_usage(folder_of(db))
     inside = pragma(db, "freelist_count") * page if reusing else 0
-    yield disk.free + inside, _reserve(disk.total)
+    yield disk.free + inside, _reserve_of(disk.total)
     if (limit := _file_limit()) is not None:
-        yield limit - pragma(db, "page_count") * page + inside, _reserve(limit)
+        yield limit - pragma(db, "page_count") * page + inside, _reserve_of(limit)
 
 
 def require_room(db: Database, reserves: float = 0.75) -> None:
-    """The default is for what is worked out from polls, which may go on a little longer than storing them."""
+    """Raises NoRoomError unless that many reserves are left.
+
+    The default is for what is worked out from polls, which may go on a little longer than storing them.
+    """
     if reserves_left(db) < reserves:
         raise NoRoomError("the disk is full")
 
 
-def keep_ballast(folder: Path) -> None:
-    """A file that holds the reserve against other programs, and is given up when they have taken the rest."""
-    disk, ballast = shutil.disk_usage(folder), folder / _BALLAST
-    size = _reserve(disk.total)
+def keep_reserve_file(folder: Path) -> None:
+    """Holds the reserve against other programs in a file, and deletes that when they have taken the rest."""
+    disk = shutil.disk_usage(folder)
+    path = folder / _RESERVE_FILE
+    size = _reserve_of(disk.total)
     with suppress(OSError):
         if disk.free < size / 2:
-            ballast.unlink(missing_ok=True)
-        elif disk.free > 4 * size and not ballast.exists():
-            with ballast.open("wb") as file:
+            path.unlink(missing_ok=True)
+        elif disk.free > AMPLE_RESERVES * size and not path.exists():
+            with path.open("wb") as file:
                 os.posix_fallocate(file.fileno(), 0, min(size, _file_limit() or size))
 
 
@@ -84,25 +97,27 @@ def fit_log(db: Database) -> None:
 
 
 def hold_log_room(db: Database) -> None:
-    """Even deleting goes through the write-ahead log, so it gets its room while there is some. SQLite ignores the
-    zeros at its end. The transaction keeps writers out where the system has to write those zeros.
+    """Allocates the write-ahead log's room while there is some, since even deleting goes through the log.
+
+    SQLite ignores the zeros at its end. The transaction keeps writers out where the system has to write those zeros.
     """
-    log, size = folder_of(db) / f"{FILE_NAME}-wal", min(2 * _log_bytes(db), pragma(db, "journal_size_limit"))
-    if _size(log) < size and disk_reserves(log.parent) > 4:
+    log = folder_of(db) / f"{FILE_NAME}-wal"
+    size = min(2 * _log_bytes(db), pragma(db, "journal_size_limit"))
+    if _size(log) < size and disk_reserves(log.parent) > AMPLE_RESERVES:
         with suppress(OSError), transaction(db), log.open("r+b") as file:
             os.posix_fallocate(file.fileno(), 0, size)
 
 
 def _log_bytes(db: Database) -> int:
-    return min(_LOG_BYTES, _reserve(shutil.disk_usage(folder_of(db)).total), (_file_limit() or 4 * _LOG_BYTES) // 4)
+    return min(_LOG_BYTES, _reserve_of(shutil.disk_usage(folder_of(db)).total), (_file_limit() or 4 * _LOG_BYTES) // 4)
 
 
-def _reserve(total: int) -> int:
-    return max(min(_RESERVE, total // 8), 1)
+def _reserve_of(total: int) -> int:
+    return max(min(_RESERVE_BYTES, total // 8), 1)
 
 
 def _file_limit() -> int | None:
-    """Set by `ulimit -f` or systemd's LimitFSIZE."""
+    """Gives the largest size that a file may have, if `ulimit -f` or systemd's LimitFSIZE sets one."""
     limit = resource.getrlimit(resource.RLIMIT_FSIZE)[0]
     return None if limit == resource.RLIM_INFINITY else limit
 

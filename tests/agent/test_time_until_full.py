@@ -3,8 +3,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from slurrywatch.agent.housekeeping import TimeUntilFull
-from slurrywatch.agent.recording.aggregation import digest, readers
+from slurrywatch.agent.recording.aggregation import aggregate, readers
+from slurrywatch.agent.time_until_full import TimeUntilFull
 from slurrywatch.services.yielding import no_pause
 from slurrywatch.store.readings import frames
 from slurrywatch.store.upkeep import retention
@@ -21,14 +21,14 @@ def outage(tmp_path, db, pumps, cap):
     """Gives the estimate after each poll, until the cap drops a point."""
     plant = Plant([PumpSpec(id=f"P-{number}") for number in range(pumps)], START)
     config = capped(config_from(tmp_path, config_text(plant) + INFLUX), cap)
-    outlook, estimates = TimeUntilFull(config), []
+    time_until_full, estimates = TimeUntilFull(config), []
     for frame in polls(plant, layout_of(config), 1000, STEP):
         frames.append(db, [frame])
-        digest(db, config, STEP * 1000)
+        aggregate(db, config, STEP * 1000)
         if retention.trim(db, config, STEP * 1000, readers(config), no_pause).dropped_samples:
             break
-        estimates.append(outlook.seconds_left(db, failing=True, seconds=STEP * len(estimates)))
-    return outlook, estimates
+        estimates.append(time_until_full.seconds_left(db, failing=True, seconds=STEP * len(estimates)))
+    return time_until_full, estimates
 
 
 @pytest.mark.parametrize(("pumps", "cap"), [(1, 0.4e6), (10, 0.8e6), (25, 1.2e6)])
@@ -42,9 +42,9 @@ def test_the_store_lasts_as_long_as_was_said_and_not_many_times_longer(tmp_path,
 
 
 def test_a_full_disk_counts_like_the_cap_and_each_outage_is_watched_anew(tmp_path, db, monkeypatch):
-    outlook, estimates = outage(tmp_path, db, 1, 1e9)
+    time_until_full, estimates = outage(tmp_path, db, 1, 1e9)
     assert estimates[-1] > 30 * 86400
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(total=10**10, free=0))
-    assert outlook.seconds_left(db, failing=True, seconds=10_000) == 0
-    assert outlook.seconds_left(db, failing=False, seconds=10_010) is None
-    assert outlook.seconds_left(db, failing=True, seconds=10_020) is None
+    assert time_until_full.seconds_left(db, failing=True, seconds=10_000) == 0
+    assert time_until_full.seconds_left(db, failing=False, seconds=10_010) is None
+    assert time_until_full.seconds_left(db, failing=True, seconds=10_020) is None

@@ -61,7 +61,7 @@ def test_a_corrected_setting_corrects_the_past(tmp_path, plant):
     assert_same_as_replay(db, wrong, readings)
     before = results.days(db, SPEC.id)
     assert_same_as_replay(db, config_from(tmp_path, text), readings)
-    assert results.days(db, SPEC.id)[0].number("head_m") > before[0].number("head_m") + 2
+    assert results.days(db, SPEC.id)[0].means.head_m > before[0].means.head_m + 2
 
 
 def refresh_beside(db, config, readings, other):

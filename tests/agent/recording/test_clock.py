@@ -8,8 +8,7 @@ import numpy as np
 import pytest
 
 from slurrywatch.agent.faults import for_log
-from slurrywatch.agent.recording import recorder
-from slurrywatch.agent.recording.aggregation import digest
+from slurrywatch.agent.recording.aggregation import aggregate
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS
@@ -53,7 +52,7 @@ class Box:
             if number % 100 == 0:
                 await self.recorder.flush()
         await self.recorder.flush()
-        await self.store.call(digest, self.config, TICK)
+        await self.store.call(aggregate, self.config, TICK)
         await self.store.call(
             refresh, self.config, self.config.monitored["P-101"], self.recorder.newest + 5 * MINUTE_MS
         )
@@ -102,7 +101,7 @@ async def test_a_boot_with_the_time_of_the_last_shutdown(box):
     await box.run(2 * HOUR_MS, -3 * DAY_MS)
     await box.run(HOUR_MS)
     assert {*await box.errors()} == {0}
-    assert [(day.date.day, day.values["samples"]) for day in await box.days()] == [(1, 300), (4, 180)]
+    assert [(day.date.day, day.filters.samples) for day in await box.days()] == [(1, 300), (4, 180)]
 
 
 async def test_a_first_boot_in_1970_stores_nothing_until_the_clock_is_set(box, caplog):
@@ -121,8 +120,8 @@ async def test_a_fast_clock_that_is_set_back_overwrites_nothing(box):
     assert (await box.errors(), await box.lost()) == ([2 * MINUTE_MS] * 180 + [0] * 174, 6)
 
 
-async def test_frames_beyond_the_memory_limit_are_counted(box, monkeypatch):
-    monkeypatch.setattr(recorder, "_HELD_BYTES", 20_000)
+async def test_frames_beyond_the_memory_limit_are_counted(box):
+    box.recorder = Recorder(box.store, box.status, TICK, held_bytes=20_000)
     await box.store.call(lambda db: db.execute("PRAGMA query_only = ON"))
     for frame in polls(box.plant, box.layout, 100, TICK / 1000):
         box.recorder.add(frame, 0)
@@ -158,5 +157,5 @@ async def test_daylight_saving_at_midnight_gives_whole_days(tmp_path, first, hou
     for _ in range(sum(hours) // 4):
         await box.run(4 * HOUR_MS)
     await box.run(5 * HOUR_MS)
-    assert [day.values["samples"] / 60 for day in await box.days()][:3] == hours
+    assert [day.filters.samples / 60 for day in await box.days()][:3] == hours
     await box.store.close()

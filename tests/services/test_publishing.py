@@ -64,7 +64,7 @@ class Site:
         assert self.db.execute("SELECT * FROM rejected").fetchall() == []
 
     def stored(self, name):
-        return [day.values[name] for day in results.days(self.db, "P-101") if name in day.values]
+        return [day.row[name] for day in results.days(self.db, "P-101") if name in day.row]
 
 
 @pytest.fixture
@@ -108,7 +108,7 @@ def test_a_corrected_time_zone_does_not_double_the_days(site):
     site.analyse('"UTC"', '"Australia/Perth"')
     (series,) = site.view.series(panel_named("performance", "Flow by day")["targets"][0])
     days = [day for day in results.days(site.db, "P-101") if day.has_data]
-    assert series["values"] == [[day_start(day.date, site.config.site.zone), day.values["flow_m3_h"]] for day in days]
+    assert series["values"] == [[day_start(day.date, site.config.site.zone), day.means.flow_m3_h] for day in days]
 
 
 def test_a_quiet_analysis_sends_only_the_status_and_a_new_day_redraws(site):

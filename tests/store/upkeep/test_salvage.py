@@ -10,14 +10,14 @@ import pytest
 
 from slurrywatch.agent.faults import for_log
 from slurrywatch.agent.housekeeping import salvage_store
-from slurrywatch.agent.recording.aggregation import digest
+from slurrywatch.agent.recording.aggregation import aggregate
 from slurrywatch.errors import RunError
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.services.refresh import refresh
 from slurrywatch.store import incidents, maintenance_entries, outbox, results
 from slurrywatch.store.database import FILE_NAME, SALVAGE_FOLDER, DamagedStoreError, half_salvaged, open_store
 from slurrywatch.store.readings import frames
-from slurrywatch.store.upkeep import salvage
+from slurrywatch.store.upkeep import salvage, space
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import PumpSpec
@@ -35,7 +35,7 @@ def sound(tmp_path_factory):
     with closing(open_store(config.site.state_dir)) as db:
         maintenance_entries.add(db, "P-101", MaintenanceEntry(5, MaintenanceKind.OVERHAUL, note="new liners"))
         frames.append(db, polls(plant, layout_of(config), 1500, 300))
-        digest(db, config, 300_000)
+        aggregate(db, config, 300_000)
         outbox.put(db, "mail", [f"notice {number}" for number in range(500)], 0)
         for pump in config.monitored.values():
             refresh(db, config, pump, frames.newest_time(db))
@@ -130,7 +130,7 @@ def test_days_outlive_their_lost_minutes(copy):
         refresh(db, config, config.monitored["P-101"], frames.newest_time(db))
         assert len(results.days(db, "P-101")) == 6
         assert contents(db)["days"] == before["days"]
-        digest(db, config, 300_000)
+        aggregate(db, config, 300_000)
         assert contents(db)["minutes"] == before["minutes"]
 
 
@@ -147,7 +147,7 @@ def test_a_file_cut_short_still_starts(copy, pages, log_survives):
 def test_an_interrupted_salvage_is_finished_at_the_next_start(copy, monkeypatch):
     config, path, before = copy
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(salvage, "_pumps", lambda db: 1 / 0)
+        patch.setattr(space, "require_room", lambda db: 1 / 0)
         salvage.salvage(path.parent, config.site.zone, 0)
     toml = path.parents[1] / "plant.toml"
     for command in (
@@ -163,7 +163,7 @@ def test_an_interrupted_salvage_is_finished_at_the_next_start(copy, monkeypatch)
 def test_a_salvage_whose_new_file_is_damaged_too_begins_again(copy, monkeypatch):
     config, path, before = copy
     with monkeypatch.context() as patch, pytest.raises(ZeroDivisionError):
-        patch.setattr(salvage, "_pumps", lambda db: 1 / 0)
+        patch.setattr(space, "require_room", lambda db: 1 / 0)
         salvage_store(config)
     overwrite(path, 0)
     with pytest.raises(RunError, match="damaged too"):

@@ -1,14 +1,10 @@
-import sqlite3
-from contextlib import closing
-
 import numpy as np
 import pytest
 
-from slurrywatch.errors import UserError
 from slurrywatch.model.frames import Channel, Layout
 from slurrywatch.model.signals import Signal
-from slurrywatch.store.database import FILE_NAME, open_store, transaction
-from slurrywatch.store.readings import frames
+from slurrywatch.store.database import transaction
+from slurrywatch.store.readings import frames, intervals
 
 LAYOUT = Layout((Channel("A", Signal.FLOW, "m3/h"),))
 
@@ -18,10 +14,10 @@ def poll(db, seconds):
 
 
 def take(db, next_frame_in=1000, interval=10_000):
-    portion = frames.next_means(db, "test", interval, next_frame_in)
+    portion = intervals.next_means(db, "test", interval, next_frame_in)
     if portion is None:
         return []
-    assert frames.mark_read(db, portion)
+    assert intervals.mark_read(db, portion)
     return [value for means in portion.means for value in means.table[:, 0]]
 
 
@@ -43,12 +39,3 @@ def test_a_failed_transaction_gives_the_interval_again(db):
         take(db)
         raise KeyError
     assert take(db) == [4.5]
-
-
-def test_a_newer_store_is_refused(tmp_path):
-    with closing(sqlite3.connect(tmp_path / FILE_NAME)) as newer:
-        newer.execute("PRAGMA user_version = 99")
-    before = (tmp_path / FILE_NAME).read_bytes()
-    with pytest.raises(UserError, match="newer slurrywatch"):
-        open_store(tmp_path)
-    assert (tmp_path / FILE_NAME).read_bytes() == before

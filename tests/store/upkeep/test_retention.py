@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from slurrywatch.agent.faults import for_log
-from slurrywatch.agent.recording.aggregation import digest, readers
+from slurrywatch.agent.recording.aggregation import aggregate, readers
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.time import DAY_MS
 from slurrywatch.services.importing import store_history
@@ -33,16 +33,16 @@ def polled(tmp_path, db, seconds, extra=""):
     config = config_from(tmp_path, config_text(plant) + INFLUX + extra)
     for _ in range(seconds // 600):
         frames.append(db, polls(plant, layout_of(config), 600, 1))
-        digest(db, config, 1000)
+        aggregate(db, config, 1000)
     return plant, config
 
 
-def test_raw_polls_expire_but_only_once_they_are_digested(tmp_path, db):
+def test_raw_polls_expire_but_only_once_they_are_aggregated(tmp_path, db):
     plant, config = polled(tmp_path, db, 1200, '[storage]\nraw_retention = "5 min"\n')
     frames.append(db, polls(plant, layout_of(config), 600, 1))
     trim(db, config)
     assert frames.count(db) == 600
-    digest(db, config, 1000)
+    aggregate(db, config, 1000)
     trim(db, config)
     assert (frames.count(db), len(rows(db, "minutes"))) == (300, 30)
 
@@ -71,10 +71,10 @@ def test_the_file_shrinks_after_a_lowered_cap(tmp_path, db):
 
 def test_a_disk_that_others_fill_costs_raw_polls_and_frees_the_reserve(tmp_path, db, monkeypatch):
     _, config = polled(tmp_path, db, 6000)
-    space.keep_ballast(tmp_path)
+    space.keep_reserve_file(tmp_path)
     kept, held = (rows(db, "minutes"), rows(db, "outbox")), (tmp_path / "reserve").stat().st_blocks * 512
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(total=10**10, free=0))
-    space.keep_ballast(tmp_path)
+    space.keep_reserve_file(tmp_path)
     trim(db, config)
     assert (held >= 8e6, (tmp_path / "reserve").exists()) == (True, False)
     assert (frames.count(db), (rows(db, "minutes"), rows(db, "outbox"))) == (1, kept)
@@ -109,11 +109,11 @@ def test_expired_minutes_change_neither_the_past_nor_the_baseline(tmp_path, db, 
     assert {*range(41, 60), *range(110, 170)} <= left if logged else {*range(21), *range(110, 170)} <= left
     assert len(left) < 105
     replay_all(db, config, now)
-    after, sealed = results.days(db, "P-101"), finalised.until(db, "P-101")
+    after, final_until = results.days(db, "P-101"), finalised.until(db, "P-101")
     assert (after[:110], len(after)) == (days[:110], len(days))
-    assert {event for event in events if event.end and event.end < sealed} <= {*results.events(db, "P-101")}
-    assert days[-1].number("head_loss_pct") > 4
-    assert after[-1].number("head_loss_pct") == pytest.approx(days[-1].number("head_loss_pct"), abs=0.5)
+    assert {event for event in events if event.end and event.end < final_until} <= {*results.events(db, "P-101")}
+    assert days[-1].wear.head_loss_pct.value > 4
+    assert after[-1].wear.head_loss_pct.value == pytest.approx(days[-1].wear.head_loss_pct.value, abs=0.5)
     assert incidents.recent(db, now) == {}
 
 
