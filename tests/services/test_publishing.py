@@ -52,7 +52,7 @@ class Site:
         self.deliver()
 
     def send_history(self):
-        while spans := backfill.unsent(self.db, backfill.settings_marks(self.config)):
+        while spans := backfill.unsent(self.db, backfill.settings_fingerprints(self.config)):
             backfill.queue_portion(self.db, self.config.monitored["P-101"], spans[0], self.now)
         self.deliver()
 
@@ -127,7 +127,7 @@ def test_imported_samples_are_sent_once_and_again_after_a_correction(site):
     site.send_history()
     before = heads()
     assert len(before) == pytest.approx(DAYS * 96, abs=2)
-    assert backfill.unsent(site.db, backfill.settings_marks(config_from(site.folder, site.text))) == []
+    assert backfill.unsent(site.db, backfill.settings_fingerprints(config_from(site.folder, site.text))) == []
     site.config = config_from(site.folder, site.text.replace('"1.5 m"', '"0.5 m"').replace('"4.5 m"', '"3.5 m"'))
     site.send_history()
     assert heads() == pytest.approx([head + 1 for head in before], abs=0.001)
@@ -141,7 +141,7 @@ def test_alerts_follow_their_state(site):
 
     fault = Alarm("a", Kind.AGENT_FAULT, "", "job:\nsaving, C:\\", verbatim('A "fault"\\'), site.now, site.now)
     alarms.save(site.db, [fault, Alarm("b", Kind.LOW_SUMP, "P-101", "", verbatim("Low."), site.now, site.now + 1)])
-    assert listed()["message"] == [verbatim('A "fault"\\'), verbatim("Low.")]
+    assert listed()["message"] == ['A "fault"\\', "Low."]
     assert site.view.panel(panel_named("fleet", "Pumps, worst first"))["open_alerts"] == [1]
     alarms.shelve(site.db, 2, "me", site.now, site.now + 1000)
     alarms.save(site.db, [Alarm(**vars(fault) | {"cleared": site.now + 5})])
