@@ -77,7 +77,7 @@ def stored_alerts(config):
 
 @pytest.mark.parametrize("header", [True, False], ids=["met at the start", "met while running"])
 async def test_polls_and_alerts_go_on_during_a_long_salvage(slow, monkeypatch, header):
-    monkeypatch.setattr(alert_jobs, "_WAIT_FOR_SALVAGE", 0.5)
+    monkeypatch.setattr(alert_jobs, "WAIT_FOR_SALVAGE_S", 0.5)
     damaged(config := slow.config, header=header)
     async with agent(config) as status, aiohttp.ClientSession(slow.url) as client:
         await eventually(lambda: slow.begun.is_set() and status.frame, "a poll during the salvage")

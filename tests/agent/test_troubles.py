@@ -14,8 +14,6 @@ from slurrywatch.agent.delivery import courier, reporter
 from slurrywatch.agent.faults import for_log
 from slurrywatch.agent.recording import aggregation
 from slurrywatch.agent.supervisor import supervise
-from slurrywatch.alerts.rules.agent_health import judge_backlogs
-from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.outputs.sink import RetryLaterError
@@ -84,13 +82,6 @@ async def test_an_outage_tells_people_how_long_the_store_has_room(tmp_path, stub
             await eventually(lambda: status.room_seconds, "an estimate")
             assert (await json_of(client, "/api/fleet"))["agent"]["hours_left"] > 1
             assert "The store has room until at least" in (await text_of(client, "/")).partition("<td>Store</td>")[2]
-    book = AlarmStates("site")
-    for seconds in (0, 5):
-        book.now, book.seconds = seconds * 1000, seconds
-        status.room_seconds = 36 * 3600 - seconds
-        judge_backlogs(book, config, dict.fromkeys(("influxdb", "mail"), outbox.Backlog(7, -60_000)), status)
-    told = {key.subject: "room until at least 2 Jan 1970 12:00." in alarm.message for key, alarm in book.open.items()}
-    assert told == {"influxdb": True, "mail": False}
 
 
 async def test_a_blocked_event_loop_shows_in_the_health_point(config, stub, monkeypatch):

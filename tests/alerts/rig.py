@@ -1,16 +1,22 @@
 """The real alert steps and store in virtual time, fed with frames of a simulated plant."""
 
+from datetime import date, timedelta
+
 import numpy as np
 
 from slurrywatch.agent.alerting.alerter import Alerter
 from slurrywatch.model.agent_status import AgentStatus, SourceHealth
 from slurrywatch.model.days import Day
+from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.frames import Frame
+from slurrywatch.model.messages import verbatim
 from slurrywatch.model.results import Results
 from slurrywatch.model.signals import Quality
+from slurrywatch.model.time import DAY_MS
 from slurrywatch.sources.endpoints import endpoints, frame_layout
 from slurrywatch.store import alarms, results
 from slurrywatch.store.database import open_store
+from slurrywatch.text.sentences import Locale, sentence
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.live import Ports
 from slurrywatch_sim.plant import Plant
@@ -18,6 +24,7 @@ from slurrywatch_sim.spec import PumpSpec
 from tests.plants import START, config_from
 
 HOOK = '[[notify]]\nurl = "json://127.0.0.1:9/hook"\n'  # Never contacted: the rig has no delivery.
+MINUTE_S, HOUR_S, DAY_S = 60, 3600, 86400
 STOPPED = {"speed": 0.0, "flow": 0.0, "current": 0.0, "discharge_pressure": 0.0}
 
 
@@ -66,7 +73,7 @@ class Rig:
     def look(self):
         self.alerter.begin(self.now, self.seconds)
         self.alerter.read(self.db)
-        notices = self.alerter.judge()
+        notices = self.alerter.check()
         if self.alerter.has_unsaved:
             self.alerter.save(self.db, [])  # As if each notice had been delivered at once.
         return notices
@@ -76,6 +83,9 @@ class Rig:
 
     def open(self):
         return alarms.open_alarms(self.db)
+
+    def open_sentences(self):
+        return [sentence(alarm.message, Locale()) for alarm in self.open()]
 
     def store(self, events=(), days=(), pump="P-101"):
         """As a full recomputation would."""
@@ -98,3 +108,15 @@ class Rig:
         """A forced number stands still; a forced function of time gets the usual slight noise."""
         value = self.forced.get(key, lambda _: self.usual[key[0]][key[1]][0])
         return value(self.seconds) * self.random.normal(1, 1e-4) if callable(value) else value
+
+
+def wear(rig, kind=EventKind.WEAR_WARNING, message="P-101 has lost 7.4 % of head."):
+    return Event(kind, rig.now - 5 * DAY_MS, None, verbatim(message))
+
+
+def days_with(rig, **columns):
+    first = date(2025, 3, 1) + timedelta(days=rig.seconds // DAY_S - len(next(iter(columns.values()))))
+    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    return [
+        Day.from_row(first + timedelta(days=number), {"flow_m3_h": 2000.0, **row}) for number, row in enumerate(rows)
+    ]

@@ -5,9 +5,8 @@ import pytest
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import verbatim
 from slurrywatch.model.signals import Quality
-from tests.alerts.rig import HOOK, STOPPED
+from tests.alerts.rig import HOOK, HOUR_S, MINUTE_S, STOPPED
 
-MINUTE_S, HOUR_S = 60, 3600
 SUMP = "low_sump"
 
 
@@ -78,11 +77,7 @@ def test_an_instrument_known_to_lie_raises_no_process_alert(rig):
 
 def lost_event(rig, signal):
     return Event(
-        EventKind.SIGNAL_LOST,
-        rig.now - 3_600_000,
-        None,
-        verbatim(verbatim(f"P-101: {signal} is lost, says the engine.")),
-        signal,
+        EventKind.SIGNAL_LOST, rig.now - 3_600_000, None, verbatim(f"P-101: {signal} is lost, says the engine."), signal
     )
 
 

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 from slurrywatch.agent.faults import for_log
+from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.config.load import load_config
 from slurrywatch.errors import UserError
 from slurrywatch.model.messages import Message, verbatim
@@ -150,6 +151,18 @@ def test_a_garbled_sentence_does_not_keep_the_store_from_opening(folder):
         db.execute("UPDATE alarms SET message = CAST(x'4c6fff' AS TEXT) WHERE id = 1")
     with closing(open_store(folder)) as db:
         assert for_log(alarms.get(db, 1).message) == "Lo\ufffd"
+
+
+def test_an_alarm_that_kept_returning_loses_that_remark_when_it_clears(folder):
+    stored = "It is low. It is normal now, but stays open for a while because it keeps returning."
+    with closing(sqlite3.connect(folder / FILE_NAME)) as db, db:
+        db.execute("UPDATE alarms SET message = ?, cleared = NULL WHERE id = 1", (stored,))
+    with closing(open_store(folder)) as db:
+        alarm = alarms.get(db, 1)
+    states = AlarmStates("Plant")
+    states.merge([alarm])
+    states.clear(alarm.key)
+    assert [for_log(one.message) for one in (alarm, *states.just_cleared)] == [stored, "It is low."]
 
 
 def test_a_backup_leaves_the_schema_as_it_is_and_opens_whole(folder, written, tmp_path):

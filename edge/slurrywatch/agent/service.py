@@ -7,7 +7,7 @@ from collections.abc import Callable
 from contextlib import AsyncExitStack, closing, suppress
 from functools import partial
 
-from slurrywatch.agent.alerting.alert_jobs import Alerting, notification_sinks
+from slurrywatch.agent.alerting.alert_jobs import Alerting
 from slurrywatch.agent.analysis_schedule import keep_analysed
 from slurrywatch.agent.delivery.courier import Delivery
 from slurrywatch.agent.delivery.reporter import Reporter
@@ -22,6 +22,7 @@ from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.outputs.influx import points
 from slurrywatch.outputs.sink import Sink
+from slurrywatch.services.alert_actions import notification_sinks
 from slurrywatch.services.yielding import PollYielder, Stopping
 from slurrywatch.sources.endpoints import endpoints
 from slurrywatch.store.database import refuse_newer

@@ -1,35 +1,42 @@
-"""Delays that keep a noisy condition from chattering. Times here are monotonic seconds."""
+"""Delays that keep a noisy condition from raising and clearing an alarm over and over."""
 
-import math
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-Verdict: TypeAlias = bool | None  # Is the condition present? None: it cannot be judged now, so nothing changes.
+from slurrywatch.model.time import Seconds
 
-_GROWTH = 4
+Presence: TypeAlias = bool | None  # Is the condition present? None: that cannot be told now, so nothing changes.
+
+_GROWTH_PER_RETURN = 4.0
+_MOST_RETURNS = 20  # Far past any longest delay; it only keeps the power finite.
 
 
-class Timing(NamedTuple):
-    delay: float = 0.0
-    clear_delay: float = 0.0
-    longest_clear_delay: float = 0.0
+class Delays(NamedTuple):
+    """How long a condition must be present to raise its alarm, and absent to clear it."""
 
-    def clear_delay_after(self, returns: int) -> float:
-        """Each recent return makes it slower to clear, so a condition that comes and goes ends as one alarm."""
-        return min(self.clear_delay * math.pow(_GROWTH, min(returns, 20)), self.longest_clear_delay)
+    to_raise: Seconds = 0.0
+    to_clear: Seconds = 0.0
+    longest_to_clear: Seconds = 0.0
+
+    def to_clear_after(self, returns: int) -> Seconds:
+        """Gives the delay to clear, which each recent return lengthens so that a flapping alarm ends up open."""
+        return min(self.to_clear * _GROWTH_PER_RETURN ** min(returns, _MOST_RETURNS), self.longest_to_clear)
 
 
 @dataclass
 class Timer:
-    """Runs up while something holds and down while it does not, so one odd sample neither trips nor resets it."""
+    """Counts up while a condition is present and down while it is not, so one odd sample cannot trip or reset it."""
 
-    held: float = 0.0
-    _looked: float = 0.0
-    _verdict: Verdict = None
+    held: Seconds = 0.0
+    _last_update: Seconds = 0.0
+    _was_present: Presence = None
 
-    def run(self, verdict: Verdict, seconds: float) -> None:
-        if verdict and self._verdict:
-            self.held += seconds - self._looked
-        elif verdict is False:
-            self.held = max(self.held - (seconds - self._looked), 0.0)
-        self._looked, self._verdict = seconds, verdict
+    def update(self, present: Presence, monotonic: Seconds) -> None:
+        """Counts the time since the last update. It counts up only if the condition was present at both ends."""
+        elapsed = monotonic - self._last_update
+        if present and self._was_present:
+            self.held += elapsed
+        elif present is False:
+            self.held = max(self.held - elapsed, 0.0)
+        self._last_update = monotonic
+        self._was_present = present

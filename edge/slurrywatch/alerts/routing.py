@@ -1,138 +1,128 @@
-"""Who is told what, and when."""
+"""Decides which channel is told of which alarm, and when."""
 
-import hashlib
-import json
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import date, datetime, time, timedelta, tzinfo
+from enum import StrEnum
 from typing import NamedTuple
 
 from slurrywatch.alerts.alarm import Alarm, Key, Kind, Severity
 from slurrywatch.alerts.states import AlarmStates
-from slurrywatch.model.time import SECOND_MS
-from slurrywatch.text.formats import duration, iso_time, moment
-from slurrywatch.text.sentences import Locale, sentence
+from slurrywatch.model.time import SECOND_MS, DurationMs, TimeMs, local_date
 
-_MOST_DOUBLINGS = 3
+_MOST_DOUBLINGS = 3  # Of the gap between reminders.
 
 
-class Notice(NamedTuple):
-    """One message. Its fields are those of the JSON webhook."""
+class Occasion(StrEnum):
+    """Why a notice is sent. The values are those of the webhook's `event`."""
 
-    notice_id: str
-    event: str  # raised, reminder, cleared, digest or test
-    site: str
-    time: str
-    title: str
-    message: str
-    severity: str = Severity.INFO
-    event_id: str = ""
-    kind: str = ""
-    pump: str = ""
-    subject: str = ""
-    start: str = ""
-    replaces: str = ""
+    RAISED = "raised"
+    REMINDER = "reminder"
+    CLEARED = "cleared"
+    WEEKLY_SUMMARY = "digest"
+    TEST = "test"
 
-    @property
-    def line(self) -> str:
-        return json.dumps(self._asdict())
 
-    @classmethod
-    def from_line(cls, line: str) -> "Notice":
-        return cls(**json.loads(line))
+class DueNotice(NamedTuple):
+    """A notice about an alarm that one channel should get now."""
+
+    channel: str
+    occasion: Occasion
+    alarm: Alarm
+    replaces: str  # For a wear limit, the event id of the warning that it took over from.
+
+
+class WeeklyTime(NamedTuple):
+    """A day of the week and a local time of day."""
+
+    weekday: int  # Monday is 0.
+    at: time
+
+    def latest(self, now: TimeMs, zone: tzinfo) -> TimeMs:
+        """Gives the last time that it came round."""
+        today = local_date(now, zone)
+        day = today - timedelta(days=(today.weekday() - self.weekday) % 7)
+        if self._on(day, zone) > now:
+            day -= timedelta(weeks=1)
+        return self._on(day, zone)
+
+    def _on(self, day: date, zone: tzinfo) -> TimeMs:
+        return round(datetime.combine(day, self.at, zone).timestamp() * SECOND_MS)
 
 
 @dataclass(frozen=True)
 class Route:
+    """A channel, and the alarms that it wants."""
+
     channel: str
     least_severity: Severity = Severity.INFO
-    pumps: frozenset[str] | None = None
+    pumps: frozenset[str] | None = None  # None for all.
+    weekly_summary: WeeklyTime | None = None
+
+    def covers(self, pumps: Collection[str]) -> bool:
+        """Says whether it follows any of an alarm's pumps. An alarm with none is the agent's, and concerns everyone."""
+        return self.pumps is None or not pumps or not self.pumps.isdisjoint(pumps)
 
     def takes(self, alarm: Alarm, pumps: Collection[str]) -> bool:
-        """`pumps` are those that the alarm concerns; the agent's own troubles concern everyone."""
+        """Says whether it is told of an alarm that concerns those pumps."""
         if alarm.kind is Kind.DELIVERY_BACKLOG and alarm.subject == self.channel:
             return False  # It would arrive only when it is no longer true.
-        wanted = self.pumps is None or not pumps or not self.pumps.isdisjoint(pumps)
-        return wanted and alarm.severity.rank >= self.least_severity.rank
-
-
-def plain_notice(site: str, zone: tzinfo, now: int, event: str, title: str, message: str) -> Notice:
-    notice_id = hashlib.sha256(f"{site}\n{event}\n{now}\n{title}".encode()).hexdigest()[:20]
-    return Notice(notice_id, event, site, iso_time(now, zone), f"{site}: {title}", message)
+        return self.covers(pumps) and alarm.severity.rank >= self.least_severity.rank
 
 
 @dataclass(frozen=True)
-class Dispatcher:
+class Router:
+    """Works out the notices that the alarms call for."""
+
+    states: AlarmStates
     routes: Sequence[Route]
-    zone: tzinfo
-    remind_after: int  # ms; 0 for never.
+    remind_after: DurationMs  # 0 for never.
     pumps_of: Callable[[Alarm], Collection[str]]
 
-    def due(self, book: AlarmStates) -> Iterator[tuple[str, Notice]]:
-        """Each notice with its channel. The book records them as given."""
-        ended, book.ended = book.ended, []
-        for alarm in ended:
-            yield from self._on_end(book, alarm)
-        for alarm in list(book.open.values()):
-            if alarm.acknowledged is None and not alarm.is_shelved(book.now):
-                yield from self._while_open(book, alarm)
+    def take_due(self) -> list[DueNotice]:
+        """Lists the notices that are due, and records in the alarms that they were given."""
+        due: list[DueNotice] = []
+        for alarm in self.states.just_cleared:
+            due += self._for_cleared(alarm)
+        self.states.just_cleared.clear()
+        for alarm in list(self.states.open.values()):
+            if alarm.acknowledged is None and not alarm.is_shelved(self.states.now):
+                due += self._for_open(alarm)
+        return due
 
-    def _on_end(self, book: AlarmStates, alarm: Alarm) -> Iterator[tuple[str, Notice]]:
-        if alarm.kind is Kind.MAINTENANCE and not alarm.is_shelved(book.now):
-            yield from ((channel, self._notice(book, alarm, "raised")) for channel in self._channels(alarm))
+    def _for_cleared(self, alarm: Alarm) -> Iterator[DueNotice]:
+        # A repair is raised and cleared in one go, so this is the only chance to tell of it.
+        if alarm.kind is Kind.MAINTENANCE and not alarm.is_shelved(self.states.now):
+            yield from self._notices(self._channels(alarm), Occasion.RAISED, alarm)
         if alarm.told:
-            notice = self._notice(book, book.amend(alarm, told=()), "cleared")
-            yield from ((route.channel, notice) for route in self.routes if route.channel in alarm.told)
+            channels = [route.channel for route in self.routes if route.channel in alarm.told]
+            yield from self._notices(channels, Occasion.CLEARED, self.states.update(alarm, told=()))
 
-    def _while_open(self, book: AlarmStates, alarm: Alarm) -> Iterator[tuple[str, Notice]]:
+    def _for_open(self, alarm: Alarm) -> Iterator[DueNotice]:
+        now = self.states.now
         channels = self._channels(alarm)
-        if new := [channel for channel in channels if channel not in alarm.told]:
-            alarm = book.amend(alarm, told=(*alarm.told, *new), last_notice=alarm.last_notice or book.now)
-            yield from ((channel, self._notice(book, alarm, "raised")) for channel in new)
-        if channels and self._reminder_due(alarm, book.now):
-            alarm = book.amend(alarm, last_notice=book.now, reminders=alarm.reminders + 1)
-            yield from ((c, self._notice(book, alarm, "reminder")) for c in channels if c not in new)
+        told = [channel for channel in channels if channel in alarm.told]
+        untold = [channel for channel in channels if channel not in alarm.told]
+        if untold:
+            alarm = self.states.update(alarm, told=(*alarm.told, *untold), last_notice=alarm.last_notice or now)
+            yield from self._notices(untold, Occasion.RAISED, alarm)
+        if channels and self._reminder_is_due(alarm):
+            alarm = self.states.update(alarm, last_notice=now, reminders=alarm.reminders + 1)
+            yield from self._notices(told, Occasion.REMINDER, alarm)
 
     def _channels(self, alarm: Alarm) -> list[str]:
         pumps = self.pumps_of(alarm)
         return [route.channel for route in self.routes if route.takes(alarm, pumps)]
 
-    def _reminder_due(self, alarm: Alarm, now: int) -> bool:
-        """The gaps grow, since wear lasts for weeks. Coming off the shelf earns one at once."""
+    def _reminder_is_due(self, alarm: Alarm) -> bool:
+        """Doubles the gap each time, since wear lasts for weeks. Coming off the shelf earns a reminder at once."""
         if not self.remind_after or alarm.severity is Severity.INFO or alarm.last_notice is None:
             return False
-        gap = self.remind_after << min(alarm.reminders, _MOST_DOUBLINGS)
-        return now >= alarm.last_notice + gap or alarm.last_notice < (alarm.shelved_until or 0)
+        gap: DurationMs = self.remind_after * 2 ** min(alarm.reminders, _MOST_DOUBLINGS)
+        came_off_shelf = alarm.shelved_until is not None and alarm.last_notice < alarm.shelved_until
+        return came_off_shelf or self.states.now >= alarm.last_notice + gap
 
-    def _notice(self, book: AlarmStates, alarm: Alarm, event: str) -> Notice:
-        since = moment(alarm.start, self.zone)
-        own_title, own_message = (sentence(one, Locale(self.zone)) for one in (alarm.title, alarm.message))
-        title, message = own_title, f"{own_message}\n{'Since' if alarm.is_open else 'On'} {since}."
-        if event == "reminder":
-            title = f"Reminder: {title}"
-            message += " Acknowledge it on the local page, or with slurrywatch alerts, to end these reminders."
-        elif event == "cleared":
-            lasted = duration((book.now - alarm.start) / SECOND_MS)
-            title = f"Cleared: {title}"
-            message = f"{own_title} cleared on {moment(book.now, self.zone)}, after {lasted}."
-        return Notice(
-            notice_id=f"{alarm.event_id}-{event}{f'-{alarm.reminders}' if event == 'reminder' else ''}",
-            event=event,
-            site=book.site,
-            time=iso_time(book.now, self.zone),
-            title=f"{book.site}: {title}",
-            message=message,
-            severity=alarm.severity,
-            event_id=alarm.event_id,
-            kind=alarm.kind,
-            pump=alarm.pump,
-            subject=alarm.subject,
-            start=iso_time(alarm.start, self.zone),
-            replaces=_replaced(book, alarm),
-        )
-
-
-def _replaced(book: AlarmStates, alarm: Alarm) -> str:
-    """The wear warning that this wear limit took over from."""
-    warnings = book.past(Key(Kind.WEAR_WARNING, alarm.pump)) if alarm.kind is Kind.WEAR_LIMIT else []
-    return next((warning.event_id for warning in warnings if warning.cleared == alarm.raised), "")
+    def _notices(self, channels: Sequence[str], occasion: Occasion, alarm: Alarm) -> list[DueNotice]:
+        warnings = self.states.cleared(Key(Kind.WEAR_WARNING, alarm.pump)) if alarm.kind is Kind.WEAR_LIMIT else []
+        replaces = next((warning.event_id for warning in warnings if warning.cleared == alarm.raised), "")
+        return [DueNotice(channel, occasion, alarm, replaces) for channel in channels]

@@ -1,4 +1,4 @@
-"""The alarms that are open or recently were, and how verdicts raise and clear them."""
+"""The alarms that are open or recently were, and how what the rules observe raises and clears them."""
 
 import hashlib
 from collections.abc import Callable, Iterable
@@ -6,121 +6,139 @@ from dataclasses import replace
 from typing import Any
 
 from slurrywatch.alerts.alarm import Alarm, Key
-from slurrywatch.alerts.delays import Timer, Timing, Verdict
+from slurrywatch.alerts.delays import Delays, Presence, Timer
 from slurrywatch.model.messages import Message
-from slurrywatch.model.time import DAY_MS, SECOND_MS
+from slurrywatch.model.time import DAY_MS, SECOND_MS, Seconds, TimeMs
 
-MEMORY = 30 * DAY_MS  # For which a cleared alarm can still bear on a new one.
-_RETURN_WINDOW = 7  # Times the longest clear delay.
-_SHELF = ("shelved", "shelved_by", "shelved_until")
-_BY_PEOPLE = ("id", "acknowledged", "acknowledged_by", *_SHELF)
-
-
-def _shelf_of(alarm: Alarm) -> dict[str, Any]:
-    return {name: getattr(alarm, name) for name in _SHELF}
-
-
-def _own(message: Message) -> Message:
-    inner = message.values.get("message")
-    return inner if message.code == "alarm_keeps_returning" and isinstance(inner, Message) else message
+REMEMBERED_MS = 30 * DAY_MS  # For so long a cleared alarm can still bear on a new one.
+_RETURN_WINDOW = 7  # An earlier alarm counts as a return within this many times the longest delay to clear.
+_SHELF_FIELDS = ("shelved", "shelved_by", "shelved_until")
+_FIELDS_FROM_STORE = ("id", "acknowledged", "acknowledged_by", *_SHELF_FIELDS)
 
 
 class AlarmStates:
-    """`now` (ms since 1970) stamps things and `seconds` (monotonic) times them; the caller sets both."""
+    """Holds a site's alarms in memory. The caller sets both clocks before each round of the rules."""
 
     def __init__(self, site: str) -> None:
-        self.site, self.now, self.seconds = site, 0, 0.0
+        self.site = site
+        self.now: TimeMs = 0  # Dates alarms.
+        self.monotonic: Seconds = 0.0  # Times the delays, which a step of the wall clock must not disturb.
         self.open: dict[Key, Alarm] = {}
-        self.ended: list[Alarm] = []  # Since the notices were last drawn up.
-        self.unsaved: dict[str, Alarm] = {}
-        self._past: dict[Key, dict[str, Alarm]] = {}
+        self.just_cleared: list[Alarm] = []  # Until their notices are drawn up.
+        self.unsaved: dict[str, Alarm] = {}  # By event id.
+        self._cleared: dict[Key, dict[str, Alarm]] = {}  # By key, and then by event id.
         self._timers: dict[Key, Timer] = {}
 
-    def past(self, key: Key) -> list[Alarm]:
-        return list(self._past.get(key, {}).values())
+    def cleared(self, key: Key) -> list[Alarm]:
+        """Lists the earlier occurrences of a condition that are still remembered."""
+        return list(self._cleared.get(key, {}).values())
+
+    def observe(self, key: Key, present: Presence, delays: Delays, message: Callable[[], Message]) -> None:
+        """Takes one look at a condition, and raises or clears its alarm once the delay has run.
+
+        `message` is called only if the alarm is raised.
+        """
+        if key in self.open:
+            self._observe_open(self.open[key], present, delays)
+        elif present or key in self._timers:
+            timer = self._timers.setdefault(key, Timer())
+            timer.update(present, self.monotonic)
+            if present and timer.held >= delays.to_raise:
+                self.raise_alarm(key, message(), start=self.now - round(timer.held * SECOND_MS))
+            elif present is False and timer.held == 0:
+                del self._timers[key]
+
+    def raise_alarm(self, key: Key, message: Message, start: TimeMs) -> Alarm:
+        """Opens an alarm at once. It goes on the shelf if an earlier occurrence is still there."""
+        self._timers.pop(key, None)
+        earlier = self.cleared(key)
+        self._cleared[key] = {old.event_id: old for old in earlier if self._is_remembered(old)}
+        identity = "\n".join((self.site, *key, str(self.now), str(len(earlier))))
+        alarm = Alarm(hashlib.sha256(identity.encode()).hexdigest()[:20], *key, message, start, self.now)
+        if shelved := next((old for old in earlier if old.is_shelved(self.now)), None):
+            alarm = replace(alarm, **_fields(shelved, _SHELF_FIELDS))
+        return self.update(alarm)
+
+    def set_message(self, key: Key, message: Message) -> None:
+        """Gives an open alarm new figures. Nobody is notified."""
+        if self.open[key].message != message:
+            self.update(self.open[key], message=message)
+
+    def clear(self, key: Key, *, quietly: bool = False) -> None:
+        """Ends the alarm, if one is open. `quietly` sends no notice: the alarm ends, but the condition may not have."""
+        self._timers.pop(key, None)
+        if alarm := self.open.get(key):
+            told = () if quietly else alarm.told
+            self.just_cleared.append(self.update(alarm, cleared=self.now, told=told, message=_rules_message(alarm)))
+
+    def update(self, alarm: Alarm, **changes: Any) -> Alarm:
+        """Changes fields of an alarm, and notes that it must be saved."""
+        changed = replace(alarm, **changes)
+        self.unsaved[changed.event_id] = changed
+        self._keep(changed)
+        return changed
 
     def merge(self, stored: Iterable[Alarm]) -> None:
         """Takes in alarms from before a restart, and what people have done to known ones."""
         for alarm in stored:
-            present = self.open.get(alarm.key)
-            own = present if present and present.event_id == alarm.event_id else None
-            if own := own or self._past.get(alarm.key, {}).get(alarm.event_id):
-                self._file(replace(own, **{name: getattr(alarm, name) for name in _BY_PEOPLE}))
-            elif present:  # Raised again while the store could not be read.
-                self._give_way(alarm, present)
+            if known := self._find(alarm.key, alarm.event_id):
+                self._keep(replace(known, **_fields(alarm, _FIELDS_FROM_STORE)))
+            elif alarm.key in self.open:
+                self._hand_over(alarm, self.open[alarm.key])
             else:
-                self._file(alarm)
+                self._keep(alarm)
 
-    def _give_way(self, stored: Alarm, present: Alarm) -> None:
-        if stored.is_shelved(self.now):
-            present = self.amend(present, **_shelf_of(stored))
-        if stored.is_open:
-            self.amend(present, acknowledged=stored.acknowledged, acknowledged_by=stored.acknowledged_by)
-            self.amend(stored, cleared=self.now, told=())
-        else:
-            self._file(stored)
-
-    def judge(self, key: Key, verdict: Verdict, timing: Timing, message: Callable[[], Message]) -> None:
-        """One look at a condition. `message` is called only if the alarm is raised."""
-        if key in self.open:
-            self._judge_open(self.open[key], verdict, timing)
-        elif verdict or key in self._timers:
-            timer = self._timers.setdefault(key, Timer())
-            timer.run(verdict, self.seconds)
-            if verdict and timer.held >= timing.delay:
-                self.raise_alarm(key, message(), self.now - round(timer.held * SECOND_MS))
-            elif verdict is False and not timer.held:
-                del self._timers[key]
-
-    def _judge_open(self, alarm: Alarm, verdict: Verdict, timing: Timing) -> None:
-        if verdict:
+    def _observe_open(self, alarm: Alarm, present: Presence, delays: Delays) -> None:
+        if present:
             self._timers.pop(alarm.key, None)
-            self.reword(alarm.key, _own(alarm.message))
+            self.set_message(alarm.key, _rules_message(alarm))
             return
-        timer = self._timers.setdefault(alarm.key, Timer())
-        timer.run(None if verdict is None else True, self.seconds)
-        since = alarm.raised - _RETURN_WINDOW * timing.longest_clear_delay * SECOND_MS
-        returns = sum((earlier.cleared or 0) > since for earlier in self.past(alarm.key))
-        if verdict is False and timer.held >= timing.clear_delay_after(returns):
+        absence = self._timers.setdefault(alarm.key, Timer())
+        if present is None:
+            absence.update(None, self.monotonic)
+            return
+        absence.update(True, self.monotonic)
+        window_start = alarm.raised - _RETURN_WINDOW * delays.longest_to_clear * SECOND_MS
+        returns = sum((earlier.cleared or 0) > window_start for earlier in self.cleared(alarm.key))
+        if absence.held >= delays.to_clear_after(returns):
             self.clear(alarm.key)
-        elif verdict is False and timer.held >= timing.clear_delay:
-            self.reword(alarm.key, Message("alarm_keeps_returning", message=_own(alarm.message)))
+        elif absence.held >= delays.to_clear:
+            self.set_message(alarm.key, Message("alarm_keeps_returning", message=_rules_message(alarm)))
 
-    def raise_alarm(self, key: Key, message: Message, start: int) -> Alarm:
-        """It goes on the shelf if an earlier occurrence is still there."""
-        self._timers.pop(key, None)
-        past = self.past(key)
-        self._past[key] = {old.event_id: old for old in past if self._matters(old)}
-        name = "\n".join((self.site, *key, str(self.now), str(len(past))))
-        alarm = Alarm(hashlib.sha256(name.encode()).hexdigest()[:20], *key, message, start, self.now)
-        if old := next((old for old in past if old.is_shelved(self.now)), None):
-            alarm = replace(alarm, **_shelf_of(old))
-        return self.amend(alarm)
+    def _hand_over(self, stored: Alarm, successor: Alarm) -> None:
+        """Passes what people did on to an alarm that was raised anew while the store could not be read."""
+        if stored.is_shelved(self.now):
+            successor = self.update(successor, **_fields(stored, _SHELF_FIELDS))
+        if stored.is_open:
+            self.update(successor, acknowledged=stored.acknowledged, acknowledged_by=stored.acknowledged_by)
+            self.update(stored, cleared=self.now, told=())
+        else:
+            self._keep(stored)
 
-    def reword(self, key: Key, message: Message) -> None:
-        """New figures for an open alarm; nobody is notified."""
-        if self.open[key].message != message:
-            self.amend(self.open[key], message=message)
+    def _find(self, key: Key, event_id: str) -> Alarm | None:
+        if key in self.open and self.open[key].event_id == event_id:
+            return self.open[key]
+        return self._cleared.get(key, {}).get(event_id)
 
-    def clear(self, key: Key, *, quietly: bool = False) -> None:
-        """`quietly` is for an alarm that ends although the condition may not have."""
-        self._timers.pop(key, None)
-        if alarm := self.open.get(key):
-            told, message = () if quietly else alarm.told, _own(alarm.message)
-            self.ended.append(self.amend(alarm, cleared=self.now, told=told, message=message))
-
-    def amend(self, alarm: Alarm, **changes: Any) -> Alarm:
-        alarm = self.unsaved[alarm.event_id] = replace(alarm, **changes)
-        self._file(alarm)
-        return alarm
-
-    def _file(self, alarm: Alarm) -> None:
+    def _keep(self, alarm: Alarm) -> None:
         if alarm.is_open:
             self.open[alarm.key] = alarm
             return
         if alarm.key in self.open and self.open[alarm.key].event_id == alarm.event_id:
             del self.open[alarm.key]
-        self._past.setdefault(alarm.key, {})[alarm.event_id] = alarm
+        self._cleared.setdefault(alarm.key, {})[alarm.event_id] = alarm
 
-    def _matters(self, cleared: Alarm) -> bool:
-        return cleared.is_shelved(self.now) or (cleared.cleared or 0) > self.now - MEMORY
+    def _is_remembered(self, alarm: Alarm) -> bool:
+        return alarm.is_shelved(self.now) or (alarm.cleared or 0) > self.now - REMEMBERED_MS
+
+
+def _fields(alarm: Alarm, names: Iterable[str]) -> dict[str, Any]:
+    return {name: getattr(alarm, name) for name in names}
+
+
+def _rules_message(alarm: Alarm) -> Message:
+    """Gives the message that the rule wrote, without the remark that the alarm keeps returning."""
+    wrapped = alarm.message.values.get("message")
+    if alarm.message.code == "alarm_keeps_returning" and isinstance(wrapped, Message):
+        return wrapped
+    return alarm.message

@@ -11,8 +11,7 @@ from urllib.parse import unquote
 from pydantic import BeforeValidator, Field, SecretStr, field_validator
 
 from slurrywatch.alerts.alarm import Severity
-from slurrywatch.alerts.routing import Route
-from slurrywatch.alerts.weekly_summary import Slot
+from slurrywatch.alerts.routing import Route, WeeklyTime
 from slurrywatch.config.fields import Identifier, Secret, Section
 from slurrywatch.redaction import register_secret
 
@@ -20,6 +19,8 @@ if TYPE_CHECKING:
     from apprise import NotifyBase
 
 _WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+_DEFAULT_HOUR = 7
+_LONGEST_URL = 4096  # Characters.
 _SECRET_PARTS = (
     r"://[^/@:]*:([^/]+)@",  # A password.
     r"(?i)[?&][^=&]*(?:pass|token|key|secret|auth|sig)[^=&]*=([^&]+)",
@@ -27,16 +28,16 @@ _SECRET_PARTS = (
 )
 
 
-def _slot(text: object) -> Slot:
+def _weekly_time(text: object) -> WeeklyTime:
     match = re.fullmatch(r"\s*([a-z]{3,9})(?:\s+([01]?\d|2[0-3]):([0-5]\d))?\s*", str(text).lower())
     days = [number for number, name in enumerate(_WEEKDAYS) if match and name.startswith(match[1])]
     if not match or not days:
         raise ValueError('needs a day of the week and a 24-hour time, such as "Monday 07:00"')
-    return Slot(days[0], time(int(match[2] or 7), int(match[3] or 0)))
+    return WeeklyTime(days[0], time(int(match[2] or _DEFAULT_HOUR), int(match[3] or 0)))
 
 
 def apprise_service(url: str) -> "NotifyBase | None":
-    """Parses the URL, and contacts nothing."""
+    """Gives Apprise's service for a URL, or None if it has none. It contacts nothing."""
     import apprise  # Slow to import, and often not needed.
 
     logging.getLogger("apprise").propagate = False  # It logs each failed try, with parts of the URL.
@@ -48,6 +49,8 @@ def apprise_service(url: str) -> "NotifyBase | None":
 
 
 class NotifyConfig(Section):
+    """One channel that notices are sent to."""
+
     url: Secret
     """An Apprise URL. `json://` and `jsons://` are the webhook. Write `"${NAME}"` to read it from the environment."""
     name: Identifier | None = None
@@ -56,17 +59,18 @@ class NotifyConfig(Section):
     """The least severe alerts that it gets."""
     pumps: Annotated[list[str], Field(min_length=1)] | None = None
     """Only alerts that concern these pumps, and the agent's own troubles."""
-    weekly_digest: Annotated[Slot, BeforeValidator(_slot)] | None = None
+    weekly_digest: Annotated[WeeklyTime, BeforeValidator(_weekly_time)] | None = None
     """When to send a summary of its pumps, such as `"Monday 07:00"`."""
 
     @field_validator("url")
     @classmethod
     def _usable_url(cls, url: SecretStr) -> SecretStr:
         text = url.get_secret_value().strip()
-        for part in (part for pattern in _SECRET_PARTS for part in re.findall(pattern, text[:4096])):
-            register_secret(part)
-            register_secret(unquote(part))
-        service = apprise_service(text) if len(text) <= 4096 else None
+        for pattern in _SECRET_PARTS:
+            for part in re.findall(pattern, text[:_LONGEST_URL]):
+                register_secret(part)
+                register_secret(unquote(part))
+        service = apprise_service(text) if len(text) <= _LONGEST_URL else None
         if service is None and text.startswith("http"):
             raise ValueError("for a JSON webhook, write json:// in place of http://, or jsons:// in place of https://")
         if service is None:
@@ -79,11 +83,12 @@ class NotifyConfig(Section):
         return SecretStr(text)
 
     def route(self, channel: str) -> Route:
-        return Route(channel, self.severity, frozenset(self.pumps) if self.pumps else None)
+        """Says what this table wants sent to the channel of that name."""
+        return Route(channel, self.severity, frozenset(self.pumps) if self.pumps else None, self.weekly_digest)
 
 
 def channels(tables: Sequence[NotifyConfig]) -> dict[str, NotifyConfig]:
-    """By the name of each queue. It holds no secret, and outlasts a corrected password or address."""
+    """Names each table's queue. A name holds no secret, and outlasts a corrected password or address."""
     named: dict[str, NotifyConfig] = {}
     used = Counter(table.name for table in tables if table.name)
     for table in tables:

@@ -10,70 +10,80 @@ from typing import Any
 from apprise import Apprise, NotifyBase, NotifyFormat, NotifyType
 
 from slurrywatch.alerts.alarm import Severity
-from slurrywatch.alerts.routing import Notice
+from slurrywatch.alerts.routing import Occasion
 from slurrywatch.config.notify import NotifyConfig, apprise_service
+from slurrywatch.model.time import Seconds
 from slurrywatch.outputs.sink import RejectedError, RetryLaterError
 from slurrywatch.redaction import redact
+from slurrywatch.text.notices import Notice, NoticeWriter
+from slurrywatch.text.sentences import Locale
 
 _MOST_SEPARATE = 3  # More notices than this at once reach people as one message.
-_TRIES_FOR_THE_REST = 6  # Once some recipients have a notice, a wrong address must not hold up the next.
-_REMEMBERED = 5000
+_MOST_PARTIAL_TRIES = 6  # Once some recipients have a notice, a wrong address must not hold up the next.
+_MOST_REMEMBERED = 5000
+_LONGEST_REASON = 300  # Characters.
+_CHECK_CLOSED_EVERY_S = 0.1
+_REFUSED_FOR_GOOD = re.compile(r"error=(400|413|422)\b")  # HTTP statuses, as Apprise logs them.
 _TYPES = {Severity.INFO: NotifyType.INFO, Severity.WARNING: NotifyType.WARNING, Severity.CRITICAL: NotifyType.FAILURE}
 
 
 class _AppriseSink:
     def __init__(self, channel: str, service: NotifyBase) -> None:
         self.channel = channel
-        self._apprise, self._closed = Apprise(service), threading.Event()
-        # Apprise paces itself by local time, and would sleep for an hour when the clocks go back.
-        self._pace, self._next_post = service.request_rate_per_sec, 0.0
+        self._apprise = Apprise(service)
+        self._closed = threading.Event()
+        # Apprise spaces its requests by local time, and would sleep for an hour when the clocks go back.
+        self._least_gap: Seconds = service.request_rate_per_sec
+        self._next_post: Seconds = 0.0
         service.request_rate_per_sec = 0
-        # What has arrived, so that a retry for another's sake, or an outbox that cannot be written, repeats nothing.
-        self._arrived: deque[tuple[str, int]] = deque(maxlen=_REMEMBERED)
+        # Notice ids and recipients, so that a retry for another's sake, or an unwritable outbox, repeats nothing.
+        self._arrived: deque[tuple[str, int]] = deque(maxlen=_MOST_REMEMBERED)
+
+    def close(self) -> None:
+        """Ends a `send` that is in progress at once. It may be called from any thread."""
+        self._closed.set()
 
     def _post(self, notices: Sequence[Notice]) -> str:
-        """Gives the reason if it fails. A server that hangs is left behind in a thread once the sink is closed."""
+        """Sends one message, and gives the reason if that fails. Closing leaves a hung try behind in its thread."""
         outcome: list[str] = []
         thread = threading.Thread(target=lambda: outcome.append(self._notify(notices)), daemon=True)
         if not self._closed.wait(max(self._next_post - time.monotonic(), 0)):
             thread.start()
         while thread.is_alive() and not self._closed.is_set():
-            thread.join(0.1)
+            thread.join(_CHECK_CLOSED_EVERY_S)
         return outcome[0] if outcome else "the try was cut short"
 
     def _notify(self, notices: Sequence[Notice]) -> str:
-        title, body = _wording(notices)
-        worst = max((Severity(notice.severity) for notice in notices), key=lambda severity: severity.rank)
-        kind = NotifyType.SUCCESS if all(notice.event == "cleared" for notice in notices) else _TYPES[worst]
-        if result := self._apprise.notify(body, title, kind, body_format=NotifyFormat.TEXT):
-            self._next_post = time.monotonic() + self._pace
+        title, body = NoticeWriter(notices[0].site, Locale()).combined(notices)
+        if result := self._apprise.notify(body, title, _apprise_type(notices), body_format=NotifyFormat.TEXT):
+            self._next_post = time.monotonic() + self._least_gap
             return ""
         reason = next((entry.message for entry in result.logs()), "no answer")
-        return " ".join(redact(reason).split()).rstrip(".")[:300]
-
-    def close(self) -> None:
-        """From any thread; a `send` in progress then ends at once."""
-        self._closed.set()
+        return " ".join(redact(reason).split()).rstrip(".")[:_LONGEST_REASON]
 
 
 class WebhookSink(_AppriseSink):
-    """One request per notice: Apprise's own JSON, with the notice's fields beside it."""
+    """Makes one request per notice: Apprise's own JSON, with the notice's fields beside it."""
 
     batch_size = 1
 
     def __init__(self, channel: str, service: Any) -> None:
         super().__init__(channel, service)
-        self._extras: dict[str, str] = service.payload_extras
+        self._extras: dict[str, str] = service.payload_extras  # Apprise adds whatever is in here to each request.
         self._users_extras = dict(self._extras)
 
     def send(self, items: list[str]) -> None:
+        """Posts each notice that has not yet arrived, and stops at the first failure."""
         for notice in map(Notice.from_line, items):
             if (notice.notice_id, 0) in self._arrived:
                 continue
             fields = {name: value for name, value in notice._asdict().items() if name not in ("title", "message")}
             self._extras.update(fields | self._users_extras)
-            if reason := self._post([notice]):
-                raise (RejectedError if re.search(r"error=(400|413|422)\b", reason) else RetryLaterError)(reason)
+            reason = self._post([notice])
+            if _REFUSED_FOR_GOOD.search(reason):
+                raise RejectedError(reason)
+            if reason:
+                raise RetryLaterError(reason)
             self._arrived.append((notice.notice_id, 0))
 
 
@@ -85,42 +95,46 @@ class PeopleSink(_AppriseSink):
     def __init__(self, channel: str, service: Any) -> None:
         super().__init__(channel, service)
         targets = vars(service).get("targets")
+        # The service's own list, which is narrowed to one recipient for each try.
         self._targets: list[object] = targets if isinstance(targets, list) and len(targets) > 1 else []
         self._recipients = list(self._targets) or [None]
-        self._partial_tries: Counter[str] = Counter()
+        self._partial_tries: Counter[str] = Counter()  # By the id of a batch's first notice.
 
     def send(self, items: list[str]) -> None:
+        """Gives every recipient the notices that they lack. It gives up on some only once others have had them."""
         notices = [Notice.from_line(item) for item in items]
-        reasons = [self._send_to(number, notices) for number in range(len(self._recipients))]
-        if not any(reasons):
+        outcomes = [self._send_to(recipient, notices) for recipient in range(len(self._recipients))]
+        reasons = [reason for reason in outcomes if reason]
+        if not reasons:
             self._partial_tries.clear()
             return
-        reason, first = next(filter(None, reasons)), notices[0].notice_id
-        self._partial_tries[first] += not all(reasons)
-        if not all(reasons) and not self._closed.is_set() and max(self._partial_tries.values()) >= _TRIES_FOR_THE_REST:
-            raise RejectedError(f"it reached only some recipients: {reason}")
-        raise RetryLaterError(reason)
+        if len(reasons) < len(self._recipients):
+            self._partial_tries[notices[0].notice_id] += 1
+            if max(self._partial_tries.values()) >= _MOST_PARTIAL_TRIES and not self._closed.is_set():
+                raise RejectedError(f"it reached only some recipients: {reasons[0]}")
+        raise RetryLaterError(reasons[0])
 
-    def _send_to(self, number: int, notices: Sequence[Notice]) -> str:
+    def _send_to(self, recipient: int, notices: Sequence[Notice]) -> str:
         if len(self._recipients) > 1 and not self._closed.is_set():
-            self._targets[:] = [self._recipients[number]]
-        new = [notice for notice in notices if (notice.notice_id, number) not in self._arrived]
-        for group in [new] if len(new) > _MOST_SEPARATE else [[notice] for notice in new]:
-            if reason := self._post(group):
+            self._targets[:] = [self._recipients[recipient]]
+        new = [notice for notice in notices if (notice.notice_id, recipient) not in self._arrived]
+        messages = [new] if len(new) > _MOST_SEPARATE else [[notice] for notice in new]
+        for together in messages:
+            if reason := self._post(together):
                 return reason
-            self._arrived.extend((notice.notice_id, number) for notice in group)
+            self._arrived.extend((notice.notice_id, recipient) for notice in together)
         return ""
 
 
 def notify_sink(channel: str, table: NotifyConfig) -> WebhookSink | PeopleSink:
+    """Makes the sink of one `[[notify]]` table. It contacts nothing."""
     url = table.url.get_secret_value()
-    is_webhook = url.lower().startswith(("json://", "jsons://"))
-    return (WebhookSink if is_webhook else PeopleSink)(channel, apprise_service(url))
+    if url.lower().startswith(("json://", "jsons://")):
+        return WebhookSink(channel, apprise_service(url))
+    return PeopleSink(channel, apprise_service(url))
 
 
-def _wording(notices: Sequence[Notice]) -> tuple[str, str]:
-    if len(notices) == 1:
-        return notices[0].title, notices[0].message
-    site = notices[0].site
-    parts = (f"{notice.title.removeprefix(f'{site}: ')}\n{notice.message}" for notice in notices)
-    return f"{site}: {len(notices)} notices", "\n\n".join(parts)
+def _apprise_type(notices: Sequence[Notice]) -> NotifyType:
+    if all(notice.event == Occasion.CLEARED for notice in notices):
+        return NotifyType.SUCCESS
+    return _TYPES[max((Severity(notice.severity) for notice in notices), key=lambda severity: severity.rank)]

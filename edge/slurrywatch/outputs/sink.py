@@ -2,13 +2,15 @@
 
 from typing import Protocol
 
+from slurrywatch.model.time import Seconds
+
 
 class RetryLaterError(Exception):
     """Nothing is known to have arrived, and the items are not at fault: keep them."""
 
-    def __init__(self, reason: str, wait: float = 0.0) -> None:
+    def __init__(self, reason: str, wait: Seconds = 0.0) -> None:
         super().__init__(reason)
-        self.wait = wait  # Seconds that the server asked for.
+        self.wait = wait  # What the server asked for.
 
 
 class RejectedError(Exception):
@@ -20,11 +22,13 @@ class RejectedError(Exception):
 
 
 class Sink(Protocol):
-    """`send` blocks, so the agent calls it in a thread."""
+    """Delivers the items of one queue of the outbox."""
 
     channel: str  # Names its queue in the outbox.
-    batch_size: int
+    batch_size: int  # The most items for one `send`.
 
-    def send(self, items: list[str]) -> None: ...
+    def send(self, items: list[str]) -> None:
+        """Delivers all the items, or raises one of the two errors above. It blocks, so the agent uses a thread."""
 
-    def close(self) -> None: ...
+    def close(self) -> None:
+        """Lets go of the connection, and ends a `send` that is in progress."""

@@ -12,6 +12,8 @@ from sqlite3 import Connection
 from slurrywatch.model.messages import Message, verbatim
 from slurrywatch.store.schema import SCHEMA_1
 
+_KEEPS_RETURNING = " It is normal now, but stays open for a while because it keeps returning."  # As schema 1 had it.
+
 
 @dataclass(frozen=True)
 class Migration:
@@ -32,7 +34,14 @@ def _wrap_sentences(db: Connection) -> None:
         for row, stored in db.execute(f"SELECT {key}, CAST(message AS BLOB) FROM {table}").fetchall():
             text = stored.decode(errors="replace")
             if not _is_message(text):
-                db.execute(f"UPDATE {table} SET message = ? WHERE {key} = ?", (verbatim(text).encode(), row))
+                db.execute(f"UPDATE {table} SET message = ? WHERE {key} = ?", (_as_message(text).encode(), row))
+
+
+def _as_message(text: str) -> Message:
+    """Wraps a sentence. An alarm's remark that it keeps returning stays apart, as the agent must take it off again."""
+    if text.endswith(_KEEPS_RETURNING):
+        return Message("alarm_keeps_returning", message=verbatim(text.removesuffix(_KEEPS_RETURNING)))
+    return verbatim(text)
 
 
 def _is_message(text: str) -> bool:

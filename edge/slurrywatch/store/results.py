@@ -1,7 +1,7 @@
 """Days, events and evidence: derived from the minutes, and replaced when those or the settings change."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
@@ -11,6 +11,7 @@ from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import Message
 from slurrywatch.model.results import Json, Results
+from slurrywatch.model.time import TimeMs
 from slurrywatch.store.database import Database
 
 _LOOK_BACK_DAYS = 30  # Without a bound, a pump with no power signal would have every day searched.
@@ -65,6 +66,20 @@ def events(db: Database, pump: str, *, only_open: bool = False) -> list[Event]:
         Event(EventKind(kind), start, end, Message.decode(message), signal)
         for kind, start, end, message, signal in db.execute(query, (pump, only_open))
     ]
+
+
+def current_events(db: Database, pumps: Iterable[str], since: TimeMs) -> dict[str, list[Event]]:
+    """Gives each pump's events that are open or ended after `since`, oldest first.
+
+    A pump with no results at all is left out, so that a new store is not taken to say that its events have ended.
+    """
+    analysed = "SELECT EXISTS (SELECT 1 FROM days WHERE pump = ?1) OR EXISTS (SELECT 1 FROM events WHERE pump = ?1)"
+    found: dict[str, list[Event]] = {pump: [] for pump in pumps if db.execute(analysed, (pump,)).fetchone()[0]}
+    query = "SELECT start, pump, kind, end, message, signal FROM events WHERE end IS NULL OR end > ?"
+    for start, pump, kind, end, message, signal in sorted(db.execute(query, (since,)), key=lambda row: row[0]):
+        if pump in found:
+            found[pump].append(Event(EventKind(kind), start, end, Message.decode(message), signal))
+    return found
 
 
 def evidence(db: Database, pump: str) -> Json:

@@ -20,13 +20,6 @@ def moment(time: TimeMs, zone: tzinfo) -> str:
     return f"{local.day} {local:%b %Y %H:%M}"
 
 
-def room_sentence(seconds: float, now: int, zone: tzinfo) -> str:
-    """Gives a time, since an alert is still read days later."""
-    if seconds < 60:
-        return "The store is out of room, so old minutes or the oldest sample points may have to go."
-    return f"The store has room until at least {moment(now + round(seconds * SECOND_MS), zone)}."
-
-
 def iso_time(time: TimeMs | None, zone: tzinfo) -> str:
     """Writes a local time in ISO 8601, to the second and with its offset. None gives nothing."""
     return "" if time is None else datetime.fromtimestamp(time // SECOND_MS, zone).isoformat()

@@ -6,23 +6,19 @@ from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.units import parse_quantity
 from slurrywatch.errors import UserError
 from slurrywatch.model.results import Json
-from slurrywatch.model.time import SECOND_MS, DurationMs
+from slurrywatch.model.time import Seconds
 from slurrywatch.services import maintenance
+from slurrywatch.services.alert_actions import AlertAction, act_on_alerts
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.services.status_json import alarm_json, entry_json
-from slurrywatch.store import alarms
 from slurrywatch.store.maintenance_entries import checked_entry
 
 
-def act_on_alert(plant: PlantState, number: int, action: str, body: bytes) -> Json:
+def act_on_alert(plant: PlantState, number: int, action: AlertAction, body: bytes) -> Json:
     """Does `acknowledge`, `shelve` or `unshelve` to an alert, and describes the alert as it is then."""
     fields = _read_fields(body, "by", "for")
-    if action == "shelve":
-        alarm = alarms.shelve(plant.db, number, fields["by"], plant.time, plant.time + _duration(fields["for"]))
-    elif action == "acknowledge":
-        alarm = alarms.acknowledge(plant.db, number, fields["by"], plant.time)
-    else:
-        alarm = alarms.unshelve(plant.db, number, fields["by"], plant.time)
+    shelve_for = _duration(fields["for"]) if action == "shelve" else 0.0
+    (alarm,) = act_on_alerts(plant.db, action, [number], by=fields["by"], now=plant.time, shelve_for=shelve_for)
     return alarm_json(alarm, plant.time, plant.config.site.zone)
 
 
@@ -53,8 +49,8 @@ def _read_fields(body: bytes, *known: str) -> dict[str, str]:
     return dict.fromkeys(known, "") | fields
 
 
-def _duration(text: str) -> DurationMs:
+def _duration(text: str) -> Seconds:
     try:
-        return round(SECOND_MS * parse_quantity(text, "time"))
+        return parse_quantity(text, "time")
     except ValueError as error:
         raise UserError(f'"for": {error}') from None

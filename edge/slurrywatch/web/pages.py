@@ -6,13 +6,13 @@ import zlib
 from collections.abc import Iterable
 
 from slurrywatch.alerts.alarm import Kind
+from slurrywatch.alerts.rules.agent_health import room_message
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.outputs.csv_files import write_daily, write_events
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.services.status_json import agent_json
 from slurrywatch.store import alarms, maintenance_entries, results
-from slurrywatch.text.formats import room_sentence
 from slurrywatch.web.rendering import render
 
 _PUMPS_A_PAGE = 50
@@ -36,7 +36,7 @@ def fleet_page(plant: PlantState, agent: AgentStatus, page: int) -> Iterable[str
         page=page,
         pages=pages,
         agent=agent_json(plant, agent),
-        room="" if room_seconds is None else room_sentence(room_seconds, plant.time, plant.config.site.zone),
+        room=None if room_seconds is None else room_message(room_seconds, plant.time),
     )
 
 

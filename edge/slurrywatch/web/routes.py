@@ -3,6 +3,7 @@
 import io
 import time
 from collections.abc import Callable, Iterable
+from typing import cast
 
 from aiohttp import web
 
@@ -12,6 +13,7 @@ from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.results import Json
 from slurrywatch.services import status_json
+from slurrywatch.services.alert_actions import AlertAction
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.store.database import Database
 from slurrywatch.store.worker import StoreWorker
@@ -91,7 +93,7 @@ class Routes:
 
     async def _act_on_alert(self, request: web.Request) -> web.Response:
         number = int(request.match_info["number"])
-        action = request.match_info["action"]
+        action = cast(AlertAction, request.match_info["action"])  # The route admits no other.
         body = await request.read()
         return await self._json(self._writer, lambda plant: changes.act_on_alert(plant, number, action, body))
 

@@ -1,4 +1,4 @@
-"""Connects the alert rules to the running agent."""
+"""The agent's jobs for alerts: a round each second, and direct delivery while the store refuses notices."""
 
 import asyncio
 import contextlib
@@ -12,48 +12,46 @@ from slurrywatch import clock
 from slurrywatch.agent.alerting.alerter import Alerter
 from slurrywatch.agent.backoff import Backoff
 from slurrywatch.agent.supervisor import Job
-from slurrywatch.alerts.routing import Notice
-from slurrywatch.config.notify import channels
 from slurrywatch.config.root import Config
 from slurrywatch.errors import RunError, UserError
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.outputs.sink import RejectedError, RetryLaterError, Sink
+from slurrywatch.services.alert_actions import notification_sinks
 from slurrywatch.store.worker import StoreWorker
+from slurrywatch.text.notices import Notice
 
 log = logging.getLogger(__name__)
 
-_EVERY = 1.0
-_WAIT_FOR_SALVAGE = 30.0
+WAIT_FOR_SALVAGE_S = 30.0  # The longest that the first round waits for the store.
+_ROUND_EVERY_S = 1.0
+_SEND_EVERY_S = 0.1  # While notices are held.
+_IDLE_EVERY_S = 1 / 3
+_LONGEST_BACKOFF_S = 30.0
 _MOST_HELD = 5000  # Notices per channel that wait in memory while the store refuses them.
 _STORE_ERRORS = (sqlite3.Error, OSError, RunError, UserError)
 
 
-def notification_sinks(config: Config) -> list[Sink]:
-    if not config.notify:
-        return []
-    from slurrywatch.outputs.notifications import notify_sink
-
-    return [notify_sink(channel, table) for channel, table in channels(config.notify).items()]
-
-
 class Alerting:
-    """Judges every second. While the store fails, states stay in memory and notices are held and sent directly."""
+    """Runs the alerter. While the store fails, alarms stay in memory, and notices are held and sent directly."""
 
     def __init__(self, config: Config, status: AgentStatus, store: StoreWorker) -> None:
-        self._alerter, self._store, self._sinks = Alerter(config, status), store, notification_sinks(config)
+        self._alerter = Alerter(config, status)
+        self._store = store
+        self._sinks = notification_sinks(config)
         self._held: dict[str, deque[Notice]] = {sink.channel: deque(maxlen=_MOST_HELD) for sink in self._sinks}
         self._round: asyncio.Task[None] | None = None
         self._failing = False
 
     @property
     def jobs(self) -> dict[str, Job]:
+        """Gives the jobs for the supervisor to run, by name."""
         jobs: dict[str, Job] = {"Alerts": self._run}
         for sink in self._sinks:
             jobs[f"Direct delivery to {sink.channel}"] = partial(_send_directly, sink, self._held[sink.channel])
         return jobs
 
     async def flush(self) -> None:
-        """A last try to store what is in memory, once the jobs have ended."""
+        """Makes a last try to store what is in memory, once the jobs have ended."""
         if self._round:
             await asyncio.wait([self._round])
         await self._save([])
@@ -61,21 +59,26 @@ class Alerting:
     async def _run(self) -> None:
         # Until the store has said which alerts are open, each would be raised anew.
         with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(self._store.idle(), _WAIT_FOR_SALVAGE)
+            await asyncio.wait_for(self._store.idle(), WAIT_FOR_SALVAGE_S)
         while True:
-            self._round = asyncio.create_task(self._look())
+            self._round = asyncio.create_task(self._run_round())
             await asyncio.shield(self._round)  # Cut short, it could mark a notice as told and drop it.
-            await asyncio.sleep(_EVERY)
+            await asyncio.sleep(_ROUND_EVERY_S)
 
-    async def _look(self) -> None:
+    async def _run_round(self) -> None:
         self._alerter.begin(clock.now(), time.monotonic())
         with contextlib.suppress(*_STORE_ERRORS):  # Saving fails too then, and says why.
             self._store.refuse_if_aside()
             await self._store.call(self._alerter.read)
-        await self._save(await asyncio.to_thread(self._alerter.judge))
+        await self._save(await asyncio.to_thread(self._alerter.check))
 
     async def _save(self, new: list[tuple[str, Notice]]) -> None:
-        notices = [(channel, held.popleft()) for channel, held in self._held.items() for _ in range(len(held))] + new
+        """Queues the held notices and the new ones. If the store refuses, it holds them all."""
+        notices = []
+        for channel, held in self._held.items():
+            notices += [(channel, notice) for notice in held]
+            held.clear()
+        notices += new
         if not notices and not self._alerter.has_unsaved:
             return
         try:
@@ -92,10 +95,11 @@ class Alerting:
 
 
 async def _send_directly(sink: Sink, held: deque[Notice]) -> None:
-    """Notices leave `held` while they are being sent, so that the outbox cannot get them too."""
-    backoff, failing = Backoff(longest=30), False
+    """Delivers held notices. They leave `held` while they are being sent, so that the outbox cannot get them too."""
+    backoff = Backoff(longest=_LONGEST_BACKOFF_S)
+    failing = False
     while True:
-        await asyncio.sleep(_EVERY / 10 if held else _EVERY / 3)
+        await asyncio.sleep(_SEND_EVERY_S if held else _IDLE_EVERY_S)
         batch = [held.popleft() for _ in range(min(len(held), sink.batch_size))]
         if not batch:
             continue

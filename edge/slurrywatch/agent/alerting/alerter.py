@@ -1,185 +1,168 @@
-"""The alerts' synchronous steps: read the store, judge, and save. Judging needs no store."""
+"""One round of alerting, in three blocking steps: read the store, check, and save. Checking needs no store."""
 
 import logging
 import math
-from collections.abc import Iterator, Sequence
+import shutil
+from collections.abc import Sequence
+from typing import Any
 
-from slurrywatch.agent.faults import for_log
-from slurrywatch.alerts.alarm import Alarm, Key, Kind
-from slurrywatch.alerts.routing import Dispatcher, Notice, plain_notice
-from slurrywatch.alerts.rules import agent_health, engine_events
-from slurrywatch.alerts.rules.live_rules import LiveAlerts
-from slurrywatch.alerts.rules.process_limits import RULES
-from slurrywatch.alerts.states import AlarmStates
-from slurrywatch.alerts.weekly_summary import PumpWeek, summary_text
-from slurrywatch.config.alert_rules import pump_rules
+from slurrywatch.agent.alerting.stored_states import StoredStates
+from slurrywatch.agent.faults import note_failure, set_fault
+from slurrywatch.alerts.routing import Route, Router
+from slurrywatch.alerts.rule_set import RuleSet
+from slurrywatch.alerts.rules.agent_health import Queue
+from slurrywatch.alerts.rules.engine_events import NEWS_MS
+from slurrywatch.config.alert_rules import alert_settings
 from slurrywatch.config.notify import channels
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.events import Event
-from slurrywatch.model.time import local_date
+from slurrywatch.model.messages import Message
+from slurrywatch.model.time import SECOND_MS, Seconds, TimeMs, local_date
 from slurrywatch.outputs.influx import points
+from slurrywatch.redaction import redact
 from slurrywatch.services.pump_status import stored_status, worst_first
-from slurrywatch.store import alarms, alert_inputs, outbox, results
-from slurrywatch.store.database import Database, transaction
+from slurrywatch.store import outbox, results
+from slurrywatch.store.database import Database
+from slurrywatch.text.notices import Notice, NoticeWriter, PumpSummary
 from slurrywatch.text.sentences import Locale, sentence
 
 log = logging.getLogger(__name__)
 
-_EVERY = {"events": 5.0, "days": 300.0, "queues": 15.0}  # Seconds.
-_WATCHING = "watching since"
+_EVENTS_EVERY_S = 5.0
+_DAYS_EVERY_S = 300.0
+_QUEUES_EVERY_S = 15.0
 
 
 class Alerter:
-    """Its methods may run in any thread, one at a time."""
+    """Feeds the rules from the store and the agent's status. Its methods may run in any thread, one at a time."""
 
     def __init__(self, config: Config, status: AgentStatus) -> None:
-        self._config, self._status, self.book = config, status, AlarmStates(config.site.name)
-        self._rules = {pump.id: pump_rules(config.alerts, pump) for pump in config.monitored.values()}
-        self._channels = channels(config.notify)
-        self._queues = [*self._channels, *([points.CHANNEL] if config.influxdb else [])]
-        routes = [table.route(channel) for channel, table in self._channels.items()]
-        self._dispatcher = Dispatcher(
-            routes, config.site.zone, round(1000 * config.alerts.remind_after), self._pumps_of
-        )
-        self._live: LiveAlerts | None = None
-        self._revision: int | None = None
-        self._marks: dict[str, int] = {}
-        self._saved_marks: dict[str, int] = {}
-        self._events: dict[str, list[Event]] = {}
-        self._due = dict.fromkeys(_EVERY, -math.inf)
-        self._digests: list[tuple[str, Notice]] = []
+        self._config = config
+        self._status = status
+        routes = [table.route(channel) for channel, table in channels(config.notify).items()]
+        queues = [route.channel for route in routes] + ([points.CHANNEL] if config.influxdb else [])
+        self._rules = RuleSet(alert_settings(config, queues))
+        self._states = self._rules.states
+        self._stored = StoredStates(self._rules)
+        remind_after = round(config.alerts.remind_after * SECOND_MS)
+        self._router = Router(self._states, routes, remind_after, self._rules.pumps_of)
+        self._writer = NoticeWriter(config.site.name, Locale(config.site.zone))
+        self._next_read: dict[str, Seconds] = {}  # By input, on the monotonic clock.
+        self._events: dict[str, list[Event]] = {}  # As last read, by pump.
+        self._summaries: list[tuple[str, Notice]] = []
 
-    def begin(self, now: int, seconds: float) -> None:
-        self.book.now, self.book.seconds = now, seconds
-        if self._live is None and (frame := self._status.frame):
-            self._live = LiveAlerts(self._config, self._rules, frame, self._status)
-            self._events, self._due = {}, dict.fromkeys(_EVERY, -math.inf)
+    def begin(self, now: TimeMs, monotonic: Seconds) -> None:
+        """Sets the time of the round, and starts the live rules once there is a frame."""
+        self._states.now = now
+        self._states.monotonic = monotonic
+        if self._rules.live is None and (frame := self._status.frame):
+            self._rules.start_live(frame, self._status.sources)
+            # They have missed what was read so far, so it is all read again.
+            self._events.clear()
+            self._next_read.clear()
 
     def read(self, db: Database) -> None:
-        self._read_alarms(db)
-        for name, read in (("events", self._read_events), ("days", self._read_days), ("queues", self._read_queues)):
-            if self.book.seconds >= self._due[name]:
-                self._due[name] = self.book.seconds + _EVERY[name]
-                read(db)
-        self._digests += self._due_digests(db)
+        """Takes in what people did to alarms, and hands the rules each stored input that is due."""
+        self._stored.read(db)
+        if self._is_due("events", _EVENTS_EVERY_S):
+            self._read_events(db)
+        if self._is_due("days", _DAYS_EVERY_S):
+            self._read_days(db)
+        if self._is_due("queues", min(_QUEUES_EVERY_S, self._config.alerts.backlog_delay / 2)):
+            self._rules.check_queues([self._queue(db, channel) for channel in self._rules.settings.queues])
+        for route in self._router.routes:
+            if self._stored.weekly_summary_is_due(route, self._config.site.zone):
+                self._summaries.append((route.channel, self._weekly_summary(db, route)))
+                self._stored.note_weekly_summary(route)
 
-    def judge(self) -> list[tuple[str, Notice]]:
-        """Gives the notices that are due, each with its channel."""
-        book = self.book
-        if self._live and self._status.frame:
-            self._live.look(book, self._status.frame)
-        agent_health.judge_faults(
-            book, {key: for_log(fault) for key, fault in dict(self._status.faults).items()}, self._rules
-        )
-        agent_health.judge_disk(book, self._config)
+    def check(self) -> list[tuple[str, Notice]]:
+        """Applies the rules on the present readings and on the agent, and gives each due notice with its channel."""
+        self._check_live()
+        faults = {key: _redacted(message) for key, message in dict(self._status.faults).items()}
+        self._rules.check_agent(faults, self._free_bytes())
         self._log_changes()
-        digests, self._digests = self._digests, []
-        return [*self._dispatcher.due(book), *digests]
+        notices = [(due.channel, self._writer.about_alarm(due, self._states.now)) for due in self._router.take_due()]
+        notices += self._summaries
+        self._summaries = []
+        return notices
 
     @property
     def has_unsaved(self) -> bool:
-        return bool(self.book.unsaved) or self._marks != self._saved_marks
+        """Says whether `save` has work even with no notice."""
+        return self._stored.has_unsaved
 
     def save(self, db: Database, notices: Sequence[tuple[str, Notice]]) -> None:
-        """States and their notices go in together, so a crash neither loses nor repeats one."""
-        if self._revision is None:  # What people did to earlier alarms passes only to those not yet stored.
-            self._read_alarms(db)
-        with transaction(db):
-            alarms.save(db, self.book.unsaved.values())
-            alert_inputs.save_marks(db, self._marks)
-            for channel, notice in notices:
-                outbox.put(db, channel, [notice.line], self.book.now)
-        self.book.unsaved, self._saved_marks = {}, dict(self._marks)
+        """Stores the alarms that changed, and queues the notices."""
+        self._stored.save(db, notices)
 
-    def _read_alarms(self, db: Database) -> None:
-        book, latest = self.book, alarms.revision(db)
-        if self._revision is None:
-            book.merge(
-                [*alarms.recent(db, since=book.now - 2 * alarms.LONGEST_SHELF, limit=-1), *alarms.open_alarms(db)]
-            )
-            self._saved_marks = alert_inputs.marks(db)
-            self._marks = {_WATCHING: book.now, **self._saved_marks}
-            for key in [key for key in book.open if not self._still_watched(key)]:
-                book.clear(key, quietly=True)
-        elif latest < self._revision:  # A new store has taken a damaged one's place.
-            book.unsaved |= {alarm.event_id: alarm for alarm in book.open.values()}
-            self._saved_marks = {}
-        elif latest > self._revision:
-            book.merge(alarms.changed_since(db, self._revision))
-        self._revision = latest
-
-    def _still_watched(self, key: Key) -> bool:
-        """False once the config has lost its pump, rule, signal or channel."""
-        if not key.pump:
-            return key.kind is not Kind.DELIVERY_BACKLOG or key.subject in self._queues
-        if (rules := self._rules.get(key.pump)) is None:
+    def _is_due(self, name: str, every: Seconds) -> bool:
+        if self._states.monotonic < self._next_read.get(name, -math.inf):
             return False
-        if key.kind is Kind.SIGNAL_LOST:
-            return rules.signal_lost_delay is not None and key.subject in self._watched_signals(key.pump)[0]
-        if key.kind is Kind.SPEED_RESERVE:
-            return rules.speed_reserve is not None
-        return key.kind not in RULES or key.kind in rules.limits
-
-    def _watched_signals(self, pump: str) -> tuple[list[str], bool]:
-        """And whether they are live. On a live pump, a signal with only a column is missing by design."""
-        entries = self._config.pumps[pump].signals.entries()
-        live: list[str] = [signal for signal, entry in entries.items() if entry.source]
-        return live or list(entries), bool(live)
+        self._next_read[name] = self._states.monotonic + every
+        return True
 
     def _read_events(self, db: Database) -> None:
-        book, before = self.book, self._events
-        self._events = alert_inputs.current_events(db, self._rules, book.now - engine_events.NEWS_FOR)
+        before = self._events
+        self._events = results.current_events(db, self._config.monitored, since=self._states.now - NEWS_MS)
         for pump, events in self._events.items():
             if events != before.get(pump):
-                engine_only = self._rules[pump].signal_lost_delay is not None and not self._watched_signals(pump)[1]
-                engine_events.follow_events(book, pump, events, lost_signals=engine_only)
-                engine_events.note_repairs(book, pump, events, self._marks[_WATCHING])
-                if self._live:
-                    self._live.take_events(pump, events, book.seconds)
+                self._rules.check_events(pump, events, self._stored.watching_since)
 
     def _read_days(self, db: Database) -> None:
-        today = local_date(self.book.now, self._config.site.zone)
-        for pump, rules in self._rules.items():
-            band = rules.speed_reserve
-            days = results.last_days(
-                db, pump, "flow_m3_h", engine_events.days_needed(band) if band else 1, before=today
-            )
-            if band:
-                engine_events.judge_speed_reserve(self.book, pump, days, band)
-            if self._live and days and days[-1].values.get("bep_basis") == "measured":
-                self._live.bep_flow_coefficients[pump] = days[-1].number("bep_flow_coefficient")
+        today = local_date(self._states.now, self._config.site.zone)
+        for pump in self._config.monitored:
+            days = results.last_days(db, pump, results.Figure.FLOW, self._rules.days_needed(pump), before=today)
+            self._rules.check_days(pump, days)
 
-    def _read_queues(self, db: Database) -> None:
-        backlogs = {channel: outbox.backlog(db, channel) for channel in self._queues}
-        delay = self._config.alerts.backlog_delay
-        self._due["queues"] = self.book.seconds + min(_EVERY["queues"], delay / 2)
-        agent_health.judge_backlogs(self.book, self._config, backlogs, self._status)
+    def _queue(self, db: Database, channel: str) -> Queue:
+        backlog = outbox.backlog(db, channel)
+        error = redact(self._status.delivery_errors.get(channel, "")).rstrip(".")
+        room = self._status.room_seconds if channel == points.CHANNEL else None
+        return Queue(channel, backlog.items, backlog.oldest, error, room)
 
-    def _due_digests(self, db: Database) -> Iterator[tuple[str, Notice]]:
-        """One that was missed while the agent was down is sent once, late."""
-        now, site = self.book.now, self._config.site
-        for channel, table in self._channels.items():
-            name = f"digest {channel}"
-            if table.weekly_digest and self._marks.setdefault(name, now) < table.weekly_digest.latest(now, site.zone):
-                text, self._marks[name] = self._digest_text(db, table.pumps or list(self._rules)), now
-                yield channel, plain_notice(site.name, site.zone, now, "digest", "Weekly pump digest", text)
+    def _weekly_summary(self, db: Database, route: Route) -> Notice:
+        now = self._states.now
+        pumps = [pump for pump in self._config.monitored.values() if route.covers([pump.id])]
+        summaries = [
+            PumpSummary(status.pump.id, status.health.verdict, status.waste.clear_wear if status.waste else 0.0)
+            for status in worst_first(stored_status(db, pump, now) for pump in pumps)
+        ]
+        alarms = [alarm for alarm in self._states.open.values() if route.covers(self._rules.pumps_of(alarm))]
+        return self._writer.weekly_summary(summaries, alarms, now)
 
-    def _digest_text(self, db: Database, pumps: Sequence[str]) -> str:
-        now, monitored = self.book.now, self._config.monitored
-        fleet = worst_first(stored_status(db, pump, now) for pump in monitored.values() if pump.id in pumps)
-        weeks = [PumpWeek(one.pump.id, one.health, one.waste.clear_wear if one.waste else 0.0) for one in fleet]
-        own = [a for a in self.book.open.values() if not (of := self._pumps_of(a)) or not of.isdisjoint(pumps)]
-        return summary_text(weeks, own, now)
+    def _check_live(self) -> None:
+        live, frame = self._rules.live, self._status.frame
+        if live is None or frame is None:
+            return
+        live.check_sources(frame)
+        for pump in live.take_due_pumps():
+            try:
+                live.check_pump(pump)
+            except Exception as error:  # One pump's failure must not silence the others.
+                note_failure(self._status.faults, f"alerts:{pump}", Message("judging_alerts_failed", pump=pump), error)
+            else:
+                set_fault(self._status.faults, f"alerts:{pump}", None)
 
-    def _pumps_of(self, alarm: Alarm) -> frozenset[str]:
-        if alarm.kind is Kind.SOURCE_OFFLINE:  # Until the first frame, it concerns no known pump.
-            return self._live.sources.watch.pumps_of(alarm) if self._live else frozenset([""])
-        return frozenset([alarm.pump] if alarm.pump else [])
+    def _free_bytes(self) -> int | None:
+        try:
+            return shutil.disk_usage(self._config.site.state_dir).free
+        except OSError:
+            return None
 
     def _log_changes(self) -> None:
-        for alarm in self.book.unsaved.values():
-            if alarm.raised == self.book.now:
-                log.warning("Alert: %s", sentence(alarm.message, Locale(self._config.site.zone)))
-            elif alarm.cleared == self.book.now and alarm.key not in self.book.open:
-                log.info("Alert ended: %s", sentence(alarm.title, Locale()))
+        states = self._states
+        for alarm in states.unsaved.values():
+            if alarm.raised == states.now:
+                log.warning("Alert: %s", sentence(alarm.message, self._writer.locale))
+            elif alarm.cleared == states.now and alarm.key not in states.open:
+                log.info("Alert ended: %s", sentence(alarm.title, self._writer.locale))
+
+
+def _redacted(value: Any) -> Any:
+    """Hides secrets in every text within a message, since a fault may quote a library's error."""
+    if isinstance(value, Message):
+        return Message(value.code, **{name: _redacted(inner) for name, inner in value.values.items()})
+    if isinstance(value, tuple):
+        return [_redacted(inner) for inner in value]
+    return redact(value) if isinstance(value, str) else value

@@ -1,79 +1,56 @@
-"""Alarms from the engine's finished days: wear, lying instruments, repairs and the speed reserve."""
+"""Rules that turn the engine's events into alarms: wear, sudden losses, faulty instruments and repairs."""
 
-import math
 from collections.abc import Sequence
 
 from slurrywatch.alerts.alarm import Key, Kind
-from slurrywatch.alerts.delays import Timing
-from slurrywatch.alerts.rules.process_limits import Band
-from slurrywatch.alerts.states import MEMORY, AlarmStates
-from slurrywatch.model.days import Day
+from slurrywatch.alerts.states import REMEMBERED_MS, AlarmStates
 from slurrywatch.model.events import Event, EventKind
-from slurrywatch.model.messages import Message, verbatim
-from slurrywatch.model.time import DAY_MS
+from slurrywatch.model.time import DAY_MS, TimeMs
 
-NEWS_FOR = MEMORY // 2  # A repair found later than this is history.
-_DRIFT = 3 * DAY_MS  # A recomputation can move an event's start this far.
-_LEAST_EXTRA_SPEED = 1.0  # %; a pump that is simply run flat out has lost no reserve to wear.
+NEWS_MS = REMEMBERED_MS // 2  # A repair found later than this is history.
+_START_SHIFT_MS = 3 * DAY_MS  # A recomputation can move an event's start this far.
 _FOLLOWED = (Kind.WEAR_WARNING, Kind.WEAR_LIMIT, Kind.INSTRUMENT_FAULT, Kind.SUDDEN_LOSS)
 
 
-def follow_events(book: AlarmStates, pump: str, events: Sequence[Event], *, lost_signals: bool) -> None:
-    """Keeps one alarm open per open event. They are matched by kind and signal, never by start.
+def follow_events(states: AlarmStates, pump: str, events: Sequence[Event], *, lost_signals: bool) -> None:
+    """Keeps one alarm open for each open event, and for a lost signal only if `lost_signals` is set.
 
-    A live pump's lost signals are left out, as the live rules know of them sooner.
+    Events are matched to alarms by kind and signal, so one that a recomputation has moved tells nobody again.
     """
     kinds = (*_FOLLOWED, Kind.SIGNAL_LOST) if lost_signals else _FOLLOWED
-    found = {Key(Kind(e.kind), pump, e.signal): e for e in events if e.end is None and str(e.kind) in kinds}
-    if Key(Kind.WEAR_LIMIT, pump) in found:
-        found.pop(Key(Kind.WEAR_WARNING, pump), None)
-        book.clear(Key(Kind.WEAR_WARNING, pump), quietly=True)
-    for key in dict.fromkeys([*(key for key in book.open if key.pump == pump and key.kind in kinds), *found]):
-        _follow(book, key, found.get(key))
+    open_events = {
+        Key(Kind(event.kind), pump, event.signal): event
+        for event in events
+        if event.end is None and event.kind.value in kinds
+    }
+    if Key(Kind.WEAR_LIMIT, pump) in open_events:  # The limit takes the warning's place.
+        open_events.pop(Key(Kind.WEAR_WARNING, pump), None)
+        states.clear(Key(Kind.WEAR_WARNING, pump), quietly=True)
+    open_alarms = [key for key in states.open if key.pump == pump and key.kind in kinds]
+    for key in dict.fromkeys([*open_alarms, *open_events]):
+        _follow(states, key, open_events.get(key))
 
 
-def _follow(book: AlarmStates, key: Key, event: Event | None) -> None:
-    alarm = book.open.get(key)
-    if alarm and (event is None or event.start > alarm.raised + _DRIFT):
-        book.clear(key)
-    if event and key in book.open:
-        book.reword(key, event.message)
-    elif event:
-        book.raise_alarm(key, event.message, event.start)
-
-
-def note_repairs(book: AlarmStates, pump: str, events: Sequence[Event], watching_since: int) -> None:
-    """A repair is news, not a state: it is raised and cleared at once. Those in imported history are not news."""
+def announce_repairs(states: AlarmStates, pump: str, events: Sequence[Event], watching_since: TimeMs) -> None:
+    """Raises and at once clears an alarm for each new repair. One from before `watching_since` is only history."""
     key = Key(Kind.MAINTENANCE, pump)
     for event in events:
-        news = event.kind is EventKind.MAINTENANCE and event.start >= watching_since
-        news = news and (event.end or event.start) > book.now - NEWS_FOR
-        if news and all(abs(known.start - event.start) > _DRIFT for known in book.past(key)):
-            book.raise_alarm(key, event.message, event.start)
-            book.clear(key)
+        if event.kind is not EventKind.MAINTENANCE or event.start < watching_since:
+            continue
+        is_recent = (event.end or event.start) > states.now - NEWS_MS
+        is_known = any(abs(known.start - event.start) <= _START_SHIFT_MS for known in states.cleared(key))
+        if is_recent and not is_known:
+            states.raise_alarm(key, event.message, event.start)
+            states.clear(key)
 
 
-def days_needed(band: Band) -> int:
-    return max(math.ceil(band.delay / 86400), 1)
-
-
-def judge_speed_reserve(book: AlarmStates, pump: str, days: Sequence[Day], band: Band) -> None:
-    """`days` are the latest finished ones, oldest first. All of the last few must agree."""
-    key = Key(Kind.SPEED_RESERVE, pump)
-    last = [day for day in days if "speed_left_pct" in day.values][-days_needed(band) :]
-    already = key in book.open
-    used_up = {
-        bool(band.breached(day.number("speed_left_pct"), already))
-        and day.number("extra_speed_pct") >= (_LEAST_EXTRA_SPEED / 2 if already else _LEAST_EXTRA_SPEED)
-        for day in last
-    }
-    if len(last) == days_needed(band) and len(used_up) == 1:
-        book.judge(key, used_up.pop(), Timing(), lambda: _reserve_message(pump, last[-1]))
-
-
-def _reserve_message(pump: str, day: Day) -> Message:
-    return verbatim(
-        f"{pump} has {max(day.number('speed_left_pct'), 0):.1f} % of its top speed left, and wear takes"
-        f" {day.number('extra_speed_pct'):.1f} % extra speed. With more wear it cannot hold its flow."
-        " Plan a clearance adjustment or a wet-end rebuild."
-    )
+def _follow(states: AlarmStates, key: Key, event: Event | None) -> None:
+    if event is None:
+        states.clear(key)
+        return
+    if key in states.open and event.start > states.open[key].raised + _START_SHIFT_MS:
+        states.clear(key)  # That alarm was about an earlier event.
+    if key in states.open:
+        states.set_message(key, event.message)
+    else:
+        states.raise_alarm(key, event.message, event.start)

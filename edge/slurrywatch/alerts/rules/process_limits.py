@@ -1,133 +1,91 @@
-"""Limits on the live values of a running pump."""
+"""Rules that hold a running pump's live values against limits."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
 from slurrywatch.alerts.alarm import Key, Kind
-from slurrywatch.alerts.delays import Timing, Verdict
+from slurrywatch.alerts.delays import Delays, Presence
+from slurrywatch.alerts.settings import Limit, PumpSettings
 from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.model.columns import Row
-from slurrywatch.model.messages import Message, verbatim
-from slurrywatch.model.pump import Pump
+from slurrywatch.model.messages import Message
 from slurrywatch.model.signals import Signal
-from slurrywatch.text.formats import duration
+from slurrywatch.model.time import SECOND_MS, Seconds
 
-_DAY = 86400.0
-_CLEAR_DELAYS = (5.0, 3600.0)
-_LONG_STOP = _DAY  # A shorter stop leaves alarms open, or each start would raise them again.
-
-
-@dataclass(frozen=True)
-class Band:
-    """Where a value should stay, in that value's own unit. The delay is in seconds."""
-
-    low: float = -math.inf
-    high: float = math.inf
-    deadband: float = 0.0
-    delay: float = 0.0
-
-    def breached(self, value: float, already: bool) -> Verdict:
-        margin = min(self.deadband, (self.high - self.low) / 4) if already else 0.0
-        return None if math.isnan(value) else not self.low + margin <= value <= self.high - margin
-
-    @property
-    def timing(self) -> Timing:
-        return Timing(self.delay, min(max(self.delay, _CLEAR_DELAYS[0]), _CLEAR_DELAYS[1]), _DAY)
+_DAY_S = 86400.0
+_SHORTEST_CLEAR_DELAY_S = 5.0
+_LONGEST_FIRST_CLEAR_DELAY_S = 3600.0
+_LONG_STOP_S = _DAY_S  # A shorter stop leaves alarms open, or each start would raise them again.
 
 
-class Scale(NamedTuple):
-    """How a value is shown: (value - zero) / size, in `unit`."""
+class LimitRule(NamedTuple):
+    """What one limit is held against. Its sentence is in `text/catalog/alerts.py`, under `limit_` and its kind."""
 
-    unit: str = "%"
-    size: float = 1.0
-    zero: float = 0.0
-    digits: int = 0
-
-    def show(self, value: float) -> str:
-        return f"{round((value - self.zero) / self.size, self.digits) + 0.0:.{self.digits}f} {self.unit}"
+    column: str  # Of the live values.
+    signals: tuple[Signal, ...]  # While one of these is known to read wrongly, the rule raises nothing.
 
 
-class Limit(NamedTuple):
-    band: Band
-    scale: Scale = Scale()
-
-
-class _Rule(NamedTuple):
-    value: str
-    signals: tuple[Signal, ...]  # While one of these is known to read wrongly, the rule says nothing.
-    text: str
-
-
-RULES = {
-    Kind.OUTSIDE_REGION: _Rule(
-        "flow_pct_of_bep",
-        (Signal.FLOW, Signal.SPEED),
-        "{pump} has run outside its preferred region ({low} to {high} of best-efficiency flow) for {time}, and is now"
-        " at {value}. That speeds up wear and wastes energy. Review the duty, the speed or the pump's size.",
+LIMIT_RULES = {
+    Kind.OUTSIDE_REGION: LimitRule("flow_pct_of_bep", (Signal.FLOW, Signal.SPEED)),
+    Kind.MOTOR_OVERLOAD: LimitRule("motor_load_pct", (Signal.CURRENT, Signal.POWER, Signal.TORQUE)),
+    Kind.LOW_NPSH: LimitRule(
+        "npsh_margin_m", (Signal.FLOW, Signal.SUCTION_PRESSURE, Signal.SUMP_LEVEL, Signal.DENSITY)
     ),
-    Kind.MOTOR_OVERLOAD: _Rule(
-        "motor_load_pct",
-        (Signal.CURRENT, Signal.POWER, Signal.TORQUE),
-        "{pump}'s motor has been loaded above {high} of its rating for {time}, and is now at {value}."
-        " Lower the speed or the slurry density, and check for rubbing or a blockage.",
-    ),
-    Kind.LOW_NPSH: _Rule(
-        "npsh_margin_m",
-        (Signal.FLOW, Signal.SUCTION_PRESSURE, Signal.SUMP_LEVEL, Signal.DENSITY),
-        "{pump}'s NPSH margin has been under {low} for {time}, and is now {value}. It may be cavitating."
-        " Raise the sump level or lower the flow, and check the suction line.",
-    ),
-    Kind.LOW_SUMP: _Rule(
-        "sump_level_m",
-        (Signal.SUMP_LEVEL,),
-        "{pump}'s sump level has been under {low} for {time}, and is now {value}. The pump may draw air."
-        " Add make-up water or lower the speed, and check the level control.",
-    ),
-    Kind.DEPOSITION: _Rule(
-        "deposition_margin_pct",
-        (Signal.FLOW, Signal.DENSITY),
-        "{pump}'s margin over the deposition velocity has been under {low} for {time}, and is now {value}."
-        " Solids may settle in the line. Raise the flow or flush the line.",
-    ),
+    Kind.LOW_SUMP: LimitRule("sump_level_m", (Signal.SUMP_LEVEL,)),
+    Kind.DEPOSITION: LimitRule("deposition_margin_pct", (Signal.FLOW, Signal.DENSITY)),
 }
 
 
-def is_running(values: Row) -> Verdict:
+def is_running(values: Row) -> Presence:
+    """Says from a pump's live values whether it runs; None if it has neither a flow nor a speed to tell by."""
     if values["state"] == Reason.STOPPED:
         return False
     return True if "flow_m3_h" in values or "speed_rpm" in values else None
 
 
-class ProcessWatch:
-    """Of one pump."""
+class ProcessLimits:
+    """Applies one pump's limits, once it has settled after a start."""
 
-    def __init__(self, pump: Pump, limits: Mapping[Kind, Limit]) -> None:
-        self._pump, self.limits = pump, limits
-        self._last_stop, self._stopped_since = -math.inf, math.inf
+    def __init__(self, states: AlarmStates, pump: PumpSettings) -> None:
+        self._states = states
+        self._pump = pump
+        self._last_seen_stopped: Seconds = -math.inf
+        self._stopped_since: Seconds = math.inf
 
-    def look(self, book: AlarmStates, values: Row) -> None:
+    def check(self, values: Row) -> None:
+        """Holds the pump's present live values against each limit."""
+        now_s = self._states.monotonic
         running = is_running(values)
         if running is False:
-            self._last_stop, self._stopped_since = book.seconds, min(self._stopped_since, book.seconds)
+            self._last_seen_stopped = now_s
+            self._stopped_since = min(self._stopped_since, now_s)
         elif running:
             self._stopped_since = math.inf
-        settled = running and book.seconds - self._last_stop > self._pump.limits.settle_time / 1000
-        for kind, limit in self.limits.items():
-            key, rule = Key(kind, self._pump.id), RULES[kind]
-            value = float(values.get(rule.value, math.nan)) if settled else math.nan
-            verdict = limit.band.breached(value, key in book.open)
-            if verdict and any(Key(Kind.INSTRUMENT_FAULT, key.pump, signal) in book.open for signal in rule.signals):
-                verdict = None
-            book.judge(key, verdict, limit.band.timing, partial(_message, key, limit, value))
-            if running is False and book.seconds - self._stopped_since >= _LONG_STOP:
-                book.clear(key)
+        settled = running and now_s - self._last_seen_stopped > self._pump.model.limits.settle_time / SECOND_MS
+        long_stopped = running is False and now_s - self._stopped_since >= _LONG_STOP_S
+        for kind, limit in self._pump.limits.items():
+            key = Key(kind, self._pump.model.id)
+            value = float(values.get(LIMIT_RULES[kind].column, math.nan)) if settled else math.nan
+            breached = limit.is_breached(value, alarm_is_open=key in self._states.open)
+            if breached and self._has_faulty_instrument(key):
+                breached = None
+            self._states.observe(key, breached, _delays(limit), partial(_message, key, limit, value))
+            if long_stopped:
+                self._states.clear(key)
+
+    def _has_faulty_instrument(self, key: Key) -> bool:
+        signals = LIMIT_RULES[key.kind].signals
+        return any(Key(Kind.INSTRUMENT_FAULT, key.pump, signal) in self._states.open for signal in signals)
+
+
+def _delays(limit: Limit) -> Delays:
+    to_clear = min(max(limit.delay, _SHORTEST_CLEAR_DELAY_S), _LONGEST_FIRST_CLEAR_DELAY_S)
+    return Delays(limit.delay, to_clear, longest_to_clear=_DAY_S)
 
 
 def _message(key: Key, limit: Limit, value: float) -> Message:
-    band, show = limit.band, limit.scale.show
-    figures = {"low": show(band.low), "high": show(band.high), "value": show(value), "time": duration(band.delay)}
-    return verbatim(RULES[key.kind].text.format(pump=key.pump, **figures))
+    figures = {"low": limit.low, "high": limit.high, "value": value}
+    amounts = {name: limit.scale.amount(figure) for name, figure in figures.items() if math.isfinite(figure)}
+    return Message(f"limit_{key.kind}", pump=key.pump, delay_s=limit.delay, **amounts)

@@ -1,14 +1,28 @@
-from typing import Annotated
+"""The `alerts` commands. They work on the store, so the agent may be running or not."""
+
+import getpass
+import json
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from slurrywatch import clock
 from slurrywatch.cli.arguments import AsJson, ConfigFile, positive_quantity
+from slurrywatch.errors import RunError, UserError
+
+if TYPE_CHECKING:
+    from slurrywatch.alerts.alarm import Alarm
+    from slurrywatch.model.time import TimeMs
+    from slurrywatch.services.alert_actions import AlertAction
+    from slurrywatch.text.display import Display
 
 Numbers = Annotated[list[int], typer.Argument(metavar="NUMBER...", help="From `slurrywatch alerts list`.")]
 Person = Annotated[str | None, typer.Option("--by", metavar="NAME", help="Who does it; by default your login.")]
 
 
 def register(app: typer.Typer) -> None:
+    """Adds the `alerts` group and its commands."""
     group = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
     group.command("list")(list_alerts)
     for command in (acknowledge, shelve, unshelve):
@@ -28,9 +42,31 @@ def list_alerts(
 
     Example: slurrywatch alerts list plant.toml --pump P-101
     """
-    from slurrywatch.cli.alerting import show_alerts
+    from slurrywatch.cli.terminal import console, table
+    from slurrywatch.config.load import load_config
+    from slurrywatch.services.open_store import using_store
+    from slurrywatch.services.status_json import alarm_json
+    from slurrywatch.store import alarms
+    from slurrywatch.text.display import Display
 
-    show_alerts(config_file, pump, cleared=cleared, as_json=as_json)
+    config = load_config(config_file, offline=True)
+    pump_id = config.pump(pump).id if pump else pump
+    now = clock.now()
+    with using_store(config) as db:
+        found = alarms.open_alarms(db, pump_id)
+        if cleared:
+            found += alarms.recent(db, pump_id)
+    if as_json:
+        print(json.dumps({"alerts": [alarm_json(alarm, now, config.site.zone) for alarm in found]}, indent=2))
+    elif found:
+        show = Display(config.site)
+        rows = [
+            (str(one.id), one.severity, show.moment(one.start), _state(one, now, show), show.sentence(one.message))
+            for one in found
+        ]
+        console().print(table("", ["No.", "Severity", "Since", "State", "Finding"], rows))
+    else:
+        print("No alert is open.")
 
 
 def acknowledge(config_file: ConfigFile, numbers: Numbers, by: Person = None) -> None:
@@ -38,10 +74,7 @@ def acknowledge(config_file: ConfigFile, numbers: Numbers, by: Person = None) ->
 
     Example: slurrywatch alerts acknowledge plant.toml 12 --by "Day planner"
     """
-    from slurrywatch.cli.alerting import act_on
-    from slurrywatch.store import alarms
-
-    act_on(config_file, numbers, by, alarms.acknowledge)
+    _act(config_file, "acknowledge", numbers, by)
 
 
 def shelve(
@@ -54,11 +87,7 @@ def shelve(
 
     Example: slurrywatch alerts shelve plant.toml 12 --for "3 d"
     """
-    from slurrywatch.cli.alerting import act_on
-    from slurrywatch.store import alarms
-
-    span = round(1000 * positive_quantity("--for", duration, "time"))
-    act_on(config_file, numbers, by, lambda db, number, who, now: alarms.shelve(db, number, who, now, now + span))
+    _act(config_file, "shelve", numbers, by, shelve_for_s=positive_quantity("--for", duration, "time"))
 
 
 def unshelve(config_file: ConfigFile, numbers: Numbers, by: Person = None) -> None:
@@ -66,10 +95,7 @@ def unshelve(config_file: ConfigFile, numbers: Numbers, by: Person = None) -> No
 
     Example: slurrywatch alerts unshelve plant.toml 12
     """
-    from slurrywatch.cli.alerting import act_on
-    from slurrywatch.store import alarms
-
-    act_on(config_file, numbers, by, alarms.unshelve)
+    _act(config_file, "unshelve", numbers, by)
 
 
 def send_test(config_file: ConfigFile) -> None:
@@ -79,6 +105,53 @@ def send_test(config_file: ConfigFile) -> None:
 
     Example: slurrywatch alerts test plant.toml
     """
-    from slurrywatch.cli.alerting import send_test_message
+    from slurrywatch.config.load import load_config
+    from slurrywatch.services.alert_actions import send_test_notice
 
-    send_test_message(config_file)
+    config = load_config(config_file)
+    if not config.notify:
+        raise UserError(f'{config_file} has no channel; add [[notify]] with url = "json://HOST:PORT/PATH" or the like.')
+    failures = send_test_notice(config, clock.now())
+    for channel, failure in failures.items():
+        print(f"{channel}: failed: {failure}" if failure else f"{channel}: sent")
+    if failed := [channel for channel, failure in failures.items() if failure]:
+        raise RunError(
+            f"{len(failed)} of {len(failures)} channel(s) did not take the message; check their url and the network."
+        )
+
+
+def _act(
+    config_file: Path, action: "AlertAction", numbers: list[int], by: str | None, shelve_for_s: float = 0.0
+) -> None:
+    from slurrywatch.config.load import load_config
+    from slurrywatch.services.alert_actions import act_on_alerts
+    from slurrywatch.services.open_store import using_store
+    from slurrywatch.text.display import Display
+
+    config = load_config(config_file, offline=True)
+    now = clock.now()
+    with using_store(config) as db:
+        changed = act_on_alerts(
+            db, action, numbers, by=_login() if by is None else by, now=now, shelve_for=shelve_for_s
+        )
+    show = Display(config.site)
+    for alarm in changed:
+        print(f"Alert {alarm.id}, {show.sentence(alarm.title)}: {_state(alarm, now, show)}.")
+
+
+def _login() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        raise UserError("Say who you are with --by NAME.") from None
+
+
+def _state(alarm: "Alarm", now: "TimeMs", show: "Display") -> str:
+    parts = []
+    if alarm.cleared is not None:
+        parts.append(f"cleared {show.moment(alarm.cleared)}")
+    if alarm.is_shelved(now):
+        parts.append(f"shelved by {alarm.shelved_by} until {show.moment(alarm.shelved_until or now)}")
+    if alarm.acknowledged is not None:
+        parts.append(f"acknowledged by {alarm.acknowledged_by} on {show.moment(alarm.acknowledged)}")
+    return "; ".join(parts) or "unacknowledged"

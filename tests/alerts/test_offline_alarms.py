@@ -3,6 +3,8 @@ import pytest
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import verbatim
 from slurrywatch.model.signals import Quality
+from slurrywatch.store import alarms
+from slurrywatch.text.sentences import Locale, sentence
 from tests.alerts.rig import HOOK
 
 OFFLINE, BACK = ("raised", "source_offline"), ("cleared", "source_offline")
@@ -34,8 +36,9 @@ def test_short_drops_are_ignored_and_a_flapping_link_settles(rig):
         heard += rig.heard(100, step=10)
         assert seconds_down > 10 or not heard
     assert heard == [OFFLINE, BACK, OFFLINE, BACK, OFFLINE]
-    assert "keeps returning" in rig.open()[0].message
+    assert "keeps returning" in rig.open_sentences()[0]
     assert rig.heard(300, step=10) == [BACK]
+    assert "keeps returning" not in sentence(alarms.recent(rig.db)[0].message, Locale())
 
 
 def test_a_source_that_came_back_alone_is_reported_when_it_fails_again(rig):
@@ -43,7 +46,7 @@ def test_a_source_that_came_back_alone_is_reported_when_it_fails_again(rig):
     assert rig.heard(60, step=5) == [OFFLINE]
     rig.offline = {"field"}
     assert rig.heard(600, step=10) == []
-    assert rig.open()[0].message.startswith("Source field is offline")
+    assert rig.open_sentences()[0].startswith("Source field is offline")
     rig.offline = {"field", "dcs"}
     assert [notice.subject for _, notice in rig.run(60, step=5)] == ["dcs"]
 

@@ -3,12 +3,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from slurrywatch.alerts.routing import Notice
 from slurrywatch.config.notify import NotifyConfig, channels
 from slurrywatch.errors import UserError
 from slurrywatch.outputs.notifications import notify_sink
 from slurrywatch.outputs.sink import RejectedError, RetryLaterError
 from slurrywatch.redaction import redact
+from slurrywatch.text.notices import Notice
 from tests.peers.inboxes import Mailbox, Webhook
 from tests.plants import config_from
 
