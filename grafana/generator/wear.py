@@ -35,7 +35,8 @@ def build() -> Json:
 
 
 def _band(name: str, field: str, hue: str) -> tuple[list[Json], list[Json]]:
-    low, high = f"{name}, low", f"{name}, high"
+    low = f"{name}, low"
+    high = f"{name}, high"
     edge = {**colour(hue), "custom.lineWidth": 0, "custom.showPoints": "never", "custom.hideFrom": HIDDEN}
     filled = {"custom.fillBelowTo": low, "custom.fillOpacity": 20}
     targets = [daily(field, name), daily(f"{field}_low", low), daily(f"{field}_high", high)]
@@ -48,7 +49,8 @@ def _banded(title: str, about: str, field: str, hue: str) -> Json:
 
 def _head_loss() -> Json:
     targets, overrides = _band("Head loss", "head_loss_pct", "blue")
-    ahead, limit = {**colour("blue"), **_UNBROKEN, "custom.lineStyle": DASHED}, {**colour("red"), **_UNBROKEN}
+    ahead = {**colour("blue"), **_UNBROKEN, "custom.lineStyle": DASHED}
+    limit = {**colour("red"), **_UNBROKEN}
     edge = ahead | {"custom.lineWidth": 1, "custom.hideFrom": HIDDEN}
     for query, look in (
         (daily("head_loss_limit_pct", "Limit"), limit),

@@ -29,6 +29,7 @@ SCHEMA_1 = (
         pump TEXT NOT NULL, start INTEGER NOT NULL, kind TEXT NOT NULL, signal TEXT NOT NULL,
         end INTEGER, message TEXT NOT NULL, PRIMARY KEY (pump, start, kind, signal))""",
     "CREATE TABLE evidence (pump TEXT PRIMARY KEY, json TEXT NOT NULL)",
+    # The maintenance log.
     """CREATE TABLE work (
         id INTEGER PRIMARY KEY AUTOINCREMENT, pump TEXT NOT NULL, time INTEGER NOT NULL, kind TEXT NOT NULL,
         signal TEXT NOT NULL, note TEXT NOT NULL, by TEXT NOT NULL)""",
@@ -69,13 +70,14 @@ SCHEMA_1 = (
     """CREATE TABLE alarm_actions (
         id INTEGER PRIMARY KEY, alarm INTEGER NOT NULL, time INTEGER NOT NULL, action TEXT NOT NULL,
         by TEXT NOT NULL, until INTEGER)""",
-    # Times that the alerts remember by name, such as each channel's last digest.
+    # Times that the alerts remember by name, such as each channel's last weekly summary.
     "CREATE TABLE alert_marks (name TEXT PRIMARY KEY, time INTEGER NOT NULL) WITHOUT ROWID",
     "CREATE INDEX events_by_end ON events (end)",
     # The days and events that InfluxDB shows. A day has no kind.
     """CREATE TABLE published (
         pump TEXT NOT NULL, time INTEGER NOT NULL, kind TEXT NOT NULL, signal TEXT NOT NULL,
         PRIMARY KEY (pump, time, kind, signal)) WITHOUT ROWID""",
+    # How far each job has got in queueing its points.
     "CREATE TABLE published_marks (name TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID",
     # Minutes that came from a file. Those from `sent_from` on have been queued, under the settings `sent_as`.
     """CREATE TABLE imported (

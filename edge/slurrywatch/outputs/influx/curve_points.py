@@ -79,7 +79,8 @@ def _outline(flows: list[float], curves: list[_Curve]) -> _Curve:
     corners = {"flow_m3_h": np.repeat(flows, 2)}
     for name in ("head_m", "efficiency_pct"):
         values = np.concatenate([curve[name] for curve in curves])
-        low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+        low = np.fmin.reduce(values)
+        high = np.fmax.reduce(values)
         corners[name] = np.array([high, low, low, high])
     return _stretched(corners)
 
