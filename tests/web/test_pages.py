@@ -142,11 +142,12 @@ async def test_first_days_and_the_papers_method(tmp_path, days, method, words):
 
 async def test_a_large_fleet_comes_in_pages_and_health_follows_the_polls(tmp_path):
     write_plant(tmp_path, [PumpSpec(id=f"P-{number:02}") for number in range(60)], days=0.01)
-    status = AgentStatus(polling_until=time.monotonic() + 600)
+    status = AgentStatus(polling_until=time.monotonic() + 600, room_seconds=7200)
     async with client_of(configured(tmp_path), status) as client:
         pages = [await text_of(client, f"/?page={page}") for page in ("x", "2", "99")]
         assert [page.count('class="pump-row') for page in pages] == [50, 10, 10]
         assert "All 60 pumps have no current verdict" in pages[0]
+        assert "The store has room until at least" in pages[0]
         assert (await client.get("/healthz")).status == 200
         status.polling_until = 0
         assert (await client.get("/healthz")).status == 503

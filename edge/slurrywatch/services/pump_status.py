@@ -30,7 +30,7 @@ class PumpStatus:
     alarms: Sequence[Alarm] = ()  # Worst first.
 
     @property
-    def limit(self) -> float:
+    def limit_pct(self) -> float:
         """Gives the head loss at which a rebuild is due, in %."""
         return 100 * self.pump.model.wear.head_loss_limit
 

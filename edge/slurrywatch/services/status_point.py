@@ -32,7 +32,7 @@ def status_line(status: PumpStatus, now: TimeMs) -> str:
     health = status.health
     waste = status.waste
     today = local_date(now, site.zone)
-    figures: Row = {points.LIMIT.name: status.limit, "open_alerts": len(status.alarms)}
+    figures: Row = {points.LIMIT.name: status.limit_pct, "open_alerts": len(status.alarms)}
     if health.day:
         figures["head_loss_pct"] = health.day.wear.head_loss_pct.value
         figures["efficiency_loss_pct"] = health.day.wear.efficiency_loss_pct.value
