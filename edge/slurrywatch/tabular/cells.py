@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 Row: TypeAlias = list[str]
@@ -16,44 +16,51 @@ NUMBER_WITH = {
     ",": rf"^[-+]?(?:{_FIRST}(?:[. '][0-9]{{3}})+(?:,[0-9]*)?|[0-9]*(?:,[0-9]*)?{_EXPONENT})$",
 }
 THOUSANDS_WITH = {".": "[, ']", ",": "[. ']"}
+_LONGEST_QUOTE = 80
 _BRACKETED = re.compile(r"(.*?)\s*(?:\(((?:[^()]|\(\w+\))*)\)|\[([^\[\]]*)\])", re.S)
 
 
 def tidy(text: str) -> str:
-    """Without odd spaces, full-width digits and other differences that nobody sees."""
+    """Removes odd spaces, full-width digits and other differences that nobody sees."""
     return " ".join(unicodedata.normalize("NFKC", text).replace("\u200b", "").split())
 
 
 def folded(text: str) -> str:
-    """For comparing names."""
+    """Tidies a name and drops its case, for comparing it with others."""
     return tidy(text).casefold()
 
 
 def quoted(text: str) -> str:
-    """For a message: short, on one line, and harmless to a terminal."""
-    shown = "".join(letter if letter.isprintable() else " " for letter in text[:80])
-    return f'"{shown}{"..." * (len(text) > 80)}"'
+    """Quotes text for a message: short, on one line, and harmless to a terminal."""
+    shown = "".join(letter if letter.isprintable() else " " for letter in text[:_LONGEST_QUOTE])
+    return f'"{shown}..."' if len(text) > _LONGEST_QUOTE else f'"{shown}"'
+
+
+def shortened_list(items: Sequence[str], most: int) -> str:
+    """Lists the first few items for a message, with dots if there are more."""
+    return ", ".join([*items[:most], "..."] if len(items) > most else items)
 
 
 def split_brackets(name: str) -> tuple[str, str]:
-    """ "Flow (m3/h)" gives "Flow" and "m3/h"."""
+    """Splits off brackets at the end: "Flow (m3/h)" gives "Flow" and "m3/h"."""
     match = _BRACKETED.fullmatch(name) if len(name) < 300 and name.endswith((")", "]")) else None
     return (match[1], match[2] or match[3] or "") if match else (name, "")
 
 
 def split_number(cell: str) -> tuple[str, str] | None:
-    """ "12,5 kW" gives "12,5" and "kW"."""
+    """Splits a number from its unit: "12,5 kW" gives "12,5" and "kW". Other text gives None."""
     match = re.match(NUMBER_AND_UNIT, tidy(cell[:100]).replace("−", "-"))
     return (match["number"], match["unit"] or "") if match else None
 
 
 def number_with(mark: str, text: str) -> float | None:
+    """Reads a number with that decimal mark, or gives None if it cannot be read so."""
     if not re.match(NUMBER_WITH[mark], text):
         return None
     return float(re.sub(THOUSANDS_WITH[mark], "", text).replace(",", "."))
 
 
 def decimal_marks(numbers: Iterable[str]) -> set[str]:
-    """The marks with which all of the numbers can be read."""
+    """Gives the marks with which all of the numbers can be read."""
     texts = list(numbers)
     return {mark for mark in NUMBER_WITH if all(number_with(mark, text) is not None for text in texts)}

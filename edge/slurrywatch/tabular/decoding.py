@@ -9,7 +9,7 @@ from slurrywatch.errors import UserError
 from slurrywatch.tabular import limits
 from slurrywatch.tabular.cells import folded
 
-_MARKS = {
+_BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
     codecs.BOM_UTF16_LE: "utf-16-le",
@@ -17,35 +17,41 @@ _MARKS = {
 }
 _WINDOWS_PAGES = ("cp1252", "cp1251", "gb18030", "cp932", "cp949", "cp950", "cp1250", "cp1253", "cp1254", "cp1257")
 _OTHER_PAGES = ("cp850", "cp437", "cp866", "mac_roman", "koi8_r", "iso8859_2", "cp1255", "cp1256", "cp874")
-_LINES_IN_A_CELL = 50
+_MOST_CONTROL_CHARACTERS = 10  # At the start of a block of text.
 
 
 def text_blocks(
     name: str, pieces: Iterator[bytes], encoding: str | None = None, expected: Collection[str] = ()
 ) -> Iterator[str]:
-    """Line ends become "\\n". A file with no mark that is not UTF-8 is read in `encoding`, or else in the code
-    page that spells the `expected` words, or else in the likeliest."""
+    """Decodes a file into blocks of whole lines, with plain line ends.
+
+    A file with no byte order mark that is not UTF-8 is read in `encoding`, or else in the code page that spells the
+    `expected` words, or else in the likeliest.
+    """
     first = next(pieces, b"")
     page = _CodePage(encoding, expected)
-    for block in _whole_lines(name, _single_bytes(chain([first], pieces), wide_encoding(first))):
+    for block in _whole_lines(name, _wide_to_utf8(chain([first], pieces), wide_encoding(first))):
         text = page.decode(block).replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
-        if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 10:
+        if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > _MOST_CONTROL_CHARACTERS:
             raise UserError(f"{name} is not a text file. Export the table as CSV, xlsx or Parquet.")
         yield text
 
 
 def wide_encoding(start: bytes) -> str | None:
-    for mark, encoding in _MARKS.items():
+    """Names the UTF-16 or UTF-32 encoding of a file that starts so, or gives None for any other."""
+    for mark, encoding in _BYTE_ORDER_MARKS.items():
         if start.startswith(mark):
             return encoding
-    even, odd, pairs = start[0:2000:2].count(0), start[1:2000:2].count(0), len(start[:2000]) // 2
+    # With no mark, UTF-16 shows by a zero in every other byte.
+    even, odd = start[0:2000:2].count(0), start[1:2000:2].count(0)
+    pairs = len(start[:2000]) // 2
     if max(even, odd) > 0.4 * pairs and min(even, odd) < 0.05 * pairs:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
 
 
-def _single_bytes(pieces: Iterable[bytes], wide: str | None) -> Iterable[bytes]:
-    """UTF-16 and UTF-32 become UTF-8, in which a line end is one byte, as in every code page."""
+def _wide_to_utf8(pieces: Iterable[bytes], wide: str | None) -> Iterable[bytes]:
+    """Recodes UTF-16 and UTF-32 as UTF-8, in which a line end is one byte, as in every code page."""
     return (text.encode() for text in codecs.iterdecode(pieces, wide, "replace")) if wide else pieces
 
 
@@ -67,18 +73,21 @@ def _whole_lines(name: str, pieces: Iterable[bytes]) -> Iterator[bytes]:
 
 
 def _last_row_end(data: bytes) -> int:
-    """Just past the last line end that is outside quotes, unless the quote is a stray one."""
+    """Finds the place just past the last line end that is outside quotes, unless the quote is a stray one."""
     last = end = data.rfind(b"\n") + 1
     quotes = data.count(b'"', 0, end) if b'"' in data else 0
-    for _ in range(_LINES_IN_A_CELL):
+    for _ in range(limits.MOST_LINES_IN_A_CELL):
         if quotes % 2 == 0:
             return end or last
         start = data.rfind(b"\n", 0, end - 1) + 1
-        quotes, end = quotes - data.count(b'"', start, end), start
+        quotes -= data.count(b'"', start, end)
+        end = start
     return last
 
 
 class _CodePage:
+    """Decodes the blocks of one file, and keeps to a code page once that has spelt an expected word."""
+
     def __init__(self, encoding: str | None, expected: Collection[str]) -> None:
         self._settled = encoding
         self._expected = [folded(word) for word in expected if not word.isascii()]
@@ -94,7 +103,7 @@ class _CodePage:
         sample = b"\n".join(foreign[:200] + foreign[200 :: len(foreign) // 200 + 1])[:200_000]
         damaged = sample.decode(errors="replace")
         if len(re.findall("[^\0-\x7f]", damaged)) > 5 * damaged.count("\ufffd"):
-            return "utf-8"
+            return "utf-8"  # With a few damaged bytes.
         hits = {page: self._hits(sample, page) for page in ("utf-8", *_WINDOWS_PAGES, *_OTHER_PAGES)}
         if any(hits.values()):
             self._settled = max(hits, key=lambda page: hits[page])

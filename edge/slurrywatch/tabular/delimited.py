@@ -10,11 +10,10 @@ from slurrywatch.tabular.cells import Row
 
 _DELIMITERS = "\t;|,"
 _FIGURES = re.compile(r"[-+]?\d[-+\d\s.,:/TZeE]*")
-_LINES_IN_A_CELL = 50
 
 
 def find_delimiter(name: str, text: str) -> str:
-    """The one that a `sep=` line declares, or else the one that cuts the lines most evenly and cleanly."""
+    """Gives the delimiter that a `sep=` line declares, or else the one that cuts the lines most evenly and cleanly."""
     if declared := re.match(r'\s*"?sep=([\t -~])', text, re.I):
         return declared[1] if declared[1] != '"' else ","
     lines = [line[:5000] for line in text.split("\n", 200)[:200] if line.strip()]
@@ -22,6 +21,7 @@ def find_delimiter(name: str, text: str) -> str:
 
 
 def _fit(rows: list[Row]) -> float:
+    """Scores a way to cut lines: by the rows that are cut, are equally long, and fall into whole numbers."""
     split = [row for row in rows if len(row) > 1]
     if not split:
         return 0.0
@@ -32,23 +32,23 @@ def _fit(rows: list[Row]) -> float:
 
 
 def split_rows(name: str, lines: Sequence[str], delimiter: str, start: int = 0) -> Iterator[Row]:
-    """One row for each line, so that line numbers hold: a cell with line breaks leaves empty rows after its own."""
+    """Gives a row for each line, so that line numbers hold: a cell with line breaks leaves empty rows after its own."""
     while start < len(lines):
-        line, used = lines[start], 1
+        line = lines[start]
         limits.check_columns(name, line.count(delimiter) + 1)
         if len(line) > limits.LONGEST_CELL:
             limits.check_cell(name, max(map(len, line.split(delimiter))))
         if '"' not in line:
-            row = line.split(delimiter)
+            row, used = line.split(delimiter), 1
         else:
-            row, used = _quoted_row(lines[start : start + _LINES_IN_A_CELL], delimiter)
+            row, used = _quoted_row(lines[start : start + limits.MOST_LINES_IN_A_CELL], delimiter)
         yield [cell.strip() for cell in row]
         yield from ([] for _ in range(used - 1))
         start += used
 
 
 def _quoted_row(lines: Sequence[str], delimiter: str) -> tuple[Row, int]:
-    """A stray quote must not swallow the rows that follow it."""
+    """Gives the first row, and how many lines it takes. A stray quote does not swallow the rows after it."""
     strict = lines[0].count('"') % 2 == 1
     reader = csv.reader(
         (f"{line}\n" for line in (lines if strict else lines[:1])),

@@ -26,12 +26,15 @@ _NOT_READ = {
 
 
 class Kind(Enum):
+    """The kinds of file that are read."""
+
     TEXT = auto()
     WORKBOOK = auto()
     PARQUET = auto()
 
 
 def kind_of(path: Path, largest: int = limits.LARGEST_FILE) -> Kind:
+    """Tells a file's kind by its first bytes. Raises UserError if it cannot be read, or is over `largest` bytes."""
     try:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
@@ -50,14 +53,14 @@ def kind_of(path: Path, largest: int = limits.LARGEST_FILE) -> Kind:
 
 
 def pieces(path: Path, largest: int = limits.LARGEST_UNPACKED) -> Iterator[bytes]:
-    """The content, unpacked if it is gzipped."""
+    """Gives a file's content in pieces, unpacked if it is gzipped. Raises UserError past `largest` bytes."""
     try:
         with path.open("rb") as file:
             packed = file.peek(2).startswith(_GZIP)
             if packed and _claims_too_much(file):
                 # An unfinished file claims anything, so unpack it to see, before any slower work.
-                deque(_checked(path, file, packed, largest), maxlen=0)
-            yield from _checked(path, file, packed, largest)
+                deque(_read_within_limits(path, file, packed, largest), maxlen=0)
+            yield from _read_within_limits(path, file, packed, largest)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise UserError(f"{path} is a damaged or unfinished gzip file. Copy or export it again.") from None
     except OSError as error:
@@ -65,12 +68,13 @@ def pieces(path: Path, largest: int = limits.LARGEST_UNPACKED) -> Iterator[bytes
 
 
 def _claims_too_much(file: BinaryIO) -> bool:
+    """Tells whether the unpacked size in a gzip file's last four bytes is over the limit."""
     size = file.seek(0, 2)
     file.seek(max(size - 4, 0))
     return int.from_bytes(file.read(), "little") > limits.MOST_PACKING * size
 
 
-def _checked(path: Path, file: BinaryIO, packed: bool, largest: int) -> Iterator[bytes]:
+def _read_within_limits(path: Path, file: BinaryIO, packed: bool, largest: int) -> Iterator[bytes]:
     file.seek(0)
     stream = gzip.GzipFile(fileobj=file) if packed else file
     while piece := stream.read(BYTES_AT_ONCE):

@@ -11,12 +11,13 @@ from slurrywatch.tabular.delimited import find_delimiter, split_rows
 
 
 def read_table(path: Path, encoding: str | None = None, expected: Collection[str] = ()) -> dict[int, Row]:
-    """The rows that hold anything, by line number, as trimmed text. Title rows are included; `sep=` is not.
+    """Gives the rows that hold anything, by line number, as trimmed text. Title rows are included; `sep=` is not.
 
     Reads delimited text in any encoding, gzipped or not, or the first sheet of an xlsx workbook that holds anything.
     `encoding` and `expected` words settle a legacy code page. Raises UserError.
     """
-    name, largest = str(path), limits.LARGEST_SMALL_TABLE
+    name = str(path)
+    largest = limits.LARGEST_SMALL_TABLE
     kind = files.kind_of(path, largest)
     if kind is files.Kind.PARQUET:
         raise UserError(f"{path} is a Parquet file; save this table as CSV or xlsx.")

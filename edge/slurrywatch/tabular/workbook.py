@@ -15,11 +15,11 @@ from slurrywatch.tabular import limits
 _ROW = re.compile(rb"""row [^>]*?\br=["'](\d{1,12})""")
 _FAR_COLUMN = re.compile(rb""" r=["']([A-Z]{2,9})\d""")
 _FAR_ROW = re.compile(rb""" r=["'][A-Z]+(\d{7,12})""")
-_DRIFT = 50_000  # µs. Times are stored as fractions of a day, and sums of them drift.
+_DRIFT_US = 50_000  # Times are stored as fractions of a day, and sums of them drift.
 
 
 def sheets(path: Path, largest: int = limits.LARGEST_WORKBOOK) -> Iterator[tuple[str, Iterator[list[object]]]]:
-    """Each sheet's name and rows, from its first row on."""
+    """Gives each sheet's name and rows. Raises UserError if it is damaged, or unpacks to over `largest` bytes."""
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
     with _readable(path):
@@ -41,6 +41,7 @@ def _rows(path: Path, rows: Iterator[object]) -> Iterator[list[object]]:
 
 @contextmanager
 def _readable(path: Path) -> Iterator[None]:
+    """Turns whatever the reader raises over a damaged workbook into a UserError."""
     from python_calamine import CalamineError
 
     faults = (CalamineError, zipfile.BadZipFile, zlib.error, OSError, EOFError, RuntimeError, ValueError, OverflowError)
@@ -66,8 +67,10 @@ def _check_sizes(path: Path, largest: int) -> None:
 
 
 def _check_extent(path: Path, content: IO[bytes]) -> None:
-    """The reader sets memory aside for the whole rectangle, which one stray far cell makes huge."""
-    rows, columns, piece = 0, 26, b""
+    """Refuses a sheet with a stray far cell, since the reader sets memory aside for the whole rectangle."""
+    rows = 0
+    columns = 26  # A to Z are not searched for.
+    piece = b""
     while more := content.read(2**20):
         piece = piece[-100:] + more
         rows = max([rows, *map(int, _ROW.findall(piece) + _FAR_ROW.findall(piece))])
@@ -84,7 +87,7 @@ def _column_number(letters: bytes) -> int:
 
 
 def cell_text(value: object) -> str:
-    """Numbers get a decimal point, and dates the ISO form."""
+    """Writes a cell's value as text. Numbers get a decimal point, and dates the ISO form."""
     if isinstance(value, float):
         return repr(value).removesuffix(".0")
     if isinstance(value, timedelta):
@@ -92,6 +95,6 @@ def cell_text(value: object) -> str:
     if isinstance(value, time):
         return cell_text(datetime.combine(date(2000, 1, 1), value))[11:]
     if isinstance(value, datetime) and value.year < 9999:
-        nudged = value + timedelta(microseconds=_DRIFT)
-        return str(nudged.replace(microsecond=0) if nudged.microsecond <= 2 * _DRIFT else value)
+        nudged = value + timedelta(microseconds=_DRIFT_US)
+        return str(nudged.replace(microsecond=0) if nudged.microsecond <= 2 * _DRIFT_US else value)
     return str(value).strip()

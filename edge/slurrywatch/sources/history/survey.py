@@ -2,57 +2,60 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 
 from slurrywatch.config.history import HistoryConfig, SettingNeededError
 from slurrywatch.errors import UserError
-from slurrywatch.sources.history.aligning.merging import Merged
+from slurrywatch.sources.history.aligning.merging import MergedReadings
+from slurrywatch.sources.history.aligning.spill import SpillFile
 from slurrywatch.sources.history.checks.notes import check_has_table
-from slurrywatch.sources.history.layout.names import Wanted
-from slurrywatch.sources.history.scan import Job, Scan, scan_files
+from slurrywatch.sources.history.layout.matching import TagMatcher
+from slurrywatch.sources.history.scan import ExportScan, ReadContext, readings_of, scan_exports
+from slurrywatch.sources.history.sheets.opening import Export
 
-_WIDE_PARTS = 20  # Enough to learn ranges from; a wide table has named all its tags by then.
+_WIDE_SECTIONS = 20  # Enough to learn ranges from; a wide table has named all its tags by then.
+# Lets the survey go on where an export can be read in two ways. The user is asked afterwards.
 _STAND_INS = {"year": 2000, "decimal_mark": ".", "date_order": "day_first"}
 
 
 @dataclass(frozen=True)
 class Tag:
-    """The figures are over readings other than zero, and NaN if there are none."""
+    """A column of numbers in an export. Its figures are over readings other than zero, and NaN if there are none."""
 
     name: str
-    unit: str
-    typical: float
-    highest: float
+    unit: str  # As the export states it, or empty.
+    typical: float  # The median.
+    highest: float  # The 99th percentile.
 
 
-def survey(paths: Sequence[Path]) -> tuple[list[Tag], list[str]]:
-    """The tags that hold numbers, and the keys of `[history]` that the files need."""
+def survey(exports: Sequence[Export]) -> tuple[list[Tag], list[str]]:
+    """Gives the tags that hold numbers, and the keys of `[history]` that the exports need."""
     needed: list[str] = []
     while True:
-        job = Job(HistoryConfig.model_validate({key: _STAND_INS[key] for key in needed}), "UTC", Wanted(None))
+        settings = HistoryConfig.model_validate({key: _STAND_INS[key] for key in needed})
+        context = ReadContext(settings, "UTC", TagMatcher(None))
         try:
-            scans, _ = scan_files(paths, job, _WIDE_PARTS)
-            return _tags(scans, job), needed
+            scans, _ = scan_exports(exports, context, _WIDE_SECTIONS)
+            return _tags(scans, context.spill), needed
         except SettingNeededError as error:
             if error.key in needed:
                 raise
             needed.append(error.key)
 
 
-def _tags(scans: list[Scan], job: Job) -> list[Tag]:
-    tags = []
+def _tags(scans: list[ExportScan], spill: SpillFile) -> list[Tag]:
     for scan in scans:
         check_has_table(scan)
-    for name in dict.fromkeys(name for scan in scans for name in scan.tracks):
-        tracks = [scan.tracks[name] for scan in scans if name in scan.tracks]
-        if any(track.good for track in tracks):
-            _, values = Merged(job.spill, tracks).sample()
+    tags = []
+    for name in dict.fromkeys(name for scan in scans for name in scan.readings):
+        per_export = readings_of(name, scans)
+        if any(readings.good_rows for readings in per_export):
+            _, values = MergedReadings(spill, per_export).sample()
             values = values[np.abs(values) > 0]
             typical, highest = np.quantile(values, [0.5, 0.99]) if len(values) else (np.nan, np.nan)
-            unit = next((unit for track in tracks for unit in track.units), "")
+            unit = next((unit for readings in per_export for unit in readings.units), "")
             tags.append(Tag(name, unit, float(typical), float(highest)))
     if not tags:
-        raise UserError(f"{scans[0].path} has no named column of numbers beside its times.")
+        raise UserError(f"{scans[0].export} has no named column of numbers beside its times.")
     return tags

@@ -1,4 +1,4 @@
-"""Learns how a tag is logged, and so how long one of its readings stays true."""
+"""Learns how a tag is logged, and so how long one of its readings stays true. docs/history.md has the table."""
 
 import math
 from dataclasses import dataclass
@@ -13,44 +13,56 @@ from slurrywatch.physics.base import Array
 
 _OFTEN_SET = (Signal.SPEED, Signal.CYCLONES_OPEN, Signal.VOLTAGE)
 _FEW_STEPS = 10
+_EVEN_SHARE = 0.9  # Of the steps, within a quarter of the median.
 _RARE_REPEATS = 0.005
-_SLOW = 30 * MINUTE_MS
-_JITTER = 30 * SECOND_MS
+_SLOW_STEP_MS = 30 * MINUTE_MS
+_JITTER_MS = 30 * SECOND_MS
 
 
 @dataclass(frozen=True)
-class Rhythm:
-    """In ms. The default is for a column of a full table, which is never held."""
+class HoldRule:
+    """How long a tag's reading stands in for the rows after it."""
 
-    step: float = MINUTE_MS
-    gap: float = 0  # The longest gap between two readings across which the first is held.
-    zero_gap: float = 0  # The same after a zero.
-    last_gap: float = 0  # The same from the last reading to the end of the record.
-    cover: float = 0  # How long a reading holds at the start of a longer gap.
+    step_ms: float = MINUTE_MS  # How often the tag is logged.
+    gap_ms: float = 0  # The longest gap between two readings across which the first is held.
+    zero_gap_ms: float = 0  # The same after a zero.
+    last_gap_ms: float = 0  # The same from the last reading to the end of the record.
+    cover_ms: float = 0  # How long a reading holds at the start of a longer gap.
     on_change: bool = False
-    wants_longer: bool = False  # `max_hold` is shorter than the tag's usual step.
+    slower_than_limit: bool = False  # The configured hold is shorter than the tag's usual step.
 
 
-def rhythm_of(signal: Signal, time: Times, values: Array, settings: HistoryConfig) -> Rhythm:
+NEVER_HELD = HoldRule()  # For a column of a full table.
+
+
+def hold_rule(signal: Signal, time: Times, values: Array, settings: HistoryConfig) -> HoldRule:
+    """Tells from a sample of its readings whether a tag is logged by the clock or on change, and gives its rule."""
     steps = np.diff(time)
     step = float(np.median(steps)) if len(steps) else math.inf
-    regular = len(steps) >= _FEW_STEPS and np.mean(np.abs(steps - step) <= step / 4) >= 0.9
-    repeats = float(np.mean(values[1:] == values[:-1])) if len(steps) else 0.0
-    typed_in = signal not in ALWAYS_MOVING and (len(steps) < _FEW_STEPS or repeats == 1)
+    even = len(steps) >= _FEW_STEPS and np.mean(np.abs(steps - step) <= step / 4) >= _EVEN_SHARE
+    repeat_share = float(np.mean(values[1:] == values[:-1])) if len(steps) else 0.0
+    typed_in = signal not in ALWAYS_MOVING and (len(steps) < _FEW_STEPS or repeat_share == 1)
     setpoint = typed_in or signal in _OFTEN_SET
-    hold, setpoint_hold = settings.max_hold * SECOND_MS, settings.max_setpoint_hold * SECOND_MS
-    longest = setpoint_hold if setpoint else hold
-    longest += _JITTER * (longest > 0)
+    hold_ms = settings.max_hold * SECOND_MS
+    setpoint_hold_ms = settings.max_setpoint_hold * SECOND_MS
+    longest = _with_jitter(setpoint_hold_ms if setpoint else hold_ms)
     slow = step > longest and math.isfinite(step)
-    cover = min(step, longest) - _JITTER if regular or slow else 0
-    if regular and repeats > _RARE_REPEATS:
+    cover = min(step, longest) - _JITTER_MS if even or slow else 0
+    if even and repeat_share > _RARE_REPEATS:
         # Logged by the clock, since it repeats itself: a missing reading is a real gap.
         gap = min(1.5 * step, longest)
-        return Rhythm(step, gap, gap, gap, cover, wants_longer=slow)
-    if regular and not (setpoint and step >= _SLOW):
-        gap = min(_FEW_STEPS * step, hold + _JITTER * (hold > 0))
-        return Rhythm(step, gap, setpoint_hold, min(1.5 * step, gap), cover, wants_longer=slow)
+        return HoldRule(step, gap, zero_gap_ms=gap, last_gap_ms=gap, cover_ms=cover, slower_than_limit=slow)
+    if even and not (setpoint and step >= _SLOW_STEP_MS):
+        # Scanned by the clock, but it never repeats itself: a few missing readings may mean no change.
+        gap = min(_FEW_STEPS * step, _with_jitter(hold_ms))
+        return HoldRule(step, gap, setpoint_hold_ms, min(1.5 * step, gap), cover, slower_than_limit=slow)
     # A tag that was busy and then fell silent for good was cut off, not constant.
-    last_gap = longest if signal is Signal.CYCLONES_OPEN else min(longest, max(100 * step, hold))
+    last_gap = longest if signal is Signal.CYCLONES_OPEN else min(longest, max(100 * step, hold_ms))
     quickest = float(np.quantile(steps, 0.1)) if len(steps) else step
-    return Rhythm(quickest, longest, setpoint_hold, last_gap, cover, repeats < 0.5, slow)
+    on_change = repeat_share < 0.5
+    return HoldRule(quickest, longest, setpoint_hold_ms, last_gap, cover, on_change=on_change, slower_than_limit=slow)
+
+
+def _with_jitter(limit_ms: float) -> float:
+    """Lets a reading come a little late, unless the limit says that nothing is held."""
+    return limit_ms + _JITTER_MS if limit_ms > 0 else limit_ms

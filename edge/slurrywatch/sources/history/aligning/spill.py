@@ -8,48 +8,49 @@ from dataclasses import dataclass
 import numpy as np
 
 from slurrywatch.errors import RunError
-from slurrywatch.model.time import Times
+from slurrywatch.model.time import TimeMs, Times
 from slurrywatch.physics.base import Array
 
 ROWS_PER_PIECE = 2**15
-_IN_MEMORY = 2**23
+_BYTES_IN_MEMORY = 2**23
 
 
 @dataclass(frozen=True, slots=True)
 class Piece:
-    """Rows in time order."""
+    """Where some rows, which are in time order, lie in the spill file."""
 
-    place: int
+    position: int  # In bytes.
     rows: int
     columns: int
-    first: int
-    last: int
+    first: TimeMs
+    last: TimeMs
 
 
-class Spill:
-    """The file has no name, so it goes when the process does."""
+class SpillFile:
+    """A temporary file of readings. It has no name, so it goes when the process does."""
 
     def __init__(self) -> None:
-        self._file = tempfile.SpooledTemporaryFile(_IN_MEMORY)  # noqa: SIM115
+        self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
 
     def put(self, time: Times, columns: Sequence[Array]) -> Iterator[Piece]:
+        """Writes rows that are in time order, as the pieces are taken. Raises RunError if the disk refuses."""
         for start in range(0, len(time), ROWS_PER_PIECE):
-            own = time[start : start + ROWS_PER_PIECE]
+            piece_time = time[start : start + ROWS_PER_PIECE]
             try:
-                place = self._file.seek(0, 2)
-                for array in (own, *(column[start : start + ROWS_PER_PIECE] for column in columns)):
+                position = self._file.seek(0, 2)
+                for array in (piece_time, *(column[start : start + ROWS_PER_PIECE] for column in columns)):
                     self._file.write(np.ascontiguousarray(array).data)
                 self._file.flush()
             except OSError as error:
                 raise RunError(
                     f"Cannot write a temporary file: {error.strerror}. Set TMPDIR to a disk with room."
                 ) from None
-            yield Piece(place, len(own), len(columns), int(own[0]), int(own[-1]))
+            yield Piece(position, len(piece_time), len(columns), int(piece_time[0]), int(piece_time[-1]))
 
     def get(self, piece: Piece) -> tuple[Times, Array]:
-        """The times, and one row of the table per column."""
-        self._file.seek(piece.place)
+        """Reads a piece: its times, and an array of shape (columns, rows)."""
+        self._file.seek(piece.position)
         table = np.empty((1 + piece.columns, piece.rows))
         self._file.readinto(table.data)
         return table[0].view(np.int64), table[1:]

@@ -1,4 +1,4 @@
-"""What to tell the user about the files: notes, or an error where going on would mislead."""
+"""What to tell the user about the exports: notes, or a UserError where going on would mislead."""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -8,94 +8,110 @@ from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.errors import UserError
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS
-from slurrywatch.sources.history.aligning.holding import Rhythm
-from slurrywatch.sources.history.aligning.merging import Merged
-from slurrywatch.sources.history.scan import Job, Scan
-from slurrywatch.tabular.cells import quoted
+from slurrywatch.sources.history.aligning.holding import HoldRule
+from slurrywatch.sources.history.aligning.merging import MergedReadings
+from slurrywatch.sources.history.scan import ExportScan, ReadContext, readings_of
+from slurrywatch.tabular.cells import quoted, shortened_list
 
-_MOST_LISTED = 20
-_MUCH_MISSING = 0.1
+_MOST_TAGS_LISTED = 20
+_MOST_CAUSES_LISTED = 8
+_NOTABLE_EMPTY_SHARE = 0.1
 
 
-def check_has_table(scan: Scan) -> None:
+def check_has_table(scan: ExportScan) -> None:
+    """Raises UserError if an export has no table, or one whose tags cannot be named."""
     if not scan.found_table:
         raise UserError(
-            f"{scan.path} has no rows of data with a time. It needs a header, then rows with a date and time such as "
+            f"{scan.export} has no rows of data with a time. It needs a header, then rows with a date and time such as "
             "2025-01-31 14:00:00, separated by commas, semicolons or tabs."
         )
-    if scan.lacks_tag_numbers:
-        raise UserError(f"{scan.path} gives tags by number. Name its Tagname file too.")
+    if scan.rows.lacks_tag_numbers:
+        raise UserError(f"{scan.export} gives tags by number. Name its Tagname file too.")
 
 
-def about_files(scans: Sequence[Scan], job: Job) -> Iterator[str]:
+def export_notes(scans: Sequence[ExportScan], context: ReadContext) -> Iterator[str]:
+    """Tells of rows and tables that were not used, units, and loosely matched names."""
     for scan in scans:
         check_has_table(scan)
-        yield from scan.skipped.notes()
+        yield from scan.rows.skipped.notes()
         yield from scan.notes
-        if shared := max((track.shared_times for track in scan.tracks.values()), default=0):
-            if not scan.has_time_of_day:
-                raise UserError(f"{scan.path} has many rows a day, but no time of day. Export it with date and time.")
-            yield f"{scan.path}: {shared:,} rows share their time with another but differ; they were averaged."
-        if not scan.tracks and not job.tag_numbers:
-            yield f"{scan.path} has none of the config's columns, so it was not used."
+        if shared := max((readings.shared_times for readings in scan.readings.values()), default=0):
+            if not scan.rows.has_time_of_day:
+                raise UserError(f"{scan.export} has many rows a day, but no time of day. Export it with date and time.")
+            yield f"{scan.export}: {shared:,} rows share their time with another but differ; they were averaged."
+        if not scan.readings and not context.tag_numbers:
+            yield f"{scan.export} has none of the config's columns, so it was not used."
         else:
-            for sheet, line in scan.unused.items():
+            for sheet, line in scan.unused_tables.items():
                 yield f"{sheet}: the table at line {line} has none of the config's columns, so it was not used."
-    for tag, name in job.wanted.loose.items():
+    for tag, name in context.matcher.loose_matches.items():
         yield f"{quoted(tag)} was read from {quoted(name)}."
 
 
-def about_tags(
-    scans: Sequence[Scan], job: Job, pumps: Sequence[tuple[MonitoredPump, dict[Signal, str]]]
-) -> Iterator[str]:
-    tracks = {tag: [scan.tracks[tag] for scan in scans if tag in scan.tracks] for tag in job.uses}
-    if missing := [tag for tag, own in tracks.items() if not own]:
-        lines = [f"{quoted(tag)} ({job.uses[tag][0].key}): {job.wanted.near(tag)}" for tag in missing[:_MOST_LISTED]]
-        where = f"{scans[0].path} has" if len(scans) == 1 else "The files have"
-        more = [f"and {len(missing) - _MOST_LISTED} more"] * (len(missing) > _MOST_LISTED)
-        raise UserError("\n  ".join([f"{where} no column or tag for:", *lines, *more]))
-    notes, useless = {}, set()
-    for tag, own in tracks.items():
-        causes = sum((track.causes for track in own), Counter[str]())
-        listed = ", ".join(f"{count:,} {cause}" for cause, count in causes.most_common(8)) + ", ..." * (len(causes) > 8)
-        if not any(track.good for track in own):
-            useless.add(tag)
-            advice = " If such a quality means good, set history.good_quality." * ("quality" in listed)
-            notes[tag] = f"{quoted(tag)} has no usable reading: {listed or 'every cell is empty'}.{advice}"
+def tag_notes(
+    scans: Sequence[ExportScan], context: ReadContext, pumps: Sequence[tuple[MonitoredPump, dict[Signal, str]]]
+) -> list[str]:
+    """Tells of bad readings. Raises UserError if a tag is missing, or if they leave no pump with what it needs."""
+    _check_none_missing(scans, context)
+    notes, unusable = {}, set()
+    for tag in context.uses:
+        per_export = readings_of(tag, scans)
+        causes = sum((readings.bad_causes for readings in per_export), Counter[str]())
+        listed = shortened_list([f"{count:,} {cause}" for cause, count in causes.most_common()], _MOST_CAUSES_LISTED)
+        if not any(readings.good_rows for readings in per_export):
+            unusable.add(tag)
+            notes[tag] = f"{quoted(tag)} has no usable reading: {listed or 'every cell is empty'}."
+            if "quality" in listed:
+                notes[tag] += " If such a quality means good, set history.good_quality."
         elif causes:
-            notes[tag] = f"{quoted(tag)}: {causes.total():,} bad reading{'s' * (causes.total() > 1)}: {listed}."
-    lost = [useless & {own.get(signal) for signal in pump.model.essential_signals} for pump, own in pumps]
-    if all(lost):
-        raise UserError("\n".join(notes[tag] for tag in notes if any(tag in own for own in lost)))
-    yield from notes.values()
+            counted = "1 bad reading" if causes.total() == 1 else f"{causes.total():,} bad readings"
+            notes[tag] = f"{quoted(tag)}: {counted}: {listed}."
+    lost_by_pump = [unusable & {tags.get(signal) for signal in pump.model.essential_signals} for pump, tags in pumps]
+    if all(lost_by_pump):
+        raise UserError("\n".join(note for tag, note in notes.items() if any(tag in lost for lost in lost_by_pump)))
+    return list(notes.values())
 
 
-def about_alignment(tag: str, merged: Merged, rhythm: Rhythm, held: int, missing: float) -> Iterator[str]:
+def _check_none_missing(scans: Sequence[ExportScan], context: ReadContext) -> None:
+    missing = [tag for tag in context.uses if not readings_of(tag, scans)]
+    if not missing:
+        return
+    where = f"{scans[0].export} has" if len(scans) == 1 else "The files have"
+    lines = [f"{where} no column or tag for:"]
+    for tag in missing[:_MOST_TAGS_LISTED]:
+        lines.append(f"{quoted(tag)} ({context.uses[tag][0].key}): {context.matcher.suggestion(tag)}")
+    if len(missing) > _MOST_TAGS_LISTED:
+        lines.append(f"and {len(missing) - _MOST_TAGS_LISTED} more")
+    raise UserError("\n  ".join(lines))
+
+
+def alignment_notes(
+    tag: str, readings: MergedReadings, rule: HoldRule, held_rows: int, empty_share: float
+) -> Iterator[str]:
+    """Tells of a tag's clashing values, and of the pump's rows in which it was held or stayed empty."""
     name = quoted(tag)
-    if merged.clashes:
-        yield f"{name} has {merged.clashes:,} times with two different values; the one read last was kept."
-    if held:
-        longest = _span(max(rhythm.gap, rhythm.cover))
-        yield f"{name} is not logged in every row: {held:,} rows hold its last reading, for at most {longest}."
-    if missing > _MUCH_MISSING and merged.rows:
-        advice = " It is logged slowly or on change; history.max_hold sets how long a reading holds."
-        yield f"{name} has no reading in {missing:.0%} of the rows." + advice * (
-            rhythm.wants_longer or rhythm.on_change
-        )
+    if readings.clashes:
+        yield f"{name} has {readings.clashes:,} times with two different values; the one read last was kept."
+    if held_rows:
+        longest = _duration_text(max(rule.gap_ms, rule.cover_ms))
+        yield f"{name} is not logged in every row: {held_rows:,} rows hold its last reading, for at most {longest}."
+    if empty_share > _NOTABLE_EMPTY_SHARE and readings.rows:
+        note = f"{name} has no reading in {empty_share:.0%} of the rows."
+        if rule.slower_than_limit or rule.on_change:
+            note += " It is logged slowly or on change; history.max_hold sets how long a reading holds."
+        yield note
 
 
-def _span(length: float) -> str:
-    size, unit = next(
-        (size, unit)
-        for size, unit in ((DAY_MS, "d"), (HOUR_MS, "h"), (MINUTE_MS, "min"))
-        if length >= size or size == MINUTE_MS
-    )
-    return f"{round(length / size, 1):g} {unit}"
+def _duration_text(length_ms: float) -> str:
+    for size_ms, unit in ((DAY_MS, "d"), (HOUR_MS, "h")):
+        if length_ms >= size_ms:
+            return f"{round(length_ms / size_ms, 1):g} {unit}"
+    return f"{round(length_ms / MINUTE_MS, 1):g} min"
 
 
-def period(scans: Sequence[Scan], zone: tzinfo) -> str:
-    """Lets the user see at a glance that the dates were understood."""
-    pieces = [piece for scan in scans for track in scan.tracks.values() for piece in track.pieces]
+def period_note(scans: Sequence[ExportScan], zone: tzinfo) -> str:
+    """Gives the first and last time read, so that the user sees at a glance that the dates were understood."""
+    pieces = [piece for scan in scans for readings in scan.readings.values() for piece in readings.pieces]
     if not pieces:
         raise UserError("The files hold no readings for the config's columns.")
     ends = min(piece.first for piece in pieces), max(piece.last for piece in pieces)

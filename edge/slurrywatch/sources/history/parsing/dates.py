@@ -8,7 +8,7 @@ from functools import lru_cache
 from zoneinfo import ZoneInfo
 
 from slurrywatch.config.history import DateOrder
-from slurrywatch.model.time import HOUR_MS, MINUTE_MS, SECOND_MS
+from slurrywatch.model.time import HOUR_MS, MINUTE_MS, SECOND_MS, DurationMs
 
 ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first", "year_first")
 # English, German, Spanish, Portuguese, French, Italian, Dutch and Swedish, without accents.
@@ -31,7 +31,7 @@ _MONTHS = {
     for month, names in enumerate(_MONTH_NAMES, 1)
     for name in names.split()
     for size in range(3, len(name) + 1)
-    if name[:size] != "jui"
+    if name[:size] != "jui"  # Both juin and juillet.
 }
 MONTH_STARTS = (*(name for name in _MONTHS if len(name) == 3), "jui", "jän", "mär", "fév", "aoû", "déc")
 _FILLER = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|de|at|of|t|uhr|klo?|г|年|月|日")
@@ -73,63 +73,71 @@ _ZONE_HOURS = {
 
 
 @dataclass(frozen=True)
-class Written:
+class WrittenDate:
     """A date as each order would read it; an order that cannot read it is left out."""
 
     text: str
     dates: dict[DateOrder, date]
-    offset: int | None = None  # ms east of UTC.
+    offset_ms: DurationMs | None = None  # East of UTC.
     half_day: str = ""  # "a" or "p".
-    dotted: bool = False
+    dotted: bool = False  # As in 31.01.2025.
     has_year: bool = True
 
     @property
     def certain(self) -> bool:
+        """Whether every order reads it as the same day."""
         return len(self.dates) == len(ORDERS) and len(set(self.dates.values())) == 1
 
 
-def read_date(text: str, timezone: str, year: int | None) -> Written:
-    """`text` has an @ where the clock time stood."""
+def read_date(text: str, timezone: str, year: int | None) -> WrittenDate:
+    """Reads the date, zone and AM or PM in `text`, which has an @ where the clock time stood."""
     words = text[:100].lower()
     for word, english in _HALF_DAY_WORDS.items():
         words = words.replace(word, english)
     words = "".join(c for c in unicodedata.normalize("NFKD", words) if not unicodedata.combining(c))
-    offset, month = None, None
+    offset_ms, month = None, None
     if found := _OFFSET.search(words):
-        offset, words = stated_offset(found[0]), words.replace(found[0], " ")
+        offset_ms = stated_offset_ms(found[0])
+        words = words.replace(found[0], " ")
     half_day = _HALF_DAY.search(words)
     numbers = re.findall("[0-9]+", words)
     for word in re.findall(r"[^\W\d_]+", _HALF_DAY.sub(" ", words)):
         if word in _MONTHS:
             month = _MONTHS[word]
-        elif (named := _zone_names(timezone).get(word)) is not None:
-            offset = named if offset is None else offset
+        elif (named := _zone_offsets_ms(timezone).get(word)) is not None:
+            offset_ms = named if offset_ms is None else offset_ms
         elif not _FILLER.fullmatch(word):
-            return Written(text, {})
-    has_year = len(numbers) + (month is not None) != 2
-    dates = _readings(numbers if has_year else [*numbers, str(year or 2000)], month)
+            return WrittenDate(text, {})
+    parts = len(numbers) if month is None else len(numbers) + 1
+    has_year = parts != 2
+    dates = _dates_by_order(numbers if has_year else [*numbers, str(year or 2000)], month)
     dotted = bool(re.search(r"\d\. ?\d+\. ?\d", words))
-    return Written(text, dates, offset, half_day[1] if half_day else "", dotted, has_year)
+    return WrittenDate(text, dates, offset_ms, half_day[1] if half_day else "", dotted, has_year)
 
 
-def stated_offset(text: str) -> int | None:
-    """Of "+02:00", or of a column name such as "Time (UTC+2)"."""
+def stated_offset_ms(text: str) -> DurationMs | None:
+    """Reads the offset east of UTC in "+02:00", or in a column name such as "Time (UTC+2)"."""
     if found := _OFFSET.search(text.lower()):
         size = int(found[2]) * HOUR_MS + int(found[3] or 0) * MINUTE_MS
-        return (size if found[1] == "+" else -size) if size <= 14 * HOUR_MS else None
+        if size > 14 * HOUR_MS:
+            return None
+        return size if found[1] == "+" else -size
     return 0 if re.search(r"(?<![A-Za-z])(?i:utc|gmt)(?![a-z])|[a-z](?:UTC|Utc)", text) else None
 
 
 @lru_cache
-def _zone_names(timezone: str) -> dict[str, int]:
-    seasons = (datetime(2025, month, 15, tzinfo=ZoneInfo(timezone)) for month in (1, 7))
-    own = {str(day.tzname()).lower(): int(shift.total_seconds()) for day in seasons if (shift := day.utcoffset())}
-    return {name: round(hours * HOUR_MS) for name, hours in _ZONE_HOURS.items()} | {
-        n: s * SECOND_MS for n, s in own.items()
-    }
+def _zone_offsets_ms(timezone: str) -> dict[str, int]:
+    """Gives the offsets by short name, with the site's own names for winter and summer time."""
+    offsets = {name: round(hours * HOUR_MS) for name, hours in _ZONE_HOURS.items()}
+    for month in (1, 7):
+        day = datetime(2025, month, 15, tzinfo=ZoneInfo(timezone))
+        if offset := day.utcoffset():
+            offsets[str(day.tzname()).lower()] = int(offset.total_seconds()) * SECOND_MS
+    return offsets
 
 
-def _readings(numbers: list[str], month: int | None) -> dict[DateOrder, date]:
+def _dates_by_order(numbers: list[str], month: int | None) -> dict[DateOrder, date]:
+    """Gives the date in each order that can read it. `month` is one that was written as a word."""
     if len(numbers) == 1 and len(numbers[0]) == 8:
         numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
     if month and len(numbers) == 2:
@@ -146,7 +154,9 @@ def _readings(numbers: list[str], month: int | None) -> dict[DateOrder, date]:
 def _date(year: str, month: str, day: str) -> date | None:
     if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
         return None
-    number = int(year) if len(year) == 4 else int(year) + (2000 if int(year) < 70 else 1900)
+    number = int(year)
+    if len(year) == 2:
+        number += 2000 if number < 70 else 1900
     try:
         return date(number, int(month), int(day)) if 1970 <= number < 2100 else None
     except ValueError:

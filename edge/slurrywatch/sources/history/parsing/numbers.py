@@ -13,65 +13,72 @@ from slurrywatch.tabular.cells import NUMBER_AND_UNIT, NUMBER_WITH, THOUSANDS_WI
 
 _NO_READING = ("", "null", "NULL", "None")
 _MOST_CAUSES = 10
-_LARGEST = 1e10
-_SENTINELS = [-999.25, -9999.0, -32768.0, -99999.0, -999999.0]
+_CLEAR_MAJORITY = 4  # Times as many votes.
+_LARGEST_READING = 1e10
+_SENTINELS = [-999.25, -9999.0, -32768.0, -99999.0, -999999.0]  # What loggers write for a failed reading.
 _CELL = pl.col("cell")
 
 
 @dataclass
 class Numbers:
-    """`values` is NaN for a bad reading, and where there is no reading at all (`blank`)."""
+    """A column of readings. `values` is NaN for a bad reading, and where there is none at all (`blank`)."""
 
     values: Array
     blank: Mask
-    causes: Counter[str] = field(default_factory=Counter)
+    bad_causes: Counter[str] = field(default_factory=Counter)
     units: dict[str, Mask] = field(default_factory=dict)  # The rows that state each unit.
 
 
 class NumberReader:
-    """Reads one sheet. 1,234 goes by the column's other numbers, or else by the sheet's, or else by the setting."""
+    """Reads one sheet's numbers. 1,234 goes by its column's other numbers, or else the setting, or else the sheet."""
 
     def __init__(self, place: str, setting: str | None) -> None:
-        self._place, self._setting = place, setting
-        self._votes: dict[str, Counter[str]] = {}
+        self._place = place
+        self._setting = setting
+        self._votes: dict[str, Counter[str]] = {}  # By column, how many numbers need each decimal mark.
 
     def read(self, columns: Mapping[str, pl.Series]) -> dict[str, Numbers]:
+        """Reads columns by name. Raises SettingNeededError if their decimal mark cannot be told."""
         plain = {name: cells.cast(pl.Float64, strict=False) for name, cells in columns.items()}
         odd = [cells.filter(plain[name].is_null()) for name, cells in columns.items() if plain[name].has_nulls()]
         text = pl.concat([pl.Series(dtype=pl.String), *odd]).drop_nulls().unique()
         commas = self._setting == "," or any(votes[","] for votes in self._votes.values())
-        if not commas and (not text.str.contains(r"\d").any() or _forms(text)["number"].null_count() == len(text)):
-            return {name: _numbers(cells, plain[name]) for name, cells in columns.items()}
-        forms = {name: _forms(cells.drop_nulls().unique()) for name, cells in columns.items()}
-        for name, table in forms.items():
+        if not commas and not _has_numbers(text):
+            return {name: _screened(cells, plain[name]) for name, cells in columns.items()}
+        meanings = {name: _meanings(cells.drop_nulls().unique()) for name, cells in columns.items()}
+        for name, table in meanings.items():
             self._votes.setdefault(name, Counter()).update(_votes(table))
-        return {name: self._respelled(name, cells, forms[name]) for name, cells in columns.items()}
+        return {name: self._read_with_mark(name, cells, meanings[name]) for name, cells in columns.items()}
 
-    def _respelled(self, name: str, cells: pl.Series, forms: pl.DataFrame) -> Numbers:
-        mark = self._mark(name, forms)
+    def _read_with_mark(self, name: str, cells: pl.Series, meanings: pl.DataFrame) -> Numbers:
+        mark = self._decimal_mark(name, meanings)
         other = "," if mark == "." else "."
-        meanings = forms.select(_CELL, "unit", value=pl.coalesce(mark, other))
-        table = cells.to_frame("cell").join(meanings, on="cell", how="left", maintain_order="left")
-        numbers = _numbers(cells, table["value"])
-        for unit in meanings.drop_nulls()["unit"].unique().sort():
+        chosen = meanings.select(_CELL, "unit", value=pl.coalesce(mark, other))
+        table = cells.to_frame("cell").join(chosen, on="cell", how="left", maintain_order="left")
+        numbers = _screened(cells, table["value"])
+        for unit in chosen.drop_nulls()["unit"].unique().sort():
             numbers.units[unit] = (table["unit"] == unit).fill_null(False).to_numpy() & ~np.isnan(numbers.values)
         return numbers
 
-    def _mark(self, name: str, forms: pl.DataFrame) -> str:
-        doubtful = forms.filter(pl.col(".") != pl.col(","))["number"]
-        if doubtful.is_empty():
+    def _decimal_mark(self, name: str, meanings: pl.DataFrame) -> str:
+        ambiguous = meanings.filter(pl.col(".") != pl.col(","))["number"]
+        if ambiguous.is_empty():
             return "."
         for votes in (self._votes[name], Counter([self._setting]), sum(self._votes.values(), Counter[str]())):
-            if max(votes["."], votes[","]) > 4 * min(votes["."], votes[","]):
+            if max(votes["."], votes[","]) > _CLEAR_MAJORITY * min(votes["."], votes[","]):
                 return "." if votes["."] > votes[","] else ","
-        if not doubtful.str.contains(",").any() and not any(votes[","] for votes in self._votes.values()):
+        if not ambiguous.str.contains(",").any() and not any(votes[","] for votes in self._votes.values()):
             return "."
-        doubt = f"in {quoted(name)}, {quoted(doubtful.sort()[0])} may have a decimal mark or a thousands separator."
-        raise SettingNeededError("decimal_mark", f"{self._place}: {doubt}", '"," or "."')
+        problem = f"in {quoted(name)}, {quoted(ambiguous.sort()[0])} may have a decimal mark or a thousands separator."
+        raise SettingNeededError("decimal_mark", f"{self._place}: {problem}", '"," or "."')
 
 
-def _forms(cells: pl.Series) -> pl.DataFrame:
-    """Each cell's number, its unit, and its value with either decimal mark."""
+def _has_numbers(text: pl.Series) -> bool:
+    return bool(text.str.contains(r"\d").any()) and _meanings(text)["number"].null_count() < len(text)
+
+
+def _meanings(cells: pl.Series) -> pl.DataFrame:
+    """Gives each cell's number, its unit, and its value with either decimal mark."""
     text = _CELL.str.slice(0, 100).str.normalize("NFKC").str.replace_many(["−", "’"], ["-", "'"])
     split = text.str.strip_chars(" \t'\"=\u200b").str.extract_groups(NUMBER_AND_UNIT).struct.unnest()
     number = pl.col("number")
@@ -84,28 +91,29 @@ def _forms(cells: pl.Series) -> pl.DataFrame:
     return cells.to_frame("cell").with_columns(split).with_columns(**values)
 
 
-def _votes(forms: pl.DataFrame) -> dict[str, int]:
-    """Numbers that only one mark can read. A workbook's true numbers end in e0, and say nothing of its text."""
-    typed = forms.filter(~pl.col("number").str.ends_with("e0"))
+def _votes(meanings: pl.DataFrame) -> dict[str, int]:
+    """Counts the numbers that only one mark can read. True numbers, which end in e0, say nothing of the text."""
+    typed = meanings.filter(~pl.col("number").str.ends_with("e0"))
     point, comma = typed["."].is_not_null(), typed[","].is_not_null()
     return {".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())}
 
 
-def _numbers(cells: pl.Series, parsed: pl.Series) -> Numbers:
+def _screened(cells: pl.Series, parsed: pl.Series) -> Numbers:
+    """Turns junk numbers and text into bad readings, counted by cause."""
     values = parsed.to_numpy(writable=True)
     numbers = Numbers(values, cells.is_null().to_numpy(writable=True))
-    unusable = ~(np.abs(values) < _LARGEST)
-    low = np.flatnonzero(values < -999)
+    unusable = ~(np.abs(values) < _LARGEST_READING)
+    low = np.flatnonzero(values < -999)  # Spares most rows the search.
     unusable[low] |= np.isin(values[low], _SENTINELS)
     bad = np.flatnonzero(unusable & ~numbers.blank)
     junk = np.isfinite(values[bad])
     values[bad] = np.nan
     if junk.any():
-        numbers.causes["junk numbers such as 2e30 or -9999"] = int(junk.sum())
+        numbers.bad_causes["junk numbers such as 2e30 or -9999"] = int(junk.sum())
     if len(worded := bad[~junk]):
         texts = [text.strip() for text in cells.gather(worded).to_list()]
         numbers.blank[worded] = [text in _NO_READING for text in texts]
         counts = Counter(text for text in texts if text not in _NO_READING)
         for place, (text, count) in enumerate(counts.most_common()):
-            numbers.causes[quoted(text) if place < _MOST_CAUSES else "other text"] += count
+            numbers.bad_causes[quoted(text) if place < _MOST_CAUSES else "other text"] += count
     return numbers

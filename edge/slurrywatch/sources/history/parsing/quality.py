@@ -7,35 +7,45 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from slurrywatch.physics.base import Mask
 from slurrywatch.sources.history.layout.names import letters
+from slurrywatch.sources.history.parsing.numbers import Numbers
 from slurrywatch.tabular.cells import Row, folded, quoted
 
 _GOOD_WORDS = re.compile(r"good.*|ok|true|yes|valid|normal|gut|buen[oa]|bon(?:ne)?|bo[am]|g|")
-_WONDERWARE_INITIAL = 133
-_UA_NOT_GOOD = 2**30
+_WONDERWARE_INITIAL = 133  # The first value of a query, which is good.
+_UA_NOT_GOOD = 2**30  # OPC UA's uncertain and bad codes start here.
+_MOST_CAUSES = 10
 
 
 class QualityReader:
-    """Reads one sheet. 0 is bad in OPC DA and WinCC but good in Wonderware and OPC UA, so the other codes decide."""
+    """Reads one sheet's quality codes.
+
+    0 is bad in OPC DA and WinCC but good in Wonderware and OPC UA, so the other codes decide.
+    """
 
     def __init__(self, good: Sequence[int | str] | None) -> None:
         self._good = None if good is None else {_entry(str(entry)) for entry in good}
         self._codes: Counter[int] = Counter()
 
     def learn(self, cells: pl.Series) -> None:
+        """Counts the codes in a column, to tell whose they are."""
         for cell, count in cells.drop_nulls().alias("cell").value_counts().iter_rows():
             if isinstance(code := _entry(cell), int):
                 self._codes[code] += count
 
-    def bad(self, cells: pl.Series, header: Row, column: int) -> tuple[Mask, Counter[str]]:
+    def apply(self, numbers: Numbers, cells: pl.Series, header: Row, column: int) -> None:
+        """Makes the readings bad whose quality, in `cells`, is not good. One that is bad already keeps its cause."""
+        judged = np.isfinite(numbers.values) | numbers.blank
+        cells = cells.filter(pl.Series(judged))
         counts = cells.drop_nulls().alias("cell").value_counts().sort("count", "cell", descending=True).rows()
         good_code = self._only_good_code(header, column)
         bad = {cell: count for cell, count in counts if not self._is_good(_entry(cell), good_code)}
-        causes: Counter[str] = Counter()
         for place, (cell, count) in enumerate(bad.items()):
-            causes[f"quality {quoted(cell.strip())}" if place < 10 else "other qualities"] += count
-        return np.asarray(cells.is_in(list(bad)).fill_null(False).to_numpy()), causes
+            cause = f"quality {quoted(cell.strip())}" if place < _MOST_CAUSES else "other qualities"
+            numbers.bad_causes[cause] += count
+        rows = np.flatnonzero(judged)[cells.is_in(list(bad)).fill_null(False).to_numpy()]
+        numbers.values[rows] = np.nan
+        numbers.blank[rows] = False
 
     def _is_good(self, entry: int | str, good_code: int | None) -> bool:
         if self._good is not None:
@@ -48,13 +58,13 @@ class QualityReader:
         return bool(entry & 0x80) and 0 < entry < 2**16 and not 256 <= entry < 1024
 
     def _only_good_code(self, header: Row, column: int) -> int | None:
-        """None for OPC DA's ranges."""
-        name, names = letters(header[column]), {letters(other) for other in header}
+        """Gives the one code that means good, or None where OPC DA's ranges apply."""
+        name = letters(header[column])
+        names = {letters(other) for other in header}
         if name in ("validity", "good", "isgood"):
             return 1
-        if name in ("opcquality", "qualitydetail") or any(
-            128 <= c < 256 for c in self._codes if c != _WONDERWARE_INITIAL
-        ):
+        has_opc_da_good = any(128 <= code < 256 for code in self._codes if code != _WONDERWARE_INITIAL)
+        if name in ("opcquality", "qualitydetail") or has_opc_da_good:
             return None
         wonderware = "vvalue" in names or "qualitydetail" in names or {"datetime", "tagname"} <= names
         if wonderware or any(not 0 <= code < _UA_NOT_GOOD for code in self._codes):
@@ -65,6 +75,7 @@ class QualityReader:
 
 
 def _entry(cell: str) -> int | str:
+    """Gives a code as a number, from decimal or hex, and anything else as folded text."""
     text = folded(cell[:100])
     if match := re.fullmatch(r"(-?[0-9]{1,12})(?:[.,]0*(?:e0)?)?|0x([0-9a-f]{1,8})", text):
         return int(match[1]) if match[1] else int(match[2], 16)

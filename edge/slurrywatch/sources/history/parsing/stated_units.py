@@ -17,14 +17,15 @@ _SAYS_GAUGE = ("g", "g)")
 
 
 @dataclass(frozen=True)
-class Use:
-    """One signal that reads a column."""
+class TagUse:
+    """One signal that reads a tag, and the unit that the config gives it."""
 
-    key: str
+    key: str  # In the config.
     unit: Unit
 
 
-def agrees(text: str, unit: Unit) -> bool:
+def _agrees(text: str, unit: Unit) -> bool:
+    """Tells whether a label can mean the configured unit, as "%" can mean "%w", and "m" a pressure in mH2O."""
     stated = any_unit(text)
     if stated.dimension == unit.dimension:
         return math.isclose(stated.factor, unit.factor) and stated.offset == unit.offset
@@ -34,13 +35,13 @@ def agrees(text: str, unit: Unit) -> bool:
     return vague and (math.isclose(stated.factor, unit.factor) or unit.dimension == "number")
 
 
-def check_stated(place: str, tag: str, text: str, uses: Sequence[Use]) -> str | None:
-    """Gives a note if the unit cannot be checked."""
+def check_stated_unit(place: str, tag: str, text: str, uses: Sequence[TagUse]) -> str | None:
+    """Raises UserError if a stated unit is not the config's. Gives a note if it is no known unit."""
     for use in uses:
         if not is_unit(tidy(text)):
             note = f'{quoted(tag)} is labelled {quoted(text)}, which is no known unit; it is read as "{use.unit.name}".'
             return note if use.unit.name else None
-        if not agrees(tidy(text), use.unit):
+        if not _agrees(tidy(text), use.unit):
             raise UserError(
                 f'{place} gives {quoted(tag)} in {quoted(text)}, but the config says "{use.unit.name}" '
                 f"({use.key}). Correct the unit or the column there; or the file, if its label is wrong."
@@ -48,23 +49,25 @@ def check_stated(place: str, tag: str, text: str, uses: Sequence[Use]) -> str | 
     return None
 
 
-def apply_cell_units(place: str, tag: str, numbers: Numbers, uses: Sequence[Use]) -> list[str]:
-    """Grafana scales each cell's unit to suit, so 1.2 MW follows 950 kW. A rare odd unit is just a bad reading."""
-    notes, readings = [], np.isfinite(numbers.values).sum()
+def apply_cell_units(place: str, tag: str, numbers: Numbers, uses: Sequence[TagUse]) -> list[str]:
+    """Converts cells that state another unit, in place, and gives notes.
+
+    Grafana scales each cell's unit to suit, so 1.2 MW follows 950 kW. A rare odd unit is just a bad reading.
+    """
+    notes = []
+    readings = np.isfinite(numbers.values).sum()
     for text, rows in numbers.units.items():
         known = is_unit(text)
-        if not uses or (known and all(agrees(text, use.unit) for use in uses)):
+        if not uses or (known and all(_agrees(text, use.unit) for use in uses)):
             continue
-        if (
-            known
-            and {use.unit for use in uses} == {uses[0].unit}
-            and any_unit(text).dimension == uses[0].unit.dimension
-        ):
-            numbers.values[rows] = uses[0].unit.from_si(any_unit(text).to_si(numbers.values[rows]))
-            notes.append(f'{quoted(tag)} has cells in {quoted(text)}; they were converted to "{uses[0].unit.name}".')
+        wanted = uses[0].unit
+        if known and all(use.unit == wanted for use in uses) and any_unit(text).dimension == wanted.dimension:
+            numbers.values[rows] = wanted.from_si(any_unit(text).to_si(numbers.values[rows]))
+            notes.append(f'{quoted(tag)} has cells in {quoted(text)}; they were converted to "{wanted.name}".')
         elif 2 * rows.sum() > readings:
-            notes += filter(None, [check_stated(place, tag, text, uses)])
+            if note := check_stated_unit(place, tag, text, uses):
+                notes.append(note)
         else:
             numbers.values[rows] = np.nan
-            numbers.causes["numbers with other text"] += int(rows.sum())
+            numbers.bad_causes["numbers with other text"] += int(rows.sum())
     return notes

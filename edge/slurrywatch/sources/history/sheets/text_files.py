@@ -43,7 +43,7 @@ class _TextBlock:
         return _frame(self.rows(0), columns) if quick is None else quick
 
     def _quick_cells(self, columns: Sequence[int]) -> pl.DataFrame | None:
-        """None for what polars would misread: stray quotes, quotes after a space, line breaks in cells."""
+        """Reads with polars, or gives None for what it would misread: stray or spaced quotes, line breaks in cells."""
         if '"' in self.text and f'{self.delimiter} "' in self.text:
             return None
         header = self.delimiter.join(map(str, range(max(columns) + 1)))
@@ -73,7 +73,7 @@ def delimited_blocks(name: str, texts: Iterator[str]) -> Iterator[Block]:
 
 
 def _check_long_lines(name: str, text: str, delimiter: str) -> None:
-    """Any line past the limits covers one of these stretches whole."""
+    """Checks the limits, but only if some stretch has no line end: any line past them covers one whole."""
     stretch = limits.MOST_COLUMNS // 2
     if any(text.find("\n", start, start + stretch) < 0 for start in range(0, len(text) - stretch, stretch)):
         for line in text.split("\n"):
@@ -82,7 +82,7 @@ def _check_long_lines(name: str, text: str, delimiter: str) -> None:
 
 
 def _finish_last_line(text: str, delimiter: str) -> str:
-    """A copy that stopped in mid-line may have cut 1234 down to 12, so that cell is dropped."""
+    """Ends the last line. A copy that stopped in mid-line may have cut 1234 down to 12, so that cell is dropped."""
     *earlier, last = text.rsplit("\n", 2)
     if earlier and 0 < last.count(delimiter) < earlier[-1].count(delimiter) and '"' not in earlier[-1]:
         text = text[: text.rindex(delimiter)]

@@ -1,0 +1,116 @@
+"""Splits a section of a wide or long table into the rows of each tag, with their times in UTC."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from slurrywatch.model.time import DAY_MS, Times
+from slurrywatch.sources.history.checks.skipped_rows import SkipCause, SkippedRows
+from slurrywatch.sources.history.layout import names
+from slurrywatch.sources.history.layout.matching import TagMatcher
+from slurrywatch.sources.history.layout.sections import Section
+from slurrywatch.sources.history.layout.table import ValueColumn
+from slurrywatch.sources.history.layout.time_columns import TimeColumns
+from slurrywatch.sources.history.parsing.time_formats import UNREAD, Timestamps, joined_time_text, plain_numbers
+from slurrywatch.sources.history.parsing.timestamps import TimeReader
+
+_WINCC_MARKER = "$RT_"  # Begins the rows that record when the runtime started or stopped.
+_STARTS_AS_NUMBER = r"^\s*[-+.,]?\d"
+
+
+@dataclass(frozen=True)
+class TagRows:
+    """The rows of a section that belong to one tag. The two times differ only in the hour that the clocks repeat."""
+
+    column: ValueColumn
+    cells: pl.DataFrame
+    earlier: Times
+    later: Times
+
+
+class RowSplitter:
+    """Splits the sections of one export, and counts the rows that it has to leave out."""
+
+    def __init__(self, times: TimeReader, matcher: TagMatcher, tag_numbers: Mapping[str, str]) -> None:
+        self._times = times
+        self._matcher = matcher
+        self._tag_numbers = tag_numbers
+        self.skipped = SkippedRows(times.evidence.name, times.timezone)
+        self.lacks_tag_numbers = False
+        self.has_time_of_day = False
+
+    def split(self, place: str, section: Section) -> list[TagRows]:
+        """Gives each wanted tag's rows that have a usable time. `place` names the sheet in messages."""
+        return list(self._split_long(place, section) if section.layout.is_long else self._split_wide(section))
+
+    def _split_wide(self, section: Section) -> Iterator[TagRows]:
+        for time in dict.fromkeys(column.time for column in section.layout.columns):
+            columns = [column for column in section.layout.columns if column.time == time]
+            cells, earlier, later = self._timed_rows(section, time, columns)
+            yield from (TagRows(column, cells, earlier, later) for column in columns)
+
+    def _split_long(self, place: str, section: Section) -> Iterator[TagRows]:
+        (column,) = section.layout.columns
+        row_names = self._row_names(section, column)
+        given = [name for name in row_names.unique(maintain_order=True) if not name.startswith(_WINCC_MARKER)]
+        names_by_tag = self._matcher.pick(given, place)
+        wanted = row_names.is_in([name for tag_names in names_by_tag.values() for name in tag_names])
+        section = Section(
+            section.layout,
+            section.cells.with_columns(name=row_names).filter(wanted),
+            section.lines[wanted.to_numpy()],
+            section.overfull.filter(wanted),
+        )
+        cells, earlier, later = self._timed_rows(section, column.time, [column])
+        rows_by_name = dict(cells.with_row_index("row").group_by("name").agg("row").iter_rows())
+        for tag, tag_names in names_by_tag.items():
+            rows = np.sort(np.array([row for name in tag_names for row in rows_by_name.get(name, ())], dtype=np.int64))
+            unit = column.unit or names.split_unit(tag_names[0])[1]
+            yield TagRows(replace(column, name=tag, unit=unit), cells[rows], earlier[rows], later[rows])
+
+    def _row_names(self, section: Section, column: ValueColumn) -> pl.Series:
+        parts = (pl.col(str(index)).str.strip_chars().fill_null("") for index in column.name_columns)
+        row_names = section.cells.select(pl.concat_str(parts, separator=names.PART)).to_series()
+        if names.letters(section.layout.header[column.name_columns[-1]]) == "tagindex":
+            self.lacks_tag_numbers |= not self._tag_numbers
+            return row_names.replace(self._tag_numbers)
+        return row_names
+
+    def _timed_rows(
+        self, section: Section, time: TimeColumns, columns: list[ValueColumn]
+    ) -> tuple[pl.DataFrame, Times, Times]:
+        """Gives the rows that have a usable time, and that time's two meanings. Others with a reading are counted."""
+        text = section.cells[str(time.column)]
+        if time.time_of_day is not None:
+            text = joined_time_text(text, section.cells[str(time.time_of_day)])
+        stamps = self._timestamps(text, section.cells, time)
+        earlier, later = stamps.in_utc(self._times.timezone)
+        overfull = section.overfull.to_numpy()
+        usable = (earlier != UNREAD) & ~overfull
+        self.skipped.rows_read += int(usable.sum())
+        self.has_time_of_day = self.has_time_of_day or bool(np.any(stamps.time[usable] % DAY_MS))
+        if usable.all():
+            return section.cells, earlier, later
+        any_number = pl.any_horizontal(pl.col(str(column.index)).str.contains(_STARTS_AS_NUMBER) for column in columns)
+        has_reading = section.cells.select(any_number.fill_null(False)).to_series().to_numpy()
+        unread = stamps.time == UNREAD
+        self.skipped.add(SkipCause.OVERFULL, overfull, section.lines, text)
+        self.skipped.add(SkipCause.NO_TIME, unread & has_reading & ~overfull, section.lines, text)
+        self.skipped.add(SkipCause.SKIPPED_HOUR, (earlier == UNREAD) & ~unread & has_reading, section.lines, text)
+        return section.cells.filter(pl.Series(usable)), earlier[usable], later[usable]
+
+    def _timestamps(self, text: pl.Series, cells: pl.DataFrame, time: TimeColumns) -> Timestamps:
+        """Reads the times, with their milliseconds from another column and their zone from the header."""
+        if time.day_number is not None:
+            self._times.learn_order(text, cells[str(time.day_number)])
+        stamps = self._times.read(text)
+        shift_ms = np.zeros(len(text), dtype=np.int64)
+        if time.millis is not None:
+            shift_ms += np.minimum(plain_numbers(cells[str(time.millis)]), 999).astype(np.int64)
+        if time.offset_ms is not None:
+            shift_ms[~stamps.zoned] -= time.offset_ms
+        shifted = stamps.time + shift_ms
+        unread = (stamps.time == UNREAD) | (shifted < 0)
+        return Timestamps(np.where(unread, UNREAD, shifted), stamps.zoned | (time.offset_ms is not None))
