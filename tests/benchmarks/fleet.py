@@ -54,7 +54,7 @@ class Gateway(FaultyModbus):
         self.poll_starts, self._words = [], _last_day().astype(">f4").view(">u2").tolist()
 
     def _registers(self, request):
-        if request.unit == 1 and request.count == len(self._words[0]):  # The marker at a start is no poll.
+        if request.unit == 1 and request.count == len(self._words[0]):  # The resync read at a start is no poll.
             self.poll_starts.append(time.time())
         words = self._words[(int(request.time) + 25 * request.unit + self.port) % len(self._words)]
         return words[request.address : request.address + request.count]

@@ -33,10 +33,10 @@ def server(tmp_path_factory):
         yield server
 
 
-def introduce(folder, server):
+def introduce(folder, server, **identity):
     """What the two commands and the server's administrator do."""
     own = folder / "certificates/agent.der"
-    certificates.make_identity(own, own.with_suffix(".key"), "Mill")
+    certificates.make_identity(own, own.with_suffix(".key"), "Mill", **identity)
     own.with_name(f"127.0.0.1_{server.port}.der").write_bytes(server.certificate.read_bytes())
     server.call("trust", own)
     return own
@@ -93,9 +93,8 @@ async def test_each_refusal_names_its_remedy(tmp_path, server):
             await read_once(endpoint_for(tmp_path, server.url, SPEED, keys))
 
 
-async def test_a_certificate_near_its_end_is_reported_while_it_still_works(tmp_path, server, monkeypatch):
-    monkeypatch.setattr(certificates, "_LIFETIME", timedelta(days=20))
-    introduce(tmp_path, server)
+async def test_a_certificate_near_its_end_is_reported_while_it_still_works(tmp_path, server):
+    introduce(tmp_path, server, lifetime=timedelta(days=20))
     async with polling(endpoint_for(tmp_path, server.url, SPEED, secure())) as poll:
         assert good(await poll())
         assert poll.last.troubles["the agent's certificate"].startswith("expires on")

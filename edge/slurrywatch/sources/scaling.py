@@ -10,44 +10,58 @@ from slurrywatch.physics.base import Array
 from slurrywatch.sources.base import Readings
 
 # NE 43: a transmitter saturates at 3.8 and 20.5 mA, and signals its own failure from 3.6 down or 21 up.
-_SATURATED_MA, _FAILED_MA = (3.8, 20.5), (3.6, 21.0)
+_SATURATED_MA = (3.8, 20.5)
+_FAILED_MA = (3.6, 21.0)
 _ROUNDING_MA = 0.005  # A step of a 12-bit input.
 _LARGEST_FLOAT32 = float(np.finfo(np.float32).max)
+_FLOAT32_OVERFLOW = 3.4028236e38  # Anything smaller rounds to a finite float32.
 
 
 def _sentinels(entry: SignalConfig) -> set[float]:
-    """As the register's type decodes them, so that 0x8000 and -32768 are one and the same."""
+    """Gives the sentinels as the register's type decodes them, so that 0x8000 and -32768 are one and the same."""
     if entry.type is None or entry.type.startswith("float"):
         if entry.sentinels is None:
             return {-_LARGEST_FLOAT32, _LARGEST_FLOAT32}
-        return {*entry.sentinels, *(float(np.float32(s)) for s in entry.sentinels if abs(s) < 3.4028236e38)}
+        as_float32 = (float(np.float32(one)) for one in entry.sentinels if abs(one) < _FLOAT32_OVERFLOW)
+        return {*entry.sentinels, *as_float32}
     limits = np.iinfo(entry.type)
     if entry.sentinels is None:
-        return {float(limits.min or limits.max), float(limits.max)}
-    words = 2**limits.bits
-    return {float((min(int(s), words - 1) - limits.min) % words + limits.min) for s in entry.sentinels}
+        is_signed = limits.min < 0
+        return {float(limits.min), float(limits.max)} if is_signed else {float(limits.max)}
+    patterns = 2**limits.bits
+    # As a float, the largest uint64 has been rounded up by one.
+    whole = (min(int(one), patterns - 1) for one in entry.sentinels)
+    return {float((one - limits.min) % patterns + limits.min) for one in whole}
 
 
-def _at_currents(entry: SignalConfig, currents: tuple[float, float]) -> list[float]:
+def _values_at(entry: SignalConfig, currents_ma: tuple[float, float]) -> list[float]:
+    """Gives the live values just inside those two loop currents, the lower first."""
     if entry.range_4_20ma is None:
         return [-np.inf, np.inf]
     zero, full = entry.range_4_20ma
-    low, high = currents[0] + _ROUNDING_MA, currents[1] - _ROUNDING_MA
-    return sorted(zero + (current - 4) / 16 * (full - zero) for current in (low, high))
+    inside = (currents_ma[0] + _ROUNDING_MA, currents_ma[1] - _ROUNDING_MA)
+    return sorted(zero + (current - 4) / 16 * (full - zero) for current in inside)
 
 
-class Screen:
+def _min_and_max(entry: SignalConfig) -> list[float]:
+    return [-np.inf if entry.min is None else entry.min, np.inf if entry.max is None else entry.max]
+
+
+class Scaler:
+    """Scales and checks all of a source's points at once."""
+
     def __init__(self, entries: Sequence[SignalConfig]) -> None:
         self._scale, self._offset = np.array([(entry.scale, entry.offset) for entry in entries]).T
         sentinels = [list(_sentinels(entry)) for entry in entries]
         most = max(map(len, sentinels))
+        # [sentinel, point], padded with NaN, which equals nothing.
         self._sentinels = np.array([own + [np.nan] * (most - len(own)) for own in sentinels]).T.copy()
-        limits = [(-np.inf if e.min is None else e.min, np.inf if e.max is None else e.max) for e in entries]
         ranges = [
-            (Quality.BAD, "the transmitter signals a failure (NE 43)", [_at_currents(e, _FAILED_MA) for e in entries]),
-            (Quality.OUT_OF_RANGE, "the transmitter is saturated", [_at_currents(e, _SATURATED_MA) for e in entries]),
-            (Quality.OUT_OF_RANGE, "past the signal's min or max", [list(pair) for pair in limits]),
+            (Quality.BAD, "the transmitter signals a failure (NE 43)", [_values_at(e, _FAILED_MA) for e in entries]),
+            (Quality.OUT_OF_RANGE, "the transmitter is saturated", [_values_at(e, _SATURATED_MA) for e in entries]),
+            (Quality.OUT_OF_RANGE, "past the signal's min or max", [_min_and_max(e) for e in entries]),
         ]
+        # A check that no point uses is left out.
         self._ranges = [(q, detail, np.array(ends).T) for q, detail, ends in ranges if np.isfinite(ends).any()]
 
     def apply(self, readings: Readings) -> None:

@@ -19,7 +19,7 @@ class Rig:
     rtu, reply_seconds = True, 0.03
 
     def __init__(self):
-        self.now, self.requests, self.ignores_markers = 0.0, 0, False
+        self.now, self.requests, self.ignores_resync_reads = 0.0, 0, False
         self.lags = False  # Whether queued replies come one to a request, rather than in a burst.
         self.illegal = self.ignored = None  # Addresses.
         self._state, self._queued = "sound", deque()
@@ -31,7 +31,7 @@ class Rig:
             raise BusyError
         if self._state == "sound" and self.illegal in range(block.address, block.address + block.count):
             raise IllegalRequestError
-        heeded = block.address != self.ignored and (block.count == LENGTH or not self.ignores_markers)
+        heeded = block.address != self.ignored and (block.count == LENGTH or not self.ignores_resync_reads)
         if self._state != "dead" and heeded:
             self._queued.append([block.address] * block.count)
         if self._state != "sound" or not self._queued:
@@ -51,7 +51,7 @@ class Rig:
         """Polls all the while, and gives whether the last poll was whole."""
         self._state, end = state, self.now + seconds
         while self.now < end:
-            await self.device.visit(TIMEOUT, ask_all=True)
+            await self.device.poll(TIMEOUT, ask_all=True)
             assert all(block.words in (None, [block.address] * block.count) for block in self.device.blocks)
             self.now += TIMEOUT
         return all(block.words for block in self.device.blocks)
@@ -77,7 +77,7 @@ async def test_a_stall_shifts_no_value_however_the_outage_before_it_ended(rig):
 
 @pytest.mark.parametrize("stall", range(12, 60, 4))
 async def test_values_that_a_stall_at_the_start_has_shifted_are_discarded(rig, stall):
-    rig.ignores_markers, rig.lags = True, True
+    rig.ignores_resync_reads, rig.lags = True, True
     await rig.spend("stalled", stall)
     await rig.spend("sound", 30)
     rig.lags = False
@@ -85,7 +85,7 @@ async def test_values_that_a_stall_at_the_start_has_shifted_are_discarded(rig, s
 
 
 @pytest.mark.parametrize("stall", range(12, 44, 4))
-async def test_a_stall_shifts_no_value_after_a_split_has_taken_the_markers_length(rig, stall):
+async def test_a_stall_shifts_no_value_after_a_split_has_taken_the_resync_reads_length(rig, stall):
     merged = Block(1, "holding", 10, 6, [Member(10, 12, 0), Member(14, 16, 1)])
     rig.illegal, rig.device = 12, device.Device([merged], rig, TIMEOUT)
     assert await rig.spend("sound", 60)
@@ -93,16 +93,16 @@ async def test_a_stall_shifts_no_value_after_a_split_has_taken_the_markers_lengt
     assert await rig.spend("sound", 30)
 
 
-async def test_a_device_that_ignores_the_marker_left_by_a_split_is_soon_read_after_a_lost_reply(rig):
+async def test_a_device_that_ignores_the_resync_read_left_by_a_split_is_soon_read_after_a_lost_reply(rig):
     merged = Block(1, "holding", 10, 6, [Member(10, 12, 0), Member(14, 16, 1)])
-    rig.illegal, rig.ignores_markers, rig.device = 12, True, device.Device([merged], rig, TIMEOUT)
+    rig.illegal, rig.ignores_resync_reads, rig.device = 12, True, device.Device([merged], rig, TIMEOUT)
     assert await rig.spend("sound", 60)
     await rig.spend("dead", 1)
     assert await rig.spend("sound", 20)
 
 
-async def test_one_ignored_address_does_not_starve_a_device_that_ignores_markers(rig):
-    rig.ignores_markers, rig.ignored, seconds_read = True, 30, 0
+async def test_one_ignored_address_does_not_starve_a_device_that_ignores_resync_reads(rig):
+    rig.ignores_resync_reads, rig.ignored, seconds_read = True, 30, 0
     await rig.spend("sound", 300)
     end = rig.now + 600
     while rig.now < end:
@@ -111,8 +111,16 @@ async def test_one_ignored_address_does_not_starve_a_device_that_ignores_markers
     assert seconds_read > 0.7 * 600
 
 
-async def test_a_device_that_is_busy_at_first_and_ignores_markers_is_soon_read(rig):
-    rig.ignores_markers = True
+async def test_a_device_that_stops_answering_resync_reads_is_waited_for_ten_minutes(rig):
+    assert await rig.spend("sound", 30)
+    rig.ignores_resync_reads = True
+    await rig.spend("dead", 1)
+    assert not await rig.spend("sound", 580)
+    assert await rig.spend("sound", 60)
+
+
+async def test_a_device_that_is_busy_at_first_and_ignores_resync_reads_is_soon_read(rig):
+    rig.ignores_resync_reads = True
     await rig.spend("busy", 5)
     assert await rig.spend("sound", 20)
 

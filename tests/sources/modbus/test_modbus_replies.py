@@ -5,7 +5,6 @@ import random
 import pytest
 
 from slurrywatch.model.signals import Quality
-from slurrywatch.sources.modbus import late_reply_guard
 from tests.peers.faulty_modbus import REPLY_FAULTS, FaultyModbus, addressed
 from tests.peers.libmodbus import socat
 from tests.sources.points import endpoint_for, good, poll_until, polling
@@ -35,7 +34,7 @@ async def test_one_bad_reply_gives_no_wrong_value_and_passes(tmp_path, server, f
     assert not [record for record in caplog.records if record.name == "asyncio"]
 
 
-async def test_a_spoilt_reply_to_a_repeated_marker_is_not_taken_for_data(tmp_path, server):
+async def test_a_spoilt_reply_to_a_repeated_resync_read_is_not_taken_for_data(tmp_path, server):
     async with polling(endpoint_for(tmp_path, server.url, SIGNALS, 'timeout = "300 ms"')) as poll:
         await poll_until(poll, EXPECTED)
         for fault in ("silent", "held", "short"):
@@ -68,9 +67,9 @@ async def test_a_long_stall_after_which_every_waiting_request_is_answered(tmp_pa
                 server.inject("late")
                 await poll_until(poll, EXPECTED, signals)
     stalled, *later = (request.count for request in server.requests)
-    markers = len(later) - later.count(stalled)
-    assert markers > 3
-    assert stalled not in later[:markers], "a block was asked for while a reply of its length was owed"
+    resync_reads = len(later) - later.count(stalled)
+    assert resync_reads > 3
+    assert stalled not in later[:resync_reads], "a block was asked for while a reply of its length was pending"
 
 
 @pytest.mark.parametrize("then", [None, "late"])
@@ -80,14 +79,14 @@ async def test_a_late_reply_to_an_agent_that_has_ended_is_not_taken_for_data(tmp
         server.inject("held", unit=1, address=10)
         await poll()
     if then:
-        server.lateness = 0.35  # The old reply outlasts the first marker and the quiet that follows it.
+        server.lateness = 0.35  # The old reply outlasts the first resync read and the quiet that follows it.
         server.inject(then, unit=1)
     async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
         await poll_until(poll, EXPECTED)
     assert server.applied.total() == 1 + bool(then)
 
 
-async def test_a_late_refusal_of_the_first_marker_shifts_no_value(tmp_path, server):
+async def test_a_late_refusal_of_the_first_resync_read_shifts_no_value(tmp_path, server):
     server.registers = lambda request: addressed(request) if request.count == 1 else 2
     server.inject("held", unit=1)
     async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
@@ -105,7 +104,7 @@ async def test_without_transaction_ids_a_dropped_request_is_not_simply_sent_agai
     assert [request.count for request in server.requests if request.unit == 1][:2] == [1, 2]
 
 
-async def test_a_request_that_was_heard_stays_owed_when_its_repeat_finds_no_connection(tmp_path):
+async def test_a_request_that_was_heard_stays_pending_when_its_repeat_finds_no_connection(tmp_path):
     def restart(request):
         gateway.registers = addressed
         gateway.stop_listening()
@@ -146,7 +145,7 @@ async def test_a_failed_read_has_its_reason_and_never_the_last_value(tmp_path, s
 
 
 @pytest.mark.parametrize("answer", [None, [0]], ids=["silence", "its usual reply"])
-async def test_a_device_that_ignores_markers_is_read_and_comes_back_too(tmp_path, answer):
+async def test_a_device_that_ignores_resync_reads_is_read_and_comes_back_too(tmp_path, answer):
     async with (
         FaultyModbus(lambda request: addressed(request) if request.count == 1 else answer) as server,
         polling(endpoint_for(tmp_path, server.url, {"flow": SIGNALS["flow"]}, HASTY)) as poll,
@@ -158,23 +157,13 @@ async def test_a_device_that_ignores_markers_is_read_and_comes_back_too(tmp_path
     assert {request.count for request in server.requests} == {1, 2}
 
 
-async def test_a_device_that_takes_only_whole_values_is_sent_a_marker_that_it_takes(tmp_path):
+async def test_a_device_that_takes_only_whole_values_is_sent_a_resync_read_that_it_takes(tmp_path):
     signals = {"flow": 'address = 0, type = "uint32"', "speed": 'address = 2, type = "uint32"'}
     async with (
         FaultyModbus(lambda request: None if (request.address | request.count) % 2 else addressed(request)) as server,
         polling(endpoint_for(tmp_path, server.url, signals, 'timeout = "20 s"')) as poll,
     ):
         assert good(await poll()).keys() == signals.keys()
-
-
-async def test_a_device_that_stops_answering_markers_is_not_waited_for_for_ever(tmp_path, monkeypatch):
-    monkeypatch.setattr(late_reply_guard, "_LONG_PATIENCE", 0.5)
-    async with FaultyModbus() as server, polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
-        await poll_until(poll, EXPECTED)
-        server.registers = lambda request: addressed(request) if request.count == 1 else None
-        server.inject("silent", unit=1)
-        await poll_until(poll, EXPECTED)
-    assert server.applied == {"silent": 1}
 
 
 @pytest.mark.parametrize("serial", [False, True])

@@ -16,7 +16,7 @@ from slurrywatch.model.signals import Quality, Signal
 from slurrywatch.sources.base import Point, Readings
 from slurrywatch.sources.modbus.blocks import plan_blocks
 from slurrywatch.sources.modbus.registers import Decoder, Slot
-from slurrywatch.sources.scaling import Screen
+from slurrywatch.sources.scaling import Scaler
 from tests.sources.points import endpoint_for
 
 CODES = dict(zip(get_args(RegisterType), "hHiIqQfd", strict=True))
@@ -33,7 +33,7 @@ types, orders = st.sampled_from(list(CODES)), st.sampled_from(list(WIRE))
 def screened(words, **keys):
     entry = SignalConfig(**keys)
     readings = Readings.of(Decoder([Slot(0, entry.type, entry.order or "ABCD")]).decode(words))
-    Screen([entry]).apply(readings)
+    Scaler([entry]).apply(readings)
     return readings.values[0], readings.qualities[0]
 
 

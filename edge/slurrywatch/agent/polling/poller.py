@@ -11,24 +11,33 @@ from slurrywatch.agent.backoff import Backoff
 from slurrywatch.agent.polling.source_log import SourceLog, listed
 from slurrywatch.model.agent_status import SourceHealth
 from slurrywatch.model.signals import Quality
+from slurrywatch.model.time import Seconds
 from slurrywatch.physics.base import Array
 from slurrywatch.sources.base import Source, poll_once, raise_if_cancelled
 
+_LONGEST_RETRY: Seconds = 10.0
+
 
 class Poller:
-    """One poll at a time. Its readings serve `ticks_per_poll` frames, and are stale after that."""
+    """Makes one poll at a time, in a task of its own. Its readings serve `ticks_per_poll` frames, and then go stale."""
 
     def __init__(self, source: Source, health: SourceHealth, ticks_per_poll: int) -> None:
-        self.health, self.idle = health, asyncio.Event()
-        self._source, self._ticks_per_poll = source, ticks_per_poll
-        self._due, self._log = asyncio.Event(), SourceLog(health.name)
-        self._backoff, self._retry_at = Backoff(longest=10), 0.0
-        self._ticks_to_next = self._frames_left = 0
+        self.health = health
+        self.idle = asyncio.Event()  # Set while no poll is under way.
+        self.idle.set()
+        self._source = source
+        self._ticks_per_poll = ticks_per_poll
+        self._ticks_to_next = 0
+        self._due = asyncio.Event()
+        self._log = SourceLog(health.name)
+        self._backoff = Backoff(longest=_LONGEST_RETRY)
+        self._retry_at: Seconds = 0.0
         self._readings = np.full(len(health.channels), np.nan)
         self._qualities = np.zeros(len(health.channels), np.uint8)
-        self.idle.set()
+        self._frames_left = 0  # That the readings may still serve.
 
     def tick(self) -> None:
+        """Starts a poll if one is due. If the last is still under way, this one is skipped and counted."""
         self._ticks_to_next -= 1
         if self._ticks_to_next > 0 or time.monotonic() < self._retry_at:
             return
@@ -40,7 +49,7 @@ class Poller:
             self.health.skipped_polls += 1
 
     def take(self) -> tuple[Array, NDArray[np.uint8]]:
-        """This source's part of the next frame."""
+        """Gives this source's readings and qualities for the next frame."""
         self._frames_left -= 1
         if self._frames_left >= 0:
             return self._readings, self._qualities
@@ -48,6 +57,7 @@ class Poller:
         return np.full_like(self._readings, np.nan), np.full_like(self._qualities, quality)
 
     async def run(self) -> None:
+        """Polls whenever `tick` asks, until it is cancelled, and then closes the source."""
         try:
             while True:
                 await self._due.wait()
@@ -62,7 +72,8 @@ class Poller:
         started = time.monotonic()
         readings, failure = await poll_once(self._source, len(self._readings))
         raise_if_cancelled()
-        self._readings, self._qualities = readings.values, readings.qualities
+        self._readings = readings.values
+        self._qualities = readings.qualities
         self._frames_left = self._ticks_per_poll
         self.health.poll_seconds = time.monotonic() - started
         if failure is None:
@@ -72,5 +83,7 @@ class Poller:
             self._retry_at = time.monotonic() + self._backoff.after_failure()
             self._log.offline(failure)
         self.health.detail = failure or listed(readings.troubles)
-        if self.health.online != (failure is None):
-            self.health.online, self.health.since = failure is None, clock.now()
+        online = failure is None
+        if self.health.online != online:
+            self.health.online = online
+            self.health.since = clock.now()

@@ -12,79 +12,98 @@ from slurrywatch.agent.polling.poller import Poller
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus, SourceHealth
 from slurrywatch.model.frames import Frame
+from slurrywatch.model.time import SECOND_MS, DurationMs, Seconds, TimeMs
 from slurrywatch.services.yielding import PollYielder
 from slurrywatch.sources.endpoints import Endpoint, frame_layout
 
-_PATIENCE = 0.8  # The share of a tick for which a frame waits for a slow source.
-_PRIORITY = 0.4  # The share for which computations wait for the polls.
-_LAST_WAIT = 1.0  # Seconds for which an exit waits for the poll under way.
-_EARLY = 10  # ms by which a timer may wake early.
+_WAIT_SHARE = 0.8  # Of a tick, for which a frame waits for a slow source.
+_YIELD_SHARE = 0.4  # Of a tick, for which computations yield to the polls.
+_EXIT_WAIT: Seconds = 1.0  # For the poll under way.
+_EARLY_WAKE: DurationMs = 10  # By which a timer may wake early.
+_OVERDUE_TICKS = 3  # With the next, how long without a frame means that polling has stalled.
+_OVERDUE_MARGIN: Seconds = 5.0
 
 
-def tick_of(endpoints: list[Endpoint]) -> int:
-    """The time between frames, in ms."""
-    return round(1000 * min(endpoint.settings.poll_interval for endpoint in endpoints))
+def tick_of(endpoints: list[Endpoint]) -> DurationMs:
+    """Gives the time between frames, which is the shortest poll interval."""
+    return round(SECOND_MS * min(endpoint.settings.poll_interval for endpoint in endpoints))
 
 
 class Sampler:
+    """Makes one frame per tick, and hands it to `record` with the offset of the clock that stamped it.
+
+    Each of its `pollers` must be run as a task of its own.
+    """
+
     def __init__(
         self,
         config: Config,
         endpoints: list[Endpoint],
         status: AgentStatus,
-        record: Callable[[Frame, int], None],
-        pace: PollYielder,
+        record: Callable[[Frame, DurationMs], None],
+        yielder: PollYielder,
     ) -> None:
-        """`record` is given each frame with the offset of the clock that stamped it."""
-        self._layout, self._status, self._record = frame_layout(config, endpoints), status, record
-        self.tick_ms, self._pace = tick_of(endpoints), pace
+        self._layout = frame_layout(config, endpoints)
+        self._status = status
+        self._record = record
+        self._yielder = yielder
+        self._tick_ms = tick_of(endpoints)
+        self._tick_seconds = self._tick_ms / SECOND_MS
+        self._sampling = asyncio.Lock()
         self.pollers: list[Poller] = []
-        self._turn = asyncio.Lock()
         first = 0
         for endpoint in endpoints:
             health = SourceHealth(endpoint.name, range(first, first + len(endpoint.points)))
-            ticks_per_poll = round(1000 * endpoint.settings.poll_interval / self.tick_ms)
+            ticks_per_poll = round(SECOND_MS * endpoint.settings.poll_interval / self._tick_ms)
             self.pollers.append(Poller(endpoint.open(), health, ticks_per_poll))
             status.sources.append(health)
             first = health.channels.stop
 
     async def run(self) -> None:
-        """The first poll is at once; later ones fall on whole multiples of the tick."""
-        (stamp, offset), tick = clock.reading(), self.tick_ms
+        """Makes frames until it is cancelled: the first at once, later ones on whole multiples of the tick."""
+        stamp, offset = clock.reading()
         while True:
-            self._status.polling_until = time.monotonic() + 3 * tick / 1000 + 5
-            async with self._turn:
-                with self._pace.polling(_PRIORITY * tick / 1000):
+            self._status.polling_until = time.monotonic() + _OVERDUE_TICKS * self._tick_seconds + _OVERDUE_MARGIN
+            async with self._sampling:
+                with self._yielder.polling(_YIELD_SHARE * self._tick_seconds):
                     await self._sample(stamp, offset)
             stamp, offset = await self._next_tick(stamp, offset)
 
     async def finish(self) -> None:
         """Lets the poll under way end, and no other begin."""
         with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(self._turn.acquire(), _LAST_WAIT)
+            await asyncio.wait_for(self._sampling.acquire(), _EXIT_WAIT)
 
-    async def _next_tick(self, stamp: int, offset: int) -> tuple[int, int]:
-        """Waits on the old clock, so that a step neither stalls nor hurries the polls."""
-        tick, (now, new_offset) = self.tick_ms, clock.reading()
+    async def _next_tick(self, stamp: TimeMs, offset: DurationMs) -> tuple[TimeMs, DurationMs]:
+        """Sleeps until the tick after `stamp`, and gives its time and the clock's offset.
+
+        It waits by the clock as it stood, so that a step of the time neither stalls nor hurries the polls.
+        """
+        now, new_offset = clock.reading()
         now -= new_offset - offset
         # Timers can wake a moment early, which must not give the same tick twice.
-        due = max(now, stamp) // tick * tick + tick
-        self._pace.expect_poll(time.monotonic() + (due - now) / 1000)
-        await asyncio.sleep((due - now) / 1000)
+        due = self._tick_at(max(now, stamp)) + self._tick_ms
+        wait: Seconds = (due - now) / SECOND_MS
+        self._yielder.expect_poll(time.monotonic() + wait)
+        await asyncio.sleep(wait)
         now, new_offset = clock.reading()
+        reached = self._tick_at(now + _EARLY_WAKE)
         if abs(new_offset - offset) >= clock.LEAST_STEP:
-            return (now + _EARLY) // tick * tick, new_offset
-        new_stamp = max((now + _EARLY) // tick * tick, due)
-        if stamp % tick == 0:
-            self._status.missed_polls += (new_stamp - stamp) // tick - 1
+            return reached, new_offset
+        new_stamp = max(reached, due)
+        if stamp % self._tick_ms == 0:  # The very first frame is not on a tick.
+            self._status.missed_polls += (new_stamp - stamp) // self._tick_ms - 1
         return new_stamp, new_offset
 
-    async def _sample(self, stamp: int, offset: int) -> None:
+    def _tick_at(self, moment: TimeMs) -> TimeMs:
+        return moment // self._tick_ms * self._tick_ms
+
+    async def _sample(self, stamp: TimeMs, offset: DurationMs) -> None:
         for poller in self.pollers:
             poller.tick()
         try:
             with contextlib.suppress(TimeoutError):
-                async with asyncio.timeout(_PATIENCE * self.tick_ms / 1000):
+                async with asyncio.timeout(_WAIT_SHARE * self._tick_seconds):
                     for poller in self.pollers:
                         await poller.idle.wait()
         finally:  # An exit that cannot wait for a slow source still keeps the others' readings.

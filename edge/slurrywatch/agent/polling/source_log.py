@@ -6,71 +6,93 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import islice
 
+from slurrywatch.model.time import Seconds
+
 log = logging.getLogger(__name__)
 
-_SETTLED = 10  # Sound polls in a row that end an outage, so that a flickering fault counts as one.
-_NAMED = 5
+_GOOD_POLLS_TO_END = 10  # In a row, so that a flickering fault counts as one outage.
+_MOST_NAMED = 5
 
 
 def listed(troubles: Mapping[str, str]) -> str:
-    named = "; ".join(f"{subject}: {detail}" for subject, detail in islice(troubles.items(), _NAMED))
-    return named + (f"; and {len(troubles) - _NAMED} more" if len(troubles) > _NAMED else "")
+    """Names the first few troubles in one line, and counts the rest."""
+    named = "; ".join(f"{subject}: {detail}" for subject, detail in islice(troubles.items(), _MOST_NAMED))
+    if len(troubles) > _MOST_NAMED:
+        return f"{named}; and {len(troubles) - _MOST_NAMED} more"
+    return named
 
 
 @dataclass
 class _Outage:
-    began: float
-    ended: float = 0.0
+    began: Seconds
+    ended: Seconds = 0.0
     failed_polls: int = 0
-    sound_polls: int = 0
+    good_polls: int = 0  # Since the last failed one.
 
-    def failed(self) -> None:
-        self.failed_polls, self.sound_polls = self.failed_polls + 1, 0
+    def note_failed_poll(self) -> None:
+        self.failed_polls += 1
+        self.good_polls = 0
 
-    def settled_by_sound_poll(self) -> bool:
-        if not self.sound_polls:
+    def note_good_poll(self) -> None:
+        if not self.good_polls:
             self.ended = time.monotonic()
-        self.sound_polls += 1
-        return self.sound_polls >= _SETTLED
+        self.good_polls += 1
 
-    def __str__(self) -> str:
+    @property
+    def over(self) -> bool:
+        return self.good_polls >= _GOOD_POLLS_TO_END
+
+    @property
+    def summary(self) -> str:
         return f"back after {self.ended - self.began:.0f} s and {self.failed_polls} failed poll(s)"
 
 
 class SourceLog:
+    """Is told of every poll of one source, and logs only the changes."""
+
     def __init__(self, name: str) -> None:
         self._name = name
-        self._whole: _Outage | None = None
-        self._relapsed = False
-        self._parts: dict[str, _Outage] = {}
+        self._outage: _Outage | None = None  # Of the whole source.
+        self._flickering = False  # It has failed again before that outage was over.
+        self._part_outages: dict[str, _Outage] = {}  # By device or signal.
 
     def offline(self, reason: str) -> None:
-        if self._whole is None:
+        """Notes a poll in which the whole source failed."""
+        if self._outage is None:
             log.warning("Source %s is offline: %s. Retrying.", self._name, reason)
-            self._whole, self._relapsed = _Outage(time.monotonic()), False
-        elif self._whole.sound_polls and not self._relapsed:
+            self._outage = _Outage(time.monotonic())
+            self._flickering = False
+        elif self._outage.good_polls and not self._flickering:
             log.warning("Source %s is offline again: %s. The next word comes when it is steady.", self._name, reason)
-            self._relapsed = True
-        self._whole.failed()
+            self._flickering = True
+        self._outage.note_failed_poll()
 
     def online(self, troubles: Mapping[str, str]) -> None:
-        if outage := self._whole:
-            if settled := outage.settled_by_sound_poll():
-                self._whole = None
-            if settled if self._relapsed else outage.sound_polls == 1:
-                log.info("Source %s is %s.", self._name, str(outage))
-        if troubles or self._parts:
-            self._follow(troubles)
+        """Notes a poll that the source answered. `troubles` says what is wrong with its devices and signals."""
+        if outage := self._outage:
+            outage.note_good_poll()
+            # A source is called back at its first good poll, but one that flickers only once it is steady.
+            is_back = outage.over if self._flickering else outage.good_polls == 1
+            if is_back:
+                log.info("Source %s is %s.", self._name, outage.summary)
+            if outage.over:
+                self._outage = None
+        if troubles or self._part_outages:
+            self._note_parts(troubles)
 
-    def _follow(self, troubles: Mapping[str, str]) -> None:
-        if new := {subject: detail for subject, detail in troubles.items() if subject not in self._parts}:
+    def _note_parts(self, troubles: Mapping[str, str]) -> None:
+        new = {subject: detail for subject, detail in troubles.items() if subject not in self._part_outages}
+        if new:
             log.warning("Source %s, %s.", self._name, listed(new))
-            self._parts |= {subject: _Outage(time.monotonic()) for subject in new}
-        over = {}
-        for subject, outage in list(self._parts.items()):
+            self._part_outages |= {subject: _Outage(time.monotonic()) for subject in new}
+        ended = {}
+        for subject, outage in list(self._part_outages.items()):
             if subject in troubles:
-                outage.failed()
-            elif outage.settled_by_sound_poll():
-                over[subject] = str(self._parts.pop(subject))
-        if over:
-            log.info("Source %s, %s.", self._name, listed(over))
+                outage.note_failed_poll()
+                continue
+            outage.note_good_poll()
+            if outage.over:
+                ended[subject] = outage.summary
+                del self._part_outages[subject]
+        if ended:
+            log.info("Source %s, %s.", self._name, listed(ended))

@@ -6,18 +6,25 @@ from typing import NamedTuple
 
 from slurrywatch.sources.base import Point
 from slurrywatch.sources.modbus.request_errors import RequestError
-from slurrywatch.sources.retry import Retry
+from slurrywatch.sources.retry import RetryTimer
 
 
 class Member(NamedTuple):
+    """The registers of one value, from `address` up to but not including `end`."""
+
     address: int
     end: int
     position: int  # Among the source's points.
 
+    @property
+    def width(self) -> int:
+        """Gives its number of registers."""
+        return self.end - self.address
+
 
 @dataclass(eq=False)
 class Block:
-    """One request, and how it last went."""
+    """One request, for `count` registers from `address`, and how it last went."""
 
     device_id: int
     table: str
@@ -25,18 +32,25 @@ class Block:
     count: int
     members: list[Member] = field(default_factory=list)  # By address.
     words: list[int] | None = None  # Of this poll, never of an earlier one.
-    fault: RequestError | None = None
-    strikes: int = 0  # Failures in a row.
-    retry: Retry = field(default_factory=lambda: Retry(first=2, longest=60))
+    error: RequestError | None = None
+    failures: int = 0  # In a row.
+    retry: RetryTimer = field(default_factory=lambda: RetryTimer(first=2, longest=60))
 
     def halves(self) -> list["Block"]:
-        """Cut between values, at the widest gap or else in the middle. A single value has none."""
-        members, size = self.members, len(self.members)
-        cuts = [cut for cut in range(1, size) if members[cut][:2] != members[cut - 1][:2]]
+        """Cuts the block between values, at the widest gap or else in the middle. A single value has no halves."""
+        members = self.members
+
+        def merit(cut: int) -> tuple[int, int]:
+            gap = max(members[cut].address - members[cut - 1].end, 0)
+            return gap, -abs(2 * cut - len(members))
+
+        spans = [(member.address, member.end) for member in members]
+        # Pumps that share an instrument name the same registers, which stay together.
+        cuts = [cut for cut in range(1, len(spans)) if spans[cut] != spans[cut - 1]]
         if not cuts:
             return []
-        cut = max(cuts, key=lambda cut: (max(members[cut].address - members[cut - 1].end, 0), -abs(2 * cut - size)))
-        return [_block(self.device_id, self.table, part) for part in (members[:cut], members[cut:])]
+        best = max(cuts, key=merit)
+        return [_block(self.device_id, self.table, part) for part in (members[:best], members[best:])]
 
 
 def _block(device_id: int, table: str, members: list[Member]) -> Block:
@@ -45,11 +59,15 @@ def _block(device_id: int, table: str, members: list[Member]) -> Block:
 
 
 def plan_blocks(points: Sequence[Point]) -> list[Block]:
-    """A device that several sources name gets the tightest of their limits."""
+    """Plans the requests for the points, sorted by device, table and address.
+
+    A device that several sources name gets the tightest of their limits.
+    """
     tables: dict[tuple[int, str], list[Member]] = {}
     limits: dict[int, tuple[int, int]] = {}
     for position, point in enumerate(points):
-        device_id, address = point.device_id, point.entry.address or 0
+        device_id = point.device_id
+        address = point.entry.address or 0
         member = Member(address, address + point.entry.registers, position)
         tables.setdefault((device_id, point.entry.table), []).append(member)
         most, gap = limits.get(device_id, (point.source.max_registers, point.source.max_gap))
@@ -62,6 +80,7 @@ def plan_blocks(points: Sequence[Point]) -> list[Block]:
 
 
 def _runs(members: list[Member], max_registers: int, max_gap: int) -> list[list[Member]]:
+    """Groups sorted values into runs that each fit one request."""
     runs: list[list[Member]] = []
     end = 0
     for member in members:

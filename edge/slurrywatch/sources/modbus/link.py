@@ -1,68 +1,68 @@
 """One Modbus connection: its pauses, and the checks on replies that pymodbus leaves out."""
 
 import asyncio
-import os
-import termios
 import time
-from pathlib import Path
 
-from pymodbus import FramerType
-from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient
 from pymodbus.exceptions import ModbusException
-from pymodbus.pdu import DecodePDU, ModbusPDU
+from pymodbus.pdu import ModbusPDU
 
 from slurrywatch.config.protocols import MODBUS_RTU, MODBUS_TCP
 from slurrywatch.config.sources import SourceConfig
+from slurrywatch.model.time import Seconds
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.modbus.blocks import Block
-from slurrywatch.sources.modbus.request_errors import DroppedError, NoReplyError, WrongReplyError, exception_reply
-
-_Client = AsyncModbusTcpClient | AsyncModbusSerialClient
+from slurrywatch.sources.modbus.client import Client, EchoFilter, connect, new_client
+from slurrywatch.sources.modbus.request_errors import (
+    DroppedError,
+    NoReplyError,
+    NotConnectedError,
+    WrongReplyError,
+    exception_reply,
+)
 
 _FUNCTION_CODES = {"holding": 3, "input": 4}
-_REOPEN_AFTER = 0.1  # Seconds for a gateway to free its only connection.
+_EXCEPTION_BIT = 0x80  # Set in the function code of a refusal.
+_REOPEN_AFTER: Seconds = 0.1  # For a gateway to free its only connection.
 _BITS_PER_CHARACTER = 11
-_SHORTEST_GAP = 0.00175  # The serial specification's fixed gap above 19200 baud.
+_GAP_CHARACTERS = 3.5  # The serial specification's silence between frames.
+_SHORTEST_GAP: Seconds = 0.00175  # Its fixed gap above 19200 baud.
 _FRAMING_BYTES = 13  # An RTU request, and its reply without the registers.
-
-
-class NotConnectedError(SourceError):
-    """The device cannot have heard the request."""
-
-
-class _ForgivingDecoder(DecodePDU):
-    """For a malformed reply, pymodbus raises inside the event loop, which logs a traceback each time."""
-
-    def decode(self, frame: bytes) -> ModbusPDU:
-        return super().decode(frame) or ModbusPDU()  # With no function code, it matches no request.
+_MOST_DROPS = 2  # In a row, before the whole source counts as offline.
 
 
 class Link:
-    def __init__(self, settings: SourceConfig) -> None:
-        self._settings = settings
-        self.rtu = settings.scheme != MODBUS_TCP
-        self._character = _BITS_PER_CHARACTER / settings.baudrate if settings.scheme == MODBUS_RTU else 0.0
-        self._gap = max(settings.pause, 3.5 * self._character, _SHORTEST_GAP if self.rtu else 0.0)
-        self._client: _Client | None = None
-        self._ready_at = 0.0
-        self._unanswered = self._drops = 0  # Both in a row.
-        self._proven = self._without_ids = self._heard = self._waiting = False
-        self._sent = b""
-        self.reply_seconds = 0.0
+    """Sends one request at a time, and connects when it needs to."""
 
-    async def read(self, block: Block, wait: float) -> list[int]:
-        """Raises a RequestError, or SourceError when there is no connection to be had."""
+    def __init__(self, settings: SourceConfig) -> None:
+        self.rtu = settings.scheme != MODBUS_TCP  # RTU frames have no transaction ids.
+        self.reply_seconds: Seconds = 0.0  # How long the last reply took.
+        self._settings = settings
+        self._serial = settings.scheme == MODBUS_RTU
+        self._character_seconds = _BITS_PER_CHARACTER / settings.baudrate if self._serial else 0.0
+        self._gap = max(settings.pause, _GAP_CHARACTERS * self._character_seconds, _SHORTEST_GAP if self.rtu else 0.0)
+        self._client: Client | None = None
+        self._echo = EchoFilter()
+        self._ready_at: Seconds = 0.0  # The next request waits until then.
+        self._silences_in_a_row = 0
+        self._drops_in_a_row = 0
+        self._has_answered = False  # On the present connection.
+        self._zero_ids = False  # Some TCP devices answer with transaction id 0, whatever was asked.
+        self._awaiting_reply = False
+
+    async def read(self, block: Block, wait: Seconds) -> list[int]:
+        """Gives a block's registers. Raises a RequestError, or SourceError when there is no connection to be had."""
         try:
             reply = await self._exchange(block, wait)
         except DroppedError:
             # Devices close idle connections. Without transaction ids, asking twice could bring a stray reply.
-            if self.rtu or self._without_ids or not self._proven:
+            if self.rtu or self._zero_ids or not self._has_answered:
                 raise
             try:
                 reply = await self._exchange(block, wait)
             except NotConnectedError as error:
                 raise SourceError(str(error)) from None  # The device may have heard the first.
-        ours = reply.dev_id == block.device_id and reply.function_code & 0x7F == _FUNCTION_CODES[block.table]
+        function = reply.function_code & ~_EXCEPTION_BIT
+        ours = reply.dev_id == block.device_id and function == _FUNCTION_CODES[block.table]
         if ours and reply.isError():
             raise exception_reply(reply.exception_code)
         if not ours or len(reply.registers) != block.count:
@@ -71,122 +71,80 @@ class Link:
             raise WrongReplyError("the reply does not match the request")
         return list(reply.registers)
 
-    def drain(self, seconds: float) -> None:
+    def drain(self, seconds: Seconds) -> None:
         """Lets a stray reply pass before the next request, unless transaction ids would expose it anyway."""
-        if self.rtu or self._without_ids:
+        if self.rtu or self._zero_ids:
             self._ready_at = max(self._ready_at, time.monotonic() + seconds)
 
     def close(self) -> None:
-        client, self._client = self._client, None
+        """Closes the connection. The next request opens it again."""
+        client = self._client
+        self._client = None
         if client:
             client.close()
             self._ready_at = time.monotonic() + _REOPEN_AFTER
 
-    async def _exchange(self, block: Block, wait: float) -> ModbusPDU:
+    async def _exchange(self, block: Block, wait: Seconds) -> ModbusPDU:
         client = self._client if self._client and self._client.connected else await self._connect()
         if (started := time.monotonic()) < self._ready_at:
-            started = await self._rest()
+            started = await self._wait_until_ready()
         request = client.read_input_registers if block.table == "input" else client.read_holding_registers
         # pymodbus has this one time-out for everything, and reads it at each request.
-        client.ctx.comm_params.timeout_connect = wait + self._character * (_FRAMING_BYTES + 2 * block.count)
-        self._waiting = True
+        client.ctx.comm_params.timeout_connect = wait + self._character_seconds * (_FRAMING_BYTES + 2 * block.count)
+        self._awaiting_reply = True
         try:
             reply = await request(block.address, count=block.count, device_id=block.device_id)
         except ModbusException:
             self._ready_at = time.monotonic() + self._gap
-            raise self._silence(client) from None
+            raise (self._note_silence() if client.connected else self._note_drop()) from None
         finally:
-            self._waiting = False
+            self._awaiting_reply = False
         now = time.monotonic()
-        self.reply_seconds, self._ready_at = now - started, now + self._gap
-        self._unanswered = self._drops = 0
-        self._proven, self._without_ids = True, not self.rtu and not reply.transaction_id
+        self.reply_seconds = now - started
+        self._ready_at = now + self._gap
+        self._silences_in_a_row = self._drops_in_a_row = 0
+        self._has_answered = True
+        self._zero_ids = not self.rtu and not reply.transaction_id
         return reply
 
-    def _silence(self, client: _Client) -> Exception:
-        if not client.connected:
-            self._drops += 1
+    def _note_drop(self) -> SourceError | DroppedError:
+        self._drops_in_a_row += 1
+        if self._serial:
+            detail = "the serial port went away"
+        else:
             detail = "the connection was closed; a gateway may allow only one, and have given it to another master"
-            if self._character:
-                detail = "the serial port went away"
-            return SourceError(detail) if self._drops > 2 else DroppedError(detail)
+        return SourceError(detail) if self._drops_in_a_row > _MOST_DROPS else DroppedError(detail)
+
+    def _note_silence(self) -> NoReplyError:
         # One silence keeps the connection, as some devices ignore the first request on each.
-        self._unanswered += 1
-        if self._unanswered > 1 or self._without_ids:
+        self._silences_in_a_row += 1
+        if self._silences_in_a_row > 1 or self._zero_ids:
             self.close()
-        if self._heard:
+        if self._echo.heard_more:
             return NoReplyError("no usable reply; check baudrate, parity and wiring, and that there is one master")
         return NoReplyError("no reply")
 
-    async def _rest(self) -> float:
-        """Gives the time at which it ended; a timer alone can wake early."""
+    async def _wait_until_ready(self) -> Seconds:
+        """Sleeps, and gives the time at which it woke. It loops, since a timer can wake early."""
         while (now := time.monotonic()) < self._ready_at:  # noqa: ASYNC110
             await asyncio.sleep(self._ready_at - now)
         return now
 
-    async def _connect(self) -> _Client:
+    async def _connect(self) -> Client:
         self.close()
-        await self._rest()
-        self._client = client = self._new_client()
-        client.ctx.framer.decoder = _ForgivingDecoder(is_server=False)
-        self._unanswered, self._proven = 0, False
+        await self._wait_until_ready()
+        self._client = client = new_client(self._settings, self._echo, self._on_connection)
+        self._silences_in_a_row = 0
+        self._has_answered = False
         try:
-            connected = await client.connect()
-        except (termios.error, ValueError):
+            await connect(client, self._settings)
+        except NotConnectedError:
             self.close()
-            endpoint = self._settings.endpoint
-            raise NotConnectedError(f"{endpoint} does not take this baudrate, parity or stopbits") from None
-        if not connected:
-            self.close()
-            raise NotConnectedError(self._why_not_connected())
+            raise
         self._ready_at = time.monotonic() + max(self._settings.connect_pause, self._gap)
         return client
 
-    def _why_not_connected(self) -> str:
-        endpoint = self._settings.endpoint
-        if not self._character:
-            return f"cannot connect to {endpoint}"
-        if not Path(endpoint).exists():
-            return f"there is no serial port {endpoint}"
-        if not os.access(endpoint, os.R_OK | os.W_OK):
-            return f"no permission to open {endpoint}; add the agent's user to the port's group, often dialout"
-        return f"cannot open {endpoint}; another program, or a running agent, may hold it"
-
-    def _new_client(self) -> _Client:
-        settings = self._settings
-        if self._character:
-            return AsyncModbusSerialClient(
-                settings.address.path,
-                baudrate=settings.baudrate,
-                parity=settings.parity,
-                stopbits=settings.stopbits,
-                timeout=settings.timeout,
-                retries=0,
-                reconnect_delay=0,
-                trace_packet=self._without_echo,
-                trace_connect=self._on_connection,
-            )
-        return AsyncModbusTcpClient(
-            settings.address.hostname or "",
-            port=settings.port,
-            framer=FramerType.RTU if self.rtu else FramerType.SOCKET,
-            timeout=settings.timeout,
-            retries=0,
-            reconnect_delay=0,
-            trace_packet=self._without_echo if self.rtu else None,
-            trace_connect=self._on_connection,
-        )
-
     def _on_connection(self, connected: bool) -> None:
-        """pymodbus would wait out the time-out."""
-        if not connected and self._waiting and self._client and not self._client.ctx.response_future.done():
+        """Fails the request under way when the connection closes, where pymodbus would wait out the time-out."""
+        if not connected and self._awaiting_reply and self._client and not self._client.ctx.response_future.done():
             self._client.ctx.response_future.set_exception(ModbusException("closed"))
-
-    def _without_echo(self, sending: bool, data: bytes) -> bytes:
-        """Two-wire adapters may hear themselves. The request's checksum tells an echo from a reply."""
-        if sending:
-            self._sent, self._heard = data, False
-            return data
-        data = b"" if self._sent.startswith(data) else data.removeprefix(self._sent)
-        self._heard |= bool(data)
-        return data

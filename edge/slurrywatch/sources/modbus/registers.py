@@ -1,4 +1,4 @@
-"""From 16-bit words to numbers, a whole poll at a time."""
+"""Turns 16-bit words into numbers, a whole poll at a time."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -18,13 +18,20 @@ class Slot(NamedTuple):
 
 
 def _bytes_by_significance(slot: Slot) -> list[int]:
-    """ABCD is big-endian; CDAB reverses the words, BADC swaps the bytes within each, DCBA does both."""
-    words = range(slot.first_word, slot.first_word + np.dtype(slot.type).itemsize // 2)
+    """Lists the places of a number's bytes in the poll, the most significant first.
+
+    ABCD is big-endian; CDAB reverses the words, BADC swaps the bytes within each, DCBA does both.
+    """
+    words = list(range(slot.first_word, slot.first_word + np.dtype(slot.type).itemsize // 2))
+    if slot.order in ("CDAB", "DCBA"):
+        words.reverse()
     halves = (1, 0) if slot.order in ("BADC", "DCBA") else (0, 1)
-    return [2 * word + half for word in (words[::-1] if slot.order in ("CDAB", "DCBA") else words) for half in halves]
+    return [2 * word + half for word in words for half in halves]
 
 
 class Decoder:
+    """Decodes all numbers of one type in a single array operation."""
+
     def __init__(self, slots: Sequence[Slot]) -> None:
         by_type = defaultdict(list)
         for position, slot in enumerate(slots):
@@ -40,8 +47,10 @@ class Decoder:
         ]
 
     def decode(self, words: Iterable[int]) -> Array:
-        wire, numbers = np.fromiter(words, np.uint16).astype(">u2").view(np.uint8), np.empty(self._size)
+        """Gives one number per slot, before scale and offset."""
+        wire = np.fromiter(words, np.uint16).astype(">u2").view(np.uint8)
+        numbers = np.empty(self._size)
         with np.errstate(invalid="ignore"):  # Any bits may arrive, a signalling NaN among them.
-            for dtype, positions, picks in self._groups:
-                numbers[positions] = wire[picks].view(dtype)
+            for dtype, positions, byte_indexes in self._groups:
+                numbers[positions] = wire[byte_indexes].view(dtype)
         return numbers

@@ -1,33 +1,27 @@
 """The ways in which one request fails, classed by what to do next."""
 
 from slurrywatch.model.signals import Quality
+from slurrywatch.sources.base import SourceError
 
-_EXCEPTIONS = {
-    1: "illegal function",
-    2: "illegal address",
-    3: "illegal value",
-    4: "device failure",
-    5: "still working",
-    6: "device busy",
-    10: "the gateway has no path to the device",
-    11: "the device did not answer the gateway",
-}
+
+class NotConnectedError(SourceError):
+    """There was no connection, so the device cannot have heard the request."""
 
 
 class RequestError(Exception):
-    """The connection may still serve other requests."""
+    """One request failed. The connection may still serve others."""
 
     quality: Quality
 
 
 class NoReplyError(RequestError):
-    """The reply may yet come, and pass for the next one."""
+    """No reply came in time. It may yet come, and pass for the next one."""
 
     quality = Quality.TIMEOUT
 
 
 class DroppedError(NoReplyError):
-    """The other end closed the connection instead."""
+    """The other end closed the connection instead of replying."""
 
 
 class WrongReplyError(RequestError):
@@ -37,18 +31,32 @@ class WrongReplyError(RequestError):
 
 
 class RefusedError(RequestError):
+    """The device answered with a Modbus exception."""
+
     quality = Quality.REFUSED
 
 
 class BusyError(RefusedError):
-    """Says nothing about the request."""
+    """The device is busy, which says nothing about the request."""
 
 
 class IllegalRequestError(RefusedError):
-    """Asking for the same registers again is no use."""
+    """The device does not have these registers, so asking for them again is no use."""
+
+
+_EXCEPTIONS: dict[int, tuple[type[RequestError], str]] = {
+    1: (IllegalRequestError, "illegal function"),
+    2: (IllegalRequestError, "illegal address"),
+    3: (IllegalRequestError, "illegal value"),
+    4: (RefusedError, "device failure"),
+    5: (BusyError, "still working"),
+    6: (BusyError, "device busy"),
+    10: (NoReplyError, "the gateway has no path to the device"),
+    11: (NoReplyError, "the device did not answer the gateway"),
+}
 
 
 def exception_reply(code: int) -> RequestError:
-    kinds = {(1, 2, 3): IllegalRequestError, (5, 6): BusyError, (10, 11): NoReplyError}
-    kind = next((kind for codes, kind in kinds.items() if code in codes), RefusedError)
-    return kind(f"exception {code}: {_EXCEPTIONS.get(code, 'unknown')}")
+    """Gives the error for a Modbus exception code."""
+    kind, meaning = _EXCEPTIONS.get(code, (RefusedError, "unknown"))
+    return kind(f"exception {code}: {meaning}")

@@ -4,41 +4,50 @@ from collections.abc import Sequence
 
 from asyncua import Client, ua
 
-_LARGEST, _WITHOUT_LIMIT = 2000, 500  # Nodes in one request; decoding 2000 holds the event loop some 20 ms.
+_MOST_PER_READ = 2000  # Nodes; decoding that many holds the event loop some 20 ms.
+_IF_NO_LIMIT_STATED = 500
 _TOO_LARGE = {"BadTooManyOperations", "BadResponseTooLarge", "BadRequestTooLarge", "BadEncodingLimitsExceeded"}
 
 
 async def read_limit(client: Client) -> int:
+    """Asks the server how many nodes one request may name."""
     limit = ua.NodeId(ua.Int32(ua.ObjectIds.Server_ServerCapabilities_OperationLimits_MaxNodesPerRead))
     (data,) = await Batches(client, [limit], 1).read()
     stated = data.Value.Value if data.Value else None
-    return min(stated, _LARGEST) if isinstance(stated, int) and stated > 0 else _WITHOUT_LIMIT
+    return min(stated, _MOST_PER_READ) if isinstance(stated, int) and stated > 0 else _IF_NO_LIMIT_STATED
 
 
 class Batches:
-    """The requests are built once. One that is too large, or whose reply cannot be decoded, is halved for good."""
+    """The requests for a list of nodes, built once.
+
+    One that is too large, or whose reply cannot be decoded, is halved for good.
+    """
 
     def __init__(self, client: Client, nodes: Sequence[ua.NodeId], size: int) -> None:
         items = [ua.ReadValueId(NodeId=node, AttributeId=ua.AttributeIds.Value) for node in nodes]
-        self._client, self._batches = client, [items[first : first + size] for first in range(0, len(items), size)]
+        self._client = client
+        self._batches = [items[first : first + size] for first in range(0, len(items), size)]
 
     async def read(self) -> list[ua.DataValue]:
+        """Gives one result per node, in order."""
         results: list[ua.DataValue] = []
         done = 0
         while done < len(self._batches):
             batch = self._batches[done]
             answer = await self._ask(batch)
-            if isinstance(answer, int) and len(batch) > 1:
-                self._batches[done : done + 1] = batch[: len(batch) // 2], batch[len(batch) // 2 :]
+            if not isinstance(answer, int):
+                results += answer
+            elif len(batch) == 1:
+                results.append(ua.DataValue(StatusCode=ua.StatusCode(ua.UInt32(answer))))
+            else:
+                middle = len(batch) // 2
+                self._batches[done : done + 1] = batch[:middle], batch[middle:]
                 continue
-            results += (
-                [ua.DataValue(StatusCode=ua.StatusCode(ua.UInt32(answer)))] if isinstance(answer, int) else answer
-            )
             done += 1
         return results
 
     async def _ask(self, batch: list[ua.ReadValueId]) -> list[ua.DataValue] | int:
-        """The values, or a status code for a failure that a smaller request may avoid."""
+        """Gives the values, or a status code for a failure that a smaller request may avoid."""
         # The agent's clock stamps samples: a device's may be absent, wrong or standing still.
         request = ua.ReadParameters(TimestampsToReturn=ua.TimestampsToReturn.Neither, NodesToRead=batch)
         try:

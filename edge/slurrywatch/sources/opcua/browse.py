@@ -14,7 +14,9 @@ from slurrywatch.sources.opcua.session import Session, explain
 MOST_NODES = 2000
 
 
-class Entry(NamedTuple):
+class Node(NamedTuple):
+    """A folder or variable, as text that is safe to print. `node` is its id as the config takes it."""
+
     path: str
     node: str
     type: str
@@ -25,18 +27,22 @@ class Entry(NamedTuple):
 class NodeList(NamedTuple):
     """Nodes sorted by path. `complete` is False if the list was cut short at `MOST_NODES`."""
 
-    nodes: list[Entry]
+    nodes: list[Node]
     complete: bool
 
 
 async def browse(settings: SourceConfig, start: str | None) -> NodeList:
-    """What lies below `start` or the Objects folder, nearest first up to the limit, and whether that is all."""
+    """Lists what lies below `start` or the Objects folder, the nearest `MOST_NODES` if there is more.
+
+    Raises LookupError if the server has no such node, and SourceError if it cannot be asked.
+    """
     session = Session(settings)
     try:
         await session.open()
-        client, namespaces = session.client, await session.client.get_namespace_array()
+        client = session.client
+        namespaces = await client.get_namespace_array()
         root = nodes.resolve(start or f"i={ua.ObjectIds.ObjectsFolder}", namespaces, {})
-        if root is None or await _unknown(client, root):
+        if root is None or await _is_unknown(client, root):
             raise LookupError(start)
         found, complete = await _walk(client, root)
         variables = [node for node, (_, kind) in found.items() if kind == ua.NodeClass.Variable]
@@ -46,18 +52,23 @@ async def browse(settings: SourceConfig, start: str | None) -> NodeList:
     finally:
         await session.close()
     entries = [
-        Entry(values.printable(path), values.printable(nodes.as_written(node, namespaces)), *_state(data.get(node)))
+        Node(
+            values.printable(path),
+            values.printable(nodes.as_written(node, namespaces)),
+            *_type_value_quality(data.get(node)),
+        )
         for node, (path, _) in found.items()
     ]
     return NodeList(sorted(entries), complete)
 
 
-async def _unknown(client: Client, node: ua.NodeId) -> bool:
+async def _is_unknown(client: Client, node: ua.NodeId) -> bool:
     (data,) = await client.uaclient.read_attributes([node], ua.AttributeIds.NodeClass)
     return data.StatusCode is not None and bool(data.StatusCode.is_bad())
 
 
 async def _walk(client: Client, root: ua.NodeId) -> tuple[dict[ua.NodeId, tuple[str, ua.NodeClass]], bool]:
+    """Gives the path and class of each node below `root`, breadth first, and whether that is all of them."""
     found: dict[ua.NodeId, tuple[str, ua.NodeClass]] = {}
     queue = deque([(root, "")])
     while queue:
@@ -69,14 +80,15 @@ async def _walk(client: Client, root: ua.NodeId) -> tuple[dict[ua.NodeId, tuple[
             if wanted and node not in found and node != root:
                 if len(found) == MOST_NODES:
                     return found, False
-                found[node] = (f"{path}{child.BrowseName.Name}", child.NodeClass)
-                queue.append((node, f"{found[node][0]}/"))
+                child_path = f"{path}{child.BrowseName.Name}"
+                found[node] = (child_path, child.NodeClass)
+                queue.append((node, f"{child_path}/"))
     return found, True
 
 
-def _state(data: ua.DataValue | None) -> tuple[str, str, str]:
+def _type_value_quality(data: ua.DataValue | None) -> tuple[str, str, str]:
     if data is None:
         return "folder", "", ""
     result = values.number(data)
-    quality = "good" if isinstance(result, float) else f"{result[0].label}: {result[1]}"
+    quality = "good" if isinstance(result, float) else f"{result.quality.label}: {result.detail}"
     return data.Value.VariantType.name if data.Value else "", values.shown(data), quality

@@ -1,4 +1,4 @@
-"""Between node ids as the config writes them and as one session numbers them."""
+"""Translates node ids between the config's spelling and one session's numbering."""
 
 import uuid
 from base64 import b64decode, b64encode
@@ -11,13 +11,16 @@ from slurrywatch.config.protocols import NODE_ID
 
 
 def written_index(text: str) -> int:
-    """The namespace index in `ns=2;...`, or 0 if there is none that could move."""
+    """Gives the namespace index in `ns=2;...`, or 0 if there is none that could move."""
     parts = NODE_ID.fullmatch(text)
     return int(parts["index"] or 0) if parts else 0
 
 
 def resolve(text: str, namespaces: Sequence[str], known: Mapping[int, str]) -> ua.NodeId | None:
-    """None if the server lacks the namespace. `known` gives the URIs that written indexes have stood for."""
+    """Gives the session's id for a configured one, or None if the server lacks the namespace.
+
+    `known` gives the URIs that written indexes have stood for.
+    """
     parts = NODE_ID.fullmatch(text)
     if parts is None:
         return None
@@ -34,11 +37,17 @@ def resolve(text: str, namespaces: Sequence[str], known: Mapping[int, str]) -> u
 
 
 def as_written(node: ua.NodeId, namespaces: Sequence[str]) -> str:
-    index, name = node.NamespaceIndex, node.Identifier
+    """Spells an id for the config, with its namespace's URI where the server has one."""
+    index = node.NamespaceIndex
+    name = node.Identifier
     if isinstance(name, bytes):
         identifier = f"b={b64encode(name).decode()}"
+    elif isinstance(name, int):
+        identifier = f"i={name}"
+    elif isinstance(name, str):
+        identifier = f"s={name}"
     else:
-        identifier = f"{'i' if isinstance(name, int) else 's' if isinstance(name, str) else 'g'}={name}"
+        identifier = f"g={name}"
     if not index:
         return identifier
     if index >= len(namespaces) or not namespaces[index]:

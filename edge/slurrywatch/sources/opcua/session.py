@@ -9,10 +9,12 @@ from asyncua.crypto.uacrypto import CertProperties
 from cryptography import x509
 
 from slurrywatch.config.sources import SourceConfig
+from slurrywatch.model.time import SECOND_MS, Seconds
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.opcua import certificates
 
-_SESSION_TIMEOUT = 30.0  # A session left by a crash holds one of a PLC's few slots this long.
+_SESSION_TIMEOUT: Seconds = 30.0  # A session left by a crash holds one of a PLC's few slots this long.
+_SHORTEST_KEEP_ALIVE: Seconds = 5.0
 _LOG_IN = "the server refused the log-in; check username and password"
 _MEANINGS = {
     "BadTooManySessions": "the server has no free session",
@@ -24,13 +26,15 @@ _MEANINGS = {
 
 
 class Session:
-    """Used once: a client that reconnects by itself would keep the old namespace indexes."""
+    """One session with a server. It is used once: a client that reconnected would keep the old namespace indexes."""
 
     def __init__(self, settings: SourceConfig) -> None:
-        self._settings, self.client = settings, _new_client(settings)
+        self._settings = settings
+        self.client = _new_client(settings)
         self.certificates: dict[str, x509.Certificate] = {}  # Those in use, by what a person would call them.
 
     async def open(self) -> None:
+        """Connects and logs in. Raises SourceError with the cause and, where there is one, the remedy."""
         try:
             if self._settings.security != "None":
                 await self._secure()
@@ -42,6 +46,7 @@ class Session:
             raise SourceError(await self._diagnose(error)) from None
 
     async def close(self) -> None:
+        """Ends the session and its socket, whatever state they are in."""
         protocol = self.client.uaclient.protocol
         try:
             with contextlib.suppress(Exception):
@@ -52,11 +57,13 @@ class Session:
 
     @property
     def password_in_clear(self) -> bool:
+        """Tells whether the password crosses the network unencrypted."""
         policy = self.client.server_policy(ua.UserTokenType.UserName).SecurityPolicyUri
         return bool(self._settings.password) and self._settings.security == "None" and policy.endswith("#None")
 
     async def _secure(self) -> None:
-        settings, remedy = self._settings, "accept the server with `slurrywatch trust`"
+        settings = self._settings
+        remedy = "accept the server with `slurrywatch trust`"
         own, key = await asyncio.to_thread(certificates.load_identity, settings.certificate, settings.private_key)
         server = await asyncio.to_thread(certificates.load_certificate, settings.trusted_certificate, remedy)
         self.certificates = {"the agent's certificate": own, "the server's certificate": server}
@@ -70,6 +77,7 @@ class Session:
         )
 
     async def _diagnose(self, error: Exception) -> str:
+        """Works out why connecting failed, by asking the server what it offers."""
         settings = self._settings
         if type(error).__name__ in _MEANINGS:
             return explain(settings, error)
@@ -95,7 +103,7 @@ class Session:
 
 
 async def server_certificate(settings: SourceConfig) -> x509.Certificate | None:
-    """The one that the server offers for the configured security, unverified; None if that is no security."""
+    """Fetches the certificate that the server offers, unverified, or None if the source has no security."""
     try:
         offers = await _new_client(settings).connect_and_get_server_endpoints()
     except Exception as error:
@@ -113,13 +121,14 @@ async def server_certificate(settings: SourceConfig) -> x509.Certificate | None:
 
 
 def explain(settings: SourceConfig, error: Exception) -> str:
+    """Says in plain words what an error of the library means."""
     name = type(error).__name__
     if isinstance(error, TimeoutError):
         return f"no reply from {settings.url}"
+    if isinstance(error, OSError) and error.errno is None:
+        return f"the connection to {settings.url} was lost"
     if isinstance(error, OSError):
-        return (
-            f"the connection to {settings.url} was lost" if error.errno is None else f"cannot connect to {settings.url}"
-        )
+        return f"cannot connect to {settings.url}"
     return f"{_MEANINGS[name]} ({name})" if name in _MEANINGS else f"{settings.url} failed: {str(error) or name}"
 
 
@@ -129,16 +138,15 @@ def _policy(settings: SourceConfig) -> type[security_policies.SecurityPolicy]:
 
 
 def _new_client(settings: SourceConfig) -> Client:
-    address, keep_alive = settings.address, max(settings.timeout, 5)
-    url = (
-        settings.url
-        if address.port
-        else address._replace(netloc=f"{address.netloc.rstrip(':')}:{settings.port}").geturl()
-    )
+    address = settings.address
+    url = settings.url
+    if not address.port:
+        url = address._replace(netloc=f"{address.netloc.rstrip(':')}:{settings.port}").geturl()
+    keep_alive = max(settings.timeout, _SHORTEST_KEEP_ALIVE)
     # The watchdog's interval is its time-out as well: the default drops a server that stalls for a second.
     client = Client(url, timeout=settings.timeout, watchdog_intervall=keep_alive, auto_reconnect=False)
     client.name = client.description = "slurrywatch"
-    client.session_timeout = round(1000 * max(_SESSION_TIMEOUT, 3 * keep_alive))
+    client.session_timeout = round(SECOND_MS * max(_SESSION_TIMEOUT, 3 * keep_alive))
     if settings.username:
         client.set_user(settings.username)
     if settings.password:

@@ -12,55 +12,68 @@ from slurrywatch.sources.opcua import nodes, values
 from slurrywatch.sources.opcua.batches import Batches, read_limit
 from slurrywatch.sources.opcua.certificates import expiry_warning
 from slurrywatch.sources.opcua.session import Session, explain
-from slurrywatch.sources.retry import Retry
-from slurrywatch.sources.scaling import Screen
+from slurrywatch.sources.retry import RetryTimer
+from slurrywatch.sources.scaling import Scaler
 
 log = logging.getLogger(__name__)
 
 _NAMESPACES = ua.NodeId(ua.Int32(ua.ObjectIds.Server_NamespaceArray))
+_NAMESPACE_TRIES = 3
 
 
 class OpcUaSource:
+    """The `Source` for OPC UA. Each poll is a real read, with no subscription or cache, so `once` changes nothing."""
+
     def __init__(self, settings: SourceConfig, points: list[Point], *, once: bool = False) -> None:
-        self._settings, self._points = settings, points
-        self._screen = Screen([point.entry for point in points])
+        self._settings = settings
+        self._points = points
+        self._scaler = Scaler([point.entry for point in points])
         self._session: Session | None = None
         self._batches: Batches | None = None
         self._namespaces: list[str] = []
         self._positions: list[int] = []  # Of the points whose namespace the server has.
         self._results: list[ua.DataValue] = []
         indexes = ((position, nodes.written_index(point.entry.node or "")) for position, point in enumerate(points))
-        self._by_index = {position: index for position, index in indexes if index}
-        self._known_uris: dict[int, str] = {}
-        self._rebuild, self._all_failed = Retry(first=5, longest=60), False
+        self._written_indexes = {position: index for position, index in indexes if index}
+        self._known_uris: dict[int, str] = {}  # What each written index has stood for.
+        self._all_failed = False
+        self._new_session = RetryTimer(first=5, longest=60)  # Runs while every node fails.
         self._warned: set[str] = set()
 
     async def read(self) -> Readings:
+        """Reads every node, opening a session if there is none. Raises SourceError."""
         self._results = []
-        if self._all_failed and self._rebuild.due:
+        if self._all_failed and self._new_session.due:
             # After a restart, some servers know no node until the session is a new one.
-            self._rebuild.postpone()
+            self._new_session.postpone()
             await self.close()
         try:
             self._results = await self._read_nodes()
-        except (OSError, ua.UaError, SourceError) as error:
+        except SourceError:
             await self.close()
-            raise (error if isinstance(error, SourceError) else SourceError(explain(self._settings, error))) from None
+            raise
+        except (OSError, ua.UaError) as error:
+            await self.close()
+            raise SourceError(explain(self._settings, error)) from None
         return self._readings()
 
     def raw(self, position: int) -> str:
+        """Shows what a point's node held in the last poll."""
         found = self._results and position in self._positions
         return values.shown(self._results[self._positions.index(position)]) if found else ""
 
     async def close(self) -> None:
-        session, self._session, self._batches = self._session, None, None
+        """Ends the session."""
+        session = self._session
+        self._session = None
+        self._batches = None
         if session:
             await session.close()
 
     async def _read_nodes(self) -> list[ua.DataValue]:
-        """The namespace table is read last in every poll, as a download to a PLC can renumber it within a session."""
+        """Reads the nodes and then the namespace table, which a download to a PLC can renumber within a session."""
         session = self._session or await self._connect()
-        for _ in range(3):
+        for _ in range(_NAMESPACE_TRIES):
             if self._batches is None:
                 self._batches = await self._plan(session)
             *results, table = await self._batches.read()
@@ -73,7 +86,7 @@ class OpcUaSource:
         self._session = session = Session(self._settings)
         await session.open()
         if session.password_in_clear:
-            self._warn("the password crosses the network unencrypted; set security")
+            self._warn_once("the password crosses the network unencrypted; set security")
         return session
 
     async def _plan(self, session: Session) -> Batches:
@@ -86,7 +99,7 @@ class OpcUaSource:
 
     def _readings(self) -> Readings:
         numbers = [np.nan] * len(self._points)
-        failures: dict[tuple[Quality, str], list[int]] = {}
+        failures: dict[values.NoReading, list[int]] = {}
         for position, data in zip(self._positions, self._results, strict=True):
             if isinstance(result := values.number(data), float):
                 numbers[position] = result
@@ -94,31 +107,34 @@ class OpcUaSource:
                 failures.setdefault(result, []).append(position)
         if len(self._positions) < len(numbers):
             absent = sorted(set(range(len(numbers))).difference(self._positions))
-            failures[Quality.REFUSED, "the server has no such namespace"] = absent
+            failures[values.NoReading(Quality.REFUSED, "the server has no such namespace")] = absent
         readings = Readings.of(np.array(numbers))
         for (quality, detail), positions in failures.items():
             readings.fail(positions, quality, detail)
         self._all_failed = bool(np.isin(readings.qualities, (Quality.REFUSED, Quality.BAD)).all())
         if not self._all_failed:
-            self._rebuild.reset()
+            self._new_session.reset()
         self._learn_uris(readings)
-        self._screen.apply(readings)
+        self._scaler.apply(readings)
         readings.note_troubles(self._points, readings.details)
-        for name, certificate in self._session.certificates.items() if self._session else ():
+        certificates = self._session.certificates if self._session else {}
+        for name, certificate in certificates.items():
             if warning := expiry_warning(certificate):
                 readings.troubles[name] = warning
         return readings
 
     def _learn_uris(self, readings: Readings) -> None:
-        """A written index is tied to its URI once it has given a value, and follows that URI from then on."""
-        for position, index in self._by_index.items():
+        """Ties a written index to its URI once it has given a value, to follow that URI from then on."""
+        for position, index in self._written_indexes.items():
             if index not in self._known_uris and position not in readings.details and index < len(self._namespaces):
                 uri = self._known_uris[index] = self._namespaces[index]
-                self._warn(f"ns={index} can move when the server restarts; write nsu={values.printable(uri)} instead")
+                shown = values.printable(uri)
+                self._warn_once(f"ns={index} can move when the server restarts; write nsu={shown} instead")
         if self._known_uris:
-            self._by_index = {p: index for p, index in self._by_index.items() if index not in self._known_uris}
+            unknown = {p: index for p, index in self._written_indexes.items() if index not in self._known_uris}
+            self._written_indexes = unknown
 
-    def _warn(self, message: str) -> None:
+    def _warn_once(self, message: str) -> None:
         if message not in self._warned:
             self._warned.add(message)
             log.warning("%s: %s.", self._settings.url, message)
