@@ -1,20 +1,19 @@
-"""`identity`, `trust` and `probe`, run as a user would."""
+"""`identity`, `trust` and `probe --browse`, against node-opcua."""
 
-import asyncio
 import json
 import re
 import socket
-import struct
 import subprocess
 from datetime import timedelta
 
 import pytest
 
+from slurrywatch.errors import UserError
+from slurrywatch.services import opcua_setup
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.opcua import certificates
 from tests.peers import node_opcua
-from tests.peers.faulty_modbus import FaultyModbus
-from tests.plants import slurrywatch, write_config
+from tests.plants import config_from, slurrywatch, write_config
 from tests.sources.points import endpoint_for, good, live_config, polling, read_once
 
 SPEED = {"speed": 'node = "nsu=urn:plant;s=P101.Speed"'}
@@ -112,56 +111,25 @@ def test_browsing_gives_nodes_ready_for_the_config(tmp_path, server):
     assert "no node" in slurrywatch("probe", config, "--browse", "plc", "--node", "ns=2;i=9", status=2).stderr
 
 
-async def test_probe_shows_what_would_make_a_value_plausible(tmp_path):
-    def words(value):
-        return struct.unpack(">2H", struct.pack(">f", value))
+async def test_trust_and_browse_need_no_terminal(tmp_path, server, capsys):
+    config = config_from(tmp_path, live_config(server.url, SPEED, secure()))
+    set_aside = []
 
-    table = [*words(2700.0)[::-1], 0, 0, 0, *words(985.0), 0, *words(1600.0), *words(310.0), *words(500.0), 0]
-    signals = {
-        "flow": 'address = 0, type = "float32"',
-        "speed": 'address = 6, type = "float32", min = 100',
-        "density": 'address = 40009, type = "float32"',
-        "differential_pressure": 'address = 10, type = "int32"',
-        "power": 'address = 12, type = "float32"',
-    }
+    def note(_old, new):
+        set_aside.append(new)
 
-    def registers(request):
-        end = request.address + request.count
-        return table[request.address : end] if request.function == 3 and end <= len(table) else 2
-
-    async with FaultyModbus(registers) as server:
-        server.most_connections = 1
-        config = write_config(tmp_path, live_config(server.url, signals, 'timeout = "20 s"'))
-        report = json.loads((await asyncio.to_thread(slurrywatch, "probe", config, "--json")).stdout)
-        text = (await asyncio.to_thread(slurrywatch, "probe", config)).stdout
-    found = report["pumps"]["A"]["signals"]
-    for name, change, value in [
-        ("flow", {"order": "CDAB"}, 2700),
-        ("speed", {"address": 5}, 985),
-        ("density", {"table": "holding", "address": 8}, 1600),
-        ("differential_pressure", {"type": "float32"}, 310),
-    ]:
-        assert (change, value) in [
-            (way["change"], way["value"]) for way in found[name]["alternatives"] if way["plausible"]
-        ]
-    assert "alternatives" not in found["power"]
-    assert re.search(r'order = "CDAB" +0xC000 0x4528 +2700 m3/h +plausible', text)
-
-
-async def test_probe_takes_no_late_reply_for_another_signal(tmp_path):
-    places = {"flow": 10, "differential_pressure": 200, "speed": 400}
-    async with FaultyModbus(rtu=True) as server:
-        server.inject("held", address=200)
-        signals = {name: f'address = {at}, type = "uint16"' for name, at in places.items()}
-        config = write_config(tmp_path, live_config(server.url, signals))
-        report = json.loads((await asyncio.to_thread(slurrywatch, "probe", config, "--json")).stdout)
-    assert server.applied == {"held": 1}
-    assert all(report["pumps"]["A"]["signals"][name]["value"] in (None, 1000 + at) for name, at in places.items())
-
-
-@pytest.mark.parametrize("rtu", [False, True])
-async def test_probe_reads_a_device_that_ignores_requests_of_any_other_length(tmp_path, rtu):
-    async with FaultyModbus(lambda request: [985] if request.count == 1 else None, rtu=rtu) as server:
-        config = write_config(tmp_path, live_config(server.url, {"speed": 'address = 0, type = "uint16"'}))
-        report = json.loads((await asyncio.to_thread(slurrywatch, "probe", config, "--json")).stdout)
-    assert report["pumps"]["A"]["signals"]["speed"]["value"] == 985
+    (identity,) = opcua_setup.ensure_identities(config, renew=False, on_set_aside=note)
+    trusted = config.sources["plc"].trusted_certificate
+    trusted.write_bytes(b"another server's")
+    offer = await opcua_setup.fetch_offer(config, "plc")
+    assert identity.is_new and offer.replaces_another and not offer.trusted
+    with pytest.raises(UserError, match="nothing was changed"):
+        opcua_setup.check_fingerprint(offer, certificates.fingerprints(identity.certificate)[0])
+    opcua_setup.accept_offer(offer, note)
+    assert [path.read_bytes() for path in set_aside] == [b"another server's"]
+    assert "have it trust" in await opcua_setup.connection_problem(offer.settings)
+    server.call("trust", identity.path)
+    assert await opcua_setup.connection_problem(offer.settings) is None
+    listing = await opcua_setup.list_nodes(config, "plc")
+    assert "nsu=urn:plant;s=P101.Speed" in [node.node for node in listing.nodes]
+    assert capsys.readouterr().out == ""
