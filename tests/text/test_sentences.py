@@ -9,22 +9,30 @@ from slurrywatch.model.messages import Message, sentences, verbatim
 from slurrywatch.text.catalog import TEMPLATES
 from slurrywatch.text.sentences import Locale, sentence
 
+ADDED_TO_FAILURES = {"error_type", "reason"}  # By `note_failure`, to the message that it is given.
 
-def messages_in_the_source():
-    """Gives the code and the names of the values of each `Message("code", ...)`."""
+
+def message_calls():
+    """Gives the first argument and the names of the values of each `Message(...)` in the product."""
     for path in Path(slurrywatch.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(path.read_text())):
             if isinstance(node, ast.Call) and getattr(node.func, "id", "") == "Message":
-                assert isinstance(node.args[0], ast.Constant), f"{path}:{node.lineno} must name its code"
-                yield node.args[0].value, {keyword.arg for keyword in node.keywords}
+                first = node.args[0]
+                for code in (first.body, first.orelse) if isinstance(first, ast.IfExp) else (first,):
+                    is_copy = getattr(code, "attr", "") == "code"
+                    assert is_copy or isinstance(code, ast.Constant | ast.JoinedStr), f"{path}:{node.lineno}: no code"
+                    yield code, {keyword.arg for keyword in node.keywords}
 
 
 def test_every_message_has_a_template_and_fills_its_fields():
-    found = list(messages_in_the_source())
-    assert {code for code, _ in found} == set(TEMPLATES)
-    for code, names in found:
+    calls = list(message_calls())
+    named = [(code.value, names) for code, names in calls if isinstance(code, ast.Constant)]
+    for code, names in named:
         fields = {field for _, field, _, _ in Formatter().parse(TEMPLATES[code]) if field}
-        assert fields <= names, code
+        assert fields - names in (set(), ADDED_TO_FAILURES), code
+    # test_notices.py checks that each kind has its code in a family such as f"title_{kind}".
+    families = tuple(code.values[0].value for code, _ in calls if isinstance(code, ast.JoinedStr))
+    assert [code for code in TEMPLATES if code not in dict(named) and not code.startswith(families)] == []
 
 
 def test_a_message_is_the_same_after_it_was_stored():
