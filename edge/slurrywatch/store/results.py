@@ -148,7 +148,7 @@ def last_date(db: Database, pump: str) -> date | None:
     return date.fromisoformat(day) if day else None
 
 
-def edition(db: Database, pump: str) -> object:
+def revision(db: Database, pump: str) -> object:
     """Gives a value that differs after each analysis that changed the pump's results.
 
     It sums the rowids, since a rewritten row gets a new one.

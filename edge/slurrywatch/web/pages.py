@@ -51,7 +51,7 @@ def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool) -> Iterable[s
         plant=plant,
         root="../",
         status=status,
-        revision=zlib.crc32(repr((results.edition(plant.db, pump.id), log)).encode()),
+        revision=zlib.crc32(repr((results.revision(plant.db, pump.id), log)).encode()),
         record=None if brief else plant.record(pump),
         log=log,
         cleared=alarms.recent(plant.db, pump.id, limit=_MOST_CLEARED_ALERTS),
