@@ -3,6 +3,7 @@
 import numpy as np
 
 from slurrywatch.model.frames import Channel, Layout
+from slurrywatch.store import checkpoints
 from slurrywatch.store.readings import frames
 
 INFLUX = '[influxdb]\nurl = "http://127.0.0.1:9"\nbucket = "pumps"\n'
@@ -29,3 +30,9 @@ def polls(plant, layout, steps, seconds):
 
 def rows(db, table):
     return db.execute(f"SELECT * FROM {table}").fetchall()
+
+
+def reloaded(db, state):
+    """Saves the state as a checkpoint, and gives the claim of the next analysis."""
+    checkpoints.save(db, checkpoints.claim(db, "A", "settings"), 5, state)
+    return checkpoints.claim(db, "A", "settings")

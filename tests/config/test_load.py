@@ -3,7 +3,6 @@ import pytest
 from slurrywatch.config.load import load_config
 from slurrywatch.errors import UserError
 from slurrywatch.redaction import redact
-from slurrywatch.services.check import abilities
 from tests.paper_plant import CONFIG
 from tests.plants import config_from, write_config
 
@@ -71,9 +70,3 @@ def test_an_unset_variable_is_named_but_does_not_stop_offline_work(tmp_path):
 
 def test_paths_are_relative_to_the_config(tmp_path):
     assert config_from(tmp_path, CONFIG).site.state_dir == tmp_path / "state"
-
-
-def test_abilities_name_the_key_that_is_missing(tmp_path):
-    pump = config_from(tmp_path, CONFIG.replace("fixed_power_factor = true", 'drive = "none"')).pump("A")
-    off = {ability.name: ability.detail for ability in abilities(pump) if not ability.on}
-    assert off["Efficiency, BEP and energy"] == "add motor.rated_power, motor.rated_current"

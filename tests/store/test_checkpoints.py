@@ -10,11 +10,7 @@ from slurrywatch.model.signals import Signal
 from slurrywatch.store import checkpoints
 from slurrywatch_sim.spec import Fault, PumpSpec
 from tests.plants import simulate
-
-
-def reloaded(db, state):
-    checkpoints.save(db, checkpoints.claim(db, "A", "settings"), 5, state)
-    return checkpoints.claim(db, "A", "settings")
+from tests.stores import reloaded
 
 
 @pytest.mark.parametrize("method", Method)

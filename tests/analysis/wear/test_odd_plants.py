@@ -12,11 +12,12 @@ from slurrywatch_sim.instruments import signals_of
 from slurrywatch_sim.spec import Fault, Repair
 from tests.analysis.wear.stories import at
 from tests.plants import simulate
+from tests.stores import reloaded
 from tests.wear_trials import random_pump
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_gross_faults_and_odd_logs_give_sound_figures_or_none(seed):
+def test_gross_faults_and_odd_logs_give_sound_figures_or_none(db, seed):
     draw, spec = np.random.default_rng(seed), random_pump(seed)
 
     def pick(*choices):
@@ -40,7 +41,7 @@ def test_gross_faults_and_odd_logs_give_sound_figures_or_none(seed):
     engine = Engine(replace(pump.model, wear=wear), "America/Santiago", work)
     results = engine.feed(pump.to_si(readings))
     json.dumps(engine.evidence(), allow_nan=False)
-    assert checkpoints._thaw(checkpoints.freeze(engine)).evidence() == engine.evidence()
+    assert reloaded(db, checkpoints.serialise(engine)).engine.evidence() == engine.evidence()
     for day in results.days:
         for name in (name for name in day.row if f"{name}_low" in day.row):
             assert day.row[f"{name}_low"] <= day.row[name] <= day.row.get(f"{name}_high", np.inf), name

@@ -22,6 +22,7 @@ from slurrywatch.store import checkpoints
 from slurrywatch.text.sentences import Locale, sentence
 from tests.plants import config_from, read_csv, slurrywatch, write_config
 from tests.slurry_pumps import CURVE, pump_text
+from tests.stores import reloaded
 
 KEYS = """
 motor = { rated_power = "100 kW", transmission_efficiency = "96 %" }
@@ -137,13 +138,13 @@ def test_a_pastes_pipe_friction_counts_towards_head(tmp_path):
 
 
 @pytest.mark.parametrize("slurry", [FLYGT + '\ndeposition = "wilson"', 'paste = { consistency = "2 Pa s" }'])
-def test_an_engine_with_these_models_survives_a_checkpoint(tmp_path, slurry):
+def test_an_engine_with_these_models_survives_a_checkpoint(tmp_path, db, slurry):
     pump = monitored(tmp_path, slurry)
     engine, wander = Engine(pump.model, "UTC"), 1 + 0.003 * np.random.default_rng(0).normal(size=(6, 2000))
     engine.feed(
         samples(pump, 2000, **{name: usual * row for (name, usual), row in zip(READINGS.items(), wander, strict=True)})
     )
-    (day,) = checkpoints._thaw(checkpoints.freeze(engine)).close_day().days
+    (day,) = reloaded(db, checkpoints.serialise(engine)).engine.close_day().days
     assert day.duty.erosion_dose_since_rebuild == approx(2000 / 60 * DOSE_AN_HOUR, rel=0.01)
 
 
