@@ -1,5 +1,7 @@
 """The fleet in a terminal, for `status` and the demo."""
 
+import math
+
 from rich.console import Group, RenderableType
 
 from slurrywatch.analysis.health import Health, State
@@ -56,9 +58,10 @@ def _limit_date(health: Health) -> str:
 
 
 def _activity(live: PumpNow | None, display: Display) -> str:
-    label = activity_label(str(live.values["state"]) if live else None)
-    if live and "head_m" in live.values:
-        return f"{label}, {display.amount(live.values, 'flow_m3_h', 0)}, {display.amount(live.values, 'head_m')}"
+    label = activity_label(live.figures.state if live else None)
+    if live and not math.isnan(live.figures.head_m):
+        flow = display.amount(live.figures.flow_m3_h, "flow_m3_h", 0)
+        return f"{label}, {flow}, {display.amount(live.figures.head_m, 'head_m')}"
     return label
 
 

@@ -7,7 +7,6 @@ import numpy as np
 from slurrywatch.analysis.live import LiveValues, live_table
 from slurrywatch.analysis.screening.filters import screen_instant
 from slurrywatch.config.conversion import MonitoredPump
-from slurrywatch.model.columns import Row
 from slurrywatch.model.frames import Frame
 from slurrywatch.model.signals import Quality, Signal
 
@@ -25,11 +24,6 @@ class PumpNow(NamedTuple):
 
     signals: dict[Signal, SignalNow]
     figures: LiveValues
-
-    @property
-    def values(self) -> Row:
-        """Gives the known figures as a flat row, only for writing them out."""
-        return self.figures.row
 
 
 def pump_now(pump: MonitoredPump, frame: Frame) -> PumpNow:

@@ -137,7 +137,7 @@ def _live_json(live: PumpNow) -> Json:
         name: {"value": signal.value, "unit": signal.unit, "quality": signal.quality.label}
         for name, signal in live.signals.items()
     }
-    return {**live.values, "signals": signals}
+    return {**live.figures.row, "signals": signals}
 
 
 def _event_json(event: Event, zone: tzinfo) -> Json:

@@ -1,10 +1,8 @@
 """Writes numbers, units, money and times as the site's people read them, for the page, the report and `status`."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
 
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.config.units import any_unit
@@ -76,10 +74,9 @@ class Display:
         metric, unit = self._units(column)
         return 1.0 if unit == metric else any_unit(metric).factor / any_unit(unit).factor
 
-    def amount(self, row: Mapping[str, Any], column: str, digits: int = 1) -> str:
-        """Writes one of a pump's live values in the site's unit."""
-        value = row.get(column)
-        return UNKNOWN if value is None else number(value * self.factor(column), digits, self.unit(column))
+    def amount(self, value: float, column: str, digits: int = 1) -> str:
+        """Writes a value of that column in the site's unit, or a dash if it is NaN."""
+        return number(value * self.factor(column), digits, self.unit(column))
 
     def tonnes(self, mass_t: float) -> str:
         """Writes a mass of solids in the site's unit, or a dash if none is known."""
