@@ -1,4 +1,4 @@
-"""What the rules are told about the plant. `config/alert_rules.py` fills these from the config."""
+"""What the rules are told about the plant. `Config.alert_settings` fills these."""
 
 import math
 from collections.abc import Callable, Collection, Mapping

@@ -1,34 +1,16 @@
 """Turns the config's alert tables into the settings that the rules take, and checks them against the pumps."""
 
-from collections.abc import Collection, Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterable, Iterator, Mapping
 
 from slurrywatch.alerts.alarm import Kind
-from slurrywatch.alerts.settings import AlertSettings, Limit, PumpSettings, Scale, SourceSettings
+from slurrywatch.alerts.settings import Limit, PumpSettings, Scale, SourceSettings
 from slurrywatch.config.alerts import AlertsConfig, HeadRule, LevelRule, RegionRule, Rule, ShareRule, rule_for_pump
 from slurrywatch.config.conversion import MonitoredPump
-from slurrywatch.config.fields import suggest
+from slurrywatch.config.sources import SourceConfig
 from slurrywatch.config.units import find_unit
 from slurrywatch.model.signals import Signal
 
-if TYPE_CHECKING:
-    from slurrywatch.config.root import Config
-
 _SUMP_DEADBAND_WITHOUT_SPAN_M = 0.15
-
-
-def alert_settings(config: "Config", queues: Collection[str]) -> AlertSettings:
-    """Gives the whole site's settings. `queues` are the channels of the outbox that are in use."""
-    return AlertSettings(
-        site=config.site.name,
-        pumps={pump.id: pump_settings(config.alerts, pump) for pump in config.monitored.values()},
-        sources={name: _source_settings(config, name) for name in config.sources},
-        queues=queues,
-        offline_delay=config.alerts.offline_delay,
-        backlog_delay=config.alerts.backlog_delay,
-        store_folder=str(config.site.state_dir),
-        least_free_bytes=config.alerts.low_disk,
-    )
 
 
 def pump_settings(site: AlertsConfig, pump: MonitoredPump) -> PumpSettings:
@@ -48,30 +30,24 @@ def pump_settings(site: AlertsConfig, pump: MonitoredPump) -> PumpSettings:
     )
 
 
-def alert_problems(config: "Config") -> Iterator[tuple[str, str]]:
-    """Finds the mistakes that no single table can see for itself, each as a dotted key and what is wrong."""
-    for number, channel in enumerate(config.notify, start=1):
-        for pump_id in channel.pumps or ():
-            if pump_id not in config.pumps:
-                yield f"notify.{number}.pumps", f'there is no pump "{pump_id}"; {suggest(pump_id, config.pumps)}'
-        if channel.name and any(channel.name == other.name for other in config.notify[: number - 1]):
-            yield f"notify.{number}.name", "is used twice; give each channel its own"
-    for pump in config.monitored.values():
-        rule = rule_for_pump(LevelRule, "low_sump", config.alerts, pump.settings.alerts)
+def source_settings(sources: Mapping[str, SourceConfig], pumps: Iterable[MonitoredPump]) -> dict[str, SourceSettings]:
+    """Gives each source's settings, with the name of the device that each of its signals comes from."""
+    devices: dict[str, dict[tuple[str, Signal], str]] = {name: {} for name in sources}
+    for pump in pumps:
+        for signal, entry in pump.settings.signals.entries().items():
+            name = entry.source
+            if name and sources[name].protocol.has_devices:
+                devices[name][pump.id, signal] = f"{name} device {sources[name].device_of(entry)}"
+    return {name: SourceSettings(source.poll_interval, devices[name]) for name, source in sources.items()}
+
+
+def sump_rule_problems(site: AlertsConfig, pumps: Iterable[MonitoredPump]) -> Iterator[tuple[str, str]]:
+    """Finds each pump that asks for `low_sump` and cannot have it. Gives the dotted key, and what is wrong."""
+    for pump in pumps:
+        rule = rule_for_pump(LevelRule, "low_sump", site, pump.settings.alerts)
         if "low_sump" in pump.settings.alerts.model_fields_set and rule.enabled and not _sump_limit(rule, pump):
             needs = "signals.sump_level, and for a limit in % also suction.level_empty and suction.level_full"
             yield f"pumps.{pump.id}.alerts.low_sump", f"needs {needs}"
-
-
-def _source_settings(config: "Config", name: str) -> SourceSettings:
-    source = config.sources[name]
-    devices = {}
-    if source.protocol.has_devices:
-        for pump in config.monitored.values():
-            for signal, entry in pump.settings.signals.entries().items():
-                if entry.source == name:
-                    devices[pump.id, signal] = f"{name} device {source.device_of(entry)}"
-    return SourceSettings(source.poll_interval, devices)
 
 
 def _limits(site: AlertsConfig, pump: MonitoredPump) -> dict[Kind, Limit]:

@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import time
 from typing import TYPE_CHECKING, Annotated
 from urllib.parse import unquote
@@ -12,7 +12,7 @@ from pydantic import BeforeValidator, Field, SecretStr, field_validator
 
 from slurrywatch.alerts.alarm import Severity
 from slurrywatch.alerts.routing import Route, WeeklyTime
-from slurrywatch.config.fields import Identifier, Secret, Section
+from slurrywatch.config.fields import Identifier, Secret, Section, suggest
 from slurrywatch.redaction import register_secret
 
 if TYPE_CHECKING:
@@ -101,3 +101,13 @@ def channels(tables: Sequence[NotifyConfig]) -> dict[str, NotifyConfig]:
             name += "_"
         named[f"notify:{name}"] = table
     return named
+
+
+def channel_problems(tables: Sequence[NotifyConfig], pump_ids: Collection[str]) -> Iterator[tuple[str, str]]:
+    """Finds unknown pumps and repeated names. Gives the dotted key of each, and what is wrong."""
+    for number, table in enumerate(tables, start=1):
+        for pump_id in table.pumps or ():
+            if pump_id not in pump_ids:
+                yield f"notify.{number}.pumps", f'there is no pump "{pump_id}"; {suggest(pump_id, pump_ids)}'
+        if table.name and any(table.name == earlier.name for earlier in tables[: number - 1]):
+            yield f"notify.{number}.name", "is used twice; give each channel its own"

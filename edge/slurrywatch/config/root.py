@@ -1,17 +1,19 @@
 """The whole file."""
 
+from collections.abc import Collection
 from functools import cached_property
 from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from slurrywatch.config.alert_rules import alert_problems
+from slurrywatch.alerts.settings import AlertSettings
+from slurrywatch.config.alert_rules import pump_settings, source_settings, sump_rule_problems
 from slurrywatch.config.alerts import AlertsConfig
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.fields import Identifier, Section, raise_problems, suggest
 from slurrywatch.config.history import HistoryConfig
 from slurrywatch.config.influxdb import InfluxConfig
-from slurrywatch.config.notify import NotifyConfig
+from slurrywatch.config.notify import NotifyConfig, channel_problems
 from slurrywatch.config.pumps.pump_table import PumpConfig
 from slurrywatch.config.site import SiteConfig, StorageConfig
 from slurrywatch.config.sources import SourceConfig
@@ -36,7 +38,9 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _alerts_fit_the_pumps(self) -> Self:
-        raise_problems(alert_problems(self))
+        raise_problems(
+            [*channel_problems(self.notify, self.pumps), *sump_rule_problems(self.alerts, self.monitored.values())]
+        )
         return self
 
     @cached_property
@@ -49,6 +53,19 @@ class Config(Section):
     def influx_target(self) -> tuple[str, str] | None:
         """Where points go. When it changes, the new server must get them all."""
         return (self.influxdb.url, self.influxdb.bucket) if self.influxdb else None
+
+    def alert_settings(self, queues: Collection[str]) -> AlertSettings:
+        """Gives what the alert rules need to know. `queues` are the channels of the outbox that are in use."""
+        return AlertSettings(
+            site=self.site.name,
+            pumps={pump.id: pump_settings(self.alerts, pump) for pump in self.monitored.values()},
+            sources=source_settings(self.sources, self.monitored.values()),
+            queues=queues,
+            offline_delay=self.alerts.offline_delay,
+            backlog_delay=self.alerts.backlog_delay,
+            store_folder=str(self.site.state_dir),
+            least_free_bytes=self.alerts.low_disk,
+        )
 
     def pump(self, pump_id: str) -> MonitoredPump:
         """Gives one pump, ready for analysis. An unknown id raises `UserError`."""

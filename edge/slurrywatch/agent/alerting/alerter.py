@@ -12,7 +12,6 @@ from slurrywatch.alerts.routing import Route, Router
 from slurrywatch.alerts.rule_set import RuleSet
 from slurrywatch.alerts.rules.agent_health import Queue
 from slurrywatch.alerts.rules.engine_events import NEWS_MS
-from slurrywatch.config.alert_rules import alert_settings
 from slurrywatch.config.notify import channels
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
@@ -42,7 +41,7 @@ class Alerter:
         self._status = status
         routes = [table.route(channel) for channel, table in channels(config.notify).items()]
         queues = [route.channel for route in routes] + ([points.CHANNEL] if config.influxdb else [])
-        self._rules = RuleSet(alert_settings(config, queues))
+        self._rules = RuleSet(config.alert_settings(queues))
         self._states = self._rules.states
         self._stored = StoredStates(self._rules)
         remind_after = round(config.alerts.remind_after * SECOND_MS)

@@ -86,6 +86,7 @@ def _delays(limit: Limit) -> Delays:
 
 
 def _message(key: Key, limit: Limit, value: float) -> Message:
-    figures = {"low": limit.low, "high": limit.high, "value": value}
-    amounts = {name: limit.scale.amount(figure) for name, figure in figures.items() if math.isfinite(figure)}
-    return Message(f"limit_{key.kind}", pump=key.pump, delay_s=limit.delay, **amounts)
+    amount = limit.scale.amount
+    low = amount(limit.low) if math.isfinite(limit.low) else None
+    high = amount(limit.high) if math.isfinite(limit.high) else None
+    return Message(f"limit_{key.kind}", pump=key.pump, delay_s=limit.delay, low=low, high=high, value=amount(value))
