@@ -6,6 +6,7 @@ from grafana.generator.panels import Cell, number, state_timeline, table, timese
 from grafana.generator.queries import CHOSEN, DAYS, FRESH, LAST_MONTH_NOTE, SITE, bucketed, is_known, newest, target
 from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.model.results import Json
+from slurrywatch.text.labels import key_label
 
 _SOURCE = "$tag_site / $tag_source"
 _ONLINE = {"1": ("Online", "green"), "0": ("Offline", "red")}
@@ -66,6 +67,6 @@ def _filters() -> Json:
     shares = ", ".join(f'100 * {value} / sum("samples") AS "{name}"' for name, value in removed.items())
     where = f"{CHOSEN} AND {DAYS} AND {is_known('samples')}"
     query = target(f'SELECT {shares} FROM "pump_daily" WHERE {where} GROUP BY "site", "pump"')
-    cells = [Cell(reason.value, reason.label.capitalize(), number("percent", 1)) for reason in Reason]
+    cells = [Cell(reason.value, key_label(reason), number("percent", 1)) for reason in Reason]
     about = "The share of samples that each filter left out, over the days of the range and up to two before it."
     return table("Why samples were left out", about, query, [tables.SITE_CELL, tables.PUMP_CELL, *cells], "troubled")

@@ -7,6 +7,7 @@ from slurrywatch.analysis.live import RUNNING
 from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.model.results import Json
 from slurrywatch.outputs.influx.curve_points import POINT, POINTS
+from slurrywatch.text.labels import key_label
 
 _CURVES = {
     "measured": ("Measured", {**colour("gray"), "custom.show": "points"}),
@@ -79,9 +80,7 @@ def _axis(field: str) -> Json:
 
 def _state() -> Json:
     states = {RUNNING: ("Running", "green")}
-    states |= {
-        reason: (reason.label.capitalize(), "gray" if reason is Reason.STOPPED else "orange") for reason in Reason
-    }
+    states |= {reason: (key_label(reason), "gray" if reason is Reason.STOPPED else "orange") for reason in Reason}
     query = bucketed('last("state")', "pump_sample", CHOSEN, "State")
     return state_timeline("State", f"A gap is a time without readings. {LAST_MONTH_NOTE}", query, states, SAMPLED)
 

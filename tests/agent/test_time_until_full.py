@@ -31,6 +31,7 @@ def outage(tmp_path, db, pumps, cap):
     return time_until_full, estimates
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("pumps", "cap"), [(1, 0.4e6), (10, 0.8e6), (25, 1.2e6)])
 def test_the_store_lasts_as_long_as_was_said_and_not_many_times_longer(tmp_path, db, pumps, cap):
     _, estimates = outage(tmp_path, db, pumps, cap)
@@ -41,6 +42,7 @@ def test_the_store_lasts_as_long_as_was_said_and_not_many_times_longer(tmp_path,
     assert estimates[30] > lasted[30] / 3
 
 
+@pytest.mark.slow
 def test_a_full_disk_counts_like_the_cap_and_each_outage_is_watched_anew(tmp_path, db, monkeypatch):
     time_until_full, estimates = outage(tmp_path, db, 1, 1e9)
     assert estimates[-1] > 30 * 86400

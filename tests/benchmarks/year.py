@@ -59,7 +59,7 @@ def baseline_shifts(db, config, now):
         refresh(db, config, pump, now)
         after = results.days(db, pump.id)
         assert finalised.until(db, pump.id) and len(after) == len(before) == DAYS
-        shifts[pump.id] = after[-2].number("head_loss_pct") - before[-2].number("head_loss_pct")
+        shifts[pump.id] = after[-2].wear.head_loss_pct.value - before[-2].wear.head_loss_pct.value
     return shifts
 
 

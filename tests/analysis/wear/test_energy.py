@@ -5,6 +5,7 @@ import pytest
 
 from slurrywatch.analysis.engine import Engine
 from slurrywatch.model.signals import Signal
+from slurrywatch.text.sentences import Locale, sentence
 from slurrywatch_sim import machine
 from tests.analysis.wear.stories import PIPELINE, Story
 
@@ -53,7 +54,7 @@ def test_an_attainable_efficiency_of_one_gives_the_papers_figure():
 
 def test_the_cheapest_rebuild_minimises_cost_per_day_of_life(story):
     long_life = Story(SPEC, 130, energy_price=0.1, currency="EUR")
-    assert " EUR) a day." in long_life.events("wear_warning")[0].message
+    assert " EUR) a day." in sentence(long_life.events("wear_warning")[0].message, Locale())
     waste = [0.1 * long_life.truth[n].efficiency_loss_pct / 100 * d.means.energy_kwh for n, d in long_life.days.items()]
     best = np.argmin((6000 + np.cumsum(waste)) / np.arange(1, 131))
     assert 60 < best < 129

@@ -30,7 +30,7 @@ def test_a_repair_is_found_and_the_baseline_stays(kind):
 
 def test_a_pump_that_began_worn_gets_a_new_baseline():
     story = Story(replace(CYCLONES, initial_wear=0.08, repairs=(Repair(20.3, "overhaul"),)), 45, baseline_from=20.7)
-    assert "new baseline" in story.events("maintenance")[0].message
+    assert "new baseline" in sentence(story.events("maintenance")[0].message, Locale())
     assert story.worst_error(range(28, 45)) < 0.6
 
 

@@ -49,14 +49,14 @@ def _needs(point: DutyPoint) -> dict[str, list[str]]:
     tip_speed = needs.for_impeller(pump) + speed
     required = curve + needs.for_npsh_required(pump)
     is_paste = pump.slurry is not None and pump.slurry.paste is not None
+    size = [] if is_paste else needs.for_size(pump)
+    deposition = [] if is_paste else needs.for_deposition(pump)
     by_names: dict[tuple[str, ...], list[str]] = {
         ("speed_rpm",): speed,
         ("solids_sg", "solids_by_volume_pct", "solids_by_weight_pct", "solids_t_h"): needs.for_solids(pump),
-        ("slurry_type", "d50_mm", "terminal_velocity_m_s", "drag_coefficient"): []
-        if is_paste
-        else needs.for_size(pump),
+        ("slurry_type", "d50_mm", "terminal_velocity_m_s", "drag_coefficient"): size,
         ("velocity_m_s",): needs.for_line(pump),
-        ("deposition_velocity_m_s", "deposition_margin_pct"): [] if is_paste else needs.for_deposition(pump),
+        ("deposition_velocity_m_s", "deposition_margin_pct"): deposition,
         ("static_head_m", "pressure_head_m", "friction_head_m", "system_head_m"): system,
         ("head_ratio", "efficiency_ratio"): derating,
         ("equivalent_water_head_m",): system + derating,
