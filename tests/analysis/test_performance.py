@@ -30,7 +30,7 @@ def test_the_sample_on_the_papers_plant(tmp_path):
 
 
 def test_equation_3_as_printed_passes_one(tmp_path):
-    (values,) = live_values(*one_sample(tmp_path, CONFIG.replace("phases = 3", "phases = 1"), SAMPLE))
+    values = live_values(*one_sample(tmp_path, CONFIG.replace("phases = 3", "phases = 1"), SAMPLE))[0].row
     assert values["wire_to_water_pct"] == pytest.approx(103.0, abs=0.1)
     assert values["speed_coefficient"] == pytest.approx(0.11653**-0.5, rel=1e-3)
     assert values["power_coefficient"] == pytest.approx(0.012572 / 0.11653**0.5, rel=1e-3)
@@ -58,7 +58,7 @@ def water_pump(folder, signals, motor='drive = "vfd"', height=0):
     lines = "\n".join(f'{name} = {{ column = "x", unit = "{unit}" }}' for name, (_, unit) in signals.items())
     readings = {"flow": 100, **{name: value for name, (value, _) in signals.items()}}
     text = WATER.format(signals=lines, motor=motor, height=height)
-    return live_values(*one_sample(folder, text, readings))[0]
+    return live_values(*one_sample(folder, text, readings))[0].row
 
 
 @pytest.mark.parametrize(
@@ -93,12 +93,12 @@ def test_shaft_power_from_each_kind_of_signal(tmp_path, signals, motor, shaft_kw
 
 
 def test_a_stopped_pump_has_readings_but_no_head(tmp_path):
-    (values,) = live_values(*one_sample(tmp_path, CONFIG, SAMPLE | {"speed": 0, "flow": 0, "current": 0}))
+    values = live_values(*one_sample(tmp_path, CONFIG, SAMPLE | {"speed": 0, "flow": 0, "current": 0}))[0].row
     assert (values["state"], values["flow_m3_h"]) == ("stopped", 0)
     assert not {"head_m", "efficiency_pct"} & set(values)
 
 
 def test_a_missing_reading_is_never_taken_as_zero(tmp_path):
-    (values,) = live_values(*one_sample(tmp_path, CONFIG, SAMPLE | {"sump_level": np.nan}))
+    values = live_values(*one_sample(tmp_path, CONFIG, SAMPLE | {"sump_level": np.nan}))[0].row
     assert values["state"] == "missing"
     assert not {"head_m", "sump_level_m"} & set(values)

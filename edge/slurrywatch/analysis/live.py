@@ -1,14 +1,14 @@
 """The figures shown and sent for a single moment, without waiting for a day's filters."""
 
 import math
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from slurrywatch.analysis.duty.comparison import compare
 from slurrywatch.analysis.screening.filters import Reason, Screening, screen_instant
-from slurrywatch.model.columns import Column, Row, columns_of, from_row, known, number_column, text_column
+from slurrywatch.model.columns import Column, Row, columns_of, known, number_column, text_column
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
@@ -63,6 +63,7 @@ def _all_columns() -> tuple[Column, ...]:
 
 
 COLUMNS = _all_columns()
+_FIELD_NAMES = frozenset(column.name for column in columns_of(LiveValues))
 
 
 class LiveTable(NamedTuple):
@@ -72,21 +73,19 @@ class LiveTable(NamedTuple):
     names: tuple[str, ...]
     numbers: Array  # [sample, name]
 
-    def rows(self) -> list[Row]:
-        """Gives one flat row per sample, for writing out. What cannot be known is absent."""
-        return [
-            {"state": state, **known(dict(zip(self.names, row, strict=True)))}
-            for state, row in zip(self.states, self.numbers.tolist(), strict=True)
-        ]
-
     def values(self) -> list[LiveValues]:
         """Gives each sample's figures as typed fields."""
-        return [replace(from_row(LiveValues, row), row=row) for row in self.rows()]
+        found = []
+        for state, numbers in zip(self.states, self.numbers.tolist(), strict=True):
+            row: Row = {"state": state, **known(dict(zip(self.names, numbers, strict=True)))}
+            fields: dict[str, Any] = {name: value for name, value in row.items() if name in _FIELD_NAMES}
+            found.append(LiveValues(**fields, row=row))
+        return found
 
 
-def live_values(pump: Pump, samples: Samples) -> list[Row]:
-    """Works out one row of figures per sample. What cannot be known is absent."""
-    return live_table(pump, screen_instant(pump, samples)).rows()
+def live_values(pump: Pump, samples: Samples) -> list[LiveValues]:
+    """Screens the samples, and works out the figures of each."""
+    return live_table(pump, screen_instant(pump, samples)).values()
 
 
 def live_table(pump: Pump, screening: Screening) -> LiveTable:

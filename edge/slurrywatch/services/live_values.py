@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slurrywatch.analysis.live import LiveValues, live_table
-from slurrywatch.analysis.screening.filters import screen_instant
+from slurrywatch.analysis.live import LiveValues, live_values
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.frames import Frame
 from slurrywatch.model.signals import Quality, Signal
@@ -39,5 +38,5 @@ def pump_now(pump: MonitoredPump, frame: Frame) -> PumpNow:
             value = float(frame.readings[position]) if quality is Quality.GOOD else None
             signals[signal] = SignalNow(value, entry.unit, quality)
     samples = pump.samples_in(frame.layout, np.array([frame.time]), frame.readings[None, :])
-    (figures,) = live_table(pump.model, screen_instant(pump.model, samples)).values()
+    (figures,) = live_values(pump.model, samples)
     return PumpNow(signals, figures)

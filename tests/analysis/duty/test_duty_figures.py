@@ -69,13 +69,13 @@ def test_daily_and_live_values_match_those_worked_by_hand(tmp_path):
     daily = {"expected_head_m": 36.9, "expected_efficiency_pct": 72, "preferred_region_pct": 100}
     doses = dict.fromkeys(["erosion_dose", "erosion_dose_since_rebuild"], 10 * DOSE_AN_HOUR)
     assert asdict(one_day(pump)) == approx(KNOWN | daily | doses, abs=0.01)
-    (live,) = live_values(pump.model, samples(pump, 1))
+    live = live_values(pump.model, samples(pump, 1))[0].row
     assert {name: live[name] for name in KNOWN} == approx(KNOWN, abs=0.01)
 
 
 def test_a_stopped_pump_has_no_margins(tmp_path):
     pump = monitored(tmp_path)
-    (live,) = live_values(pump.model, samples(pump, 1, flow=0, speed=0, torque=0))
+    live = live_values(pump.model, samples(pump, 1, flow=0, speed=0, torque=0))[0].row
     assert live["state"] == "stopped" and not live.keys() & KNOWN.keys()
 
 
@@ -132,7 +132,7 @@ def test_a_pastes_pipe_friction_counts_towards_head(tmp_path):
         pump = config_from(tmp_path, text.replace("velocity_head", f'pipe_length = "{length} m", velocity_head')).pump(
             "P"
         )
-        heads.append(live_values(pump.model, samples(pump, 1))[0]["head_m"])
+        heads.append(live_values(pump.model, samples(pump, 1))[0].head_m)
     stress = 20 * (1.25 * 8 * 2.6526 / 0.2) ** 0.5
     assert heads[1] - heads[0] == approx(4 * stress * 10 / 0.2 / (1330 * 9.80665), rel=1e-3)
 

@@ -82,7 +82,7 @@ class LiveRules:
         columns = self._frame.layout.columns[pump_id]
         positions = list(columns.values())
         screening = screen_instant(pump.model, self._samples(pump, without=self._offline))
-        (values,) = live_table(pump.model, screening).rows()
+        (values,) = live_table(pump.model, screening).values()
         running = is_running(values)
         self._running[positions] = running is True
         self._stopped[positions] = running is False
@@ -90,8 +90,8 @@ class LiveRules:
         frozen = self.lost_signals.detector.frozen
         if frozen[positions].any():
             (values,) = live_values(pump.model, self._samples(pump, without=self._offline | frozen))
-        if "flow_coefficient" in values and (bep := self.bep_flow_coefficients.get(pump_id)):
-            values.setdefault("flow_pct_of_bep", 100 * float(values["flow_coefficient"]) / bep)
+        if math.isnan(values.flow_pct_of_bep) and (bep := self.bep_flow_coefficients.get(pump_id)):
+            values = replace(values, flow_pct_of_bep=100 * values.flow_coefficient / bep)
         self._limits[pump_id].check(values)
 
         out_of_range = screening.signal_faults[Reason.OUT_OF_RANGE]

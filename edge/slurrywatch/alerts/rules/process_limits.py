@@ -1,6 +1,7 @@
 """Rules that hold a running pump's live values against limits."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -8,8 +9,8 @@ from slurrywatch.alerts.alarm import Key, Kind
 from slurrywatch.alerts.delays import Delays, Presence
 from slurrywatch.alerts.settings import Limit, PumpSettings
 from slurrywatch.alerts.states import AlarmStates
+from slurrywatch.analysis.live import LiveValues
 from slurrywatch.analysis.screening.filters import Reason
-from slurrywatch.model.columns import Row
 from slurrywatch.model.messages import Message
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import SECOND_MS, Seconds
@@ -23,26 +24,26 @@ _LONG_STOP_S = _DAY_S  # A shorter stop leaves alarms open, or each start would 
 class LimitRule(NamedTuple):
     """What one limit is held against. Its sentence is in `text/catalog/alerts.py`, under `limit_` and its kind."""
 
-    column: str  # Of the live values.
+    value_of: Callable[[LiveValues], float]
     signals: tuple[Signal, ...]  # While one of these is known to read wrongly, the rule raises nothing.
 
 
 LIMIT_RULES = {
-    Kind.OUTSIDE_REGION: LimitRule("flow_pct_of_bep", (Signal.FLOW, Signal.SPEED)),
-    Kind.MOTOR_OVERLOAD: LimitRule("motor_load_pct", (Signal.CURRENT, Signal.POWER, Signal.TORQUE)),
+    Kind.OUTSIDE_REGION: LimitRule(lambda live: live.flow_pct_of_bep, (Signal.FLOW, Signal.SPEED)),
+    Kind.MOTOR_OVERLOAD: LimitRule(lambda live: live.motor_load_pct, (Signal.CURRENT, Signal.POWER, Signal.TORQUE)),
     Kind.LOW_NPSH: LimitRule(
-        "npsh_margin_m", (Signal.FLOW, Signal.SUCTION_PRESSURE, Signal.SUMP_LEVEL, Signal.DENSITY)
+        lambda live: live.npsh_margin_m, (Signal.FLOW, Signal.SUCTION_PRESSURE, Signal.SUMP_LEVEL, Signal.DENSITY)
     ),
-    Kind.LOW_SUMP: LimitRule("sump_level_m", (Signal.SUMP_LEVEL,)),
-    Kind.DEPOSITION: LimitRule("deposition_margin_pct", (Signal.FLOW, Signal.DENSITY)),
+    Kind.LOW_SUMP: LimitRule(lambda live: live.reading(Signal.SUMP_LEVEL), (Signal.SUMP_LEVEL,)),
+    Kind.DEPOSITION: LimitRule(lambda live: live.deposition_margin_pct, (Signal.FLOW, Signal.DENSITY)),
 }
 
 
-def is_running(values: Row) -> Presence:
+def is_running(values: LiveValues) -> Presence:
     """Says from a pump's live values whether it runs; None if it has neither a flow nor a speed to tell by."""
-    if values["state"] == Reason.STOPPED:
+    if values.state == Reason.STOPPED:
         return False
-    return True if "flow_m3_h" in values or "speed_rpm" in values else None
+    return None if math.isnan(values.flow_m3_h) and math.isnan(values.speed_rpm) else True
 
 
 class ProcessLimits:
@@ -54,7 +55,7 @@ class ProcessLimits:
         self._last_seen_stopped: Seconds = -math.inf
         self._stopped_since: Seconds = math.inf
 
-    def check(self, values: Row) -> None:
+    def check(self, values: LiveValues) -> None:
         """Holds the pump's present live values against each limit."""
         now_s = self._states.monotonic
         running = is_running(values)
@@ -67,7 +68,7 @@ class ProcessLimits:
         long_stopped = running is False and now_s - self._stopped_since >= _LONG_STOP_S
         for kind, limit in self._pump.limits.items():
             key = Key(kind, self._pump.model.id)
-            value = float(values.get(LIMIT_RULES[kind].column, math.nan)) if settled else math.nan
+            value = LIMIT_RULES[kind].value_of(values) if settled else math.nan
             breached = limit.is_breached(value, alarm_is_open=key in self._states.open)
             if breached and self._has_faulty_instrument(key):
                 breached = None
