@@ -34,6 +34,7 @@ def _root(
 
 
 def build_app() -> typer.Typer:
+    """Builds the command line from every module in `commands`."""
     app = typer.Typer(
         callback=_root,
         no_args_is_help=True,
@@ -47,6 +48,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    """Runs the command line. A UserError exits with status 2, and a RunError with 1."""
     # The matrices are tiny; idle maths threads would only burn an edge box's CPU.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(20_000)  # At the usual 700, imports and replies are combed for garbage over and over.

@@ -5,25 +5,19 @@ from typing import Annotated
 
 import typer
 
-from slurrywatch.errors import UserError
-
 ConfigFile = Annotated[Path, typer.Argument(metavar="CONFIG", help="The plant's TOML file.")]
 HistoryFiles = Annotated[list[Path], typer.Argument(metavar="FILE...", help="Historian exports.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
 Duration = Annotated[str | None, typer.Option(help='Stop after this long, such as "60 s".')]
 
 
-def positive_quantity(option: str, text: str, dimension: str) -> float:
-    from slurrywatch.config.units import parse_quantity
+def duration_in_seconds(option: str, text: str) -> float:
+    """Reads an option such as "60 s". Raises UserError unless it is a time above zero."""
+    from slurrywatch.config.units import positive_quantity
 
-    try:
-        value = parse_quantity(text, dimension)
-    except ValueError as error:
-        raise UserError(f"{option}: {error}") from None
-    if value <= 0:
-        raise UserError(f"{option}: must be above zero")
-    return value
+    return positive_quantity(option, text, "time")
 
 
 def seconds_to_run(duration: str | None) -> float | None:
-    return None if duration is None else positive_quantity("--duration", duration, "time")
+    """Reads `--duration`. None means until the command is stopped."""
+    return None if duration is None else duration_in_seconds("--duration", duration)

@@ -5,7 +5,7 @@ import signal
 
 
 def stop_on_signal() -> asyncio.Event:
-    """An event that SIGTERM and Ctrl-C set."""
+    """Gives an event that SIGTERM and Ctrl-C set."""
     stop = asyncio.Event()
     for number in (signal.SIGTERM, signal.SIGINT):
         asyncio.get_running_loop().add_signal_handler(number, stop.set)
@@ -13,5 +13,6 @@ def stop_on_signal() -> asyncio.Event:
 
 
 def stop_after(stop: asyncio.Event, seconds: float | None) -> None:
+    """Sets the event after so many seconds, or never if that is None."""
     if seconds is not None:
         asyncio.get_running_loop().call_later(seconds, stop.set)

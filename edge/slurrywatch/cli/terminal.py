@@ -15,12 +15,13 @@ from slurrywatch.redaction import redact
 
 
 def console(*, stderr: bool = False) -> Console:
-    """Markup is off, so that names such as `[default]FT-101` stay text."""
+    """Gives a console with markup off, so that names such as `[default]FT-101` stay text."""
     stream = sys.stderr if stderr else sys.stdout
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=None if stream.isatty() else 160)
 
 
 def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+    """Builds a plain table whose long cells wrap."""
     result = Table(*headers, title=title or None, title_justify="left", box=box.SIMPLE_HEAD)
     for column in result.columns:
         column.overflow = "fold"
@@ -30,10 +31,10 @@ def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> 
 
 
 def figure(value: float | str | None, digits: int = 1, unit: str = "") -> str:
-    """A dash for what is unknown."""
+    """Writes a number with its unit, or a dash for what is unknown. Text stays as it is."""
     if value is None or isinstance(value, str):
         return value or "-"
-    return "-" if math.isnan(value) else f"{round(value, digits) + 0.0:,.{digits}f} {unit}".rstrip()
+    return "-" if math.isnan(value) else f"{value:z,.{digits}f} {unit}".rstrip()  # The z drops the sign of -0.0.
 
 
 def print_note(note: str) -> None:
@@ -66,13 +67,14 @@ class _RedactingFormatter(logging.Formatter):
 
 
 class _CurrentStderr:
-    """A live table swaps `sys.stderr`, so that log lines appear above it."""
+    """Writes to whatever `sys.stderr` is now: a live table swaps it, so that log lines appear above the table."""
 
     def write(self, text: str) -> int:
         return sys.stderr.write(text)
 
 
 def start_logging(level: int = logging.INFO) -> None:
+    """Sends the log to standard error, with secrets hidden. `level` is for the product's own messages."""
     handler = logging.StreamHandler(_CurrentStderr())
     handler.setFormatter(_RedactingFormatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from slurrywatch import clock
-from slurrywatch.cli.arguments import AsJson, ConfigFile, positive_quantity
+from slurrywatch.cli.arguments import AsJson, ConfigFile, duration_in_seconds
 from slurrywatch.errors import RunError, UserError
 
 if TYPE_CHECKING:
@@ -87,7 +87,7 @@ def shelve(
 
     Example: slurrywatch alerts shelve plant.toml 12 --for "3 d"
     """
-    _act(config_file, "shelve", numbers, by, shelve_for_s=positive_quantity("--for", duration, "time"))
+    _act(config_file, "shelve", numbers, by, shelve_for_s=duration_in_seconds("--for", duration))
 
 
 def unshelve(config_file: ConfigFile, numbers: Numbers, by: Person = None) -> None:

@@ -1,4 +1,4 @@
-"""`slurrywatch analyze`: from exports to a folder of results."""
+"""The `analyze` command: from exports to a folder of results."""
 
 from pathlib import Path
 from typing import Annotated
@@ -9,6 +9,7 @@ from slurrywatch.cli.arguments import ConfigFile, HistoryFiles
 
 
 def register(app: typer.Typer) -> None:
+    """Adds the command to the app."""
     app.command()(analyze)
 
 

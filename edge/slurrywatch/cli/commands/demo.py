@@ -1,9 +1,12 @@
+"""The `demo` command."""
+
 import typer
 
 from slurrywatch.cli.arguments import Duration, seconds_to_run
 
 
 def register(app: typer.Typer) -> None:
+    """Adds the command to the app."""
     app.command()(demo)
 
 
@@ -18,7 +21,7 @@ def demo(duration: Duration = None) -> None:
     import tempfile
     from pathlib import Path
 
-    from slurrywatch.cli.demo import run_demo
+    from slurrywatch.cli.demo_plant import run_demo
 
     seconds = seconds_to_run(duration)
     with tempfile.TemporaryDirectory(prefix="slurrywatch-demo-") as folder:

@@ -1,4 +1,4 @@
-"""`slurrywatch import`: from exports into the store."""
+"""The `import` command: from exports into the store."""
 
 import typer
 
@@ -6,6 +6,7 @@ from slurrywatch.cli.arguments import ConfigFile, HistoryFiles
 
 
 def register(app: typer.Typer) -> None:
+    """Adds the command to the app."""
     app.command("import")(import_history)
 
 

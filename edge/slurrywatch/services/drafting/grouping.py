@@ -1,45 +1,63 @@
 """Sorts the guessed tags into pumps."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import takewhile
+from os.path import commonprefix
+from typing import TypeAlias
 
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.drafting.guessing import Guess, guess, identity, is_setpoint, names_a_side
 from slurrywatch.sources.history.survey import Tag
 
+_Identity: TypeAlias = tuple[str, ...]  # What is left of a tag's name without the words for its signal.
 _DRIVE = {Signal.SPEED, Signal.POWER, Signal.CURRENT, Signal.TORQUE}
 _SHAREABLE = (Signal.SUMP_LEVEL, Signal.DENSITY, Signal.TEMPERATURE)
 
 
 @dataclass
 class PumpDraft:
+    """One guessed pump: its tags by signal, and the user's answers so far."""
+
     id: str
     signals: dict[Signal, Guess] = field(default_factory=dict)
     answers: dict[str, str] = field(default_factory=dict)  # By dotted key.
 
 
 def propose_pumps(tags: Sequence[Tag]) -> list[PumpDraft]:
-    """A pump is a flow and a drive signal whose names differ only in the words for them."""
+    """Finds at least one pump. A pump is a flow and a drive signal whose names differ only in the words for them."""
     guesses = [found for tag in tags if (found := guess(tag))]
-    groups: dict[tuple[str, ...], list[Guess]] = {}
+    groups: dict[_Identity, list[Guess]] = {}
     for found in guesses:
         groups.setdefault(identity(found.tag.name), []).append(found)
-    keys = [key for key, own in groups.items() if _is_pump(own, _DRIVE)]
-    keys = keys or [key for key, own in groups.items() if _is_pump(own, {Signal.DISCHARGE_PRESSURE})]
-    if len(keys) < 2:
-        own = groups[keys[0]] if keys else []
-        return [PumpDraft(_pump_id(keys[0] if keys else (), 1), _choose(own + [g for g in guesses if g not in own]))]
-    members = {key: list(groups[key]) for key in keys}
-    for key, own in groups.items():
-        for found in own if key not in members else ():
-            alone = sum(other.signal is found.signal for other in guesses) == 1
-            for owner in keys if alone and found.signal in _SHAREABLE else _owners(key, keys, found.signal):
+    pumps = [key for key, group in groups.items() if _is_pump(group, _DRIVE)]
+    pumps = pumps or [key for key, group in groups.items() if _is_pump(group, {Signal.DISCHARGE_PRESSURE})]
+    if not pumps:
+        return [PumpDraft("P-1", _choose(guesses))]
+    if len(pumps) == 1:
+        # A lone pump may take any tag, but prefers those that are named like it.
+        own = groups[pumps[0]]
+        return [PumpDraft(_pump_id(pumps[0], 1), _choose(own + [found for found in guesses if found not in own]))]
+    members = _share_out(groups, pumps)
+    ids = [_pump_id(key, number) for number, key in enumerate(pumps, 1)]
+    if len(set(ids)) < len(ids):
+        ids = [f"P-{number}" for number in range(1, len(ids) + 1)]
+    return [PumpDraft(pump_id, _choose(members[key])) for pump_id, key in zip(ids, pumps, strict=True)]
+
+
+def _share_out(groups: dict[_Identity, list[Guess]], pumps: list[_Identity]) -> dict[_Identity, list[Guess]]:
+    """Adds the other tags to the pumps. The only level, density or temperature in the export goes to all of them."""
+    members = {pump: list(groups[pump]) for pump in pumps}
+    counts = Counter(found.signal for group in groups.values() for found in group)
+    for key, group in groups.items():
+        if key in members:
+            continue
+        for found in group:
+            shared_by_all = counts[found.signal] == 1 and found.signal in _SHAREABLE
+            for owner in pumps if shared_by_all else _owners(key, pumps, found.signal):
                 members[owner].append(found)
-    ids = [_pump_id(key, number) for number, key in enumerate(keys, 1)]
-    ids = ids if len(set(ids)) == len(ids) else [f"P-{number}" for number in range(1, len(ids) + 1)]
-    return [PumpDraft(pump_id, _choose(members[key])) for pump_id, key in zip(ids, keys, strict=True)]
+    return members
 
 
 def _is_pump(guesses: list[Guess], others: set[Signal]) -> bool:
@@ -47,19 +65,15 @@ def _is_pump(guesses: list[Guess], others: set[Signal]) -> bool:
     return Signal.FLOW in signals and bool(signals & others)
 
 
-def _owners(key: tuple[str, ...], pumps: list[tuple[str, ...]], signal: Signal) -> list[tuple[str, ...]]:
-    """PT-202 goes with FT-201 rather than with FT-101."""
-    shared = {pump: _common_start(" ".join(pump), " ".join(key)) for pump in pumps}
+def _owners(key: _Identity, pumps: list[_Identity], signal: Signal) -> list[_Identity]:
+    """Finds the pumps whose names start most like a tag's: PT-202 goes with FT-201 rather than with FT-101."""
+    shared = {pump: len(commonprefix([" ".join(pump), " ".join(key)])) for pump in pumps}
     best = [pump for pump in pumps if shared[pump] == max(shared.values()) > 0]
     return best if len(best) == 1 or (signal in _SHAREABLE and len(best) < len(pumps)) else []
 
 
-def _common_start(first: str, second: str) -> int:
-    return sum(takewhile(bool, map(str.__eq__, first, second)))
-
-
 def _choose(guesses: list[Guess]) -> dict[Signal, Guess]:
-    """The first of each signal, a measurement before a set-point. Of two unnamed gauges the lower is the suction."""
+    """Takes each signal's first tag, a measurement before a set-point. Of two unnamed gauges the lower is suction."""
     ranked = sorted(guesses, key=lambda found: is_setpoint(found.tag))
     chosen = {found.signal: found for found in reversed(ranked)}
     gauges = [found for found in ranked if found.signal is Signal.DISCHARGE_PRESSURE and not is_setpoint(found.tag)]
@@ -72,7 +86,8 @@ def _choose(guesses: list[Guess]) -> dict[Signal, Guess]:
     return {signal: chosen[signal] for signal in Signal if signal in chosen}
 
 
-def _pump_id(key: tuple[str, ...], number: int) -> str:
+def _pump_id(key: _Identity, number: int) -> str:
     text = "-".join(key).upper()
-    text = text if not text[:1].isdigit() and len(text) > 1 else f"P-{text or number}"
+    if text[:1].isdigit() or len(text) < 2:
+        text = f"P-{text or number}"
     return text if re.fullmatch(r"[A-Z0-9][A-Z0-9-]{0,40}", text) else f"P-{number}"

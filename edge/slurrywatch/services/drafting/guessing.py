@@ -17,7 +17,6 @@ _NO_MEANING = (
     rf"pump|motor|vfd|vsd|drive|sump|slurry|default|pv|rate|open|fraction|quality|efficiency|{_SUCTION}|{_DISCHARGE}"
 )
 _VAGUE_DIMENSIONS = ("share", "length", "number")  # Too many things come in these for a unit alone to name a signal.
-UNITLESS = tuple(signal for signal in Signal if signal.spec.unitless)
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
-from slurrywatch.config.signals import DIMENSIONS
 from slurrywatch.config.units import unit_names
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.drafting.grouping import PumpDraft
-from slurrywatch.services.drafting.guessing import UNITLESS, Guess
-from slurrywatch.services.drafting.questions import CURVE_FILE, CURVE_SPEED, Need, has_gauge, needs_of
+from slurrywatch.services.drafting.guessing import Guess
+from slurrywatch.services.drafting.questions import CURVE_FILE, CURVE_SPEED, Question, has_gauge, questions_for
 from slurrywatch.sources.history.survey import Tag
 from slurrywatch.tabular.cells import quoted
 
@@ -30,13 +29,16 @@ _MOST_UNUSED = 60
 
 @dataclass
 class Draft:
+    """A config in the making: all the tags of the exports, and the pumps that were guessed from them."""
+
     timezone: str
     tags: list[Tag]
     pumps: list[PumpDraft]
-    history: dict[str, str] = field(default_factory=dict)
+    history: dict[str, str] = field(default_factory=dict)  # The keys of `[history]` that the exports need.
 
     @property
     def unused(self) -> list[Tag]:
+        """The tags that no pump reads."""
         used = {found.tag.name for pump in self.pumps for found in pump.signals.values()}
         return [tag for tag in self.tags if tag.name not in used]
 
@@ -49,17 +51,20 @@ def _comment(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
-def typical(tag: Tag) -> str:
-    return (
-        "always 0" if math.isnan(tag.typical) else f"{tag.typical:.0f}" if tag.typical > 999 else f"{tag.typical:.3g}"
-    )
+def typical_text(tag: Tag) -> str:
+    """Writes a tag's typical reading, to three figures or in whole numbers."""
+    if math.isnan(tag.typical):
+        return "always 0"
+    return f"{tag.typical:.0f}" if tag.typical > 999 else f"{tag.typical:.3g}"
 
 
 def unit_choices(signal: Signal) -> str:
-    return ", ".join(name for dimension in DIMENSIONS[signal] for name in unit_names(dimension)[:3])
+    """Lists a few units that a signal may have."""
+    return ", ".join(name for dimension in signal.spec.dimensions for name in unit_names(dimension)[:3])
 
 
 def config_text(draft: Draft) -> str:
+    """Writes the draft as TOML, with a comment on where each guess came from."""
     lines = [HEADING, "[site]", 'name = "Plant"']
     lines.append(
         f"timezone = {_string(draft.timezone)}  # The plant's. It sets the days, and reads times with no zone."
@@ -67,25 +72,26 @@ def config_text(draft: Draft) -> str:
     if draft.history:
         lines += ["", "[history]"]
     for key, value in draft.history.items():
-        written = value if value.isdecimal() else _string(value)
-        lines.append(f"{key} = {written}" + f"  # {FILL_IN}: {HISTORY_QUESTIONS[key]}" * (not value))
+        line = f"{key} = {value if value.isdecimal() else _string(value)}"
+        lines.append(line if value else f"{line}  # {FILL_IN}: {HISTORY_QUESTIONS[key]}")
     for pump in draft.pumps:
-        lines += _pump(pump)
-    if draft.unused:
-        lines += ["", "# Columns that are not used:", *(f"#   {quoted(t.name)}" for t in draft.unused[:_MOST_UNUSED])]
-        lines += [f"#   and {len(draft.unused) - _MOST_UNUSED} more"] * (len(draft.unused) > _MOST_UNUSED)
+        lines += _pump_lines(pump)
+    if unused := draft.unused:
+        lines += ["", "# Columns that are not used:", *(f"#   {quoted(tag.name)}" for tag in unused[:_MOST_UNUSED])]
+        if len(unused) > _MOST_UNUSED:
+            lines.append(f"#   and {len(unused) - _MOST_UNUSED} more")
     return "\n".join(lines) + "\n"
 
 
-def _pump(pump: PumpDraft) -> Iterator[str]:
+def _pump_lines(pump: PumpDraft) -> Iterator[str]:
     tables: dict[str, list[str]] = {
         name: [] for name in ("", "signals", "slurry", "motor", "suction", "discharge", "curve")
     }
     if Signal.FLOW not in pump.signals:
         tables["signals"].append(f'flow = {{ column = "", unit = "" }}  # {FILL_IN}: no flow was recognised')
-    tables["signals"] += map(_signal, pump.signals.values())
-    for need in (*needs_of(pump), CURVE_FILE, CURVE_SPEED):
-        tables[need.key.rpartition(".")[0]].append(_line(need, pump.answers.get(need.key, "")))
+    tables["signals"] += map(_signal_line, pump.signals.values())
+    for question in (*questions_for(pump), CURVE_FILE, CURVE_SPEED):
+        tables[question.key.rpartition(".")[0]].append(_question_line(question, pump.answers.get(question.key, "")))
     tables[""].append('head_loss_limit = "10 %"  # The loss of head at which the pump is due for a rebuild.')
     drive = "vfd" if Signal.SPEED in pump.signals else "none"
     tables["motor"].append(f'drive = "{drive}"  # "vfd", or "none" for direct on line.')
@@ -97,13 +103,16 @@ def _pump(pump: PumpDraft) -> Iterator[str]:
         tables["signals"].append('discharge_pressure = { value = "0 kPa" }  # An open outlet.')
         tables["discharge"].append("velocity_head = false")
     for name, lines in tables.items():
-        unused = all(line.startswith("#") for line in lines) and name in ("slurry", "curve")
-        yield from ("", f"{'# ' * unused}[pumps.{pump.id}{f'.{name}' * bool(name)}]", *lines)
+        header = f"[pumps.{pump.id}.{name}]" if name else f"[pumps.{pump.id}]"
+        if name in ("slurry", "curve") and all(line.startswith("#") for line in lines):
+            header = f"# {header}"  # These two tables may not be empty.
+        yield from ("", header, *lines)
 
 
-def _signal(found: Guess) -> str:
-    unit = "" if found.signal in UNITLESS and not found.unit else f", unit = {_string(found.unit)}"
-    note = f"Typically {typical(found.tag)}. From {found.basis}.".replace("Typically always", "Always")
+def _signal_line(found: Guess) -> str:
+    unit = "" if found.signal.spec.unitless and not found.unit else f", unit = {_string(found.unit)}"
+    usual = "Always 0" if math.isnan(found.tag.typical) else f"Typically {typical_text(found.tag)}"
+    note = f"{usual}. From {found.basis}."
     if found.signal is Signal.SUMP_LEVEL and found.unit in unit_names("length"):
         note += " Its zero must be the pump's centre line."
     if unit and not found.unit:
@@ -111,12 +120,14 @@ def _signal(found: Guess) -> str:
     return f"{found.signal} = {{ column = {_string(found.tag.name)}{unit} }}  # {_comment(note)}"
 
 
-def _line(need: Need, answer: str) -> str:
-    table, _, key = need.key.rpartition(".")
-    value = _string(answer if answer or need.required else need.example)
+def _question_line(question: Question, answer: str) -> str:
+    table, _, key = question.key.rpartition(".")
+    value = _string(answer if answer or question.required else question.example)
     line = f"{key} = {{ value = {value} }}" if table == "signals" else f"{key} = {value}"
     if answer:
-        return f"{line}  # {need.meaning}."
-    if need.required:
-        return f'{line}  # {FILL_IN}: {need.meaning}, such as "{need.example}".'
-    return f"# {line}  # {need.meaning}{'; efficiency from current needs it' * (need.asked and table == 'motor')}."
+        return f"{line}  # {question.meaning}."
+    if question.required:
+        return f'{line}  # {FILL_IN}: {question.meaning}, such as "{question.example}".'
+    if question.asked and table == "motor":
+        return f"# {line}  # {question.meaning}; efficiency from current needs it."
+    return f"# {line}  # {question.meaning}."

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from slurrywatch.config.conversion import MonitoredPump
-from slurrywatch.config.signals import DIMENSIONS
 from slurrywatch.config.units import find_unit, unit_names
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
@@ -97,9 +96,9 @@ def _unit_fixes(pump: MonitoredPump, running: Samples, figure: Figure) -> list[_
     ranks = {}
     for group in groups:
         signal = group[0]
-        configured = find_unit(pump.units[signal], *DIMENSIONS[signal]).dimension
-        for unit in set(unit_names(*DIMENSIONS[signal])) & set(_USUAL_UNITS):
-            dimension = find_unit(unit, *DIMENSIONS[signal]).dimension
+        configured = find_unit(pump.units[signal], *signal.spec.dimensions).dimension
+        for unit in set(unit_names(*signal.spec.dimensions)) & set(_USUAL_UNITS):
+            dimension = find_unit(unit, *signal.spec.dimensions).dimension
             if pump.settings.missing_for_unit(signal, dimension):
                 continue
             figures = typical_figures(pump, running, pump.units | dict.fromkeys(group, unit))

@@ -1,17 +1,13 @@
-"""Runs `slurrywatch init`."""
+"""The steps of `init` that need no terminal: a draft from exports or else an example, and saving it."""
 
 import os
-import shlex
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 from zoneinfo import available_timezones
 
-from slurrywatch.cli.drafting.asking import interview, show_guesses
-from slurrywatch.config.load import load_config
 from slurrywatch.errors import UserError
 from slurrywatch.services.drafting.grouping import propose_pumps
-from slurrywatch.services.drafting.writing import FILL_IN, HEADING, Draft, config_text
+from slurrywatch.services.drafting.writing import HEADING, Draft
 from slurrywatch.sources.history.survey import survey
 
 _EXAMPLE = """
@@ -60,50 +56,32 @@ gauge_height = "1.2 m"
 """
 
 
-def write_first_config(files: Sequence[Path], out: Path, *, ask: bool) -> None:
-    if out.exists():
-        raise UserError(f"{out} exists, and init never overwrites. Choose another name with --out.")
-    if not out.parent.is_dir():
-        raise UserError(f"Cannot write {out}: there is no folder {out.parent}")
-    if not files:
-        _save(out, HEADING + _EXAMPLE.format(timezone=_machine_zone()))
-        print(f"Wrote {out} with an example pump. Put in your own figures, then run: slurrywatch check {_typed(out)}")
-        return
-    tags, needed = survey(files)
-    draft = Draft(_machine_zone(), tags, propose_pumps(tags), dict.fromkeys(needed, ""))
-    if ask and sys.stdin.isatty() and sys.stdout.isatty():
-        interview(draft, out.parent)
-    else:
-        for pump in draft.pumps:
-            show_guesses(pump)
-        print(f'These are guesses, and the time zone "{draft.timezone}" is this machine\'s. Check them in the file.')
-    text = config_text(draft)
-    _save(out, text)
-    print(f"Wrote {out}: {len(draft.pumps)} pump(s); {len(draft.unused)} of {len(tags)} columns are not used.")
-    if blanks := sum(f"# {FILL_IN}:" in line for line in text.splitlines()):
-        print(f"Complete the {blanks} line(s) marked {FILL_IN}.")
-    else:
-        _say_what_is_wrong(out)
-    print(f"Then run: slurrywatch analyze {_typed(out, *files)} --out results")
+def example_config() -> str:
+    """Gives a valid config with one made-up pump, in this machine's time zone."""
+    return HEADING + _EXAMPLE.format(timezone=_machine_zone())
 
 
-def _typed(*paths: Path) -> str:
-    return shlex.join(map(str, paths))
+def draft_config(exports: Sequence[Path]) -> Draft:
+    """Guesses the pumps, columns and units in some exports. The time zone is this machine's."""
+    tags, history_keys = survey(exports)
+    return Draft(_machine_zone(), tags, propose_pumps(tags), dict.fromkeys(history_keys, ""))
 
 
-def _say_what_is_wrong(out: Path) -> None:
+def check_can_save(path: Path) -> None:
+    """Raises UserError if a new config cannot go there, so that nobody answers questions in vain."""
+    if path.exists():
+        raise UserError(f"{path} exists, and init never overwrites. Choose another name with --out.")
+    if not path.parent.is_dir():
+        raise UserError(f"Cannot write {path}: there is no folder {path.parent}")
+
+
+def save_config(path: Path, text: str) -> None:
+    """Writes a new file, and never over an old one. Raises UserError."""
     try:
-        load_config(out, offline=True)
-    except UserError as error:
-        print(error)
-
-
-def _save(out: Path, text: str) -> None:
-    try:
-        with out.open("x", encoding="utf-8", errors="replace") as file:
+        with path.open("x", encoding="utf-8", errors="replace") as file:
             file.write(text)
     except OSError as error:
-        raise UserError(f"Cannot write {out}: {error.strerror}") from None
+        raise UserError(f"Cannot write {path}: {error.strerror}") from None
 
 
 def _machine_zone() -> str:

@@ -26,12 +26,14 @@ from slurrywatch_sim.live import serving_plant
 _HISTORY_STEP_S = 180.0
 
 
-async def run_demo(folder: Path, seconds: float | None) -> None:
+async def run_demo(folder: Path, duration_s: float | None) -> None:
+    """Simulates and imports a history in `folder`, then runs the agent until the time is up or Ctrl-C."""
     stop = stop_on_signal()
     start_logging(logging.WARNING)
     print(f"Simulating {DEMO_DAYS} days of three pumps ...", file=sys.stderr)
     plant = demo_plant(end=time.time())
-    history, config_file = folder / "history.csv", folder / "plant.toml"
+    history = folder / "history.csv"
+    config_file = folder / "plant.toml"
     write_history(history, plant, DEMO_DAYS, _HISTORY_STEP_S)
     with _page_listener() as listener:
         host, port = listener.getsockname()
@@ -47,12 +49,12 @@ async def run_demo(folder: Path, seconds: float | None) -> None:
                 f"Config: {config_file}\nLocal page: http://{config.web.listen}/\nPress Ctrl-C to stop.",
                 flush=True,
             )
-            stop_after(stop, seconds)
+            stop_after(stop, duration_s)
             await asyncio.gather(run_agent(config, stop, listener=listener), _show_status(config, stop))
 
 
 def _page_listener() -> socket.socket:
-    """On the usual port, or any other if that is taken. It stays open, or the port could go during the import."""
+    """Listens on the usual port, or any other if that is taken. It stays open, or the port could go meanwhile."""
     usual = WebConfig()
     try:
         return socket.create_server((usual.host, usual.port))
@@ -62,16 +64,17 @@ def _page_listener() -> socket.socket:
 
 async def _show_status(config: Config, stop: asyncio.Event) -> None:
     """Redraws in a terminal; elsewhere prints a table now and then."""
-    out, store = console(), StoreWorker(config.site.state_dir, "status")
-    wait = 2.0
+    out = console()
+    store = StoreWorker(config.site.state_dir, "status")
+    wait_s = 2.0
     with Live(console=out, auto_refresh=False) if out.is_terminal else contextlib.nullcontext() as live:
         while not stop.is_set():
             with contextlib.suppress(TimeoutError):
-                await asyncio.wait_for(stop.wait(), wait)
+                await asyncio.wait_for(stop.wait(), wait_s)
             shown = await store.call(overview, config)
             if live:
                 live.update(shown, refresh=True)
             else:
                 out.print(shown)
-                wait = 15.0
+                wait_s = 15.0
     await store.close()

@@ -1,4 +1,4 @@
-"""Shows the guesses, and asks at a terminal for what the export cannot tell."""
+"""The dialogue of `init`: shows the guesses, and asks for what the export cannot tell."""
 
 import os.path
 import re
@@ -16,41 +16,35 @@ from slurrywatch.config.fields import suggest
 from slurrywatch.config.history import HistoryConfig
 from slurrywatch.config.pumps.curve_file import read_curve
 from slurrywatch.config.pumps.pump_table import PumpConfig
-from slurrywatch.config.signals import DIMENSIONS
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.config.units import find_unit, parse_quantity
 from slurrywatch.errors import UserError
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.drafting.grouping import PumpDraft
-from slurrywatch.services.drafting.guessing import UNITLESS, proposal
-from slurrywatch.services.drafting.questions import CURVE_FILE, CURVE_SPEED, Need, needs_of
-from slurrywatch.services.drafting.writing import HISTORY_QUESTIONS, Draft, typical, unit_choices
+from slurrywatch.services.drafting.guessing import proposal
+from slurrywatch.services.drafting.questions import CURVE_FILE, CURVE_SPEED, Question, questions_for
+from slurrywatch.services.drafting.writing import HISTORY_QUESTIONS, Draft, typical_text, unit_choices
 from slurrywatch.tabular.cells import folded, quoted
 
 _SKIP = "-"
 
 
 def show_guesses(pump: PumpDraft) -> None:
-    rows = [
-        (
-            signal.value,
-            quoted(found.tag.name),
-            found.unit or "?" * (signal not in UNITLESS),
-            typical(found.tag),
-            found.basis,
-        )
-        for signal, found in pump.signals.items()
-    ]
+    """Prints a table of the signals that were guessed for a pump."""
+    rows = []
+    for signal, found in pump.signals.items():
+        unit = "?" if found.unit == "" and not signal.spec.unitless else found.unit
+        rows.append((signal.value, quoted(found.tag.name), unit, typical_text(found.tag), found.basis))
     console().print(table(pump.id, ["Signal", "Column", "Unit", "Typical", "From"], rows))
 
 
 def interview(draft: Draft, folder: Path) -> None:
-    """Fills the draft in. `folder` is the config's."""
+    """Fills the draft in from the user's answers. `folder` is the config's, for the path of a curve."""
     typer.echo(f"Enter takes the answer in brackets; {_SKIP} leaves a question for later.")
-    zone = _ask("The plant's time zone", partial(_valid, SiteConfig, "timezone"), draft.timezone)
+    zone = _ask("The plant's time zone", partial(_check_key, SiteConfig, "timezone"), draft.timezone)
     draft.timezone = zone or draft.timezone
     for key in draft.history:
-        draft.history[key] = _ask(HISTORY_QUESTIONS[key], partial(_valid, HistoryConfig, key))
+        draft.history[key] = _ask(HISTORY_QUESTIONS[key], partial(_check_key, HistoryConfig, key))
     earlier: dict[str, str] = {}  # The last pump's answers: sister pumps are often alike.
     for pump in list(draft.pumps):
         if _confirm_signals(draft, pump):
@@ -60,19 +54,19 @@ def interview(draft: Draft, folder: Path) -> None:
             draft.pumps.remove(pump)
 
 
-def _ask(question: str, check: Callable[[str], str], default: str = "") -> str:
-    """Empty if the user skips it."""
+def _ask(prompt: str, check: Callable[[str], str], default: str = "") -> str:
+    """Asks until `check` accepts the answer. Gives an empty one if the user skips the question."""
     while True:
-        answer = str(typer.prompt(question, default=default, show_default=bool(default))).strip()
-        answer = re.sub(r"""^(["'])(.*)\1$""", r"\2", answer)
+        answer = str(typer.prompt(prompt, default=default, show_default=bool(default))).strip()
+        answer = re.sub(r"""^(["'])(.*)\1$""", r"\2", answer)  # People type the quotes of an example too.
         try:
             return "" if answer in ("", _SKIP) else check(answer)
         except (ValueError, UserError) as error:
             typer.echo(f"  {error}")
 
 
-def _valid(model: type[BaseModel], key: str, answer: str) -> str:
-    """The config's own check of one key, whatever else its table still lacks."""
+def _check_key(model: type[BaseModel], key: str, answer: str) -> str:
+    """Runs the config's own check of one key, whatever else its table still lacks."""
     keys: object = answer
     for part in reversed(key.split(".")):
         keys = {part: keys}
@@ -93,7 +87,7 @@ def _one_of(choices: list[str], answer: str) -> str:
 
 
 def _confirm_signals(draft: Draft, pump: PumpDraft) -> bool:
-    """False if the user does not want this pump."""
+    """Lets the user correct a pump's signals. Gives False if the pump is to be dropped."""
     tags = {tag.name: tag for tag in draft.tags}
     while True:
         show_guesses(pump)
@@ -101,47 +95,52 @@ def _confirm_signals(draft: Draft, pump: PumpDraft) -> bool:
         answer = _ask("Right? Answer yes, a signal to change or add, or drop", partial(_one_of, choices), "yes")
         if answer in ("no", "n"):
             answer = _ask(f"Which signal ({', '.join(Signal)})", partial(_one_of, list(Signal)))
-        if answer in ("", "yes", "y", "drop"):
-            return answer != "drop" or len(draft.pumps) == 1
+        if answer == "drop":
+            return len(draft.pumps) == 1  # A config needs a pump.
+        if answer in ("", "yes", "y"):
+            return True
         signal = Signal(answer)
-        now = pump.signals.pop(signal, None)
-        if name := _ask(f"Its column, or {_SKIP} for none", partial(_one_of, list(tags)), now.tag.name if now else ""):
+        guessed = pump.signals.pop(signal, None)
+        default = guessed.tag.name if guessed else ""
+        if name := _ask(f"Its column, or {_SKIP} for none", partial(_one_of, list(tags)), default):
             found = proposal(tags[name], signal, "your answer")
-            unit = "" if signal in UNITLESS else _ask_unit(signal, name, found.unit)
+            unit = "" if signal.spec.unitless else _ask_unit(signal, name, found.unit)
             pump.signals[signal] = replace(found, unit=unit, basis="your answer")
 
 
 def _ask_unit(signal: Signal, column: str, default: str) -> str:
-    question = f"Unit of {quoted(column)} ({unit_choices(signal)}, ...)"
-    return _ask(question, lambda answer: find_unit(answer, *DIMENSIONS[signal]).name, default)
+    prompt = f"Unit of {quoted(column)} ({unit_choices(signal)}, ...)"
+    return _ask(prompt, lambda answer: find_unit(answer, *signal.spec.dimensions).name, default)
 
 
 def _ask_units(pump: PumpDraft, earlier: dict[str, str]) -> None:
     for signal, found in pump.signals.items():
-        if not found.unit and signal not in UNITLESS:
+        if not found.unit and not signal.spec.unitless:
             earlier[signal] = _ask_unit(signal, found.tag.name, earlier.get(signal, ""))
             pump.signals[signal] = replace(found, unit=earlier[signal])
 
 
 def _ask_figures(pump: PumpDraft, earlier: dict[str, str], folder: Path) -> None:
-    def ask(need: Need, check: Callable[[str], str]) -> str:
-        question = f"{pump.id}: {need.meaning}, such as {need.example}{' (optional)' * (not need.required)}"
-        earlier[need.key] = pump.answers[need.key] = _ask(question, check, earlier.get(need.key, ""))
-        return earlier[need.key]
+    def ask(question: Question, check: Callable[[str], str]) -> str:
+        prompt = f"{pump.id}: {question.meaning}, such as {question.example}"
+        if not question.required:
+            prompt += " (optional)"
+        earlier[question.key] = pump.answers[question.key] = _ask(prompt, check, earlier.get(question.key, ""))
+        return earlier[question.key]
 
-    for need in needs_of(pump):
-        if need.asked:
-            ask(need, partial(_figure, need))
-    if curve := ask(CURVE_FILE, _curve):
-        speed = ask(replace(CURVE_SPEED, required=True), partial(_figure, CURVE_SPEED))
+    for question in questions_for(pump):
+        if question.asked:
+            ask(question, partial(_check_figure, question))
+    if curve := ask(CURVE_FILE, _check_curve):
+        speed = ask(replace(CURVE_SPEED, required=True), partial(_check_figure, CURVE_SPEED))
         pump.answers[CURVE_FILE.key] = os.path.relpath(curve, folder) if speed else ""
 
 
-def _figure(need: Need, answer: str) -> str:
-    parse_quantity(answer, need.dimension)
-    return answer if need.key.startswith("signals.") else _valid(PumpConfig, need.key, answer)
+def _check_figure(question: Question, answer: str) -> str:
+    parse_quantity(answer, question.dimension)
+    return answer if question.key.startswith("signals.") else _check_key(PumpConfig, question.key, answer)
 
 
-def _curve(answer: str) -> str:
+def _check_curve(answer: str) -> str:
     read_curve(Path(answer))
     return answer

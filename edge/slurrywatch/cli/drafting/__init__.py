@@ -1,1 +1,0 @@
-"""`slurrywatch init`: from an export and a few answers to a first config."""
