@@ -4,7 +4,7 @@ import time
 import pytest
 
 from slurrywatch.config.load import load_config
-from slurrywatch.services.import_exports import import_exports
+from slurrywatch.services.importing import import_exports
 from slurrywatch_sim.spec import PumpSpec
 from tests.peers.chromium import running_chromium
 from tests.plants import write_plant

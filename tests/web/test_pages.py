@@ -15,7 +15,7 @@ from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.frames import Channel, Frame, Layout
 from slurrywatch.model.signals import Quality, Signal
 from slurrywatch.services.analyze import analyze_history
-from slurrywatch.services.import_exports import import_exports
+from slurrywatch.services.importing import import_exports
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.services.status_json import fleet_json
 from slurrywatch.store.database import open_store

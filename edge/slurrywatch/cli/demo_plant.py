@@ -17,7 +17,7 @@ from slurrywatch.cli.terminal import console, print_note, progress_bars, start_l
 from slurrywatch.config.load import load_config
 from slurrywatch.config.root import Config
 from slurrywatch.config.web import WebConfig
-from slurrywatch.services.import_exports import import_exports
+from slurrywatch.services.importing import import_exports
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch_sim.fleet import DEMO_DAYS, demo_config, demo_plant
 from slurrywatch_sim.history import write_history

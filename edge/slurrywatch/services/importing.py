@@ -1,18 +1,29 @@
-"""Loads history into the store, as if it had been polled."""
+"""Loads history into the store, as if it had been polled, and brings the stored results up to date."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
 from slurrywatch import clock
 from slurrywatch.analysis.screening.averaging import by_minute
 from slurrywatch.config.conversion import MonitoredPump
+from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
+from slurrywatch.model.days import Day
+from slurrywatch.model.events import Event
 from slurrywatch.model.frames import Channel, Layout
+from slurrywatch.model.results import Json
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.time import DAY_MS, local_date
+from slurrywatch.services.open_store import using_store
+from slurrywatch.services.progress import OnNote, OnProgress, ignore, samples_with_progress
+from slurrywatch.services.refresh import refresh
+from slurrywatch.sources.history.read import read_history
+from slurrywatch.sources.history.sheets.opening import Export
 from slurrywatch.store import published
-from slurrywatch.store.database import Database
+from slurrywatch.store import results as stored
+from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.readings import minutes
 
 
@@ -30,3 +41,35 @@ def store_history(db: Database, pump: MonitoredPump, chunks: Iterable[Samples]) 
             published.note_import(db, pump.id, int(rows.time[0]), int(rows.time[-1]) + 1)
             added += new
     return added
+
+
+@dataclass(frozen=True)
+class ImportedPump:
+    """How many minutes a pump gained, and all its stored results after that."""
+
+    pump: MonitoredPump
+    new_minutes: int
+    days: Sequence[Day]
+    events: Sequence[Event]
+    evidence: Json
+
+
+def import_exports(
+    config: Config, exports: Sequence[Export], *, on_note: OnNote = ignore, on_progress: OnProgress = ignore
+) -> list[ImportedPump]:
+    """Loads the exports into the store, all or nothing. Minutes that it already has stay as they are."""
+    history = read_history(config, exports)
+    for note in history.notes:
+        on_note(note)
+    imported = []
+    with using_store(config, create=True) as db:
+        with transaction(db):
+            added = [store_history(db, own.pump, samples_with_progress(own, on_progress)) for own in history.pumps]
+        on_progress("Analysing", 0, len(added))
+        for own, new_minutes in zip(history.pumps, added, strict=True):
+            pump = own.pump
+            refresh(db, config, pump, clock.now())
+            days, events = stored.days(db, pump.id), stored.events(db, pump.id)
+            imported.append(ImportedPump(pump, new_minutes, days, events, stored.evidence(db, pump.id)))
+            on_progress("Analysing", len(imported), len(added))
+    return imported

@@ -4,9 +4,9 @@ from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.time import TimeMs
-from slurrywatch.sources.history.parsing.timestamps import parse_times
 from slurrywatch.sources.history.sheets.opening import Export
 from slurrywatch.sources.history.sheets.typed_tables import FrameExport, frame_blocks
+from slurrywatch.sources.history.times.timestamps import parse_times
 from slurrywatch.store.maintenance_entries import checked_entry
 from slurrywatch.tabular.cells import Row, folded, quoted
 from slurrywatch.tabular.small import read_table

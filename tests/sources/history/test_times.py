@@ -5,7 +5,7 @@ import pytest
 
 from slurrywatch.config.history import HistoryConfig
 from slurrywatch.errors import UserError
-from slurrywatch.sources.history.parsing.timestamps import parse_times
+from slurrywatch.sources.history.times.timestamps import parse_times
 from slurrywatch.tabular import files
 from tests.sources.history.exports import (
     ISO,

@@ -20,7 +20,7 @@ def import_history(config_file: ConfigFile, files: HistoryFiles) -> None:
     from slurrywatch.cli.summary import pump_summary
     from slurrywatch.cli.terminal import print_note, progress_bars
     from slurrywatch.config.load import load_config
-    from slurrywatch.services.import_exports import import_exports
+    from slurrywatch.services.importing import import_exports
 
     config = load_config(config_file, offline=True)
     with progress_bars() as show_progress:

@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from os.path import commonprefix
 from typing import TypeAlias
 
 from slurrywatch.model.signals import Signal
@@ -67,9 +66,17 @@ def _is_pump(guesses: list[Guess], others: set[Signal]) -> bool:
 
 def _owners(key: _Identity, pumps: list[_Identity], signal: Signal) -> list[_Identity]:
     """Finds the pumps whose names start most like a tag's: PT-202 goes with FT-201 rather than with FT-101."""
-    shared = {pump: len(commonprefix([" ".join(pump), " ".join(key)])) for pump in pumps}
+    shared = {pump: _common_start(" ".join(pump), " ".join(key)) for pump in pumps}
     best = [pump for pump in pumps if shared[pump] == max(shared.values()) > 0]
     return best if len(best) == 1 or (signal in _SHAREABLE and len(best) < len(pumps)) else []
+
+
+def _common_start(first: str, second: str) -> int:
+    """Counts the characters with which both begin."""
+    for length, (one, other) in enumerate(zip(first, second, strict=False)):
+        if one != other:
+            return length
+    return min(len(first), len(second))
 
 
 def _choose(guesses: list[Guess]) -> dict[Signal, Guess]:

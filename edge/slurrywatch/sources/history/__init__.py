@@ -7,4 +7,6 @@
 3. `parsing/`: the cells become times and numbers.
 4. `aligning/`: each tag's readings are merged, and a pump's tags are put on one time axis.
 5. `checks/`: notes for the user, or an error where going on would mislead.
+
+`times/` knows the ways to write a time, for steps 2 and 3.
 """

@@ -10,13 +10,13 @@ from slurrywatch.sources.history.aligning.spill import SpillFile
 from slurrywatch.sources.history.aligning.tag_readings import TagReadings
 from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.layout.sections import Section, SectionReader
-from slurrywatch.sources.history.parsing.date_order import DateEvidence
 from slurrywatch.sources.history.parsing.numbers import NumberReader, Numbers
 from slurrywatch.sources.history.parsing.quality import QualityReader
 from slurrywatch.sources.history.parsing.stated_units import TagUse, apply_cell_units, check_stated_unit
 from slurrywatch.sources.history.parsing.tag_rows import RowSplitter, TagRows
-from slurrywatch.sources.history.parsing.timestamps import TimeReader
 from slurrywatch.sources.history.sheets.opening import Export, open_sheets
+from slurrywatch.sources.history.times.date_order import DateEvidence
+from slurrywatch.sources.history.times.timestamps import TimeReader
 from slurrywatch.tabular.cells import quoted
 
 _MOST_STATED_UNITS = 20

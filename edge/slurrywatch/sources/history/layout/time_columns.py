@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 from slurrywatch.model.time import DurationMs
 from slurrywatch.sources.history.layout import names
-from slurrywatch.sources.history.parsing.dates import MONTH_STARTS, stated_offset_ms
-from slurrywatch.sources.history.parsing.time_formats import MIDNIGHT
+from slurrywatch.sources.history.times.dates import MONTH_STARTS, stated_offset_ms
+from slurrywatch.sources.history.times.time_formats import MIDNIGHT
 from slurrywatch.tabular.cells import Row
 
 _MONTH = rf"(?i:{'|'.join(MONTH_STARTS)})[a-zA-Zçéèû]{{0,7}}\.?"

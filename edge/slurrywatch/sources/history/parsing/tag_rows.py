@@ -7,14 +7,14 @@ import numpy as np
 import polars as pl
 
 from slurrywatch.model.time import DAY_MS, Times
-from slurrywatch.sources.history.checks.skipped_rows import SkipCause, SkippedRows
 from slurrywatch.sources.history.layout import names
 from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.layout.sections import Section
 from slurrywatch.sources.history.layout.table import ValueColumn
 from slurrywatch.sources.history.layout.time_columns import TimeColumns
-from slurrywatch.sources.history.parsing.time_formats import UNREAD, Timestamps, joined_time_text, plain_numbers
-from slurrywatch.sources.history.parsing.timestamps import TimeReader
+from slurrywatch.sources.history.parsing.skipped_rows import SkipCause, SkippedRows
+from slurrywatch.sources.history.times.time_formats import UNREAD, Timestamps, joined_time_text, plain_numbers
+from slurrywatch.sources.history.times.timestamps import TimeReader
 
 _WINCC_MARKER = "$RT_"  # Begins the rows that record when the runtime started or stopped.
 _STARTS_AS_NUMBER = r"^\s*[-+.,]?\d"

@@ -10,9 +10,9 @@ import polars as pl
 from slurrywatch.config.history import DateOrder, HistoryConfig, SettingNeededError
 from slurrywatch.errors import UserError
 from slurrywatch.model.time import DAY_MS, HOUR_MS, DurationMs, TimeMs
-from slurrywatch.sources.history.parsing.date_order import DateEvidence
-from slurrywatch.sources.history.parsing.dates import ORDERS, WrittenDate, read_date
-from slurrywatch.sources.history.parsing.time_formats import (
+from slurrywatch.sources.history.times.date_order import DateEvidence
+from slurrywatch.sources.history.times.dates import ORDERS, WrittenDate, read_date
+from slurrywatch.sources.history.times.time_formats import (
     UNREAD,
     YEAR_2100_MS,
     Timestamps,

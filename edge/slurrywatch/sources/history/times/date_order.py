@@ -7,7 +7,7 @@ from itertools import pairwise
 from slurrywatch.config.history import DateOrder, SettingNeededError
 from slurrywatch.errors import UserError
 from slurrywatch.model.time import DAY_MS, HOUR_MS, DurationMs
-from slurrywatch.sources.history.parsing.dates import ORDERS, WrittenDate
+from slurrywatch.sources.history.times.dates import ORDERS, WrittenDate
 from slurrywatch.tabular.cells import quoted
 
 _LONGEST_BREAK_MS = 2 * HOUR_MS

@@ -1,0 +1,1 @@
+"""Dates and times as exports and maintenance logs write them."""
