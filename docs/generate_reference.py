@@ -7,10 +7,11 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from slurrywatch.config.root import Config
-from slurrywatch.config.signals import DIMENSIONS, SignalConfig
+from slurrywatch.config.signal_entry import SignalConfig
 from slurrywatch.config.units import unit_names
 from slurrywatch.model.days import DAILY_COLUMNS
 from slurrywatch.model.lives import LIFE_COLUMNS
+from slurrywatch.model.signals import Signal
 
 DOCS = Path(__file__).parent
 MARK = "<!-- Everything below is written by `make docs`. -->"
@@ -63,7 +64,7 @@ def _sections(model, place):
 
 
 def configuration():
-    units = [[f"`{s}`", ", ".join(f"`{n}`" for n in unit_names(*d) if n)] for s, d in DIMENSIONS.items()]
+    units = [[f"`{s}`", ", ".join(f"`{n}`" for n in unit_names(*s.spec.dimensions) if n)] for s in Signal]
     return "\n".join(["## Keys\n", *_sections(Config, ""), "## Units of signals\n", _table(["Signal", "Units"], units)])
 
 

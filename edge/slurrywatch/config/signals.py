@@ -10,8 +10,6 @@ from slurrywatch.config.protocols import PROTOCOL_BY_SCHEME, PROTOCOLS
 from slurrywatch.config.signal_entry import SignalConfig
 from slurrywatch.model.signals import Signal
 
-DIMENSIONS = {signal: signal.spec.dimensions for signal in Signal}
-
 
 def _problems(signal: Signal, entry: SignalConfig, source_urls: dict[str, str]) -> Iterator[tuple[str, str]]:
     try:

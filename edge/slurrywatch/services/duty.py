@@ -8,7 +8,6 @@ from slurrywatch.analysis.whatif.duty_point import DutyPoint
 from slurrywatch.analysis.whatif.impeller import Alternative
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
-from slurrywatch.config.signals import DIMENSIONS
 from slurrywatch.config.units import positive_quantity, split_quantity
 from slurrywatch.errors import UserError
 from slurrywatch.model.results import Json
@@ -106,7 +105,7 @@ def _flow_for(pump: MonitoredPump, solids: str, density: float) -> float:
 
 def _in_si(pump: MonitoredPump, signal: Signal, option: str, text: str) -> float:
     try:
-        number, unit = split_quantity(text, *DIMENSIONS[signal])
+        number, unit = split_quantity(text, *signal.spec.dimensions)
     except ValueError as error:
         bare_share = signal is Signal.DENSITY and text.strip().endswith("%")
         problem = "write %v for solids by volume, or %w by weight" if bare_share else error

@@ -11,7 +11,6 @@ from slurrywatch.alerts.alarm import Key, Kind
 from slurrywatch.alerts.delays import Delays, Presence
 from slurrywatch.alerts.settings import PumpSettings
 from slurrywatch.alerts.states import AlarmStates
-from slurrywatch.analysis.screening.frozen import ALWAYS_MOVING, USUALLY_MOVING
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.frames import Frame, Layout
 from slurrywatch.model.messages import Message, sentences
@@ -19,7 +18,6 @@ from slurrywatch.model.signals import Quality
 from slurrywatch.model.time import SECOND_MS, Seconds
 from slurrywatch.physics.base import Array, Mask
 
-_MOVING = (*ALWAYS_MOVING, *USUALLY_MOVING)
 _DAY_S = 86400.0
 _CHANGES_TO_LEARN = 10
 _TIMES_LONGEST_HOLD = 8
@@ -78,7 +76,7 @@ class LostSignals:
         self._pumps = pumps
         self._reports: dict[str, dict[str, _EngineReport]] = {}  # By pump and signal.
         least_hold_s = [
-            pumps[pump].model.limits.frozen_time / SECOND_MS if signal in _MOVING else math.inf
+            pumps[pump].model.limits.frozen_time / SECOND_MS if signal.spec.movement.can_freeze else math.inf
             for pump, signal, _ in layout.channels
         ]
         self.detector = FreezeDetector(np.array(least_hold_s))

@@ -8,7 +8,7 @@ import numpy as np
 from slurrywatch.analysis import robust
 from slurrywatch.analysis.performance import Performance, derive
 from slurrywatch.analysis.screening import ranges
-from slurrywatch.analysis.screening.frozen import ALWAYS_MOVING, USUALLY_MOVING, FrozenWatch
+from slurrywatch.analysis.screening.frozen import FrozenWatch
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
@@ -104,7 +104,7 @@ class DayFilter:
 
     def __init__(self, pump: Pump) -> None:
         self._pump = pump
-        watched = (signal for signal in pump.measured if signal in ALWAYS_MOVING + USUALLY_MOVING)
+        watched = (signal for signal in pump.measured if signal.spec.movement.can_freeze)
         self._watches = {signal: FrozenWatch.for_signal(signal) for signal in watched}
         self._last_stop_ms = -np.inf
         self._ended_stopped = False

@@ -11,9 +11,6 @@ from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import DurationMs, TimeMs, Times
 from slurrywatch.physics.base import Array, Mask
 
-ALWAYS_MOVING = tuple(signal for signal in Signal if signal.spec.movement is Movement.ALWAYS)
-USUALLY_MOVING = tuple(signal for signal in Signal if signal.spec.movement is Movement.USUALLY)
-
 _HOLDS_TO_LEARN = 10
 _TIMES_USUAL_HOLD = 8
 _USUAL_QUANTILE = 0.9

@@ -5,13 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from slurrywatch.analysis.screening.frozen import ALWAYS_MOVING
 from slurrywatch.config.history import HistoryConfig
+from slurrywatch.model.signal_spec import Movement
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import MINUTE_MS, SECOND_MS, Times
 from slurrywatch.physics.base import Array
 
-_OFTEN_SET = (Signal.SPEED, Signal.CYCLONES_OPEN, Signal.VOLTAGE)
 _FEW_STEPS = 10
 _EVEN_SHARE = 0.9  # Of the steps, within a quarter of the median.
 _RARE_REPEATS = 0.005
@@ -41,8 +40,8 @@ def hold_rule(signal: Signal, time: Times, values: Array, settings: HistoryConfi
     step = float(np.median(steps)) if len(steps) else math.inf
     even = len(steps) >= _FEW_STEPS and np.mean(np.abs(steps - step) <= step / 4) >= _EVEN_SHARE
     repeat_share = float(np.mean(values[1:] == values[:-1])) if len(steps) else 0.0
-    typed_in = signal not in ALWAYS_MOVING and (len(steps) < _FEW_STEPS or repeat_share == 1)
-    setpoint = typed_in or signal in _OFTEN_SET
+    typed_in = signal.spec.movement is not Movement.ALWAYS and (len(steps) < _FEW_STEPS or repeat_share == 1)
+    setpoint = typed_in or signal.spec.movement is Movement.OFTEN_SET
     hold_ms = settings.max_hold * SECOND_MS
     setpoint_hold_ms = settings.max_setpoint_hold * SECOND_MS
     longest = _with_jitter(setpoint_hold_ms if setpoint else hold_ms)
