@@ -58,7 +58,10 @@ class SignalSpec:
     live: LiveColumn | None = None
     """None if `analysis/live.py` shows a corrected value instead, as it does for flow less gas."""
     tag_words: str = ""
-    """A pattern for whole words that name it in a tag: English, a few other languages, and ISA instrument letters."""
+    """A pattern for whole words that name it in a tag: English, a few other languages, and ISA instrument letters.
+
+    `services/drafting/guessing.py` first drops the tags of other equipment, by words such as "gland" and "bearing".
+    """
     tag_priority: int = 0
     """Where a tag's name fits several signals, the highest wins, and then the first in the table."""
     units_by_range: tuple[tuple[float, float, str], ...] = ()
