@@ -20,7 +20,7 @@ class Signal(StrEnum):
     spec: SignalSpec
 
     def __new__(cls, name: str, *spec: SignalSpec) -> Self:
-        # The spec is optional only so that type checkers accept the look-up `Signal("flow")`.
+        """Makes a member. The spec is optional only so that type checkers accept the look-up `Signal("flow")`."""
         signal = str.__new__(cls, name)
         signal._value_ = name
         (signal.spec,) = spec

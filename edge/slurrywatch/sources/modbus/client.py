@@ -25,6 +25,7 @@ class EchoFilter:
         self._sent = b""
 
     def __call__(self, sending: bool, data: bytes) -> bytes:
+        """Passes on what is sent, and what is received less the echo."""
         if sending:
             self._sent = data
             self.heard_more = False
