@@ -29,11 +29,6 @@ class Reason(StrEnum):
     POOR_SONAR = "poor_sonar_quality"
     UNSTEADY = "unsteady"
 
-    @property
-    def label(self) -> str:
-        """The reason in plain words."""
-        return self.replace("_", " ")
-
 
 _LAST_FIRST = list(enumerate(Reason))[::-1]
 _SPIKE_SPREADS = 6.0  # A spike is this many standard deviations from its neighbours,
