@@ -126,6 +126,8 @@ def test_frames_have_their_types_even_when_empty(config, from_file):
         (lambda: pandas_frame().rename(columns={"PT-102": "FT-101"}), "hold different values"),
         (lambda: polars_frame().with_columns(pl.col("PT-102") * 1000), "cannot be right"),
         (lambda: "absent.csv", "Cannot read absent.csv"),
+        (lambda: pl.scan_csv("absent.csv"), "cannot be collected"),
+        (lambda: pandas_frame()["FT-101"], "data must be a path, .* not Series"),
         (list, "data is empty"),
         (lambda: None, "not NoneType"),
         (lambda: {"FT-101": [1]}, "not dict"),

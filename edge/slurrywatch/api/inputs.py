@@ -60,7 +60,8 @@ def as_config(path: FilePath) -> Config:
 def as_exports(data: object) -> list[Export]:
     """Gives the exports in `data`, which is one path or frame, or several."""
     is_one = isinstance(data, str | bytes | Mapping | pl.DataFrame | pl.LazyFrame) or _is_pandas(data)
-    if is_one or not isinstance(data, Iterable):
+    is_array = hasattr(data, "dtype")  # A series or an array is no list of tables.
+    if is_one or is_array or not isinstance(data, Iterable):
         return [as_export(data, "data")]
     exports = [as_export(table, f"data[{number}]") for number, table in enumerate(data)]
     if not exports:
@@ -74,7 +75,10 @@ def as_export(table: object, argument: str) -> Export:
     if isinstance(table, str | os.PathLike):
         return Path(table)
     if isinstance(table, pl.LazyFrame):
-        table = table.collect()
+        try:
+            table = table.collect()
+        except (pl.exceptions.PolarsError, OSError) as error:
+            raise UserError(f"{name} cannot be collected: {error}") from None
     if isinstance(table, pl.DataFrame):
         return FrameExport(name, table.columns, table)
     if _is_pandas(table):

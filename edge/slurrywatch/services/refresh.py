@@ -9,7 +9,6 @@ from datetime import date
 from functools import cache
 from pathlib import Path
 
-import slurrywatch
 from slurrywatch.analysis.engine import Engine
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
@@ -93,7 +92,7 @@ def fingerprint(config: Config, pump: MonitoredPump, log: Sequence[MaintenanceEn
 
 @cache
 def _code_version() -> str:
-    root = Path(slurrywatch.__file__).parent
+    root = Path(__file__).parents[1]
     packages = ("analysis", "model", "physics", "config")
     files = sorted(path for package in packages for path in (root / package).rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).hexdigest()
