@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from slurrywatch.model.frames import Channel, Layout
+from slurrywatch.model.frames import Layout, PumpSignal
 from slurrywatch.store import checkpoints
 from slurrywatch.store.readings import frames
 
@@ -16,15 +16,15 @@ def capped(config, cap):
 
 def layout_of(config):
     return Layout(
-        tuple(Channel(p.id, signal, unit) for p in config.monitored.values() for signal, unit in p.units.items())
+        tuple(PumpSignal(p.id, signal, unit) for p in config.monitored.values() for signal, unit in p.units.items())
     )
 
 
 def polls(plant, layout, steps, seconds):
     """The simulated plant's next frames."""
     times, readings = plant.run(steps, seconds)
-    table = np.column_stack([readings[channel.pump][channel.signal] for channel in layout.channels])
-    good = np.zeros(len(layout.channels), np.uint8)
+    table = np.column_stack([readings[one.pump][one.signal] for one in layout.signals])
+    good = np.zeros(len(layout.signals), np.uint8)
     return [frames.Frame(round(time * 1000), layout, row, good) for time, row in zip(times, table, strict=True)]
 
 

@@ -94,14 +94,14 @@ class Rig:
         results.save(self.db, pump, found, {}, found.days[0].date, replayed=True)
 
     def _frame(self):
-        keys = [(pump, signal) for pump, signal, _ in self.layout.channels]
+        keys = [(pump, signal) for pump, signal, _ in self.layout.signals]
         readings = np.array([self._reading(key) for key in keys])
         qualities = np.array([self.qualities.get(key, Quality.GOOD) for key in keys], np.uint8)
         for health in self.status.sources:
             health.online, health.poll_seconds = health.name not in self.offline, self.random.uniform(0.01, 0.02)
             health.detail = "" if health.online else "connection refused"
             if not health.online:
-                qualities[health.channels] = Quality.OFFLINE
+                qualities[health.positions] = Quality.OFFLINE
         return Frame(self.now, self.layout, np.where(qualities, np.nan, readings), qualities)
 
     def _reading(self, key):

@@ -75,5 +75,5 @@ def test_a_source_slower_than_the_tick_is_not_offline(rig):
     for _ in range(60):
         rig.qualities = {}
         assert rig.heard(2, step=2) == []
-        rig.qualities = {(pump, signal): Quality.STALE for pump, signal, _ in rig.layout.channels}
+        rig.qualities = {(pump, signal): Quality.STALE for pump, signal, _ in rig.layout.signals}
         assert rig.heard(6, step=2) == []

@@ -125,7 +125,7 @@ def store_year(scratch, config, *, fits_due=False, whole=False):
 
 def _store_polls(db, layout, count):
     """As an agent leaves them: dealt with."""
-    rows, good = np.tile(_last_day(), len(layout.columns)), np.zeros(len(layout.channels), np.uint8)
+    rows, good = np.tile(_last_day(), len(layout.columns)), np.zeros(len(layout.signals), np.uint8)
     for first in range(0, count, 20_000):
         ages = range(count - first, max(count - first - 20_000, 0), -1)
         frames.append(db, [frames.Frame(_NOW - 1000 * age, layout, rows[age % len(rows)], good) for age in ages])

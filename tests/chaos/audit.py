@@ -34,7 +34,7 @@ def stored_minutes(db):
     """The means by pump and signal, and then by time."""
     found = defaultdict(dict)
     for _, time, layout, readings in rows(db, "minutes"):
-        for (pump, signal, _), mean in zip(load_layout(db, layout).channels, np.frombuffer(readings), strict=True):
+        for (pump, signal, _), mean in zip(load_layout(db, layout).signals, np.frombuffer(readings), strict=True):
             if not math.isnan(mean):
                 found[pump, signal][time] = mean
     return found
@@ -45,36 +45,36 @@ def audit(frames, points, minutes, served, stops, kills):
     found, stored = Audit(), defaultdict(list)
     for frame in frames:
         for (pump, signal, _), value, quality in zip(
-            frame.layout.channels, frame.readings, frame.qualities, strict=True
+            frame.layout.signals, frame.readings, frame.qualities, strict=True
         ):
             if quality == 0:
                 stored[pump, signal].append((frame.time, float(value)))
             elif not math.isnan(value):
                 found.problems.append(f"wrong: {pump} {signal} has {value} with a bad quality")
-    for channel in served:
-        _check_values(found, channel, stored[channel], served[channel])
-        _check_minutes(found, channel, stored[channel], minutes[channel], frames[-1].time // MINUTE_MS * MINUTE_MS)
+    for key in served:
+        _check_values(found, key, stored[key], served[key])
+        _check_minutes(found, key, stored[key], minutes[key], frames[-1].time // MINUTE_MS * MINUTE_MS)
     gaps = {frame.time for frame in frames} - {time for time, _ in stored["calm", "flow"]}
     _check_losses(found, {value for _, value in stored["calm", "flow"]}, served["calm", "flow"], stops, kills, gaps)
     _check_points(found, frames, points, stored)
     return found
 
 
-def _check_values(found, channel, stored, served):
-    found.values[channel[0]] += len(stored)
-    opcua = channel[0].endswith("opcua")
+def _check_values(found, key, stored, served):
+    found.values[key[0]] += len(stored)
+    opcua = key[0].endswith("opcua")
     if not stored:
-        found.problems.append(f"missing: all of {channel}")
+        found.problems.append(f"missing: all of {key}")
     for time, value in stored:
         if value not in served:
-            found.problems.append(f"wrong: {channel} never had {value}")
+            found.problems.append(f"wrong: {key} never had {value}")
         elif abs(served[value] - time) > _DATED_WITHIN and not opcua:
-            found.problems.append(f"wrong: {channel} {value} is dated {time - served[value]} ms off")
+            found.problems.append(f"wrong: {key} {value} is dated {time - served[value]} ms off")
         elif served[value] - time > _DATED_WITHIN or _outdated(served, value, time):
-            found.problems.append(f"wrong: {channel} {value} was not current at {time}")
+            found.problems.append(f"wrong: {key} {value} was not current at {time}")
     if not opcua:  # A node may be read twice before it changes.
         counts = Counter(value for _, value in stored)
-        found.problems += [f"doubled: {channel} {value}" for value, times in counts.items() if times > 1]
+        found.problems += [f"doubled: {key} {value}" for value, times in counts.items() if times > 1]
 
 
 def _outdated(served, value, time):
@@ -83,7 +83,7 @@ def _outdated(served, value, time):
     )
 
 
-def _check_minutes(found, channel, stored, means, unfinished):
+def _check_minutes(found, key, stored, means, unfinished):
     """A clock step can close a minute early, so its mean may be of only some of its values."""
     by_minute = defaultdict(list)
     for time, value in stored:
@@ -91,8 +91,8 @@ def _check_minutes(found, channel, stored, means, unfinished):
     found.means += len(means)
     for time, mean in means.items():
         if not min(by_minute[time], default=math.inf) <= mean <= max(by_minute[time]):
-            found.problems.append(f"wrong mean: {channel} has {mean} for the minute at {time}")
-    found.problems += [f"missing mean: {channel} at {t}" for t in by_minute if t < unfinished and t not in means]
+            found.problems.append(f"wrong mean: {key} has {mean} for the minute at {time}")
+    found.problems += [f"missing mean: {key} at {t}" for t in by_minute if t < unfinished and t not in means]
 
 
 def _check_losses(found, stored, served, stops, kills, gaps):

@@ -99,7 +99,7 @@ async def chaos(folder, seed, field, influx, box):
         points = rig.influxd.query(f"SELECT state, flow_m3_h FROM pump_sample WHERE time < {2**42}ms GROUP BY pump")
         evidence = (stored, points, rig.agent.read(stored_minutes), rig.ledger.served, faults[2].stops, faults[2].kills)
         found = audit(*evidence)
-        if [entry.work for entry in rig.agent.read(maintenance_entries.entries)] != faults[2].logged_work:
+        if [stored.entry for stored in rig.agent.read(maintenance_entries.entries)] != faults[2].logged_work:
             found.problems.append("missing: an entry of the maintenance log")
         found.alerts = len(faults[2].alerts_seen)
         found.problems += [f"missing: alert {lost}" for lost in faults[2].alerts_seen - rig.agent.read(alert_ids)]

@@ -12,7 +12,7 @@ import pytest
 from slurrywatch.alerts.alarm import Kind
 from slurrywatch.api.result import AnalysisResult
 from slurrywatch.model.agent_status import AgentStatus
-from slurrywatch.model.frames import Channel, Frame, Layout
+from slurrywatch.model.frames import Frame, Layout, PumpSignal
 from slurrywatch.model.signals import Quality, Signal
 from slurrywatch.services.analyze import analyze_history
 from slurrywatch.services.importing import import_exports
@@ -72,7 +72,7 @@ async def test_us_units_money_and_the_sites_zone(plant):
 
 def test_old_data_never_reads_as_healthy_or_live(plant):
     config, now = configured(plant), round(time.time() * 1000)
-    layout = Layout((Channel("A-1", Signal.FLOW, "m3/h"), Channel("A-1", Signal.SPEED, "rpm")))
+    layout = Layout((PumpSignal("A-1", Signal.FLOW, "m3/h"), PumpSignal("A-1", Signal.SPEED, "rpm")))
     frame = Frame(now, layout, np.array([2000.0, np.nan]), np.array([Quality.GOOD, Quality.TIMEOUT], np.uint8))
     with closing(open_store(config.site.state_dir)) as db:
         fresh, old = (fleet_json(PlantState(db, config, frame, now + age))["pumps"][1] for age in (0, 5 * 86_400_000))

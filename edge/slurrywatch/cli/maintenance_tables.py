@@ -9,7 +9,7 @@ from slurrywatch.cli.terminal import figure, table
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.lives import Life
 from slurrywatch.model.time import local_date
-from slurrywatch.store.maintenance_entries import Entry
+from slurrywatch.store.maintenance_entries import StoredEntry
 from slurrywatch.text.formats import moment
 
 _LOG_HEADERS = ("No.", "Date", "Pump", "Work", "Signal", "By", "Note")
@@ -27,7 +27,7 @@ _LIFE_HEADERS = (
 )
 
 
-def log_table(entries: Iterable[Entry], zone: tzinfo) -> Table:
+def log_table(entries: Iterable[StoredEntry], zone: tzinfo) -> Table:
     """Lays out the maintenance log, with times in `zone`."""
     rows = [
         (str(number), moment(entry.time, zone), pump, entry.kind, entry.signal, entry.by, entry.note)

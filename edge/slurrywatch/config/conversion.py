@@ -64,7 +64,7 @@ class MonitoredPump:
         """Picks this pump's columns from a table of [row, position in the layout], and converts them to SI units."""
         columns = layout.columns.get(self.id, {})
         readings = Samples(time, {signal: table[:, position] for signal, position in columns.items()})
-        return self.to_si(readings, {signal: layout.channels[position].unit for signal, position in columns.items()})
+        return self.to_si(readings, {signal: layout.signals[position].unit for signal, position in columns.items()})
 
     @cached_property
     def constants(self) -> dict[Signal, float]:

@@ -15,7 +15,7 @@ class SourceHealth:
     """How one connection to the plant is doing."""
 
     name: str
-    channels: range  # Its positions in a frame.
+    positions: range  # Of its signals in a frame.
     online: bool | None = None  # None until the first poll ends.
     since: TimeMs = 0  # When `online` last changed.
     detail: str = ""

@@ -13,7 +13,7 @@ from slurrywatch.model.time import TimeMs
 from slurrywatch.physics.base import Array
 
 
-class Channel(NamedTuple):
+class PumpSignal(NamedTuple):
     """One signal of one pump, and the unit that it is read in."""
 
     pump: str
@@ -25,25 +25,25 @@ class Channel(NamedTuple):
 class Layout:
     """The signals that a row of readings holds, in order."""
 
-    channels: tuple[Channel, ...]
+    signals: tuple[PumpSignal, ...]
 
     @cached_property
     def text(self) -> str:
         """The JSON form that the store keeps."""
-        return json.dumps(self.channels, separators=(",", ":"))
+        return json.dumps(self.signals, separators=(",", ":"))
 
     @cached_property
     def columns(self) -> dict[str, dict[Signal, int]]:
         """Each signal's position in a row, by pump and signal."""
         columns: dict[str, dict[Signal, int]] = {}
-        for position, channel in enumerate(self.channels):
-            columns.setdefault(channel.pump, {})[channel.signal] = position
+        for position, one in enumerate(self.signals):
+            columns.setdefault(one.pump, {})[one.signal] = position
         return columns
 
     @cached_property
     def by_pump(self) -> dict[str, "Layout"]:
         """The layout of each pump's own columns."""
-        return {pump: Layout(tuple(self.channels[p] for p in own.values())) for pump, own in self.columns.items()}
+        return {pump: Layout(tuple(self.signals[p] for p in own.values())) for pump, own in self.columns.items()}
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event
-from slurrywatch.model.frames import Channel, Layout
+from slurrywatch.model.frames import Layout, PumpSignal
 from slurrywatch.model.results import Json
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.time import DAY_MS, local_date
@@ -36,7 +36,7 @@ def store_history(db: Database, pump: MonitoredPump, chunks: Iterable[Samples]) 
             # They would take the place of the minutes that the agent has yet to poll.
             day = local_date(int(rows.time[-1]), pump.site.zone)
             raise UserError(f"{pump.id} has readings dated {day}, in the future. Check the dates. Nothing was stored.")
-        layout = Layout(tuple(Channel(pump.id, signal, pump.units[signal]) for signal in rows.values))
+        layout = Layout(tuple(PumpSignal(pump.id, signal, pump.units[signal]) for signal in rows.values))
         if new := minutes.add(db, layout, rows.time, np.column_stack(list(rows.values.values()))):
             published.note_import(db, pump.id, int(rows.time[0]), int(rows.time[-1]) + 1)
             added += new

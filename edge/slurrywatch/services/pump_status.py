@@ -51,7 +51,7 @@ def status_of(
 
 def stored_status(db: Database, pump: MonitoredPump, now: TimeMs) -> PumpStatus:
     """Works out a pump's status from the store, reading only the few days that it needs."""
-    days = results.telling_days(db, pump.id, pump.model.wear.baseline_days, WASTE_DAYS)
+    days = results.days_for_status(db, pump.id, pump.model.wear.baseline_days, WASTE_DAYS)
     events = results.events(db, pump.id, only_open=True)
     status = status_of(pump, days, events, local_date(now, pump.site.zone), today_is_over=False)
     return replace(status, health=_with_recent_repair(db, pump, status.health), alarms=alarms.open_alarms(db, pump.id))

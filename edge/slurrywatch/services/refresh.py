@@ -35,7 +35,7 @@ def refresh(
     Today's row is provisional, and events come from finished days only.
     """
     zone = config.site.zone
-    log = [entry.work for entry in maintenance_entries.entries(db, pump.id)]
+    log = [stored.entry for stored in maintenance_entries.entries(db, pump.id)]
     claim = checkpoints.claim(db, pump.id, fingerprint(config, pump, log))
     engine = claim.engine or Engine(pump.model, zone.key, log)
     today = local_date(now - _GRACE_MS, zone)

@@ -104,7 +104,7 @@ def alarm_json(alarm: Alarm, now: TimeMs, zone: tzinfo) -> Json:
     }
 
 
-def entry_json(stored: maintenance_entries.Entry, zone: tzinfo) -> Json:
+def entry_json(stored: maintenance_entries.StoredEntry, zone: tzinfo) -> Json:
     """Describes one entry of the maintenance log."""
     number, pump, entry = stored
     details = {"kind": entry.kind, "signal": entry.signal, "note": entry.note, "by": entry.by}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from slurrywatch.config.root import Config
 from slurrywatch.config.sources import SourceConfig
 from slurrywatch.errors import UserError
-from slurrywatch.model.frames import Channel, Layout
+from slurrywatch.model.frames import Layout, PumpSignal
 from slurrywatch.sources.base import Point, Source
 
 _MUST_AGREE = ("scheme", "baudrate", "parity", "stopbits", "security", "trusted_certificate")
@@ -52,7 +52,7 @@ def endpoints(config: Config) -> list[Endpoint]:
 def frame_layout(config: Config, endpoints: list[Endpoint]) -> Layout:
     """Gives the layout of a frame that holds the endpoints' readings, one endpoint after another."""
     points = (point for endpoint in endpoints for point in endpoint.points)
-    return Layout(tuple(Channel(p.pump, p.signal, config.monitored[p.pump].units[p.signal]) for p in points))
+    return Layout(tuple(PumpSignal(p.pump, p.signal, config.monitored[p.pump].units[p.signal]) for p in points))
 
 
 def _joined(endpoint: Endpoint, name: str, source: SourceConfig) -> Endpoint:

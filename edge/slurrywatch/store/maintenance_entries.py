@@ -15,12 +15,12 @@ _LONGEST_NAME = 100
 _LARGEST_ID = 2**63 - 1
 
 
-class Entry(NamedTuple):
+class StoredEntry(NamedTuple):
     """A maintenance entry as it is stored: with its number and its pump."""
 
     id: int
     pump: str
-    work: MaintenanceEntry
+    entry: MaintenanceEntry
 
 
 def checked_entry(
@@ -72,7 +72,7 @@ def _one_line(what: str, text: str, longest: int) -> str:
 
 def add(db: Database, pump: str, entry: MaintenanceEntry) -> int:
     """Stores an entry and gives its number. The same entry twice, as from a double click, is kept once."""
-    if same := [logged.id for logged in entries(db, pump) if logged.work == entry]:
+    if same := [stored.id for stored in entries(db, pump) if stored.entry == entry]:
         return same[0]
     query = "INSERT INTO work (pump, time, kind, signal, note, by) VALUES (?, ?, ?, ?, ?, ?)"
     return db.execute(query, (pump, entry.time, entry.kind, entry.signal, entry.note, entry.by)).lastrowid or 0
@@ -83,11 +83,11 @@ def remove(db: Database, entry_id: int) -> bool:
     return 0 < entry_id <= _LARGEST_ID and db.execute("DELETE FROM work WHERE id = ?", (entry_id,)).rowcount == 1
 
 
-def entries(db: Database, pump: str | None = None) -> list[Entry]:
+def entries(db: Database, pump: str | None = None) -> list[StoredEntry]:
     """Lists a pump's entries, or every pump's if none is named, oldest first."""
     query = "SELECT id, pump, time, kind, signal, note, by FROM work WHERE pump = coalesce(?, pump) ORDER BY time, id"
     rows = db.execute(query, (pump,))
     return [
-        Entry(number, owner, MaintenanceEntry(time, MaintenanceKind(kind), *rest))
+        StoredEntry(number, owner, MaintenanceEntry(time, MaintenanceKind(kind), *rest))
         for number, owner, time, kind, *rest in rows
     ]

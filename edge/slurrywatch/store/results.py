@@ -122,7 +122,7 @@ def save(db: Database, pump: str, results: Results, evidence: Json, since: date,
     return Changes(written, results.events, replaced, withdrawn_days)
 
 
-def telling_days(db: Database, pump: str, baseline_days: int, week: int) -> list[Day]:
+def days_for_status(db: Database, pump: str, baseline_days: int, week: int) -> list[Day]:
     """Lists the few days that a pump's status depends on, oldest first.
 
     Those are the days that judging its health needs, and the last `week` days of lost energy before the latest.

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from slurrywatch.model.frames import Channel, Layout
+from slurrywatch.model.frames import Layout, PumpSignal
 from slurrywatch.model.signals import Signal
 from slurrywatch.store.database import transaction
 from slurrywatch.store.readings import frames, intervals
 
-LAYOUT = Layout((Channel("A", Signal.FLOW, "m3/h"),))
+LAYOUT = Layout((PumpSignal("A", Signal.FLOW, "m3/h"),))
 
 
 def poll(db, seconds):

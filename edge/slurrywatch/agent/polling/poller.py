@@ -32,8 +32,8 @@ class Poller:
         self._log = SourceLog(health.name)
         self._backoff = Backoff(longest=_LONGEST_RETRY)
         self._retry_at: Seconds = 0.0
-        self._readings = np.full(len(health.channels), np.nan)
-        self._qualities = np.zeros(len(health.channels), np.uint8)
+        self._readings = np.full(len(health.positions), np.nan)
+        self._qualities = np.zeros(len(health.positions), np.uint8)
         self._frames_left = 0  # That the readings may still serve.
 
     def tick(self) -> None:

@@ -57,7 +57,7 @@ class Sampler:
             ticks_per_poll = round(SECOND_MS * endpoint.settings.poll_interval / self._tick_ms)
             self.pollers.append(Poller(endpoint.open(), health, ticks_per_poll))
             status.sources.append(health)
-            first = health.channels.stop
+            first = health.positions.stop
 
     async def run(self) -> None:
         """Makes frames until it is cancelled: the first at once, later ones on whole multiples of the tick."""

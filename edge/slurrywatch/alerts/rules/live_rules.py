@@ -43,9 +43,9 @@ class LiveRules:
         self._limits = {pump: ProcessLimits(states, settings.pumps[pump]) for pump in layout.columns}
         self._next_checks = [(-math.inf, pump) for pump in sorted(layout.columns)]  # A heap, by monotonic seconds.
         # By position in the frame. A pump that cannot be told to run or stand is in neither of the first two.
-        self._running = np.zeros(len(layout.channels), dtype=bool)
-        self._stopped = np.zeros(len(layout.channels), dtype=bool)
-        self._offline = np.zeros(len(layout.channels), dtype=bool)
+        self._running = np.zeros(len(layout.signals), dtype=bool)
+        self._stopped = np.zeros(len(layout.signals), dtype=bool)
+        self._offline = np.zeros(len(layout.signals), dtype=bool)
         self.offline_alarms = OfflineAlarms(states, self._sources.pumps, settings.offline_delay)
         self.lost_signals = LostSignals(states, settings.pumps, layout)
         self.bep_flow_coefficients: dict[str, float] = {}  # Measured ones, for pumps with no maker's curve.

@@ -77,7 +77,7 @@ class LostSignals:
         self._reports: dict[str, dict[str, _EngineReport]] = {}  # By pump and signal.
         least_hold_s = [
             pumps[pump].model.limits.frozen_time / SECOND_MS if signal.spec.movement.can_freeze else math.inf
-            for pump, signal, _ in layout.channels
+            for pump, signal, _ in layout.signals
         ]
         self.detector = FreezeDetector(np.array(least_hold_s))
 
@@ -92,7 +92,7 @@ class LostSignals:
 
     def check(self, frame: Frame, position: int, *, impossible: bool, offline: bool, stopped: bool) -> None:
         """Looks at one signal. Nothing changes while its source is offline, and a stopped pump raises nothing."""
-        pump, signal, _ = frame.layout.channels[position]
+        pump, signal, _ = frame.layout.signals[position]
         delay = self._pumps[pump].signal_lost_delay
         if delay is None:
             return

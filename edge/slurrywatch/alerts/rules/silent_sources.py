@@ -69,15 +69,15 @@ class SilentSources:
     """Watches each source as a whole, and each of its devices if it has several. Masks are by position in the frame."""
 
     def __init__(self, settings: Mapping[str, SourceSettings], layout: Layout, sources: Sequence[SourceHealth]) -> None:
-        self._signal_count = len(layout.channels)
+        self._signal_count = len(layout.signals)
         self._sources: list[_Source] = []
         self._positions: dict[str, list[int]] = {}  # By the name of a source or device.
         for health in sources:
-            devices = _device_positions(settings[health.name], layout, health.channels)
+            devices = _device_positions(settings[health.name], layout, health.positions)
             self._sources.append(_Source(health, settings[health.name].poll_interval, list(devices)))
-            self._positions |= {health.name: list(health.channels), **devices}
+            self._positions |= {health.name: list(health.positions), **devices}
         self.pumps = {
-            name: frozenset(layout.channels[position].pump for position in positions)
+            name: frozenset(layout.signals[position].pump for position in positions)
             for name, positions in self._positions.items()
         }
 
@@ -118,7 +118,7 @@ class SilentSources:
 def _device_positions(source: SourceSettings, layout: Layout, positions: range) -> dict[str, list[int]]:
     devices: dict[str, list[int]] = {}
     for position in positions:
-        pump, signal, _ = layout.channels[position]
+        pump, signal, _ = layout.signals[position]
         if device := source.devices.get((pump, signal)):
             devices.setdefault(device, []).append(position)
     return devices if len(devices) > 1 else {}

@@ -83,7 +83,7 @@ def source_lines(site: str, status: AgentStatus, time: TimeMs) -> list[str]:
         if source.online is not None:
             fields: Row = {
                 "online": source.online,
-                "good_pct": round(100 * np.count_nonzero(good[source.channels]) / len(source.channels), 1),
+                "good_pct": round(100 * np.count_nonzero(good[source.positions]) / len(source.positions), 1),
                 "poll_s": round(source.poll_seconds, 4),
                 "skipped_polls": source.skipped_polls,
                 "detail": redact(source.detail)[:_LONGEST_TEXT],

@@ -3,7 +3,7 @@
 import json
 from functools import lru_cache
 
-from slurrywatch.model.frames import Channel, Layout
+from slurrywatch.model.frames import Layout, PumpSignal
 from slurrywatch.model.signals import Signal
 from slurrywatch.store.database import Database
 
@@ -22,4 +22,4 @@ def load_layout(db: Database, number: int) -> Layout:
 
 @lru_cache(maxsize=64)
 def _parse(text: str) -> Layout:
-    return Layout(tuple(Channel(pump, Signal(signal), unit) for pump, signal, unit in json.loads(text)))
+    return Layout(tuple(PumpSignal(pump, Signal(signal), unit) for pump, signal, unit in json.loads(text)))

@@ -89,7 +89,7 @@ def _delete_minutes(db: Database, pump: str, start: TimeMs, end: TimeMs) -> None
 
 def _baseline_starts(db: Database, pump: str, cut: TimeMs) -> list[TimeMs]:
     """Lists each time at which the baseline that is in force at `cut`, or a later one, may have begun."""
-    log = [entry.work for entry in maintenance_entries.entries(db, pump)]
+    log = [stored.entry for stored in maintenance_entries.entries(db, pump)]
     overhauls = [entry.time for entry in log if entry.kind is MaintenanceKind.OVERHAUL and entry.time <= cut]
     origin = max(overhauls, default=0)
     repairs = {event.start for event in results.events(db, pump) if event.kind is EventKind.MAINTENANCE}
