@@ -151,12 +151,3 @@ class Day:
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Day) and (self.date, self.row) == (other.date, other.row)
-
-    @property
-    def values(self) -> Row:
-        """Untyped access, until every reader uses the fields."""
-        return self.row
-
-    def number(self, name: str) -> float:
-        """Untyped access, until every reader uses the fields."""
-        return float(self.row.get(name, math.nan))
