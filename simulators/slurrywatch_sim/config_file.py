@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from slurrywatch_sim import machine
-from slurrywatch_sim.circuit import PIPE_SHARE, Circuit
+from slurrywatch_sim.circuit import PIPE_SHARE
 from slurrywatch_sim.history import tag
-from slurrywatch_sim.instruments import GAUGE_HEIGHTS, UNITS, signals_of
+from slurrywatch_sim.instruments import GAUGE_HEIGHTS, UNITS
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import MOTOR_EFFICIENCY, POWER_FACTOR, SUMP_EMPTY, SUMP_FULL, VOLTAGE, PumpSpec
 
@@ -16,30 +16,43 @@ if TYPE_CHECKING:
 
 
 def config_text(plant: Plant, ports: "Ports | None" = None) -> str:
-    """With ports, cyclone pumps are read over Modbus (and their cyclones over OPC UA), the others over OPC UA."""
+    """Gives the config as TOML.
+
+    With ports, cyclone pumps are read over Modbus (and their cyclones over OPC UA), the others over OPC UA.
+    """
     text = '[site]\nname = "Simulated concentrator"\ntimezone = "UTC"\n'
     if ports:
         text += f'\n[sources.field]\nurl = "modbus+tcp://{ports.host}:{ports.modbus}"\nmax_gap = 4\n'
         text += f'\n[sources.dcs]\nurl = "opc.tcp://{ports.host}:{ports.opcua}"\n'
-    for number, circuit in enumerate(plant.circuits.values()):
-        spec = circuit.spec
-        text += _pump(circuit) + (_curve(spec) if spec.curve_known else "") + f"\n[pumps.{spec.id}.signals]\n"
-        for signal in signals_of(spec):
-            address = _address(spec, number, signal) if ports else ""
-            text += f'{signal} = {{ {address}column = "{tag(spec.id, signal)}", unit = "{UNITS[signal]}" }}\n'
+    for spec in plant.specs.values():
+        text += _pump(plant, spec) + (_curve(spec) if spec.curve_known else "") + _signals(plant, spec, bool(ports))
     return text
 
 
-def _pump(circuit: Circuit) -> str:
-    spec = circuit.spec
+def _signals(plant: Plant, spec: PumpSpec, live: bool) -> str:
+    text = f"\n[pumps.{spec.id}.signals]\n"
+    for signal, (owner, name) in plant.wiring[spec.id].items():
+        address = _address(plant.specs[owner], list(plant.specs).index(owner), name) if live else ""
+        text += f'{signal} = {{ {address}column = "{tag(owner, name)}", unit = "{UNITS[signal]}" }}\n'
+    if "density" in spec.without:
+        text += f'density = {{ value = "{1000 + spec.solids * (spec.solids_density - 1000):.0f} kg/m3" }}\n'
+    return text
+
+
+def _pump(plant: Plant, spec: PumpSpec) -> str:
     pipe = f'pipe_diameter = "{spec.pipe_diameter} m"'
     if spec.system == "cyclones":
         velocity_head = (spec.flow / (0.7854 * spec.pipe_diameter**2)) ** 2 / 19.62
         losses = PIPE_SHARE * spec.head / velocity_head
         suction = f'level_empty = "{SUMP_EMPTY} m", level_full = "{SUMP_FULL} m"'
-        discharge = f'{pipe}, fittings = {losses:.2f}, gauge_height = "{circuit.lift} m", velocity_head = false'
+        height = round(plant.circuits[spec.id].lift + spec.gauge_height_error, 2)
+        discharge = f'{pipe}, fittings = {losses:.2f}, gauge_height = "{height} m", velocity_head = false'
     else:
-        suction, discharge = (f'{pipe}, gauge_height = "{height} m"' for height in GAUGE_HEIGHTS.values())
+        # A later stage's suction gauge is the discharge gauge of the stage before it.
+        _, gauge = plant.wiring[spec.id].get("suction_pressure", (spec.id, "suction_pressure"))
+        suction = f'{pipe}, gauge_height = "{GAUGE_HEIGHTS[gauge.removesuffix("_pressure")]} m"'
+        height = round(GAUGE_HEIGHTS["discharge"] + spec.gauge_height_error, 2)
+        discharge = f'{pipe}, gauge_height = "{height} m"'
     return f"""
 [pumps.{spec.id}]
 impeller_diameter = "{spec.diameter} m"

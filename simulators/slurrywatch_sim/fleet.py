@@ -2,10 +2,9 @@
 
 from typing import TYPE_CHECKING
 
-from slurrywatch_sim.circuit import DAY_SECONDS
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
-from slurrywatch_sim.spec import Fault, PumpSpec, Repair
+from slurrywatch_sim.spec import DAY_SECONDS, Fault, PumpSpec, Repair
 
 if TYPE_CHECKING:
     from slurrywatch_sim.live import Ports
@@ -35,12 +34,12 @@ DEMO_PUMPS = (
 
 
 def demo_plant(end: float, seed: int = 1) -> Plant:
-    """Its history ends at `end`, in seconds since 1970."""
+    """Builds the plant, whose history ends at `end`, in seconds since 1970."""
     return Plant(DEMO_PUMPS, end // 60 * 60 - DEMO_DAYS * DAY_SECONDS, seed)
 
 
 def demo_config(plant: Plant, ports: "Ports | None" = None) -> str:
-    """With made-up prices, so that money and the cheapest day to rebuild show."""
+    """Gives its config, with made-up prices, so that money and the cheapest day to rebuild show."""
     text = config_text(plant, ports).replace("[site]\n", '[site]\nenergy_price = 0.14\ncurrency = "USD"\n')
     for pump in plant.circuits:
         text = text.replace(f"[pumps.{pump}]\n", f"[pumps.{pump}]\nrebuild_cost = 8000\n")

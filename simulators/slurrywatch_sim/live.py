@@ -6,7 +6,6 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from typing import NamedTuple
 
-from slurrywatch_sim.instruments import signals_of
 from slurrywatch_sim.modbus import serving_modbus
 from slurrywatch_sim.opcua import serving_opcua
 from slurrywatch_sim.plant import Plant
@@ -15,7 +14,7 @@ _UPDATE_EVERY = 0.5
 
 
 class Ports(NamedTuple):
-    """Port 0 takes any free port."""
+    """Where the servers listen. Port 0 takes any free port."""
 
     modbus: int = 0
     opcua: int = 0
@@ -24,9 +23,9 @@ class Ports(NamedTuple):
 
 @asynccontextmanager
 async def serving_plant(plant: Plant, ports: Ports | None = None, pace: float = 1.0) -> AsyncIterator[Ports]:
-    """`pace` is plant seconds per real second. The pumps do not stop while they are served."""
+    """Serves the plant, at `pace` plant seconds per real second. The pumps do not stop while they are served."""
     ports = ports or Ports()
-    signals = {pump: signals_of(circuit.spec) for pump, circuit in plant.circuits.items()}
+    signals = {pump: plant.own_signals(pump) for pump in plant.specs}
     for circuit in plant.circuits.values():
         circuit.keep_running()
     async with (
@@ -37,7 +36,7 @@ async def serving_plant(plant: Plant, ports: Ports | None = None, pace: float = 
         async def update() -> None:
             for pump, columns in plant.run(1, _UPDATE_EVERY * pace)[1].items():
                 readings = {signal: float(values[0]) for signal, values in columns.items()}
-                area = math.pi / 4 * plant.circuits[pump].spec.pipe_diameter ** 2
+                area = math.pi / 4 * plant.specs[pump].pipe_diameter ** 2
                 await modbus.publish(pump, readings | {"velocity_ft_s": readings["flow"] / 3600 / area / 0.3048})
                 await opcua.publish(pump, readings)
 

@@ -12,7 +12,7 @@ Number = TypeVar("Number", float, Array)
 
 
 def head_terms(spec: PumpSpec, impeller: Number, clearance: Number, solids: Number) -> tuple[Number, Number, Number]:
-    """Head in m = a·speed² + b·speed·flow − c·flow².
+    """Gives a, b and c of: head in m = a·speed² + b·speed·flow − c·flow².
 
     A worn impeller lowers the whole curve; an open clearance leaks flow back, which shifts it to the left.
     """
@@ -24,22 +24,25 @@ def head_terms(spec: PumpSpec, impeller: Number, clearance: Number, solids: Numb
 
 
 def head(spec: PumpSpec, flow: Array, speed: Array, impeller: Array, clearance: Array, solids: Array) -> Array:
+    """Gives the head in metres of slurry."""
     a, b, c = head_terms(spec, impeller, clearance, solids)
     return a * speed**2 + b * speed * flow - c * flow**2
 
 
 def peak_efficiency(spec: PumpSpec, impeller: Array, clearance: Array, solids: Array) -> Array:
+    """Gives the efficiency at the best efficiency point, as a share."""
     return spec.efficiency * (1 - 1.1 * impeller) * (1 - 2.0 * clearance) * (1 - spec.solids_effect * solids)
 
 
 def efficiency(spec: PumpSpec, flow: Array, speed: Array, impeller: Array, clearance: Array, solids: Array) -> Array:
+    """Gives hydraulic power over shaft power. Wear lowers the peak and moves it to less flow."""
     off_peak = 1 - flow / np.maximum(speed, 1e-3) / (1 - 0.3 * impeller - 0.8 * clearance)
     shape = 1 - spec.peak_sharpness * off_peak**2 - (1 - spec.peak_sharpness) * off_peak**4
     return np.asarray(peak_efficiency(spec, impeller, clearance, solids) * np.maximum(shape, 0.05))
 
 
 def electrical(spec: PumpSpec, shaft_power: Array, rpm: Array) -> dict[str, Array]:
-    """What each kind of meter would truly see, in A or kW."""
+    """Gives what each kind of meter would truly see, in A or kW."""
     speed = np.maximum(rpm / spec.rated_rpm, 1e-3)
     torque = shaft_power / spec.rated_power / speed
     losses = spec.rated_power * (1 / MOTOR_EFFICIENCY - 1) * (0.42 * speed**1.4 + 0.58 * torque**2)

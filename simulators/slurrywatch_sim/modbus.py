@@ -11,6 +11,8 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 
 
 class Register(NamedTuple):
+    """Where a device keeps a signal, and how it is encoded."""
+
     device: int  # The pump's first unit id is added to this.
     table: str
     address: int
@@ -39,6 +41,7 @@ _LIMITS = {"int16": (-32768, 32767), "uint16": (0, 65535), "uint32": (0, 2**32 -
 
 
 def device_id(pump_number: int, register: Register) -> int:
+    """Gives the unit id of the device that holds a pump's register."""
     return 1 + 4 * pump_number + register.device
 
 
@@ -53,11 +56,14 @@ def _words(register: Register, value: float) -> list[int]:
 
 
 class ModbusPlant:
+    """A running Modbus gateway."""
+
     def __init__(self, server: ModbusTcpServer, pumps: Sequence[str]) -> None:
         self._server, self._pumps = server, list(pumps)
         self.port: int = server.transport.sockets[0].getsockname()[1]  # type: ignore[attr-defined]
 
     async def publish(self, pump: str, readings: dict[str, float]) -> None:
+        """Writes a pump's readings to its registers."""
         for signal, register in REGISTERS.items():
             if signal in readings:
                 unit, function = (
@@ -69,6 +75,8 @@ class ModbusPlant:
 
 @asynccontextmanager
 async def serving_modbus(pumps: Sequence[str], host: str, port: int) -> AsyncIterator[ModbusPlant]:
+    """Serves four devices for each pump over Modbus TCP."""
+
     def device(unit: int) -> SimDevice:
         bits = [[SimData(0, values=False, datatype=DataType.BITS)] for _ in range(2)]
         words = [[SimData(0, count=16, values=0, datatype=DataType.REGISTERS)] for _ in range(2)]

@@ -12,11 +12,14 @@ NAMESPACE = "urn:slurrywatch:simulator"
 
 
 class OpcUaPlant:
+    """A running OPC UA server with a node for each instrument."""
+
     def __init__(self, server: Server, nodes: dict[str, ua.NodeId]) -> None:
         self._server, self._nodes = server, nodes
         self.port: int = server.bserver.port if server.bserver else 0
 
     async def publish(self, pump: str, readings: dict[str, float]) -> None:
+        """Writes a pump's readings to its nodes; NaN gets a bad status."""
         for signal, value in readings.items():
             if node := self._nodes.get(tag(pump, signal)):
                 code = ua.StatusCodes.BadSensorFailure if math.isnan(value) else ua.StatusCodes.Good
@@ -26,6 +29,7 @@ class OpcUaPlant:
 
 @asynccontextmanager
 async def serving_opcua(signals: Mapping[str, Sequence[str]], host: str, port: int) -> AsyncIterator[OpcUaPlant]:
+    """Serves these signals of each pump, without security."""
     server = Server()
     await server.init()
     server.set_endpoint(f"opc.tcp://{host}:{port}/")

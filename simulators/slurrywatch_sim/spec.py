@@ -6,6 +6,8 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Repair:
+    """A stop on a set day that renews the impeller, the clearance, or both."""
+
     day: float
     kind: Literal["overhaul", "impeller", "clearance"]
     hours: float = 10.0
@@ -23,7 +25,25 @@ class Fault:
 
 
 @dataclass(frozen=True)
+class Drift:
+    """An instrument's gain changes by this share every 30 days."""
+
+    signal: str
+    per_month: float
+
+
+@dataclass(frozen=True)
+class Damage:
+    """The impeller loses this share of its head at once, until it is renewed."""
+
+    day: float
+    loss: float
+
+
+@dataclass(frozen=True)
 class PumpSpec:
+    """One pump with its system, slurry and instruments. The defaults give a kind plant."""
+
     id: str = "P-101"
     system: Literal["cyclones", "pipeline"] = "cyclones"
     # The new pump on water, at its best efficiency point.
@@ -58,25 +78,71 @@ class PumpSpec:
     repairs: tuple[Repair, ...] = ()
     faults: tuple[Fault, ...] = ()
     noise: float = 1.0
+    # Lives.
+    wear_law: Literal["steady", "speeding", "slowing", "stairs"] = "steady"
+    rebuild_at: tuple[float, float] | None = None  # Each life ends soon after a share of head lost in this range.
+    life_spread: float = 0.0  # Standard deviation of the logarithm of each life's wear rate.
+    parts_spread: float = 0.0  # Standard deviation of a rebuilt pump's head, as a share.
+    adjust_every: float = 0.0  # Running days between clearance adjustments, made without a stop; 0 is never.
+    damage: tuple[Damage, ...] = ()
+    # What comes and goes, and is not wear.
+    ore_swing: float = 0.0  # Standard deviation of the ore's effect on a day's head and efficiency, as a share.
+    froth_per_month: float = 0.0  # Spells of 3 hours to 3 days.
+    froth_gas: float = 0.04  # Air by volume in a usual spell.
+    fouling_rate: float = 0.0  # Share of head lost per day since the last start.
+    fouling_limit: float = 0.08
+    cyclone_switching: float = 0.0  # Standard deviation of the cyclones opened beyond what the feed asks for.
+    cyclone_scatter: float = 0.0  # Above 0, their pressure scatters by this share and no longer follows flow².
+    flush_minutes: float = 0.0  # Of running on clear water, before and after each stop.
+    # The instruments and the record.
+    meter_wander: float = 0.0  # Standard deviation of a gain error that lasts for days; a third of it for density.
+    drifts: tuple[Drift, ...] = ()
+    without: tuple[str, ...] = ()  # Signals that have no instrument, such as "density" or "cyclones_open".
+    gauge_height_error: float = 0.0  # Metres that the config adds to the discharge gauge's true height.
+    hours_recorded: float = 24.0  # Below 24, the history holds about this many hours, on most days.
 
     @property
     def pipe_diameter(self) -> float:
-        """Sized for 3.3 m/s."""
+        """Gives the bore in m, sized for 3.3 m/s."""
         return round(float((self.flow / 3.3 / 0.7854) ** 0.5), 2)
 
     @property
     def rated_power(self) -> float:
+        """Gives the motor's rating in W."""
         density = 1000 + self.solids * (self.solids_density - 1000)
         return round(1.75 * density * 9.81 * self.flow * self.head / self.efficiency, -4)
 
     @property
     def rated_rpm(self) -> float:
+        """Gives the pump's highest speed."""
         return round(self.rpm * 1.2) if self.vfd else self.rpm
 
     @property
     def rated_current(self) -> float:
+        """Gives the motor's full-load current in A."""
         return round(self.rated_power / (1.732 * VOLTAGE * POWER_FACTOR * MOTOR_EFFICIENCY), 1)
 
 
+@dataclass(frozen=True)
+class Line:
+    """Pumps on one pipe, which take turns as duty and standby or are the stages of a train, first stage first.
+
+    The first pump's spec gives the system, the duty, the stops, the ore and the record. A fault or drift in any
+    pump's spec is one of the instrument that it reads, and so reaches every pump that shares it.
+    """
+
+    pumps: tuple[PumpSpec, ...]
+    arrangement: Literal["standby", "series"] = "series"
+    turn_days: float = 14.0  # The usual length of a turn on duty.
+
+    def __post_init__(self) -> None:
+        for name in ("system", "flow", "solids", "solids_density", "without"):
+            if len({getattr(pump, name) for pump in self.pumps}) != 1:
+                raise ValueError(f"The pumps of a line need the same `{name}`.")
+        if self.arrangement == "series" and len(self.pumps) > 1 and self.pumps[0].system != "pipeline":
+            raise ValueError('The stages of a train need `system="pipeline"`.')
+
+
+DAY_SECONDS = 86400.0
 VOLTAGE, POWER_FACTOR, MOTOR_EFFICIENCY = 690.0, 0.87, 0.955
 SUMP_EMPTY, SUMP_FULL = 1.5, 4.5
