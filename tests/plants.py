@@ -43,12 +43,15 @@ def simulate(spec, days, step=60.0, seed=0):
     return plant, config.monitored[spec.id], Samples(np.round(times * 1000).astype(np.int64), values)
 
 
+def analysed(pump, readings, timezone="UTC", work=()):
+    """The engine after readings in the configured units, and its results."""
+    engine = Engine([pump.model], timezone, {pump.id: work})
+    return engine, engine.run({pump.id: map(pump.to_si, by_minute([readings]))})[pump.id]
+
+
 def replay(pump, readings, timezone="UTC", work=()):
     """The engine's results for readings in the configured units."""
-    engine = Engine(pump.model, timezone, work)
-    results = engine.feed(pump.to_si(Samples.join(list(by_minute([readings])))))
-    results.extend(engine.close_day())
-    return results
+    return analysed(pump, readings, timezone, work)[1]
 
 
 def write_plant(folder, specs, days, step=300.0, start=START, seed=0, extra=""):

@@ -34,5 +34,5 @@ def rows(db, table):
 
 def reloaded(db, state):
     """Saves the state as a checkpoint, and gives the claim of the next analysis."""
-    checkpoints.save(db, checkpoints.claim(db, "A", "settings"), 5, state)
-    return checkpoints.claim(db, "A", "settings")
+    checkpoints.save(db, checkpoints.claim(db, ["A"], "settings"), 5, state)
+    return checkpoints.claim(db, ["A"], "settings")

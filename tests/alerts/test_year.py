@@ -10,7 +10,7 @@ from slurrywatch.alerts.rules.speed_reserve import check_speed_reserve
 from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.analysis.engine import Engine
 from slurrywatch.analysis.live import live_values
-from slurrywatch.config.alert_rules import pump_settings
+from slurrywatch.config.alert_rules import instrument_users, pump_settings
 from slurrywatch.config.alerts import AlertsConfig
 from slurrywatch.model.results import Results
 from slurrywatch.model.time import DAY_MS
@@ -23,8 +23,8 @@ STEP = 600
 def notices_over(spec, days):
     """Nobody acknowledges anything, so reminders count too."""
     _, pump, readings = simulate(spec, days, STEP, seed=3)
-    samples, settings = pump.to_si(readings), pump_settings(AlertsConfig(), pump)
-    engine, found = Engine(pump.model, "UTC"), Results()
+    samples, settings = pump.to_si(readings), pump_settings(AlertsConfig(), pump, instrument_users([pump]))
+    engine, found = Engine([pump.model], "UTC"), Results()
     states = AlarmStates("Plant")
     limits = ProcessLimits(states, settings)
     router = Router(states, [Route("all")], DAY_MS, lambda alarm: [alarm.pump])
@@ -35,9 +35,8 @@ def notices_over(spec, days):
             states.now, states.monotonic = time, time / 1000
             limits.check(values)
             sent += router.take_due()
-        found.extend(engine.feed(day))
-        found.extend(engine.close_day())
-        engine_events.follow_events(states, pump.id, found.events, lost_signals=True)
+        found.extend(engine.run({pump.id: [day]})[pump.id])
+        engine_events.follow_events(states, settings, found.events, lost_signals=True)
         engine_events.announce_repairs(states, pump.id, found.events, 0)
         if settings.speed_reserve:
             check_speed_reserve(states, pump.id, found.days, settings.speed_reserve)

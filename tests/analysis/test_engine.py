@@ -1,5 +1,6 @@
 import pickle
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -24,20 +25,26 @@ def history():
 
 
 @settings(max_examples=6)
-@given(st.lists(st.integers(0, 22 * 144), max_size=12))
-def test_chunks_and_saved_state_change_nothing(history, cuts):
+@given(st.lists(st.integers(0, 22 * 144), max_size=12), st.sets(st.integers(1, 21), max_size=8))
+def test_chunks_reviews_and_saved_state_change_nothing(history, cuts, restart_days):
     pump, readings, whole = history
-    samples, engine, found = pump.to_si(readings), Engine(pump.model, "UTC"), Results()
-    for first, last in zip([0, *sorted(cuts)], [*sorted(cuts), len(samples)], strict=True):
-        found.extend(engine.feed(samples[first:last]))
+    samples, engine, found = pump.to_si(readings), Engine([pump.model], "UTC"), Results()
+    for first, last in pairwise([0, *(144 * day for day in sorted(restart_days)), len(samples)]):
+        edges = [first, *sorted(cut for cut in cuts if first < cut < last), last]
+        found.extend(engine.run({pump.id: [samples[a:b] for a, b in pairwise(edges)]})[pump.id])
         engine = pickle.loads(pickle.dumps(engine))
-    found.extend(engine.close_day())
     assert (found.days, found.events) == (whole.days, whole.events)
 
 
-def test_a_day_uses_nothing_from_later_days(history):
+def test_a_day_uses_nothing_from_later_days_except_in_hindsight(history):
     pump, readings, whole = history
-    assert replay(pump, readings[: 13 * 144]).days == whole.days[:13]
+
+    def without_hindsight(days):
+        return [{name: value for name, value in day.row.items() if "hindsight" not in name} for day in days]
+
+    early = replay(pump, readings[: 13 * 144]).days
+    assert without_hindsight(early) == without_hindsight(whole.days[:13])
+    assert early != whole.days[:13]
 
 
 def test_every_value_has_a_column(history):
@@ -46,10 +53,13 @@ def test_every_value_has_a_column(history):
 
 def test_samples_out_of_order_are_refused(history):
     pump, readings, _ = history
-    engine = Engine(pump.model, "UTC")
-    engine.feed(pump.to_si(readings[10:20]))
+    first, second = pump.to_si(readings[:10]), pump.to_si(readings[10:20])
     with pytest.raises(ValueError, match="time order"):
-        engine.feed(pump.to_si(readings[:10]))
+        Engine([pump.model], "UTC").feed({pump.id: [second, first]})
+    engine = Engine([pump.model], "UTC")
+    engine.feed({pump.id: [first]})
+    with pytest.raises(ValueError, match="time order"):
+        engine.feed({pump.id: [second]})
 
 
 def test_days_follow_the_sites_clock_change():

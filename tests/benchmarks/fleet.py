@@ -114,7 +114,7 @@ def store_year(scratch, config, *, fits_due=False, whole=False):
         sync_commits(db, False)
         db.execute("ATTACH ? AS one", (str(yesterday if fits_due else today),))
         for pump in config.monitored.values():
-            own = {"pump": pump.id, "fingerprint": fingerprint(config, pump, []), "since": since}
+            own = {"pump": pump.id, "fingerprint": fingerprint(config, [pump], {pump.id: []}), "since": since}
             with transaction(db):
                 own["layout"] = layout_id(db, layout.by_pump[pump.id])
                 for copy in copies:

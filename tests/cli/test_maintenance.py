@@ -25,7 +25,7 @@ def test_work_is_logged_listed_replayed_and_removed(plant, tmp_path):
     assert "'=WO" in log.read_text()
     summary = slurrywatch("analyze", config, history, "--out", tmp_path / "out", "--maintenance", log).stdout
     (event,) = (row for row in read_csv(tmp_path / "out/events.csv") if row["kind"] == "maintenance")
-    assert "An overhaul was logged: =WO [b]7[/b]." in event["message"]
+    assert "An overhaul was logged. The log says: =WO [b]7[/b]." in event["message"]
     assert [row["ended_by"] for row in read_csv(tmp_path / "out/lives.csv")] == ["overhaul", "", ""]
     ranking = summary[summary.index("most to wear first") :]
     assert ranking.index("P-102") < ranking.index("P-101")

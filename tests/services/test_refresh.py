@@ -41,7 +41,7 @@ def test_analysing_bit_by_bit_from_checkpoints(tmp_path, plant):
         store_history(db, pump, [part])
         refresh(db, config, pump, int(part.time[-1]) + 600_000)
     assert_same_as_replay(db, config, readings)
-    assert checkpoints.claim(db, pump.id, fingerprint(config, pump, [])).engine is not None
+    assert checkpoints.claim(db, [pump.id], fingerprint(config, [pump], {pump.id: []})).engine is not None
 
 
 def test_older_history_imported_later_and_twice(tmp_path, plant):
@@ -78,7 +78,7 @@ def test_an_import_has_its_results_though_the_agent_began_an_analysis_meanwhile(
 
     def begin_and_die():
         store_history(db, pump, [readings[:1000]])
-        checkpoints.claim(db, pump.id, fingerprint(config, pump, []))
+        checkpoints.claim(db, [pump.id], fingerprint(config, [pump], {pump.id: []}))
 
     refresh_beside(db, config, readings[1000:], begin_and_die)
     assert results.days(db, pump.id)[-1].has_data

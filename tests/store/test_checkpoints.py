@@ -21,13 +21,13 @@ def test_a_loaded_engine_goes_on_as_the_saved_one_does(db, monkeypatch, caplog, 
             monkeypatch.setattr(enum, "__reduce_ex__", lambda member, _: (getattr, (type(member), member.name)))
     _, pump, readings = simulate(PumpSpec(faults=(Fault("density", 9, 14, kind="missing"),)), 14, step=900)
     samples = pump.to_si(readings)
-    engine = Engine(replace(pump.model, wear=replace(pump.model.wear, method=method)), "UTC")
-    engine.feed(samples[:1000])
+    engine = Engine([replace(pump.model, wear=replace(pump.model.wear, method=method))], "UTC")
+    engine.run({pump.id: [samples[:960]]})
     claim = reloaded(db, checkpoints.serialise(engine))
     assert (caplog.text, claim.resume_at) == ("", 5)
-    later = engine.feed(samples[1000:])
-    assert later.days
-    assert claim.engine.feed(samples[1000:]) == later
+    later = engine.run({pump.id: [samples[960:]]})
+    assert later[pump.id].days
+    assert claim.engine.run({pump.id: [samples[960:]]}) == later
 
 
 @pytest.mark.parametrize("state", [b"garbled", zlib.compress(b"garbled"), zlib.compress(pickle.dumps("no engine"))])

@@ -29,18 +29,19 @@ async def keep_analysed(config: Config, store: StoreWorker, faults: AgentFaults,
         logged = set(await store.call(maintenance_entries.entries))
         due |= {entry.pump: 0.0 for entry in logged ^ seen}
         seen = logged
-        for pump in config.monitored.values():
-            if time.monotonic() < due[pump.id] or not clock.plausible(clock.now()):
+        for group in config.groups:
+            pump, ids = group[0], [one.id for one in group]
+            if time.monotonic() < min(due[one] for one in ids) or not clock.plausible(clock.now()):
                 continue
             try:
                 await store.call(_analyse, config, pump, yielder)
-            except Exception as error:  # One pump's failure must not cost the others their results.
+            except Exception as error:  # One group's failure must not cost the others their results.
                 if is_unavailable(error):
                     break
-                note_failure(faults, f"analysis:{pump.id}", Message("analysis_failed", pump=pump.id), error)
+                note_failure(faults, f"analysis:{pump.id}", Message("analysis_failed", pump=", ".join(ids)), error)
             else:
                 set_fault(faults, f"analysis:{pump.id}", None)
-            due[pump.id] = time.monotonic() + _ANALYSE_EVERY_SECONDS
+            due |= dict.fromkeys(ids, time.monotonic() + _ANALYSE_EVERY_SECONDS)
         await asyncio.sleep(_LOOK_EVERY_SECONDS)
 
 

@@ -30,6 +30,7 @@ class Kind(StrEnum):
     WEAR_LIMIT = "wear_limit"
     INSTRUMENT_FAULT = "instrument_fault"
     SUDDEN_LOSS = "sudden_loss"
+    REPAIR_FAILED = "repair_failed"
     SIGNAL_LOST = "signal_lost"
     MAINTENANCE = "maintenance"
     SPEED_RESERVE = "speed_reserve"

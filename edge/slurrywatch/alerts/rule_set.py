@@ -35,7 +35,7 @@ class RuleSet:
         own = self.settings.pumps[pump]
         # The live rules know of a live pump's lost signals sooner than the engine does.
         lost_signals = own.signal_lost_delay is not None and not own.is_live
-        engine_events.follow_events(self.states, pump, events, lost_signals=lost_signals)
+        engine_events.follow_events(self.states, own, events, lost_signals=lost_signals)
         engine_events.announce_repairs(self.states, pump, events, watching_since)
         if self.live:
             self.live.lost_signals.take_events(pump, events)
@@ -73,6 +73,8 @@ class RuleSet:
         """Gives the pumps that an alarm concerns: none if it is about the agent itself."""
         if alarm.kind is Kind.SOURCE_OFFLINE:
             return self.live.offline_alarms.pumps_of(alarm) if self.live else _UNKNOWN_PUMPS
+        if alarm.kind is Kind.INSTRUMENT_FAULT and (own := self.settings.pumps.get(alarm.pump)):
+            return frozenset([alarm.pump, *(pump for pump, _ in own.users.get(alarm.subject, ()))])
         return frozenset([alarm.pump] if alarm.pump else [])
 
     def _is_watched(self, key: Key) -> bool:

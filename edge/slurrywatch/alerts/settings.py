@@ -1,7 +1,7 @@
 """What the rules are told about the plant. `Config.alert_settings` fills these."""
 
 import math
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -59,6 +59,7 @@ class PumpSettings:
     limits: Mapping[Kind, Limit]
     speed_reserve: Limit | None
     signal_lost_delay: Seconds | None
+    users: Mapping[str, Sequence[tuple[str, str]]]  # By signal: each pump that uses its instrument, and as what.
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,10 @@
 """The one engine behind the live agent, `import` and `analyze`."""
 
-from collections.abc import Sequence
+import heapq
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, tzinfo
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -15,80 +17,117 @@ from slurrywatch.analysis.paper.method import PaperMethod
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.analysis.screening.filters import DayFilter
 from slurrywatch.analysis.screening.outages import OutageTracker
-from slurrywatch.analysis.wear.estimator import TrendMethod
-from slurrywatch.analysis.wear_method import WearMethod
-from slurrywatch.model.days import Day
+from slurrywatch.analysis.wear.estimator import WearEstimator
+from slurrywatch.analysis.wear_method import WearFindings, WearMethod
+from slurrywatch.model.days import DailyMeans, Day
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Method, Pump
 from slurrywatch.model.results import Json, Results, plain_json
 from slurrywatch.model.samples import Samples
-from slurrywatch.model.time import TimeMs, day_end, local_date
+from slurrywatch.model.time import day_end, local_date
 
 
 class Engine:
-    """Takes one pump's samples in time order, in SI units, at most one a minute, in chunks of any size.
+    """Takes the samples of one group of `groups.shared_groups`, in SI units and at most one a minute.
 
-    Rows wait until their local day is over and are then worked as one, so chunking cannot change a
-    result and no day sees a later one. The state is bounded and can be pickled.
+    A local day is worked as one, so chunking cannot change a result and no day sees a later one.
+    The state is bounded and can be pickled.
     """
 
-    def __init__(self, pump: Pump, timezone: str, maintenance: Sequence[MaintenanceEntry] = ()) -> None:
+    def __init__(
+        self, pumps: Sequence[Pump], timezone: str, logs: Mapping[str, Sequence[MaintenanceEntry]] | None = None
+    ) -> None:
         self._timezone = timezone
+        self._steps = {pump.id: _PumpSteps(pump) for pump in pumps}
+        logs = logs or {}
+        self._method: WearMethod
+        if pumps[0].wear.method is Method.PAPER:
+            (pump,) = pumps
+            self._method = PaperMethod(pump, logs.get(pump.id, ()))
+        else:
+            self._method = WearEstimator(pumps, logs)
+        self._last_day = date.min
+
+    def feed(self, chunks: Mapping[str, Iterable[Samples]]) -> dict[str, Results]:
+        """Works through each pump's samples, which come in time order and in chunks of any size, and gives its days.
+
+        The last day is taken to be over, so a later call must begin on a later day.
+        """
+        results = {pump: Results() for pump in self._steps}
+        zone = ZoneInfo(self._timezone)
+        each_pumps = (_whole_days(pump, own, zone) for pump, own in chunks.items())
+        for day, group in groupby(heapq.merge(*each_pumps, key=lambda one: one[0]), key=lambda one: one[0]):
+            if day <= self._last_day:
+                raise ValueError("samples must arrive in time order")
+            self._last_day = day
+            screened = {pump: self._steps[pump].screen(day, samples) for _, pump, samples in group}
+            means = {pump: daily_means.means_and_totals(own) for pump, own in screened.items()}
+            findings = self._method.close_day(screened, means)
+            for pump, own in screened.items():
+                results[pump].extend(self._steps[pump].close_day(own, means[pump], findings.get(pump, WearFindings())))
+        return results
+
+    def review(self) -> dict[str, Results]:
+        """Looks back, and gives the repairs, faults and hindsight that have changed since the last review."""
+        return self._method.review()
+
+    def run(self, chunks: Mapping[str, Iterable[Samples]]) -> dict[str, Results]:
+        """Feeds the samples and then reviews."""
+        results = self.feed(chunks)
+        for pump, revised in self.review().items():
+            results[pump].extend(revised)
+        return results
+
+    def evidence(self, pump: str) -> Json:
+        """Gives what the page and the report show beyond days and events. Each of `notes` is a `Message.to_json()`."""
+        steps = self._steps[pump]
+        plots = {"four_plot": steps.four_plot.evidence(), "correlations": steps.correlations.evidence()}
+        notes = [note.to_json() for note in steps.duty.notes]
+        return plain_json(self._method.evidence(pump) | plots) | {"notes": notes}
+
+
+class _PumpSteps:
+    """The steps that need only one pump."""
+
+    def __init__(self, pump: Pump) -> None:
         self._filter = DayFilter(pump)
         self._outages = OutageTracker(pump)
-        method = PaperMethod if pump.wear.method is Method.PAPER else TrendMethod
-        self._method: WearMethod = method(pump, tuple(maintenance))
-        self._four_plot = FourPlot()
-        self._correlations = Correlations(pump.measured)
-        self._duty = DutyTracker(pump)
-        self._waiting: list[Samples] = []
-        self._waiting_date = date.min
-        self._next_time: TimeMs = 0
+        self.duty = DutyTracker(pump)
+        self.four_plot = FourPlot()
+        self.correlations = Correlations(pump.measured)
 
-    @property
-    def _zone(self) -> tzinfo:
-        return ZoneInfo(self._timezone)
+    def screen(self, day: date, samples: Samples) -> ScreenedDay:
+        return ScreenedDay(day, self._filter.screen(samples))
 
-    def feed(self, samples: Samples) -> Results:
-        """Gives the results of the days that these samples end."""
-        if len(samples) and (samples.time[0] < self._next_time or np.any(np.diff(samples.time) <= 0)):
-            raise ValueError("samples must arrive in time order")
-        results = Results()
-        while len(samples):
-            today = local_date(int(samples.time[0]), self._zone)
-            if today != self._waiting_date:
-                results.extend(self.close_day())
-            rows = max(int(np.searchsorted(samples.time, day_end(today, self._zone))), 1)
-            self._waiting.append(samples[:rows])
-            self._waiting_date = today
-            self._next_time = int(samples.time[rows - 1]) + 1
-            samples = samples[rows:]
-        return results
-
-    def close_day(self) -> Results:
-        """Ends the waiting day with the rows that it has."""
-        results = Results()
-        if not self._waiting:
-            return results
-        day = ScreenedDay(self._waiting_date, self._filter.screen(Samples.join(self._waiting)))
-        self._waiting = []
-        self._next_time = day_end(day.date, self._zone)
-        results.add_events(self._outages.close_day(day))
-        means = daily_means.means_and_totals(day)
-        findings = self._method.close_day(day, means)
-        results.add_events(findings.events)
+    def close_day(self, day: ScreenedDay, means: DailyMeans, findings: WearFindings) -> Results:
         figures = Day(day.date, means=means, filters=daily_means.filter_counts(day))
         if day.has_data:
-            duty = self._duty.close_day(day, findings.wear.bep_flow_coefficient.value, findings.rebuilt)
+            rebuilt = findings.rebuild.date if findings.rebuild else None
+            duty = self.duty.close_day(day, findings.wear.bep_flow_coefficient.value, rebuilt)
             figures = replace(figures, wear=findings.wear, energy=findings.energy, duty=duty)
-            self._four_plot.add(day)
-            self._correlations.add(day)
+            self.four_plot.add(day)
+            self.correlations.add(day)
         # Passing through its row rounds the day as the store does, so that it is the same when read back.
-        results.days.append(Day.from_row(day.date, figures.row))
+        results = Results([Day.from_row(day.date, figures.row)])
+        results.add_events([*self._outages.close_day(day), *findings.events])
         return results
 
-    def evidence(self) -> Json:
-        """Gives what the page and the report show beyond days and events. Each of `notes` is a `Message.to_json()`."""
-        plots = {"four_plot": self._four_plot.evidence(), "correlations": self._correlations.evidence()}
-        notes = [note.to_json() for note in self._duty.notes]
-        return plain_json(self._method.evidence() | plots) | {"notes": notes}
+
+def _whole_days(pump: str, chunks: Iterable[Samples], zone: tzinfo) -> Iterator[tuple[date, str, Samples]]:
+    """Cuts and joins one pump's chunks into local days."""
+    waiting: list[Samples] = []
+    waiting_day, last_time = date.min, -1
+    for samples in chunks:
+        if len(samples) and (samples.time[0] <= last_time or np.any(np.diff(samples.time) <= 0)):
+            raise ValueError("samples must arrive in time order")
+        while len(samples):
+            day = local_date(int(samples.time[0]), zone)
+            if waiting and day != waiting_day:
+                yield waiting_day, pump, Samples.join(waiting)
+                waiting = []
+            rows = max(int(np.searchsorted(samples.time, day_end(day, zone))), 1)
+            waiting.append(samples[:rows])
+            waiting_day, last_time = day, int(samples.time[rows - 1])
+            samples = samples[rows:]
+    if waiting:
+        yield waiting_day, pump, Samples.join(waiting)

@@ -7,7 +7,7 @@ from datetime import date
 from enum import StrEnum
 
 from slurrywatch.analysis.forecast_dates import limit_dates
-from slurrywatch.analysis.wear.thresholds import WARNING_SHARE
+from slurrywatch.analysis.wear.tuning import WARNING_SHARE
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import Message, sentences

@@ -13,8 +13,8 @@ from slurrywatch.model.signals import Signal
 _SUMP_DEADBAND_WITHOUT_SPAN_M = 0.15
 
 
-def pump_settings(site: AlertsConfig, pump: MonitoredPump) -> PumpSettings:
-    """Gives one pump's settings: the defaults, then the site's `[alerts]`, then the pump's own."""
+def pump_settings(site: AlertsConfig, pump: MonitoredPump, users: Mapping[str, list[tuple[str, str]]]) -> PumpSettings:
+    """Gives one pump's settings: the defaults, then the site's `[alerts]`, then the pump's own. `users` are by tag."""
     reserve = rule_for_pump(ShareRule, "speed_reserve", site, pump.settings.alerts)
     lost = rule_for_pump(Rule, "signal_lost", site, pump.settings.alerts)
     entries = pump.settings.signals.entries()
@@ -27,7 +27,17 @@ def pump_settings(site: AlertsConfig, pump: MonitoredPump) -> PumpSettings:
         limits=_limits(site, pump),
         speed_reserve=_at_least_pct(reserve) if reserve.enabled and pump.model.motor.vfd else None,
         signal_lost_delay=lost.delay if lost.enabled else None,
+        users={signal: users[pump.model.tag(signal)] for signal in pump.model.measured},
     )
+
+
+def instrument_users(pumps: Iterable[MonitoredPump]) -> dict[str, list[tuple[str, str]]]:
+    """Gives, by an instrument's tag, each pump that uses it and that pump's name for the signal."""
+    users: dict[str, list[tuple[str, str]]] = {}
+    for pump in pumps:
+        for signal in pump.model.measured:
+            users.setdefault(pump.model.tag(signal), []).append((pump.id, signal))
+    return users
 
 
 def source_settings(sources: Mapping[str, SourceConfig], pumps: Iterable[MonitoredPump]) -> dict[str, SourceSettings]:

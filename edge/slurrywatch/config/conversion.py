@@ -4,7 +4,7 @@ The store keeps readings as the instruments gave them, so a corrected setting al
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -31,11 +31,12 @@ class MonitoredPump:
     id: str
     settings: PumpConfig
     site: SiteConfig
+    tags: Mapping[Signal, str] = field(default_factory=dict)
 
     @cached_property
     def model(self) -> Pump:
         """Gives the pump as the engine sees it, in SI units."""
-        return self.settings.build(self.id, self.site)
+        return replace(self.settings.build(self.id, self.site), tags=self.tags)
 
     @cached_property
     def units(self) -> dict[Signal, str]:

@@ -7,18 +7,21 @@ from typing import Annotated, Any, Self
 from pydantic import Field, model_validator
 
 from slurrywatch.alerts.settings import AlertSettings
-from slurrywatch.config.alert_rules import pump_settings, source_settings, sump_rule_problems
+from slurrywatch.analysis.groups import shared_groups
+from slurrywatch.config.alert_rules import instrument_users, pump_settings, source_settings, sump_rule_problems
 from slurrywatch.config.alerts import AlertsConfig
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.fields import Identifier, Section, raise_problems, suggest
 from slurrywatch.config.history import HistoryConfig
 from slurrywatch.config.influxdb import InfluxConfig
+from slurrywatch.config.instruments import instrument_tags
 from slurrywatch.config.notify import NotifyConfig, channel_problems
 from slurrywatch.config.pumps.pump_table import PumpConfig
 from slurrywatch.config.site import SiteConfig, StorageConfig
 from slurrywatch.config.sources import SourceConfig
 from slurrywatch.config.web import WebConfig
 from slurrywatch.errors import UserError
+from slurrywatch.model.signals import Signal
 
 _EMPTY_TABLE: Any = {}  # Validated like a table in the file, so that its paths resolve beside the config.
 
@@ -49,6 +52,16 @@ class Config(Section):
         with_signals = (pump_id for pump_id, pump in self.pumps.items() if pump.signals.entries())
         return {pump_id: self.pump(pump_id) for pump_id in with_signals}
 
+    @cached_property
+    def groups(self) -> list[list[MonitoredPump]]:
+        """The monitored pumps, in the groups that share instruments and are analysed together."""
+        groups = shared_groups([pump.model for pump in self.monitored.values()])
+        return [[self.monitored[pump.id] for pump in group] for group in groups]
+
+    def group_of(self, pump_id: str) -> list[MonitoredPump]:
+        """Gives a monitored pump and those that are analysed with it."""
+        return next(group for group in self.groups if any(pump.id == pump_id for pump in group))
+
     @property
     def influx_target(self) -> tuple[str, str] | None:
         """Where points go. When it changes, the new server must get them all."""
@@ -56,9 +69,10 @@ class Config(Section):
 
     def alert_settings(self, queues: Collection[str]) -> AlertSettings:
         """Gives what the alert rules need to know. `queues` are the channels of the outbox that are in use."""
+        users = instrument_users(self.monitored.values())
         return AlertSettings(
             site=self.site.name,
-            pumps={pump.id: pump_settings(self.alerts, pump) for pump in self.monitored.values()},
+            pumps={pump.id: pump_settings(self.alerts, pump, users) for pump in self.monitored.values()},
             sources=source_settings(self.sources, self.monitored.values()),
             queues=queues,
             offline_delay=self.alerts.offline_delay,
@@ -71,4 +85,8 @@ class Config(Section):
         """Gives one pump, ready for analysis. An unknown id raises `UserError`."""
         if pump_id not in self.pumps:
             raise UserError(f'The config has no pump "{pump_id}"; {suggest(pump_id, self.pumps)}')
-        return MonitoredPump(pump_id, self.pumps[pump_id], self.site)
+        return MonitoredPump(pump_id, self.pumps[pump_id], self.site, self._tags[pump_id])
+
+    @cached_property
+    def _tags(self) -> dict[str, dict[Signal, str]]:
+        return instrument_tags(self.pumps, self.sources)

@@ -3,7 +3,7 @@
 import datetime
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from slurrywatch.model.columns import Row, columns_of, estimate_column, from_row, number_column, text_column, to_row
@@ -48,9 +48,11 @@ class WearFigures:
     days_to_limit: Estimate = estimate_column(
         "d", "Calendar days until `head_loss_limit`; an empty high end is unbounded"
     )
+    running_hours_to_limit: Estimate = estimate_column("h", "The same in hours of running")
     head_loss_rate_pct: Estimate = estimate_column("%", "Head now being lost per 30 calendar days")
     extra_speed_pct: Estimate = estimate_column("%", "Speed that the same duty needs beyond the baseline pump's")
     speed_left_pct: float = number_column("%", "Share of the highest speed that the day's mean speed leaves unused")
+    head_loss_pct_hindsight: Estimate = estimate_column("%", "The head loss as later days show it; it is revised")
     suspect_signals: str = text_column("Signals with an open `instrument_fault`; the day's plain means include them")
 
 
@@ -148,6 +150,12 @@ class Day:
     def has_data(self) -> bool:
         """Says whether it had enough steady running. Other days only say how many samples each filter removed."""
         return math.isfinite(self.means.flow_m3_h)
+
+    def with_hindsight(self, head_loss_pct: Estimate | None) -> "Day":
+        """Gives the day with its head loss in hindsight revised, unless that is None."""
+        if head_loss_pct is None:
+            return self
+        return replace(self, wear=replace(self.wear, head_loss_pct_hindsight=head_loss_pct))
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Day) and (self.date, self.row) == (other.date, other.row)

@@ -16,6 +16,7 @@ class EventKind(StrEnum):
     MAINTENANCE = "maintenance"
     INSTRUMENT_FAULT = "instrument_fault"
     SIGNAL_LOST = "signal_lost"
+    REPAIR_FAILED = "repair_failed"
     SUDDEN_LOSS = "sudden_loss"
     WEAR_WARNING = "wear_warning"
     WEAR_LIMIT = "wear_limit"

@@ -1,6 +1,7 @@
 """What is known about one pump and how it is judged, in SI units."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import StrEnum
 
@@ -81,6 +82,11 @@ class Pump:
     design_level: float = math.nan  # Of the sump, for what-if answers.
     limits: FilterLimits = field(default_factory=FilterLimits)
     wear: WearSettings = field(default_factory=WearSettings)
+    tags: Mapping[Signal, str] = field(default_factory=dict)  # The same for all pumps that share an instrument.
+
+    def tag(self, signal: Signal) -> str:
+        """Gives the plant's name for the instrument behind a signal."""
+        return self.tags.get(signal) or f"{self.id}.{signal}"
 
     def has(self, signal: Signal) -> bool:
         """Says whether the signal is measured or given as a constant."""

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from datetime import date
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from slurrywatch.model.days import Day
+from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.events import Event, EventKey
 
 Json: TypeAlias = dict[str, Any]
@@ -35,9 +37,14 @@ def plain_json(tree: Json) -> Json:
 
 @dataclass
 class Results:
-    """Days, oldest first, and the events that began, changed or ended during them."""
+    """One pump's days, oldest first, and what began, changed or was withdrawn during them.
+
+    `hindsight` holds the revised head loss, in percent, of days that were given before these.
+    """
 
     days: list[Day] = field(default_factory=list)
+    hindsight: dict[date, Estimate] = field(default_factory=dict)
+    withdrawn: set[EventKey] = field(default_factory=set)
     _events: dict[EventKey, Event] = field(default_factory=dict)
 
     @property
@@ -47,9 +54,21 @@ class Results:
 
     def add_events(self, events: Iterable[Event]) -> None:
         """Adds events. Each replaces an earlier form of itself."""
-        self._events.update((event.key, event) for event in events)
+        for event in events:
+            self._events[event.key] = event
+            self.withdrawn.discard(event.key)
+
+    def withdraw(self, keys: Iterable[EventKey]) -> None:
+        """Takes back events that later days have overturned."""
+        for key in keys:
+            self._events.pop(key, None)
+            self.withdrawn.add(key)
 
     def extend(self, later: "Results") -> None:
-        """Appends the results of later days."""
+        """Appends the results of later days, and makes the revisions that they hold."""
         self.days += later.days
+        self.withdraw(later.withdrawn)
         self.add_events(later.events)
+        if later.hindsight:
+            self.hindsight |= later.hindsight
+            self.days = [day.with_hindsight(self.hindsight.pop(day.date, None)) for day in self.days]

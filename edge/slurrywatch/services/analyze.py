@@ -1,16 +1,18 @@
 """The end-to-end analysis: exports in, each pump's days and events out. It touches no store and sends nothing."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from slurrywatch import clock
 from slurrywatch.analysis.engine import Engine
+from slurrywatch.analysis.groups import shared_groups
 from slurrywatch.analysis.screening.averaging import by_minute
 from slurrywatch.config.root import Config
 from slurrywatch.model.results import Json, Results
+from slurrywatch.model.samples import Samples
 from slurrywatch.services.progress import OnNote, OnProgress, ignore, samples_with_progress
-from slurrywatch.sources.history.read import read_history
+from slurrywatch.sources.history.read import PumpHistory, read_history
 from slurrywatch.sources.history.sheets.opening import Export
 from slurrywatch.sources.maintenance_log import read_maintenance_log
 
@@ -44,15 +46,17 @@ def analyze_history(
     history = read_history(config, exports)
     for note in history.notes:
         on_note(note)
-    results, evidence = {}, {}
-    for pump_history in history.pumps:
-        pump = pump_history.pump
-        engine = Engine(pump.model, config.site.timezone, entries.get(pump.id, ()))
-        found = Results()
-        for minutes in by_minute(samples_with_progress(pump_history, on_progress)):
-            found.extend(engine.feed(pump.to_si(minutes)))
-        found.extend(engine.close_day())
-        results[pump.id] = found
-        evidence[pump.id] = engine.evidence()
+    histories = {own.pump.id: own for own in history.pumps}
+    results: dict[str, Results] = {}
+    evidence: dict[str, Json] = {}
+    for group in shared_groups([own.pump.model for own in history.pumps]):
+        engine = Engine(group, config.site.timezone, entries)
+        results |= engine.run({pump.id: _minutes(histories[pump.id], on_progress) for pump in group})
+        evidence |= {pump.id: engine.evidence(pump.id) for pump in group}
+    results = {pump: results[pump] for pump in histories}
     files = [export for export in exports if isinstance(export, Path)]
     return Analysis(config, files, results, evidence, [*log_notes, *history.notes])
+
+
+def _minutes(history: PumpHistory, on_progress: OnProgress) -> Iterator[Samples]:
+    return map(history.pump.to_si, by_minute(samples_with_progress(history, on_progress)))

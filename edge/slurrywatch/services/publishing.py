@@ -49,6 +49,7 @@ def _result_lines(db: Database, pump: MonitoredPump, changes: Changes, replayed:
         former = published.point_keys(db, pump.id)
     else:
         former = {published.day_key(day_start(day.date, zone)) for day in changes.withdrawn_days}
+        former.update(changes.withdrawn_events)
     gone = former - lines.keys()
     published.note_points(db, pump.id, lines, gone)
     return [*(points.withdrawal_line(tags, *key) for key in sorted(gone)), *lines.values()]

@@ -1,10 +1,10 @@
-"""Brings one pump's stored results up to date with its stored minutes.
+"""Brings the stored results of a pump, and of those that share its instruments, up to date with their minutes.
 
 Nothing is kept in memory between calls, so a restart, an import and a changed setting all take this one path.
 """
 
 import hashlib
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -14,7 +14,8 @@ from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.messages import Message
-from slurrywatch.model.results import Results
+from slurrywatch.model.results import Json, Results
+from slurrywatch.model.samples import Samples
 from slurrywatch.model.time import MINUTE_MS, TimeMs, day_end, day_start, local_date
 from slurrywatch.services.publishing import publish
 from slurrywatch.services.yielding import no_pause
@@ -30,40 +31,54 @@ _BASELINE_SLACK_PCT = 0.5  # Points of head loss.
 def refresh(
     db: Database, config: Config, pump: MonitoredPump, now: TimeMs, pause: Callable[[], None] = no_pause
 ) -> None:
-    """Analyses the pump's minutes since its checkpoint, stores the results, and queues their points for InfluxDB.
+    """Analyses the minutes of the pump's group since its checkpoint, stores the results, and queues their points.
 
     Today's row is provisional, and events come from finished days only.
     """
-    zone = config.site.zone
-    log = [stored.entry for stored in maintenance_entries.entries(db, pump.id)]
-    claim = checkpoints.claim(db, pump.id, fingerprint(config, pump, log))
-    engine = claim.engine or Engine(pump.model, zone.key, log)
+    zone, group = config.site.zone, config.group_of(pump.id)
+    logs = {one.id: [stored.entry for stored in maintenance_entries.entries(db, one.id)] for one in group}
+    claim = checkpoints.claim(db, [one.id for one in group], fingerprint(config, group, logs))
+    engine = claim.engine or Engine([one.model for one in group], zone.key, logs)
     today = local_date(now - _GRACE_MS, zone)
     midnight = max(day_start(today, zone), claim.resume_at)
-    found = Results()
-    for chunk in minutes.read(db, pump, claim.resume_at, midnight):
-        pause()
-        found.extend(engine.feed(chunk))
-    found.extend(engine.close_day())
-    state = checkpoints.serialise(engine) if midnight > claim.resume_at else None
-    for chunk in minutes.read(db, pump, midnight, day_end(today, zone)):
-        engine.feed(chunk)
-    found.days += engine.close_day().days
-    evidence = engine.evidence()
-    replayed = claim.engine is None
-    since = date.min if replayed else local_date(claim.resume_at, zone)
+
+    def chunks(one: MonitoredPump, start: TimeMs, end: TimeMs) -> Iterator[Samples]:
+        for chunk in minutes.read(db, one, start, end):
+            pause()
+            yield chunk
+
+    found, state = {one.id: Results() for one in group}, None
+    if midnight > claim.resume_at:
+        found = engine.run({one.id: chunks(one, claim.resume_at, midnight) for one in group})
+        state = checkpoints.serialise(engine)
+    so_far = engine.feed({one.id: chunks(one, midnight, day_end(today, zone)) for one in group})
     with transaction(db):
         if not checkpoints.note_stored(db, claim):
             return
-        if replayed:
-            found = finalised.with_final_results(db, pump.id, found, zone)
-        changes = results.save(db, pump.id, found, evidence, since, replayed=replayed)
-        if replayed and finalised.until(db, pump.id):
-            _report_moved_baseline(db, pump.id, changes, today, now)
+        for one in group:
+            found[one.id].days += so_far[one.id].days
+            _store(db, config, one, found[one.id], engine.evidence(one.id), claim, now)
         if state:
             checkpoints.save(db, claim, midnight, state)
-        if config.influxdb:
-            publish(db, pump, changes, evidence, now, replayed=replayed)
+
+
+def _store(
+    db: Database,
+    config: Config,
+    pump: MonitoredPump,
+    found: Results,
+    evidence: Json,
+    claim: checkpoints.Claim,
+    now: TimeMs,
+) -> None:
+    zone, replayed = config.site.zone, claim.engine is None
+    since = date.min if replayed else local_date(claim.resume_at, zone)
+    found = finalised.with_final_results(db, pump.id, found, zone, replayed=replayed)
+    changes = results.save(db, pump.id, found, evidence, since, replayed=replayed)
+    if replayed and finalised.until(db, pump.id):
+        _report_moved_baseline(db, pump.id, changes, local_date(now - _GRACE_MS, zone), now)
+    if config.influxdb:
+        publish(db, pump, changes, evidence, now, replayed=replayed)
 
 
 def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, today: date, now: TimeMs) -> None:
@@ -83,10 +98,9 @@ def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, to
     incidents.note(db, f"baseline:{pump}", message, now)
 
 
-def fingerprint(config: Config, pump: MonitoredPump, log: Sequence[MaintenanceEntry]) -> str:
-    """Hashes all that the pump's results depend on, and where they are sent, so that a new server gets them all."""
-    target = config.influx_target
-    inputs = (_code_version(), pump.model, pump.settings, config.site, target, log)
+def fingerprint(config: Config, group: Sequence[MonitoredPump], logs: Mapping[str, Sequence[MaintenanceEntry]]) -> str:
+    """Hashes all that the group's results depend on, and where they are sent, so that a new server gets them all."""
+    inputs = (_code_version(), [(pump.model, pump.settings) for pump in group], config.site, config.influx_target, logs)
     return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 

@@ -4,6 +4,7 @@ import io
 import logging
 import pickle
 import zlib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import Enum
 from typing import Any
@@ -25,33 +26,33 @@ _LIBRARY_NAMES = {
 
 @dataclass(frozen=True)
 class Claim:
-    """One analysis of one pump. A command and the agent may both be at it, and `number` tells which began later."""
+    """One analysis of one group of pumps. A command and the agent may both be at it."""
 
-    pump: str
-    number: int
+    numbers: dict[str, int]  # By pump. They tell which analysis began later.
     fingerprint: str  # Of the code and settings that the analysis runs with.
     engine: Engine | None  # None: start from the first day.
     resume_at: TimeMs  # The engine has had every minute before this.
 
 
-def claim(db: Database, pump: str, fingerprint: str) -> Claim:
-    """Begins an analysis, from the pump's checkpoint if that still holds.
+def claim(db: Database, pumps: Sequence[str], fingerprint: str) -> Claim:
+    """Begins an analysis, from the group's checkpoint if that still holds. It is kept under the first pump.
 
     A checkpoint is dropped if other settings made it, or if minutes from before it have been stored since.
     """
+    numbers = {}
     with transaction(db):
-        db.execute("INSERT OR IGNORE INTO progress (pump) VALUES (?)", (pump,))
-        changed_from, number = db.execute(
-            "SELECT changed_from, claim + 1 FROM progress WHERE pump = ?", (pump,)
-        ).fetchone()
-        db.execute("UPDATE progress SET changed_from = NULL, claim = ? WHERE pump = ?", (number, pump))
-        db.execute(
-            "DELETE FROM checkpoints WHERE pump = ? AND (fingerprint != ? OR resume > ?)",
-            (pump, fingerprint, changed_from),
-        )
-        saved = db.execute("SELECT state, resume FROM checkpoints WHERE pump = ?", (pump,)).fetchone()
-    engine = _load(pump, saved[0]) if saved else None
-    return Claim(pump, number, fingerprint, engine, saved[1] if engine else 0)
+        for pump in pumps:
+            db.execute("INSERT OR IGNORE INTO progress (pump) VALUES (?)", (pump,))
+            changed_from, numbers[pump] = db.execute(
+                "SELECT changed_from, claim + 1 FROM progress WHERE pump = ?", (pump,)
+            ).fetchone()
+            db.execute("UPDATE progress SET changed_from = NULL, claim = ? WHERE pump = ?", (numbers[pump], pump))
+            # A pump's own checkpoint, from before it joined the group, has another fingerprint.
+            db.execute("DELETE FROM checkpoints WHERE pump = ? AND fingerprint != ?", (pump, fingerprint))
+            db.execute("DELETE FROM checkpoints WHERE pump = ? AND resume > ?", (pumps[0], changed_from))
+        saved = db.execute("SELECT state, resume FROM checkpoints WHERE pump = ?", (pumps[0],)).fetchone()
+    engine = _load(pumps[0], saved[0]) if saved else None
+    return Claim(numbers, fingerprint, engine, saved[1] if engine else 0)
 
 
 def note_stored(db: Database, analysis: Claim) -> bool:
@@ -59,14 +60,18 @@ def note_stored(db: Database, analysis: Claim) -> bool:
 
     False if a later analysis has already stored its own, which must then be kept.
     """
-    query = "UPDATE progress SET stored = :number WHERE pump = :pump AND stored < :number"
-    return db.execute(query, {"number": analysis.number, "pump": analysis.pump}).rowcount == 1
+    is_later = "SELECT 1 FROM progress WHERE pump = ? AND stored >= ?"
+    if any(db.execute(is_later, claimed).fetchone() for claimed in analysis.numbers.items()):
+        return False
+    db.executemany("UPDATE progress SET stored = ?2 WHERE pump = ?1", analysis.numbers.items())
+    return True
 
 
 def save(db: Database, analysis: Claim, resume_at: TimeMs, state: bytes) -> None:
     """Stores a checkpoint, unless a later claim has taken over the record of which minutes changed."""
     query = "INSERT OR REPLACE INTO checkpoints SELECT pump, ?, ?, ? FROM progress WHERE pump = ? AND claim = ?"
-    db.execute(query, (analysis.fingerprint, resume_at, state, analysis.pump, analysis.number))
+    first_pump, number = next(iter(analysis.numbers.items()))
+    db.execute(query, (analysis.fingerprint, resume_at, state, first_pump, number))
 
 
 def serialise(engine: Engine) -> bytes:

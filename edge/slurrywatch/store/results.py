@@ -8,7 +8,7 @@ from enum import StrEnum
 
 from slurrywatch.analysis.health import FRESH_DAYS
 from slurrywatch.model.days import Day
-from slurrywatch.model.events import Event, EventKind
+from slurrywatch.model.events import Event, EventKey, EventKind
 from slurrywatch.model.messages import Message
 from slurrywatch.model.results import Json, Results
 from slurrywatch.model.time import TimeMs
@@ -33,6 +33,7 @@ class Changes:
     events: list[Event]
     replaced: list[Day]
     withdrawn_days: list[Day]
+    withdrawn_events: list[EventKey]
 
 
 def days(db: Database, pump: str, since: date = date.min) -> list[Day]:
@@ -94,15 +95,15 @@ def save(db: Database, pump: str, results: Results, evidence: Json, since: date,
     `results` hold every day from `since` on. If the whole history was `replayed`, they hold every event too.
     """
     before = {day.date: day for day in days(db, pump, since)}
-    written = [day for day in results.days if replayed or before.get(day.date) != day]
+    written = [*_revised(db, pump, results), *(day for day in results.days if replayed or before.get(day.date) != day)]
     dates = {day.date for day in results.days}
     keys = {event.key for event in results.events}
     withdrawn_days = [day for day in before.values() if day.date not in dates]
-    withdrawn_events = [event for event in events(db, pump) if event.key not in keys] if replayed else []
+    withdrawn_events = sorted({event.key for event in events(db, pump)} - keys if replayed else results.withdrawn)
     db.executemany("DELETE FROM days WHERE pump = ? AND date = ?", [(pump, str(day.date)) for day in withdrawn_days])
     db.executemany(
         "DELETE FROM events WHERE pump = ? AND start = ? AND kind = ? AND signal = ?",
-        [(pump, *event.key) for event in withdrawn_events],
+        [(pump, *key) for key in withdrawn_events],
     )
     db.executemany(
         "INSERT OR REPLACE INTO days VALUES (?, ?, ?)",
@@ -119,7 +120,17 @@ def save(db: Database, pump: str, results: Results, evidence: Json, since: date,
             (pump, json.dumps(evidence, allow_nan=False)),
         )
     replaced = [before[day.date] for day in written if day.date in before]
-    return Changes(written, results.events, replaced, withdrawn_days)
+    return Changes(written, results.events, replaced, withdrawn_days, withdrawn_events)
+
+
+def _revised(db: Database, pump: str, results: Results) -> list[Day]:
+    """Gives the stored days whose head loss in hindsight has changed, as they are now."""
+    if not results.hindsight:
+        return []
+    pairs = (
+        (day, day.with_hindsight(results.hindsight.get(day.date))) for day in each_day(db, pump, min(results.hindsight))
+    )
+    return [after for before, after in pairs if after != before]
 
 
 def days_for_status(db: Database, pump: str, baseline_days: int, week: int) -> list[Day]:

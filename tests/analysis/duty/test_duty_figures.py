@@ -16,7 +16,7 @@ from slurrywatch.model.columns import columns_of
 from slurrywatch.model.days import DutyFigures
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
-from slurrywatch.model.time import MINUTE_MS
+from slurrywatch.model.time import DAY_MS, MINUTE_MS
 from slurrywatch.services.check import abilities
 from slurrywatch.store import checkpoints
 from slurrywatch.text.sentences import Locale, sentence
@@ -56,8 +56,8 @@ def samples(pump, rows=600, **changes):
     return pump.to_si(Samples(np.arange(rows) * MINUTE_MS, values))
 
 
-def close(tracker, pump, rebuilt=False, bep=np.nan, **changes):
-    return tracker.close_day(ScreenedDay(date.min, screen_instant(pump.model, samples(pump, **changes))), bep, rebuilt)
+def close(tracker, pump, day=date.min, rebuilt=None, bep=np.nan, **changes):
+    return tracker.close_day(ScreenedDay(day, screen_instant(pump.model, samples(pump, **changes))), bep, rebuilt)
 
 
 def one_day(pump, **changes):
@@ -106,7 +106,7 @@ def test_erosion_adds_up_over_running_hours_until_a_rebuild(tmp_path):
         close(tracker, pump),
         close(tracker, pump, speed=[1000, 0], flow=[300, 0]),
         close(tracker, pump, density=[20, np.nan, np.nan]),
-        close(tracker, pump, rebuilt=True, density=10),
+        close(tracker, pump, day=date.max, rebuilt=date.max, density=10),
     ]
     assert [day.erosion_dose / full for day in days] == approx([1, 0.5, np.nan, 0.5], abs=1e-3, nan_ok=True)
     assert [day.erosion_dose_since_rebuild / full for day in days] == approx([1, 1.5, 1.5, 0.5], abs=1e-3)
@@ -140,11 +140,13 @@ def test_a_pastes_pipe_friction_counts_towards_head(tmp_path):
 @pytest.mark.parametrize("slurry", [FLYGT + '\ndeposition = "wilson"', 'paste = { consistency = "2 Pa s" }'])
 def test_an_engine_with_these_models_survives_a_checkpoint(tmp_path, db, slurry):
     pump = monitored(tmp_path, slurry)
-    engine, wander = Engine(pump.model, "UTC"), 1 + 0.003 * np.random.default_rng(0).normal(size=(6, 2000))
-    engine.feed(
-        samples(pump, 2000, **{name: usual * row for (name, usual), row in zip(READINGS.items(), wander, strict=True)})
+    engine, wander = Engine([pump.model], "UTC"), 1 + 0.003 * np.random.default_rng(0).normal(size=(6, 2000))
+    rows = samples(
+        pump, 2000, **{name: usual * row for (name, usual), row in zip(READINGS.items(), wander, strict=True)}
     )
-    (day,) = reloaded(db, checkpoints.serialise(engine)).engine.close_day().days
+    first_day = int((rows.time // DAY_MS == rows.time[0] // DAY_MS).sum())
+    engine.feed({pump.id: [rows[:first_day]]})
+    (day,) = reloaded(db, checkpoints.serialise(engine)).engine.feed({pump.id: [rows[first_day:]]})[pump.id].days
     assert day.duty.erosion_dose_since_rebuild == approx(2000 / 60 * DOSE_AN_HOUR, rel=0.01)
 
 

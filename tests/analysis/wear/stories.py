@@ -9,7 +9,7 @@ from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import DAY_MS
 from slurrywatch_sim.spec import PumpSpec
 from slurrywatch_sim.wear_truth import daily_wear
-from tests.plants import START, replay, simulate
+from tests.plants import START, analysed, simulate
 from tests.wear_trials import by_day, day_of
 
 CYCLONES = PumpSpec(wear_rate=0.001)
@@ -23,7 +23,8 @@ class Story:
         pump.__dict__["model"] = replace(pump.model, wear=replace(pump.model.wear, **wear))
         self.plant, self.pump, self.readings = plant, pump, spoil(readings)
         self.truth = daily_wear(spec, plant.truth[spec.id], baseline_from)
-        self.results = replay(pump, self.readings, work=work)
+        self.engine, self.results = analysed(pump, self.readings, work=work)
+        self.evidence = self.engine.evidence(pump.id)
         self.days = by_day(self.results)
 
     def events(self, *kinds):

@@ -38,10 +38,10 @@ def test_gross_faults_and_odd_logs_give_sound_figures_or_none(db, seed):
     ]
     _, pump, readings = simulate(spec, days, pick(900, 1800), seed)
     wear = replace(pump.model.wear, baseline_days=pick(1, 7), energy_price=0.1, rebuild_cost=5000)
-    engine = Engine(replace(pump.model, wear=wear), "America/Santiago", work)
-    results = engine.feed(pump.to_si(readings))
-    json.dumps(engine.evidence(), allow_nan=False)
-    assert reloaded(db, checkpoints.serialise(engine)).engine.evidence() == engine.evidence()
+    engine = Engine([replace(pump.model, wear=wear)], "America/Santiago", {pump.id: work})
+    results = engine.run({pump.id: [pump.to_si(readings)]})[pump.id]
+    json.dumps(engine.evidence(pump.id), allow_nan=False)
+    assert reloaded(db, checkpoints.serialise(engine)).engine.evidence(pump.id) == engine.evidence(pump.id)
     for day in results.days:
         for name in (name for name in day.row if f"{name}_low" in day.row):
             assert day.row[f"{name}_low"] <= day.row[name] <= day.row.get(f"{name}_high", np.inf), name

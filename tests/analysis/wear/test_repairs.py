@@ -3,7 +3,6 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from slurrywatch.analysis.engine import Engine
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.text.sentences import Locale, sentence
 from slurrywatch_sim.circuit import Circuit
@@ -12,20 +11,13 @@ from tests.analysis.wear.stories import CYCLONES, PIPELINE, Story, at
 from tests.wear_trials import day_of
 
 
-def evidence(story, work=()):
-    engine = Engine(story.pump.model, "UTC", work)
-    engine.feed(story.pump.to_si(story.readings))
-    engine.close_day()
-    return engine.evidence()
-
-
 @pytest.mark.parametrize("kind", ["overhaul", "impeller", "clearance"])
 def test_a_repair_is_found_and_the_baseline_stays(kind):
     story = Story(replace(CYCLONES, wear_rate=0.0015, clearance_share=0.4, repairs=(Repair(40.3, kind),)), 50)
     (event,) = story.events("maintenance", "instrument_fault")
     assert (day_of(event.start), day_of(event.end)) == pytest.approx((40.3, 40.72), abs=0.05)
     assert story.worst_error(range(42, 50)) < 0.7
-    assert evidence(story)["baseline"]["start"] == "2025-03-01"
+    assert story.evidence["baseline"]["start"] == "2025-03-01"
 
 
 def test_a_pump_that_began_worn_gets_a_new_baseline():
@@ -46,7 +38,7 @@ def test_a_logged_overhaul_gives_one_event_and_a_new_baseline_however_roughly_da
         event.message, Locale()
     )
     assert story.worst_error(range(40, 50)) < 0.6
-    assert evidence(story, work)["baseline"]["start"] >= "2025-03-31"
+    assert story.evidence["baseline"]["start"] >= "2025-03-31"
 
 
 def test_an_adjustment_just_after_an_overhaul_does_not_rename_it():
@@ -55,12 +47,12 @@ def test_an_adjustment_just_after_an_overhaul_does_not_rename_it():
         MaintenanceEntry(at(22), MaintenanceKind.CLEARANCE),
     ]
     (event,) = Story(replace(CYCLONES, repairs=(Repair(20.3, "overhaul"),)), 28, work=work).events("maintenance")
-    assert "An overhaul was logged: new liners." in sentence(event.message, Locale())
+    assert "An overhaul was logged. The log says: new liners." in sentence(event.message, Locale())
 
 
 def test_lives_count_days_hours_tonnes_and_what_the_repair_won_back():
     story = Story(replace(CYCLONES, wear_rate=0.0015, repairs=(Repair(40.3, "overhaul"),)), 60)
-    first, second = evidence(story)["lives"]
+    first, second = story.evidence["lives"]
     assert (first["days"], second["days"]) == pytest.approx((40.3, 19.3), abs=0.1)
     for name in ("hours_running", "solids_t"):
         total = sum(day.row[name] for day in story.days.values())

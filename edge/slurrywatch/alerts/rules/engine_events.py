@@ -3,20 +3,23 @@
 from collections.abc import Sequence
 
 from slurrywatch.alerts.alarm import Key, Kind
+from slurrywatch.alerts.settings import PumpSettings
 from slurrywatch.alerts.states import REMEMBERED_MS, AlarmStates
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.time import DAY_MS, TimeMs
 
 NEWS_MS = REMEMBERED_MS // 2  # A repair found later than this is history.
 _START_SHIFT_MS = 3 * DAY_MS  # A recomputation can move an event's start this far.
-_FOLLOWED = (Kind.WEAR_WARNING, Kind.WEAR_LIMIT, Kind.INSTRUMENT_FAULT, Kind.SUDDEN_LOSS)
+_FOLLOWED = (Kind.WEAR_WARNING, Kind.WEAR_LIMIT, Kind.INSTRUMENT_FAULT, Kind.SUDDEN_LOSS, Kind.REPAIR_FAILED)
 
 
-def follow_events(states: AlarmStates, pump: str, events: Sequence[Event], *, lost_signals: bool) -> None:
+def follow_events(states: AlarmStates, own: PumpSettings, events: Sequence[Event], *, lost_signals: bool) -> None:
     """Keeps one alarm open for each open event, and for a lost signal only if `lost_signals` is set.
 
     Events are matched to alarms by kind and signal, so one that a recomputation has moved tells nobody again.
+    The fault of a shared instrument has one alarm, under whichever pump raised it first.
     """
+    pump = own.model.id
     kinds = (*_FOLLOWED, Kind.SIGNAL_LOST) if lost_signals else _FOLLOWED
     open_events = {
         Key(Kind(event.kind), pump, event.signal): event
@@ -28,7 +31,15 @@ def follow_events(states: AlarmStates, pump: str, events: Sequence[Event], *, lo
         states.clear(Key(Kind.WEAR_WARNING, pump), quietly=True)
     open_alarms = [key for key in states.open if key.pump == pump and key.kind in kinds]
     for key in dict.fromkeys([*open_alarms, *open_events]):
-        _follow(states, key, open_events.get(key))
+        is_shared_fault = key.kind is Kind.INSTRUMENT_FAULT and key not in states.open
+        if not (is_shared_fault and has_fault(states, own, key.subject)):
+            _follow(states, key, open_events.get(key))
+
+
+def has_fault(states: AlarmStates, own: PumpSettings, signal: str) -> bool:
+    """Tells whether a pump's instrument has an open `instrument_fault`, under this pump or another that uses it."""
+    users = own.users.get(signal, [(own.model.id, signal)])
+    return any(Key(Kind.INSTRUMENT_FAULT, pump, name) in states.open for pump, name in users)
 
 
 def announce_repairs(states: AlarmStates, pump: str, events: Sequence[Event], watching_since: TimeMs) -> None:

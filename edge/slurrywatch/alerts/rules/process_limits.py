@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from slurrywatch.alerts.alarm import Key, Kind
 from slurrywatch.alerts.delays import Delays, Presence
+from slurrywatch.alerts.rules.engine_events import has_fault
 from slurrywatch.alerts.settings import Limit, PumpSettings
 from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.analysis.live import LiveValues
@@ -78,7 +79,7 @@ class ProcessLimits:
 
     def _has_faulty_instrument(self, key: Key) -> bool:
         signals = LIMIT_RULES[key.kind].signals
-        return any(Key(Kind.INSTRUMENT_FAULT, key.pump, signal) in self._states.open for signal in signals)
+        return any(has_fault(self._states, self._pump, signal) for signal in signals)
 
 
 def _delays(limit: Limit) -> Delays:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Iterator
+from datetime import date
 
 import numpy as np
 
 from slurrywatch.analysis.duty import margins, model_notes, needs
 from slurrywatch.analysis.duty.comparison import compare
 from slurrywatch.analysis.duty.pump_derating import Derating
+from slurrywatch.analysis.running_total import RunningTotal
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.model.days import DutyFigures
 from slurrywatch.model.messages import Message
@@ -22,7 +24,7 @@ class DutyTracker:
 
     def __init__(self, pump: Pump) -> None:
         self._pump = pump
-        self._dose_since_rebuild = 0.0
+        self._dose = RunningTotal()
         self._notes: dict[str, Message] = {}
 
     @property
@@ -30,11 +32,11 @@ class DutyTracker:
         """Where a model has been used outside its range, each said once."""
         return list(self._notes.values())
 
-    def close_day(self, day: ScreenedDay, bep_flow_coefficient: float, rebuilt: bool) -> DutyFigures:
+    def close_day(self, day: ScreenedDay, bep_flow_coefficient: float, rebuilt: date | None) -> DutyFigures:
         """Gives the figures of a day with data.
 
         `bep_flow_coefficient` is the estimator's, or NaN, and serves where the maker gives no BEP.
-        `rebuilt` says that a new wear life began.
+        `rebuilt` is the first day after the last rebuild that is known.
         """
         now = day.performance
         found = compare(self._pump, day.screening.samples, now)
@@ -44,10 +46,7 @@ class DutyTracker:
         if flow_pct_of_bep is None:
             flow_pct_of_bep = 100 * now.flow_coefficient / bep_flow_coefficient
         dose = self._erosion_dose(day)
-        if rebuilt:
-            self._dose_since_rebuild = 0.0
-        if not math.isnan(dose):
-            self._dose_since_rebuild += dose
+        self._dose.add(day.date, 0.0 if math.isnan(dose) else dose)
         return DutyFigures(
             head_vs_maker_pct=_mean(day, found.head_vs_maker_pct),
             flow_pct_of_bep=_mean(day, flow_pct_of_bep),
@@ -58,7 +57,7 @@ class DutyTracker:
             npsh_margin_m=_mean(day, found.npsh_margin_m),
             motor_load_pct=_mean(day, found.motor_load_pct),
             erosion_dose=dose,
-            erosion_dose_since_rebuild=self._dose_since_rebuild if self._pump.slurry else math.nan,
+            erosion_dose_since_rebuild=self._dose.since(rebuilt) if self._pump.slurry else math.nan,
         )
 
     def _in_region(self, share_of_bep: Array) -> Array:

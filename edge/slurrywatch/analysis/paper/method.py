@@ -1,6 +1,6 @@
 """van der Spek et al.'s method: fit each pair of days with data, and follow the BEP."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -8,12 +8,12 @@ import numpy as np
 
 from slurrywatch.analysis.paper.fits import EFFICIENCY_POWERS, HEAD_POWERS, Fit, Peak, best_point, fit_curve
 from slurrywatch.analysis.screening.day import ScreenedDay
-from slurrywatch.analysis.wear_method import WearFindings, with_bep_coefficients
+from slurrywatch.analysis.wear_method import Rebuild, WearFindings, with_bep_coefficients
 from slurrywatch.model.days import DailyMeans, WearFigures
 from slurrywatch.model.estimate import UNKNOWN, Estimate
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.pump import Pump
-from slurrywatch.model.results import Json
+from slurrywatch.model.results import Json, Results
 from slurrywatch.physics.base import Array
 
 # The columns of a table of points, which has a row for each sample of steady running.
@@ -31,6 +31,7 @@ class PaperMethod:
     def __init__(self, pump: Pump, maintenance: Sequence[MaintenanceEntry]) -> None:
         self._overhaul_times = [entry.time for entry in maintenance if entry.kind is MaintenanceKind.OVERHAUL]
         self._baseline_days = pump.wear.baseline_days
+        self._rebuild: Rebuild | None = None
         self._restart_baseline()
 
     def _restart_baseline(self) -> None:
@@ -39,19 +40,24 @@ class PaperMethod:
         self._baseline: _Curves | None = None
         self._yesterday: Array = np.empty((0, 3))
 
-    def close_day(self, day: ScreenedDay, means: DailyMeans) -> WearFindings:
-        """Fits this day together with the last one that had data."""
+    def close_day(self, days: Mapping[str, ScreenedDay], means: Mapping[str, DailyMeans]) -> dict[str, WearFindings]:
+        """Fits the one pump's day together with the last one that had data."""
+        ((pump, day),) = days.items()
         if not day.has_data:
-            return WearFindings()
+            return {}
         # The day of an overhaul may hold running from before it, so the baseline starts on the next.
-        to_come = [time for time in self._overhaul_times if time >= day.time[0]]
-        rebuilt = len(to_come) < len(self._overhaul_times)
-        self._overhaul_times = to_come
-        if rebuilt:
+        done = [time for time in self._overhaul_times if time < day.time[0]]
+        if done:
+            self._overhaul_times = [time for time in self._overhaul_times if time not in done]
+            self._rebuild = Rebuild(max(done), day.date)
             self._restart_baseline()
-        return WearFindings(self._fit_day(day, means.flow_coefficient), rebuilt=rebuilt)
+        return {pump: WearFindings(self._fit_day(day, means[pump].flow_coefficient), rebuild=self._rebuild)}
 
-    def evidence(self) -> Json:
+    def review(self) -> dict[str, Results]:
+        """Gives nothing: this method never revises a day."""
+        return {}
+
+    def evidence(self, pump: str) -> Json:
         """Says how many of the baseline's days are in."""
         days = self._baseline_days if self._baseline else len(self._baseline_points)
         return {"baseline": {"days": days, "needed": self._baseline_days, "start": None, "end": None}}

@@ -1,57 +1,163 @@
-"""Turns each day into wear figures and events."""
+"""The wear estimate of a group of pumps that share instruments, a day at a time."""
 
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
 
 from slurrywatch.analysis.screening.day import ScreenedDay
-from slurrywatch.analysis.wear.baseline import Baseline
-from slurrywatch.analysis.wear.bep import swept_bep
-from slurrywatch.analysis.wear.follower import Follower
-from slurrywatch.analysis.wear.runs import Run, RunCutter
-from slurrywatch.analysis.wear_method import WearFindings
-from slurrywatch.model.columns import from_row
-from slurrywatch.model.days import DailyMeans, EnergyFigures, WearFigures
-from slurrywatch.model.maintenance import MaintenanceEntry
+from slurrywatch.analysis.wear import tuning
+from slurrywatch.analysis.wear.condition import Condition, condition_of
+from slurrywatch.analysis.wear.figures import PumpFigures
+from slurrywatch.analysis.wear.filter.beam import History
+from slurrywatch.analysis.wear.filter.change import REPAIRS, ChangeKind
+from slurrywatch.analysis.wear.filter.group_filter import GroupFilter, Model
+from slurrywatch.analysis.wear.filter.noise import Noise
+from slurrywatch.analysis.wear.filter.observations import GAINS, SOUND, channel_values
+from slurrywatch.analysis.wear.filter.states import States, instrument_signals
+from slurrywatch.analysis.wear.findings import Findings
+from slurrywatch.analysis.wear.pump_runs import PumpRuns
+from slurrywatch.analysis.wear.review import Reviewer
+from slurrywatch.analysis.wear.summaries import RunSummary
+from slurrywatch.analysis.wear_method import Rebuild, WearFindings
+from slurrywatch.model.days import DailyMeans
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.pump import Pump
-from slurrywatch.model.results import Json
-
-_WARM_UP_DAYS = 7
+from slurrywatch.model.results import Json, Results
 
 
-class _EarlyDay(NamedTuple):
-    runs: list[Run]
-    ended_standing: bool
+class WearEstimator:
+    """The default wear method. docs/wear-model.md follows the steps of `close_day`."""
 
+    def __init__(self, pumps: Sequence[Pump], logs: Mapping[str, Sequence[MaintenanceEntry]]) -> None:
+        self._states = States(pumps)
+        self._runs = {pump.id: PumpRuns(pump, logs.get(pump.id, ())) for pump in pumps}
+        self._figures = {pump: PumpFigures(runs) for pump, runs in self._runs.items()}
+        self._noise = Noise(list(self._runs))
+        self._filter = GroupFilter.at_start(self._states)
+        self._findings = Findings(self._states)
+        self._reviewer = Reviewer(self._filter.copy(), self._runs, self._findings)
+        self._final_rebuilds: dict[str, Rebuild] = {}
+        self._unsaid = {pump: Results() for pump in self._runs}  # Made final since the last review.
+        self._days = 0  # On which any pump had data.
 
-class TrendMethod:
-    """The first days define the usual duty, so each of them starts the work afresh, and events wait for the last."""
+    def close_day(self, days: Mapping[str, ScreenedDay], means: Mapping[str, DailyMeans]) -> dict[str, WearFindings]:
+        """Takes in one day of each pump that has samples on it, and gives the findings of those with data."""
+        summaries = [summary for pump, day in days.items() for summary in self._runs[pump].summarise_day(day)]
+        if not summaries:
+            return {}
+        summaries.sort(key=lambda summary: summary.run.middle)
+        self._days += 1
+        self._reviewer.summaries += summaries
+        first_step = self._filter.steps + 1
+        if not self._replay_if_due():
+            self._note_noise(summaries)
+            self._noise.learn()
+            self._take(summaries)
+        beam = self._filter.beam
+        mean, covariance = beam.pooled()
+        if self._days >= tuning.REPLAY_DAYS[0]:
+            self._findings.update(beam, mean, covariance, max(summary.run.end for summary in summaries))
+        else:
+            self._findings.history = beam.histories[0]
+        meter_errors = beam.weights @ GAINS[beam.gains] + self._states.meter_errors(mean)
+        findings = {}
+        for pump in dict.fromkeys(summary.run.pump for summary in summaries):
+            condition = condition_of(self._runs[pump].pump, self._states, mean, covariance, meter_errors)
+            findings[pump] = self._findings_of(pump, days[pump], means[pump], condition)
+            if self._was_quiet(pump, first_step):
+                self._runs[pump].learn_curves(condition.head.loss.mean, condition.efficiency.loss.mean)
+        if self._reviewer.is_full:
+            self._make_oldest_final()
+        return findings
 
-    def __init__(self, pump: Pump, work: Sequence[MaintenanceEntry]) -> None:
-        self._pump, self._work = pump, work
-        self._cutter = RunCutter()
-        self._early: list[_EarlyDay] = []
-        self._follower: Follower | None = None
+    def review(self) -> dict[str, Results]:
+        """Gives the events and the hindsight that have changed since the last review."""
+        results, self._unsaid = self._unsaid, {pump: Results() for pump in self._runs}
+        for pump, found in self._reviewer.review(self._model).items():
+            results[pump].extend(found)
+        return results
 
-    def close_day(self, day: ScreenedDay, means: DailyMeans) -> WearFindings:
-        """Takes in one more day, and gives what is known at its end."""
-        runs = self._cutter.cut(day)
-        if not runs:
-            return WearFindings()
-        days = [_EarlyDay(runs, self._cutter.standing)]
-        warm_up_days = min(self._pump.wear.baseline_days, _WARM_UP_DAYS)
-        if self._follower is None or self._early:
-            days = self._early + days
-            self._follower = Follower(self._pump, [run for one in days for run in one.runs], self._work)
-            self._early = days if len(days) < warm_up_days else []
-        events = [event for one in days for event in self._follower.take_day(*one)]
-        verdict = self._follower.judge_day(runs, means, self._cutter.share_running)
-        values = verdict.values if "suspect_signals" in verdict.values else verdict.values | swept_bep(day)
-        wear, energy = from_row(WearFigures, values), from_row(EnergyFigures, values)
-        if self._early:
-            return WearFindings(wear, energy)
-        return WearFindings(wear, energy, [*events, *verdict.events], verdict.rebuilt)
+    def evidence(self, pump: str) -> Json:
+        """Gives a pump's baseline, lives and repairs as of the last review, and its latest curves and forecast."""
+        return self._reviewer.evidence(pump) | self._figures[pump].evidence()
 
-    def evidence(self) -> Json:
-        if self._follower:
-            return self._follower.evidence(self._cutter.odometer)
-        return {"baseline": Baseline(self._pump.wear.baseline_days).summary()}
+    @property
+    def _model(self) -> Model:
+        shapes = {pump: runs.shape for pump, runs in self._runs.items() if runs.shape}
+        declared_new = frozenset(pump for pump, runs in self._runs.items() if runs.is_declared_new)
+        return Model(self._states, shapes, self._noise, declared_new)
+
+    def _take(self, summaries: Sequence[RunSummary]) -> None:
+        model = self._model
+        for summary in summaries:
+            self._filter.take(summary, model)
+
+    def _note_noise(self, summaries: Sequence[RunSummary]) -> None:
+        """Notes one day's channels, from each pump's longest run."""
+        values = {}
+        for summary in sorted(summaries, key=lambda summary: summary.blocks.max()):
+            pump = summary.run.pump
+            own = channel_values(summary, self._model.shapes[pump])
+            values.update({(pump, channel): value for channel, value in own.items()})
+        self._noise.add_day(summaries[0].run.date.toordinal(), values)
+
+    def _replay_if_due(self) -> bool:
+        """Works the record again now and then in its first weeks, when its curves and noise are learnt fastest."""
+        first_replay, *_, last_replay = tuning.REPLAY_DAYS
+        is_due = self._days in tuning.REPLAY_DAYS
+        ready = [runs for runs in self._runs.values() if not runs.is_settled and runs.days >= first_replay]
+        if not is_due and not (ready and self._days > last_replay):
+            return False
+        summaries = self._reviewer.summaries
+        for runs in ready:
+            afresh = {summary.run.start: summary for summary in runs.settle()}
+            summaries[:] = [afresh[one.run.start] if one.run.pump == runs.pump.id else one for one in summaries]
+        self._noise = Noise(list(self._runs))
+        for day in sorted({summary.run.date for summary in summaries}):
+            self._note_noise([summary for summary in summaries if summary.run.date == day])
+        self._noise.learn()
+        final = tuple(one for one in self._filter.beam.histories[0].changes if one.step <= self._reviewer.start.steps)
+        self._filter = self._reviewer.start.copy()
+        self._filter.beam = replace(self._filter.beam, histories=[History(past=final)])
+        self._take(summaries)
+        return True
+
+    def _findings_of(self, pump: str, day: ScreenedDay, means: DailyMeans, condition: Condition) -> WearFindings:
+        model = self._runs[pump].pump
+        suspects = [signal for signal in instrument_signals(model) if model.tag(signal) in self._findings.suspect_tags]
+        return self._figures[pump].close_day(day, means, condition, suspects, self._last_rebuild(pump))
+
+    def _last_rebuild(self, pump: str) -> Rebuild | None:
+        """Gives the last time that the pump is known to have got new parts, by the data or else by the log."""
+        found = [
+            finding.change
+            for finding in self._findings.changes
+            if finding.change.owner == pump and finding.change.kind in REPAIRS
+            and finding.change.kind is not ChangeKind.ADJUSTMENT
+        ]  # fmt: skip
+        new_parts = (MaintenanceKind.OVERHAUL, MaintenanceKind.IMPELLER)
+        for step, summary in reversed(list(enumerate(self._reviewer.summaries, self._reviewer.start.steps + 1))):
+            run = summary.run
+            if found and found[-1].step == step:
+                return Rebuild(found[-1].time, run.date)
+            is_logged = run.pump == pump and any(entry.kind in new_parts for entry in run.entries)
+            is_found = bool(found) and abs(run.start - found[-1].time) <= tuning.SAME_WORK_MS
+            if is_logged and not is_found and run is not self._runs[pump].first_run:
+                return Rebuild(run.stop.end if run.stop else run.start, run.date)
+        return self._final_rebuilds.get(pump)
+
+    def _was_quiet(self, pump: str, first_step: int) -> bool:
+        """Tells whether the likeliest history has no fault in the pump's meters, and no step in it, today."""
+        beam = self._filter.beam
+        uses = np.array([pump in meter.signals for meter in self._states.meters])
+        today = [one for one in beam.histories[0].recent if one.step >= first_step and one.owner == pump]
+        is_new_shape = self._days in tuning.REPLAY_DAYS[:1] or self._runs[pump].days == 1  # It has learnt today's runs.
+        has_step = any(change.kind is not ChangeKind.PROCESS for change in today)
+        return not (is_new_shape or has_step or (beam.gains[0, uses] != SOUND).any())
+
+    def _make_oldest_final(self) -> None:
+        self._final_rebuilds = {pump: last for pump in self._runs if (last := self._last_rebuild(pump))}
+        for pump, found in self._reviewer.make_oldest_final(self._model).items():
+            self._unsaid[pump].extend(found)
+        self._filter.forget_until(self._reviewer.start.steps, keep=self._findings.open_faults)

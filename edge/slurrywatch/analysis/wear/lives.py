@@ -1,171 +1,196 @@
-"""The pump's wear lives, from one repair to the next, and the events for its sudden changes."""
+"""A pump's repairs, from the data and the log together, and its wear lives from one to the next."""
 
 import math
-from collections import deque
-from dataclasses import dataclass, field, replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
-from slurrywatch.analysis.wear.causes import Cause
-from slurrywatch.analysis.wear.faults import name_rivals
-from slurrywatch.analysis.wear.logbook import biggest_repair
-from slurrywatch.analysis.wear.losses import Figure, around, loss, relative_change
-from slurrywatch.analysis.wear.runs import Odometer, Run
-from slurrywatch.analysis.wear.terms import EFFICIENCY, HEAD
-from slurrywatch.analysis.wear.tracker import LOSS_DAYS, Step
-from slurrywatch.analysis.wear.trend import Estimate
-from slurrywatch.model.events import Event, EventKind
-from slurrywatch.model.maintenance import MaintenanceKind
-from slurrywatch.model.messages import verbatim
+from slurrywatch.analysis.wear import tuning
+from slurrywatch.analysis.wear.condition import Normal, relative_change, share_lost, with_unseen
+from slurrywatch.analysis.wear.filter.change import REBUILDS, REPAIRS, Change, ChangeKind
+from slurrywatch.analysis.wear.filter.hindsight import EFFICIENCY_LEVEL, HEAD_LEVEL, LOSS, Smoothed
+from slurrywatch.analysis.wear.findings import Finding
+from slurrywatch.analysis.wear.runs import Odometer, Run, Stop
+from slurrywatch.model.estimate import NORMAL_95, UNKNOWN, Estimate
+from slurrywatch.model.lives import Life
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.results import Json
-from slurrywatch.model.time import DAY_MS
+from slurrywatch.model.time import DAY_MS, TimeMs
 
-_SETTLING_DAYS = 4  # With data, over which the size of a step is still refined.
-_SAME_REPAIR = 4 * DAY_MS
-_MOST_LIVES = 100
-_WORK_NAMES = {
-    MaintenanceKind.OVERHAUL: "An overhaul",
-    MaintenanceKind.IMPELLER: "An impeller change",
-    MaintenanceKind.CLEARANCE: "A clearance adjustment",
-}
+_BIGGEST_FIRST = (MaintenanceKind.OVERHAUL, MaintenanceKind.IMPELLER, MaintenanceKind.CLEARANCE)
 
 
-@dataclass
-class _Change:
+@dataclass(frozen=True)
+class Step:
+    """How a pump differed across a change, in hindsight. All are shares, and gains are rises."""
+
+    loss_before: Estimate
+    loss_after: Estimate
+    head_gain: Estimate
+    efficiency_gain: Estimate
+
+
+@dataclass(frozen=True)
+class Repair:
+    """Work on a pump that was found in the data, logged, or both."""
+
+    start: TimeMs
+    end: TimeMs
+    run: Run  # The first after it.
+    stop: Stop | None
     step: Step
-    start: int
-    days_seen: int = 0
-    head: Figure = field(default_factory=Figure)
-    efficiency: Figure = field(default_factory=Figure)
-    new_baseline: bool = False
+    finding: Finding | None
+    entry: MaintenanceEntry | None
+    days_since: int  # With data.
 
     @property
-    def repair(self) -> bool:
-        return self.step.cause is Cause.GAIN
-
-
-@dataclass
-class _Life:
-    start: int
-    odometer: Odometer
-    first: tuple[int, Figure] | None = None  # Times and head losses.
-    last: tuple[int, Figure] | None = None
-    ended_by: _Change | None = None
-
-
-class Lives:
-    def __init__(self, pump: str, first_run: Run) -> None:
-        self._pump = pump
-        self._lives = deque([_Life(first_run.start, Odometer())], maxlen=_MOST_LIVES)
-        self._repair: _Change | None = None
-        self._loss: _Change | None = None
+    def is_adjustment(self) -> bool:
+        """Whether only the clearance was set, and no parts were changed."""
+        if self.entry:
+            return self.entry.kind is MaintenanceKind.CLEARANCE
+        return self.finding is not None and self.finding.change.kind is ChangeKind.ADJUSTMENT
 
     @property
-    def renewed(self) -> int | None:
-        """When the last repair ended, while that is recent."""
-        return self._repair.step.time if self._repair and self._repair.days_seen <= _SETTLING_DAYS else None
+    def failed(self) -> bool:
+        """Whether new parts were logged, and the pump is clearly still worn."""
+        overhaul_share, impeller_share, least_loss, days = tuning.FAILED_REPAIR
+        if self.entry is None or self.is_adjustment or self.days_since < days:
+            return False
+        needed = overhaul_share if self.entry.kind is MaintenanceKind.OVERHAUL else impeller_share
+        before, after = self.step.loss_before, self.step.loss_after
+        return after.low > least_loss / 2 and after.value > max(least_loss, (1 - needed) * before.value)
 
     @property
-    def just_lost(self) -> bool:
-        return self._loss is not None
+    def shows_new(self) -> bool:
+        """Whether the pump was as new after it."""
+        if self.entry and not self.is_adjustment:
+            return not self.failed
+        return self.finding is not None and self.finding.change.kind in REBUILDS
 
-    def note(self, step: Step) -> list[Event]:
-        events = [self._loss_event(self._loss, step.time)] if self._loss else []
-        self._loss = _Change(step, step.time) if step.cause is Cause.LOSS else None
-        if self._loss or not (step.stop or step.work):
-            return events
-        last = self._repair
-        if last and (step.work or last.step.work) and abs(step.time - last.step.time) < _SAME_REPAIR:
-            # The log and the data tell of the same repair.
-            work = biggest_repair([work for work in (last.step.work, step.work) if work])
-            last.step, last.days_seen = replace(last.step, work=work, rivals=()), 0
-            return events
-        stop = step.stop
-        # A gap in the record says only that the work was done by its end.
-        start = step.time if stop is None else stop.start if stop.seen else max(stop.start, stop.end - DAY_MS)
-        self._repair = self._lives[-1].ended_by = _Change(step, start)
-        self._lives.append(_Life(step.time, step.run.odometer))
-        return events
-
-    def close_day(self, time: int, estimate: Estimate, *, new_baseline: bool) -> tuple[list[Event], bool]:
-        """The events, and whether today shows that the pump was rebuilt."""
-        life, events, rebuilt = self._lives[-1], [], False
-        life.last = time, loss(estimate, HEAD)
-        if life.first is None or self.renewed or new_baseline:
-            life.first = life.last
-        if self._loss:
-            self._measure(self._loss, estimate)
-            over = time - self._loss.start >= LOSS_DAYS * DAY_MS
-            events.append(self._loss_event(self._loss, time if over else None))
-            self._loss = None if over else self._loss
-        if self._repair and self.renewed:
-            self._repair.new_baseline |= new_baseline
-            self._measure(self._repair, estimate)
-            rebuilt = self._repair.days_seen == 1 and _is_rebuild(self._repair)
-            events.append(self._repair_event(self._repair))
-        return events, rebuilt
-
-    def summary(self, odometer: Odometer) -> list[Json]:
-        ends = [*(life.odometer for life in list(self._lives)[1:]), odometer]
-        return [_summary(life, end) for life, end in zip(self._lives, ends, strict=True)]
-
-    def _measure(self, change: _Change, now: Estimate) -> None:
-        change.days_seen += 1
-        if change.days_seen <= _SETTLING_DAYS:
-            before = change.step.before
-            sizes, variances = now.level - before.level, now.level_variance + before.level_variance
-            change.head, change.efficiency = (relative_change(sizes[one], variances[one]) for one in (HEAD, EFFICIENCY))
-
-    def _repair_event(self, change: _Change) -> Event:
-        step, work = change.step, change.step.work
-        if work:
-            cause = f"{_WORK_NAMES[work.kind]} was logged" + (f": {work.note.rstrip('.')}." if work.note else ".")
-        else:
-            across = "stop" if step.stop and step.stop.seen else "gap in the record"
-            cause = f"It recovered across a {across}, which looks like a repair. Log the work to confirm it."
-        sentences = [f"{self._pump}: {_sizes(change)}", cause, name_rivals(step.rivals)]
-        sentences.append("A new baseline starts here." * change.new_baseline)
-        return _event(EventKind.MAINTENANCE, change, step.time, sentences)
-
-    def _loss_event(self, change: _Change, end: int | None) -> Event:
-        cause = "That is too fast for wear: it fits sudden damage, a blockage or air in the slurry."
-        sentences = [f"{self._pump}: {_sizes(change)}", cause, name_rivals(change.step.rivals)]
-        sentences.append(f"Inspect the pump. What is still lost after {LOSS_DAYS} days counts as wear." * (end is None))
-        return _event(EventKind.SUDDEN_LOSS, change, end, sentences)
+    def to_json(self) -> Json:
+        """Gives what a pump's evidence keeps of it. Times are in ms, and each figure is a value and its interval."""
+        return {
+            "start": self.start,
+            "end": self.end,
+            "is_adjustment": self.is_adjustment,
+            "logged": self.entry.kind.value if self.entry else None,
+            "failed": self.failed,
+            "hours_running": self.run.odometer.hours,
+            "head_loss_before_pct": list(self.step.loss_before.times(100)),
+            "head_won_back_pct": list(self.step.head_gain.times(100)),
+            "efficiency_won_back_pct": list(self.step.efficiency_gain.times(100)),
+        }
 
 
-def _event(kind: EventKind, change: _Change, end: int | None, sentences: list[str]) -> Event:
-    return Event(kind, change.start, end and max(end, change.start), verbatim(" ".join(filter(None, sentences))))
+def head_loss(run: Smoothed) -> Estimate:
+    """Gives the share of head that was lost at a run, in hindsight."""
+    return share_lost(with_unseen(Normal(float(run.means[LOSS]), float(run.variances[LOSS]))))
 
 
-def _is_rebuild(change: _Change) -> bool:
-    if change.step.work:
-        return change.step.work.kind is not MaintenanceKind.CLEARANCE
-    return change.new_baseline or change.head.value > loss(change.step.before, HEAD).value / 2
+def step_between(before: Smoothed, after: Smoothed) -> Step:
+    """Compares two runs of one pump."""
+
+    def gain(output: int) -> Estimate:
+        rise = float(after.means[output] - before.means[output])
+        return relative_change(Normal(rise, float(after.variances[output] + before.variances[output])))
+
+    has_power = all(math.isfinite(run.summary.row[1, 0]) for run in (before, after))
+    return Step(head_loss(before), head_loss(after), gain(HEAD_LEVEL), gain(EFFICIENCY_LEVEL) if has_power else UNKNOWN)
 
 
-def _sizes(change: _Change) -> str:
-    known = [(name, size) for name, size in (("head", change.head), ("efficiency", change.efficiency)) if size.known]
-    sizes = (
-        f"{name} {'rose' if size.value >= 0 else 'fell'} by {size.times(math.copysign(1, size.value)).percent()}"
-        for name, size in known
-    )
-    return (" and ".join(sizes) or "the change is not yet measured") + "."
+def runs_around(runs: Sequence[Smoothed], change: Change, history: Sequence[Change]) -> tuple[int, int]:
+    """Gives the positions of the runs before and after a change, which a history may have spread over a few days."""
+    steps = [other.step for other in history if change.is_like(other)] or [change.step]
+    before = [position for position, run in enumerate(runs) if run.step < min(steps)]
+    after = [position for position, run in enumerate(runs) if run.step >= max(steps)]
+    return (before[-1] if before else 0), (after[0] if after else len(runs) - 1)
 
 
-def _summary(life: _Life, odometer: Odometer) -> Json:
-    (since, first), (until, last) = life.first or (life.start, Figure()), life.last or (life.start, Figure())
-    change = life.ended_by
-    end = change.start if change else until
-    doubt = ((first.high - first.low) ** 2 + (last.high - last.low) ** 2) / 16
-    rate = around(last.value - first.value, doubt).times(30 * DAY_MS / (until - since)) if until > since else Figure()
-    return {
-        "start": life.start,
-        "end": change.start if change else None,
-        "days": max(end - life.start, 0) / DAY_MS,
-        "hours_running": odometer.hours - life.odometer.hours,
-        "solids_t": odometer.tonnes - life.odometer.tonnes,
-        **last.columns("head_loss_pct", 100),
-        **rate.columns("head_loss_pct_per_30_days", 100),
-        "ended_by": (change.step.work.kind.value if change.step.work else "detected") if change else None,
-        **(change.head if change else Figure()).columns("head_won_back_pct", 100),
-        **(change.efficiency if change else Figure()).columns("efficiency_won_back_pct", 100),
+def find_repairs(runs: Sequence[Smoothed], findings: Sequence[Finding], history: Sequence[Change]) -> list[Repair]:
+    """Joins the repairs that were found in one pump's runs with those in its log, oldest first."""
+    repairs = []
+    for finding in findings:
+        if finding.change.kind in REPAIRS and finding.change.owner == runs[0].summary.run.pump:
+            before, after = runs_around(runs, finding.change, history)
+            repairs.append(_repair(runs, before, after, finding.change.time, finding, None))
+    for position, run in enumerate(runs[1:], start=1):
+        for entry in run.summary.run.entries:
+            if entry.kind in _BIGGEST_FIRST:
+                _add_entry(repairs, entry, runs, position)
+    worth_telling = [one for one in repairs if one.entry or _won_back(one.step) >= tuning.LEAST_REPAIR]
+    return sorted(worth_telling, key=lambda repair: repair.start)
+
+
+def _won_back(step: Step) -> float:
+    return max((gain.value for gain in (step.head_gain, step.efficiency_gain) if gain.known), default=math.inf)
+
+
+def _add_entry(repairs: list[Repair], entry: MaintenanceEntry, runs: Sequence[Smoothed], position: int) -> None:
+    """Ties an entry to the repair that it tells of, or else to the longest stop near it."""
+    due = runs[position].summary.run
+    for number, repair in enumerate(repairs):
+        if repair.run is due or abs(repair.end - entry.time) <= tuning.SAME_WORK_MS:
+            entries = [one for one in (repair.entry, entry) if one]
+            repairs[number] = replace(repair, entry=min(entries, key=lambda one: _BIGGEST_FIRST.index(one.kind)))
+            return
+    hours_stopped = {
+        number: stop.hours
+        for number, run in enumerate(runs[1 : position + 1], start=1)
+        if (stop := run.summary.run.stop) and stop.end > entry.time - 2 * DAY_MS
     }
+    after = max(hours_stopped, key=lambda number: hours_stopped[number], default=position)
+    repairs.append(_repair(runs, after - 1, after, entry.time, None, entry))
+
+
+def _repair(
+    runs: Sequence[Smoothed],
+    before: int,
+    after: int,
+    time: TimeMs,
+    finding: Finding | None,
+    entry: MaintenanceEntry | None,
+) -> Repair:
+    between = [run.summary.run for run in runs[before + 1 : after + 1]] or [runs[after].summary.run]
+    run = max(between, key=lambda run: run.stop.hours if run.stop else 0.0)
+    start = end = time
+    if stop := run.stop:
+        # A gap in the record says only that the work was done by its end.
+        start, end = stop.start if stop.seen else max(stop.start, stop.end - DAY_MS), stop.end
+    days_since = len({later.summary.run.date for later in runs[after:]})
+    return Repair(start, end, run, stop, step_between(runs[before], runs[after]), finding, entry, days_since)
+
+
+def wear_lives(
+    first: Run, first_loss: Estimate, repairs: Sequence[Repair], last: Smoothed, now: Odometer
+) -> list[Life]:
+    """Cuts the record into lives. New parts end a life, and so does an adjustment that was logged."""
+    ends = [repair for repair in repairs if repair.entry or not repair.is_adjustment]
+    lives = []
+    start, start_loss, odometer = first.start, first_loss, Odometer()
+    for repair in ends:
+        life = _life(start, repair.start, start_loss, repair.step.loss_before, odometer, repair.run.odometer)
+        lives.append(
+            replace(
+                life,
+                ended_by=repair.entry.kind.value if repair.entry else "detected",
+                head_won_back_pct=repair.step.head_gain.times(100),
+                efficiency_won_back_pct=repair.step.efficiency_gain.times(100),
+            )
+        )
+        start, start_loss, odometer = repair.end, repair.step.loss_after, repair.run.odometer
+    going_on = _life(start, last.summary.run.end, start_loss, head_loss(last), odometer, now)
+    return [*lives, replace(going_on, end=None)]
+
+
+def _life(start: TimeMs, end: TimeMs, first: Estimate, last: Estimate, since: Odometer, until: Odometer) -> Life:
+    days = max(end - start, 0) / DAY_MS
+    sd = math.hypot(first.high - first.low, last.high - last.low) / (2 * NORMAL_95)
+    rate = Estimate.around(last.value - first.value, sd).times(100 * 30 / days) if days >= 1 else UNKNOWN
+    return Life(
+        start,
+        end,
+        days=days,
+        hours_running=until.hours - since.hours,
+        solids_t=until.tonnes - since.tonnes,
+        head_loss_pct=last.times(100),
+        head_loss_pct_per_30_days=rate,
+    )

@@ -1,26 +1,29 @@
 """Cuts each day's steady running into runs of averaged blocks, and notes the stops between them."""
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
+from slurrywatch.analysis import robust
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.analysis.screening.filters import Reason
+from slurrywatch.analysis.wear import tuning
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
+from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples, run_starts
-from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS
+from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import DAY_MS, HOUR_MS, TimeMs
 from slurrywatch.physics.base import Array, Mask, or_zero, ratio
 
-_BLOCK = 20 * MINUTE_MS  # Meter noise sits on both axes, and flattens curves fitted to single samples.
-_SHORTEST_STOP = 20 * MINUTE_MS
-_SHORTEST_GAP = 2 * HOUR_MS
-_LEAST_RUN_HOURS = 0.25
-_USE_MEMORY_DAYS = 60.0
+_MOST_UNCLAIMED = 50
 
 
 class Odometer(NamedTuple):
-    """Totals since the record began."""
+    """Running hours and tonnes of dry solids since the record began."""
 
     hours: float = 0.0
     tonnes: float = 0.0
@@ -28,120 +31,206 @@ class Odometer(NamedTuple):
 
 @dataclass(frozen=True)
 class Stop:
-    """A time in which the pump could have been worked on."""
+    """A time in which the pump could have been worked on. `seen` is False for a gap in the record."""
 
-    start: int
-    end: int
-    seen: bool  # False for a gap in the record.
-    days_since_last: float
+    start: TimeMs
+    end: TimeMs
+    seen: bool
+
+    @property
+    def hours(self) -> float:
+        """How long it lasted."""
+        return (self.end - self.start) / HOUR_MS
 
 
 @dataclass(frozen=True)
 class Run:
     """One day's running, or the part of it on one side of the day's longest stop."""
 
+    pump: str
     date: date
-    blocks: Samples
-    hours: Array  # Of each block.
-    wear_clock: float  # Days since 1970, less the time for which the pump was seen to stand.
+    start: TimeMs
+    middle: TimeMs
+    end: TimeMs
+    wear_days: float  # At its middle: days since the record began, less those on which the pump was seen to stand.
     odometer: Odometer  # At its start.
     stop: Stop | None  # The longest just before or within it.
+    days_since_stop: float  # From the stop before that one: the time for which work has had to wait.
+    freshness: float  # 1 just after a restart, falling to 0 as fouling would come back.
+    water_density: float  # In kg/m³, as read on flush water since the last run; NaN if there was none.
+    entries: tuple[MaintenanceEntry, ...]  # The logged work that takes effect with it.
 
-    @property
-    def start(self) -> int:
-        return int(self.blocks.time[0])
 
-    @property
-    def end(self) -> int:
-        return int(self.blocks.time[-1])
+class Blocks(NamedTuple):
+    """A run's readings, averaged over about 20 minutes, and the hours that each mean stands for."""
 
-    @property
-    def middle(self) -> float:
-        """Days since 1970."""
-        return float(np.average(self.blocks.time, weights=self.hours)) / DAY_MS
+    readings: Samples
+    hours: Array
 
 
 class RunCutter:
-    def __init__(self) -> None:
+    """Takes one pump's days in order, and keeps count of its running."""
+
+    def __init__(self, pump: Pump, entries: Sequence[MaintenanceEntry]) -> None:
+        self._pump = pump
         self.odometer = Odometer()
-        self.standing = False  # Seen stopped since it last ran.
-        self._last_running: int | None = None
-        self._last_restart = 0
+        self._entries = sorted(entries, key=lambda entry: entry.time)
+        self._standing = False  # Seen stopped since it last ran.
+        self._last_running: TimeMs | None = None
+        self.first_time: TimeMs = 0  # Of the record.
+        self.running_variance = 0.0  # Of the days that it runs, per calendar day: large for a pump that takes turns.
+        self._last_restart: TimeMs = 0
+        self._last_claimed: TimeMs = 0
         self._unclaimed: list[Stop] = []
         self._days_stood = 0.0
-        self._recent_hours = np.zeros(2)  # Stood, and recorded.
+        self._water_density = math.nan
+        self._recent_hours = np.zeros((2, 2))  # [usually or lately, stood or recorded]
 
     @property
-    def share_running(self) -> float:
-        """Of recent calendar time."""
-        stood, recorded = self._recent_hours
-        return max(1 - float(stood / recorded), 0.02) if recorded else 1.0
+    def running_shares(self) -> tuple[float, float]:
+        """The share of calendar time for which the pump runs: usually, and lately."""
+        stood, recorded = self._recent_hours.T
+        usually, lately = np.maximum(1 - stood / np.maximum(recorded, 1e-9), 0.02).tolist()
+        return usually, lately
 
-    def cut(self, day: ScreenedDay) -> list[Run]:
+    def cut(self, day: ScreenedDay) -> list[tuple[Run, Blocks]]:
+        """Gives the day's runs: none, one or two."""
+        if not self.first_time:
+            self.first_time = self._last_restart = self._last_claimed = int(day.time[0])
         stops = self._stops(day)
-        stood = np.cumsum(day.hours * day.stopped)
-        clock = day.time / DAY_MS - self._days_stood - stood / 24
-        tonnes = day.running_hours * or_zero(day.performance.solids_rate * 3.6)
-        driven = np.array(self.odometer) + np.cumsum(np.column_stack([day.running_hours, tonnes]), axis=0)
-        runs = []
         self._unclaimed += stops
-        for rows in _sides(day, stops) if day.has_data else ():
-            odometer = Odometer(*driven[np.argmax(rows)].tolist())
-            middle = float(np.average(clock[rows], weights=day.hours[rows]))
-            blocks, hours = _blocks(day, rows)
-            runs.append(Run(day.date, blocks, hours, middle, odometer, self._claim(int(day.time[rows][-1]))))
-        self._unclaimed = [max(self._unclaimed, key=_length)] if self._unclaimed else []
-        self.odometer = Odometer(*driven[-1].tolist())
-        self._days_stood += float(stood[-1]) / 24
-        self._recent_hours = self._recent_hours * (1 - 1 / _USE_MEMORY_DAYS) + [stood[-1], day.hours.sum()]
+        if math.isfinite(water_density := _water_density(self._pump, day)):
+            self._water_density = water_density
+        hours_stood = np.cumsum(day.hours * day.stopped)
+        wear_days = (day.time - self.first_time) / DAY_MS - self._days_stood - hours_stood / 24
+        tonnes = day.running_hours * or_zero(day.performance.solids_rate * 3.6)
+        odometers = np.array(self.odometer) + np.cumsum(np.column_stack([day.running_hours, tonnes]), axis=0)
+        restarts = np.array([self._last_restart, *(stop.end for stop in stops if stop.seen)])
+        since_restart = day.time - restarts[np.searchsorted(restarts, day.time, side="right") - 1]
+        freshness = np.exp(-since_restart / DAY_MS / tuning.FOULING_DAYS)
+        sides = _sides(day, stops) if day.has_data else []
+        runs = []
+        for rows in sides:
+            times, hours = day.time[rows], day.hours[rows]
+            end = int(times[-1])
+            stop, days_since_stop = self._claim_stop(int(times[0]), end)
+            run = Run(
+                pump=self._pump.id,
+                date=day.date,
+                start=int(times[0]),
+                middle=round(np.average(times, weights=hours)),
+                end=end,
+                wear_days=float(np.average(wear_days[rows], weights=hours)),
+                odometer=Odometer(*odometers[np.argmax(rows)].tolist()),
+                stop=stop,
+                days_since_stop=days_since_stop,
+                freshness=float(np.average(freshness[rows], weights=hours)),
+                water_density=self._water_density,
+                entries=self._claim_entries(end, stop, stop_follows=rows is not sides[-1] or self._standing),
+            )
+            runs.append((run, _blocks(day, rows)))
+            self._water_density = math.nan
+        self._unclaimed = self._unclaimed[-_MOST_UNCLAIMED:]
+        self._last_restart = int(restarts[-1])
+        self.odometer = Odometer(*odometers[-1].tolist())
+        self._days_stood += float(hours_stood[-1]) / 24
+        kept = 1 - 1 / np.array(tuning.RUNNING_SHARE_DAYS)
+        self._recent_hours = self._recent_hours * kept[:, None] + [hours_stood[-1], day.hours.sum()]
+        usually, lately = self.running_shares
+        spread = (lately - usually) ** 2 * tuning.RUNNING_TURN_DAYS
+        self.running_variance += (spread - self.running_variance) * (1 - kept[0])
         return runs
 
-    def _claim(self, until: int) -> Stop | None:
+    def _claim_stop(self, start: TimeMs, until: TimeMs) -> tuple[Stop | None, float]:
         before = [stop for stop in self._unclaimed if stop.end <= until]
+        if not before:
+            return None, 0.0
+        stop = max(_joined(before, start), key=lambda stop: stop.hours)
+        days_waited = (stop.end - self._last_claimed) / DAY_MS
         self._unclaimed = self._unclaimed[len(before) :]
-        return max(before, key=_length, default=None)
+        if stop.seen and until - stop.end < tuning.SETTLING_MS:
+            # So little running may not show the work, and the next run counts as following the stop too.
+            self._unclaimed.insert(0, stop)
+        elif stop.hours >= tuning.REBUILD_HOURS:
+            self._last_claimed = stop.end
+        return stop, days_waited
+
+    def _claim_entries(self, end: TimeMs, stop: Stop | None, stop_follows: bool) -> tuple[MaintenanceEntry, ...]:
+        """Logged times are rough, often just a date, so a repair waits for a stop that comes later that day."""
+
+        def is_due(entry: MaintenanceEntry) -> bool:
+            if stop and stop.end >= entry.time:
+                return True
+            return entry.time <= end and (entry.kind is MaintenanceKind.RECALIBRATION or not stop_follows)
+
+        due = tuple(filter(is_due, self._entries))
+        self._entries = [entry for entry in self._entries if entry not in due]
+        return due
 
     def _stops(self, day: ScreenedDay) -> list[Stop]:
-        """Those that ended today."""
+        """Gives the stops that ended today."""
         rows = np.flatnonzero(day.screening.running)
         stopped_so_far = np.cumsum(day.stopped)
         if not len(rows):
-            self.standing |= bool(stopped_so_far[-1])
+            self._standing |= bool(stopped_so_far[-1])
             return []
         ends = day.time[rows]
         starts = np.concatenate([[self._last_running or ends[0]], ends[:-1]])
-        seen = np.diff(stopped_so_far[rows], prepend=-int(self.standing)) > 0
-        gap = np.maximum(_SHORTEST_GAP, 2.5 * day.hours[rows] * HOUR_MS)
-        stops = []
-        for row in np.flatnonzero(ends - starts >= np.where(seen, _SHORTEST_STOP, gap)):
-            start, end = int(starts[row]), int(ends[row])
-            stops.append(Stop(start, end, bool(seen[row]), (end - self._last_restart) / DAY_MS))
-            self._last_restart = end
-        self._last_running, self.standing = int(ends[-1]), bool(stopped_so_far[-1] > stopped_so_far[rows[-1]])
-        return stops
+        seen = np.diff(stopped_so_far[rows], prepend=-int(self._standing)) > 0
+        shortest_gap = np.maximum(tuning.SHORTEST_GAP_MS, 2.5 * day.hours[rows] * HOUR_MS)
+        long_enough = ends - starts >= np.where(seen, tuning.SHORTEST_STOP_MS, shortest_gap)
+        self._last_running = int(ends[-1])
+        self._standing = bool(stopped_so_far[-1] > stopped_so_far[rows[-1]])
+        return [Stop(int(starts[row]), int(ends[row]), bool(seen[row])) for row in np.flatnonzero(long_enough)]
 
 
-def _length(stop: Stop) -> int:
-    return stop.end - stop.start
+def _joined(stops: list[Stop], start: TimeMs) -> list[Stop]:
+    """Joins the stops before a run that only a little running parts, such as a bump test or a lost speed signal."""
+    joined = stops[:1]
+    for stop in stops[1:]:
+        if stop.end <= start and stop.start - joined[-1].end < tuning.SETTLING_MS:
+            joined[-1] = Stop(joined[-1].start, stop.end, joined[-1].seen or stop.seen)
+        else:
+            joined.append(stop)
+    return joined
 
 
 def _sides(day: ScreenedDay, stops: list[Stop]) -> list[Mask]:
+    """Splits the day's steady running at its longest stop."""
     used_times = day.time[day.used]
     inside = [stop for stop in stops if used_times[0] < stop.end <= used_times[-1]]
     if not inside:
         return [day.used]
-    after = day.time >= max(inside, key=_length).end
+    after = day.time >= max(inside, key=lambda stop: stop.hours).end
     sides = day.used & ~after, day.used & after
-    return [rows for rows in sides if day.hours[rows].sum() >= _LEAST_RUN_HOURS - 1e-9]
+    return [rows for rows in sides if day.hours[rows].sum() >= tuning.SHORTEST_RUN_HOURS - 1e-9]
 
 
-def _blocks(day: ScreenedDay, rows: Mask) -> tuple[Samples, Array]:
-    """A jump in the duty also ends a block, since the mean of two points on a curve lies off it."""
-    samples, hours = day.screening.samples[rows], day.hours[rows]
+def _blocks(day: ScreenedDay, rows: Mask) -> Blocks:
+    """Averages a run. A jump in the duty also ends a block, since the mean of two points on a curve lies off it."""
+    samples = day.screening.samples[rows]
     jumps = np.cumsum(day.screening.reasons[Reason.UNSTEADY])[rows]
-    starts = run_starts((samples.time - samples.time[0]) // _BLOCK + jumps)
+    starts = run_starts((samples.time - samples.time[0]) // tuning.BLOCK_MS + jumps)
     table = np.array(list(samples.values.values()))
     known = np.isfinite(table)
-    sums, counts = (np.add.reduceat(part, starts, axis=1) for part in (np.where(known, table, 0.0), known * 1.0))
-    means = np.asarray(ratio(sums, counts))
-    return Samples(samples.time[starts], dict(zip(samples.values, means, strict=True))), np.add.reduceat(hours, starts)
+    sums = np.add.reduceat(np.where(known, table, 0.0), starts, axis=1)
+    means = np.asarray(ratio(sums, np.add.reduceat(known * 1.0, starts, axis=1)))
+    readings = Samples(samples.time[starts], dict(zip(samples.values, means, strict=True)))
+    return Blocks(readings, np.add.reduceat(day.hours[rows], starts))
+
+
+def _water_density(pump: Pump, day: ScreenedDay) -> float:
+    """Gives the density that was read while the running pump was flushed, in kg/m³; NaN if it was not."""
+    if pump.slurry is None or Signal.DENSITY not in pump.measured:
+        return math.nan
+    density = day.screening.samples.column(Signal.DENSITY)
+    lowest, highest = np.array(tuning.FLUSH_RANGE) * pump.liquid_density
+    watery = day.screening.reasons[Reason.STARTING] & (density > lowest) & (density < highest)
+    if watery.sum() < 3:
+        return math.nan
+    # The lowest readings are the water; the rest are the slurry coming and going.
+    water = watery & (density < np.sort(density[watery])[1] * (1 + tuning.FLUSH_SPREAD))
+    is_level = water.sum() >= 3 and (water[2:] & water[1:-1] & water[:-2]).any()
+    long_enough = day.hours[water].sum() * HOUR_MS >= tuning.FLUSH_MS
+    is_thinner = robust.median(density[day.used]) > 1.1 * robust.median(density[water]) or not day.has_data
+    return robust.median(density[water]) if is_level and long_enough and is_thinner else math.nan

@@ -7,6 +7,7 @@ pump as before.
 
 from bisect import bisect_left
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import date, tzinfo
 
 from slurrywatch.model.events import Event, EventKind
@@ -33,14 +34,18 @@ def finalise_until(db: Database, pump: str, end: TimeMs) -> None:
     db.execute("INSERT OR REPLACE INTO seals VALUES (?, ?)", (pump, max(end, until(db, pump))))
 
 
-def with_final_results(db: Database, pump: str, replayed: Results, zone: tzinfo) -> Results:
-    """Gives a full replay's results, with the stored ones in place of those that are final."""
+def with_final_results(db: Database, pump: str, found: Results, zone: tzinfo, *, replayed: bool) -> Results:
+    """Gives an analysis's results without what would change final days. After a replay the stored ones fill in."""
     end = until(db, pump)
     if not end:
-        return replayed
+        return found
+    if not replayed:
+        return replace(
+            found, hindsight={day: loss for day, loss in found.hindsight.items() if day_start(day, zone) >= end}
+        )
     merged = Results([day for day in results.days(db, pump) if day_start(day.date, zone) < end])
-    merged.days += [day for day in replayed.days if day_start(day.date, zone) >= end]
-    merged.add_events(event for event in replayed.events if not _ended_before(event, end))
+    merged.days += [day for day in found.days if day_start(day.date, zone) >= end]
+    merged.add_events(event for event in found.events if not _ended_before(event, end))
     merged.add_events(event for event in results.events(db, pump) if _ended_before(event, end))
     return merged
 

@@ -6,6 +6,7 @@ TEMPLATES: dict[str, str] = {
     "title_wear_limit": "{pump} wear limit reached",
     "title_instrument_fault": "{pump} instrument fault",
     "title_sudden_loss": "{pump} sudden loss of head",
+    "title_repair_failed": "{pump} repair won back too little",
     "title_signal_lost": "{pump} signal lost",
     "title_maintenance": "{pump} maintenance",
     "title_speed_reserve": "{pump} speed reserve used up",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from slurrywatch.analysis.duty.expected import slurry_ratios
-from slurrywatch.analysis.wear.curves import Curve
+from slurrywatch.analysis.wear.curves.curve import Curve
 from slurrywatch.model.results import Json
 from slurrywatch.physics.base import GRAVITY, RPM
 
@@ -15,8 +15,8 @@ _BEYOND_SEEN = 0.12
 def curve_chart(
     head: tuple[Curve, Curve], efficiency: tuple[Curve, Curve], flows_seen: Sequence[tuple[float, float]]
 ) -> Json:
-    """Each pair is now and baseline. Those are drawn only a little past the flows seen."""
-    terms, duty = head[0].terms, head[0].duty
+    """Gives the points of the duty charts. Each pair is now and as new, drawn only a little past the flows seen."""
+    terms, duty = head[0].shape.terms, head[0].duty
     pump, speed = terms.pump, terms.speed * float(np.exp(duty.speed))
     usual_flow, metres = terms.flow * speed / terms.speed, (speed * pump.impeller_diameter) ** 2 / GRAVITY
     lows, highs = zip(*flows_seen, (duty.offset, duty.offset), strict=True)

@@ -1,13 +1,13 @@
-"""The pump's curves as the estimator sees them, at the baseline and now."""
+"""A pump's head or efficiency curve as the estimator sees it, now or as new."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
-from slurrywatch.analysis.wear.priors import TILT
-from slurrywatch.analysis.wear.shape import Shape
-from slurrywatch.analysis.wear.terms import FLOW_POWERS, SOLIDS, SPEED, TERMS, Terms
+from slurrywatch.analysis.wear.curves.priors import TILT
+from slurrywatch.analysis.wear.curves.shape import Shape
+from slurrywatch.analysis.wear.curves.terms import FLOW_POWERS, SOLIDS, SPEED, TERMS
 from slurrywatch.physics.base import Array
 
 _OFFSETS = np.linspace(-0.55, 0.55, 111)
@@ -24,6 +24,8 @@ class Duty(NamedTuple):
 
 
 class Peak(NamedTuple):
+    """The top of a curve, as an offset from the usual flow."""
+
     offset: float
     gradient: Array  # Of the offset, by coefficient.
     found: bool  # False: the curve rises to the end of what can be extrapolated.
@@ -31,17 +33,16 @@ class Peak(NamedTuple):
 
 @dataclass(frozen=True)
 class Curve:
-    """One channel against the flow offset, through `level` at the duty and tilted by `loss`."""
+    """A curve against the offset from the usual flow, through `level` at the duty and tilted by `loss`."""
 
-    terms: Terms
     shape: Shape
-    channel: int
+    which: int  # HEAD or EFFICIENCY.
     duty: Duty
     level: float
     loss: float = 0.0
 
     def rise_terms(self, offsets: Array | float) -> Array:
-        """[..., coefficient]: what each adds from the duty to these flows."""
+        """Gives [..., coefficient]: what each adds from the duty to these flows."""
         offsets = np.asarray(offsets)
         powers = _OFFSET_POWERS if offsets is _OFFSETS else offsets[..., None] ** FLOW_POWERS
         terms = np.zeros((*offsets.shape, TERMS + 1))
@@ -50,19 +51,23 @@ class Curve:
         return terms
 
     def rise(self, offsets: Array | float) -> Array:
+        """Gives the logarithm of the value at these flows over that at the duty."""
         return np.asarray(self.rise_terms(offsets) @ self._coefficients)
 
     def values(self, offsets: Array | float, *, todays_slurry: bool) -> Array:
-        """Head coefficient or efficiency, on the day's slurry or on the first days'."""
+        """Gives the head coefficient or efficiency, on the day's slurry or on the first days'."""
         coefficients = self._coefficients
-        at_duty = self.terms.levels[self.channel] + self.level + self.duty.offset**FLOW_POWERS @ coefficients[:SOLIDS]
+        at_duty = (
+            self.shape.terms.levels[self.which] + self.level + self.duty.offset**FLOW_POWERS @ coefficients[:SOLIDS]
+        )
         if todays_slurry:
             at_duty += coefficients[SOLIDS] * self.duty.solids + coefficients[SPEED] * self.duty.speed
         logs = at_duty + self.rise(offsets)
         return np.asarray(np.exp(np.where(np.abs(logs) < _ABSURD, logs, np.nan)))
 
     def variance(self, gradient: Array) -> float:
-        return float(gradient @ self.shape.covariance[self.channel] @ gradient)
+        """Gives the variance of a figure that has this gradient by the coefficients."""
+        return float(gradient @ self.shape.covariance[self.which] @ gradient)
 
     @property
     def slope(self) -> float:
@@ -70,7 +75,7 @@ class Curve:
         return float(self._slope_terms(self.duty.offset) @ self._coefficients) * (1 + self.duty.offset)
 
     def peak(self) -> Peak:
-        """The first top uphill from the duty, since a polynomial may rise again far from its data."""
+        """Finds the first top uphill from the duty, since a polynomial may rise again far from its data."""
         rising = np.diff(self.rise(_OFFSETS)) > 0
         tops = np.flatnonzero(rising[:-1] & ~rising[1:]) + 1
         uphill = np.sign(self.slope)
@@ -85,7 +90,7 @@ class Curve:
 
     @property
     def _coefficients(self) -> Array:
-        return np.asarray(self.shape.coefficients[self.channel])
+        return np.asarray(self.shape.coefficients[self.which])
 
     def _slope_terms(self, offset: float) -> Array:
         terms = np.zeros(TERMS + 1)

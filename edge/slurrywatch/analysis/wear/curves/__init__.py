@@ -1,0 +1,1 @@
+"""Learns how a pump depends on its duty, and finds the BEP on those curves."""

@@ -1,0 +1,87 @@
+"""The three curves that are learnt, and the terms of the duty that each depends on.
+
+The curves are the head coefficient, the efficiency, and the pressure that the pipe or cyclones need for the flow.
+Each is a natural logarithm, so a change of 0.01 is 1 %.
+"""
+
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from slurrywatch.analysis import robust
+from slurrywatch.analysis.performance import derive
+from slurrywatch.analysis.wear import tuning
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
+from slurrywatch.physics.base import Array, Value
+
+CURVES = 3
+HEAD, EFFICIENCY, SYSTEM = range(CURVES)
+FLOW_POWERS = np.arange(1, 5)
+# The terms: the powers of the flow's offset, then solids, then speed (for the system, cyclones open).
+FLOW, SOLIDS, SPEED = 0, 4, 5
+TERMS = 6
+
+
+def log(values: Value) -> Array:
+    """Takes the natural logarithm, and gives NaN where there is none."""
+    return np.asarray(np.log(np.where(np.greater(values, 0), values, np.nan)))
+
+
+@dataclass(frozen=True)
+class Terms:
+    """The usual duty of a pump's first days, in SI units, from which all terms are measured."""
+
+    pump: Pump
+    flow_coefficient: float
+    speed: float
+    solids: float
+    cyclones: float
+    speed_varies: bool
+    levels: Array = field(default_factory=lambda: np.zeros(CURVES))
+
+    @classmethod
+    def around(cls, pump: Pump, readings: Samples) -> Self:
+        """Takes the medians of these readings as the usual duty."""
+        now = derive(pump, readings)
+        speed = robust.median(now.speed)
+        cyclones = robust.median(readings.column(Signal.CYCLONES_OPEN))
+        terms = cls(
+            pump,
+            flow_coefficient=robust.median(now.flow_coefficient),
+            speed=speed,
+            solids=robust.median(now.volume_fraction),
+            cyclones=cyclones if cyclones > 0 else np.nan,
+            speed_varies=bool(np.nanstd(now.speed) > tuning.SPEED_VARIES * speed),
+        )
+        levels = [robust.median(values) for values in terms.rows(readings)[..., 0].T]
+        return replace(terms, levels=np.nan_to_num(levels))
+
+    @property
+    def flow(self) -> float:
+        """The usual flow, in m³/s."""
+        return self.flow_coefficient * self.speed * self.pump.impeller_diameter**3
+
+    def rows(self, readings: Samples) -> Array:
+        """Gives [reading, curve, its value and then its terms]. A curve that cannot be known is NaN throughout."""
+        now = derive(self.pump, readings)
+        rows = np.zeros((len(readings), CURVES, 1 + TERMS))
+        values, terms = rows[..., 0], rows[..., 1:]
+        system = self._system_pressure(readings) / now.density
+        values[:] = log(np.column_stack([now.head_coefficient, now.efficiency, system])) - self.levels
+        offset = now.flow_coefficient / self.flow_coefficient - 1
+        terms[:, :SYSTEM, :SOLIDS] = offset[:, None, None] ** FLOW_POWERS
+        terms[:, :, SOLIDS] = (now.volume_fraction - self.solids)[:, None]
+        terms[:, :SYSTEM, SPEED] = log(now.speed / self.speed)[:, None]
+        if np.isfinite(self.cyclones):
+            terms[:, SYSTEM, SPEED] = log(readings.column(Signal.CYCLONES_OPEN) / self.cyclones)
+        flow_per_cyclone = log(now.flow / self.flow) - terms[:, SYSTEM, SPEED]
+        terms[:, SYSTEM, :2] = np.column_stack([flow_per_cyclone, flow_per_cyclone**2])
+        rows[~np.isfinite(rows).all(axis=2)] = np.nan
+        return rows
+
+    def _system_pressure(self, readings: Samples) -> Array:
+        signal = self.pump.head_signals[0]
+        return readings.column(signal) if signal in self.pump.measured else np.full(len(readings), np.nan)

@@ -1,0 +1,116 @@
+"""One thing that happened to a pump, a meter or the process, as a step in the states."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import TypeAlias
+
+import numpy as np
+
+from slurrywatch.analysis.wear import tuning
+from slurrywatch.model.time import DAY_MS, TimeMs
+from slurrywatch.physics.base import Array
+
+Weights: TypeAlias = Mapping[int, float]  # By position in the state vector.
+
+
+class ChangeKind(StrEnum):
+    """What can happen between two runs."""
+
+    SLOW_START = "slow start"  # The three guesses at the wear rate, one of which a pump's first run takes.
+    USUAL_START = "usual start"
+    FAST_START = "fast start"
+    REBUILD = "rebuild"
+    NEW_LEVEL = "new level"  # A rebuild that shows the pump as new to be better than was thought.
+    IMPELLER = "impeller"
+    PART_REPAIR = "part repair"
+    ADJUSTMENT = "adjustment"
+    BURST = "burst"
+    RATE_CHANGE = "rate change"
+    FOULING = "fouling"
+    ODD_RUN = "odd run"
+    PROCESS = "process"
+    FAULT = "fault"  # Or air, or unmetered density: see `Meter`.
+    FAULT_END = "fault end"
+    CREEP = "creep"
+    CREEP_END = "creep end"
+    PUT_RIGHT = "put right"  # A known drift is gone.
+    DRIFT_FOUND = "drift found"  # A drift that had passed for wear is gone.
+    RESCALED = "rescaled"  # A logged recalibration changed a scale that had been wrong from the start.
+
+
+STARTS = (ChangeKind.SLOW_START, ChangeKind.USUAL_START, ChangeKind.FAST_START)
+REBUILDS = (ChangeKind.REBUILD, ChangeKind.NEW_LEVEL)
+REPAIRS = (*REBUILDS, ChangeKind.IMPELLER, ChangeKind.PART_REPAIR, ChangeKind.ADJUSTMENT)
+_PASSING = (ChangeKind.ODD_RUN, ChangeKind.PROCESS)
+_STEPS = (ChangeKind.ADJUSTMENT, ChangeKind.BURST, ChangeKind.FAULT_END, ChangeKind.CREEP_END, ChangeKind.PUT_RIGHT)
+
+
+@dataclass(frozen=True)
+class Change:
+    """state ← the state with `set_to` applied, + `add`, + each of `noise` times its own standard normal number."""
+
+    kind: ChangeKind
+    owner: str  # A pump's id, or a meter's tag.
+    step: int  # The number of the first run to show it.
+    time: TimeMs
+    set_to: Mapping[int, Weights] = field(default_factory=dict)  # Each of these becomes a weighted sum of states.
+    add: Weights = field(default_factory=dict)
+    noise: Sequence[Weights] = ()
+    scatter: float = 0.0  # The sd that it adds to this one run.
+    new_gain: tuple[int, int] | None = None  # A meter's number, and its new position in `GAINS`.
+    variant: int = 0  # Tells apart the sizes of one kind.
+    chance: float = 1.0  # That it happened, given a history into which others have been merged.
+
+    @property
+    def name(self) -> tuple[ChangeKind, str, int]:
+        """Tells it from the other changes that could precede the same run."""
+        return self.kind, self.owner, self.variant
+
+    def is_recent(self, now: TimeMs) -> bool:
+        """Tells whether it still keeps its history apart from those that lack it."""
+        memory = "passing" if self.kind in _PASSING else "step" if self.kind in _STEPS else "lasting"
+        return now - self.time < tuning.MEMORY_DAYS[memory] * DAY_MS
+
+    def is_like(self, other: "Change") -> bool:
+        """Tells whether two histories mean the same happening by these, though they may date or size it apart."""
+        same_kind = other.kind is self.kind or (self.kind in REPAIRS and other.kind in REPAIRS)
+        return same_kind and other.owner == self.owner and abs(other.time - self.time) <= tuning.SAME_WORK_MS
+
+    def excludes(self, other: "Change") -> bool:
+        """Tells whether the two cannot precede the same run."""
+        if ChangeKind.ODD_RUN in (self.kind, other.kind):
+            return self.kind not in STARTS and other.kind not in STARTS
+        if self.owner != other.owner:
+            return False
+        alternatives = (STARTS, (*REPAIRS, ChangeKind.BURST, ChangeKind.FOULING))
+        are_alternatives = any(self.kind in kinds and other.kind in kinds for kinds in alternatives)
+        return are_alternatives or self.kind is other.kind or bool(self.new_gain and other.new_gain)
+
+    def matrix(self, size: int) -> Array:
+        """Gives `set_to` as a matrix."""
+        matrix = np.eye(size)
+        for target, weights in self.set_to.items():
+            matrix[target] = _vector(weights, size)
+        return matrix
+
+    def apply(self, means: Array, covariances: Array) -> tuple[Array, Array]:
+        """Makes the change in these histories, whose arrays it may write to."""
+        size = means.shape[1]
+        if self.set_to:
+            targets = list(self.set_to)
+            rows = np.array([_vector(weights, size) for weights in self.set_to.values()])
+            means[:, targets] = means @ rows.T
+            covariances[:, targets] = rows @ covariances
+            covariances[:, :, targets] = covariances @ rows.T
+        if self.noise:
+            directions = np.array([_vector(weights, size) for weights in self.noise])
+            covariances += directions.T @ directions
+        return means + _vector(self.add, size), covariances
+
+
+def _vector(weights: Weights, size: int) -> Array:
+    vector = np.zeros(size)
+    for position, weight in weights.items():
+        vector[position] = weight
+    return vector

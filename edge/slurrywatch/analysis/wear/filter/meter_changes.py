@@ -1,0 +1,152 @@
+"""What may happen to a meter between two runs: how likely it is, and what it does to the states."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from slurrywatch.analysis.wear import tuning
+from slurrywatch.analysis.wear.filter.beam import Option
+from slurrywatch.analysis.wear.filter.change import ChangeKind, Weights
+from slurrywatch.analysis.wear.filter.observations import FIRST_FAULT, GAINS, SOUND
+from slurrywatch.analysis.wear.filter.situation import Situation
+from slurrywatch.analysis.wear.filter.states import Channel, Habit, Meter, Quantity
+from slurrywatch.model.maintenance import MaintenanceKind
+from slurrywatch.model.time import DAY_MS
+from slurrywatch.physics.base import Array
+
+# A gross error seldom still looks plausible, so large gains are rarer.
+_GAIN_SHARES = np.where(np.arange(len(GAINS)) >= FIRST_FAULT, 1 / (1 + (GAINS / tuning.FAULT_SIZES[2]) ** 2), 0.0)
+_GAIN_SHARES /= _GAIN_SHARES.sum()
+_GAINS_IN_ONE = 5  # One branch stands for its gain and those beside it,
+_GAIN_SD_SHARE = 0.15  # which differ from it by about this share.
+
+
+def meter_options(now: Situation) -> Iterator[Option]:
+    """Lists what may have changed in the meters that this pump uses."""
+    for number, meter in enumerate(now.states.meters):
+        if now.run.pump not in meter.signals or meter.tag not in now.meter_days:
+            continue
+        # A meter that another pump has just used has had little time to change.
+        days = min(max(now.meter_days[meter.tag], 0.02), tuning.LONGEST_WAIT_DAYS)
+        days *= tuning.AT_STOP if now.run.stop else 1
+        signal = meter.signals[now.run.pump]
+        recalibrated = meter.is_instrument and any(
+            entry.kind is MaintenanceKind.RECALIBRATION and entry.signal == signal for entry in now.lately_logged
+        )
+        yield from _fault_ends(now, number, meter, days, recalibrated)
+        if now.is_surprising:
+            gain = _likeliest_gain(now, number, only_lower=signal is None)
+            yield from _fault_begins(now, number, meter, gain, days)
+            if meter.is_instrument:
+                yield from _drift_found(now, number, meter, gain, days, recalibrated)
+        if meter.is_instrument and meter.drift_share:
+            yield from _drift_changes(now, meter, days, recalibrated)
+
+
+def _likeliest_gain(now: Situation, number: int, only_lower: bool) -> int:
+    """Gives the position in `GAINS` that best explains the run, in the likeliest history."""
+    shifts = now.seen.shifts[number]
+    misfits = now.fit.innovation[now.likeliest] + shifts[now.beam.gains[now.likeliest, number]] - shifts
+    distances = (misfits @ now.fit.inverse[now.likeliest] * misfits).sum(axis=1)
+    possible = (_GAIN_SHARES > 0) & (GAINS < 0 if only_lower else True)
+    return int(np.argmin(np.where(possible, distances, np.inf)))
+
+
+def _fault_chance(now: Situation, meter: Meter) -> Array | float:
+    """Gives the chance a day that a meter begins to mislead."""
+    if meter.is_instrument:
+        return tuning.FAULT_CHANCE * max(tuning.RARER_FAULTS.get(str(one), 1.0) for one in meter.signals.values())
+    # Air only ever lowers the head, so each of its sizes is twice as likely.
+    return 2 * now.chance(Habit.AIR) if meter.signals[now.run.pump] is None else tuning.UNMETERED_DENSITY_CHANCE
+
+
+def _fault_begins(now: Situation, number: int, meter: Meter, gain: int, days: float) -> Iterator[Option]:
+    """A fault begins, or one that is open takes another size."""
+    fault = now.states[Quantity.FAULT, meter.tag]
+    change = now.change(
+        ChangeKind.FAULT,
+        meter.tag,
+        set_to={fault: {}},
+        add=now.counted(Habit.AIR) if meter.signals[now.run.pump] is None else {},
+        noise=[{fault: _GAIN_SD_SHARE * abs(GAINS[gain])}],
+        new_gain=(number, gain),
+    )
+    is_faulty = now.beam.gains[:, number] != SOUND
+    a_day = np.where(is_faulty, _end_chance(now, number, meter) / 2, _fault_chance(now, meter))
+    yield Option(change, a_day * days * _GAINS_IN_ONE * _GAIN_SHARES[gain] * (now.beam.gains[:, number] != gain))
+
+
+def _end_chance(now: Situation, number: int, meter: Meter) -> Array | float:
+    """Most faults pass within days, so one that seems to last loses ever more weight to a lasting change."""
+    if not meter.is_instrument:
+        return tuning.PASSING_END_CHANCE
+    age_days = np.maximum(now.onset - now.beam.fault_starts[:, number], 0) / DAY_MS
+    return np.asarray(1 / (age_days + tuning.FAULT_END_DAYS))
+
+
+def _fault_ends(now: Situation, number: int, meter: Meter, days: float, recalibrated: bool) -> Iterator[Option]:
+    is_faulty = now.beam.gains[:, number] != SOUND
+    if is_faulty.any():
+        fault = now.states[Quantity.FAULT, meter.tag]
+        change = now.change(ChangeKind.FAULT_END, meter.tag, set_to={fault: {}}, new_gain=(number, SOUND))
+        odds = tuning.LOGGED_ODDS if recalibrated else np.expm1(_end_chance(now, number, meter) * days)
+        yield Option(change, is_faulty * odds)
+
+
+def _drift_found(
+    now: Situation, number: int, meter: Meter, gain: int, days: float, recalibrated: bool
+) -> Iterator[Option]:
+    """The reading jumps because it is right now. Its error had passed for wear, or had been there from the start."""
+    shifts = dict(zip(now.seen.channels, now.seen.shifts[number, gain].tolist(), strict=True))
+    head_shift, power_shift = shifts.get(Channel.HEAD, 0.0), shifts.get(Channel.POWER, 0.0)
+    levels = {now.process(channel): shift for channel, shift in shifts.items() if channel in tuning.PROCESS_CHANGE_SD}
+    process = {position: shift for position, shift in levels.items() if position is not None}
+    loss, power = now.pair(Quantity.WEAR)
+    is_sound = now.beam.gains[:, number] == SOUND
+    odds = is_sound * _GAINS_IN_ONE * _GAIN_SHARES[gain]
+    if recalibrated:
+        head_as_new, power_as_new = now.pair(Quantity.AS_NEW)
+        add = {head_as_new: head_shift, power_as_new: power_shift, **process}
+        yield Option(now.change(ChangeKind.RESCALED, meter.tag, add=add, noise=[_unsure(add)]), odds)
+    else:
+        odds = odds * _fault_chance(now, meter) * days * tuning.UNSEEN_DRIFT_SHARE
+        if (system := now.process(Channel.SYSTEM)) is not None:
+            before, after = now.value(system), now.value(system) + shifts.get(Channel.SYSTEM, 0.0)
+            odds *= np.exp(np.clip((before**2 - after**2) / (2 * tuning.SYSTEM_RETURN_SD**2), -5, 5))
+    add = {loss: -head_shift, power: power_shift, **process}
+    # The drift was part of the rate too, and may have been there for the whole of this life.
+    rates = [{rate: abs(now.value(rate))} for rate in now.pair(Quantity.RATE)]
+    change = now.change(ChangeKind.DRIFT_FOUND, meter.tag, add=add, noise=[_unsure(add), *rates], variant=gain)
+    yield Option(
+        change, odds * _is_possible_wear(now.beam.means[:, loss] - head_shift, now.beam.means[:, power] + power_shift)
+    )
+
+
+def _is_possible_wear(loss: Array, power: Array) -> Array:
+    """Tells whether a pump could have worn so: from a smaller impeller to an open gap, give or take 1.5 %."""
+    slack = 0.015
+    return np.asarray((loss > -slack) & (power > -loss - slack) & (power < tuning.GAP_POWER_PER_LOSS * loss + slack))
+
+
+def _unsure(step: Weights) -> Weights:
+    return {position: _GAIN_SD_SHARE * size for position, size in step.items()}
+
+
+def _drift_changes(now: Situation, meter: Meter, days: float, recalibrated: bool) -> Iterator[Option]:
+    drift, rate = now.states[Quantity.DRIFT, meter.tag], now.states[Quantity.DRIFT_RATE, meter.tag]
+    if now.is_surprising:
+        change = now.change(ChangeKind.CREEP, meter.tag, noise=[{rate: tuning.CREEP_RATE_SD}])
+        yield Option(change, tuning.CREEP_CHANCE * days)
+    is_creeping = np.abs(now.beam.means[:, rate]) > tuning.CREEP_RATE_SD / 3
+    usual_rate = [{rate: meter.drift_share * tuning.DRIFT_RATE_SD}]
+    if is_creeping.any():
+        change = now.change(ChangeKind.CREEP_END, meter.tag, set_to={rate: {}}, noise=usual_rate)
+        yield Option(change, np.where(is_creeping, days / tuning.FAULT_END_DAYS / 2, 0.0))
+    has_drifted = np.abs(now.beam.means[:, drift]) > tuning.DRIFT_ALERT[1]
+    if has_drifted.any():
+        # Pipe wear goes on after a recalibration; a creeping instrument has been mended.
+        set_to: dict[int, Weights] = {drift: {}, rate: {}} if is_creeping[has_drifted][0] else {drift: {}}
+        change = now.change(ChangeKind.PUT_RIGHT, meter.tag, set_to=set_to, noise=usual_rate)
+        yield Option(
+            change, np.where(has_drifted, tuning.LOGGED_ODDS if recalibrated else tuning.PUT_RIGHT_CHANCE * days, 0.0)
+        )

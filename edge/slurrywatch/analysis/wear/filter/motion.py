@@ -1,0 +1,117 @@
+"""The state equation between two runs, when nothing happens but time and wear.
+
+wear  += rate · days run          usual rate → rate, slowly       rate, wear and process levels walk at random
+drift += drift rate · days        passing effects and shape errors fade, and are renewed
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from slurrywatch.analysis.wear import tuning
+from slurrywatch.analysis.wear.filter.noise import Noise
+from slurrywatch.analysis.wear.filter.states import PUMP_CHANNELS, Channel, Habit, Quantity, States
+from slurrywatch.physics.base import Array
+
+_SLOW = 1  # Of the parts of a passing effect.
+
+
+class Elapsed(NamedTuple):
+    """The time from one run to the next."""
+
+    days: float  # On the calendar, since any pump of the group last ran; infinite before the first run.
+    own_days: float  # On the calendar, since this pump last ran.
+    days_run: float  # By this pump, since it last ran.
+    age_days: float  # Run by this pump since the record began.
+
+    @property
+    def habit_days(self) -> float:
+        """The days of running over which the pump's habits are averaged."""
+        first_guess, longest = tuning.HABIT_DAYS
+        return min(first_guess + self.age_days, longest)
+
+
+@dataclass(frozen=True)
+class Motion:
+    """state ← matrix · state + noise of this covariance. Each history adds the noise that depends on its own state."""
+
+    matrix: Array
+    covariance: Array
+
+
+def motion(states: States, noise: Noise, pump: str, elapsed: Elapsed) -> Motion:
+    """Builds the step up to a run of this pump."""
+    step = Motion(np.eye(len(states)), np.zeros((len(states), len(states))))
+    _wear(step, states, pump, elapsed)
+    _passing(step, states, noise, elapsed.days)
+    if math.isfinite(elapsed.days):
+        _drift(step, states, elapsed.days)
+        _process(step, states, noise, pump, elapsed.own_days)
+    return step
+
+
+def add_own_noise(covariance: Array, mean: Array, faulty: Array, states: States, pump: str, elapsed: Elapsed) -> None:
+    """Adds to each history's covariance, in place, the noise that grows with its wear rate and its open faults."""
+    wear = [states[Quantity.WEAR, pump, channel] for channel in PUMP_CHANNELS]
+    rates = [states[Quantity.RATE, pump, channel] for channel in PUMP_CHANNELS]
+    rate = np.sqrt(np.maximum(mean[:, rates[0]], 0) ** 2 + covariance[:, rates[0], rates[0]])
+    share, floor = tuning.RATE_WALK
+    for pair, variance in ((rates, (share * rate) ** 2 + floor**2), (wear, tuning.LOSS_WALK * rate)):
+        rows, columns = np.ix_(pair, pair)
+        covariance[:, rows, columns] += elapsed.days_run * variance[:, None, None] * _wear_directions()
+    if faulty.any():
+        faults = states.all_of(Quantity.FAULT)
+        covariance[:, faults, faults] += faulty * tuning.FAULT_WALK**2 * elapsed.days
+
+
+def _wear_directions() -> Array:
+    """Gives the covariance of head lost and power gained, per unit of variance in the head lost."""
+    power, power_sd = tuning.POWER_PER_LOSS
+    return np.array([[1, power], [power, power**2 + power_sd**2]])
+
+
+def _wear(step: Motion, states: States, pump: str, elapsed: Elapsed) -> None:
+    # The usual rate is the plain mean over the record so far, until that is longer than the memory.
+    share = min(elapsed.days_run / min(max(elapsed.age_days, 1.0), tuning.HABIT_DAYS[1]), 1.0)
+    for channel in PUMP_CHANNELS:
+        rate, usual = states[Quantity.RATE, pump, channel], states[Quantity.USUAL_RATE, pump, channel]
+        step.matrix[states[Quantity.WEAR, pump, channel], rate] = elapsed.days_run
+        step.matrix[usual, [usual, rate]] = 1 - share, share
+    habits = [states[Quantity.STEP_RATE, pump], *(states[Quantity.CHANCE, pump, habit] for habit in Habit)]
+    step.matrix[habits, habits] = math.exp(-elapsed.days_run / elapsed.habit_days)
+
+
+def _passing(step: Motion, states: States, noise: Noise, days: float) -> None:
+    followed = [number for number, key in enumerate(noise.pump_channels) if (Quantity.PASSING, *key, 0) in states]
+    keys = [noise.pump_channels[number] for number in followed]
+    scales = np.array([noise.scales[key] for key in keys])
+    covariance = noise.correlation[np.ix_(followed, followed)] * np.outer(scales, scales)
+    for part, (variance, lasts_days) in enumerate(tuning.PASSING):
+        kept = math.exp(-days / lasts_days)
+        passing = [states[Quantity.PASSING, *key, part] for key in keys]
+        step.matrix[passing, passing] = kept
+        wander = np.diag([tuning.SLOW_WANDER_SD[channel] ** 2 for _, channel in keys]) if part == _SLOW else 0.0
+        step.covariance[np.ix_(passing, passing)] = (1 - kept**2) * (variance * covariance + wander)
+    kept = math.exp(-days / tuning.SHAPE_ERROR_DAYS)
+    errors = states.all_of(Quantity.SHAPE_ERROR)
+    step.matrix[errors, errors] = kept
+    step.covariance[errors, errors] = 1 - kept**2
+
+
+def _drift(step: Motion, states: States, days: float) -> None:
+    for meter in states.meters:
+        if meter.drift_share:
+            rate = states[Quantity.DRIFT_RATE, meter.tag]
+            step.matrix[states[Quantity.DRIFT, meter.tag], rate] = days
+            step.covariance[rate, rate] = (meter.drift_share * tuning.DRIFT_RATE_WALK) ** 2 * days
+
+
+def _process(step: Motion, states: States, noise: Noise, pump: str, days: float) -> None:
+    """Flush water is water on any day, and a fixed speed is fixed, so neither walks."""
+    scales, least_sd = tuning.PROCESS_WALK
+    for channel in (Channel.SYSTEM, Channel.FLOW, Channel.DENSITY):
+        key = states.process_key(states.pumps[pump], channel)
+        if key in states:
+            step.covariance[states[key], states[key]] = max(scales * noise.scales[pump, channel], least_sd) ** 2 * days

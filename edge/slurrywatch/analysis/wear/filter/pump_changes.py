@@ -1,0 +1,188 @@
+"""What may happen to a pump or the process between two runs: how likely it is, and what it does to the states."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from slurrywatch.analysis.wear import tuning
+from slurrywatch.analysis.wear.filter.beam import Option
+from slurrywatch.analysis.wear.filter.change import REPAIRS, STARTS, Change, ChangeKind, Weights
+from slurrywatch.analysis.wear.filter.situation import Situation
+from slurrywatch.analysis.wear.filter.states import Channel, Habit, Quantity
+from slurrywatch.model.maintenance import MaintenanceKind
+from slurrywatch.physics.base import Array
+
+_CERTAIN_ODDS = 1e6
+
+
+def start_options(now: Situation, declared_new: bool) -> Iterator[Option]:
+    """Lists the guesses at the wear rate, one of which a pump's first run must take."""
+    rate, power_rate = now.pair(Quantity.RATE)
+    power_per_loss, _ = tuning.POWER_PER_LOSS
+    for kind, ((mean, sd), chance) in zip(STARTS, tuning.FIRST_RATES, strict=True):
+        add = {rate: mean, power_rate: power_per_loss * mean, now.own(Quantity.SEEN_NEW): float(declared_new)}
+        change = now.change(kind, add=add, noise=_wear_noise(now, Quantity.RATE, sd, math.hypot(mean, sd)))
+        yield Option(change, _CERTAIN_ODDS * chance)
+
+
+def pump_options(now: Situation) -> Iterator[Option]:
+    """Lists what may have changed in the pump or the process."""
+    if not now.is_first_run:
+        yield from _repairs(now)
+        yield from _faster_wear(now)
+    if now.is_surprising and not now.is_first_run:
+        yield from _process_changes(now)
+    if now.is_first_run or (now.run.stop and now.run.stop.seen):
+        fouling, (size, sd) = now.own(Quantity.FOULING), tuning.FOULING
+        yield Option(now.change(ChangeKind.FOULING, add={fouling: size}, noise=[{fouling: sd}]), tuning.FOULING_CHANCE)
+    for variant, (sd, share) in enumerate(tuning.ODD_RUNS if now.is_surprising else ()):
+        change = now.change(ChangeKind.ODD_RUN, add=now.counted(Habit.ODD_RUN), scatter=sd, variant=variant)
+        yield Option(change, now.chance(Habit.ODD_RUN) * share)
+
+
+def _repairs(now: Situation) -> Iterator[Option]:
+    seen_new = np.clip(now.beam.means[:, now.own(Quantity.SEEN_NEW)], 0, 1)
+    rebuild = _rebuild_odds(now, seen_new)
+    impeller, part = (rebuild * share for share in tuning.PART_REPAIR_SHARES)
+    # Without the power signal an adjustment is lost in the noise, and passes for slower wear.
+    days = now.days + (tuning.ADJUSTMENT_AT_STOP * _days_waited(now))
+    adjustment = now.chance(Habit.ADJUSTMENT) * days * (Channel.POWER in now.seen.channels)
+    # Work that is in the log has almost surely had its effect, in this run unless a history has it already.
+    still_to_show = 1 - now.lately(lambda change: _is_logged_repair(now, change))
+    for entry in now.lately_logged:
+        odds = still_to_show * (tuning.LOGGED_ODDS if now.run.stop or entry in now.run.entries else 0.0)
+        if entry.kind is MaintenanceKind.CLEARANCE:
+            adjustment = adjustment + odds
+        elif entry.kind is not MaintenanceKind.RECALIBRATION:
+            is_overhaul = entry.kind is MaintenanceKind.OVERHAUL
+            rebuild = rebuild + odds * (1.0 if is_overhaul else 0.3)
+            impeller = impeller + odds * (0.03 if is_overhaul else 1.0)
+            part = part + odds * tuning.PART_REPAIR_SHARES[1]
+    first, later = tuning.NEW_LEVEL_SHARES
+    new_level = seen_new * later + (1 - seen_new) * first
+    yield Option(_rebuild(now), rebuild / (1 + new_level))
+    yield Option(_new_level(now), rebuild * new_level / (1 + new_level))
+    yield Option(_new_impeller(now), impeller)
+    yield Option(_part_repair(now), part)
+    yield Option(_adjustment(now), adjustment)
+
+
+def _is_logged_repair(now: Situation, change: Change) -> bool:
+    near_entry = any(abs(change.time - entry.time) <= tuning.SAME_WORK_MS for entry in now.lately_logged)
+    return change.kind in REPAIRS and change.owner == now.run.pump and near_entry
+
+
+def _rebuild_odds(now: Situation, seen_new: Array) -> Array:
+    """A rebuild needs a stop of some hours, and grows likelier as the pump nears its limit."""
+    worn = np.clip(now.beam.means[:, now.own(Quantity.WEAR, Channel.HEAD)] / now.pump.wear.head_loss_limit, 0, 1)
+    when_new, at_limit = tuning.REBUILD_CHANCE
+    a_day = np.maximum(when_new * (at_limit / when_new) ** worn, (1 - seen_new) * tuning.UNKNOWN_WEAR_REBUILD_CHANCE)
+    return np.asarray(a_day * (tuning.UNSEEN_STOP_SHARE + _days_waited(now)))
+
+
+def _days_waited(now: Situation) -> float:
+    """Work waits for a stop of some hours, so such a stop gets the chance of the days since the last."""
+    if now.run.stop is None:
+        return 0.0
+    return (
+        min(now.run.days_since_stop, tuning.LONGEST_WAIT_DAYS) * min(now.run.stop.hours / tuning.REBUILD_HOURS, 1) ** 2
+    )
+
+
+def _new_parts(now: Situation, kind: ChangeKind, wear_left: dict[int, Weights], left_sd: float) -> Change:
+    """Makes a repair: the wear falls to what is left, and the new parts wear at about the pump's usual rate."""
+    set_to = dict(wear_left)
+    for rate, usual in zip(now.pair(Quantity.RATE), now.pair(Quantity.USUAL_RATE), strict=True):
+        set_to[rate] = {usual: 1.0}
+    share, floor = tuning.RATE_BETWEEN_LIVES
+    rate_sd = share * abs(now.value(now.own(Quantity.USUAL_RATE, Channel.HEAD))) + floor
+    wear_sd = math.hypot(tuning.NEW_PARTS_SD, left_sd)
+    noise = [*_wear_noise(now, Quantity.RATE, rate_sd), *_wear_noise(now, Quantity.WEAR, wear_sd), *_flow_follows(now)]
+    return now.change(kind, set_to=set_to, noise=noise)
+
+
+def _rebuild(now: Situation) -> Change:
+    seen_new = now.own(Quantity.SEEN_NEW)
+    loss, power = now.pair(Quantity.WEAR)
+    change = _new_parts(now, ChangeKind.REBUILD, {loss: {}, power: {}, seen_new: {}}, 0.0)
+    return replace(change, add={seen_new: 1.0})
+
+
+def _new_level(now: Situation) -> Change:
+    rebuild, (head, power) = _rebuild(now), now.pair(Quantity.AS_NEW)
+    worn, worn_sd = tuning.WORN_AT_START
+    power_per_loss, power_sd = tuning.POWER_PER_LOSS
+    add = {**rebuild.add, head: worn, power: -power_per_loss * worn}
+    noise = [*rebuild.noise, {head: worn_sd, power: -power_per_loss * worn_sd}, {power: power_sd * worn}]
+    return replace(rebuild, kind=ChangeKind.NEW_LEVEL, add=add, noise=noise)
+
+
+def _new_impeller(now: Situation) -> Change:
+    """The wear that is left is the gap's, which the power gained shows."""
+    loss, power = now.pair(Quantity.WEAR)
+    wear_left: dict[int, Weights] = {loss: {power: 1 / tuning.GAP_POWER_PER_LOSS}}
+    return _new_parts(now, ChangeKind.IMPELLER, wear_left, 0.1 * now.value(loss))
+
+
+def _part_repair(now: Situation) -> Change:
+    loss, power = now.pair(Quantity.WEAR)
+    return _new_parts(now, ChangeKind.PART_REPAIR, {loss: {loss: 0.4}, power: {power: 0.4}}, 0.2 * now.value(loss))
+
+
+def _adjustment(now: Situation) -> Change:
+    """Closing the gap wins back a little head and more power: most of what the gap is thought to cost."""
+    loss, power = now.pair(Quantity.WEAR)
+    gap = max(now.value(power) / tuning.GAP_POWER_PER_LOSS, 0.2 * now.value(loss), 0.0) + 0.005
+    per_head = {loss: -1.0, power: -tuning.GAP_POWER_PER_LOSS, now.own(Quantity.STEP_RATE): -1 / now.elapsed.habit_days}
+    noise = [_times(per_head, 0.35 * gap), {loss: 0.2 * gap}, *_flow_follows(now, gap)]
+    return now.change(
+        ChangeKind.ADJUSTMENT, add=_times(per_head, 0.7 * gap) | now.counted(Habit.ADJUSTMENT), noise=noise
+    )
+
+
+def _faster_wear(now: Situation) -> Iterator[Option]:
+    loss, power = now.pair(Quantity.WEAR)
+    power_per_loss, power_sd = tuning.POWER_PER_LOSS
+    for variant, ((size, sd), share) in enumerate(tuning.BURSTS):
+        per_head = {loss: 1.0, power: power_per_loss}
+        if size < now.pump.wear.head_loss_limit:  # A breakage says nothing of how the pump usually wears.
+            per_head[now.own(Quantity.STEP_RATE)] = 1 / now.elapsed.habit_days
+        noise = [_times(per_head, sd), {power: power_sd * size}, *_flow_follows(now, size)]
+        add = _times(per_head, size) | now.counted(Habit.BURST)
+        change = now.change(ChangeKind.BURST, add=add, noise=noise, variant=variant)
+        yield Option(change, now.chance(Habit.BURST) * now.days * share)
+    rate, power_rate = now.pair(Quantity.RATE)
+    mean_share, sd_share, floor = tuning.RATE_CHANGE
+    size = max(now.value(rate), floor)
+    add = {rate: mean_share * size, power_rate: power_per_loss * mean_share * size}
+    change = now.change(ChangeKind.RATE_CHANGE, add=add, noise=_wear_noise(now, Quantity.RATE, sd_share * size))
+    yield Option(change, tuning.RATE_CHANGE_CHANCE * now.days)
+
+
+def _process_changes(now: Situation) -> Iterator[Option]:
+    """One of the process levels steps, or all of them do."""
+    positions = {channel: now.process(channel) for channel in now.seen.channels if channel in tuning.PROCESS_CHANGE_SD}
+    steps = [{position: tuning.PROCESS_CHANGE_SD[name]} for name, position in positions.items() if position is not None]
+    choices = [*([step] for step in steps), steps]
+    odds = now.chance(Habit.PROCESS) * (tuning.AT_STOP if now.run.stop else 1) / len(choices)
+    for variant, noise in enumerate(choices):
+        yield Option(now.change(ChangeKind.PROCESS, add=now.counted(Habit.PROCESS), noise=noise, variant=variant), odds)
+
+
+def _wear_noise(now: Situation, quantity: Quantity, sd: float, size: float | None = None) -> list[Weights]:
+    """Gives noise in a wear or a rate: in head with its usual power, and in power alone in proportion to `size`."""
+    head, power = now.pair(quantity)
+    power_per_loss, power_sd = tuning.POWER_PER_LOSS
+    return [{head: sd, power: power_per_loss * sd}, {power: power_sd * (size or sd)}]
+
+
+def _flow_follows(now: Situation, size: float = 0.08) -> list[Weights]:
+    """Gives the noise by which a step in the pump's head moves its flow, unless the speed makes up for it."""
+    flow = now.process(Channel.FLOW)
+    return [] if flow is None else [{flow: size * (0.3 if now.pump.motor.vfd else 1.0)}]
+
+
+def _times(weights: Weights, factor: float) -> dict[int, float]:
+    return {position: weight * factor for position, weight in weights.items()}

@@ -1,0 +1,37 @@
+"""Finds which signals of a plant are one instrument: those that name the same column, address or node."""
+
+from collections.abc import Mapping
+
+from slurrywatch.config.pumps.pump_table import PumpConfig
+from slurrywatch.config.signal_entry import SignalConfig
+from slurrywatch.config.sources import SourceConfig
+from slurrywatch.model.signals import Signal
+
+
+def instrument_tags(
+    pumps: Mapping[str, PumpConfig], sources: Mapping[str, SourceConfig]
+) -> dict[str, dict[Signal, str]]:
+    """Gives, by pump, the tag of each measured signal: its historian column if it has one, or else its address."""
+    entries = [
+        (pump_id, signal, entry)
+        for pump_id, pump in pumps.items()
+        for signal, entry in pump.signals.entries().items()
+        if entry.value is None
+    ]
+    tag_at: dict[tuple[str, str], str] = {}  # By connection and address.
+    places = [_place(entry, sources) for _, _, entry in entries]
+    for (_, _, entry), place in zip(entries, places, strict=True):
+        if place and entry.column:
+            tag_at.setdefault(place, entry.column)
+    tags: dict[str, dict[Signal, str]] = {pump_id: {} for pump_id in pumps}
+    for (pump_id, signal, entry), place in zip(entries, places, strict=True):
+        tag = tag_at.setdefault(place, f"{entry.source} {place[1]}") if place else entry.column
+        tags[pump_id][signal] = tag or ""
+    return tags
+
+
+def _place(entry: SignalConfig, sources: Mapping[str, SourceConfig]) -> tuple[str, str] | None:
+    source = sources.get(entry.source or "")
+    if source is None:
+        return None
+    return source.endpoint, source.protocol.address_format.format(entry=entry, device_id=source.device_of(entry))
