@@ -24,3 +24,4 @@ class MaintenanceEntry:
     signal: str = ""
     note: str = ""
     by: str = ""
+    impeller_diameter: float | None = None  # In m, of the impeller that was fitted. It holds until the next is given.

@@ -1,13 +1,14 @@
 """What is known about one pump and how it is judged, in SI units."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from enum import StrEnum
 
+from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.slurry import Slurry
-from slurrywatch.model.time import MINUTE_MS, DurationMs
+from slurrywatch.model.time import MINUTE_MS, DurationMs, TimeMs
 from slurrywatch.physics.base import WATER_DENSITY
 from slurrywatch.physics.curve import MakerCurve
 from slurrywatch.physics.head import Side
@@ -91,6 +92,21 @@ class Pump:
     def has(self, signal: Signal) -> bool:
         """Says whether the signal is measured or given as a constant."""
         return signal in self.measured or signal in self.constants
+
+    def trimmed(self, diameter: float) -> "Pump":
+        """Gives the pump with an impeller of that diameter in m, and its maker's curve moved by the trimming laws."""
+        if diameter == self.impeller_diameter:
+            return self
+        curve = self.curve.trimmed(diameter / self.impeller_diameter) if self.curve else None
+        return replace(self, impeller_diameter=diameter, curve=curve)
+
+    def fitted_at(self, time: TimeMs, log: Iterable[MaintenanceEntry]) -> "Pump":
+        """Gives the pump with the impeller that the maintenance log says it had at that time."""
+        diameter = self.impeller_diameter
+        for entry in sorted(log, key=lambda entry: entry.time):
+            if entry.impeller_diameter and entry.time <= time:
+                diameter = entry.impeller_diameter
+        return self.trimmed(diameter)
 
     @property
     def liquid_density(self) -> float:

@@ -1,6 +1,6 @@
 """A maker's clear-water curve, smoothed and scaled by the affinity laws."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -44,6 +44,17 @@ class MakerCurve:
         """Gives the lowest and highest flow for which the curve has an answer."""
         reach = (_REACH - 1e-9) * (self.flows[-1] - self.flows[0])
         return max(self.flows[0] - reach, 0.0) * speed / self.speed, (self.flows[-1] + reach) * speed / self.speed
+
+    def trimmed(self, share: float) -> "MakerCurve":
+        """Gives the curve of an impeller with `share` times the diameter, in the same casing.
+
+        By the trimming laws each point's flow goes with the diameter and its head with the square, and it keeps its
+        efficiency. The eye is not cut, so a given flow requires the same NPSH as before.
+        """
+        flows = share * np.array(self.flows)
+        npsh = polynomial.polyval(flows / self.flows[-1], self._npsh_fit).tolist() if self.npsh else ()
+        heads = tuple(head * share**2 for head in self.heads)
+        return replace(self, flows=tuple(flows.tolist()), heads=heads, npsh=tuple(npsh))
 
     @cached_property
     def bep_head(self) -> float:
