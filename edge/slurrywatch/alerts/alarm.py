@@ -32,6 +32,7 @@ class Kind(StrEnum):
     SUDDEN_LOSS = "sudden_loss"
     REPAIR_FAILED = "repair_failed"
     SIGNAL_LOST = "signal_lost"
+    NO_FLOW = "no_flow"
     MAINTENANCE = "maintenance"
     SPEED_RESERVE = "speed_reserve"
     OUTSIDE_REGION = "outside_region"
@@ -52,7 +53,7 @@ class Kind(StrEnum):
         return Severity.INFO if self in _INFO else Severity.WARNING
 
 
-_CRITICAL = {Kind.WEAR_LIMIT, Kind.MOTOR_OVERLOAD, Kind.DEPOSITION, Kind.SOURCE_OFFLINE, Kind.AGENT_FAULT}
+_CRITICAL = {Kind.WEAR_LIMIT, Kind.NO_FLOW, Kind.MOTOR_OVERLOAD, Kind.DEPOSITION, Kind.SOURCE_OFFLINE, Kind.AGENT_FAULT}
 _INFO = {Kind.MAINTENANCE, Kind.OUTSIDE_REGION}
 
 

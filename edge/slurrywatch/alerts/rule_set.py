@@ -87,6 +87,8 @@ class RuleSet:
             return False
         if key.kind is Kind.SIGNAL_LOST:
             return pump.signal_lost_delay is not None and key.subject in pump.signals
+        if key.kind is Kind.NO_FLOW:
+            return pump.no_flow_delay is not None and pump.is_live
         if key.kind is Kind.SPEED_RESERVE:
             return pump.speed_reserve is not None
         if key.kind in LIMIT_RULES:

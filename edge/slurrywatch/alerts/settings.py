@@ -59,6 +59,7 @@ class PumpSettings:
     limits: Mapping[Kind, Limit]
     speed_reserve: Limit | None
     signal_lost_delay: Seconds | None
+    no_flow_delay: Seconds | None
     users: Mapping[str, Sequence[tuple[str, str]]]  # By signal: each pump that uses its instrument, and as what.
 
 

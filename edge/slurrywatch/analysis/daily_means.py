@@ -22,6 +22,7 @@ def filter_counts(day: ScreenedDay) -> FilterCounts:
         removed_gas=removed[Reason.GAS],
         removed_poor_sonar_quality=removed[Reason.POOR_SONAR],
         removed_unsteady=removed[Reason.UNSTEADY],
+        removed_no_flow=removed[Reason.NO_FLOW],
     )
 
 

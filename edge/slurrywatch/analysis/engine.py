@@ -14,13 +14,16 @@ from slurrywatch.analysis.duty.duty_figures import DutyTracker
 from slurrywatch.analysis.paper.correlations import Correlations
 from slurrywatch.analysis.paper.four_plot import FourPlot
 from slurrywatch.analysis.paper.method import PaperMethod
-from slurrywatch.analysis.screening.day import ScreenedDay
+from slurrywatch.analysis.screening.blockages import BlockageTracker
+from slurrywatch.analysis.screening.day import LEAST_HOURS, ScreenedDay
 from slurrywatch.analysis.screening.filters import DayFilter
+from slurrywatch.analysis.screening.gas import gas_note
 from slurrywatch.analysis.screening.outages import OutageTracker
 from slurrywatch.analysis.wear.estimator import WearEstimator
 from slurrywatch.analysis.wear_method import WearFindings, WearMethod
 from slurrywatch.model.days import DailyMeans, Day
 from slurrywatch.model.maintenance import MaintenanceEntry
+from slurrywatch.model.messages import Message
 from slurrywatch.model.pump import Method, Pump
 from slurrywatch.model.results import Json, Results, plain_json
 from slurrywatch.model.samples import Samples
@@ -38,8 +41,8 @@ class Engine:
         self, pumps: Sequence[Pump], timezone: str, logs: Mapping[str, Sequence[MaintenanceEntry]] | None = None
     ) -> None:
         self._timezone = timezone
-        self._steps = {pump.id: _PumpSteps(pump) for pump in pumps}
         logs = logs or {}
+        self._steps = {pump.id: _PumpSteps(pump, logs.get(pump.id, ())) for pump in pumps}
         self._method: WearMethod
         if pumps[0].wear.method is Method.PAPER:
             (pump,) = pumps
@@ -82,17 +85,19 @@ class Engine:
         """Gives what the page and the report show beyond days and events. Each of `notes` is a `Message.to_json()`."""
         steps = self._steps[pump]
         plots = {"four_plot": steps.four_plot.evidence(), "correlations": steps.correlations.evidence()}
-        notes = [note.to_json() for note in steps.duty.notes]
+        notes = [note.to_json() for note in (*steps.duty.notes, steps.gas_note) if note]
         return plain_json(self._method.evidence(pump) | plots) | {"notes": notes}
 
 
 class _PumpSteps:
     """The steps that need only one pump."""
 
-    def __init__(self, pump: Pump) -> None:
-        self._filter = DayFilter(pump)
+    def __init__(self, pump: Pump, log: Sequence[MaintenanceEntry]) -> None:
+        self._filter = DayFilter(pump, log)
+        self._blockages = BlockageTracker(pump.id)
+        self.gas_note: Message | None = None  # Of the last day on which the pump ran.
         self._outages = OutageTracker(pump)
-        self.duty = DutyTracker(pump)
+        self.duty = DutyTracker()
         self.four_plot = FourPlot()
         self.correlations = Correlations(pump.measured)
 
@@ -101,6 +106,8 @@ class _PumpSteps:
 
     def close_day(self, day: ScreenedDay, means: DailyMeans, findings: WearFindings) -> Results:
         figures = Day(day.date, means=means, filters=daily_means.filter_counts(day))
+        if day.running_hours.sum() >= LEAST_HOURS:
+            self.gas_note = gas_note(day)
         if day.has_data:
             rebuilt = findings.rebuild.date if findings.rebuild else None
             duty = self.duty.close_day(day, findings.wear.bep_flow_coefficient.value, rebuilt)
@@ -109,7 +116,7 @@ class _PumpSteps:
             self.correlations.add(day)
         # Passing through its row rounds the day as the store does, so that it is the same when read back.
         results = Results([Day.from_row(day.date, figures.row)])
-        results.add_events([*self._outages.close_day(day), *findings.events])
+        results.add_events([*self._outages.close_day(day), *self._blockages.close_day(day), *findings.events])
         return results
 
 

@@ -27,6 +27,7 @@ class LiveValues:
     flow_m3_h: float = number_column("m³/h", "Slurry flow")
     speed_rpm: float = number_column("rpm", "Pump speed")
     density_kg_m3: float = number_column("kg/m³", "Slurry density")
+    running: float = number_column("", "1 or 0, judged on all the evidence; absent where that cannot be told")
     electrical_power_kw: float = number_column("kW", "Where it is metered")
     head_m: float = number_column("m", "Metres of slurry. This and all below are absent while the pump is stopped")
     efficiency_pct: float = number_column("%", "Hydraulic power over shaft power")
@@ -96,6 +97,7 @@ def live_table(pump: Pump, screening: Screening) -> LiveTable:
         "speed_rpm": now.speed / RPM,
         "density_kg_m3": now.density,
         **_as_measured(screening.samples),
+        "running": np.where(screening.running | screening.operation.stopped, screening.running, np.nan),
         "electrical_power_kw": now.electrical_power / 1000,
     }
     while_running: dict[str, Value] = {
@@ -111,7 +113,7 @@ def live_table(pump: Pump, screening: Screening) -> LiveTable:
         **compare(pump, screening.samples, now).live,
     }
     table = np.array([*readings.values(), *while_running.values()]).T
-    not_pumping = screening.reasons[Reason.STOPPED] | (now.head <= 0)
+    not_pumping = ~screening.running | (now.head <= 0)
     table[not_pumping, len(readings) :] = np.nan
     states = [_STATES[reason] for reason in screening.first_reason.tolist()]
     return LiveTable(states, (*readings, *while_running), table)

@@ -41,11 +41,12 @@ class Performance:
 
 
 def derive(pump: Pump, samples: Samples) -> Performance:
-    """Works out each sample's head, powers and coefficients from its readings."""
+    """Works out each sample's head, powers and coefficients from its readings. The head coefficient is one stage's."""
     flow, density = _slurry_flow_and_density(pump, samples)
-    speed = samples.column(Signal.SPEED)
+    speed = np.abs(samples.column(Signal.SPEED))  # Many drives count the pump's proper direction as negative.
     solids = _volume_fraction(pump, density)
     suction_head, pump_head = _heads(pump, samples, flow, density, solids)
+    stage_head = pump_head / pump.stages
     shaft_power, electrical_power = _powers(pump, samples, speed)
     return Performance(
         flow=flow,
@@ -55,7 +56,7 @@ def derive(pump: Pump, samples: Samples) -> Performance:
         suction_head=np.asarray(suction_head),
         head=np.asarray(pump_head),
         flow_coefficient=np.asarray(similarity.flow_coefficient(flow, speed, pump.impeller_diameter)),
-        head_coefficient=np.asarray(similarity.head_coefficient(pump_head, speed, pump.impeller_diameter)),
+        head_coefficient=np.asarray(similarity.head_coefficient(stage_head, speed, pump.impeller_diameter)),
         hydraulic_power=np.asarray(similarity.hydraulic_power(flow, pump_head, density)),
         shaft_power=np.asarray(shaft_power),
         electrical_power=np.asarray(electrical_power),
@@ -123,7 +124,7 @@ def _powers(pump: Pump, samples: Samples, speed: Array) -> tuple[Value, Value]:
     electrical: Value | None = None
     output: Value
     if signal is Signal.TORQUE:
-        output = reading * speed * nameplate.speed_ratio
+        output = np.abs(reading) * speed * nameplate.speed_ratio
         electrical = samples.column(Signal.POWER) if pump.has(Signal.POWER) else None
     elif signal is not Signal.CURRENT:
         electrical = reading

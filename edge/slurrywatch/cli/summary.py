@@ -25,7 +25,8 @@ def pump_summary(pump: Pump, days: Sequence[Day], events: Sequence[Event], evide
     record = PumpRecord(days, events, evidence)
     usable = record.with_data
     if not usable:
-        return f"{pump.id}: no day has half an hour of steady, valid running.\n  {_removed_samples(record)}"
+        causes = [*(sentence(note, _NO_TIMES) for note in record.notes()), _removed_samples(record)]
+        return "\n  ".join([f"{pump.id}: no day has half an hour of steady, valid running.", *causes])
     health = judge(pump.wear, days, events, days[-1].date)
     hours = sum(day.means.hours_used for day in usable)
     last = usable[-1].means

@@ -17,6 +17,7 @@ def pump_settings(site: AlertsConfig, pump: MonitoredPump, users: Mapping[str, l
     """Gives one pump's settings: the defaults, then the site's `[alerts]`, then the pump's own. `users` are by tag."""
     reserve = rule_for_pump(ShareRule, "speed_reserve", site, pump.settings.alerts)
     lost = rule_for_pump(Rule, "signal_lost", site, pump.settings.alerts)
+    no_flow = rule_for_pump(Rule, "no_flow", site, pump.settings.alerts)
     entries = pump.settings.signals.entries()
     polled = [signal for signal, entry in entries.items() if entry.source]
     return PumpSettings(
@@ -27,6 +28,7 @@ def pump_settings(site: AlertsConfig, pump: MonitoredPump, users: Mapping[str, l
         limits=_limits(site, pump),
         speed_reserve=_at_least_pct(reserve) if reserve.enabled and pump.model.motor.vfd else None,
         signal_lost_delay=lost.delay if lost.enabled else None,
+        no_flow_delay=no_flow.delay if no_flow.enabled else None,
         users={signal: users[pump.model.tag(signal)] for signal in pump.model.measured},
     )
 

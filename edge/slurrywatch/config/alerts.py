@@ -69,6 +69,8 @@ class PumpAlertsConfig(Section):
 
     signal_lost: Rule = _table(delay="5 min")
     """A live signal is missing, out of range or frozen: `{ enabled = true, delay = "5 min" }`."""
+    no_flow: Rule = _table(delay="5 min")
+    """The pump is driven while nothing flows: `{ enabled = true, delay = "5 min" }`."""
     outside_region: RegionRule = _table(delay="24 h", deadband="3 %")
     """Flow is outside the preferred region: `{ enabled = true, delay = "24 h", deadband = "3 %" }`."""
     motor_overload: ShareRule = _table(limit="105 %", delay="10 min", deadband="5 %")

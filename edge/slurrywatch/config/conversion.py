@@ -32,11 +32,12 @@ class MonitoredPump:
     settings: PumpConfig
     site: SiteConfig
     tags: Mapping[Signal, str] = field(default_factory=dict)
+    shared: tuple[Signal, ...] = ()
 
     @cached_property
     def model(self) -> Pump:
         """Gives the pump as the engine sees it, in SI units."""
-        return replace(self.settings.build(self.id, self.site), tags=self.tags)
+        return replace(self.settings.build(self.id, self.site), tags=self.tags, shared=self.shared)
 
     @cached_property
     def units(self) -> dict[Signal, str]:

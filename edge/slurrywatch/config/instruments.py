@@ -1,5 +1,6 @@
 """Finds which signals of a plant are one instrument: those that name the same column, address or node."""
 
+from collections import Counter
 from collections.abc import Mapping
 
 from slurrywatch.config.pumps.pump_table import PumpConfig
@@ -28,6 +29,15 @@ def instrument_tags(
         tag = tag_at.setdefault(place, f"{entry.source} {place[1]}") if place else entry.column
         tags[pump_id][signal] = tag or ""
     return tags
+
+
+def shared_signals(tags: Mapping[str, Mapping[Signal, str]]) -> dict[str, tuple[Signal, ...]]:
+    """Gives, by pump, the signals for which another pump reads the same instrument.
+
+    A gauge between two pumps in series is one's discharge and the other's suction, and so is each one's own.
+    """
+    users = Counter(use for own in tags.values() for use in own.items())
+    return {pump: tuple(signal for signal, tag in own.items() if users[signal, tag] > 1) for pump, own in tags.items()}
 
 
 def _place(entry: SignalConfig, sources: Mapping[str, SourceConfig]) -> tuple[str, str] | None:

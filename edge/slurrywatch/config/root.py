@@ -14,7 +14,7 @@ from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.fields import Identifier, Section, raise_problems, suggest
 from slurrywatch.config.history import HistoryConfig
 from slurrywatch.config.influxdb import InfluxConfig
-from slurrywatch.config.instruments import instrument_tags
+from slurrywatch.config.instruments import instrument_tags, shared_signals
 from slurrywatch.config.notify import NotifyConfig, channel_problems
 from slurrywatch.config.pumps.pump_table import PumpConfig
 from slurrywatch.config.site import SiteConfig, StorageConfig
@@ -85,7 +85,11 @@ class Config(Section):
         """Gives one pump, ready for analysis. An unknown id raises `UserError`."""
         if pump_id not in self.pumps:
             raise UserError(f'The config has no pump "{pump_id}"; {suggest(pump_id, self.pumps)}')
-        return MonitoredPump(pump_id, self.pumps[pump_id], self.site, self._tags[pump_id])
+        return MonitoredPump(pump_id, self.pumps[pump_id], self.site, self._tags[pump_id], self._shared[pump_id])
+
+    @cached_property
+    def _shared(self) -> dict[str, tuple[Signal, ...]]:
+        return shared_signals(self._tags)
 
     @cached_property
     def _tags(self) -> dict[str, dict[Signal, str]]:

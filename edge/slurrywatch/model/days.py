@@ -111,6 +111,7 @@ class FilterCounts:
     removed_gas: float = number_column("", "Rows left out as: gas")
     removed_poor_sonar_quality: float = number_column("", "Rows left out as: poor sonar quality")
     removed_unsteady: float = number_column("", "Rows left out as: unsteady")
+    removed_no_flow: float = number_column("", "Rows left out as: no flow")
 
 
 _GROUPS = (DailyMeans, WearFigures, EnergyFigures, DutyFigures, FilterCounts)

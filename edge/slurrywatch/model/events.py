@@ -16,6 +16,7 @@ class EventKind(StrEnum):
     MAINTENANCE = "maintenance"
     INSTRUMENT_FAULT = "instrument_fault"
     SIGNAL_LOST = "signal_lost"
+    NO_FLOW = "no_flow"
     REPAIR_FAILED = "repair_failed"
     SUDDEN_LOSS = "sudden_loss"
     WEAR_WARNING = "wear_warning"

@@ -63,13 +63,15 @@ class Impeller:
 class Pump:
     """One pump with its piping, motor and slurry.
 
-    `measured` signals are read, and `constants` are set in the config.
+    `measured` signals are read, and `constants` are set in the config. `shared` ones are also another pump's.
     """
 
     id: str
     impeller_diameter: float = math.nan
     measured: tuple[Signal, ...] = ()
     constants: tuple[Signal, ...] = ()
+    shared: tuple[Signal, ...] = ()
+    stages: int = 1  # Impellers in series on the one shaft.
     suction: Side = field(default_factory=Side)
     discharge: Side = field(default_factory=Side)
     motor: Motor = field(default_factory=Motor)

@@ -79,11 +79,10 @@ class Signal(StrEnum):
         units_by_range=((0.9, 3, "SG"), (900, 3000, "kg/m3")),
     )
     SPEED = "speed", SignalSpec(
-        "`rpm`, or the motor's `Hz` or `%` of its rated speed.",
+        "`rpm`, or the motor's `Hz` or `%` of its rated speed. Its sign does not matter.",
         dimensions=("speed", "frequency", "share"),
         limits=lambda most: (-most.speed, most.speed),
         movement=Movement.OFTEN_SET,
-        never_negative=True,
         tag_words=r"speed|spd|frequency|freq|velocidad|drehzahl|vitesse|s[it]{1,2}c?",
         units_by_range=((110, 4000, "rpm"),),
     )
@@ -155,6 +154,12 @@ class Signal(StrEnum):
         limits=(243.0, 473.0),
         live=LiveColumn("temperature_c", "°C", "Slurry temperature", lambda kelvin: kelvin - 273.15),
         tag_words=r"temp(?:erature|eratura?)?|t[it]{1,2}c?",
+    )
+    RUNNING = "running", SignalSpec(
+        "1 while the motor runs, and 0 while it stands. An export may also say true, on, running and so on.",
+        dimensions=("number",),
+        limits=(0.0, 1.0),
+        movement=Movement.OFTEN_SET,
     )
     # fmt: on
 

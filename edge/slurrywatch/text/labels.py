@@ -16,6 +16,7 @@ _STATES = {
 _ACTIVITIES = {
     "running": "Running",
     "stopped": "Stopped",
+    "no_flow": "Running with no flow",
     "missing": "Readings missing",
     "out_of_range": "Reading out of range",
     "gas": "Running, with gas",
@@ -27,6 +28,7 @@ _EVENTS = {
 }
 _REASONS = {
     Reason.STOPPED: "Pump stopped",
+    Reason.NO_FLOW: "Running with no flow",
     Reason.MISSING: "A reading was missing",
     Reason.STARTING: "Starting, stopping or flushing",
     Reason.OUT_OF_RANGE: "A reading was impossible",

@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from slurrywatch.alerts.rules.lost_signals import LostSignals
+from slurrywatch.alerts.rules.no_flow import check_no_flow
 from slurrywatch.alerts.rules.offline_alarms import OfflineAlarms
 from slurrywatch.alerts.rules.process_limits import ProcessLimits, is_running
 from slurrywatch.alerts.rules.silent_sources import SilentSources
@@ -84,8 +85,9 @@ class LiveRules:
         screening = screen_instant(pump.model, self._samples(pump, without=self._offline))
         (values,) = live_table(pump.model, screening).values()
         running = is_running(values)
-        self._running[positions] = running is True
+        self._running[positions] = running is True and not screening.operation.blocked[0]  # Or its flow seems frozen.
         self._stopped[positions] = running is False
+        check_no_flow(self._states, pump, screening.operation)
 
         frozen = self.lost_signals.detector.frozen
         if frozen[positions].any():
@@ -111,7 +113,6 @@ class LiveRules:
 
 def _gap_between_checks(pump: PumpSettings) -> Seconds:
     delays = [limit.delay for limit in pump.limits.values()]
-    if pump.signal_lost_delay is not None:
-        delays.append(pump.signal_lost_delay)
+    delays += [delay for delay in (pump.signal_lost_delay, pump.no_flow_delay) if delay is not None]
     gap = min(delays, default=math.inf) / _CHECKS_PER_DELAY
     return min(max(gap, _SHORTEST_GAP_S), _LONGEST_GAP_S)

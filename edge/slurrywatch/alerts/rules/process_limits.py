@@ -41,10 +41,8 @@ LIMIT_RULES = {
 
 
 def is_running(values: LiveValues) -> Presence:
-    """Says from a pump's live values whether it runs; None if it has neither a flow nor a speed to tell by."""
-    if values.state == Reason.STOPPED:
-        return False
-    return None if math.isnan(values.flow_m3_h) and math.isnan(values.speed_rpm) else True
+    """Says from a pump's live values whether it runs; None if that cannot be told."""
+    return None if math.isnan(values.running) else bool(values.running)
 
 
 class ProcessLimits:
@@ -65,7 +63,8 @@ class ProcessLimits:
             self._stopped_since = min(self._stopped_since, now_s)
         elif running:
             self._stopped_since = math.inf
-        settled = running and now_s - self._last_seen_stopped > self._pump.model.limits.settle_time / SECOND_MS
+        pumping = running and values.state != Reason.NO_FLOW  # That has its own alarm.
+        settled = pumping and now_s - self._last_seen_stopped > self._pump.model.limits.settle_time / SECOND_MS
         long_stopped = running is False and now_s - self._stopped_since >= _LONG_STOP_S
         for kind, limit in self._pump.limits.items():
             key = Key(kind, self._pump.model.id)

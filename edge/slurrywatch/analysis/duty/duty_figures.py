@@ -13,7 +13,6 @@ from slurrywatch.analysis.running_total import RunningTotal
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.model.days import DutyFigures
 from slurrywatch.model.messages import Message
-from slurrywatch.model.pump import Pump
 from slurrywatch.physics.base import Array, Value
 
 _LEAST_COVER = 0.5  # A mean over less of the day than this would not describe the day.
@@ -22,8 +21,7 @@ _LEAST_COVER = 0.5  # A mean over less of the day than this would not describe t
 class DutyTracker:
     """Works out each day's duty figures, and carries the erosion dose and the notes on models from day to day."""
 
-    def __init__(self, pump: Pump) -> None:
-        self._pump = pump
+    def __init__(self) -> None:
         self._dose = RunningTotal()
         self._notes: dict[str, Message] = {}
 
@@ -39,7 +37,7 @@ class DutyTracker:
         `rebuilt` is the first day after the last rebuild that is known.
         """
         now = day.performance
-        found = compare(self._pump, day.screening.samples, now)
+        found = compare(day.pump, day.screening.samples, now)
         for note in self._notes_for(day, found.expected.derating):
             self._notes.setdefault(note.topic, note.message)
         flow_pct_of_bep = found.flow_pct_of_bep
@@ -50,29 +48,25 @@ class DutyTracker:
         return DutyFigures(
             head_vs_maker_pct=_mean(day, found.head_vs_maker_pct),
             flow_pct_of_bep=_mean(day, flow_pct_of_bep),
-            preferred_region_pct=_mean(day, 100 * self._in_region(np.asarray(flow_pct_of_bep) / 100)),
+            preferred_region_pct=_mean(day, 100 * _in_region(day, np.asarray(flow_pct_of_bep) / 100)),
             expected_head_m=_mean(day, found.expected.head),
             expected_efficiency_pct=_mean(day, 100 * found.expected.efficiency),
             deposition_margin_pct=_mean(day, found.deposition_margin_pct),
             npsh_margin_m=_mean(day, found.npsh_margin_m),
             motor_load_pct=_mean(day, found.motor_load_pct),
             erosion_dose=dose,
-            erosion_dose_since_rebuild=self._dose.since(rebuilt) if self._pump.slurry else math.nan,
+            erosion_dose_since_rebuild=self._dose.since(rebuilt) if day.pump.slurry else math.nan,
         )
-
-    def _in_region(self, share_of_bep: Array) -> Array:
-        low, high = self._pump.preferred_region
-        return np.where(np.isnan(share_of_bep), np.nan, (share_of_bep >= low) & (share_of_bep <= high))
 
     def _erosion_dose(self, day: ScreenedDay) -> float:
         """Sums over all running, since a pump erodes whether or not it runs steadily."""
-        if self._pump.slurry is None:
+        if day.pump.slurry is None:
             return math.nan
         now = day.performance
-        return day.total(np.asarray(margins.erosion_rate(self._pump, now.speed, now.volume_fraction)))
+        return day.total(np.asarray(margins.erosion_rate(day.pump, now.speed, now.volume_fraction)))
 
     def _notes_for(self, day: ScreenedDay, derating: Derating) -> Iterator[model_notes.Note]:
-        pump = self._pump
+        pump = day.pump
         if pump.slurry is None:
             return
         solids = day.mean(day.performance.volume_fraction)
@@ -86,6 +80,11 @@ class DutyTracker:
         yield from model_notes.derating_notes(pump, model, day.mean(day.performance.flow), solids)
         if (derating.beyond & day.used).any():
             yield model_notes.beyond_note(model)
+
+
+def _in_region(day: ScreenedDay, share_of_bep: Array) -> Array:
+    low, high = day.pump.preferred_region
+    return np.where(np.isnan(share_of_bep), np.nan, (share_of_bep >= low) & (share_of_bep <= high))
 
 
 def _mean(day: ScreenedDay, values: Value | None) -> float:

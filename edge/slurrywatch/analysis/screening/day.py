@@ -9,6 +9,7 @@ import numpy as np
 from slurrywatch.analysis import robust
 from slurrywatch.analysis.performance import Performance
 from slurrywatch.analysis.screening.filters import Reason, Screening
+from slurrywatch.model.pump import Pump
 from slurrywatch.model.time import HOUR_MS, MINUTE_MS, Times
 from slurrywatch.physics.base import Array, Mask
 
@@ -32,6 +33,11 @@ class ScreenedDay:
 
     date: date
     screening: Screening
+
+    @property
+    def pump(self) -> Pump:
+        """The pump, with the impeller that it had on this day."""
+        return self.screening.pump
 
     @property
     def time(self) -> Times:

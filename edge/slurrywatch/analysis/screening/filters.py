@@ -1,5 +1,6 @@
 """Decides which samples show steady, valid running. Each filter gives a named mask and deletes nothing."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 
@@ -9,6 +10,8 @@ from slurrywatch.analysis import robust
 from slurrywatch.analysis.performance import Performance, derive
 from slurrywatch.analysis.screening import ranges
 from slurrywatch.analysis.screening.frozen import FrozenWatch
+from slurrywatch.analysis.screening.running import Operation, judge_operation
+from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
@@ -20,6 +23,7 @@ class Reason(StrEnum):
     """Why a sample was left out. It is counted under the first reason that applies."""
 
     STOPPED = "stopped"
+    NO_FLOW = "no_flow"
     MISSING = "missing"
     STARTING = "starting_or_flushing"
     OUT_OF_RANGE = "out_of_range"
@@ -45,16 +49,17 @@ _STEADY_STEP = {Signal.SPEED: 0.03, Signal.FLOW: 0.10}  # Per minute.
 class Screening:
     """Samples with faulty readings blanked, what follows from them, and why each was left out."""
 
+    pump: Pump  # With the impeller that it had then.
     samples: Samples
     performance: Performance
+    operation: Operation
     reasons: dict[Reason, Mask]
     signal_faults: dict[Reason, dict[Signal, Mask]]
 
     @property
     def running(self) -> Mask:
         """Where the pump is known to have run."""
-        known = np.isfinite(self.performance.speed) | np.isfinite(self.performance.flow)
-        return known & ~self.reasons[Reason.STOPPED]
+        return self.operation.running
 
     @property
     def first_reason(self) -> Times:
@@ -74,10 +79,13 @@ def screen_instant(pump: Pump, samples: Samples) -> Screening:
     }
     samples = ranges.blanked(samples, faults[Reason.OUT_OF_RANGE])
     performance = derive(pump, samples)
-    stopped = ranges.stopped(pump, performance)
-    impossible = {Signal.FLOW: ranges.no_flow(pump, performance) & ~stopped}
+    operation = judge_operation(pump, samples, performance)
+    samples = _unsigned(samples)
+    pumping = operation.running & ~operation.blocked
+    impossible = dict(operation.contradicted)
     if pump.power_signal:
-        impossible[pump.power_signal] = ranges.impossible_power(pump, performance) & ~stopped
+        has_speed = ~impossible[Signal.SPEED]
+        impossible[pump.power_signal] = ranges.impossible_power(pump, performance) & pumping & has_speed
     impossible = {
         signal: mask for signal, mask in impossible.items() if signal in pump.measured and np.count_nonzero(mask)
     }
@@ -87,18 +95,27 @@ def screen_instant(pump: Pump, samples: Samples) -> Screening:
         samples = ranges.blanked(samples, impossible)
         performance = derive(pump, samples)
     reasons = {reason: _any_essential(pump, masks, len(samples)) for reason, masks in faults.items()}
-    reasons[Reason.STOPPED] = stopped
-    reasons[Reason.OUT_OF_RANGE] |= (performance.head <= 0) & ~stopped
+    reasons[Reason.STOPPED] = operation.stopped
+    reasons[Reason.NO_FLOW] = operation.blocked
+    reasons[Reason.MISSING] |= ~operation.running & ~operation.stopped
+    reasons[Reason.OUT_OF_RANGE] |= (performance.head <= 0) & pumping
     reasons[Reason.GAS] = samples.column(Signal.GAS_FRACTION) > pump.limits.max_gas_fraction
     reasons[Reason.POOR_SONAR] = samples.column(Signal.FLOW_QUALITY) < pump.limits.min_flow_quality
-    return Screening(samples, performance, reasons, faults)
+    return Screening(pump, samples, performance, operation, reasons, faults)
+
+
+def _unsigned(samples: Samples) -> Samples:
+    """Drops the sign of speed and torque, which only says how the motor is wired."""
+    signed = (signal for signal in (Signal.SPEED, Signal.TORQUE) if signal in samples.values)
+    return Samples(samples.time, {**samples.values, **{signal: np.abs(samples.column(signal)) for signal in signed}})
 
 
 class DayFilter:
     """Applies every filter, to one day at a time. It may look ahead within the day, never past it."""
 
-    def __init__(self, pump: Pump) -> None:
+    def __init__(self, pump: Pump, log: Sequence[MaintenanceEntry] = ()) -> None:
         self._pump = pump
+        self._log = tuple(log)
         watched = (signal for signal in pump.measured if signal.spec.movement.can_freeze)
         self._watches = {signal: FrozenWatch.for_signal(signal) for signal in watched}
         self._last_stop_ms = -np.inf
@@ -106,17 +123,18 @@ class DayFilter:
 
     def screen(self, samples: Samples) -> Screening:
         """Screens one day's samples. Days must come in order, since stops and frozen signals cross midnight."""
-        pump = self._pump
+        pump, other_impeller = self._fitted(samples)
         time = samples.time
         instant = screen_instant(pump, samples)
         samples = instant.samples
-        running = instant.running
+        pumping = instant.running & ~instant.operation.blocked
         frozen = {
-            signal: watch.scan(time, samples.column(signal), running, pump.limits.frozen_time)
+            signal: watch.scan(time, samples.column(signal), pumping, pump.limits.frozen_time)
             for signal, watch in self._watches.items()
         }
         starting = self._starting(time, instant.reasons[Reason.STOPPED], instant.performance.volume_fraction)
-        settled = running & ~starting
+        starting |= other_impeller
+        settled = pumping & ~starting
         spiky = (signal for signal in pump.measured if signal in self._watches or signal is Signal.SPEED)
         spikes = {signal: _spikes(samples.column(signal), settled) for signal in spiky}
         samples = ranges.blanked(ranges.blanked(samples, frozen), spikes)
@@ -128,7 +146,18 @@ class DayFilter:
             Reason.UNSTEADY: _unsteady(samples, settled),
         }
         faults = {**instant.signal_faults, Reason.FROZEN: frozen, Reason.SPIKE: spikes}
-        return Screening(samples, derive(pump, samples), reasons, faults)
+        return Screening(pump, samples, derive(pump, samples), instant.operation, reasons, faults)
+
+    def _fitted(self, samples: Samples) -> tuple[Pump, Mask]:
+        """Gives the pump as it last ran on this day, and marks the samples from before that impeller was fitted."""
+        time = samples.time
+        pump = self._pump.fitted_at(int(time[0]), self._log)
+        changes = [entry.time for entry in self._log if entry.impeller_diameter and time[0] < entry.time <= time[-1]]
+        since = 0
+        if changes:
+            last_run = time[screen_instant(pump, samples).running].max(initial=0)
+            since = max((change for change in changes if change <= last_run), default=0)
+        return self._pump.fitted_at(since, self._log) if since else pump, time < since
 
     def _starting(self, time: Times, stopped: Mask, solids: Array) -> Mask:
         """Marks the samples that are next to a stop, or far thinner than the day's slurry."""

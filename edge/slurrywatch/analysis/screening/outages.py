@@ -38,8 +38,9 @@ class OutageTracker:
     def _follow(self, signal: Signal, day: ScreenedDay) -> list[Event]:
         faults = day.screening.signal_faults
         causes = {cause: faults[cause][signal] for cause in _CAUSES if signal in faults[cause]}
-        # Rows with neither flow nor speed are a gap in the record, not one loss per signal.
-        rows = np.flatnonzero(day.screening.running)
+        # Rows that show no sign of running are a gap in the record, not one loss per signal. Flow through a shared
+        # meter is such a sign, or the loss of the very signal that tells which pump runs would go unreported.
+        rows = np.flatnonzero(day.screening.running | (day.screening.operation.flowing & ~day.stopped))
         lost = np.logical_or.reduce(list(causes.values()))[rows]
         if signal not in self._open and not lost.any():
             return []

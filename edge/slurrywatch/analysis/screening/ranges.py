@@ -1,4 +1,4 @@
-"""Tests that need only one sample: is a reading possible, and is the pump running?"""
+"""Tests whether a reading is possible, from one sample alone."""
 
 import numpy as np
 
@@ -9,17 +9,13 @@ from slurrywatch.model.signal_spec import PumpBounds
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import Mask
 
-_SLOWEST_TIP = 4.0  # m/s; under a metre of head.
 _FASTEST_TIP = 120.0  # m/s
-_NO_FLOW = 3e-4  # C_Q; a tenth of the BEP flow of the narrowest impellers.
 _MOST_FLOW = 0.3  # C_Q
 _LEAST_DENSITY = 0.6  # Of the liquid's.
 _MOST_DENSITY = 3000.0  # kg/m³, where the config names no solids.
 _MOST_OVERLOAD = 4  # Times the motor's rating.
 _MOST_CURRENT = 2e4  # A
 _MOST_POWER = 5e7  # W
-_MOST_HEAD = 0.25  # C_H; tip speed squared over g, which no impeller reaches.
-_NO_POWER = 2e-5  # Shaft power over ρω³D⁵; far below any pump's shut-off power.
 _IMPOSSIBLE_EFFICIENCY = 1.3  # Leaves room to diagnose an instrument that reads 20 % wrong.
 
 
@@ -65,24 +61,6 @@ def blanked(samples: Samples, faults: dict[Signal, Mask]) -> Samples:
         if np.count_nonzero(mask)
     }
     return Samples(samples.time, {**samples.values, **values})
-
-
-def no_flow(pump: Pump, performance: Performance) -> Mask:
-    """Marks the samples whose flow is next to nothing for the pump's size and speed."""
-    least_speed = 5 * _SLOWEST_TIP / pump.impeller_diameter
-    return performance.flow < _NO_FLOW * np.fmax(performance.speed, least_speed) * pump.impeller_diameter**3
-
-
-def stopped(pump: Pump, performance: Performance) -> Mask:
-    """Marks the samples that are too slow, or have no flow and no power.
-
-    Speed alone is not enough, as its signal may be a set-point that outlasts the stop.
-    """
-    diameter = pump.impeller_diameter
-    slow = performance.speed * diameter / 2 < _SLOWEST_TIP
-    powered = performance.shaft_power > _NO_POWER * pump.liquid_density * performance.speed**3 * diameter**5
-    cannot_lift = performance.head_coefficient > _MOST_HEAD  # Turning against a shut check valve.
-    return slow | (no_flow(pump, performance) & (~powered | cannot_lift))
 
 
 def impossible_power(pump: Pump, performance: Performance) -> Mask:

@@ -50,7 +50,7 @@ def _velocities(point: DutyPoint, setup: Alternative) -> dict[str, float]:
     impeller = point.pump.impeller
     tip_speed = erosion.tip_speed(setup.speed, setup.impeller_diameter)
     radial = erosion.exit_radial_velocity(point.flow, setup.impeller_diameter, impeller.outlet_width)
-    leaving = erosion.exit_velocities(tip_speed, _head(point, setup), radial)
+    leaving = erosion.exit_velocities(tip_speed, _head(point, setup) / point.pump.stages, radial)
     return {
         "tip_speed": float(tip_speed),
         "inlet_relative": float(erosion.inlet_velocity(point.flow, setup.speed, impeller.eye_diameter)),

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import field_validator, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from slurrywatch.analysis.duty import needs
 from slurrywatch.analysis.duty.pump_derating import with_fitted_passage
@@ -42,6 +42,8 @@ class PumpConfig(WearKeys):
 
     impeller_diameter: Annotated[float, quantity("length", "30 mm", "5 m")] | None = None
     """Needed for monitoring."""
+    stages: Annotated[int, Field(ge=1, le=500)] = 1
+    """The impellers of a multistage pump. Its gauges and its maker's curve are those of the whole pump."""
     preferred_region: list[_ShareOfBep] | None = None
     """The lowest and highest flow to run at, as shares of BEP flow: `["70 %", "120 %"]` if left out."""
     impeller: ImpellerConfig = ImpellerConfig()
@@ -131,6 +133,7 @@ class PumpConfig(WearKeys):
         return Pump(
             id=pump_id,
             impeller_diameter=self.impeller_diameter or math.nan,
+            stages=self.stages,
             measured=tuple(signal for signal, entry in entries.items() if entry.value is None),
             constants=tuple(signal for signal, entry in entries.items() if entry.value is not None),
             suction=self.suction.build(),

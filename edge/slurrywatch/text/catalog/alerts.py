@@ -8,6 +8,7 @@ TEMPLATES: dict[str, str] = {
     "title_sudden_loss": "{pump} sudden loss of head",
     "title_repair_failed": "{pump} repair won back too little",
     "title_signal_lost": "{pump} signal lost",
+    "title_no_flow": "{pump} running with no flow",
     "title_maintenance": "{pump} maintenance",
     "title_speed_reserve": "{pump} speed reserve used up",
     "title_outside_region": "{pump} outside the preferred region",

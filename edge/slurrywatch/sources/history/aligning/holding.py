@@ -16,6 +16,7 @@ _EVEN_SHARE = 0.9  # Of the steps, within a quarter of the median.
 _RARE_REPEATS = 0.005
 _SLOW_STEP_MS = 30 * MINUTE_MS
 _JITTER_MS = 30 * SECOND_MS
+_STATES = (Signal.CYCLONES_OPEN, Signal.RUNNING)
 
 
 @dataclass(frozen=True)
@@ -56,7 +57,7 @@ def hold_rule(signal: Signal, time: Times, values: Array, settings: HistoryConfi
         gap = min(_FEW_STEPS * step, _with_jitter(hold_ms))
         return HoldRule(step, gap, setpoint_hold_ms, min(1.5 * step, gap), cover, slower_than_limit=slow)
     # A tag that was busy and then fell silent for good was cut off, not constant.
-    last_gap = longest if signal is Signal.CYCLONES_OPEN else min(longest, max(100 * step, hold_ms))
+    last_gap = longest if signal in _STATES else min(longest, max(100 * step, hold_ms))
     quickest = float(np.quantile(steps, 0.1)) if len(steps) else step
     on_change = repeat_share < 0.5
     return HoldRule(quickest, longest, setpoint_hold_ms, last_gap, cover, on_change=on_change, slower_than_limit=slow)

@@ -81,7 +81,7 @@ def _running(readings: Samples) -> Samples:
     """Keeps the rows in which flow and speed are a fair share of their own highs, which needs no unit."""
     rows = np.ones(len(readings), dtype=bool)
     for signal in {Signal.FLOW, Signal.SPEED} & set(readings.values):
-        column = readings.values[signal]
+        column = np.abs(readings.values[signal]) if signal is Signal.SPEED else readings.values[signal]
         positive = column[column > 0]
         rows &= column > (_RUNNING_SHARE * np.quantile(positive, 0.98) if len(positive) else np.inf)
     return readings[rows]

@@ -129,8 +129,8 @@ def _duty_figures(pump: MonitoredPump, samples: Samples) -> Iterator[Figure]:
         text = f"{flow_text} from this impeller"
         yield Figure(text, flow / (speed * diameter**3), _FLOW_COEFFICIENT, flows, "impeller_diameter")
         text = f"{head_text}, where one impeller gives about {_HEAD_COEFFICIENT.usual * tip**2 / GRAVITY:,.0f} m"
-        coefficient = head * GRAVITY / tip**2
-        yield Figure(text, coefficient, _HEAD_COEFFICIENT, heads + speeds, "the heights and impeller_diameter")
+        coefficient = head / model.stages * GRAVITY / tip**2
+        yield Figure(text, coefficient, _HEAD_COEFFICIENT, heads + speeds, "the heights, impeller_diameter and stages")
     power = model.power_signal
     if power and np.mean(samples.column(power) > 0) > 0.5 and not model.motor.fixed_power_factor:
         # Against the input too, since too small a power may not even cover the motor's losses.
