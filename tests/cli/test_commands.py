@@ -56,7 +56,7 @@ def test_mistakes_give_status_2_and_a_message(tmp_path, plant):
         (["analyze", history, config, "--out", tmp_path], "TOML file first"),
         (["backup", config, tmp_path / "unmounted"], "There is no folder"),
         (["run", config, "--duration", "soon"], "--duration"),
-        (["run", config], "No signal has a live address"),
+        (["probe", config], "No signal has a live address"),
     ]:
         done = slurrywatch(*arguments, status=2)
         assert (message in done.stderr, done.stdout) == (True, ""), arguments

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 import socket
 import subprocess
 import time
@@ -35,6 +36,13 @@ def test_the_unit_verifies_and_is_hardened(tmp_path):
     assert systemd_analyze("security", "--offline=true", "--threshold=25", unit)[0] == 0
     unit.write_text(unit.read_text().replace("ProtectHome", "ProtectHouse"))
     assert "ProtectHouse" in systemd_analyze("verify", unit)[1]
+
+
+def test_a_mistake_in_the_config_ends_with_a_status_that_is_not_restarted(tmp_path):
+    (status,) = re.findall(r"^RestartPreventExitStatus=(\d+)$", (ROOT / "deploy/slurrywatch.service").read_text(), re.M)
+    assert (
+        "lisen" in slurrywatch("run", write_config(tmp_path, "web.lisen = 1\n[pumps.P-1]"), status=int(status)).stderr
+    )
 
 
 def test_the_agent_says_that_it_is_ready_alive_and_stopping_though_its_source_is_down(tmp_path, manager):

@@ -54,9 +54,12 @@ class Mailbox(_Inbox):
 
 
 class Webhook(_Inbox):
-    """Answers with `status`, and keeps only what it accepted."""
+    """Answers with what `judge(body)` says or else with `status`, and keeps only what it accepted."""
 
     status = 200
+
+    def judge(self, body):
+        return None
 
     def url(self):
         return f"json://127.0.0.1:{self.port}/hook"
@@ -66,7 +69,8 @@ class Webhook(_Inbox):
 
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
-                body, status = json.loads(self.rfile.read(int(self.headers["Content-Length"]))), hook.status
+                body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
+                status = hook.judge(body) or hook.status
                 hook.headers = self.headers
                 if status == 200:
                     hook.received.append(body)

@@ -7,7 +7,7 @@ import pytest
 from slurrywatch.config.web import WebConfig
 from slurrywatch.errors import UserError
 from tests.plants import config_from
-from tests.web.visits import client_of, configured, json_of, raise_alarm
+from tests.web.visits import client_of, configured, json_of, raise_alarm, text_of
 
 ACKNOWLEDGE, BY = "/api/alerts/1/acknowledge", {"by": "Kim"}
 SECRETS = 'password = "pässword one"\ntoken = "token-for-reading"'
@@ -95,3 +95,18 @@ async def test_a_garbled_request_leaves_no_password_in_the_log(plant, caplog):
         assert b" 400 " in await reader.readline()
         writer.close()
     assert not caplog.records
+
+
+async def test_a_stale_token_locks_out_nobody_at_its_address(plant):
+    async with client_of(configured(plant, SECRETS)) as client:
+        stale = {"Authorization": "Bearer last-years-token"}
+        assert {(await client.get("/api/fleet", headers=stale)).status for _ in range(30)} == {401}
+        assert (await client.get("/api/fleet", headers=basic("pässword one"))).status == 200
+
+
+@pytest.mark.parametrize(("keys", "warned"), [("", True), ("proxy_authenticates = true", False), (SECRETS, False)])
+async def test_every_page_warns_while_a_proxy_leaves_it_open(plant, keys, warned):
+    async with client_of(configured(plant, f'hosts = ["pumps.example.com"]\n{keys}')) as client:
+        client.headers.update(basic("pässword one"))
+        for path in ("/", "/pumps/B-2"):
+            assert ("Set web.password" in await text_of(client, path)) == warned

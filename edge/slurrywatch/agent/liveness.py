@@ -11,6 +11,8 @@ from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.time import Seconds
 
 _READY_LOOK_SECONDS = 0.1
+_ALIVE_EVERY_SECONDS = 2.0
+_ALIVE_FOR_SECONDS = 10.0
 _LAG_LOOK_SECONDS = 0.5
 _LAGS_KEPT = 70  # Outlasts the time between two health points, so none misses a delay.
 
@@ -23,7 +25,7 @@ async def keep_systemd_told(status: AgentStatus) -> None:
     if not os.environ.get("NOTIFY_SOCKET"):
         return
     try:
-        while not (status.frame and _tell("READY=1")):  # noqa: ASYNC110 - no event marks the first poll
+        while not (_has_started(status) and _tell("READY=1")):  # noqa: ASYNC110 - no event marks the first poll
             await asyncio.sleep(_READY_LOOK_SECONDS)
         period = _watchdog_seconds() / 4
         while period:
@@ -34,6 +36,17 @@ async def keep_systemd_told(status: AgentStatus) -> None:
     except asyncio.CancelledError:
         _tell("STOPPING=1")
         raise
+
+
+def _has_started(status: AgentStatus) -> bool:
+    return bool(status.frame) if status.sources else status.polling_until > 0
+
+
+async def keep_alive_without_polls(status: AgentStatus) -> None:
+    """Keeps the watchdog and `/healthz` content in an agent that has nothing to poll."""
+    while True:
+        status.polling_until = time.monotonic() + _ALIVE_FOR_SECONDS
+        await asyncio.sleep(_ALIVE_EVERY_SECONDS)
 
 
 def _watchdog_seconds() -> float:

@@ -13,19 +13,19 @@ from slurrywatch.agent.delivery.courier import Delivery
 from slurrywatch.agent.delivery.reporter import Reporter
 from slurrywatch.agent.faults import retried_later
 from slurrywatch.agent.housekeeping import Housekeeping
-from slurrywatch.agent.liveness import keep_measuring_lag, keep_systemd_told
+from slurrywatch.agent.liveness import keep_alive_without_polls, keep_measuring_lag, keep_systemd_told
 from slurrywatch.agent.polling.sampler import Sampler, tick_of
 from slurrywatch.agent.recording.aggregation import aggregate, keep_aggregating
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.agent.supervisor import Job, supervise
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.time import MINUTE_MS
 from slurrywatch.outputs.influx import points
 from slurrywatch.outputs.sink import Sink
 from slurrywatch.services.alert_actions import notification_sinks
+from slurrywatch.services.startup import connections_to_poll, start_warnings
 from slurrywatch.services.yielding import PollYielder, Stopping
-from slurrywatch.sources.endpoints import endpoints
-from slurrywatch.store.database import refuse_newer
 from slurrywatch.store.lock import sole_agent
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch.web.server import serving
@@ -45,13 +45,12 @@ async def run_agent(
     """Polls, records, analyses, alerts, delivers and serves the page until `stop` is set, then flushes all it holds.
 
     Only a bad config, a taken port, another agent or an unusable store ends it sooner. `on_start` is called as polling
-    begins, and `listener` replaces the page's configured address.
+    begins, and `listener` replaces the page's configured address. With no live signal it does all but poll.
     """
     status = status or AgentStatus()
-    connections = endpoints(config)
-    tick = tick_of(connections)
+    connections = connections_to_poll(config)
+    tick = tick_of(connections) if connections else MINUTE_MS
     yielder = PollYielder()
-    refuse_newer(config.site.state_dir)
     async with AsyncExitStack() as stack:
         stack.enter_context(sole_agent(config.site.state_dir))
 
@@ -72,15 +71,15 @@ async def run_agent(
         analysis_store = unsynced("analysis")
         reporter_store = unsynced("reporter")
         alerting = Alerting(config, status, worker("alerts"))
-        sampler = Sampler(config, connections, status, recorder.add, yielder)
+        sampler = Sampler(config, connections, status, recorder.add, yielder) if connections else None
         address = await stack.enter_async_context(serving(config, status, partial(_yield_to_polls, yielder), listener))
         jobs: dict[str, Job] = {
-            "Sampling": sampler.run,
+            "Sampling": sampler.run if sampler else partial(keep_alive_without_polls, status),
             "Recording": recorder.run,
             "Aggregation": partial(keep_aggregating, config, aggregation_store, recorder, tick, status.faults, yielder),
             "Analysis": partial(keep_analysed, config, analysis_store, status.faults, yielder),
             **housekeeping.jobs,  # Before the alerts, which wait for a salvage that has begun.
-            **{f"Polling {poller.health.name}": poller.run for poller in sampler.pollers},
+            **{f"Polling {poller.health.name}": poller.run for poller in (sampler.pollers if sampler else ())},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},
             **alerting.jobs,
             **Reporter(config, reporter_store, status, yielder).jobs,
@@ -88,6 +87,10 @@ async def run_agent(
             "Telling systemd": partial(keep_systemd_told, status),
         }
         log.info("Monitoring %d pump(s). The local page is at %s", len(config.monitored), address)
+        if not connections:
+            log.info("No signal has a live address, so nothing is polled. Results come from `slurrywatch import`.")
+        for warning in start_warnings(config):
+            log.warning("%s", warning)
         if on_start:
             on_start()
         try:
@@ -118,10 +121,11 @@ def _influx_sinks(config: Config) -> list[Sink]:
     return [InfluxSink(config.influxdb)]
 
 
-async def _run_until(stop: asyncio.Event, sampler: Sampler, jobs: dict[str, Job], status: AgentStatus) -> None:
+async def _run_until(stop: asyncio.Event, sampler: Sampler | None, jobs: dict[str, Job], status: AgentStatus) -> None:
     async with asyncio.TaskGroup() as group:
         tasks = [group.create_task(supervise(name, job, status.faults), name=name) for name, job in jobs.items()]
         await stop.wait()
-        await sampler.finish()
+        if sampler:
+            await sampler.finish()
         for task in tasks:
             task.cancel()

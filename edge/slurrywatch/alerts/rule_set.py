@@ -80,6 +80,8 @@ class RuleSet:
     def _is_watched(self, key: Key) -> bool:
         if key.kind is Kind.DELIVERY_BACKLOG:
             return key.subject in self.settings.queues
+        if key.kind is Kind.SOURCE_OFFLINE:
+            return any(pump.is_live for pump in self.settings.pumps.values())
         if not key.pump:
             return True
         pump = self.settings.pumps.get(key.pump)

@@ -2,6 +2,7 @@
 
 import logging
 import math
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -12,6 +13,8 @@ from rich.progress import Progress, TaskID
 from rich.table import Table
 
 from slurrywatch.redaction import redact
+
+_SYSLOG_PRIORITIES = {logging.CRITICAL: 2, logging.ERROR: 3, logging.WARNING: 4, logging.INFO: 6, logging.DEBUG: 7}
 
 
 def console(*, stderr: bool = False) -> Console:
@@ -66,6 +69,23 @@ class _RedactingFormatter(logging.Formatter):
         return redact(super().format(record))
 
 
+class _JournalFormatter(_RedactingFormatter):
+    """Begins each line with its syslog priority, as in sd-daemon(3). The journal adds the time."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        priority = _SYSLOG_PRIORITIES.get(record.levelno, _SYSLOG_PRIORITIES[logging.INFO])
+        return "\n".join(f"<{priority}>{line}" for line in super().format(record).splitlines())
+
+
+def _logs_to_journal() -> bool:
+    """Says whether standard error is the journal. A child inherits systemd's variable even if it is redirected."""
+    try:
+        stream = os.fstat(sys.stderr.fileno())
+    except (OSError, ValueError):
+        return False
+    return os.environ.get("JOURNAL_STREAM") == f"{stream.st_dev}:{stream.st_ino}"
+
+
 class _CurrentStderr:
     """Writes to whatever `sys.stderr` is now: a live table swaps it, so that log lines appear above the table."""
 
@@ -76,7 +96,10 @@ class _CurrentStderr:
 def start_logging(level: int = logging.INFO) -> None:
     """Sends the log to standard error, with secrets hidden. `level` is for the product's own messages."""
     handler = logging.StreamHandler(_CurrentStderr())
-    handler.setFormatter(_RedactingFormatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"))
+    if _logs_to_journal():
+        handler.setFormatter(_JournalFormatter("%(message)s"))
+    else:
+        handler.setFormatter(_RedactingFormatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"))
     logging.basicConfig(level=logging.WARNING, handlers=[handler], force=True)
     logging.getLogger("slurrywatch").setLevel(level)
     # These log every failed request; the agent reports an outage once.

@@ -23,6 +23,8 @@ class WebConfig(Section):
     """Lets programs and wall displays read, but change nothing."""
     hosts: list[str] = Field(default_factory=list)
     """Further names by which the page is reached, such as `["pumps.example.com"]`."""
+    proxy_authenticates: bool = False
+    """Says that the proxy behind those names asks for a password itself, which ends the warning that none is set."""
 
     @field_validator("listen")
     @classmethod
@@ -67,6 +69,12 @@ class WebConfig(Section):
     def protected(self) -> bool:
         """Whether a visitor needs a password or token."""
         return bool(self.password or self.token)
+
+    @property
+    def open_through_proxy(self) -> bool:
+        """Whether anyone who reaches a proxy in front of the page may see it and make changes."""
+        has_outside_name = not all(map(is_loopback, self.hosts))
+        return has_outside_name and not (self.protected or self.proxy_authenticates)
 
 
 def is_loopback(host: str) -> bool:

@@ -7,13 +7,13 @@ from collections import Counter, deque
 from collections.abc import Sequence
 from typing import Any
 
-from apprise import Apprise, NotifyBase, NotifyFormat, NotifyType
+from apprise import Apprise, NotifyBase, NotifyFormat, NotifyType, OverflowMode
 
 from slurrywatch.alerts.alarm import Severity
 from slurrywatch.alerts.routing import Occasion
 from slurrywatch.config.notify import NotifyConfig, apprise_service
 from slurrywatch.model.time import Seconds
-from slurrywatch.outputs.sink import RejectedError, RetryLaterError
+from slurrywatch.outputs.sink import RejectedError, RetryLaterError, unless_closed
 from slurrywatch.redaction import redact
 from slurrywatch.text.notices import Notice, NoticeWriter
 from slurrywatch.text.sentences import Locale
@@ -22,8 +22,9 @@ _MOST_SEPARATE = 3  # More notices than this at once reach people as one message
 _MOST_PARTIAL_TRIES = 6  # Once some recipients have a notice, a wrong address must not hold up the next.
 _MOST_REMEMBERED = 5000
 _LONGEST_REASON = 300  # Characters.
-_CHECK_CLOSED_EVERY_S = 0.1
+_MERGED_SHARE = 0.8  # Of the longest message that a service takes. The rest is for its markup.
 _REFUSED_FOR_GOOD = re.compile(r"error=(400|413|422)\b")  # HTTP statuses, as Apprise logs them.
+_OUTAGE = re.compile(r"connection|cut short|error=(401|404|408|429|50[234])\b", re.I)  # No one notice causes these.
 _TYPES = {Severity.INFO: NotifyType.INFO, Severity.WARNING: NotifyType.WARNING, Severity.CRITICAL: NotifyType.FAILURE}
 
 
@@ -44,17 +45,12 @@ class _AppriseSink:
         self._closed.set()
 
     def _post(self, notices: Sequence[Notice]) -> str:
-        """Sends one message, and gives the reason if that fails. Closing leaves a hung try behind in its thread."""
-        outcome: list[str] = []
-        thread = threading.Thread(target=lambda: outcome.append(self._notify(notices)), daemon=True)
-        if not self._closed.wait(max(self._next_post - time.monotonic(), 0)):
-            thread.start()
-        while thread.is_alive() and not self._closed.is_set():
-            thread.join(_CHECK_CLOSED_EVERY_S)
-        return outcome[0] if outcome else "the try was cut short"
+        """Sends one message, and gives the reason if that fails."""
+        self._closed.wait(max(self._next_post - time.monotonic(), 0))
+        return unless_closed(self._closed, lambda: self._notify(notices))
 
     def _notify(self, notices: Sequence[Notice]) -> str:
-        title, body = NoticeWriter(notices[0].site, Locale()).combined(notices)
+        title, body = _title_and_body(notices)
         if result := self._apprise.notify(body, title, _apprise_type(notices), body_format=NotifyFormat.TEXT):
             self._next_post = time.monotonic() + self._least_gap
             return ""
@@ -83,7 +79,7 @@ class WebhookSink(_AppriseSink):
             if _REFUSED_FOR_GOOD.search(reason):
                 raise RejectedError(reason)
             if reason:
-                raise RetryLaterError(reason)
+                raise RetryLaterError(reason, may_be_an_item=not _OUTAGE.search(reason))
             self._arrived.append((notice.notice_id, 0))
 
 
@@ -94,6 +90,9 @@ class PeopleSink(_AppriseSink):
 
     def __init__(self, channel: str, service: Any) -> None:
         super().__init__(channel, service)
+        if service.overflow_mode == OverflowMode.UPSTREAM:  # Apprise's default leaves the service to refuse it.
+            service.overflow_mode = OverflowMode.SPLIT
+        self._longest_merged = _MERGED_SHARE * service.body_maxlen  # Characters.
         targets = vars(service).get("targets")
         # The service's own list, which is narrowed to one recipient for each try.
         self._targets: list[object] = targets if isinstance(targets, list) and len(targets) > 1 else []
@@ -112,13 +111,14 @@ class PeopleSink(_AppriseSink):
             self._partial_tries[notices[0].notice_id] += 1
             if max(self._partial_tries.values()) >= _MOST_PARTIAL_TRIES and not self._closed.is_set():
                 raise RejectedError(f"it reached only some recipients: {reasons[0]}")
-        raise RetryLaterError(reasons[0])
+            raise RetryLaterError(reasons[0])
+        raise RetryLaterError(reasons[0], may_be_an_item=not _OUTAGE.search(reasons[0]))
 
     def _send_to(self, recipient: int, notices: Sequence[Notice]) -> str:
         if len(self._recipients) > 1 and not self._closed.is_set():
             self._targets[:] = [self._recipients[recipient]]
         new = [notice for notice in notices if (notice.notice_id, recipient) not in self._arrived]
-        messages = [new] if len(new) > _MOST_SEPARATE else [[notice] for notice in new]
+        messages = _merged(new, self._longest_merged) if len(new) > _MOST_SEPARATE else [[notice] for notice in new]
         for together in messages:
             if reason := self._post(together):
                 return reason
@@ -132,6 +132,21 @@ def notify_sink(channel: str, table: NotifyConfig) -> WebhookSink | PeopleSink:
     if url.lower().startswith(("json://", "jsons://")):
         return WebhookSink(channel, apprise_service(url))
     return PeopleSink(channel, apprise_service(url))
+
+
+def _title_and_body(notices: Sequence[Notice]) -> tuple[str, str]:
+    return NoticeWriter(notices[0].site, Locale()).combined(notices)
+
+
+def _merged(notices: Sequence[Notice], longest: float) -> list[list[Notice]]:
+    """Packs notices, whole and in order, into messages of at most `longest` characters. A longer one stands alone."""
+    messages: list[list[Notice]] = []
+    for notice in notices:
+        if messages and len("".join(_title_and_body([*messages[-1], notice]))) <= longest:
+            messages[-1].append(notice)
+        else:
+            messages.append([notice])
+    return messages
 
 
 def _apprise_type(notices: Sequence[Notice]) -> NotifyType:

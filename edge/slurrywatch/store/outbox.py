@@ -54,11 +54,12 @@ def peek(db: Database, channel: str, most_items: int, skip: Collection[int] = ()
     """Gives the next items, in whole rows, leaving out the rows in `skip`. They stay queued until `settle`.
 
     Samples and ordered items may each take half of the batch, so neither kind can crowd the other out.
+    One row of samples may be larger than `most_items`.
     """
     ordered = _next_rows(db, channel, most_items, skip, samples=False)
     kept_for_ordered = min(len(ordered), most_items // 2)
     samples = _next_rows(db, channel, most_items - kept_for_ordered, skip, samples=True)
-    room = max(most_items - sum(row.items for row in samples), 1)
+    room = max(most_items - sum(row.items for row in samples), kept_for_ordered, 1)
     batch = Batch()
     for row in sorted(ordered[:room] + samples):
         try:

@@ -16,16 +16,19 @@ from pydantic import SecretStr
 from slurrywatch.config.web import WebConfig, is_loopback
 from slurrywatch.model.time import Seconds
 
-_MOST_GUESSES = 10  # Wrong secrets from one address, which is then locked out for the rest of the window.
+_MOST_GUESSES = 10  # Different wrong secrets from one address, which is then locked out for the rest of the window.
 _GUESS_WINDOW: Seconds = 60.0
 _MOST_ADDRESSES = 1000  # Whose guesses are remembered.
 
 
 class _Guesses(NamedTuple):
-    """The wrong secrets that one address has given."""
+    """The wrong secrets that one address has given.
+
+    A repeated one is no new guess. Behind a proxy all share an address, and one stale token must not lock them out.
+    """
 
     since: Seconds  # On the monotonic clock.
-    number: int
+    hashes: frozenset[bytes]
 
 
 class RefusedError(Exception):
@@ -84,8 +87,8 @@ class Guard:
         now = time.monotonic()
         guesses = self._guesses.get(request.remote)
         if guesses is None or now - guesses.since > _GUESS_WINDOW:
-            guesses = _Guesses(now, 0)
-        if guesses.number >= _MOST_GUESSES:
+            guesses = _Guesses(now, frozenset())
+        if len(guesses.hashes) >= _MOST_GUESSES:
             raise RefusedError(429, "Too many wrong passwords. Wait a minute.")
         if _matches(given, self._settings.password):
             return
@@ -97,7 +100,7 @@ class Guard:
             if len(self._guesses) >= _MOST_ADDRESSES:
                 oldest = next(iter(self._guesses))
                 del self._guesses[oldest]
-            self._guesses[request.remote] = _Guesses(guesses.since, guesses.number + 1)
+            self._guesses[request.remote] = _Guesses(guesses.since, guesses.hashes | {hashlib.sha256(given).digest()})
         raise RefusedError(401, "Give the page's password. Any user name will do.")
 
 

@@ -11,6 +11,7 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from slurrywatch.analysis import forecast_dates, health
 from slurrywatch.config.site import SiteConfig
+from slurrywatch.model.messages import Message
 from slurrywatch.services import pump_status
 from slurrywatch.text import display, formats, labels
 from slurrywatch.version import __version__
@@ -47,6 +48,7 @@ def _environment() -> Environment:
     }
     environment.globals |= {
         "version": __version__,
+        "open_page_warning": Message("page_open_through_proxy"),
         "map_style_ids": map_style_ids,
         "labels": labels,
         "trends": trends,

@@ -3,22 +3,20 @@
 import asyncio
 import logging
 import time
-from typing import TypeAlias
 
 from slurrywatch import clock
 from slurrywatch.agent.backoff import Backoff
+from slurrywatch.agent.delivery.transfer import Refusals, Transfer
 from slurrywatch.agent.faults import retried_later
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.time import Seconds
 from slurrywatch.outputs.influx import points
-from slurrywatch.outputs.sink import RejectedError, RetryLaterError, Sink
+from slurrywatch.outputs.sink import RetryLaterError, Sink
 from slurrywatch.store import outbox
 from slurrywatch.store.database import Database, wait_for_locks
 from slurrywatch.store.worker import StoreWorker
 
 log = logging.getLogger(__name__)
-
-Refusals: TypeAlias = list[tuple[str, str]]  # Items, each with the reason.
 
 _IDLE_SECONDS = 0.5
 _LONGEST_BACKOFF_SECONDS = 30.0
@@ -27,6 +25,7 @@ _LONGEST_POINT_WAIT_SECONDS = 3600.0
 # Batches that may be sent before the store has noted them.
 _MOST_UNSETTLED_NOTICES = 200
 _MOST_UNSETTLED_POINTS = 2
+_MOST_LOOKED_AHEAD = 200  # Items behind one that may block the queue.
 _BUSY_SECONDS = 2.0  # An import may hold the store for minutes.
 _REFUSALS_LOGGED_EVERY_SECONDS = 3600.0
 
@@ -40,6 +39,7 @@ class Courier:
     def __init__(self, sink: Sink) -> None:
         self._sink = sink
         self._unsettled: list[tuple[outbox.Batch, Refusals]] = []
+        self._transfer: Transfer | None = None  # One that a failure has interrupted.
         self._refused = 0
         self._log_due = 0.0
 
@@ -51,12 +51,19 @@ class Courier:
         if len(self._unsettled) >= most:
             return False
         sent = {row for batch, _ in self._unsettled for row in (*batch.rows, *batch.unreadable)}
-        batch = outbox.peek(db, self._sink.channel, self._sink.batch_size, sent)
+        channel = self._sink.channel
+        transfer = self._transfer
+        # One that has got nowhere is given up, so that the newest go first after an outage.
+        if transfer is None or not (transfer.sent or transfer.failures):
+            transfer = Transfer(self._sink, outbox.peek(db, channel, self._sink.batch_size, sent))
+        batch = transfer.batch
         if not batch.rows and not batch.unreadable:
             return False
-        refusals = _send_isolating(self._sink, batch.items) if batch.items else []
-        self._unsettled.append((batch, refusals))
-        self._log_refusals(refusals)
+        self._transfer = transfer
+        transfer.finish(lambda: outbox.peek(db, channel, _MOST_LOOKED_AHEAD, sent | set(batch.rows)).items)
+        self._transfer = None
+        self._unsettled.append((batch, transfer.refusals))
+        self._log_refusals(transfer.refusals)
         self._settle(db)
         return True
 
@@ -73,18 +80,6 @@ class Courier:
             log.warning(text, self._sink.channel, self._refused, refusals[-1][1])
             self._refused = 0
             self._log_due = time.monotonic() + _REFUSALS_LOGGED_EVERY_SECONDS
-
-
-def _send_isolating(sink: Sink, items: list[str]) -> Refusals:
-    """Halves a refused batch until the items at fault stand alone. Sending a point twice does no harm."""
-    try:
-        sink.send(items)
-    except RejectedError as error:
-        if len(items) == 1 or error.at_fault == len(items):
-            return [(item, str(error)) for item in items]
-    else:
-        return []
-    return _send_isolating(sink, items[: len(items) // 2]) + _send_isolating(sink, items[len(items) // 2 :])
 
 
 class Delivery:

@@ -13,17 +13,22 @@ def register(app: typer.Typer) -> None:
 def check(config_file: ConfigFile) -> None:
     """Validate a config, and say what can be computed from it.
 
-    It uses no network.
+    It refuses what `run` would refuse, and uses no network.
 
     Example: slurrywatch check plant.toml
     """
-    from slurrywatch.cli.terminal import console, table
+    from slurrywatch.cli.terminal import console, print_note, table
     from slurrywatch.config.load import load_config
     from slurrywatch.services.check import abilities
+    from slurrywatch.services.startup import connections_to_poll, refuse_foreign_address, start_warnings
 
     config = load_config(config_file)
+    connections_to_poll(config)
+    refuse_foreign_address(config.web)
     out = console()
     out.print(f"{config_file} is valid: {len(config.pumps)} pump(s), {len(config.sources)} source(s).\n")
     for pump_id in config.pumps:
         rows = [(name, "on" if on else "off", detail) for name, on, detail in abilities(config.pump(pump_id))]
         out.print(table(pump_id, ["Result", "", "How, or what it needs"], rows))
+    for warning in start_warnings(config):
+        print_note(f"Warning: {warning}")

@@ -13,6 +13,8 @@ def register(app: typer.Typer) -> None:
 def run(config_file: ConfigFile, duration: Duration = None) -> None:
     """Poll the plant, store the readings and deliver results.
 
+    With no live signal, it serves and delivers imported history.
+
     SIGTERM or Ctrl-C flushes everything and exits with status 0.
 
     Example: slurrywatch run plant.toml

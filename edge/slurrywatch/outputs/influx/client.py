@@ -1,21 +1,31 @@
 """Writes line protocol to InfluxDB, and classes each failure by what to do about it."""
 
 import gzip
+import math
 import re
+import threading
+import time
 
 from influxdb_client import InfluxDBClient
 from influxdb_client.rest import ApiException
-from urllib3.exceptions import HTTPError
+from urllib3.exceptions import HTTPError, ReadTimeoutError
 
 from slurrywatch.config.influxdb import InfluxConfig
+from slurrywatch.model.time import SECOND_MS, Seconds
 from slurrywatch.outputs.influx.points import CHANNEL
-from slurrywatch.outputs.sink import RejectedError, RetryLaterError
+from slurrywatch.outputs.sink import RejectedError, RetryLaterError, unless_closed
 from slurrywatch.redaction import redact
 
-_TIMEOUT_MS = 5000
+_TIMEOUT: Seconds = 30.0  # For a whole request.
+_AIMED_AT: Seconds = 10.0  # Long beside a satellite's round trip, and short beside the time-out.
+_FEWEST_LINES = 10
+_FIRST_LINES = 200  # About 40 kB when compressed, or 5 s at 64 kbit/s.
+_MOST_LINES = 5000  # InfluxData's advice.
+_SIZE_FACTOR = 4  # The most that a request grows by, and the least that it shrinks by after a failure.
 _HEADERS = {"Content-Type": "text/plain; charset=utf-8", "Content-Encoding": "gzip"}
 # Some versions blame themselves (500) for a bad line, and some the lines (400) for a bad setting.
 _LINES_AT_FAULT = re.compile("partial write|field type conflict|unable to parse|parsing failed|beyond retention", re.I)
+_EXPIRED = re.compile("(beyond|outside) retention", re.I)
 _SETTINGS_AT_FAULT = re.compile(
     r"(database|bucket|org|organi[sz]ation)( name| id)? (is )?(required|not found)"
     r"|provide either org|HTTPS (server|port)",
@@ -32,12 +42,14 @@ class InfluxSink:
     """The delivery channel to InfluxDB 1, 2 or 3.
 
     It uses the client's plain request call, because its write API cannot reach `/write` and takes any 200 for success.
+    The size of a request follows the speed of the link.
     """
 
     channel = CHANNEL
-    batch_size = 5000
 
     def __init__(self, settings: InfluxConfig) -> None:
+        self.batch_size = _FIRST_LINES
+        self._closed = threading.Event()
         secret = settings.password or settings.token
         token = secret.get_secret_value() if secret else None
         if settings.username:
@@ -45,7 +57,7 @@ class InfluxSink:
         self._client = InfluxDBClient(
             settings.url,
             token=token or "",
-            timeout=_TIMEOUT_MS,
+            timeout=round(_TIMEOUT * SECOND_MS),
             auth_basic=settings.api == "v1" and token is not None,
             ssl_ca_cert=str(settings.ca_certificate) if settings.ca_certificate else None,
         )
@@ -59,6 +71,32 @@ class InfluxSink:
 
     def send(self, items: list[str]) -> None:
         """Writes lines in one request. Raises RejectedError if they are at fault, and otherwise RetryLaterError."""
+        started = time.monotonic()
+        try:
+            unless_closed(self._closed, lambda: self._write(items))
+        except RetryLaterError:
+            self.batch_size = max(min(self.batch_size // _SIZE_FACTOR, _FIRST_LINES), _FEWEST_LINES)
+            raise
+        except RejectedError as error:
+            if error.at_fault:  # The server has read them all.
+                self._resize(len(items), time.monotonic() - started)
+            raise
+        self._resize(len(items), time.monotonic() - started)
+
+    def close(self) -> None:
+        """Closes the connections, and ends a `send` that is in progress. It may be called from any thread."""
+        self._closed.set()
+        self._client.close()
+
+    def _resize(self, lines: int, took: Seconds) -> None:
+        """Sizes the next request by one that was answered. A server that is always slow still gets useful ones."""
+        fitting = int(lines * _AIMED_AT / max(took, 0.001))
+        if took > _AIMED_AT:
+            self.batch_size = min(self.batch_size, max(fitting, _FIRST_LINES))
+        else:
+            self.batch_size = max(self.batch_size, min(fitting, lines * _SIZE_FACTOR, _MOST_LINES))
+
+    def _write(self, items: list[str]) -> None:
         try:
             _, status, _ = self._client.api_client.call_api(
                 self._path,
@@ -68,28 +106,45 @@ class InfluxSink:
                 header_params=dict(_HEADERS),
             )
         except ApiException as error:
-            raise _classified(error) from None
+            raise _classified(error, items) from None
         except (HTTPError, OSError) as error:
+            if isinstance(error, ReadTimeoutError) or any(isinstance(cause, TimeoutError) for cause in error.args):
+                raise RetryLaterError(f"no answer within {_TIMEOUT:g} s; the link or the server is slow") from None
             raise RetryLaterError(f"no connection ({type(error).__name__})") from None
         if status != 204:
             raise RetryLaterError(f"HTTP {status}, which is not InfluxDB's answer; check influxdb.url")
 
-    def close(self) -> None:
-        """Closes the connections."""
-        self._client.close()
 
-
-def _classified(error: ApiException) -> Exception:
+def _classified(error: ApiException, lines: list[str]) -> Exception:
     status = int(error.status or 0)
     body = error.body or error.reason or ""
     text = " ".join((body.decode(errors="replace") if isinstance(body, bytes) else str(body)).split())
     reason = f"HTTP {status}: {redact(text)[:300]}"
     if status in (400, 422, 500) and _LINES_AT_FAULT.search(text):
-        # With a line that cannot be parsed the count is wrong, but then too low.
-        dropped = re.search(r"dropped=(\d{1,9})\W*$", text)
-        return RejectedError(reason, int(dropped[1]) if dropped else None)
+        return RejectedError(reason, _dropped(text, lines))
     if status in (400, 413, 422) and not _SETTINGS_AT_FAULT.search(text):
         return RejectedError(reason)
     hint = "check influxdb.url" if 300 <= status < 400 else _HINTS.get(status)
     wait = str(error.headers.get("Retry-After", "")).strip() if error.headers else ""
-    return RetryLaterError(f"{reason}; {hint}" if hint else reason, float(wait) if wait.isdecimal() else 0.0)
+    return RetryLaterError(
+        f"{reason}; {hint}" if hint else reason,
+        float(wait) if wait.isdecimal() else 0.0,
+        may_be_an_item=status in (403, 500),  # A firewall that reads requests answers 403.
+    )
+
+
+def _dropped(answer: str, lines: list[str]) -> list[str]:
+    """Gives the lines that a partial write left out, or none if its count does not tell which they are."""
+    # The answer may quote a line before the count. With one that cannot be parsed the count is wrong, but too low.
+    counts = re.findall(r"\bdropped=(\d{1,9})\b", answer)
+    count = int(counts[-1]) if counts else 0
+    if count == len(lines):
+        return lines
+    if count < len(lines) and _EXPIRED.search(answer):
+        return sorted(lines, key=_time_of)[:count]
+    return []
+
+
+def _time_of(line: str) -> float:
+    stamp = line.rpartition(" ")[2]
+    return int(stamp) if stamp.isdecimal() else math.inf

@@ -48,4 +48,8 @@ TEMPLATES: dict[str, str] = {
     "future_readings_moved_back": (
         "Readings from {start:utc} on were dated in the future, and moved back by {seconds:exact_duration}."
     ),
+    "page_open_through_proxy": (
+        "Anyone who reaches this page by a name in web.hosts can see it and make changes. Set web.password, or"
+        " web.proxy_authenticates = true if the proxy asks for one."
+    ),
 }
