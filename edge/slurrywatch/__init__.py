@@ -45,6 +45,7 @@ def duty(
     speed: str | None = None,
     versus_speed: str | None = None,
     versus_impeller: str | None = None,
+    equal_head: bool = False,
 ) -> dict[str, Any]:
     """Works out what a new pump would do at one duty, and gives what `slurrywatch duty --json` prints.
 
@@ -64,4 +65,5 @@ def duty(
             speed=as_option(speed),
             versus_speed=as_option(versus_speed),
             versus_impeller=as_option(versus_impeller),
+            equal_head=equal_head,
         )

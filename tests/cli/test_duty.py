@@ -99,7 +99,7 @@ def test_a_larger_slower_impeller_gives_the_same_head_with_less_erosion_at_the_i
         (('drive = "none"', 'rated_speed = "2950 rpm"'), {}, "121 % of its rated torque"),
         (("40 degC", "95 degC"), {}, "cavitate"),
         (("22 m", "60 m"), {}, "does not meet"),
-        (("friction_multiplier = 1.5", ""), {}, "set system.friction_multiplier"),
+        (("friction_multiplier = 1.5", "friction_multiplier = 0.5"), {}, "more friction than system.friction_mul"),
         (('pipe_diameter = "150 mm"', 'pipe_diameter = "600 mm"'), {}, "pipes of 25 to 400 mm"),
         (('eye_diameter = "150 mm"', 'tip_speed_limit = "20 m/s"'), {}, "27 % above impeller.tip_speed_limit"),
         (("", ""), {"flow": "25 l/s"}, "solids will settle"),

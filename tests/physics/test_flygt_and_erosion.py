@@ -25,13 +25,13 @@ def test_handbook_steps_1_and_2():
 def test_handbook_steps_3_and_4():
     pipe = Pipe(0.15, 50, 0.2e-3)
     assert pipe.friction_head(0.05, 1e-6) / 50 == approx(0.059, abs=5e-4)  # Graph 3a reads 0.06.
-    assert System(22, pipe, friction_multiplier=1.5).head(0.05, 1240, 1e-6) == approx(26.5, abs=0.1)
+    assert 22 + System(22, pipe, friction_multiplier=1.5).friction_head(0.05, 1e-6) == approx(26.5, abs=0.1)
     assert derating.flygt_head_ratio(0.04, 0.3) == approx(0.94)
     assert equivalent_water_head(26.5, 0.94) == approx(28.2, abs=0.05)
 
 
 def test_pressure_at_the_end_counts_in_metres_of_slurry():
-    assert System(10, end_pressure=2000 * GRAVITY * 5).head(0.1, 2000, 1e-6) == approx(15)
+    assert System(10, end_pressure=2000 * GRAVITY * 5).pressure_head(2000) == approx(5)
 
 
 def test_table_2a_at_its_corners_between_them_and_beyond():

@@ -12,6 +12,7 @@ from slurrywatch.physics import (
     deposition,
     derating,
     erosion,
+    friction,
     npsh,
     paste,
     settling,
@@ -59,9 +60,11 @@ FORMULAS = {
     "nomograph": (deposition.wilson_velocity, (0.6, UP, 0), (7e-4, EITHER, 0), SG_UP, (0.012, DOWN, 0)),
     "vapour": (npsh.vapour_pressure, (300, UP, -5)),
     "npsh": (npsh.npsh_available, (2, UP, None), (1300, DOWN, None), (300, DOWN, 900), (1000, DOWN, 2e4)),
-    "system": (
-        system.System(20, system.Pipe(0.15, 50), 1e5).head,
-        *[(0.05, UP, None), (1300, DOWN, None), (1e-6, UP, None)],
+    "system": (system.System(20, system.Pipe(0.15, 50)).friction_head, (0.05, UP, None), (1e-6, UP, None)),
+    "wilson_excess": (friction.wilson_excess, (3, DOWN, None), (3e-4, UP, 0), SG_UP, (0.2, UP, 2)),
+    "durand_excess": (
+        friction.durand_excess,
+        *[(0.03, UP, None), (3, DOWN, None), (0.3, UP, 0), SG_UP, (0.2, UP, 2), (2, DOWN, 0)],
     ),
     "water_head": (system.equivalent_water_head, (26, UP, None), (0.6, DOWN, None)),
     "tip": (erosion.tip_speed, (90, UP, None), (0.5, UP, 0)),

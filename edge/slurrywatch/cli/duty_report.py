@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from slurrywatch.cli.terminal import console, figure, table
 from slurrywatch.config.units import find_unit
 from slurrywatch.model.results import Json
-from slurrywatch.model.slurry import DepositionModel, DeratingModel
+from slurrywatch.model.slurry import DepositionModel, DeratingModel, FrictionModel
 from slurrywatch.text.sentences import Locale, sentence
 
 # By the end of a result's name: its unit, that unit's dimension, its US counterpart and the least decimals for it.
@@ -116,23 +116,30 @@ class _Report:
                 yield ["" if position else title, label, self.shown(result, name, digits), remark]
 
     def _model_behind(self, name: str) -> str:
-        if name == "head_ratio" and self.result["derating_model"]:
-            return _name_of(DeratingModel(self.result["derating_model"]))
-        if name != "deposition_velocity_m_s":
-            return ""
-        own = DepositionModel(self.result["deposition_model"])
-        remarks = [f"by {_name_of(own)}"]
-        for model in DepositionModel:
-            row = self.result["deposition_models"][model]
-            if model is not own and row[name]:
-                remarks.append(f"{_name_of(model)} {self.shown(row, name, 2)}")
+        result = self.result
+        if name == "head_ratio":
+            used = (model for model, row in result["derating_models"].items() if row["share_in_use"])
+            return " and ".join(_name_of(DeratingModel(model)) for model in used)
+        if name == "deposition_velocity_m_s":
+            return self._by_each(name, 2, DepositionModel, result["deposition_model"], result["deposition_models"])
+        if name == "friction_head_m":
+            return self._by_each(name, 1, FrictionModel, result["friction_model"], result["friction_models"])
+        return ""
+
+    def _by_each(
+        self, name: str, digits: int, models: type[DepositionModel | FrictionModel], own: str | None, rows: Json
+    ) -> str:
+        """Names the model in use, and gives what the others say."""
+        remarks = [f"by {_name_of(models(own))}"] if own else []
+        for model, row in rows.items():
+            if model != own and row[name]:
+                remarks.append(f"{_name_of(models(model))} {self.shown(row, name, digits)}")
         return "; ".join(remarks)
 
     def model_rows(self) -> Iterator[list[str]]:
         """Gives a row for each derating model."""
         for model, row in self.result["derating_models"].items():
-            own = model == self.result["derating_model"]
-            remark = _add(row["missing"]) or ("in use" if own else " ".join(row["notes"][:1]))
+            remark = _add(row["missing"]) or _use(row["share_in_use"]) or " ".join(row["notes"][:1])
             ratios = self.shown(row, "head_ratio", 3), self.shown(row, "efficiency_ratio", 3)
             yield [_name_of(DeratingModel(model)), *ratios, self.shown(row, "head_m", 1), remark]
 
@@ -149,8 +156,14 @@ class _Report:
                 yield [_LABELS[name], *(self.shown(side, name, 1) for side in both), f"{100 * (times - 1):+.0f} %"]
 
 
-def _name_of(model: DeratingModel | DepositionModel) -> str:
+def _name_of(model: DeratingModel | DepositionModel | FrictionModel) -> str:
     return sentence(model.label, Locale())
+
+
+def _use(share: float) -> str:
+    if share == 1:
+        return "in use"
+    return f"{100 * share:.0f} % of its loss is in use" if share else ""
 
 
 def _add(keys: list[str]) -> str:

@@ -61,6 +61,18 @@ _DEPOSITION_LABELS = {
 }
 
 
+class FrictionModel(StrEnum):
+    """A way to work out the friction that settling solids add in a pipe."""
+
+    WILSON = "wilson"
+    DURAND = "durand"
+
+    @property
+    def label(self) -> Message:
+        """The model's name, for people."""
+        return DepositionModel(self).label
+
+
 @dataclass(frozen=True)
 class Paste:
     """A non-Newtonian carrier, and any coarse solids in it."""
@@ -89,6 +101,7 @@ class Slurry:
     fixed_ratios: tuple[float, float] | None = None  # Head and efficiency.
     paste: Paste | None = None
     deposition: DepositionModel | None = None
+    friction: FrictionModel = FrictionModel.WILSON
 
     @property
     def solids_sg(self) -> float:
@@ -125,8 +138,15 @@ class Slurry:
         return None if self.fines is None else self.fines <= 0.5
 
     @cached_property
+    def settling_share(self) -> float:
+        """How far the solids behave as settling ones, from 0 to 1. Without a d50 it is one or the other."""
+        if self.d50 is None or self.paste:
+            return 1.0 if self.settles else 0.0
+        return float(settling.settling_share(self.d50, self.solids_sg, self.liquid_kinematic_viscosity))
+
+    @cached_property
     def derating_model(self) -> DeratingModel:
-        """The model that the config names, or else the one that its keys point to."""
+        """The chief model: the one that the config names, or else the one that its keys point to."""
         if self.derating:
             return self.derating
         if self.fixed_ratios:

@@ -12,6 +12,7 @@ from slurrywatch.physics.pipe import velocity
 USUAL_WIDTH_SHARE = 0.145  # w over the impeller's diameter, for both of the paper's pumps.
 FITTED_WIDTH_SHARES = (0.03, 0.6)
 LAMINAR_LIMIT = 2100.0  # The paper names none; this is the usual one for the Metzner-Reed Reynolds number.
+_FULLY_TURBULENT = 4000.0  # The usual end of the transition in a pipe.
 TURBULENT_SHEAR_RATE = 4000.0
 
 
@@ -86,22 +87,23 @@ def passage_flow(rheology: Rheology, flow: Value, density: Value, diameter: Valu
     """Works out the flow in the passages, by eqs. 2 and 3.
 
     The shear rate is Rabinowitsch and Mooney's if the flow is laminar, and 4,000 1/s if it is turbulent.
+    Through the transition it passes from one to the other, so that the pump's curve has no step.
     """
     require_positive(density=density)
     speed = positive(velocity(flow, diameter))
     stress, slope = rheology.laminar_wall(8 * speed / diameter)
     reynolds = 8 * density * speed**2 / stress
     laminar = (3 * slope + 1) / (4 * slope) * 8 * speed / diameter
-    by_regime = np.where(np.greater(reynolds, LAMINAR_LIMIT), TURBULENT_SHEAR_RATE, laminar)
-    shear_rate = as_value(np.where(np.isfinite(reynolds), by_regime, np.nan))
+    turbulent = np.clip(np.log(reynolds / LAMINAR_LIMIT) / np.log(_FULLY_TURBULENT / LAMINAR_LIMIT), 0.0, 1.0)
+    shear_rate = as_value(laminar * (TURBULENT_SHEAR_RATE / laminar) ** turbulent)
     return Passage(reynolds, shear_rate, rheology.viscosity(shear_rate))
 
 
 def fit_passage_width(predict: Callable[[Array], Value], heads: Array, impeller_diameter: float) -> tuple[float, float]:
     """Finds the passage width w that best explains measured heads, and the relative RMS error that is left.
 
-    `predict` takes a column of widths and gives a row of heads for each. The search is a shrinking grid, since the step
-    from laminar to turbulent flow would trap a gradient method.
+    `predict` takes a column of widths and gives a row of heads for each. The search is a shrinking grid, since the
+    change to turbulent flow would trap a gradient method.
     """
     require_positive(heads=heads, impeller_diameter=impeller_diameter)
     low, high = FITTED_WIDTH_SHARES

@@ -8,6 +8,7 @@ import numpy as np
 from slurrywatch.physics.base import GRAVITY, WATER_DENSITY, WATER_VISCOSITY, Mask, Value, as_value, require_positive
 
 SETTLING_SIZE = 100e-6
+_FINEST_SETTLING = 0.4  # Of the size at which solids count as settling: 40 µm for sand.
 _WATER = WATER_VISCOSITY / WATER_DENSITY
 
 
@@ -40,3 +41,13 @@ def is_non_settling(d50: Value, solids_sg: Value, viscosity: Value = _WATER) -> 
     """Tests Wilson's two conditions: finer than 100 µm, and a particle Reynolds number under 1. False if unknown."""
     reynolds = terminal_velocity(d50, solids_sg, viscosity) * d50 / viscosity
     return np.less(d50, SETTLING_SIZE * (1 - 1e-9)) & np.less(reynolds, 1)
+
+
+def settling_share(d50: Value, solids_sg: Value, viscosity: Value = _WATER) -> Value:
+    """Gives how far solids behave as settling ones: 1 from Wilson's limit up, falling to 0 at 40 % of that size.
+
+    The straight line over the logarithm of size is ours; it stands in for a sharp limit that real slurry lacks.
+    """
+    reynolds = terminal_velocity(d50, solids_sg, viscosity) * d50 / viscosity
+    of_limit = np.maximum(d50 / SETTLING_SIZE, np.cbrt(reynolds))  # By Stokes's law, Reynolds goes with size cubed.
+    return as_value(np.clip(1 - np.log(of_limit) / np.log(_FINEST_SETTLING), 0.0, 1.0))

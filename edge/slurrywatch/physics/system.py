@@ -15,28 +15,26 @@ MOTOR_MARGIN = 0.2  # The handbook's advice for slurry.
 class System:
     """The line from the sump to its end. Heads are in metres of slurry, and `end_pressure` is in Pa.
 
-    `friction_multiplier` is the handbook's graph 3b, which the user reads.
+    `friction_multiplier` is the handbook's graph 3b, if the user has read it.
     """
 
     static_head: float
     pipe: Pipe | None = None
     end_pressure: float = 0.0
-    friction_multiplier: float = 1.0
+    friction_multiplier: float | None = None
 
     def __post_init__(self) -> None:
-        require_positive(friction_multiplier=self.friction_multiplier)
+        if self.friction_multiplier is not None:
+            require_positive(friction_multiplier=self.friction_multiplier)
 
     def friction_head(self, flow: Value, kinematic_viscosity: Value) -> Value:
         """Gives the head lost to friction, for a flow in m³/s and a viscosity in m²/s."""
-        return self.friction_multiplier * self.pipe.friction_head(flow, kinematic_viscosity) if self.pipe else 0 * flow
+        multiplier = self.friction_multiplier or 1.0
+        return multiplier * self.pipe.friction_head(flow, kinematic_viscosity) if self.pipe else 0 * flow
 
     def pressure_head(self, density: Value) -> Value:
         """Gives the pressure at the end of the line as a head."""
         return ratio(self.end_pressure, density * GRAVITY)
-
-    def head(self, flow: Value, density: Value, kinematic_viscosity: Value) -> Value:
-        """Gives the total head: static, pressure and friction."""
-        return self.static_head + self.pressure_head(density) + self.friction_head(flow, kinematic_viscosity)
 
 
 def equivalent_water_head(head: Value, head_ratio: Value) -> Value:

@@ -5,6 +5,7 @@ import numpy as np
 from slurrywatch.physics.base import RPM, Value, as_value, require_fraction, require_not_negative, require_positive
 
 LARGEST_PARAMETER = 40.0
+LARGEST_TRUSTED_VISCOSITY = 0.1  # Pa·s. On public bench data its head was 20 to 40 % high at ten times this.
 LARGEST_TESTED_FLOW = 260 / 3600
 
 

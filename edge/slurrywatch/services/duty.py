@@ -5,6 +5,7 @@ import math
 from slurrywatch.analysis.duty.pump_derating import density_at
 from slurrywatch.analysis.whatif.answer import answer
 from slurrywatch.analysis.whatif.duty_point import DutyPoint
+from slurrywatch.analysis.whatif.head_curves import HeadCurves, head_curves
 from slurrywatch.analysis.whatif.impeller import Alternative
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
@@ -29,6 +30,7 @@ def duty(
     speed: str | None = None,
     versus_speed: str | None = None,
     versus_impeller: str | None = None,
+    equal_head: bool = False,
 ) -> Json:
     """Works out what a new pump would do at one duty, and gives what `duty --json` prints.
 
@@ -36,12 +38,22 @@ def duty(
     """
     chosen = _chosen_pump(config, pump)
     point = _duty_point(chosen, flow, solids, density, speed)
-    result = answer(point, _alternative(chosen, point, versus_speed, versus_impeller))
+    result = answer(point, _alternative(chosen, point, versus_speed, versus_impeller, equal_head))
     locale = Locale(config.site.zone)
     result["warnings"] = [sentence(warning, locale) for warning in result["warnings"]]
     for row in result["derating_models"].values():
         row["notes"] = [sentence(note, locale) for note in row["notes"]]
     return result
+
+
+def duty_curves(
+    config: Config, *, pump: str | None, flow: str | None, solids: str | None, density: str | None, speed: str | None
+) -> HeadCurves:
+    """Works out the pump's and the system's curves for `duty --chart`. The options are those of `duty`."""
+    chosen = _chosen_pump(config, pump)
+    if chosen.model.curve is None:
+        raise UserError(f"--chart needs pumps.{chosen.id}.curve in the config")
+    return head_curves(_duty_point(chosen, flow, solids, density, speed), chosen.model.curve)
 
 
 def _chosen_pump(config: Config, pump_id: str | None) -> MonitoredPump:
@@ -58,20 +70,28 @@ def _duty_point(
     return DutyPoint(pump.model, _flow(pump, flow, solids, density_si), density_si, speed_si)
 
 
-def _alternative(pump: MonitoredPump, point: DutyPoint, speed: str | None, impeller: str | None) -> Alternative | None:
+def _alternative(
+    pump: MonitoredPump, point: DutyPoint, speed: str | None, impeller: str | None, equal_head: bool
+) -> Alternative | None:
     if speed is None and impeller is None:
+        if equal_head:
+            raise UserError("--equal-head needs --versus-speed or --versus-impeller")
         return None
     if math.isnan(point.speed):
         raise UserError("A comparison needs --speed, since the config has no curve to take it from")
     diameter = own = pump.model.impeller_diameter
     if math.isnan(own):
         raise UserError(f"A comparison needs pumps.{pump.id}.impeller_diameter in the config")
+    other_speed = point.speed if speed is None else _speed(pump, "--versus-speed", speed)
     if impeller is not None:
         diameter = positive_quantity("--versus-impeller", impeller, "length")
-        _require(
-            0.5 * own <= diameter <= 1.5 * own, "--versus-impeller", impeller, f"within half of {1000 * own:.0f} mm"
-        )
-    return Alternative(point.speed if speed is None else _speed(pump, "--versus-speed", speed), diameter)
+        limits = f"between a quarter of {1000 * own:.0f} mm and four times that"
+        _require(own / 4 <= diameter <= 4 * own, "--versus-impeller", impeller, limits)
+    if equal_head and impeller is None:  # At one tip speed, like impellers give one head.
+        diameter = own * point.speed / other_speed
+    elif equal_head and speed is None:
+        other_speed = point.speed * own / diameter
+    return Alternative(other_speed, diameter, equal_head)
 
 
 def _require(possible: bool, option: str, text: str, limits: str) -> None:

@@ -61,7 +61,7 @@ def close(tracker, pump, day=date.min, rebuilt=None, bep=np.nan, **changes):
 
 
 def one_day(pump, **changes):
-    return close(DutyTracker(pump.model), pump, **changes)
+    return close(DutyTracker(), pump, **changes)
 
 
 def test_daily_and_live_values_match_those_worked_by_hand(tmp_path):
@@ -101,7 +101,7 @@ def test_npsh_follows_altitude_and_the_temperature_signal(tmp_path):
 
 def test_erosion_adds_up_over_running_hours_until_a_rebuild(tmp_path):
     pump = monitored(tmp_path, keys="impeller.erosion_exponent = 3")
-    tracker, full = DutyTracker(pump.model), 10 * DOSE_AN_HOUR**1.5
+    tracker, full = DutyTracker(), 10 * DOSE_AN_HOUR**1.5
     days = [
         close(tracker, pump),
         close(tracker, pump, speed=[1000, 0], flow=[300, 0]),
@@ -114,7 +114,7 @@ def test_erosion_adds_up_over_running_hours_until_a_rebuild(tmp_path):
 
 def test_each_note_is_given_once_and_only_outside_the_range(tmp_path):
     pump = monitored(tmp_path, 'd50 = "0.5 mm"\nderating = "wilson"')
-    tracker = DutyTracker(pump.model)
+    tracker = DutyTracker()
     close(tracker, pump)
     assert tracker.notes == []
     for solids in (48, 49, 55, 56):
@@ -195,3 +195,29 @@ def test_check_names_the_key_behind_each_empty_column(tmp_path, removed, ability
     pump = config_from(tmp_path, pump_text(FLYGT, KEYS).replace(removed, "")).pump("P")
     assert (ability, False, f"add {key}") in abilities(pump)
     assert np.isnan(getattr(one_day(pump), column))
+
+
+@pytest.mark.parametrize(
+    ("motor", "amps", "said"),
+    [
+        ('rated_power = "100 kW", no_load_current = "60 A"', 150, None),
+        ('rated_power = "100 kW", no_load_current = "60 A"', 95, "at 45 % of its rated torque"),
+        ('rated_voltage = "400 V", fixed_power_factor = true', 88, "at 50 % of its rated current"),
+    ],
+)
+def test_efficiency_from_the_current_of_a_lightly_loaded_motor_is_noted(tmp_path, motor, amps, said):
+    """√((95² − 60²) / (176² − 60²)) is 0.45."""
+    keys = KEYS.replace('torque = { column = "torque", unit = "Nm" }', 'current = { column = "current", unit = "A" }')
+    keys = keys.replace('rated_power = "100 kW"', f'drive = "none", rated_current = "176 A", {motor}')
+    pump = config_from(tmp_path, pump_text(FLYGT, keys)).pump("P")
+    tracker = DutyTracker()
+    close(tracker, pump, current=amps)
+    assert [said in sentence(note, Locale()) for note in tracker.notes] == ([True] if said else [])
+
+
+def test_head_against_the_makers_curve_has_no_step_at_100_microns(tmp_path):
+    finest, finer, coarser = (
+        one_day(monitored(tmp_path, f'd50 = "{size} mm"'), density=40).head_vs_maker_pct
+        for size in (0.02, 0.099, 0.101)
+    )
+    assert finer == approx(coarser, abs=0.3) and finest < finer - 2

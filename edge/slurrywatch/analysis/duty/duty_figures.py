@@ -8,11 +8,13 @@ import numpy as np
 
 from slurrywatch.analysis.duty import margins, model_notes, needs
 from slurrywatch.analysis.duty.comparison import compare
+from slurrywatch.analysis.duty.motor_notes import light_load_notes
 from slurrywatch.analysis.duty.pump_derating import Derating
 from slurrywatch.analysis.running_total import RunningTotal
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.model.days import DutyFigures
 from slurrywatch.model.messages import Message
+from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import Array, Value
 
 _LEAST_COVER = 0.5  # A mean over less of the day than this would not describe the day.
@@ -66,20 +68,22 @@ class DutyTracker:
         return day.total(np.asarray(margins.erosion_rate(day.pump, now.speed, now.volume_fraction)))
 
     def _notes_for(self, day: ScreenedDay, derating: Derating) -> Iterator[model_notes.Note]:
-        pump = day.pump
+        pump, now = day.pump, day.performance
+        if pump.power_signal is Signal.CURRENT:
+            current = day.mean(day.screening.samples.column(Signal.CURRENT))
+            yield from light_load_notes(pump, _mean(day, now.shaft_power), day.mean(now.speed), current)
         if pump.slurry is None:
             return
-        solids = day.mean(day.performance.volume_fraction)
-        model = pump.slurry.derating_model
+        solids = day.mean(now.volume_fraction)
         yield from model_notes.packing_notes(solids)
         yield from model_notes.deposition_notes(pump)
         if pump.curve is None:
             return
         if missing := needs.for_derating(pump):
             yield model_notes.Note("not derated", Message("note_not_derated", keys=", ".join(missing)))
-        yield from model_notes.derating_notes(pump, model, day.mean(day.performance.flow), solids)
+        yield from model_notes.own_derating_notes(pump, day.mean(now.flow), solids)
         if (derating.beyond & day.used).any():
-            yield model_notes.beyond_note(model)
+            yield model_notes.beyond_note(pump.slurry)
 
 
 def _in_region(day: ScreenedDay, share_of_bep: Array) -> Array:

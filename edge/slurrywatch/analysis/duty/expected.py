@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from slurrywatch.analysis.duty import needs
+from slurrywatch.analysis.duty.own_models import own_models
 from slurrywatch.analysis.duty.pump_derating import Derating, derate
 from slurrywatch.model.pump import Pump
 from slurrywatch.physics.base import Value, positive
@@ -19,10 +20,12 @@ class Expected(NamedTuple):
 
 
 def own_derating(pump: Pump, flow: Value, speed: Value, volume_fraction: Value) -> Derating:
-    """Derates by the pump's chosen model, or not at all where the config does not say enough."""
-    if pump.slurry is None or needs.for_derating(pump):
-        return Derating(1.0, 1.0)
-    return derate(pump, pump.slurry.derating_model, flow, speed, volume_fraction)
+    """Derates by each of the pump's own models for which the config says enough."""
+    total = Derating(1.0, 1.0)
+    for model, share in own_models(pump.slurry) if pump.slurry else []:
+        if not needs.for_derating(pump, model):
+            total = total.times(derate(pump, model, flow, speed, volume_fraction), share)
+    return total
 
 
 def slurry_ratios(pump: Pump, flow: Value, speed: Value, volume_fraction: Value) -> tuple[Value, Value]:

@@ -3,12 +3,13 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from slurrywatch.analysis.duty import needs
+from slurrywatch.analysis.duty import needs, pump_derating
 from slurrywatch.analysis.duty import tested_ranges as tested
+from slurrywatch.analysis.duty.own_models import own_models
 from slurrywatch.model.messages import Message
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.slurry import DepositionModel, DeratingModel, Paste, Slurry
-from slurrywatch.physics import deposition, paste
+from slurrywatch.physics import deposition, paste, viscous
 from slurrywatch.physics.slurry import PACKING_LIMIT
 
 _SAME_SLURRY = 0.03  # By volume. Viscosity climbs steeply with concentration.
@@ -28,8 +29,10 @@ def packing_notes(volume_fraction: float) -> Iterator[Note]:
         yield Note("packing", Message("note_past_packing_limit", solids_pct=100 * volume_fraction))
 
 
-def beyond_note(model: DeratingModel) -> Note:
-    """Says where the model stops giving an answer."""
+def beyond_note(slurry: Slurry) -> Note:
+    """Says where the slurry's own derating stops giving an answer."""
+    models = [part.model for part in own_models(slurry)]
+    model = DeratingModel.VISCOUS if DeratingModel.VISCOUS in models else slurry.derating_model
     if model in (DeratingModel.VISCOUS, DeratingModel.PASTE):
         return Note("beyond", Message("note_too_viscous", model=model.label))
     return Note("beyond", Message("note_too_derated", model=model.label))
@@ -52,8 +55,28 @@ def derating_notes(pump: Pump, model: DeratingModel, flow: float, volume_fractio
         yield from _range_notes(tested.SETTLING_MODELS[model], values)
     if model in (DeratingModel.VISCOUS, DeratingModel.PASTE):
         yield from _viscous_notes(pump, slurry, model, volume_fraction)
+        yield from _thick_notes(pump, slurry, model, flow, volume_fraction)
     if model is DeratingModel.PASTE and slurry.paste:
         yield from _paste_notes(pump, slurry.paste, volume_fraction)
+
+
+def own_derating_notes(pump: Pump, flow: float, volume_fraction: float) -> Iterator[Note]:
+    """Notes what is doubtful or left out in the pump's own derating, at a flow in m³/s."""
+    slurry = pump.slurry
+    if slurry is None:
+        return
+    parts = own_models(slurry)
+    for model, share in parts:
+        keys = ", ".join(needs.for_derating(pump, model))
+        if keys and model is DeratingModel.VISCOUS and (slurry.viscosity or len(parts) > 1):
+            yield Note("no viscosity", Message("note_viscosity_left_out", keys=keys))
+        elif keys and len(parts) > 1:
+            yield Note("no settling", Message("note_settling_left_out", keys=keys))
+        elif share == 1:  # A model that is being faded out is outside its range by design.
+            notes = derating_notes(pump, model, flow, volume_fraction)
+            yield from (note for note in notes if note.topic != "kind" or model is slurry.derating_model)
+    if slurry.viscosity and slurry.derating_model is DeratingModel.FIXED:
+        yield Note("no viscosity", Message("note_viscosity_within_fixed"))
 
 
 def deposition_notes(pump: Pump) -> Iterator[Note]:
@@ -93,10 +116,22 @@ def _viscous_notes(pump: Pump, slurry: Slurry, model: DeratingModel, volume_frac
         yield from _range_notes(tested.VISCOUS_CORRECTION, {tested.BEP_FLOW: 3600 * bep_flow})
     sampled = slurry.sample_volume_fraction
     if model is DeratingModel.VISCOUS and slurry.viscosity is None:
-        yield Note("estimate", Message("note_viscosity_estimated"))
+        if slurry.settling_share < 1 or slurry.derating is model:
+            yield Note("estimate", Message("note_viscosity_estimated"))
     elif abs(volume_fraction - sampled) > _SAME_SLURRY:
         message = Message("note_viscosity_of_other_sample", sample_pct=100 * sampled, solids_pct=100 * volume_fraction)
         yield Note("sample", message)
+
+
+def _thick_notes(pump: Pump, slurry: Slurry, model: DeratingModel, flow: float, solids: float) -> Iterator[Note]:
+    if model is DeratingModel.VISCOUS:
+        viscosity = pump_derating.newtonian_viscosity(slurry, solids)
+    elif slurry.paste and slurry.paste.fit_error is None:  # A fit to the user's own test makes up for the method.
+        viscosity = pump_derating.paste_passage(pump, pump_derating.passage_width(pump), flow, solids).viscosity
+    else:
+        return
+    if viscosity > 1.001 * viscous.LARGEST_TRUSTED_VISCOSITY:
+        yield Note("thick", Message("note_past_trusted_viscosity", viscosity_cp=1000 * float(viscosity)))
 
 
 def _paste_notes(pump: Pump, mix: Paste, volume_fraction: float) -> Iterator[Note]:

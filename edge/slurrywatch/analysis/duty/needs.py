@@ -2,6 +2,7 @@
 
 import math
 
+from slurrywatch.analysis.duty.own_models import own_models
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.slurry import DepositionModel, DeratingModel
 
@@ -54,11 +55,17 @@ def for_line(pump: Pump) -> list[str]:
 
 
 def for_derating(pump: Pump, model: DeratingModel | None = None) -> list[str]:
-    """Lists the keys lacking for a derating model, or for the pump's own. A clear liquid's own needs nothing."""
+    """Lists the keys lacking for a derating model, or for the pump's own.
+
+    The pump's own needs only one of its parts, and a clear liquid's needs nothing.
+    """
     slurry = pump.slurry
     if slurry is None:
         return for_solids(pump) if model else []
-    match model or slurry.derating_model:
+    if model is None:
+        lacking = [for_derating(pump, part.model) for part in own_models(slurry)]
+        return lacking[0] if all(lacking) else []
+    match model:
         case DeratingModel.ANSI_HI | DeratingModel.ENGIN_GUR:
             return for_size(pump) + for_impeller(pump)
         case DeratingModel.WILSON | DeratingModel.SELLGREN:

@@ -32,6 +32,12 @@ class Derating(NamedTuple):
         gap = as_value(np.where(self.beyond, np.nan, 1.0))
         return self.head * gap, self.efficiency * gap
 
+    def times(self, other: "Derating", share: float = 1.0) -> "Derating":
+        """Adds another loss on top of this one, or a share of it."""
+        return Derating(
+            self.head * other.head**share, self.efficiency * other.efficiency**share, self.beyond | other.beyond
+        )
+
 
 def derate(pump: Pump, model: DeratingModel, flow: Value, speed: Value, volume_fraction: Value) -> Derating:
     """Applies one model at a flow in m³/s and a speed in rad/s. NaN if the config lacks what the model needs."""
@@ -62,8 +68,25 @@ def weight_fraction_at(slurry: Slurry, volume_fraction: Value) -> Value:
 
 
 def newtonian_viscosity(slurry: Slurry, volume_fraction: Value) -> Value:
-    """Gives the slurry's viscosity in Pa·s: as measured, or else Thomas's estimate."""
-    return slurry.viscosity or mixtures.thomas_viscosity(volume_fraction, slurry.liquid_viscosity)
+    """Gives the slurry's viscosity in Pa·s: as measured, or else Thomas's estimate.
+
+    Solids whose loss a settling model already counts do not thicken the liquid as well.
+    """
+    if slurry.viscosity:
+        return slurry.viscosity
+    thickening = mixtures.thomas_viscosity(volume_fraction, 1.0)
+    counted = 0.0 if slurry.derating is DeratingModel.VISCOUS else slurry.settling_share
+    return as_value(slurry.liquid_viscosity * thickening ** (1 - counted))
+
+
+def paste_passage(pump: Pump, width: Value, flow: Value, volume_fraction: Value) -> paste.Passage:
+    """Gives the flow of the pump's paste in passages of that width in m; NaN if it has no paste."""
+    slurry = pump.slurry
+    if slurry is None or slurry.paste is None:
+        return paste.Passage(np.nan, np.nan, np.nan)
+    carrier = carrier_density(slurry, slurry.paste, volume_fraction)
+    diameter = paste.equivalent_diameter(pump.impeller_diameter, width)
+    return paste.passage_flow(slurry.paste.rheology, flow, carrier, diameter)
 
 
 def viscous_parameter(curve: MakerCurve, kinematic_viscosity: Value, speed: Value) -> Value:
@@ -152,10 +175,10 @@ def _paste(pump: Pump, width: Value, flow: Value, speed: Value, volume_fraction:
     mix = slurry.paste
     diameter = pump.impeller_diameter
     carrier = carrier_density(slurry, mix, volume_fraction)
-    passage = paste.passage_flow(mix.rheology, flow, carrier, paste.equivalent_diameter(diameter, width))
+    passage = paste_passage(pump, width, flow, volume_fraction)
     fluid = _viscous(curve, passage.viscosity / carrier, flow, speed)
     if mix.coarse_d50 is None:
         return fluid
     by_weight = mix.coarse_share * weight_fraction_at(slurry, volume_fraction)
     coarse = _held(derating.engin_gur_head_ratio(diameter, mix.coarse_d50, slurry.solids_density / carrier, by_weight))
-    return Derating(fluid.head * coarse.head, fluid.efficiency * coarse.efficiency, fluid.beyond | coarse.beyond)
+    return fluid.times(coarse)

@@ -1,13 +1,14 @@
 """The whole answer for one duty."""
 
 import math
+from dataclasses import is_dataclass
 from typing import Any
 
 from slurrywatch.analysis.duty import needs
-from slurrywatch.analysis.whatif import steps
 from slurrywatch.analysis.whatif.cautions import cautions
 from slurrywatch.analysis.whatif.duty_point import DutyPoint
-from slurrywatch.analysis.whatif.impeller import Alternative, erosion_step
+from slurrywatch.analysis.whatif.impeller import Alternative
+from slurrywatch.analysis.whatif.steps import work_through
 from slurrywatch.model.results import Json
 from slurrywatch.physics.base import RPM
 
@@ -18,20 +19,11 @@ def answer(point: DutyPoint, other: Alternative | None = None) -> Json:
     The keys are the same for every pump. What is unknown is None, and `missing` lists the config keys that would supply
     it. `warnings`, and the `notes` of each of `derating_models`, are lists of messages.
     """
-    found: Json = {
-        "pump": point.pump.id,
-        "flow_m3_h": 3600 * point.flow,
-        "speed_rpm": point.speed / RPM,
-        **steps.slurry_step(point),
-        **steps.deposition_step(point),
-        **steps.system_step(point),
-        **steps.derating_step(point),
-        **steps.pump_step(point),
-        **steps.power_step(point),
-        **steps.npsh_step(point),
-        **erosion_step(point, other),
-    }
-    result: Json = _rounded(found | {"warnings": cautions(point, found)})
+    steps = work_through(point, other)
+    found: Json = {"pump": point.pump.id, "flow_m3_h": 3600 * point.flow, "speed_rpm": point.speed / RPM}
+    for step in vars(steps).values():
+        found |= vars(step)
+    result: Json = _rounded(found | {"warnings": cautions(point, steps, other)})
     lacking = {name: _shortest(keys) for name, keys in _needs(point).items() if keys and result[name] is None}
     return result | {"missing": lacking}
 
@@ -85,11 +77,13 @@ def _shortest(keys: list[str]) -> list[str]:
 
 
 def _rounded(value: Any) -> Any:
-    """Rounds every number to six figures, and turns NaN into None and enums into plain strings."""
+    """Rounds every number to six figures, and turns results into dicts, NaN into None and enums into plain strings."""
     if isinstance(value, dict):
         return {str(name): _rounded(item) for name, item in value.items()}
-    if value is None or isinstance(value, list):
+    if value is None or isinstance(value, list | bool):
         return value
+    if is_dataclass(value):
+        return _rounded(vars(value))
     if isinstance(value, str):
         return str(value)
     return float(f"{value:.6g}") + 0.0 if math.isfinite(value) else None

@@ -1,7 +1,7 @@
 """One pump on one slurry, and the curves that follow."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +9,9 @@ import numpy as np
 from slurrywatch.analysis.duty import needs
 from slurrywatch.analysis.duty.expected import own_derating
 from slurrywatch.analysis.performance import viscosity_in
+from slurrywatch.analysis.whatif.line_friction import added_by_solids, own_friction_model
 from slurrywatch.model.pump import Pump
+from slurrywatch.model.slurry import FrictionModel
 from slurrywatch.physics import similarity, slurry
 from slurrywatch.physics.base import Value, as_value, positive
 from slurrywatch.physics.system import last_fall_through_zero
@@ -76,13 +78,23 @@ class DutyPoint:
         side = self.pump.suction
         return side.friction_head(flow, viscosity_in(side.pipe, self.pump, flow, self.density, self.volume_fraction))
 
-    def system_head(self, flow: Value) -> Value:
-        """Gives the head that the whole line asks for, with the suction's friction."""
+    def friction_head(self, flow: Value, model: FrictionModel | None = None) -> Value:
+        """Gives the friction of the whole line with the suction, as the config has it unless a model is named."""
         system = self.pump.system
         if system is None:
             return np.nan
         viscosity = viscosity_in(system.pipe, self.pump, flow, self.density, self.volume_fraction)
-        return system.head(flow, self.density, viscosity) + self.suction_friction(flow)
+        model = model or own_friction_model(self.pump)
+        if model is None:
+            return system.friction_head(flow, viscosity) + self.suction_friction(flow)
+        as_liquid = replace(system, friction_multiplier=None).friction_head(flow, viscosity)
+        solids = added_by_solids(self.pump, model, flow, self.volume_fraction, viscosity)
+        return as_liquid + solids + self.suction_friction(flow)
+
+    def system_head(self, flow: Value) -> Value:
+        """Gives the head that the whole line asks for: static, pressure and friction."""
+        system = self.pump.system
+        return system.static_head + system.pressure_head(self.density) + self.friction_head(flow) if system else np.nan
 
     def operating_flow(self) -> float:
         """Finds the flow at which the derated curve meets the system's."""

@@ -1,5 +1,6 @@
 """The `duty` command."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -25,6 +26,12 @@ def duty(
     versus_impeller: Annotated[
         str | None, typer.Option(help='Compare it with this diameter, such as "350 mm".')
     ] = None,
+    equal_head: Annotated[
+        bool, typer.Option("--equal-head", help="Compare with another pump that is built to give the same head.")
+    ] = False,
+    chart: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Draw the water, slurry and system curves in this .html file.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Work out what a new pump would do at one flow, concentration and speed.
@@ -40,6 +47,7 @@ def duty(
     from slurrywatch.cli.duty_report import print_duty
     from slurrywatch.config.load import load_config
     from slurrywatch.services.duty import duty as work_out_duty
+    from slurrywatch.services.duty import duty_curves
 
     config = load_config(config_file, offline=True)
     result = work_out_duty(
@@ -51,7 +59,14 @@ def duty(
         speed=speed,
         versus_speed=versus_speed,
         versus_impeller=versus_impeller,
+        equal_head=equal_head,
     )
+    if chart is not None:
+        from slurrywatch.web.duty_chart import write_duty_chart
+
+        curves = duty_curves(config, pump=pump, flow=flow, solids=solids, density=density, speed=speed)
+        write_duty_chart(chart, config.site, result, curves)
+        typer.echo(f"Wrote {chart}", err=True)
     if as_json:
         print(json.dumps(result, indent=2, allow_nan=False))
     else:

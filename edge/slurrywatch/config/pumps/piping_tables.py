@@ -78,8 +78,8 @@ class SystemConfig(Section):
     """Of the pipe's wall, if it is not `discharge.roughness`."""
     fittings: _Fittings = 0.0
     """The sum of the loss coefficients along that length. Add 1 for the velocity lost at an open end."""
-    friction_multiplier: Annotated[float, Field(ge=0.5, le=10)] = 1.0
-    """Friction with settling solids over friction without, as from graph 3b of Flygt's slurry handbook."""
+    friction_multiplier: Annotated[float, Field(ge=0.5, le=10)] | None = None
+    """Friction with solids over friction without, as from graph 3b of Flygt's handbook. Replaces `slurry.friction`."""
 
     def build(self, discharge: SideConfig) -> System:
         """Gives the line. A diameter or roughness that is not set is the discharge side's."""

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from slurrywatch.config.fields import ProblemsError, Section, Share, quantity, raise_problems, written
 from slurrywatch.config.pumps.paste_table import ParticleSize, PasteConfig
 from slurrywatch.config.pumps.sieve_table import SieveConfig
-from slurrywatch.model.slurry import DepositionModel, DeratingModel, Slurry
+from slurrywatch.model.slurry import DepositionModel, DeratingModel, FrictionModel, Slurry
 from slurrywatch.physics.mixture import Mixture, solve_mixture
 from slurrywatch.physics.sieve import FINES_SIZE
 
@@ -37,7 +37,7 @@ class SlurryConfig(Section):
     liquid_viscosity: _Viscosity = written("1 mPa s")
     """Of the carrier."""
     viscosity: _Viscosity | None = None
-    """Of the slurry, if it has been measured."""
+    """Of the slurry, if it has been measured. It counts at any particle size."""
     d50: ParticleSize | None = None
     """Half of the solids by weight are finer than this. A `sieve` table gives this and the next two."""
     d85: ParticleSize | None = None
@@ -54,6 +54,8 @@ class SlurryConfig(Section):
     """The same for efficiency; `head_ratio` if left out."""
     deposition: DepositionModel | None = None
     """How the deposition velocity is found: Durand if left out, or Flygt's table with only a `d85`."""
+    friction: FrictionModel = FrictionModel.WILSON
+    """How `duty` finds the friction of settling solids, unless there is a `system.friction_multiplier`."""
     sieve: SieveConfig | None = None
     paste: PasteConfig | None = None
 
@@ -92,6 +94,7 @@ class SlurryConfig(Section):
             fixed_ratios=(self.head_ratio, self.efficiency_ratio or self.head_ratio) if self.head_ratio else None,
             paste=self.paste.build() if self.paste else None,
             deposition=self.deposition,
+            friction=self.friction,
         )
 
     def _sieved(self) -> dict[str, float]:

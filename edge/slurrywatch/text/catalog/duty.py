@@ -57,6 +57,23 @@ _MODEL_NOTES = {
         "The viscosity was measured at {sample_pct:.0f} % solids by volume,"
         " but is used unchanged at {solids_pct:.0f} %."
     ),
+    "note_past_trusted_viscosity": (
+        "The viscous correction is used at {viscosity_cp:,.0f} cP. Past about 100 cP it promises too much:"
+        " on bench data its head was 20 to 40 % high at 1,000 cP."
+    ),
+    "note_viscosity_left_out": "The derating leaves out the slurry's viscosity, so it may be too mild; add {keys}.",
+    "note_settling_left_out": "The derating leaves out the settling of the solids, so it may be too mild; add {keys}.",
+    "note_viscosity_within_fixed": (
+        "slurry.head_ratio is taken to include the effect of slurry.viscosity, which counts only for pipe friction."
+    ),
+    "note_light_torque": (
+        "Efficiency is worked out from the current of a lightly loaded motor, at {torque_pct:.0f} % of its rated"
+        " torque, and may be far off. Use a power or torque signal, or measure motor.no_load_current."
+    ),
+    "note_light_current": (
+        "Efficiency is worked out from the current of a lightly loaded motor, at {current_pct:.0f} % of its rated"
+        " current, and may be far off. Use a power or torque signal, or measure motor.no_load_current."
+    ),
     "note_poor_passage_fit": (
         "No passage width explains the paste's test points well: the best is {width_mm:.0f} mm,"
         " {error_pct:.1f} % off. Check the points and the rheology."
@@ -78,7 +95,39 @@ _CAUTIONS = {
     "duty_curves_do_not_meet": "At this speed the system's curve does not meet the known part of the pump's.",
     "duty_no_speed_suffices": "No speed drives this flow through the system on the known part of the pump's curve.",
     "duty_friction_understated": (
-        "Above 15 % by volume, settling solids add to the friction shown; set system.friction_multiplier."
+        "The friction shown is a plain liquid's, and settling solids can double it;"
+        " give slurry.d50, or set system.friction_multiplier."
+    ),
+    "duty_friction_over_a_bed": "Below the deposition velocity a bed forms, so the friction shown is a rough guide.",
+    "duty_friction_stratified": (
+        "The d50 is {share_pct:.1f} % of the pipe's bore. Above 1.5 % the solids slide as a bed,"
+        " and the friction may be higher than shown."
+    ),
+    "duty_friction_models_disagree": (
+        "The friction models disagree widely: {high} gives {by_pct:.0f} % more than {low}."
+        " Measure a line like this one before you size the pump."
+    ),
+    "duty_multiplier_below_models": (
+        "Both friction models give at least {by_pct:.0f} % more friction than system.friction_multiplier does."
+    ),
+    "duty_deposition_models_disagree": (
+        "The deposition models disagree widely: {high} gives {by_pct:.0f} % more than {low},"
+        " which leaves this flow no margin."
+    ),
+    "duty_derating_models_disagree": (
+        "The derating models disagree widely: {low} takes {low_pct:.0f} % of the head, and {high} {high_pct:.0f} %."
+        " Ask the maker, or test the pump and set slurry.head_ratio."
+    ),
+    "duty_versus_not_a_trim": (
+        "The other impeller differs by {by_pct:.0f} %, too much for the trimming laws, so its head is rough."
+        " To compare another pump built for this duty, add --equal-head."
+    ),
+    "duty_versus_another_pump": (
+        "The other impeller is too different to fit this pump, so it is taken as another pump that gives the same head."
+    ),
+    "duty_versus_head_unlikely": (
+        "The other impeller is unlikely to give the same head at that speed: it would need a head coefficient of"
+        " {coefficient:.2f}, where 0.3 to 0.7 is usual."
     ),
     "duty_motor_overloaded": "The motor is overloaded, at {load_pct:.0f} % of its rated power.",
     "duty_torque_too_high": (
