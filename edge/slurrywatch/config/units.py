@@ -110,11 +110,22 @@ _FACTORS: dict[str, dict[str, float]] = {
 }
 _OFFSETS = {"degC": 273.15, "degF": 459.67 * 5 / 9}
 _TIDY = str.maketrans({"³": "3", "²": "2", "µ": "u", "μ": "u", "°": "deg"} | dict.fromkeys(" \u00a0^·*.-_()"))
+# Russian and Chinese symbols, on either side of a slash.
+_IN_LATIN = dict(
+    pair.split("=")
+    for pair in re.findall(
+        r"\S+",
+        "м=m мм=mm м3=m3 см2=cm2 см3=cm3 л=l ч=h час=h с=s мин=min об=r г=g кг=kg кгс=kgf т=t па=pa кпа=kpa мпа=mpa "
+        "бар=bar гц=hz а=a в=v кв=kv квт=kw нм=nm degс=degc 米=m 立方米=m3 升=l 时=h 小时=h 秒=s 分=min 分钟=min 转=r "
+        "千帕=kpa 兆帕=mpa 赫兹=hz 安=a 伏=v 千瓦=kw",
+    )
+)
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d{1,3}(?:,\d{3})+\.\d+|\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(.*?)\s*", re.S)
 
 
 def _spelling(text: str) -> str:
-    return text.translate(_TIDY).lower()
+    spelling = text.translate(_TIDY).lower()
+    return spelling if spelling.isascii() else "/".join(_IN_LATIN.get(part, part) for part in spelling.split("/"))
 
 
 @cache

@@ -30,6 +30,14 @@ def folded(text: str) -> str:
     return tidy(text).casefold()
 
 
+def unaccented(text: str) -> str:
+    """Drops accents, which exports keep or lose at will: "Vazão" gives "Vazao"."""
+    if text.isascii():
+        return text
+    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
+    return unicodedata.normalize("NFC", bare)
+
+
 def quoted(text: str) -> str:
     """Quotes text for a message: short, on one line, and harmless to a terminal."""
     shown = "".join(letter if letter.isprintable() else " " for letter in text[:_LONGEST_QUOTE])

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from slurrywatch.config.units import any_unit, find_unit, is_unit
 from slurrywatch.model.signals import Signal
+from slurrywatch.services.drafting.languages import chinese_in_english, in_english
 from slurrywatch.sources.history.survey import Tag
 from slurrywatch.tabular.cells import tidy
 
 _BY_PRIORITY = sorted((signal for signal in Signal if signal.spec.tag_words), key=lambda one: -one.spec.tag_priority)
-_SUCTION = r"suction|suct?|inlet|succi[oó]n"
-_DISCHARGE = r"discharge|disch?|outlet|descarga"
+_SUCTION = r"suction|suct?|inlet"
+_DISCHARGE = r"discharge|disch?|outlet"
 _ELSEWHERE = r"sum|total|totali[sz]er|inflow|gland|seal|bearing|brg|winding|oil|vibration|price|alarm|limit|valve"
 _SETPOINT = r"sp|setpoint|set|ref|reference|cmd"
 _NO_MEANING = (
@@ -33,9 +34,10 @@ class Guess:
 
 
 def words_of(name: str) -> list[str]:
-    """Splits a tag's name into lower-case words and numbers."""
-    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", tidy(name))
-    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?i)m3[_/ ]?h(?:r|\b)", " cmh ", spaced).lower())
+    """Splits a tag's name into lower-case words, in English where they are known, and numbers."""
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", chinese_in_english(tidy(name.replace("№", " "))))
+    words = re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?i)m3[_/ ]?h(?:r|\b)", " cmh ", spaced).lower())
+    return [english for word in words if (english := in_english(word))]
 
 
 def _has(pattern: str, words: list[str]) -> bool:

@@ -117,7 +117,7 @@ def _signal_line(found: Guess) -> str:
         note += " Its zero must be the pump's centre line."
     if unit and not found.unit:
         note = f"{FILL_IN}: the unit, such as {unit_choices(found.signal)}. {note}"
-    return f"{found.signal} = {{ column = {_string(found.tag.name)}{unit} }}  # {_comment(note)}"
+    return f"{found.signal} = {{ column = {_string(found.tag.heading or found.tag.name)}{unit} }}  # {_comment(note)}"
 
 
 def _question_line(question: Question, answer: str) -> str:

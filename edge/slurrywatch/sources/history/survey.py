@@ -8,7 +8,6 @@ import numpy as np
 from slurrywatch.config.history import HistoryConfig, SettingNeededError
 from slurrywatch.errors import UserError
 from slurrywatch.sources.history.aligning.merging import MergedReadings
-from slurrywatch.sources.history.aligning.spill import SpillFile
 from slurrywatch.sources.history.checks.notes import check_has_table
 from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.scan import ExportScan, ReadContext, readings_of, scan_exports
@@ -27,6 +26,7 @@ class Tag:
     unit: str  # As the export states it, or empty.
     typical: float  # The median.
     highest: float  # The 99th percentile.
+    heading: str = ""  # The name with its unit, where the export writes them as one.
 
 
 def survey(exports: Sequence[Export]) -> tuple[list[Tag], list[str]]:
@@ -37,25 +37,25 @@ def survey(exports: Sequence[Export]) -> tuple[list[Tag], list[str]]:
         context = ReadContext(settings, "UTC", TagMatcher(None))
         try:
             scans, _ = scan_exports(exports, context, _WIDE_SECTIONS)
-            return _tags(scans, context.spill), needed
+            return _tags(scans, context), needed
         except SettingNeededError as error:
             if error.key in needed:
                 raise
             needed.append(error.key)
 
 
-def _tags(scans: list[ExportScan], spill: SpillFile) -> list[Tag]:
+def _tags(scans: list[ExportScan], context: ReadContext) -> list[Tag]:
     for scan in scans:
         check_has_table(scan)
     tags = []
     for name in dict.fromkeys(name for scan in scans for name in scan.readings):
         per_export = readings_of(name, scans)
         if any(readings.good_rows for readings in per_export):
-            _, values = MergedReadings(spill, per_export).sample()
+            _, values = MergedReadings(context.spill, per_export).sample()
             values = values[np.abs(values) > 0]
             typical, highest = np.quantile(values, [0.5, 0.99]) if len(values) else (np.nan, np.nan)
             unit = next((unit for readings in per_export for unit in readings.units), "")
-            tags.append(Tag(name, unit, float(typical), float(highest)))
+            tags.append(Tag(name, unit, float(typical), float(highest), context.matcher.with_unit.get(name, "")))
     if not tags:
         raise UserError(f"{scans[0].export} has no named column of numbers beside its times.")
     return tags

@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import permutations
 
 from slurrywatch.errors import UserError
-from slurrywatch.sources.history.layout.names import PART, tag_name
+from slurrywatch.sources.history.layout.names import PART, split_unit, tag_name
 from slurrywatch.tabular.cells import folded, quoted, shortened_list
 
 _MOST_PARTS = 8
@@ -32,6 +32,7 @@ class TagMatcher:
         self.wants_all = tags is None
         self.tags = list(tags or ())
         self.loose_matches: dict[str, str] = {}  # The other name under which a tag was found.
+        self.with_unit: dict[str, str] = {}  # The whole heading of each name that ends with a unit.
         self._seen: dict[str, None] = {}
         self._closely_matched: set[str] = set()
         self._by_spelling: dict[str, list[str]] = {}
@@ -55,6 +56,8 @@ class TagMatcher:
         fits: dict[str, dict[str, Match]] = {}
         for name in filter(None, names):
             self._seen[tag_name(name)] = None
+            if self.wants_all and split_unit(name)[1]:
+                self.with_unit.setdefault(tag_name(name), name.replace(PART, ".").strip('"'))
             matches = {tag_name(name): Match.EXACT} if self.wants_all else self.matches(name)
             for tag, match in matches.items():
                 fits.setdefault(tag, {})[name] = match
@@ -100,11 +103,12 @@ def _spaced(name: str) -> str:
 def _spellings(name: str) -> dict[Match, set[str]]:
     """Gives the ways in which a config might spell a name, from the closest to the loosest."""
     bare = folded(tag_name(name))
+    whole = folded(name.replace(PART, "."))
     path_ends = {bare[cut.end() :] for cut in re.finditer(r"[\]/\\|]", bare)}
     parts = [folded(part) for part in name.split(PART)[:_MOST_PARTS]]
     joined_parts = {".".join(some) for size in (1, 2, 3) for some in permutations(parts, size)}
     return {
-        Match.ANY_CASE: {folded(name.replace(PART, "."))},
+        Match.ANY_CASE: {whole, whole.strip('"')},
         Match.WITHOUT_UNIT: {bare},
         Match.LOOSE: set(map(_spaced, {bare} | path_ends | joined_parts)),
     }

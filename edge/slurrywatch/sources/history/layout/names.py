@@ -46,10 +46,12 @@ def split_suffix(name: str) -> tuple[str, str]:
 
 def split_unit(name: str) -> tuple[str, str]:
     """Splits off a unit: "FT-101 (m3/h)" gives "FT-101" and "m3/h". "FT-101 ValueY" gives "FT-101" and none."""
-    bare, unit = split_brackets(tidy(name))
+    name = tidy(name)
+    bare, unit = split_brackets(name.strip('"'))
+    if not unit and ", " in name:
+        bare, _, unit = name.rpartition(", ")
     if not is_unit(unit):
-        bare = tidy(name)
-        unit = ""
+        bare, unit = name, ""
     stem, suffix = split_suffix(bare)
     return stem if suffix.startswith("value") else bare, unit
 
