@@ -119,7 +119,7 @@ class _Report:
         result = self.result
         if name == "head_ratio":
             used = (model for model, row in result["derating_models"].items() if row["share_in_use"])
-            return " and ".join(_name_of(DeratingModel(model)) for model in used)
+            return " with ".join(_name_of(DeratingModel(model)) for model in used)
         if name == "deposition_velocity_m_s":
             return self._by_each(name, 2, DepositionModel, result["deposition_model"], result["deposition_models"])
         if name == "friction_head_m":
@@ -153,7 +153,7 @@ class _Report:
         for place, times in other["erosion_ratios"].items():
             if times is not None:
                 name = f"{place}_m_s"
-                yield [_LABELS[name], *(self.shown(side, name, 1) for side in both), f"{100 * (times - 1):+.0f} %"]
+                yield [_LABELS[name], *(self.shown(side, name, 1) for side in both), f"{round(100 * (times - 1)):+d} %"]
 
 
 def _name_of(model: DeratingModel | DepositionModel | FrictionModel) -> str:

@@ -128,6 +128,12 @@ def test_a_doubt_is_said(duty, slurry, options, warning):
     assert warning in " ".join(duty(slurry, **options)["warnings"])
 
 
+def test_a_thick_liquid_counts_under_coarse_solids_and_brine_is_no_cause_for_a_note(duty):
+    water, brine, syrup = (duty(f'd50 = "1 mm"\nliquid_viscosity = "{cp} cP"', density="5 %v") for cp in (1, 1.3, 200))
+    assert syrup["efficiency_ratio"] < water["efficiency_ratio"] - 0.1
+    assert (brine["efficiency_ratio"], brine["warnings"]) == (approx(water["efficiency_ratio"]), water["warnings"])
+
+
 def test_a_mild_duty_raises_no_doubt(duty):
     assert duty('d50 = "0.03 mm"\nviscosity = "80 cP"')["warnings"] == [
         "ANSI/HI 9.6.7 is used with a BEP flow of 300 m3/h, but its range ends at 260 m3/h."

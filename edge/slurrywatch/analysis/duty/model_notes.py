@@ -13,6 +13,7 @@ from slurrywatch.physics import deposition, paste, viscous
 from slurrywatch.physics.slurry import PACKING_LIMIT
 
 _SAME_SLURRY = 0.03  # By volume. Viscosity climbs steeply with concentration.
+_NOTED_SHARE = 0.25  # A second model that counts for less than this is not worth a note.
 _POOR_FIT = 0.05  # Relative RMS error of head.
 
 
@@ -67,12 +68,14 @@ def own_derating_notes(pump: Pump, flow: float, volume_fraction: float) -> Itera
         return
     parts = own_models(slurry)
     for model, share in parts:
+        if share < _NOTED_SHARE and model is not slurry.derating_model:
+            continue
         keys = ", ".join(needs.for_derating(pump, model))
         if keys and model is DeratingModel.VISCOUS and (slurry.viscosity or len(parts) > 1):
             yield Note("no viscosity", Message("note_viscosity_left_out", keys=keys))
         elif keys and len(parts) > 1:
             yield Note("no settling", Message("note_settling_left_out", keys=keys))
-        elif share == 1:  # A model that is being faded out is outside its range by design.
+        elif model in (slurry.derating_model, DeratingModel.VISCOUS):  # A fading settling model is out of range.
             notes = derating_notes(pump, model, flow, volume_fraction)
             yield from (note for note in notes if note.topic != "kind" or model is slurry.derating_model)
     if slurry.viscosity and slurry.derating_model is DeratingModel.FIXED:
@@ -116,8 +119,7 @@ def _viscous_notes(pump: Pump, slurry: Slurry, model: DeratingModel, volume_frac
         yield from _range_notes(tested.VISCOUS_CORRECTION, {tested.BEP_FLOW: 3600 * bep_flow})
     sampled = slurry.sample_volume_fraction
     if model is DeratingModel.VISCOUS and slurry.viscosity is None:
-        if slurry.settling_share < 1 or slurry.derating is model:
-            yield Note("estimate", Message("note_viscosity_estimated"))
+        yield Note("estimate", Message("note_viscosity_estimated"))
     elif abs(volume_fraction - sampled) > _SAME_SLURRY:
         message = Message("note_viscosity_of_other_sample", sample_pct=100 * sampled, solids_pct=100 * volume_fraction)
         yield Note("sample", message)

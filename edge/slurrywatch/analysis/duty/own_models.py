@@ -1,11 +1,13 @@
 """Which derating models a pump's slurry calls for, and how much of each."""
 
+import math
 from typing import NamedTuple
 
 from slurrywatch.model.slurry import DeratingModel, Slurry
 from slurrywatch.physics.base import WATER_VISCOSITY
 
 _COMPLETE = (DeratingModel.FIXED, DeratingModel.PASTE, DeratingModel.VISCOUS)  # Each leaves nothing to add.
+_THICK_LIQUID = 10.0  # Times water's viscosity.
 
 
 class Part(NamedTuple):
@@ -21,9 +23,19 @@ def own_models(slurry: Slurry) -> list[Part]:
     Settling and viscosity are two losses and not two kinds of slurry, so that no size switches either off.
     """
     model = slurry.derating_model
-    parts = [Part(model)]
-    if model is DeratingModel.VISCOUS and slurry.derating is None and slurry.settling_share > 0:
-        parts.append(Part(DeratingModel.ANSI_HI, slurry.settling_share))
-    elif model not in _COMPLETE and (slurry.viscosity or slurry.liquid_viscosity > WATER_VISCOSITY):
-        parts.append(Part(DeratingModel.VISCOUS))
-    return parts
+    if model is DeratingModel.VISCOUS and slurry.derating is None:
+        settling = slurry.settling_share
+        viscous = Part(model, max(1 - settling, _known_thickness(slurry)))
+        parts = [viscous, Part(DeratingModel.ANSI_HI, settling)]
+    elif model in _COMPLETE:
+        parts = [Part(model)]
+    else:
+        parts = [Part(model), Part(DeratingModel.VISCOUS, _known_thickness(slurry))]
+    return [part for part in parts if part.share > 0]
+
+
+def _known_thickness(slurry: Slurry) -> float:
+    """Gives the share of the viscous loss that counts at any size. The settling models hold that of solids in water."""
+    if slurry.viscosity:
+        return 1.0
+    return min(max(math.log(slurry.liquid_viscosity / WATER_VISCOSITY, _THICK_LIQUID), 0.0), 1.0)

@@ -68,15 +68,8 @@ def weight_fraction_at(slurry: Slurry, volume_fraction: Value) -> Value:
 
 
 def newtonian_viscosity(slurry: Slurry, volume_fraction: Value) -> Value:
-    """Gives the slurry's viscosity in Pa·s: as measured, or else Thomas's estimate.
-
-    Solids whose loss a settling model already counts do not thicken the liquid as well.
-    """
-    if slurry.viscosity:
-        return slurry.viscosity
-    thickening = mixtures.thomas_viscosity(volume_fraction, 1.0)
-    counted = 0.0 if slurry.derating is DeratingModel.VISCOUS else slurry.settling_share
-    return as_value(slurry.liquid_viscosity * thickening ** (1 - counted))
+    """Gives the slurry's viscosity in Pa·s: as measured, or else Thomas's estimate."""
+    return slurry.viscosity or mixtures.thomas_viscosity(volume_fraction, slurry.liquid_viscosity)
 
 
 def paste_passage(pump: Pump, width: Value, flow: Value, volume_fraction: Value) -> paste.Passage:
