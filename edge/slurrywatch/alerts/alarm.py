@@ -31,6 +31,7 @@ class Kind(StrEnum):
     INSTRUMENT_FAULT = "instrument_fault"
     SUDDEN_LOSS = "sudden_loss"
     REPAIR_FAILED = "repair_failed"
+    SETUP_DOUBT = "setup_doubt"
     SIGNAL_LOST = "signal_lost"
     NO_FLOW = "no_flow"
     MAINTENANCE = "maintenance"

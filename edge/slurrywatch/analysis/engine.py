@@ -14,14 +14,18 @@ from slurrywatch.analysis.duty.duty_figures import DutyTracker
 from slurrywatch.analysis.paper.correlations import Correlations
 from slurrywatch.analysis.paper.four_plot import FourPlot
 from slurrywatch.analysis.paper.method import PaperMethod
+from slurrywatch.analysis.rebuilds import with_last_rebuild
 from slurrywatch.analysis.screening.blockages import BlockageTracker
 from slurrywatch.analysis.screening.day import LEAST_HOURS, ScreenedDay
 from slurrywatch.analysis.screening.filters import DayFilter
 from slurrywatch.analysis.screening.gas import gas_note
 from slurrywatch.analysis.screening.outages import OutageTracker
+from slurrywatch.analysis.setup.at_its_best import AtItsBest
+from slurrywatch.analysis.setup.watch import SetupWatch
 from slurrywatch.analysis.wear.estimator import WearEstimator
 from slurrywatch.analysis.wear_method import WearFindings, WearMethod
 from slurrywatch.model.days import DailyMeans, Day
+from slurrywatch.model.events import Event
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.messages import Message
 from slurrywatch.model.pump import Method, Pump
@@ -41,8 +45,8 @@ class Engine:
         self, pumps: Sequence[Pump], timezone: str, logs: Mapping[str, Sequence[MaintenanceEntry]] | None = None
     ) -> None:
         self._timezone = timezone
-        logs = logs or {}
-        self._steps = {pump.id: _PumpSteps(pump, logs.get(pump.id, ())) for pump in pumps}
+        logs = {one.id: with_last_rebuild((logs or {}).get(one.id, ()), one.wear, ZoneInfo(timezone)) for one in pumps}
+        self._steps = {pump.id: _PumpSteps(pump, logs[pump.id]) for pump in pumps}
         self._method: WearMethod
         if pumps[0].wear.method is Method.PAPER:
             (pump,) = pumps
@@ -86,7 +90,8 @@ class Engine:
         steps = self._steps[pump]
         plots = {"four_plot": steps.four_plot.evidence(), "correlations": steps.correlations.evidence()}
         notes = [note.to_json() for note in (*steps.duty.notes, steps.gas_note) if note]
-        return plain_json(self._method.evidence(pump) | plots) | {"notes": notes}
+        at_its_best = {"at_its_best": steps.at_its_best.evidence()}
+        return plain_json(self._method.evidence(pump) | plots | at_its_best) | {"notes": notes}
 
 
 class _PumpSteps:
@@ -96,13 +101,18 @@ class _PumpSteps:
         self._filter = DayFilter(pump, log)
         self._blockages = BlockageTracker(pump.id)
         self.gas_note: Message | None = None  # Of the last day on which the pump ran.
+        self._setup = SetupWatch()
+        self._doubts: list[Event] = []  # That began or ended on the day last screened.
+        self.at_its_best = AtItsBest()
         self._outages = OutageTracker(pump)
         self.duty = DutyTracker()
         self.four_plot = FourPlot()
         self.correlations = Correlations(pump.measured)
 
     def screen(self, day: date, samples: Samples) -> ScreenedDay:
-        return ScreenedDay(day, self._filter.screen(samples))
+        screened = ScreenedDay(day, self._filter.screen(samples))
+        self._doubts = self._setup.close_day(screened, samples)
+        return screened
 
     def close_day(self, day: ScreenedDay, means: DailyMeans, findings: WearFindings) -> Results:
         figures = Day(day.date, means=means, filters=daily_means.filter_counts(day))
@@ -112,11 +122,13 @@ class _PumpSteps:
             rebuilt = findings.rebuild.date if findings.rebuild else None
             duty = self.duty.close_day(day, findings.wear.bep_flow_coefficient.value, rebuilt)
             figures = replace(figures, wear=findings.wear, energy=findings.energy, duty=duty)
+            self.at_its_best.add(figures, rebuilt)
             self.four_plot.add(day)
             self.correlations.add(day)
         # Passing through its row rounds the day as the store does, so that it is the same when read back.
         results = Results([Day.from_row(day.date, figures.row)])
-        results.add_events([*self._outages.close_day(day), *self._blockages.close_day(day), *findings.events])
+        results.add_events([*self._outages.close_day(day), *self._blockages.close_day(day), *self._doubts])
+        results.add_events(self._setup.let_through(findings.events, int(day.time[-1])))
         return results
 
 

@@ -19,6 +19,8 @@ class ForecastDates(NamedTuple):
     @property
     def range(self) -> Message:
         """Gives the interval, such as "2 Mar to 30 Mar". It follows the expected date, so one year is not repeated."""
+        if self.earliest == self.latest:
+            return Message("dates_within_a_day")
         in_one_year = self.earliest.year == (self.latest or self.expected).year
         if self.latest is None:
             if in_one_year:

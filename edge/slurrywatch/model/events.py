@@ -18,9 +18,13 @@ class EventKind(StrEnum):
     SIGNAL_LOST = "signal_lost"
     NO_FLOW = "no_flow"
     REPAIR_FAILED = "repair_failed"
+    SETUP_DOUBT = "setup_doubt"
     SUDDEN_LOSS = "sudden_loss"
     WEAR_WARNING = "wear_warning"
     WEAR_LIMIT = "wear_limit"
+
+
+WEAR_ALERTS = (EventKind.WEAR_WARNING, EventKind.WEAR_LIMIT)
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from datetime import date
 from enum import StrEnum
 
 from slurrywatch.model.maintenance import MaintenanceEntry
@@ -47,6 +48,7 @@ class WearSettings:
     energy_price: float = math.nan  # Per kWh.
     rebuild_cost: float = math.nan
     currency: str = ""
+    last_rebuild: date | None = None
 
 
 @dataclass(frozen=True)

@@ -89,6 +89,13 @@ def evidence(db: Database, pump: str) -> Json:
     return json.loads(row[0]) if row else {}
 
 
+def evidence_parts(db: Database, pump: str, *keys: str) -> Json:
+    """Gives only these tables of the evidence, which spares decoding the points of its charts."""
+    query = f"SELECT {', '.join('json_extract(json, ?)' for _ in keys)} FROM evidence WHERE pump = ?"
+    row = db.execute(query, (*(f"$.{key}" for key in keys), pump)).fetchone() or ()
+    return {key: json.loads(text) for key, text in zip(keys, row, strict=False) if text}
+
+
 def save(db: Database, pump: str, results: Results, evidence: Json, since: date, *, replayed: bool) -> Changes:
     """Stores an analysis, and withdraws what it no longer finds. Call it inside a transaction.
 
@@ -143,6 +150,8 @@ def days_for_status(db: Database, pump: str, baseline_days: int, week: int) -> l
         found += last_days(db, pump, Figure.ENERGY_LOST, week + 1, since=_look_back(db, pump))
     # With no head loss yet, the days with data show how far the baseline has got.
     found += last_days(db, pump, Figure.FLOW, 1 if found else baseline_days + FRESH_DAYS + 1)
+    # The newest days, with data or not, show whether it stands.
+    found += _days(db, "pump = ? ORDER BY date DESC LIMIT ?", pump, FRESH_DAYS + 1)
     return sorted({day.date: day for day in found}.values(), key=lambda day: day.date)
 
 

@@ -24,6 +24,7 @@ _ACTIVITIES = {
 }
 _EVENTS = {
     EventKind.MAINTENANCE: "Repair",
+    EventKind.SETUP_DOUBT: "Set-up in doubt",
     EventKind.WEAR_LIMIT: "Wear limit reached",
 }
 _REASONS = {

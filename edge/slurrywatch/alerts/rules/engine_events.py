@@ -10,7 +10,14 @@ from slurrywatch.model.time import DAY_MS, TimeMs
 
 NEWS_MS = REMEMBERED_MS // 2  # A repair found later than this is history.
 _START_SHIFT_MS = 3 * DAY_MS  # A recomputation can move an event's start this far.
-_FOLLOWED = (Kind.WEAR_WARNING, Kind.WEAR_LIMIT, Kind.INSTRUMENT_FAULT, Kind.SUDDEN_LOSS, Kind.REPAIR_FAILED)
+_FOLLOWED = (
+    Kind.WEAR_WARNING,
+    Kind.WEAR_LIMIT,
+    Kind.INSTRUMENT_FAULT,
+    Kind.SUDDEN_LOSS,
+    Kind.REPAIR_FAILED,
+    Kind.SETUP_DOUBT,
+)
 
 
 def follow_events(states: AlarmStates, own: PumpSettings, events: Sequence[Event], *, lost_signals: bool) -> None:

@@ -8,12 +8,14 @@ import numpy as np
 
 from slurrywatch.analysis.paper.fits import EFFICIENCY_POWERS, HEAD_POWERS, Fit, Peak, best_point, fit_curve
 from slurrywatch.analysis.screening.day import ScreenedDay
+from slurrywatch.analysis.wear.tuning import DECLARED_NEW_DAYS
 from slurrywatch.analysis.wear_method import Rebuild, WearFindings, with_bep_coefficients
 from slurrywatch.model.days import DailyMeans, WearFigures
 from slurrywatch.model.estimate import UNKNOWN, Estimate
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.results import Json, Results
+from slurrywatch.model.time import DAY_MS
 from slurrywatch.physics.base import Array
 
 # The columns of a table of points, which has a row for each sample of steady running.
@@ -32,6 +34,7 @@ class PaperMethod:
         self._overhaul_times = [entry.time for entry in maintenance if entry.kind is MaintenanceKind.OVERHAUL]
         self._baseline_days = pump.wear.baseline_days
         self._rebuild: Rebuild | None = None
+        self._first_time = 0
         self._restart_baseline()
 
     def _restart_baseline(self) -> None:
@@ -43,6 +46,7 @@ class PaperMethod:
     def close_day(self, days: Mapping[str, ScreenedDay], means: Mapping[str, DailyMeans]) -> dict[str, WearFindings]:
         """Fits the one pump's day together with the last one that had data."""
         ((pump, day),) = days.items()
+        self._first_time = self._first_time or int(day.time[0])
         if not day.has_data:
             return {}
         # The day of an overhaul may hold running from before it, so the baseline starts on the next.
@@ -58,9 +62,11 @@ class PaperMethod:
         return {}
 
     def evidence(self, pump: str) -> Json:
-        """Says how many of the baseline's days are in."""
+        """Says how many of the baseline's days are in, and whether they show the pump as new."""
         days = self._baseline_days if self._baseline else len(self._baseline_points)
-        return {"baseline": {"days": days, "needed": self._baseline_days, "start": None, "end": None}}
+        is_new = self._rebuild is not None and self._rebuild.time >= self._first_time - DECLARED_NEW_DAYS * DAY_MS
+        baseline = {"days": days, "needed": self._baseline_days, "start": None, "end": None}
+        return {"baseline": baseline | {"reference": "new" if is_new else "record_start"}}
 
     def _fit_day(self, day: ScreenedDay, flow_coefficient: float) -> WearFigures:
         now = day.performance

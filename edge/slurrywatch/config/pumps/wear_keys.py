@@ -1,9 +1,10 @@
 """The keys that steer filtering and the wear estimate."""
 
 import math
+from datetime import date, datetime
 from typing import Annotated
 
-from pydantic import Field
+from pydantic import BeforeValidator, Field
 
 from slurrywatch.config.fields import Section, Share, quantity, written
 from slurrywatch.config.site import SiteConfig
@@ -33,6 +34,17 @@ class FiltersConfig(Section):
         )
 
 
+def _day(value: object) -> date:
+    """Reads a TOML date, or the same in quotes. A time of day is dropped."""
+    try:
+        day = datetime.fromisoformat(str(value).strip()).date()
+    except ValueError:
+        raise ValueError("must be a date, written as year-month-day, such as 2025-01-31") from None
+    if not 1971 <= day.year <= 2200:
+        raise ValueError(f"{day} is not possible here; check the year")
+    return day
+
+
 class WearKeys(Section):
     """The keys of `[pumps.ID]` that steer the wear estimate. `lead_time` is in seconds."""
 
@@ -40,6 +52,8 @@ class WearKeys(Section):
     """How many days with data make the baseline."""
     head_loss_limit: Annotated[float, quantity("share", "1 %", "60 %")] = written("10 %")
     """The loss of head at which the pump is due for a rebuild."""
+    last_rebuild: Annotated[date, BeforeValidator(_day)] | None = None
+    """The day on which the wet end was last renewed, such as `2025-01-31`. It counts as a logged overhaul."""
     lead_time: Annotated[float, quantity("time", "0 d", "730 d")] = written("21 d")
     """`wear_warning` is also raised when the limit is forecast within this time."""
     max_speed: Annotated[float, quantity("speed", "10 rpm", "20000 rpm")] | None = None
@@ -63,5 +77,6 @@ class WearKeys(Section):
             attainable_efficiency=self.attainable_efficiency or math.nan,
             energy_price=site.energy_price or math.nan,
             rebuild_cost=self.rebuild_cost or math.nan,
+            last_rebuild=self.last_rebuild,
             currency=site.currency or "",
         )

@@ -7,6 +7,7 @@ TEMPLATES: dict[str, str] = {
     "title_instrument_fault": "{pump} instrument fault",
     "title_sudden_loss": "{pump} sudden loss of head",
     "title_repair_failed": "{pump} repair won back too little",
+    "title_setup_doubt": "{pump} set-up in doubt",
     "title_signal_lost": "{pump} signal lost",
     "title_no_flow": "{pump} running with no flow",
     "title_maintenance": "{pump} maintenance",

@@ -39,6 +39,7 @@ TEMPLATES: dict[str, str] = {
     # The interval of a forecast date.
     "dates_between": "{earliest:date} to {latest:date}",
     "dates_between_same_year": "{earliest:day_and_month} to {latest:day_and_month}",
+    "dates_within_a_day": "give or take a day",
     "dates_from": "{earliest:date} at the earliest",
     "dates_from_same_year": "{earliest:day_and_month} at the earliest",
     # The headlines of the fleet. `pump` and `pumps` are one of the first three.

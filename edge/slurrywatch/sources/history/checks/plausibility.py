@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slurrywatch.analysis.setup.doubts import constant_doubts
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.units import find_unit, unit_names
 from slurrywatch.model.samples import Samples
@@ -41,7 +42,8 @@ def check_plausibility(pump: MonitoredPump, readings: Samples) -> Implausibility
     A figure that is too low may just be a pump that never ran, so it is an error only if another unit mends it.
     """
     running = _running(readings)
-    if len(running) < FEWEST_ROWS:
+    # An impossible constant spoils every figure, and its `setup_doubt` names the real cause.
+    if len(running) < FEWEST_ROWS or constant_doubts(pump.model, pump.constants):
         return None
     odd = [figure for figure in typical_figures(pump, running, pump.units) if figure.is_odd]
     if not odd:

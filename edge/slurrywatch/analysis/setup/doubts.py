@@ -1,0 +1,131 @@
+"""The figures that no rightly set-up pump gives, each with its likeliest cause. docs/page.md has the table.
+
+The limits are choices. The low ones lie beyond the worst wear that we know of in service, a quarter of the head.
+"""
+
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from slurrywatch.analysis.screening.ranges import physical_range
+from slurrywatch.analysis.setup.typical import Typical
+from slurrywatch.model.messages import Message, sentences
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.signals import Signal
+from slurrywatch.physics.base import RPM
+
+_MOST_OF_CURVE = 1.10  # Head or efficiency over the derated maker's curve.
+_LEAST_HEAD_OF_CURVE = 0.65
+_FLOW_OF_CURVE = (0.05, 1.4)  # Over the highest flow on the maker's curve.
+_POWER_OF_CURVE = (0.75, 1.35)  # Shaft power over the maker's. Wear moves it far less than it moves head.
+_HEAD_COEFFICIENT = (0.0375, 0.2)  # C_H of one stage, which is usually 0.10 to 0.15.
+_EFFICIENCY = (0.2, 0.95)
+_SLOWEST_TIP = 4.0  # m/s; under a metre of head.
+
+
+class Doubt(NamedTuple):
+    """A figure that cannot be right, and what to check, likeliest cause first."""
+
+    finding: Message
+    advice: Message
+
+    @property
+    def message(self) -> Message:
+        """Joins the finding and the advice."""
+        return sentences(self.finding, self.advice)
+
+
+class Check(NamedTuple):
+    """The outcome of one test. `figure` is what was judged, and it jumps when the set-up is mended."""
+
+    figure: float
+    doubt: Doubt | None = None
+
+
+def affects_head_loss(signal: str) -> bool:
+    """Tells whether the head loss, and so a wear alert, rests on a signal."""
+    return signal not in (Signal.POWER, Signal.CURRENT, Signal.TORQUE, Signal.VOLTAGE)
+
+
+def constant_doubts(pump: Pump, constants: Mapping[Signal, float]) -> dict[Signal, Doubt]:
+    """Finds the constants, in SI units, that no pump could have."""
+    doubts = {}
+    for signal, value in constants.items():
+        low, high = physical_range(pump, signal)
+        if signal is Signal.SPEED:
+            value = abs(value)
+            low = 2 * _SLOWEST_TIP / pump.impeller_diameter
+        if not (value < low or value > high):
+            continue
+        if signal is Signal.DENSITY:
+            finding = Message("doubt_density_constant", pump=pump.id, density=value)
+        elif signal is Signal.SPEED:
+            finding = Message("doubt_speed_constant", pump=pump.id, rpm=value / RPM)
+        else:
+            finding = Message("doubt_constant", pump=pump.id, signal=signal)
+        doubts[signal] = Doubt(finding, Message("doubt_check_constant", signal=signal))
+    return doubts
+
+
+def reading_checks(pump: Pump, typical: Typical) -> dict[Signal, Check]:
+    """Runs each test that the figures allow, under the signal that it doubts first.
+
+    A wrong speed or flow spoils every other figure, so it is then the only doubt.
+    """
+    checks = {Signal.SPEED: _speed(pump, typical), Signal.FLOW: _flow(pump, typical)}
+    if not any(check.doubt for check in checks.values()):
+        head = checks[pump.head_signals[0]] = _head(pump, typical)
+        if pump.power_signal and not pump.motor.fixed_power_factor:  # The paper's efficiencies are known to pass 1.
+            checks[pump.power_signal] = _power(pump, typical, head_is_doubted=head.doubt is not None)
+    return {signal: check for signal, check in checks.items() if math.isfinite(check.figure)}
+
+
+def _speed(pump: Pump, typical: Typical) -> Check:
+    if typical.speed_is_noise is None:
+        return Check(math.nan)
+    if typical.speed_is_noise:
+        return Check(1.0, Doubt(Message("doubt_speed_noise", pump=pump.id), Message("doubt_check_speed")))
+    return Check(0.0)
+
+
+def _flow(pump: Pump, typical: Typical) -> Check:
+    share = typical.flow_of_curve
+    if share < _FLOW_OF_CURVE[0] or share > _FLOW_OF_CURVE[1]:
+        finding = Message("doubt_flow_off_curve", pump=pump.id, flow=3600 * typical.flow, pct=100 * share)
+        return Check(share, Doubt(finding, Message("doubt_check_flow")))
+    return Check(share)
+
+
+def _head(pump: Pump, typical: Typical) -> Check:
+    share, coefficient, head = typical.head_of_curve, typical.head_coefficient, typical.head
+    # The derating is only an estimate, so a head within the clear-water curve is never ruled out.
+    if share > _MOST_OF_CURVE and typical.head_of_water_curve > 1:
+        finding = Message("doubt_head_above_curve", pump=pump.id, head=head, pct=100 * share)
+    elif share < _LEAST_HEAD_OF_CURVE:
+        finding = Message("doubt_head_below_curve", pump=pump.id, head=head, pct=100 * share)
+    elif math.isnan(share) and coefficient > _HEAD_COEFFICIENT[1]:
+        finding = Message("doubt_head_above_impeller", pump=pump.id, head=head)
+    elif math.isnan(share) and coefficient < _HEAD_COEFFICIENT[0]:
+        finding = Message("doubt_head_below_impeller", pump=pump.id, head=head)
+    else:
+        return Check(coefficient)
+    return Check(coefficient, Doubt(finding, Message("doubt_check_head")))
+
+
+def _power(pump: Pump, typical: Typical, *, head_is_doubted: bool) -> Check:
+    efficiency, share = typical.efficiency, typical.efficiency_of_curve
+    power_of_curve = typical.head_of_curve / share
+    too_low = power_of_curve > _POWER_OF_CURVE[1]
+    if head_is_doubted:  # That alone makes the efficiency wrong, but it leaves the power as it should be.
+        too_high = power_of_curve < _POWER_OF_CURVE[0]
+    else:
+        too_high = efficiency > _EFFICIENCY[1] or (share > _MOST_OF_CURVE and typical.efficiency_of_water_curve > 1)
+        too_low = too_low or (math.isnan(share) and efficiency < _EFFICIENCY[0])
+    if not (too_high or too_low):
+        return Check(efficiency)
+    if math.isnan(share):
+        finding = Message("doubt_efficiency", pump=pump.id, pct=100 * efficiency)
+    else:
+        finding = Message("doubt_efficiency_curve", pump=pump.id, pct=100 * efficiency, maker=100 * efficiency / share)
+    advice = Message("doubt_check_current" if pump.power_signal is Signal.CURRENT else "doubt_check_power")
+    return Check(efficiency, Doubt(finding, advice))

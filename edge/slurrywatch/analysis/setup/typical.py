@@ -1,0 +1,102 @@
+"""The typical figures of a running pump, from a day or from one poll, by which its set-up is judged."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from slurrywatch.analysis import robust
+from slurrywatch.analysis.duty.expected import expected
+from slurrywatch.analysis.performance import derive
+from slurrywatch.analysis.screening.filters import Screening
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
+from slurrywatch.physics.base import Array, Mask, Value, positive, ratio
+
+_FEWEST_FOR_NOISE = 48  # Samples. Chance alone then seldom makes a correlation of `_UNRELATED`.
+_UNRELATED = 0.35  # A correlation.
+_IN_STEP = 0.8
+_LARGE_SCATTER = 0.02  # Of a signal's median; a sound speed signal has a tenth of it.
+
+
+@dataclass(frozen=True)
+class Typical:
+    """Medians in SI units; NaN is unknown. `_of_curve` is a share of the maker's curve, scaled and derated."""
+
+    flow: float
+    head: float
+    head_coefficient: float
+    efficiency: float
+    flow_of_curve: float  # Of its highest flow.
+    head_of_curve: float
+    efficiency_of_curve: float
+    head_of_water_curve: float  # Not derated, as is the next.
+    efficiency_of_water_curve: float
+    speed_is_noise: bool | None  # None if there are too few samples to tell.
+
+
+def typical_of(unscreened: Samples, screening: Screening, rows: Mask) -> Typical:
+    """Gives the figures over `rows`, which show valid running. `screening` is that of the `unscreened` samples."""
+    pump = screening.pump
+    samples = screening.samples
+    if signal := pump.power_signal:  # The filters blank a power that is too small, which is what is looked for here.
+        samples = Samples(samples.time, {**samples.values, signal: unscreened.column(signal)})
+    now = derive(pump, samples[rows])
+    efficiency = positive(now.efficiency)
+    as_new = expected(pump, now.flow, now.speed, now.volume_fraction)
+    curve = pump.curve
+
+    def share(measured: Value, maker: Value) -> float:
+        return _median(ratio(measured, maker))
+
+    return Typical(
+        flow=_median(now.flow),
+        head=_median(now.head),
+        head_coefficient=_median(now.head_coefficient),
+        efficiency=_median(efficiency),
+        flow_of_curve=share(now.flow, curve.flows[-1] * now.speed / curve.speed) if curve else math.nan,
+        head_of_curve=share(now.head, as_new.head),
+        efficiency_of_curve=share(efficiency, as_new.efficiency),
+        head_of_water_curve=share(now.head, curve.head(now.flow, now.speed)) if curve else math.nan,
+        efficiency_of_water_curve=share(efficiency, curve.efficiency(now.flow, now.speed)) if curve else math.nan,
+        speed_is_noise=_speed_is_noise(unscreened.column(Signal.SPEED), screening),
+    )
+
+
+def _median(values: Value) -> float:
+    """Gives the median, or NaN unless most of the values are known."""
+    array = np.atleast_1d(values)
+    return robust.median(array) if 2 * np.isfinite(array).sum() > len(array) else math.nan
+
+
+def _speed_is_noise(speed: Array, screening: Screening) -> bool | None:
+    """Tells whether the speed is unrelated to its own last reading, to flow and to head, in a way that matters.
+
+    That also describes a sound signal at a fixed speed. So it must scatter widely, or else flow and head must rise and
+    fall together, which only a real change of speed makes them do.
+    """
+    pump, now = screening.pump, screening.performance
+    rows = screening.running & np.isfinite(speed) & (now.flow > 0) & (now.head > 0)
+    if Signal.SPEED not in pump.measured or rows.sum() < _FEWEST_FOR_NOISE:
+        return None
+    speed, flow, head = np.abs(speed[rows]), now.flow[rows], now.head[rows]
+    if not _scatter(speed) > 0:
+        return False
+    relations = (_correlation(speed[1:], speed[:-1]), _correlation(speed, flow), _correlation(speed, head))
+    if max(relations) > _UNRELATED:
+        return False
+    knows_density = pump.slurry is None or Signal.DENSITY in pump.measured
+    really_varies = pump.motor.vfd and knows_density and _scatter(head) > _LARGE_SCATTER
+    return _scatter(speed) > _LARGE_SCATTER or (really_varies and _correlation(flow, head) > _IN_STEP)
+
+
+def _scatter(values: Array) -> float:
+    """Gives the spread as a share of the usual size."""
+    return float(ratio(robust.spread(values - robust.median(values)), robust.median(np.abs(values))))
+
+
+def _correlation(one: Array, other: Array) -> float:
+    """Gives Spearman's rank correlation, which spikes do not move."""
+    ranks = [np.searchsorted(np.sort(values), values) for values in (one, other)]
+    return float(np.corrcoef(*ranks)[0, 1]) if all(rank.any() for rank in ranks) else 0.0

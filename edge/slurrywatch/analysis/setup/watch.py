@@ -1,0 +1,99 @@
+"""Opens and ends `setup_doubt` from day to day, and holds back the wear alerts that rest on one."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+
+from slurrywatch.analysis.screening.day import ScreenedDay
+from slurrywatch.analysis.setup.doubts import Check, Doubt, affects_head_loss, constant_doubts, reading_checks
+from slurrywatch.analysis.setup.typical import typical_of
+from slurrywatch.model.events import WEAR_ALERTS, Event, EventKey, EventKind
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import TimeMs
+
+_FIRST_DAYS = 3  # A set-up is wrong from the start. What comes later is wear, or an instrument's fault.
+_MENDING_STEP = 0.08  # Wear does not move a figure by this share from one day to the next.
+_MENDED_DAYS = 2
+
+
+@dataclass
+class _Test:
+    """The course of one test: its first days vote, and after them only a step into the possible ends a doubt."""
+
+    days: int = 0
+    doubted_days: int = 0
+    figure: float = 0.0  # On the last day that showed no mend.
+    mended_days: int = 0
+
+    def is_in_doubt(self, check: Check, was_in_doubt: bool) -> bool:
+        self.days += 1
+        if self.days <= _FIRST_DAYS:
+            self.doubted_days += check.doubt is not None
+            self.figure = check.figure if check.doubt else self.figure
+            return was_in_doubt if 2 * self.doubted_days == self.days else 2 * self.doubted_days > self.days
+        if check.doubt is None and abs(check.figure - self.figure) > _MENDING_STEP * self.figure:
+            self.mended_days += 1
+        else:
+            self.mended_days = 0
+            self.figure = check.figure
+        return was_in_doubt and self.mended_days < _MENDED_DAYS
+
+
+class SetupWatch:
+    """Follows the doubts about one pump. Each event keeps the figures that it began with."""
+
+    def __init__(self) -> None:
+        self._tests: dict[Signal, _Test] = {}
+        self._open: dict[Signal, tuple[TimeMs, Doubt]] = {}
+        self._held: dict[EventKey, Event] = {}
+        self._released: dict[EventKey, TimeMs] = {}  # When each open alert that was held back came out.
+
+    def close_day(self, day: ScreenedDay, unscreened: Samples) -> list[Event]:
+        """Gives the doubts that begin or end on this day. `unscreened` are its samples before the filters."""
+        pump = day.screening.pump
+        start = int(day.time[0])
+        constants = {signal: float(unscreened.column(signal)[0]) for signal in pump.constants}
+        if impossible := constant_doubts(pump, constants):  # Every other figure follows from them.
+            return [self._begin(one, start, doubt) for one, doubt in impossible.items() if one not in self._open]
+        if self._is_settled(pump):
+            return []
+        events = []
+        typical = typical_of(unscreened, day.screening, day.used & day.has_data)
+        for signal, check in reading_checks(pump, typical).items():
+            is_open = signal in self._open
+            is_in_doubt = self._tests.setdefault(signal, _Test()).is_in_doubt(check, is_open)
+            if is_in_doubt and check.doubt and not is_open:
+                events.append(self._begin(signal, start, check.doubt))
+            elif is_open and not is_in_doubt:
+                began, doubt = self._open.pop(signal)
+                events.append(Event(EventKind.SETUP_DOUBT, began, start, doubt.finding, signal))
+        return events
+
+    def let_through(self, events: Iterable[Event], now: TimeMs) -> Iterator[Event]:
+        """Passes events on, but for wear alerts while the head loss is in doubt. Those begin when the doubt ends."""
+        is_holding = any(map(affects_head_loss, self._open))
+        for event in events:
+            if event.key in self._released and event.end is not None:
+                start = self._released.pop(event.key)
+                yield replace(event, start=start, end=max(event.end, start))
+            elif event.key in self._held and event.end is not None:
+                del self._held[event.key]
+            elif is_holding and event.kind in WEAR_ALERTS and event.end is None:
+                self._held[event.key] = event
+            else:
+                yield event
+        if not is_holding:
+            yield from (replace(event, start=now) for event in self._held.values())
+            self._released |= dict.fromkeys(self._held, now)
+            self._held = {}
+
+    def _begin(self, signal: Signal, start: TimeMs, doubt: Doubt) -> Event:
+        self._open[signal] = start, doubt
+        return Event(EventKind.SETUP_DOUBT, start, None, doubt.message, signal)
+
+    def _is_settled(self, pump: Pump) -> bool:
+        """Tells whether head and power have passed their first days. A power signal may have been added later."""
+        power = [pump.power_signal] if pump.power_signal and not pump.motor.fixed_power_factor else []
+        tests = [self._tests.get(signal, _Test()) for signal in (pump.head_signals[0], *power)]
+        return not self._open and all(test.days >= _FIRST_DAYS for test in tests)

@@ -1,0 +1,41 @@
+"""Sentences about doubts over a pump's set-up. A finding has no tense, since it also stands in the history."""
+
+TEMPLATES: dict[str, str] = {
+    "doubt_head_above_curve": (
+        "{pump}: a head of {head:,.1f} m is {pct:,.0f} % of the maker's curve, more than a new pump gives."
+    ),
+    "doubt_head_below_curve": (
+        "{pump}: a head of {head:,.1f} m is {pct:.0f} % of the maker's curve, less than a worn pump gives."
+    ),
+    "doubt_head_above_impeller": "{pump}: a head of {head:,.1f} m is more than this impeller can give at its speed.",
+    "doubt_head_below_impeller": "{pump}: a head of {head:,.1f} m is far too little for this impeller at its speed.",
+    "doubt_check_head": (
+        "Check the heights of the gauges and the sump first; then the pressures' units, the density, the speed and"
+        " motor.speed_ratio, impeller_diameter and stages, and that any curve is this impeller's."
+    ),
+    "doubt_efficiency": "{pump}: an efficiency of {pct:,.0f} % is not believable.",
+    "doubt_efficiency_curve": (
+        "{pump}: an efficiency of {pct:,.0f} % is not believable where the maker's curve gives {maker:.0f} %."
+    ),
+    "doubt_check_power": (
+        "Check the power or torque reading first: its unit, its scale, and that it is this motor's."
+        " Then check the motor's figures, the flow and the head."
+    ),
+    "doubt_check_current": (
+        "Check the power first, which is worked out from the current: the current's unit and scale, the motor's"
+        " nameplate and motor.measured_at. Then check the flow and the head."
+    ),
+    "doubt_flow_off_curve": (
+        "{pump}: a flow of {flow:,.0f} m3/h is {pct:,.1f} % of the highest on the maker's curve at this speed."
+    ),
+    "doubt_check_flow": (
+        "Check the flow's unit first, and that its meter serves this pump alone; then the speed, motor.speed_ratio,"
+        " and the curve's units and speed."
+    ),
+    "doubt_speed_noise": "{pump}: the speed signal looks like noise, which neither flow nor head follows.",
+    "doubt_check_speed": "Check that the tag is this pump's speed. At a fixed speed, give it as a constant.",
+    "doubt_density_constant": "{pump}: a constant density of {density:,.6g} kg/m3 is not possible here.",
+    "doubt_speed_constant": "{pump}: a constant speed of {rpm:,.6g} rpm is not possible for this impeller.",
+    "doubt_constant": "{pump}: the constant {signal:name} is not possible.",
+    "doubt_check_constant": "Check the number and unit of signals.{signal}.",
+}
