@@ -2,19 +2,23 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from enum import StrEnum
 
-from slurrywatch.analysis.forecast_dates import limit_dates
+from slurrywatch.analysis.forecast_dates import ForecastDates, limit_dates
+from slurrywatch.analysis.loss_reasons import loss_reason
+from slurrywatch.analysis.rebuilds import awaits_data
+from slurrywatch.analysis.reference import Reference
+from slurrywatch.analysis.setup.doubts import affects_head_loss
 from slurrywatch.analysis.wear.tuning import WARNING_SHARE
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import Message, sentences
 from slurrywatch.model.pump import WearSettings
 
-FRESH_DAYS = 3  # An older figure says too little about the pump today to call it healthy.
-_MAKERS_TOLERANCE_PCT = 5.0  # Of head; a new pump may be this far from its curve.
+FRESH_DAYS = 3  # An older figure says too little about a pump that has run since.
+_BRIEF_RUNNING_HOURS = 2.0  # In those days. A standby pump may be turned over for this long.
 
 
 class State(StrEnum):
@@ -22,15 +26,16 @@ class State(StrEnum):
 
     LIMIT = "limit"
     WARNING = "warning"
-    CHECK = "check"  # A sudden loss, or an instrument that reads wrongly.
+    CHECK = "check"  # The pump, an instrument or the set-up needs looking at.
     UNKNOWN = "unknown"  # No data, old data, or an interval that reaches the limit.
     LEARNING = "learning"
+    UNPROVEN = "unproven"  # Nothing is wrong so far, but wear from before the record is unknown.
     HEALTHY = "healthy"
 
     @property
-    def rank(self) -> int:
-        """Gives a number that is higher for a worse state; healthy is 0."""
-        return len(State) - 1 - list(State).index(self)
+    def rank(self) -> float:
+        """Gives a number that is higher for a worse state. InfluxDB's `urgency` holds it, so none may change."""
+        return {"limit": 5, "warning": 4, "check": 3, "unknown": 2, "learning": 1, "unproven": 0.5, "healthy": 0}[self]
 
 
 @dataclass(frozen=True)
@@ -40,86 +45,159 @@ class Health:
     state: State
     advice: Message  # One sentence: what to do, or why nothing can be said.
     reason: Message | None  # The figures behind it.
-    day: Day | None = None  # The last one with a head loss, however old.
+    day: Day | None = None  # The last one with a head loss, however old, unless the pump was rebuilt since.
+    doubts: tuple[Message, ...] = ()  # About the set-up.
+    loss_in_doubt: bool = False  # The head loss rests on one of them.
+    standby: bool = False  # It is seen to stand, and has not run lately.
+    awaiting_data: bool = False  # Since a rebuild.
 
     @property
     def verdict(self) -> Message:
-        """Joins the advice and its reason."""
-        return sentences(self.advice, self.reason)
+        """Joins the advice, any doubts, and the reason."""
+        return sentences(self.advice, *self.doubts, self.reason)
+
+    @property
+    def forecast(self) -> ForecastDates | None:
+        """Gives the dates of the limit. A pump on standby has none, as it wears only when it runs."""
+        return limit_dates(self.day) if self.day and not (self.standby or self.loss_in_doubt) else None
 
     @property
     def due(self) -> date | None:
         """Gives the date on which the head loss is expected at its limit."""
-        dates = limit_dates(self.day) if self.day else None
-        return dates.expected if dates else None
+        return self.forecast.expected if self.forecast else None
 
     @property
-    def urgency(self) -> tuple[int, date, float]:
+    def hours_left(self) -> float:
+        """Gives the hours of running until the limit, or NaN."""
+        return self.day.wear.running_hours_to_limit.value if self.day and not self.loss_in_doubt else math.nan
+
+    @property
+    def urgency(self) -> tuple[float, date, float]:
         """Gives a key that sorts pumps worst first: by state, then by the date of the limit, then by head lost."""
         head_left = -self.day.wear.head_loss_pct.value if self.day else math.inf
         return -self.state.rank, self.due or date.max, head_left
 
 
-def judge(wear: WearSettings, days: Sequence[Day], events: Sequence[Event], today: date) -> Health:
-    """Judges a pump from its days and its open events.
+def last_with_head_loss(days: Sequence[Day]) -> Day | None:
+    """Gives the last of the days that has the figure."""
+    return next((day for day in reversed(days) if day.wear.head_loss_pct.known), None)
 
-    `days` are oldest first; those before the last one with a head loss may be left out. For a history file, `today`
-    is its last day.
+
+def has_run_lately(days: Sequence[Day], today: date) -> bool:
+    """Tells whether the pump has done more than turn over in the last `FRESH_DAYS`."""
+    lately = _lately(days, today)
+    hours = sum(day.means.hours_running for day in lately if day.means.hours_running > 0)
+    return any(day.has_data for day in lately) or hours > _BRIEF_RUNNING_HOURS
+
+
+def judge(
+    wear: WearSettings,
+    days: Sequence[Day],
+    events: Sequence[Event],
+    today: date,
+    reference: Reference,
+    rebuilt: date | None = None,
+) -> Health:
+    """Judges a pump from its days and its open events. `rebuilt` is the last day on which new parts were logged.
+
+    `days` are oldest first; those before the last one with a head loss may be left out, unless they are recent. For a
+    history file, `today` is its last day.
     """
     open_events = [event for event in events if event.end is None]
-    open_kinds = {event.kind for event in open_events}
-    check = _what_to_check(open_events)
-    day = next((day for day in reversed(days) if day.wear.head_loss_pct.known), None)
-    if day is None:
-        health = _without_head_loss(wear, [day.date for day in days if day.has_data], today)
-        return Health(State.CHECK, check, health.advice) if check else health
+    standby = not has_run_lately(days, today) and any(day.filters.removed_stopped > 0 for day in _lately(days, today))
+    check = _what_to_check(open_events) or reference.what_to_check(100 * wear.head_loss_limit)
+    day = last_with_head_loss(days)
+    if awaits_data(day, rebuilt):
+        health = Health(State.UNKNOWN, Message("health_awaiting_data"), Message("rebuilt_on", day=rebuilt))
+        health = replace(health, awaiting_data=True)
+    elif day is None:
+        health = _without_head_loss(wear, [day.date for day in days if day.has_data], today, standby)
+        if check:
+            health = Health(State.CHECK, check, sentences(health.advice, reference.shortfall))
+        elif reference.shortfall:
+            health = replace(health, reason=sentences(health.reason, reference.shortfall))
+    else:
+        health = _with_head_loss(wear, days, day, {one.kind for one in open_events}, today, reference, check, standby)
+    return _with_doubts(replace(health, standby=standby), open_events)
 
-    loss = day.wear.head_loss_pct
-    limit_pct = 100 * wear.head_loss_limit
-    age_days = (today - day.date).days
-    reason = _head_loss(day, limit_pct, dated=age_days > 1)
+
+def _lately(days: Sequence[Day], today: date) -> list[Day]:
+    return [day for day in days if (today - day.date).days <= FRESH_DAYS]
+
+
+def _with_head_loss(
+    wear: WearSettings,
+    days: Sequence[Day],
+    day: Day,
+    open_kinds: set[EventKind],
+    today: date,
+    reference: Reference,
+    check: Message | None,
+    standby: bool,
+) -> Health:
+    loss, limit_pct = day.wear.head_loss_pct, 100 * wear.head_loss_limit
+    last_run = max((one.date for one in days if one.has_data), default=day.date)
+    reason = sentences(
+        Message("on_standby", day=last_run) if standby else None,
+        loss_reason(day, limit_pct, dated=(today - day.date).days > 1, standby=standby),
+        reference.caution,
+    )
     # The interval counts as well as the events, which wait for a finished day and which the paper's method lacks.
     # After a sudden loss it does not count, since such a loss may pass.
     certain_loss_pct = -math.inf if EventKind.SUDDEN_LOSS in open_kinds else loss.low
     if EventKind.WEAR_LIMIT in open_kinds or certain_loss_pct >= limit_pct:
         return Health(State.LIMIT, Message("health_rebuild_now"), sentences(reason, check), day)
     if EventKind.WEAR_WARNING in open_kinds or certain_loss_pct >= WARNING_SHARE * limit_pct:
-        return Health(State.WARNING, _plan_rebuild(day, today), sentences(reason, check), day)
+        return Health(State.WARNING, _plan_rebuild(day, today, standby), sentences(reason, check), day)
     if check:
         return Health(State.CHECK, check, reason, day)
-    if age_days > FRESH_DAYS:
-        return Health(State.UNKNOWN, _why_stale(days, day, today), reason, day)
-    if loss.high < limit_pct:
-        return Health(State.HEALTHY, Message("health_no_rebuild_yet"), sentences(reason, below_makers_curve(day)), day)
-    return Health(State.UNKNOWN, Message("health_too_uncertain"), reason, day)
+    if not standby and (today - last_run).days > FRESH_DAYS:
+        return Health(State.UNKNOWN, Message("health_not_run_since", day=last_run), reason, day)
+    if ((last_run if standby else today) - day.date).days > FRESH_DAYS:
+        return Health(State.UNKNOWN, Message("health_no_figure_since", day=day.date), reason, day)
+    if not loss.high < limit_pct:
+        return Health(State.UNKNOWN, Message("health_too_uncertain"), reason, day)
+    if not reference.is_proven:
+        advice = Message("health_unproven")
+        return Health(State.UNPROVEN, advice, sentences(reason, reference.what_would_settle_it), day)
+    return Health(State.HEALTHY, Message("health_no_rebuild_yet"), reason, day)
 
 
-def below_makers_curve(day: Day) -> Message | None:
-    """Warns of head that is missing against the maker's curve, beyond what wear since the baseline explains.
-
-    A baseline that was learnt on a worn pump hides that wear, so the verdict on a healthy pump carries this caution.
-    """
-    missing_pct = 100 - day.duty.head_vs_maker_pct
-    loss = day.wear.head_loss_pct
-    unexplained_pct = missing_pct - (loss.value if loss.known else 0.0)
-    if unexplained_pct > _MAKERS_TOLERANCE_PCT and not day.wear.suspect_signals:
-        return Message("health_below_makers_curve", missing_pct=missing_pct)
-    return None
+def _with_doubts(health: Health, open_events: Sequence[Event]) -> Health:
+    """Puts doubts about the set-up first. Advice on wear stays only if it does not rest on them."""
+    doubts = [event for event in open_events if event.kind is EventKind.SETUP_DOUBT]
+    if not doubts:
+        return health
+    loss_in_doubt = any(affects_head_loss(event.signal) for event in doubts)
+    reason = health.reason
+    if health.awaiting_data or (health.state in (State.LIMIT, State.WARNING) and not loss_in_doubt):
+        reason = sentences(health.advice, reason)
+    elif loss_in_doubt:
+        reason = Message("wear_alerts_held")
+    messages = tuple(event.message for event in doubts)
+    advice = Message("health_check_setup")
+    return replace(
+        health, state=State.CHECK, advice=advice, reason=reason, doubts=messages, loss_in_doubt=loss_in_doubt
+    )
 
 
 def _what_to_check(open_events: Sequence[Event]) -> Message | None:
-    if any(event.kind is EventKind.SUDDEN_LOSS for event in open_events):
-        return Message("health_inspect_pump")
+    kinds = {event.kind for event in open_events}
     signals = [event.signal for event in open_events if event.kind is EventKind.INSTRUMENT_FAULT]
-    return Message("health_check_readings", signals=signals) if signals else None
+    advice = [
+        Message("health_check_repair") if EventKind.REPAIR_FAILED in kinds else None,
+        Message("health_inspect_pump") if EventKind.SUDDEN_LOSS in kinds else None,
+        Message("health_check_readings", signals=signals) if signals else None,
+    ]
+    return sentences(*advice) if any(advice) else None
 
 
-def _without_head_loss(wear: WearSettings, dates: Sequence[date], today: date) -> Health:
+def _without_head_loss(wear: WearSettings, dates: Sequence[date], today: date, standby: bool) -> Health:
     """Explains why there is no wear figure. `dates` are those of the days with data."""
     needs = Message("health_baseline_needs", days=wear.baseline_days)
     if not dates:
         return Health(State.UNKNOWN, Message("health_never_ran"), needs)
-    if (today - dates[-1]).days > FRESH_DAYS:
+    if (today - dates[-1]).days > FRESH_DAYS and not standby:
         return Health(State.UNKNOWN, Message("health_not_run_since", day=dates[-1]), needs)
     if len(dates) > wear.baseline_days + FRESH_DAYS:
         return Health(State.UNKNOWN, Message("health_too_few_readings"), None)
@@ -127,43 +205,8 @@ def _without_head_loss(wear: WearSettings, dates: Sequence[date], today: date) -
     return Health(State.LEARNING, progress, needs)
 
 
-def _why_stale(days: Sequence[Day], last_with_loss: Day, today: date) -> Message:
-    last_run = max((day.date for day in days if day.has_data), default=last_with_loss.date)
-    if (today - last_run).days > FRESH_DAYS:
-        return Message("health_not_run_since", day=last_run)
-    return Message("health_no_figure_since", day=last_with_loss.date)
-
-
-def _plan_rebuild(day: Day, today: date) -> Message:
+def _plan_rebuild(day: Day, today: date, standby: bool) -> Message:
     dates = limit_dates(day)
-    if dates and dates.expected > today:
+    if dates and dates.expected > today and not standby:
         return Message("health_plan_rebuild_by", due=dates.expected)
     return Message("health_plan_rebuild")
-
-
-def _head_loss(day: Day, limit_pct: float, *, dated: bool) -> Message:
-    """States the day's head loss and its forecast. With `dated`, in the past tense and with the day's date."""
-    lost, low, high = (round(value, 1) + 0.0 for value in day.wear.head_loss_pct)  # Adding 0.0 turns -0.0 into 0.0.
-    if high < 0:
-        if dated:
-            return Message("head_was_gained", day=day.date, gain=-lost, low=-high, high=-low)
-        return Message("head_is_gained", gain=-lost, low=-high, high=-low)
-    measurable = low > 0
-    if not measurable:
-        if dated:
-            return Message("head_was_not_lost", day=day.date, high=high, limit=limit_pct)
-        return Message("head_is_not_lost", high=high, limit=limit_pct)
-    dates = limit_dates(day)
-    if dates is None or lost >= limit_pct:
-        if dated:
-            return Message("head_was_lost_against_limit", day=day.date, lost=lost, low=low, high=high, limit=limit_pct)
-        return Message("head_is_lost_against_limit", lost=lost, low=low, high=high, limit=limit_pct)
-    if dated:
-        return sentences(
-            Message("head_was_lost", day=day.date, lost=lost, low=low, high=high),
-            Message("head_was_nearing_limit", limit=limit_pct, due=dates.expected, range=dates.range),
-        )
-    return sentences(
-        Message("head_is_lost", lost=lost, low=low, high=high),
-        Message("head_is_nearing_limit", limit=limit_pct, due=dates.expected, range=dates.range),
-    )

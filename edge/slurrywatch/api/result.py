@@ -14,6 +14,7 @@ from slurrywatch.model.days import DAILY_COLUMNS
 from slurrywatch.model.lives import LIFE_COLUMNS, lives_in
 from slurrywatch.outputs.csv_files import write_daily, write_events, write_lives
 from slurrywatch.services.analyze import Analysis
+from slurrywatch.services.pump_rows import PUMP_COLUMNS, write_pumps
 
 
 class AnalysisResult:
@@ -28,7 +29,8 @@ class AnalysisResult:
         self._site = analysis.config.site
 
     def __repr__(self) -> str:
-        return f"<AnalysisResult of {', '.join(self._analysis.results)}: daily, events, lives, notes, write(folder)>"
+        pumps = ", ".join(self._analysis.results)
+        return f"<AnalysisResult of {pumps}: daily, events, lives, pumps, notes, write(folder)>"
 
     @property
     def notes(self) -> list[str]:
@@ -50,18 +52,30 @@ class AnalysisResult:
         """`lives.csv`: one row per pump and wear life."""
         return self._frame(self._write_lives, numbers=LIFE_COLUMNS, times=["start", "end"])
 
+    @cached_property
+    def pumps(self) -> pl.DataFrame:
+        """`pumps.csv`: one row per pump, with its verdict as of the last day."""
+        dates = [column.name for column in PUMP_COLUMNS if column.unit == "date"]
+        numbers = [column for column in PUMP_COLUMNS if column.name not in dates]
+        return self._frame(self._write_pumps, numbers=numbers, dates=dates)
+
     def write(self, folder: FilePath) -> None:
         """Writes the CSV files and `report.html` into a folder, which is made if need be. Raises UserError."""
         from slurrywatch.web.report import write_report  # Only the report needs the templates and charts.
 
-        out, analysis = as_path(folder, "folder"), self._analysis
-        tables = {"daily.csv": self._write_daily, "events.csv": self._write_events, "lives.csv": self._write_lives}
+        out = as_path(folder, "folder")
+        tables = {
+            "daily.csv": self._write_daily,
+            "events.csv": self._write_events,
+            "lives.csv": self._write_lives,
+            "pumps.csv": self._write_pumps,
+        }
         try:
             out.mkdir(parents=True, exist_ok=True)
             for name, write_table in tables.items():
                 with (out / name).open("w", newline="", encoding="utf-8") as file:
                     write_table(file)
-            write_report(out / "report.html", analysis.config, analysis.results, analysis.evidence, analysis.files)
+            write_report(out / "report.html", self._analysis)
         except OSError as error:
             raise UserError(f"Cannot write to {error.filename or out}: {error.strerror}") from None
 
@@ -74,6 +88,9 @@ class AnalysisResult:
     def _write_lives(self, file: TextIO) -> None:
         lives = {pump: lives_in(evidence) for pump, evidence in self._analysis.evidence.items()}
         write_lives(file, lives, self._site.zone)
+
+    def _write_pumps(self, file: TextIO) -> None:
+        write_pumps(file, self._analysis.fleet)
 
     def _frame(
         self,

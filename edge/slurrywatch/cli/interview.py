@@ -16,13 +16,14 @@ from slurrywatch.config.fields import suggest
 from slurrywatch.config.history import HistoryConfig
 from slurrywatch.config.pumps.curve_file import read_curve
 from slurrywatch.config.pumps.pump_table import PumpConfig
+from slurrywatch.config.pumps.wear_keys import read_date
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.config.units import find_unit, parse_quantity
 from slurrywatch.errors import UserError
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.drafting.grouping import PumpDraft
 from slurrywatch.services.drafting.guessing import proposal
-from slurrywatch.services.drafting.questions import CURVE_FILE, CURVE_SPEED, Question, questions_for
+from slurrywatch.services.drafting.questions import CURVE_FILE, CURVE_SPEED, LAST_REBUILD, Question, questions_for
 from slurrywatch.services.drafting.writing import HISTORY_QUESTIONS, Draft, typical_text, unit_choices
 from slurrywatch.tabular.cells import folded, quoted
 
@@ -134,6 +135,8 @@ def _ask_figures(pump: PumpDraft, earlier: dict[str, str], folder: Path) -> None
     if curve := ask(CURVE_FILE, _check_curve):
         speed = ask(replace(CURVE_SPEED, required=True), partial(_check_figure, CURVE_SPEED))
         pump.answers[CURVE_FILE.key] = os.path.relpath(curve, folder) if speed else ""
+    earlier.pop(LAST_REBUILD.key, None)  # Sister pumps are alike, but are not rebuilt on one day.
+    ask(LAST_REBUILD, lambda answer: read_date(answer).isoformat())
 
 
 def _check_figure(question: Question, answer: str) -> str:

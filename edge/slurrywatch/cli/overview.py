@@ -54,6 +54,8 @@ def _row(status: PumpStatus, live: PumpNow | None, display: Display) -> list[str
 def _limit_date(health: Health) -> str:
     if health.state is State.LIMIT:
         return "reached"
+    if health.standby:
+        return f"standby, {roughly(health.hours_left, 'h')}" if math.isfinite(health.hours_left) else "standby"
     return written(health.due) if health.due else UNKNOWN
 
 

@@ -1,18 +1,15 @@
 """The few lines that `analyze` and `import` print for each pump."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 from slurrywatch.analysis.forecast_dates import cheapest_rebuild_dates
-from slurrywatch.analysis.health import judge
-from slurrywatch.analysis.waste import waste_of
+from slurrywatch.analysis.waste import Waste
 from slurrywatch.cli.terminal import figure
 from slurrywatch.config.site import SiteConfig
-from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event
-from slurrywatch.model.pump import Pump
-from slurrywatch.model.results import Json
 from slurrywatch.services.pump_record import PumpRecord
+from slurrywatch.services.pump_status import PumpStatus, most_wasteful
 from slurrywatch.text.formats import written
 from slurrywatch.text.labels import state_label
 from slurrywatch.text.sentences import Locale, sentence
@@ -20,44 +17,42 @@ from slurrywatch.text.sentences import Locale, sentence
 _NO_TIMES = Locale()  # These messages hold only dates, so the zone does not matter.
 
 
-def pump_summary(pump: Pump, days: Sequence[Day], events: Sequence[Event], evidence: Json) -> str:
-    """Sums up a pump's health, waste and data, as of the last of `days`."""
-    record = PumpRecord(days, events, evidence)
-    usable = record.with_data
+def pump_summary(status: PumpStatus, record: PumpRecord) -> str:
+    """Sums up a pump's health, waste and data."""
+    pump, health, usable = status.pump, status.health, record.with_data
     if not usable:
-        causes = [*(sentence(note, _NO_TIMES) for note in record.notes()), _removed_samples(record)]
-        return "\n  ".join([f"{pump.id}: no day has half an hour of steady, valid running.", *causes])
-    health = judge(pump.wear, days, events, days[-1].date)
+        doubts = (sentence(doubt, _NO_TIMES) for doubt in health.doubts)
+        nothing = f"{pump.id}: no day has half an hour of steady, valid running."
+        return "\n  ".join([nothing, *doubts, _removed_samples(record)])
     hours = sum(day.means.hours_used for day in usable)
     last = usable[-1].means
     lines = [
         f"{pump.id}: {state_label(health.state)}. {sentence(health.verdict, _NO_TIMES)}",
-        _cost_of_wear(record),
+        _cost_of_wear(status.waste, record),
         f"{len(usable)} days with data from {usable[0].date} to {usable[-1].date}, {hours:,.0f} h used.",
         f"Last day: flow {figure(last.flow_m3_h, 0, 'm3/h')}, head {figure(last.head_m, 1, 'm')}, "
         f"efficiency {figure(last.efficiency_pct, 1, '%')}.",
         *(sentence(note, _NO_TIMES) for note in record.notes()),
         _removed_samples(record),
-        _event_counts(events),
+        _event_counts(record.events),
     ]
     return "\n  ".join(line for line in lines if line)
 
 
-def waste_ranking(days: Mapping[str, Sequence[Day]], site: SiteConfig) -> str:
-    """Ranks pumps by the energy that they lose to wear. `days` are by pump. With fewer than two to rank it is empty."""
-    wastes = {pump: waste for pump, own_days in days.items() if (waste := waste_of(own_days))}
+def waste_ranking(fleet: Sequence[PumpStatus], site: SiteConfig) -> str:
+    """Ranks pumps by the energy that they lose to wear. With fewer than two to rank it is empty."""
+    wastes = most_wasteful(fleet)
     if len(wastes) < 2:
         return ""
     lines = ["Energy lost a day, most to wear first:"]
-    for pump, waste in sorted(wastes.items(), key=lambda pair: pair[1].rank):
+    for status, waste in wastes:
         cost = f" ({figure(waste.wear * site.energy_price, 0, site.currency or '')})" if site.energy_price else ""
         wear = f"{figure(waste.wear, 0, 'kWh')}{cost}" if waste.wear_is_clear else "none seen"
-        lines.append(f"{pump}: {wear} to wear, of {figure(waste.total, 0, 'kWh')} in all")
+        lines.append(f"{status.pump.id}: {wear} to wear, of {figure(waste.total, 0, 'kWh')} in all")
     return "\n  ".join(lines)
 
 
-def _cost_of_wear(record: PumpRecord) -> str:
-    waste = waste_of(record.with_data)
+def _cost_of_wear(waste: Waste | None, record: PumpRecord) -> str:
     if waste is None or not waste.wear_is_clear:
         return ""
     text = f"Wear wastes {figure(waste.wear, 0, 'kWh')} a day."

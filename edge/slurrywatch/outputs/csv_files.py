@@ -1,4 +1,4 @@
-"""Writes the CSV files: `daily.csv`, `events.csv`, `lives.csv` and the maintenance log."""
+"""Writes the CSV files: `daily.csv`, `events.csv`, `lives.csv`, `pumps.csv` and the maintenance log."""
 
 import csv
 from collections.abc import Iterable, Mapping, Sequence
@@ -40,6 +40,13 @@ def write_lives(file: TextIO, lives: Mapping[str, Iterable[Life]], zone: tzinfo)
         for life in own_lives:
             times = iso_time(life.start, zone), iso_time(life.end, zone)
             writer.writerow([pump, *times, *_cells(to_row(life), LIFE_COLUMNS)])
+
+
+def write_rows(file: TextIO, columns: Sequence[Column], rows: Iterable[Row]) -> None:
+    """Writes a table whose rows hold every cell, such as `pumps.csv`."""
+    writer = csv.writer(file)
+    writer.writerow([column.name for column in columns])
+    writer.writerows(_cells(row, columns) for row in rows)
 
 
 def write_maintenance_log(file: TextIO, entries: Iterable[tuple[str, MaintenanceEntry]], zone: tzinfo) -> None:

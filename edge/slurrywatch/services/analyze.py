@@ -2,16 +2,21 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
 from pathlib import Path
 
 from slurrywatch import clock
 from slurrywatch.analysis.engine import Engine
 from slurrywatch.analysis.groups import shared_groups
+from slurrywatch.analysis.rebuilds import last_rebuild_date
 from slurrywatch.analysis.screening.averaging import by_minute
 from slurrywatch.config.root import Config
 from slurrywatch.model.results import Json, Results
 from slurrywatch.model.samples import Samples
 from slurrywatch.services.progress import OnNote, OnProgress, ignore, samples_with_progress
+from slurrywatch.services.pump_record import PumpRecord
+from slurrywatch.services.pump_status import PumpStatus, status_of
 from slurrywatch.sources.history.read import PumpHistory, read_history
 from slurrywatch.sources.history.sheets.opening import Export
 from slurrywatch.sources.maintenance_log import read_maintenance_log
@@ -26,6 +31,27 @@ class Analysis:
     results: Mapping[str, Results]
     evidence: Mapping[str, Json]
     notes: Sequence[str]  # How the input was read.
+    rebuilt: Mapping[str, date | None]  # The last day on which new parts were logged.
+
+    @cached_property
+    def records(self) -> dict[str, PumpRecord]:
+        """Gives each pump's days, events and evidence."""
+        return {pump: PumpRecord(found.days, found.events, self.evidence[pump]) for pump, found in self.results.items()}
+
+    @cached_property
+    def period(self) -> tuple[date, date] | None:
+        """Gives the first and the last day of any pump."""
+        dates = [day.date for found in self.results.values() for day in found.days]
+        return (min(dates), max(dates)) if dates else None
+
+    @cached_property
+    def fleet(self) -> list[PumpStatus]:
+        """Gives each pump's status as of the last day, in the config's order."""
+        today = self.period[1] if self.period else date.min
+        return [
+            status_of(self.config.monitored[pump], record, today, self.rebuilt[pump], today_is_over=True)
+            for pump, record in self.records.items()
+        ]
 
 
 def analyze_history(
@@ -55,7 +81,11 @@ def analyze_history(
         evidence |= {pump.id: engine.evidence(pump.id) for pump in group}
     results = {pump: results[pump] for pump in histories}
     files = [export for export in exports if isinstance(export, Path)]
-    return Analysis(config, files, results, evidence, [*log_notes, *history.notes])
+    rebuilt = {
+        pump: last_rebuild_date(entries.get(pump, ()), own.pump.model.wear, config.site.zone, clock.now())
+        for pump, own in histories.items()
+    }
+    return Analysis(config, files, results, evidence, [*log_notes, *history.notes], rebuilt)
 
 
 def _minutes(history: PumpHistory, on_progress: OnProgress) -> Iterator[Samples]:

@@ -1,11 +1,17 @@
-"""What can and cannot be computed for a pump, and which key would turn each thing on."""
+"""What can and cannot be computed for a pump, which key would turn each thing on, and what looks wrongly set up."""
 
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from slurrywatch.analysis.duty import needs
 from slurrywatch.analysis.duty.margins import LEAST_SOLIDS, deposition_velocity
+from slurrywatch.analysis.screening.filters import screen_instant
+from slurrywatch.analysis.setup.doubts import constant_doubts, reading_checks
+from slurrywatch.analysis.setup.typical import typical_of
 from slurrywatch.config.conversion import MonitoredPump
+from slurrywatch.model.frames import Frame
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.signals import Signal
 from slurrywatch.text.sentences import Locale, sentence
@@ -36,6 +42,21 @@ def abilities(pump: MonitoredPump) -> list[Ability]:
         needing("Solids moved", needs.for_solids(model), "from flow and density"),
         *_duty(model),
     ]
+
+
+def config_doubts(pump: MonitoredPump) -> list[str]:
+    """Gives the doubts about the set-up that the config alone shows, in the words of `setup_doubt`."""
+    return [sentence(doubt.message, Locale()) for doubt in constant_doubts(pump.model, pump.constants).values()]
+
+
+def frame_doubts(pump: MonitoredPump, frame: Frame) -> list[str]:
+    """Gives those, or else the doubts that one poll of a running pump shows."""
+    if doubts := config_doubts(pump):
+        return doubts
+    samples = pump.samples_in(frame.layout, np.array([frame.time]), frame.readings[None, :])
+    screening = screen_instant(pump.model, samples)
+    checks = reading_checks(pump.model, typical_of(samples, screening, screening.first_reason < 0))
+    return [sentence(check.doubt.message, Locale()) for check in checks.values() if check.doubt]
 
 
 def _duty(model: Pump) -> list[Ability]:

@@ -15,6 +15,7 @@ from slurrywatch.model.results import Json
 from slurrywatch.model.signals import Quality, Signal
 from slurrywatch.model.time import Seconds
 from slurrywatch.services import probe_hints
+from slurrywatch.services.check import frame_doubts
 from slurrywatch.services.live_values import SignalNow, pump_now
 from slurrywatch.sources.base import Point, Readings, poll_once
 from slurrywatch.sources.endpoints import Endpoint, endpoints, frame_layout
@@ -48,6 +49,7 @@ class ProbedPump(NamedTuple):
     signals: dict[Signal, SignalNow]
     findings: dict[Signal, Finding]
     figures: LiveValues
+    doubts: list[str]  # About its set-up.
 
 
 class ProbeReport(NamedTuple):
@@ -71,7 +73,7 @@ async def probe_plant(config: Config) -> ProbeReport:
     pumps = {}
     for pump in config.monitored.values():
         now = pump_now(pump, frame)
-        pumps[pump.id] = ProbedPump(now.signals, {}, now.figures)
+        pumps[pump.id] = ProbedPump(now.signals, {}, now.figures, frame_doubts(pump, frame))
     for endpoint, (_, findings) in zip(connections, polls, strict=True):
         for point, finding in zip(endpoint.points, findings, strict=True):
             pumps[point.pump].findings[point.signal] = finding
@@ -123,7 +125,7 @@ async def _add_alternatives(config: Config, endpoint: Endpoint, suspects: list[t
 
 def _pump_json(pump: ProbedPump) -> Json:
     signals = {signal: _signal_json(now, pump.findings.get(signal)) for signal, now in pump.signals.items()}
-    return {"signals": signals, "head_m": None, "efficiency_pct": None, **pump.figures.row}
+    return {"signals": signals, "head_m": None, "efficiency_pct": None, **pump.figures.row, "doubts": pump.doubts}
 
 
 def _signal_json(now: SignalNow, finding: Finding | None) -> Json:

@@ -1,18 +1,19 @@
 """The status of each pump, and of the fleet as a whole: what the page, the report and `status` put first."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 from slurrywatch.alerts.alarm import Alarm, Severity
-from slurrywatch.analysis.health import Health, State, judge
+from slurrywatch.analysis.health import Health, State, has_run_lately, judge, last_with_head_loss
+from slurrywatch.analysis.rebuilds import last_rebuild_date, standing_events
+from slurrywatch.analysis.reference import EVIDENCE_KEYS, Reference
 from slurrywatch.analysis.waste import WASTE_DAYS, Waste, waste_of
 from slurrywatch.config.conversion import MonitoredPump
-from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event
-from slurrywatch.model.maintenance import MaintenanceKind
-from slurrywatch.model.messages import Message, sentences
+from slurrywatch.model.messages import Message
 from slurrywatch.model.time import TimeMs, local_date
+from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.store import alarms, maintenance_entries, results
 from slurrywatch.store.database import Database
 
@@ -28,6 +29,8 @@ class PumpStatus:
     waste: Waste | None
     days_with_data: int  # Complete only while the baseline is being learnt.
     alarms: Sequence[Alarm] = ()  # Worst first.
+    service: str = "duty"  # Or `standby`, if no running was recorded lately.
+    reference: Reference = field(default_factory=Reference)
 
     @property
     def limit_pct(self) -> float:
@@ -41,26 +44,50 @@ class PumpStatus:
 
 
 def status_of(
-    pump: MonitoredPump, days: Sequence[Day], events: Sequence[Event], today: date, *, today_is_over: bool
+    pump: MonitoredPump, record: PumpRecord, today: date, rebuilt: date | None, *, today_is_over: bool
 ) -> PumpStatus:
-    """Works out a pump's status, without alarms, from its days (oldest first) and events."""
-    whole_days = [day for day in days if today_is_over or day.date < today]  # Part of a day understates the waste.
-    health = judge(pump.model.wear, days, events, today)
-    return PumpStatus(pump, health, waste_of(whole_days), sum(day.has_data for day in days))
+    """Works out a pump's status, without alarms. `rebuilt` is the last day on which new parts were logged."""
+    days, wear = record.days, pump.model.wear
+    reference = Reference.from_evidence(record.evidence)
+    events = standing_events(record.events, last_with_head_loss(days), rebuilt, wear, pump.site.zone)
+    health = judge(wear, days, events, today, reference, rebuilt)
+    # Part of a day understates the waste, and days before a rebuild show the old parts.
+    own_days = [day for day in days if (today_is_over or day.date < today) and day.date > (rebuilt or date.min)]
+    waste = None if health.standby or health.doubts else waste_of(own_days)
+    service = "duty" if has_run_lately(days, today) else "standby"
+    return PumpStatus(pump, health, waste, len(record.with_data), service=service, reference=reference)
 
 
 def stored_status(db: Database, pump: MonitoredPump, now: TimeMs) -> PumpStatus:
     """Works out a pump's status from the store, reading only the few days that it needs."""
-    days = results.days_for_status(db, pump.id, pump.model.wear.baseline_days, WASTE_DAYS)
-    events = results.events(db, pump.id, only_open=True)
-    status = status_of(pump, days, events, local_date(now, pump.site.zone), today_is_over=False)
-    return replace(status, health=_with_recent_repair(db, pump, status.health), alarms=alarms.open_alarms(db, pump.id))
+    record = PumpRecord(
+        results.days_for_status(db, pump.id, pump.model.wear.baseline_days, WASTE_DAYS),
+        results.events(db, pump.id, only_open=True),
+        results.evidence_parts(db, pump.id, *EVIDENCE_KEYS),
+    )
+    today = local_date(now, pump.site.zone)
+    status = status_of(pump, record, today, stored_rebuild_date(db, pump, now), today_is_over=False)
+    return replace(status, alarms=alarms.open_alarms(db, pump.id))
+
+
+def stored_rebuild_date(db: Database, pump: MonitoredPump, now: TimeMs) -> date | None:
+    """Gives the day on which the pump last got new parts, by the stored log or the config."""
+    log = [stored.entry for stored in maintenance_entries.entries(db, pump.id)]
+    return last_rebuild_date(log, pump.model.wear, pump.site.zone, now)
+
+
+def events_to_alert(db: Database, pump: MonitoredPump, events: Sequence[Event], now: TimeMs) -> list[Event]:
+    """Leaves out of a pump's stored events those that a logged rebuild has set aside."""
+    has_open = any(event.end is None for event in events)
+    rebuilt = stored_rebuild_date(db, pump, now) if has_open else None
+    days = results.last_days(db, pump.id, results.Figure.HEAD_LOSS, 1) if rebuilt else []
+    return standing_events(events, last_with_head_loss(days), rebuilt, pump.model.wear, pump.site.zone)
 
 
 def worst_first(fleet: Iterable[PumpStatus]) -> list[PumpStatus]:
     """Sorts pumps by urgency. One with a critical alarm, such as an overloaded motor, cannot wait behind wear."""
 
-    def order(status: PumpStatus) -> tuple[bool, tuple[int, date, float]]:
+    def order(status: PumpStatus) -> tuple[bool, tuple[float, date, float]]:
         cannot_wait = status.critical or status.health.state is State.LIMIT
         return not cannot_wait, status.health.urgency
 
@@ -103,20 +130,7 @@ def _headline(state: State, names: Sequence[str], fleet_size: int) -> Message:
         State.CHECK: (Message("pump_to_check", pump=pumps), Message("pumps_to_check", pumps=pumps)),
         State.UNKNOWN: (Message("pump_unknown", pump=pumps), Message("pumps_unknown", pumps=pumps)),
         State.LEARNING: (Message("pump_learning", pump=pumps), Message("pumps_learning", pumps=pumps)),
+        State.UNPROVEN: (Message("pump_unproven", pump=pumps), Message("pumps_unproven", pumps=pumps)),
         State.HEALTHY: (Message("pump_healthy", pump=pumps), Message("pumps_healthy", pumps=pumps)),
     }[state]
     return one if len(names) == 1 else several
-
-
-def _with_recent_repair(db: Database, pump: MonitoredPump, health: Health) -> Health:
-    """Adds that a repair may not show yet. Whoever has just logged one would else be told to plan it, unexplained."""
-    if health.state not in (State.LIMIT, State.WARNING) or not health.day:
-        return health
-    log = maintenance_entries.entries(db, pump.id)
-    repairs = [entry for _, _, entry in log if entry.kind is not MaintenanceKind.RECALIBRATION]
-    if not repairs:
-        return health
-    repaired_on = local_date(repairs[-1].time, pump.site.zone)
-    if (health.day.date - repaired_on).days > 1:
-        return health
-    return replace(health, reason=sentences(health.reason, Message("health_recent_repair", day=repaired_on)))

@@ -4,6 +4,7 @@ Its keys are released (docs/compatibility.md), so each is written out here and n
 """
 
 import json
+import math
 from collections.abc import Iterable
 from datetime import tzinfo
 
@@ -117,7 +118,10 @@ def _status_json(status: PumpStatus, live: PumpNow | None) -> Json:
         "pump": status.pump.id,
         "health": health.state,
         "verdict": sentence(health.verdict, Locale(status.pump.site.zone)),
+        "service": status.service,
+        "reference": status.reference.name,
         "limit_date": health.due,
+        "running_hours_to_limit": health.hours_left if math.isfinite(health.hours_left) else None,
         "wear": _wear_json(health.day) if health.day else None,
         "waste": _waste_json(status.waste) if status.waste else None,
         "live": _live_json(live) if live else None,

@@ -11,6 +11,7 @@ _STATES = {
     State.CHECK: "Needs a check",
     State.UNKNOWN: "Not known",
     State.LEARNING: "Learning",
+    State.UNPROVEN: "Unproven",
     State.HEALTHY: "Healthy",
 }
 _ACTIVITIES = {

@@ -11,12 +11,14 @@ from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.outputs.csv_files import write_daily, write_events
 from slurrywatch.services.plant_state import PlantState
+from slurrywatch.services.pump_rows import write_pumps
 from slurrywatch.services.status_json import agent_json
 from slurrywatch.store import alarms, maintenance_entries, results
 from slurrywatch.web.rendering import render
 
 _PUMPS_A_PAGE = 50
 _MOST_CLEARED_ALERTS = 10
+_ABOUT_SIGNALS = (Kind.INSTRUMENT_FAULT, Kind.SIGNAL_LOST, Kind.SETUP_DOUBT)
 _BYTE_ORDER_MARK = "\ufeff"  # Tells Excel that a file is UTF-8.
 
 
@@ -44,7 +46,7 @@ def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool) -> Iterable[s
     """Renders a pump's page. `brief` leaves out the charts, which change only when the pump is analysed."""
     status = plant.status(pump)
     log = maintenance_entries.entries(plant.db, pump.id)
-    signal_alarms = [alarm for alarm in status.alarms if alarm.kind in (Kind.INSTRUMENT_FAULT, Kind.SIGNAL_LOST)]
+    signal_alarms = [alarm for alarm in status.alarms if alarm.kind in _ABOUT_SIGNALS]
     return render(
         "pump.html",
         plant.config.site,
@@ -57,6 +59,13 @@ def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool) -> Iterable[s
         cleared=alarms.recent(plant.db, pump.id, limit=_MOST_CLEARED_ALERTS),
         suspect_signals={alarm.subject for alarm in signal_alarms},
     )
+
+
+def pumps_download(plant: PlantState) -> Iterable[str]:
+    """Writes `pumps.csv` for the whole plant, worst first."""
+    file = io.StringIO(newline="")
+    write_pumps(file, plant.fleet())
+    return _BYTE_ORDER_MARK, file.getvalue()
 
 
 def csv_download(plant: PlantState, pump: MonitoredPump, name: str) -> Iterable[str]:

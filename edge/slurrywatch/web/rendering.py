@@ -9,7 +9,7 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from slurrywatch.analysis import forecast_dates, health
+from slurrywatch.analysis import forecast_dates
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.model.messages import Message
 from slurrywatch.services import pump_status
@@ -55,8 +55,6 @@ def _environment() -> Environment:
         "curves": curves,
         "headlines": pump_status.headlines,
         "most_wasteful": pump_status.most_wasteful,
-        "below_makers_curve": health.below_makers_curve,
-        "limit_dates": forecast_dates.limit_dates,
         "cheapest_rebuild_dates": forecast_dates.cheapest_rebuild_dates,
     }
     return environment

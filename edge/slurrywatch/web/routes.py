@@ -43,6 +43,7 @@ class Routes:
         return [
             web.get("/healthz", self._healthz),
             web.get("/", self._fleet_page),
+            web.get("/pumps.csv", self._download_pumps),
             web.get("/pumps/{pump}", self._pump_page),
             web.get("/pumps/{pump}/{name:daily|events}.csv", self._download),
             web.get("/static/{name}", self._asset),
@@ -77,6 +78,11 @@ class Routes:
         name = request.match_info["name"]
         response = await self._answer(self._reader, "text/csv", lambda plant: pages.csv_download(plant, pump, name))
         response.headers["Content-Disposition"] = f'attachment; filename="{pump.id}-{name}.csv"'
+        return response
+
+    async def _download_pumps(self, _: web.Request) -> web.Response:
+        response = await self._answer(self._reader, "text/csv", pages.pumps_download)
+        response.headers["Content-Disposition"] = 'attachment; filename="pumps.csv"'
         return response
 
     async def _asset(self, request: web.Request) -> web.FileResponse:

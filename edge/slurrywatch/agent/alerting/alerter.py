@@ -20,7 +20,7 @@ from slurrywatch.model.messages import Message
 from slurrywatch.model.time import SECOND_MS, Seconds, TimeMs, local_date
 from slurrywatch.outputs.influx import points
 from slurrywatch.redaction import redact
-from slurrywatch.services.pump_status import stored_status, worst_first
+from slurrywatch.services.pump_status import events_to_alert, stored_status, worst_first
 from slurrywatch.store import outbox, results
 from slurrywatch.store.database import Database
 from slurrywatch.text.notices import Notice, NoticeWriter, PumpSummary
@@ -102,8 +102,9 @@ class Alerter:
         return True
 
     def _read_events(self, db: Database) -> None:
-        before = self._events
-        self._events = results.current_events(db, self._config.monitored, since=self._states.now - NEWS_MS)
+        before, pumps, now = self._events, self._config.monitored, self._states.now
+        stored = results.current_events(db, pumps, since=now - NEWS_MS)
+        self._events = {pump: events_to_alert(db, pumps[pump], events, now) for pump, events in stored.items()}
         for pump, events in self._events.items():
             if events != before.get(pump):
                 self._rules.check_events(pump, events, self._stored.watching_since)

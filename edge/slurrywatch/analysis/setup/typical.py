@@ -9,7 +9,6 @@ from slurrywatch.analysis import robust
 from slurrywatch.analysis.duty.expected import expected
 from slurrywatch.analysis.performance import derive
 from slurrywatch.analysis.screening.filters import Screening
-from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import Array, Mask, Value, positive, ratio

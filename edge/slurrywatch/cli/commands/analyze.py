@@ -37,8 +37,8 @@ def analyze(
     with progress_bars() as show_progress:
         analysis = analyze_history(config, files, maintenance, on_note=print_note, on_progress=show_progress)
     AnalysisResult(analysis).write(out)
-    for pump_id, found in analysis.results.items():
-        print(pump_summary(config.monitored[pump_id].model, found.days, found.events, analysis.evidence[pump_id]))
-    if ranking := waste_ranking({pump_id: found.days for pump_id, found in analysis.results.items()}, config.site):
+    for status in analysis.fleet:
+        print(pump_summary(status, analysis.records[status.pump.id]))
+    if ranking := waste_ranking(analysis.fleet, config.site):
         print(ranking)
     print(f"Results are in {out}. Open {out / 'report.html'} in a browser.")

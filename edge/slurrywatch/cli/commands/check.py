@@ -19,7 +19,7 @@ def check(config_file: ConfigFile) -> None:
     """
     from slurrywatch.cli.terminal import console, print_note, table
     from slurrywatch.config.load import load_config
-    from slurrywatch.services.check import abilities
+    from slurrywatch.services.check import abilities, config_doubts
     from slurrywatch.services.startup import connections_to_poll, refuse_foreign_address, start_warnings
 
     config = load_config(config_file)
@@ -30,5 +30,7 @@ def check(config_file: ConfigFile) -> None:
     for pump_id in config.pumps:
         rows = [(name, "on" if on else "off", detail) for name, on, detail in abilities(config.pump(pump_id))]
         out.print(table(pump_id, ["Result", "", "How, or what it needs"], rows))
+        for doubt in config_doubts(config.pump(pump_id)):
+            out.print(f"Set-up in doubt. {doubt}\n")
     for warning in start_warnings(config):
         print_note(f"Warning: {warning}")

@@ -67,6 +67,8 @@ def _print_pump(pump_id: str, pump: "ProbedPump") -> None:
     head = figure(pump.figures.head_m, 2, "m")
     efficiency = figure(pump.figures.efficiency_pct, 1, "%")
     out.print(f"  State: {pump.figures.state.replace('_', ' ')}. Head: {head}. Efficiency: {efficiency}.\n")
+    for doubt in pump.doubts:
+        out.print(f"  Set-up in doubt. {doubt}\n")
     for signal, now in pump.signals.items():
         finding = pump.findings.get(signal)
         if finding and finding.alternatives:

@@ -34,7 +34,7 @@ class FiltersConfig(Section):
         )
 
 
-def _day(value: object) -> date:
+def read_date(value: object) -> date:
     """Reads a TOML date, or the same in quotes. A time of day is dropped."""
     try:
         day = datetime.fromisoformat(str(value).strip()).date()
@@ -52,7 +52,7 @@ class WearKeys(Section):
     """How many days with data make the baseline."""
     head_loss_limit: Annotated[float, quantity("share", "1 %", "60 %")] = written("10 %")
     """The loss of head at which the pump is due for a rebuild."""
-    last_rebuild: Annotated[date, BeforeValidator(_day)] | None = None
+    last_rebuild: Annotated[date, BeforeValidator(read_date)] | None = None
     """The day on which the wet end was last renewed, such as `2025-01-31`. It counts as a logged overhaul."""
     lead_time: Annotated[float, quantity("time", "0 d", "730 d")] = written("21 d")
     """`wear_warning` is also raised when the limit is forecast within this time."""

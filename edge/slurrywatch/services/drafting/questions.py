@@ -34,6 +34,7 @@ CURVE_FILE = Question(
     required=False,
 )
 CURVE_SPEED = _optional("curve.speed", "The speed that the curve is drawn for", "990 rpm", "speed")
+LAST_REBUILD = Question("last_rebuild", "The day of the last wet-end rebuild", "2025-01-31", "", required=False)
 _ABOVE = "above the pump's centre line"
 
 

@@ -9,7 +9,14 @@ from slurrywatch.config.units import unit_names
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.drafting.grouping import PumpDraft
 from slurrywatch.services.drafting.guessing import Guess
-from slurrywatch.services.drafting.questions import CURVE_FILE, CURVE_SPEED, Question, has_gauge, questions_for
+from slurrywatch.services.drafting.questions import (
+    CURVE_FILE,
+    CURVE_SPEED,
+    LAST_REBUILD,
+    Question,
+    has_gauge,
+    questions_for,
+)
 from slurrywatch.sources.history.survey import Tag
 from slurrywatch.tabular.cells import quoted
 
@@ -90,7 +97,7 @@ def _pump_lines(pump: PumpDraft) -> Iterator[str]:
     if Signal.FLOW not in pump.signals:
         tables["signals"].append(f'flow = {{ column = "", unit = "" }}  # {FILL_IN}: no flow was recognised')
     tables["signals"] += map(_signal_line, pump.signals.values())
-    for question in (*questions_for(pump), CURVE_FILE, CURVE_SPEED):
+    for question in (*questions_for(pump), CURVE_FILE, CURVE_SPEED, LAST_REBUILD):
         tables[question.key.rpartition(".")[0]].append(_question_line(question, pump.answers.get(question.key, "")))
     tables[""].append('head_loss_limit = "10 %"  # The loss of head at which the pump is due for a rebuild.')
     drive = "vfd" if Signal.SPEED in pump.signals else "none"
@@ -123,6 +130,8 @@ def _signal_line(found: Guess) -> str:
 def _question_line(question: Question, answer: str) -> str:
     table, _, key = question.key.rpartition(".")
     value = _string(answer if answer or question.required else question.example)
+    if question is LAST_REBUILD:
+        value = answer or question.example  # A TOML date has no quotes.
     line = f"{key} = {{ value = {value} }}" if table == "signals" else f"{key} = {value}"
     if answer:
         return f"{line}  # {question.meaning}."

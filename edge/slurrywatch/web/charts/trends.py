@@ -9,7 +9,7 @@ from itertools import pairwise
 from statistics import fmean
 from typing import Any, TypeAlias
 
-from slurrywatch.analysis.forecast_dates import limit_dates
+from slurrywatch.analysis.forecast_dates import ForecastDates
 from slurrywatch.analysis.health import FRESH_DAYS
 from slurrywatch.analysis.waste import Cause, lost_kwh
 from slurrywatch.analysis.wear.forecast import FARTHEST_DAYS
@@ -17,6 +17,7 @@ from slurrywatch.model.days import Day
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.events import EventKind
 from slurrywatch.services.pump_record import PumpRecord
+from slurrywatch.services.pump_status import PumpStatus
 from slurrywatch.text.display import Display
 from slurrywatch.text.labels import cause_label
 from slurrywatch.web.charts.chart import AMBER, BLUE, GREEN, GREY, LIGHT_GREY, RED, TEAL, VIOLET, Chart
@@ -29,20 +30,25 @@ _MOST_LARGE_DOTS = 60
 _SHORTEST_PAST = timedelta(days=45)  # A shorter record gets as much room for its forecast as one of this length.
 
 
-def wear_chart(record: PumpRecord, limit_pct: float, display: Display) -> Chart | None:
-    """Draws the head lost, with its limit and its forecast. It gives None if no day has the figure."""
-    days = [day for day in record.with_data if day.wear.head_loss_pct.known]
+def wear_chart(record: PumpRecord, status: PumpStatus, display: Display) -> Chart | None:
+    """Draws the head lost in hindsight, with its limit and its forecast. It gives None if no day has the figure."""
+    days = [day for day in record.with_data if _best_head_loss(day).known]
     if not days:
         return None
-    caption = (
-        "Against the same pump in its baseline days, at the same flow, speed and slurry. Wear makes the line rise."
-    )
+    limit_pct, health = status.limit_pct, status.health
+    if status.reference.is_new:
+        caption = "Against the same pump as new, at the same flow, speed and slurry."
+    else:
+        caption = "Against the same pump at the start of the record, at the same flow, speed and slurry."
+    if any(day.wear.head_loss_pct_hindsight.known for day in days):
+        caption += " The past is drawn as later days show it, so it can differ from what was said at the time."
     chart = _chart_by_date("Head lost to wear", caption, "Head lost, %", record)
-    _add_trend(chart, record, lambda day: day.wear.head_loss_pct, "Head lost", BLUE, display)
+    _add_trend(chart, record, _best_head_loss, "Head lost", BLUE, display)
     chart.horizontal_line(f"Rebuild limit, {limit_pct:g} %", limit_pct, RED)
-    _add_forecast(chart, record, days[-1], limit_pct)
+    if health.day and health.forecast:
+        _add_forecast(chart, record, health.day, health.forecast, limit_pct)
     _add_baseline_and_events(chart, record, display)
-    drawn = [value for day in days for value in day.wear.head_loss_pct if math.isfinite(value)]
+    drawn = [value for day in days for value in _best_head_loss(day) if math.isfinite(value)]
     low, high = min(0.0, *drawn), max(limit_pct, *drawn)
     chart.y_axis["range"] = [low - 0.04 * (high - low), high + 0.08 * (high - low)]
     return chart
@@ -84,6 +90,12 @@ def energy_chart(record: PumpRecord) -> Chart | None:
         if any(means):
             chart.bars(cause_label(cause), [_noon(bar_date) for bar_date in losses_by_bar], means, colour)
     return chart if chart.traces else None
+
+
+def _best_head_loss(day: Day) -> Estimate:
+    """Gives the head loss in hindsight. The paper's method has none, and gives the day's own."""
+    hindsight = day.wear.head_loss_pct_hindsight
+    return hindsight if hindsight.known else day.wear.head_loss_pct
 
 
 def _chart_by_date(title: str, caption: str, y_title: str, record: PumpRecord) -> Chart:
@@ -135,11 +147,10 @@ def _unbroken_stretches(days: Sequence[Day], repairs: Sequence[str]) -> list[lis
     return stretches
 
 
-def _add_forecast(chart: Chart, record: PumpRecord, last: Day, limit_pct: float) -> None:
-    dates = limit_dates(last)
-    if dates is None or dates.expected <= last.date:
+def _add_forecast(chart: Chart, record: PumpRecord, last: Day, dates: ForecastDates, limit_pct: float) -> None:
+    if dates.expected <= last.date:
         return
-    lost_pct = last.wear.head_loss_pct.value
+    lost_pct = _best_head_loss(last).value
     latest = dates.latest or dates.expected + timedelta(days=FARTHEST_DAYS)
     start = _noon(last.date)
     chart.area("", [start, _noon(dates.earliest), _noon(latest)], [lost_pct, limit_pct, limit_pct], AMBER)
@@ -156,7 +167,7 @@ def _add_forecast(chart: Chart, record: PumpRecord, last: Day, limit_pct: float)
 def _add_baseline_and_events(chart: Chart, record: PumpRecord, display: Display) -> None:
     baseline = record.evidence.get("baseline")
     if baseline and baseline.get("start"):
-        chart.shade("Baseline days", baseline["start"], f"{baseline['end']} 23:59", GREY)
+        chart.shade("First days", baseline["start"], f"{baseline['end']} 23:59", GREY)
     for event in record.events_of(EventKind.INSTRUMENT_FAULT):
         end = display.local(event.end) if event.end else f"{record.days[-1].date} 23:59"
         chart.shade("Instrument fault", display.local(event.start), end, VIOLET, opacity=0.22)
