@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from slurrywatch.model.samples import Samples
 from slurrywatch.model.time import DAY_MS, local_date
 from slurrywatch.services.open_store import using_store
 from slurrywatch.services.progress import OnNote, OnProgress, ignore, samples_with_progress
+from slurrywatch.services.pump_record import PumpRecord
+from slurrywatch.services.pump_status import PumpStatus, status_of, stored_rebuild_date
 from slurrywatch.services.refresh import refresh
 from slurrywatch.sources.history.read import read_history
 from slurrywatch.sources.history.sheets.opening import Export
@@ -52,6 +55,18 @@ class ImportedPump:
     days: Sequence[Day]
     events: Sequence[Event]
     evidence: Json
+    rebuilt: date | None  # The last day on which new parts were logged.
+
+    @property
+    def record(self) -> PumpRecord:
+        """Gives its days, events and evidence."""
+        return PumpRecord(self.days, self.events, self.evidence)
+
+    @property
+    def status(self) -> PumpStatus:
+        """Gives its status as of its last day."""
+        today = self.days[-1].date if self.days else date.min
+        return status_of(self.pump, self.record, today, self.rebuilt, today_is_over=True)
 
 
 def import_exports(
@@ -70,6 +85,7 @@ def import_exports(
             pump = own.pump
             refresh(db, config, pump, clock.now())
             days, events = stored.days(db, pump.id), stored.events(db, pump.id)
-            imported.append(ImportedPump(pump, new_minutes, days, events, stored.evidence(db, pump.id)))
+            rebuilt = stored_rebuild_date(db, pump, clock.now())
+            imported.append(ImportedPump(pump, new_minutes, days, events, stored.evidence(db, pump.id), rebuilt))
             on_progress("Analysing", len(imported), len(added))
     return imported

@@ -8,7 +8,6 @@ import numpy as np
 
 from slurrywatch.analysis.paper.fits import EFFICIENCY_POWERS, HEAD_POWERS, Fit, Peak, best_point, fit_curve
 from slurrywatch.analysis.screening.day import ScreenedDay
-from slurrywatch.analysis.wear.tuning import DECLARED_NEW_DAYS
 from slurrywatch.analysis.wear_method import Rebuild, WearFindings, with_bep_coefficients
 from slurrywatch.model.days import DailyMeans, WearFigures
 from slurrywatch.model.estimate import UNKNOWN, Estimate
@@ -20,6 +19,7 @@ from slurrywatch.physics.base import Array
 
 # The columns of a table of points, which has a row for each sample of steady running.
 _FLOW, _HEAD, _EFFICIENCY = range(3)
+_STILL_NEW_MS = 7 * DAY_MS  # An overhaul this long before the record leaves the pump as new.
 
 
 class _Curves(NamedTuple):
@@ -64,7 +64,7 @@ class PaperMethod:
     def evidence(self, pump: str) -> Json:
         """Says how many of the baseline's days are in, and whether they show the pump as new."""
         days = self._baseline_days if self._baseline else len(self._baseline_points)
-        is_new = self._rebuild is not None and self._rebuild.time >= self._first_time - DECLARED_NEW_DAYS * DAY_MS
+        is_new = self._rebuild is not None and self._rebuild.time >= self._first_time - _STILL_NEW_MS
         baseline = {"days": days, "needed": self._baseline_days, "start": None, "end": None}
         return {"baseline": baseline | {"reference": "new" if is_new else "record_start"}}
 

@@ -98,4 +98,4 @@ def _scatter(values: Array) -> float:
 def _correlation(one: Array, other: Array) -> float:
     """Gives Spearman's rank correlation, which spikes do not move."""
     ranks = [np.searchsorted(np.sort(values), values) for values in (one, other)]
-    return float(np.corrcoef(*ranks)[0, 1]) if all(rank.any() for rank in ranks) else 0.0
+    return float(np.corrcoef(ranks[0], ranks[1])[0, 1]) if all(rank.any() for rank in ranks) else 0.0

@@ -26,5 +26,5 @@ def import_history(config_file: ConfigFile, files: HistoryFiles) -> None:
     with progress_bars() as show_progress:
         imported = import_exports(config, files, on_note=print_note, on_progress=show_progress)
     for one in imported:
-        print(pump_summary(one.pump.model, one.days, one.events, one.evidence))
+        print(pump_summary(one.status, one.record))
         print(f"  {one.new_minutes:,} new rows stored.")

@@ -43,10 +43,10 @@ TEMPLATES: dict[str, str] = {
         "At its best in the record, its head was {head:.0f} % and its efficiency {efficiency:.0f} % under the maker's"
         " curve."
     ),
-    "settle_by_rebuild": "History back to its last rebuild, with last_rebuild set, or its next rebuild would settle it.",
+    "settle_by_rebuild": "Its next rebuild would settle it, as would history back to its last, set as last_rebuild.",
     "settle_by_curve_or_rebuild": (
-        "A maker's curve that covers its duty would settle it, as would history back to its last rebuild, with"
-        " last_rebuild set, or its next rebuild."
+        "The maker's curve for its duty could settle it. So would its next rebuild, or history back to its last one,"
+        " set as last_rebuild."
     ),
     "head_is_gained": "It has {gain:.1f} % more head than its baseline ({low:.1f} to {high:.1f}).",
     "head_was_gained": "On {day:date} it had {gain:.1f} % more head than its baseline ({low:.1f} to {high:.1f}).",
