@@ -50,7 +50,7 @@ def test_older_history_imported_later_and_twice(tmp_path, plant):
     pump = config.monitored[SPEC.id]
     store_history(db, pump, [readings[1000:]])
     refresh(db, config, pump, int(readings.time[-1]) + 2 * DAY_MS)
-    assert [store_history(db, pump, [readings]) for _ in range(2)] == [1000, 0]
+    assert [store_history(db, pump, [readings]).written for _ in range(2)] == [1000, 0]
     assert_same_as_replay(db, config, readings)
 
 

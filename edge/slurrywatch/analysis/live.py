@@ -1,7 +1,9 @@
 """The figures shown and sent for a single moment, without waiting for a day's filters."""
 
 import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,9 +11,11 @@ import numpy as np
 from slurrywatch.analysis.duty.comparison import compare
 from slurrywatch.analysis.screening.filters import Reason, Screening, screen_instant
 from slurrywatch.model.columns import Column, Row, columns_of, known, number_column, text_column
+from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import Times
 from slurrywatch.physics import similarity
 from slurrywatch.physics.base import RPM, Array, Value, ratio
 
@@ -87,6 +91,17 @@ class LiveTable(NamedTuple):
 def live_values(pump: Pump, samples: Samples) -> list[LiveValues]:
     """Screens the samples, and works out the figures of each."""
     return live_table(pump, screen_instant(pump, samples)).values()
+
+
+def live_tables(pump: Pump, log: Sequence[MaintenanceEntry], samples: Samples) -> Iterator[tuple[Times, LiveTable]]:
+    """Screens the samples and works out their figures, in one table for each impeller that the log gives them."""
+    changes = sorted(entry.time for entry in log if entry.impeller_diameter)
+    cuts = [0, *np.searchsorted(samples.time, changes).tolist(), len(samples)]
+    for first, end in pairwise(cuts):
+        if first < end:
+            part = samples[first:end]
+            fitted = pump.fitted_at(int(part.time[0]), log)
+            yield part.time, live_table(fitted, screen_instant(fitted, part))
 
 
 def live_table(pump: Pump, screening: Screening) -> LiveTable:

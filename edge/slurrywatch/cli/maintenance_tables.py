@@ -8,11 +8,12 @@ from rich.table import Table
 from slurrywatch.cli.terminal import figure, table
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.lives import Life
+from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.time import local_date
 from slurrywatch.store.maintenance_entries import StoredEntry
 from slurrywatch.text.formats import moment
 
-_LOG_HEADERS = ("No.", "Date", "Pump", "Work", "Signal", "By", "Note")
+_LOG_HEADERS = ("No.", "Date", "Pump", "Work", "Detail", "By", "Note")
 _LIFE_HEADERS = (
     "Pump",
     "From",
@@ -30,7 +31,7 @@ _LIFE_HEADERS = (
 def log_table(entries: Iterable[StoredEntry], zone: tzinfo) -> Table:
     """Lays out the maintenance log, with times in `zone`."""
     rows = [
-        (str(number), moment(entry.time, zone), pump, entry.kind, entry.signal, entry.by, entry.note)
+        (str(number), moment(entry.time, zone), pump, entry.kind, _detail(entry), entry.by, entry.note)
         for number, pump, entry in entries
     ]
     return table("Maintenance log", _LOG_HEADERS, rows)
@@ -55,6 +56,10 @@ def lives_table(lives: Mapping[str, Iterable[Life]], zone: tzinfo) -> Table:
         for life in own_lives
     ]
     return table("Wear lives", _LIFE_HEADERS, rows)
+
+
+def _detail(entry: MaintenanceEntry) -> str:
+    return entry.signal or entry.diameter_text
 
 
 def _with_interval(estimate: Estimate) -> str:

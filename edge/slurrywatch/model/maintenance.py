@@ -14,6 +14,11 @@ class MaintenanceKind(StrEnum):
     CLEARANCE = "clearance"
     RECALIBRATION = "recalibration"
 
+    @property
+    def fits_impeller(self) -> bool:
+        """Whether such work can leave the pump with another impeller."""
+        return self in (MaintenanceKind.OVERHAUL, MaintenanceKind.IMPELLER)
+
 
 @dataclass(frozen=True)
 class MaintenanceEntry:
@@ -25,3 +30,8 @@ class MaintenanceEntry:
     note: str = ""
     by: str = ""
     impeller_diameter: float | None = None  # In m, of the impeller that was fitted. It holds until the next is given.
+
+    @property
+    def diameter_text(self) -> str:
+        """The impeller diameter as the log's table takes it, such as "900 mm"; empty if there is none."""
+        return f"{1000 * self.impeller_diameter:.7g} mm" if self.impeller_diameter else ""

@@ -52,11 +52,10 @@ def write_rows(file: TextIO, columns: Sequence[Column], rows: Iterable[Row]) -> 
 def write_maintenance_log(file: TextIO, entries: Iterable[tuple[str, MaintenanceEntry]], zone: tzinfo) -> None:
     """Writes the log as `analyze --maintenance` reads it. Each entry comes with its pump."""
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(["date", "pump", "kind", "signal", "note", "by"])
+    writer.writerow(["date", "pump", "kind", "signal", "note", "by", "impeller_diameter"])
     for pump, entry in entries:
-        writer.writerow(
-            [iso_time(entry.time, zone), pump, entry.kind, entry.signal, _cell(entry.note), _cell(entry.by)]
-        )
+        details = entry.signal, _cell(entry.note), _cell(entry.by), entry.diameter_text
+        writer.writerow([iso_time(entry.time, zone), pump, entry.kind, *details])
 
 
 def _cells(row: Row, columns: Sequence[Column]) -> list[str]:

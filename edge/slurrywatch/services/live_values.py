@@ -7,6 +7,7 @@ import numpy as np
 from slurrywatch.analysis.live import LiveValues, live_values
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.frames import Frame
+from slurrywatch.model.pump import Pump
 from slurrywatch.model.signals import Quality, Signal
 
 
@@ -25,8 +26,11 @@ class PumpNow(NamedTuple):
     figures: LiveValues
 
 
-def pump_now(pump: MonitoredPump, frame: Frame) -> PumpNow:
-    """Picks one pump's readings from a frame, adds its constants, and works out its figures."""
+def pump_now(pump: MonitoredPump, frame: Frame, fitted: Pump | None = None) -> PumpNow:
+    """Picks one pump's readings from a frame, adds its constants, and works out its figures.
+
+    `fitted` is the pump with the impeller that the maintenance log gives it; by default it has the config's.
+    """
     signals = {}
     columns = frame.layout.columns.get(pump.id, {})
     for signal, entry in pump.settings.signals.entries().items():
@@ -38,5 +42,5 @@ def pump_now(pump: MonitoredPump, frame: Frame) -> PumpNow:
             value = float(frame.readings[position]) if quality is Quality.GOOD else None
             signals[signal] = SignalNow(value, entry.unit, quality)
     samples = pump.samples_in(frame.layout, np.array([frame.time]), frame.readings[None, :])
-    (figures,) = live_values(pump.model, samples)
+    (figures,) = live_values(fitted or pump.model, samples)
     return PumpNow(signals, figures)

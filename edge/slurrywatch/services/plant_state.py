@@ -16,6 +16,7 @@ from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.services.pump_status import PumpStatus, stored_status, worst_first
 from slurrywatch.store import alarms, results
 from slurrywatch.store.database import Database
+from slurrywatch.store.maintenance_entries import fitted_pump
 from slurrywatch.store.readings import frames
 
 _RECORD_SPAN = timedelta(days=730)
@@ -57,7 +58,7 @@ class PlantState:
         """Gives a pump's live readings and results, or None if it is not being polled."""
         self.pause()
         if self.frame is not None and self.polling and pump.id in self.frame.layout.columns:
-            return pump_now(pump, self.frame)
+            return pump_now(pump, self.frame, fitted_pump(self.db, pump.model, self.frame.time))
         return None
 
     def status(self, pump: MonitoredPump) -> PumpStatus:

@@ -15,6 +15,7 @@ from slurrywatch.services.pump_status import stored_status
 from slurrywatch.services.status_point import status_line
 from slurrywatch.store import outbox, published
 from slurrywatch.store.database import Database
+from slurrywatch.store.maintenance_entries import fitted_pump
 from slurrywatch.store.results import Changes
 from slurrywatch.text.sentences import Locale
 
@@ -77,7 +78,7 @@ def _queue_curves_and_forecast(
     # Two drawings must not share a millisecond.
     too_close = abs(now - time_before) < 10 * curve_points.POINTS
     time = time_before + curve_points.POINTS if too_close else now
-    drawing = curve_points.drawing_lines(tags, evidence, pump.model.impeller_diameter, time)
+    drawing = curve_points.drawing_lines(tags, evidence, fitted_pump(db, pump.model, now), time)
     outbox.put(db, points.CHANNEL, drawing, now, samples=True)
     if forecast_day or drawn_before.get("forecast"):
         start = day_start(forecast_day.date, zone) if forecast_day else now

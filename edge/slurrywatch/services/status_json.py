@@ -109,7 +109,13 @@ def entry_json(stored: maintenance_entries.StoredEntry, zone: tzinfo) -> Json:
     """Describes one entry of the maintenance log."""
     number, pump, entry = stored
     details = {"kind": entry.kind, "signal": entry.signal, "note": entry.note, "by": entry.by}
-    return {"id": number, "pump": pump, "time": _time(entry.time, zone), **details}
+    return {
+        "id": number,
+        "pump": pump,
+        "time": _time(entry.time, zone),
+        **details,
+        "impeller_diameter": entry.diameter_text,
+    }
 
 
 def _status_json(status: PumpStatus, live: PumpNow | None) -> Json:

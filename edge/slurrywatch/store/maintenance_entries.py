@@ -1,18 +1,23 @@
 """The maintenance log, in the table `work`. Changing it makes the next analysis start from the pump's first day."""
 
+from dataclasses import astuple, fields
 from datetime import datetime, tzinfo
 from typing import NamedTuple
 
 from slurrywatch.config.fields import suggest
 from slurrywatch.config.root import Config
+from slurrywatch.config.units import parse_quantity
 from slurrywatch.errors import UserError
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
+from slurrywatch.model.pump import Pump
 from slurrywatch.model.time import DAY_MS, SECOND_MS, TimeMs
 from slurrywatch.store.database import Database
 
 _LONGEST_NOTE = 1000
 _LONGEST_NAME = 100
 _LARGEST_ID = 2**63 - 1
+_DIAMETER_SHARES = (0.6, 1.5)  # Of the config's. No casing takes an impeller outside these, so the unit is wrong.
+_COLUMNS = [field.name for field in fields(MaintenanceEntry)]  # The table has a column for each.
 
 
 class StoredEntry(NamedTuple):
@@ -24,13 +29,22 @@ class StoredEntry(NamedTuple):
 
 
 def checked_entry(
-    config: Config, pump: str, kind: str, when: str | int | None, signal: str, note: str, by: str, now: TimeMs
+    config: Config,
+    pump: str,
+    kind: str,
+    when: str | int | None,
+    signal: str,
+    note: str,
+    by: str,
+    now: TimeMs,
+    impeller_diameter: str = "",
 ) -> MaintenanceEntry:
     """Makes an entry from what a user typed, or raises UserError.
 
     `when` is an ISO date or time, or ms since 1970; nothing means now.
     """
-    measured = config.pump(pump).model.measured
+    model = config.pump(pump).model
+    measured = model.measured
     kinds = [known.value for known in MaintenanceKind]
     kind = kind.strip().lower()
     signal = "_".join(signal.lower().split())
@@ -40,6 +54,8 @@ def checked_entry(
         raise UserError(f"A recalibration needs the signal of its instrument; {suggest(signal[:80], measured)}")
     if kind != MaintenanceKind.RECALIBRATION and signal:
         raise UserError(f"Only a recalibration has a signal; leave it out for this {kind}.")
+    if impeller_diameter.strip() and not MaintenanceKind(kind).fits_impeller:
+        raise UserError(f"Only an overhaul or an impeller change has a diameter; leave it out for this {kind}.")
     time = _time_of(when, config.site.zone, now)
     if not 0 < time <= now + DAY_MS:
         raise UserError("The work's date lies in the future or before 1970. Log work once it is done.")
@@ -49,7 +65,22 @@ def checked_entry(
         signal,
         _one_line("note", note, _LONGEST_NOTE),
         _one_line("name", by, _LONGEST_NAME),
+        _diameter(impeller_diameter.strip(), model),
     )
+
+
+def _diameter(text: str, pump: Pump) -> float | None:
+    if not text:
+        return None
+    try:
+        diameter = round(parse_quantity(text, "length"), 6)
+    except ValueError as error:
+        raise UserError(f"The impeller diameter: {error}") from None
+    least, most = _DIAMETER_SHARES
+    if not least <= diameter / pump.impeller_diameter <= most:
+        configured = f"{1000 * pump.impeller_diameter:g} mm"
+        raise UserError(f'An impeller of "{text}" cannot fit {pump.id}, which has {configured} in the config.')
+    return diameter
 
 
 def _time_of(when: str | TimeMs | None, zone: tzinfo, now: TimeMs) -> TimeMs:
@@ -74,8 +105,8 @@ def add(db: Database, pump: str, entry: MaintenanceEntry) -> int:
     """Stores an entry and gives its number. The same entry twice, as from a double click, is kept once."""
     if same := [stored.id for stored in entries(db, pump) if stored.entry == entry]:
         return same[0]
-    query = "INSERT INTO work (pump, time, kind, signal, note, by) VALUES (?, ?, ?, ?, ?, ?)"
-    return db.execute(query, (pump, entry.time, entry.kind, entry.signal, entry.note, entry.by)).lastrowid or 0
+    query = f"INSERT INTO work (pump, {', '.join(_COLUMNS)}) VALUES (?{', ?' * len(_COLUMNS)})"
+    return db.execute(query, (pump, *astuple(entry))).lastrowid or 0
 
 
 def remove(db: Database, entry_id: int) -> bool:
@@ -85,9 +116,23 @@ def remove(db: Database, entry_id: int) -> bool:
 
 def entries(db: Database, pump: str | None = None) -> list[StoredEntry]:
     """Lists a pump's entries, or every pump's if none is named, oldest first."""
-    query = "SELECT id, pump, time, kind, signal, note, by FROM work WHERE pump = coalesce(?, pump) ORDER BY time, id"
+    query = f"SELECT id, pump, {', '.join(_COLUMNS)} FROM work WHERE pump = coalesce(?, pump) ORDER BY time, id"
     rows = db.execute(query, (pump,))
     return [
         StoredEntry(number, owner, MaintenanceEntry(time, MaintenanceKind(kind), *rest))
         for number, owner, time, kind, *rest in rows
     ]
+
+
+def impeller_changes(db: Database) -> dict[str, list[MaintenanceEntry]]:
+    """Gives, by pump, the entries that name an impeller diameter, for `Pump.fitted_at`."""
+    changes: dict[str, list[MaintenanceEntry]] = {}
+    for _, owner, entry in entries(db):
+        if entry.impeller_diameter:
+            changes.setdefault(owner, []).append(entry)
+    return changes
+
+
+def fitted_pump(db: Database, pump: Pump, time: TimeMs) -> Pump:
+    """Gives the pump with the impeller that the stored log says it had at that time."""
+    return pump.fitted_at(time, (stored.entry for stored in entries(db, pump.id)))

@@ -65,7 +65,12 @@ def _wrap_evidence_notes(db: Connection) -> None:
 MIGRATIONS = (
     Migration(statements=SCHEMA_1),
     # Schema 2: a `message` column holds `Message.encode()`, and the evidence's `notes` hold `Message.to_json()`.
-    Migration(statements=(), conversions=(_wrap_sentences, _wrap_evidence_notes)),
+    Migration(
+        statements=(
+            "ALTER TABLE work ADD COLUMN impeller_diameter REAL",  # In m; NULL if the entry gives none.
+        ),
+        conversions=(_wrap_sentences, _wrap_evidence_notes),
+    ),
 )
 SCHEMA_VERSION = len(MIGRATIONS)  # A store keeps its own in SQLite's `user_version`.
 

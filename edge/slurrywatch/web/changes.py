@@ -24,7 +24,7 @@ def act_on_alert(plant: PlantState, number: int, action: AlertAction, body: byte
 
 def log_maintenance(plant: PlantState, pump: MonitoredPump, body: bytes) -> Json:
     """Adds an entry to the maintenance log, and describes it."""
-    fields = _read_fields(body, "kind", "when", "signal", "note", "by")
+    fields = _read_fields(body, "kind", "when", "signal", "note", "by", "impeller_diameter")
     entry = checked_entry(plant.config, pump.id, now=plant.time, **fields)
     return entry_json(maintenance.log_entry(plant.db, pump.id, entry), plant.config.site.zone)
 

@@ -21,7 +21,7 @@ from slurrywatch.model.time import SECOND_MS, Seconds, TimeMs, local_date
 from slurrywatch.outputs.influx import points
 from slurrywatch.redaction import redact
 from slurrywatch.services.pump_status import events_to_alert, stored_status, worst_first
-from slurrywatch.store import outbox, results
+from slurrywatch.store import maintenance_entries, outbox, results
 from slurrywatch.store.database import Database
 from slurrywatch.text.notices import Notice, NoticeWriter, PumpSummary
 from slurrywatch.text.sentences import Locale, sentence
@@ -66,6 +66,8 @@ class Alerter:
         self._stored.read(db)
         if self._is_due("events", _EVENTS_EVERY_S):
             self._read_events(db)
+            if self._rules.live:
+                self._rules.live.impeller_changes = maintenance_entries.impeller_changes(db)
         if self._is_due("days", _DAYS_EVERY_S):
             self._read_days(db)
         if self._is_due("queues", min(_QUEUES_EVERY_S, self._config.alerts.backlog_delay / 2)):

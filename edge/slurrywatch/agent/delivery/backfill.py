@@ -4,14 +4,13 @@ import hashlib
 
 import numpy as np
 
-from slurrywatch.analysis.live import live_table
-from slurrywatch.analysis.screening.filters import screen_instant
+from slurrywatch.analysis.live import live_tables
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
 from slurrywatch.model.samples import run_starts
 from slurrywatch.model.time import DAY_MS, MINUTE_MS, TimeMs
 from slurrywatch.outputs.influx import points
-from slurrywatch.store import outbox, published
+from slurrywatch.store import maintenance_entries, outbox, published
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.published import ImportedSpan
 from slurrywatch.store.readings import minutes
@@ -28,13 +27,16 @@ def settings_fingerprints(config: Config) -> dict[str, str]:
 
 
 def unsent(db: Database, fingerprints: dict[str, str]) -> list[ImportedSpan]:
-    """Lists the spans that still have minutes to queue. One that went under other settings begins again."""
+    """Lists the spans that still have minutes to queue. One sent under other settings or impellers begins again."""
+    changes = maintenance_entries.impeller_changes(db)
     spans = []
     for span in published.imported(db):
         if span.pump not in fingerprints:
             continue
-        if span.sent_as != fingerprints[span.pump]:
-            span = span._replace(sent_from=span.end, sent_as=fingerprints[span.pump])
+        impellers = (entry for entry in changes.get(span.pump, ()) if entry.time < span.end)
+        settings = fingerprints[span.pump] + "".join(f" {one.time}:{one.impeller_diameter}" for one in impellers)
+        if span.sent_as != settings:
+            span = span._replace(sent_from=span.end, sent_as=settings)
         if not span.all_sent:
             spans.append(span)
     return spans
@@ -46,12 +48,13 @@ def queue_portion(db: Database, pump: MonitoredPump, span: ImportedSpan, now: Ti
     The points can be revised, so they queue in order.
     """
     start = max((span.sent_from - _PORTION_MS) // _POINT_EVERY_MS * _POINT_EVERY_MS, span.start)
+    changes = maintenance_entries.impeller_changes(db).get(pump.id, ())
     lines = []
     for chunk in minutes.read(db, pump, start, span.sent_from):
         firsts = chunk.time[run_starts(chunk.time // _POINT_EVERY_MS)]
         rows = chunk[np.isin(chunk.time, firsts)]
-        live = live_table(pump.model, screen_instant(pump.model, rows))
-        lines += points.sample_lines(pump.site, pump.id, rows.time.tolist(), live)
+        for times, live in live_tables(pump.model, changes, rows):
+            lines += points.sample_lines(pump.site, pump.id, times.tolist(), live)
     span = span._replace(sent_from=start)
     with transaction(db):
         outbox.put(db, points.CHANNEL, lines, now)

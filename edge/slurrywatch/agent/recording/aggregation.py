@@ -5,15 +5,14 @@ from collections.abc import Callable
 from slurrywatch import clock
 from slurrywatch.agent.faults import note_failure, retried_later, set_fault
 from slurrywatch.agent.recording.recorder import Recorder
-from slurrywatch.analysis.live import live_table
-from slurrywatch.analysis.screening.filters import screen_instant
+from slurrywatch.analysis.live import live_tables
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentFaults
 from slurrywatch.model.messages import Message
 from slurrywatch.model.time import MINUTE_MS, SECOND_MS, DurationMs
 from slurrywatch.outputs.influx import points
 from slurrywatch.services.yielding import PollYielder, no_pause
-from slurrywatch.store import outbox
+from slurrywatch.store import maintenance_entries, outbox
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.readings import intervals, minutes
 from slurrywatch.store.readings.intervals import Means
@@ -58,7 +57,7 @@ def _queue_samples(
     interval = _interval(config)
     while portion := intervals.next_means(db, points.CHANNEL, interval, next_frame_in):
         space.require_room(db)
-        lines = [line for means in portion.means for line in _sample_lines(config, means, failures, pause)]
+        lines = [line for means in portion.means for line in _sample_lines(db, config, means, failures, pause)]
         with transaction(db):
             if intervals.mark_read(db, portion):
                 outbox.put(db, points.CHANNEL, lines, max(clock.now(), portion.last_time), samples=True)
@@ -69,15 +68,18 @@ def _interval(config: Config) -> DurationMs:
     return round(config.influxdb.write_interval * SECOND_MS) if config.influxdb else MINUTE_MS
 
 
-def _sample_lines(config: Config, means: Means, failures: dict[str, Exception], pause: Callable[[], None]) -> list[str]:
+def _sample_lines(
+    db: Database, config: Config, means: Means, failures: dict[str, Exception], pause: Callable[[], None]
+) -> list[str]:
     lines = []
-    times = means.time.tolist()
+    changes = maintenance_entries.impeller_changes(db)
     for pump in config.monitored.values():
         if pump.id in means.layout.columns:
             pause()
             try:
-                screening = screen_instant(pump.model, pump.samples_in(means.layout, means.time, means.table))
-                lines += points.sample_lines(config.site, pump.id, times, live_table(pump.model, screening))
+                samples = pump.samples_in(means.layout, means.time, means.table)
+                for times, live in live_tables(pump.model, changes.get(pump.id, ()), samples):
+                    lines += points.sample_lines(config.site, pump.id, times.tolist(), live)
             except Exception as error:  # One pump's failure must not hold up the others' points.
                 failures[pump.id] = error
     return lines

@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +18,7 @@ from slurrywatch.analysis.live import live_table, live_values
 from slurrywatch.analysis.screening.filters import Reason, screen_instant
 from slurrywatch.model.agent_status import SourceHealth
 from slurrywatch.model.frames import Frame
+from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Quality
 from slurrywatch.model.time import Seconds
@@ -50,6 +51,7 @@ class LiveRules:
         self.offline_alarms = OfflineAlarms(states, self._sources.pumps, settings.offline_delay)
         self.lost_signals = LostSignals(states, settings.pumps, layout)
         self.bep_flow_coefficients: dict[str, float] = {}  # Measured ones, for pumps with no maker's curve.
+        self.impeller_changes: Mapping[str, Sequence[MaintenanceEntry]] = {}  # By pump.
 
     def check_sources(self, frame: Frame) -> None:
         """Takes in the latest frame, and applies the rule on sources that are offline."""
@@ -82,8 +84,9 @@ class LiveRules:
         pump = self._pumps[pump_id]
         columns = self._frame.layout.columns[pump_id]
         positions = list(columns.values())
-        screening = screen_instant(pump.model, self._samples(pump, without=self._offline))
-        (values,) = live_table(pump.model, screening).values()
+        fitted = pump.model.fitted_at(self._frame.time, self.impeller_changes.get(pump_id, ()))
+        screening = screen_instant(fitted, self._samples(pump, without=self._offline))
+        (values,) = live_table(fitted, screening).values()
         running = is_running(values)
         self._running[positions] = running is True and not screening.operation.blocked[0]  # Or its flow seems frozen.
         self._stopped[positions] = running is False
@@ -91,7 +94,7 @@ class LiveRules:
 
         frozen = self.lost_signals.detector.frozen
         if frozen[positions].any():
-            (values,) = live_values(pump.model, self._samples(pump, without=self._offline | frozen))
+            (values,) = live_values(fitted, self._samples(pump, without=self._offline | frozen))
         if math.isnan(values.flow_pct_of_bep) and (bep := self.bep_flow_coefficients.get(pump_id)):
             values = replace(values, flow_pct_of_bep=100 * values.flow_coefficient / bep)
         self._limits[pump_id].check(values)

@@ -27,6 +27,9 @@ def log(
     signal: Annotated[str, typer.Option(metavar="NAME", help="For a recalibration, such as flow.")] = "",
     note: Annotated[str, typer.Option(metavar="TEXT", help="Such as a work order's number.")] = "",
     by: Annotated[str, typer.Option(metavar="NAME", help="Who did or logs it.")] = "",
+    impeller_diameter: Annotated[
+        str, typer.Option(metavar="SIZE", help='Of a new impeller of another size, such as "900 mm".')
+    ] = "",
 ) -> None:
     """Add work to the log, also back-dated.
 
@@ -45,7 +48,8 @@ def log(
 
     config = load_config(config_file, offline=True)
     now = clock.now()
-    entry = checked_entry(config, pump, kind, date, signal, note, by, now)  # First, so that bad input makes no store.
+    # First, so that bad input makes no store.
+    entry = checked_entry(config, pump, kind, date, signal, note, by, now, impeller_diameter)
     with using_store(config, create=True) as db:
         number = log_entry(db, pump, entry).id
         print(f"Entry {number}: {entry.kind} on {pump}, {moment(entry.time, config.site.zone)}.")

@@ -8,6 +8,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from slurrywatch.model.columns import Column, known
+from slurrywatch.model.pump import Pump
 from slurrywatch.model.results import Json
 from slurrywatch.model.time import TimeMs
 from slurrywatch.outputs.influx.points import line
@@ -48,12 +49,12 @@ COLUMNS = (
 _Curve = dict[str, Array]
 
 
-def drawing_lines(tags: Mapping[str, str], evidence: Json, impeller_diameter: float, time: TimeMs) -> list[str]:
+def drawing_lines(tags: Mapping[str, str], evidence: Json, pump: Pump, time: TimeMs) -> list[str]:
     """Gives the `pump_curve` points of one drawing, from `time` on. The impeller's diameter is in m.
 
     With nothing to draw, the points are blank, and so replace the last drawing.
     """
-    curves = _wear_curves(evidence.get("curves"), impeller_diameter)
+    curves = _wear_curves(evidence.get("curves"), pump)
     if four_plot := evidence.get("four_plot"):
         curves["measured"] = {name: _picked(values) for name, values in four_plot["points"].items()}
         curves["fit"] = _stretched(four_plot["fits"]["line"])
@@ -63,14 +64,14 @@ def drawing_lines(tags: Mapping[str, str], evidence: Json, impeller_diameter: fl
     return [line("pump_curve", tags, known(dict(zip(columns, row, strict=True))), time + int(row[0])) for row in rows]
 
 
-def _wear_curves(chart: Json | None, diameter: float) -> dict[str, _Curve]:
+def _wear_curves(chart: Json | None, pump: Pump) -> dict[str, _Curve]:
     if not chart:
         return {}
     curves = {name: _stretched(chart[name]) for name in ("current", "baseline", "maker", "duty") if chart.get(name)}
     if chart.get("preferred_m3_h"):
         curves["preferred"] = _outline(chart["preferred_m3_h"], list(curves.values()))
     for name in curves.keys() & {"current", "baseline"}:
-        curves[name] |= _coefficients(curves[name], chart["speed_rpm"] * RPM, diameter)
+        curves[name] |= _coefficients(curves[name], chart["speed_rpm"] * RPM, pump)
     return curves
 
 
@@ -85,9 +86,9 @@ def _outline(flows: list[float], curves: list[_Curve]) -> _Curve:
     return _stretched(corners)
 
 
-def _coefficients(curve: _Curve, speed: float, diameter: float) -> _Curve:
-    flow = similarity.flow_coefficient(curve["flow_m3_h"] / 3600, speed, diameter)
-    head = similarity.head_coefficient(curve["head_m"], speed, diameter)
+def _coefficients(curve: _Curve, speed: float, pump: Pump) -> _Curve:
+    flow = similarity.flow_coefficient(curve["flow_m3_h"] / 3600, speed, pump.impeller_diameter)
+    head = similarity.head_coefficient(curve["head_m"] / pump.stages, speed, pump.impeller_diameter)
     numbers = {
         "flow_coefficient": flow,
         "head_coefficient": head,

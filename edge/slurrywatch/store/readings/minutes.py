@@ -17,11 +17,12 @@ from slurrywatch.store.readings.layouts import layout_id, load_layout
 _ROWS_AT_ONCE = 10_000
 
 
-def add(db: Database, layout: Layout, time: Times, table: Array) -> int:
-    """Stores minutes of any number of pumps, and counts the new ones. A minute that is there already stays.
+def add(db: Database, layout: Layout, time: Times, table: Array, *, replace: bool = False) -> int:
+    """Stores minutes of any number of pumps, and counts those written. One that is there stays, unless `replace`.
 
     `table` has a row for each time and a column for each signal of the layout, in the configured units.
     """
+    query = f"INSERT OR {'REPLACE' if replace else 'IGNORE'} INTO minutes VALUES (?, ?, ?, ?)"
     added = 0
     with transaction(db):
         for pump, columns in layout.columns.items():
@@ -32,10 +33,17 @@ def add(db: Database, layout: Layout, time: Times, table: Array) -> int:
                 (pump, t, number, row.tobytes())
                 for t, row in zip(time[has_reading].tolist(), own[has_reading], strict=True)
             ]
-            if new := db.executemany("INSERT OR IGNORE INTO minutes VALUES (?, ?, ?, ?)", rows).rowcount:
+            if new := db.executemany(query, rows).rowcount:
                 mark_changed(db, pump, int(time[has_reading].min()))
                 added += new
     return added
+
+
+def delete_between(db: Database, pump: str, starts: Times, ends: Times) -> None:
+    """Deletes the pump's minutes that lie after each start and before its end."""
+    spans = [(pump, start, end) for start, end in zip(starts.tolist(), ends.tolist(), strict=True)]
+    if db.executemany("DELETE FROM minutes WHERE pump = ? AND time > ? AND time < ?", spans).rowcount > 0:
+        mark_changed(db, pump, int(starts.min()))
 
 
 def mark_changed(db: Database, pump: str, since: TimeMs) -> None:

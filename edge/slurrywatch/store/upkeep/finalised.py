@@ -1,19 +1,20 @@
 """Lets old minutes expire without changing the past.
 
-A pump's days and events are *finalised until* a time, kept in the table `seals`: no replay rewrites those before it.
+A pump's days and events are *finalised until* a time, kept in the table `seals`: no replay rewrites those before it,
+unless `import --replace` has reopened their day.
 The minutes that set the baseline, and those around each repair since, stay, so that a replay compares with the same
 pump as before.
 """
 
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from datetime import date, tzinfo
 
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.maintenance import MaintenanceKind
 from slurrywatch.model.results import Results
-from slurrywatch.model.time import TimeMs, day_end, day_start
+from slurrywatch.model.time import TimeMs, day_end, day_start, local_date
 from slurrywatch.store import maintenance_entries, results
 from slurrywatch.store.database import Database, transaction
 
@@ -22,6 +23,7 @@ _DAYS_AT_ONCE = 7
 _DAYS_BEFORE_REPAIR = 7
 _DAYS_AFTER_BASELINE = 14
 _END_OF_TIME = 2**62
+_LEAST_COVER = 0.9  # Of a final day, for replaced minutes to stand for it.
 
 
 def until(db: Database, pump: str) -> TimeMs:
@@ -43,11 +45,34 @@ def with_final_results(db: Database, pump: str, found: Results, zone: tzinfo, *,
         return replace(
             found, hindsight={day: loss for day, loss in found.hindsight.items() if day_start(day, zone) >= end}
         )
-    merged = Results([day for day in results.days(db, pump) if day_start(day.date, zone) < end])
-    merged.days += [day for day in found.days if day_start(day.date, zone) >= end]
-    merged.add_events(event for event in found.events if not _ended_before(event, end))
+    final = {day.date: day for day in results.days(db, pump) if day_start(day.date, zone) < end}
+    fresh = {day.date: day for day in found.days if day.date not in final}
+    merged = Results([day for _, day in sorted((final | fresh).items())])
+    merged.add_events(
+        event for event in found.events if not _ended_before(event, end) or local_date(event.start, zone) in fresh
+    )
     merged.add_events(event for event in results.events(db, pump) if _ended_before(event, end))
     return merged
+
+
+def reopen(db: Database, pump: str, covered_hours: Mapping[date, float], zone: tzinfo) -> list[date]:
+    """Drops the final results of days whose minutes were replaced, so that the next replay works them out again.
+
+    A day whose own minutes have expired stays final unless the new ones cover it. Those days are listed.
+    """
+    final_until = until(db, pump)
+    kept = []
+    for day in results.days(db, pump) if final_until else ():
+        span = pump, day_start(day.date, zone), day_end(day.date, zone)
+        if day.date not in covered_hours or span[1] >= final_until:
+            continue
+        (rows,) = db.execute("SELECT count(*) FROM minutes WHERE pump = ? AND time >= ? AND time < ?", span).fetchone()
+        if max(rows / day.filters.samples, covered_hours[day.date] / 24) < _LEAST_COVER:
+            kept.append(day.date)
+            continue
+        db.execute("DELETE FROM days WHERE pump = ? AND date = ?", (pump, str(day.date)))
+        db.execute("DELETE FROM events WHERE pump = ? AND start >= ? AND start < ?", span)
+    return kept
 
 
 def _ended_before(event: Event, time: TimeMs) -> bool:

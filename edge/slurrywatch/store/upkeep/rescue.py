@@ -21,6 +21,13 @@ class Rescue:
         self._db = damaged
         self.incomplete: set[str] = set()
 
+    def column_names(self, table: str) -> list[str]:
+        """Names the values in the table's rows, which are fewer in an older store. Empty if it cannot be read."""
+        try:
+            return [name for name, *_ in self._db.execute(f"SELECT * FROM {table} LIMIT 0").description]
+        except sqlite3.DatabaseError:
+            return []
+
     def by_number(self, table: str, key: str = "rowid", pump: str | None = None) -> Iterator[Row]:
         """Gives the rows in the order of a whole-number key, leaping over each unreadable stretch."""
         where = "" if pump is None else "pump = :pump AND"

@@ -109,7 +109,9 @@ def _copy_tables(db: Database, rescue: Rescue) -> set[str]:
             rows = rescue.from_both_ends(table, [name for name, position in columns if position])
         else:
             rows = rescue.by_number(table)
-        if not _insert_rows(db, table, len(columns), iter(rows)):
+        names = rescue.column_names(table)
+        is_readable = names and set(names) <= {name for name, _ in columns}
+        if not is_readable or not _insert_rows(db, table, names, iter(rows)):
             rescue.incomplete.add(table)
         if table == "layouts":
             db.execute("DELETE FROM layouts WHERE NOT json_valid(channels)")
@@ -133,15 +135,16 @@ def _pumps(db: Database) -> list[str]:
     ]
 
 
-def _insert_rows(db: Database, table: str, columns: int, rows: Iterator[Row]) -> bool:
+def _insert_rows(db: Database, table: str, columns: list[str], rows: Iterator[Row]) -> bool:
     """Inserts the rows; False if raw polls were left out for lack of room. For other tables, a full disk raises."""
+    query = f"INSERT OR IGNORE INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
     while part := list(islice(rows, _ROWS_AT_ONCE)):
         if table == "frames" and space.reserves_left(db) < 1:
             return False
         if table in _BULKY:
             space.require_room(db)
         with transaction(db):
-            db.executemany(f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * columns)})", part)
+            db.executemany(query, part)
     return True
 
 

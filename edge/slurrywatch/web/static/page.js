@@ -83,8 +83,9 @@ async function post(url, fields) {
   }
 }
 
-function offerInstrument(form) {
-  const { kind, signal } = form.elements;
+function offerDetails(form) {
+  const { kind, signal, impeller_diameter: diameter } = form.elements;
+  if (diameter) diameter.disabled = diameter.parentElement.hidden = !["overhaul", "impeller"].includes(kind.value);
   if (signal) signal.disabled = signal.parentElement.hidden = kind.value !== "recalibration";
 }
 
@@ -104,7 +105,7 @@ document.addEventListener("submit", async (event) => {
   rememberName(fields.by);
   [...form.elements].filter((field) => field.name && field.name !== "by").forEach((field) => (field.value = ""));
   if (form.elements.signal) form.elements.signal.selectedIndex = 0;
-  offerInstrument(form);
+  offerDetails(form);
   form.closest("details")?.removeAttribute("open");
   shownHtml.delete(form.closest("[data-part]")?.dataset.part);
   refresh();
@@ -114,7 +115,7 @@ function fillName(root) {
   root.querySelectorAll("[name=by]").forEach((field) => (field.value ||= rememberName()));
 }
 
-document.addEventListener("change", (event) => event.target.form && offerInstrument(event.target.form));
+document.addEventListener("change", (event) => event.target.form && offerDetails(event.target.form));
 document.addEventListener("toggle", (event) => fillName(event.target), true);
 document.addEventListener("visibilitychange", refresh);
 fillName(document);
