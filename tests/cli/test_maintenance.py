@@ -40,6 +40,7 @@ def test_work_is_logged_listed_replayed_and_removed(plant, tmp_path):
         (("--kind", "overhall"), 'did you mean "overhaul"'),
         (("--kind", "recalibration"), "needs the signal"),
         (("--kind", "impeller", "--date", "21/03/2025"), "is not a date"),
+        (("--kind", "clearance", "--impeller-diameter", "1270 mm"), "Only an overhaul or an impeller"),
         (("--kind", "impeller", "--date", "2999-01-01"), "future"),
     ],
 )

@@ -25,7 +25,8 @@ _REAL_FLOW = 0.25  # and more than any offset.
 
 _USUAL_SHUT_OFF = 0.125  # C_H; half the tip speed squared over g, for a pump with no maker's curve.
 _NO_HEAD = 0.15  # Shares of shut-off head: what wrong gauge heights may show at rest,
-_LOW_HEAD = 0.55  # less than even a worn pump gives at a low flow,
+_LOW_HEAD = 0.55  # less than even a worn pump gives on a thick slurry at no flow,
+_USUAL_HEAD = 0.75  # less than most pumps give at a low flow,
 _FULL_HEAD = 0.90  # and more than a line holds at rest.
 _MOST_HEAD = 0.25  # C_H; tip speed squared over g, which no impeller reaches.
 
@@ -57,7 +58,10 @@ def judge_operation(pump: Pump, samples: Samples, now: Performance) -> Operation
     no_flow = flow_share < _NO_FLOW
     own_flow = (flow_share >= _REAL_FLOW) & _is_own(pump, Signal.FLOW)
 
-    head_share = now.head / _shut_off_head(pump, np.where(tip >= _SLOWEST_TIP, now.speed, judged_speed))
+    shut_off = _shut_off_head(pump, np.where(tip >= _SLOWEST_TIP, now.speed, judged_speed))
+    head_share = now.head / shut_off
+    # A gauge far above the pump adds its height to the head, even when the line is empty.
+    no_pressure = samples.column(Signal.DISCHARGE_PRESSURE) < _NO_HEAD * shut_off * now.density * GRAVITY
     has_own_gauge = any(_is_own(pump, signal) for signal in pump.head_signals[:1])
     own_head = (head_share >= _NO_HEAD) & has_own_gauge
     cannot_lift = now.head_coefficient > _MOST_HEAD  # Turning slowly against a shut check valve.
@@ -73,7 +77,7 @@ def judge_operation(pump: Pump, samples: Samples, now: Performance) -> Operation
     dead_speed = (tip < _STILL_TIP) & draws & own_flow & own_head
     forwards = samples.column(Signal.SPEED) > 0  # A line that drains back also shows speed, flow and head.
     dead_current = turning & forwards & own_flow & own_head & (idle.sum(axis=0) == 1)
-    no_head = (head_share < _NO_HEAD) | ((flow_share < _REAL_FLOW) & (head_share < _LOW_HEAD))
+    no_head = (head_share < _NO_HEAD) | ((flow_share < _REAL_FLOW) & ((head_share < _USUAL_HEAD) | no_pressure))
     stopped = (
         (slow & ~dead_speed)
         | (no_current & ~dead_current)
