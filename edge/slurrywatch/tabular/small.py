@@ -1,6 +1,6 @@
 """A little table, such as a pump curve or a maintenance log."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
 from slurrywatch.errors import UserError
@@ -16,15 +16,25 @@ def read_table(path: Path, encoding: str | None = None, expected: Collection[str
     Reads delimited text in any encoding, gzipped or not, or the first sheet of an xlsx workbook that holds anything.
     `encoding` and `expected` words settle a legacy code page. Raises UserError.
     """
+    return next((rows for _, rows in read_tables(path, encoding, expected)), {})
+
+
+def read_tables(
+    path: Path, encoding: str | None = None, expected: Collection[str] = ()
+) -> Iterator[tuple[str, dict[int, Row]]]:
+    """Gives each sheet's title, and its rows as `read_table` does. Text is one sheet with no title."""
     name = str(path)
     largest = limits.LARGEST_SMALL_TABLE
     kind = files.kind_of(path, largest)
     if kind is files.Kind.PARQUET:
         raise UserError(f"{path} is a Parquet file; save this table as CSV or xlsx.")
     if kind is files.Kind.WORKBOOK:
-        _, cells = next(workbook.sheets(path, 5 * largest), ("", iter([])))
-        rows = ([workbook.cell_text(cell) for cell in row] for row in cells)
+        for title, cells in workbook.sheets(path, 5 * largest):
+            yield title, _filled([workbook.cell_text(cell) for cell in row] for row in cells)
     else:
-        text = "".join(text_blocks(name, files.pieces(path, largest), encoding, expected))
-        rows = (row for row in split_rows(name, text.split("\n"), find_delimiter(name, text)))
+        text = "".join(text_blocks(name, files.pieces(path, largest), encoding, expected)).rstrip("\n")
+        yield "", _filled(split_rows(name, text.split("\n"), find_delimiter(name, text)))
+
+
+def _filled(rows: Iterable[Row]) -> dict[int, Row]:
     return {line: row for line, row in enumerate(rows, 1) if any(row) and not row[0].lower().startswith("sep=")}

@@ -8,9 +8,11 @@ from contextlib import contextmanager
 from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import IO
+from xml.etree.ElementTree import ParseError
 
 from slurrywatch.errors import UserError
 from slurrywatch.tabular import limits
+from slurrywatch.tabular.percent_cells import percent_cells
 
 _ROW = re.compile(rb"""row [^>]*?\br=["'](\d{1,12})""")
 _FAR_COLUMN = re.compile(rb""" r=["']([A-Z]{2,9})\d""")
@@ -31,12 +33,22 @@ def sheets(path: Path, largest: int = limits.LARGEST_WORKBOOK) -> Iterator[tuple
             with _readable(path):
                 sheet = book.get_sheet_by_name(entry.name)
             if sheet.start is not None:
-                yield entry.name, _rows(path, sheet.iter_rows())
+                yield entry.name, _rows(path, entry.name, sheet.iter_rows(), sheet.start[1])
 
 
-def _rows(path: Path, rows: Iterator[object]) -> Iterator[list[object]]:
+def _rows(path: Path, title: str, rows: Iterator[object], first_column: int) -> Iterator[list[object]]:
+    """Gives the rows from the sheet's first, each from the first used column, with percentages as they are shown."""
     with _readable(path):
-        yield from (row for row in rows if isinstance(row, list))
+        in_percent: dict[int, bytearray] = {}  # By column, a mark for each row.
+        for letters, line in percent_cells(path, title):
+            marks = in_percent.setdefault(_column_number(letters) - 1 - first_column, bytearray())
+            marks.extend(bytes(max(line + 1 - len(marks), 0)))
+            marks[line] = True
+        for line, row in enumerate((row for row in rows if isinstance(row, list)), 1):
+            for column, marks in in_percent.items():
+                if line < len(marks) and marks[line] and 0 <= column < len(row) and type(row[column]) in (int, float):
+                    row[column] = f"{100 * row[column]:.10f}%"  # With these decimals, it cannot pass for thousands.
+            yield row
 
 
 @contextmanager
@@ -49,7 +61,7 @@ def _readable(path: Path) -> Iterator[None]:
         yield
     except BaseException as error:
         # A panic in the reader's Rust code has no class that can be imported.
-        if isinstance(error, faults) or type(error).__name__ == "PanicException":
+        if isinstance(error, (*faults, ParseError)) or type(error).__name__ == "PanicException":
             raise UserError(f"{path} is a damaged or unfinished workbook. Save or export it again.") from None
         raise
 

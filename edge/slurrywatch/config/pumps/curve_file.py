@@ -1,91 +1,78 @@
 """Reads a maker's curve from a small table."""
 
-import re
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
-from slurrywatch.config.units import find_unit, is_unit
+import numpy as np
+
+from slurrywatch.config.pumps.curve_layout import find_curve
+from slurrywatch.config.units import find_unit
 from slurrywatch.errors import UserError
-from slurrywatch.tabular.cells import Row, decimal_marks, folded, number_with, quoted, split_brackets, split_number
-from slurrywatch.tabular.small import read_table
+from slurrywatch.physics.base import Array
+from slurrywatch.tabular.cells import decimal_marks, folded, number_with, quoted, split_number
 
-# Each series: how its header begins, its dimension, and a header to show as an example.
+# Each series' dimension, and a header to show as an example.
 _SERIES = {
-    "flow": (r"flow(?: ?rate)?|capacity|q", "flow", "Flow (m3/h)"),
-    "head": (r"(?:total )?(?:dynamic )?head|tdh|h", "length", "Head (m)"),
-    "efficiency": (r"(?:pump |hydraulic )?efficiency|eff\.?|eta|η", "share", "Efficiency (%)"),
-    "npsh_required": (r"npsh[ _]?(?:required|req|r|3)?", "length", "NPSHr (m)"),
+    "flow": ("flow", "Flow (m3/h)"),
+    "head": ("length", "Head (m)"),
+    "efficiency": ("share", "Efficiency (%)"),
+    "npsh_required": ("length", "NPSHr (m)"),
 }
+_NEEDED = ("flow", "head")
+_BLANK = ("", "n/a", "na", "n.a", "#n/a")
+_MOST_RISE = 0.02  # Of the highest head: more than an error in reading a chart.
 
 
-class _Column(NamedTuple):
-    place: int
-    unit: str  # As the header gives it, or empty.
-
-
-def read_curve(path: Path) -> dict[str, dict[str, Any]]:
-    """Reads the series of a curve as the config would list them, by rising flow. Raises `UserError` if in doubt."""
-    rows = read_table(path)
-    header_line, columns = _header(path, rows)
-    width = len(rows[header_line])
-    body = _rows_below(path, rows, header_line)
-    places = [column.place for column in columns.values()]
-    points = {line: row for line, row in body.items() if any(split_number(row[place]) for place in places)}
-    if len(points) < 3:
-        raise UserError(f"{path} has {len(points)} rows of numbers; a curve needs three or more")
+def read_curve(path: Path, rpm: float | None = None) -> dict[str, dict[str, Any]]:
+    """Reads the curve for a speed as the config would list it, by rising flow. Raises `UserError` if in doubt."""
+    curve = find_curve(path, rpm)
+    if len(curve.rows) < 3:
+        raise UserError(f"{path} has {len(curve.rows)} rows of numbers; a curve needs three or more")
     cells = {
-        key: [_number(path, line, key, row[column.place]) for line, row in points.items()]
-        for key, column in columns.items()
-        if key in ("flow", "head") or any(row[column.place] for row in points.values())
+        key: {
+            line: _number(path, line, key, row[column.place])
+            for line, row in curve.rows.items()
+            if key in _NEEDED or folded(row[column.place]).strip("-–—.") not in _BLANK
+        }
+        for key, column in curve.columns.items()
     }
-    mark = _decimal_mark(path, [number for own in cells.values() for number, _ in own])
-    values = {key: [number_with(mark, number) or 0.0 for number, _ in own] for key, own in cells.items()}
-    by_flow = sorted(range(len(points)), key=lambda point: values["flow"][point])
-    first_line = min(body)
-    unit_row = [""] * width if first_line in points else body[first_line]
+    mark = _decimal_mark(path, [number for own in cells.values() for number, _ in own.values()])
+    lines = sorted(curve.rows, key=lambda line: number_with(mark, cells["flow"][line][0]) or 0.0)
+    values = {
+        key: np.array([number_with(mark, own[line][0]) if line in own else np.nan for line in lines], dtype=float)
+        for key, own in cells.items()
+        if own
+    }
+    _check_one_curve(path, lines, values["head"])
     series = {}
-    for key, own in cells.items():
-        column = columns[key]
-        stated_units = [column.unit, unit_row[column.place].strip("[]()"), *(unit for _, unit in own)]
-        unit = _unit(path, key, stated_units, values[key])
-        series[key] = {"unit": unit, "values": [values[key][point] for point in by_flow]}
+    for key, own in values.items():
+        column = curve.columns[key]
+        stated = [column.unit, curve.unit_row[column.place].strip("[]()"), *(unit for _, unit in cells[key].values())]
+        filled = _without_blanks(path, key, lines, values["flow"], own)
+        series[key] = {"unit": _unit(path, key, stated, filled), "values": filled}
     return series
 
 
-def _header(path: Path, rows: dict[int, Row]) -> tuple[int, dict[str, _Column]]:
-    """Finds the first line that names both flow and head, and each series' column in it."""
-    for line, row in rows.items():
-        columns = _columns(row)
-        if "flow" not in columns or "head" not in columns:
-            continue
-        for key, candidates in columns.items():
-            if len(candidates) > 1:
-                raise UserError(f"{path} has more than one {key} column; keep the curve for one speed and impeller")
-        return line, {key: candidates[0] for key, candidates in columns.items()}
-    raise UserError(f'{path} needs a header such as "Flow (m3/h), Head (m), Efficiency (%), NPSHr (m)"')
+def _check_one_curve(path: Path, lines: list[int], heads: Array) -> None:
+    """Refuses heads that go up and down with the flow, as those of two speeds or impellers do when sorted together."""
+    steps = np.diff(heads)
+    rises = np.flatnonzero((steps > _MOST_RISE * heads.max()) & (np.cumsum(steps < 0) > 0))
+    if len(rises) > 1 or (len(rises) == 1 and steps[rises[0]] > 3 * _MOST_RISE * heads.max()):
+        raise UserError(
+            f"{path}, line {lines[rises[0] + 1]}: the head rises again to {heads[rises[0] + 1]:g}, as if there were "
+            'several curves; keep the one for this speed and impeller, or add a column "Speed (rpm)"'
+        )
 
 
-def _rows_below(path: Path, rows: dict[int, Row], header_line: int) -> dict[int, Row]:
-    """Gives the rows below the header by line, each padded to its width."""
-    width = len(rows[header_line])
-    body = {line: row for line, row in rows.items() if line > header_line}
-    for line, row in body.items():
-        if any(row[width:]):
-            raise UserError(f"{path}, line {line} has more cells than the header; write numbers with a decimal point")
-    return {line: row + [""] * (width - len(row)) for line, row in body.items()}
-
-
-def _columns(header: Row) -> dict[str, list[_Column]]:
-    """Lists, for each series, the columns whose header names it."""
-    found: dict[str, list[_Column]] = {}
-    for place, cell in enumerate(header):
-        name, bracketed = split_brackets(folded(cell))
-        for key, (words, _, _) in _SERIES.items():
-            if match := re.fullmatch(rf"(?:{words})(?:[ _,]+(?:in )?(.*))?", name):
-                written = re.sub(r"(?<=\w)_(?=[hs]$|min$)", "/", match[1] or "")  # As in flow_m3_h.
-                unit = bracketed or (written if is_unit(written) else "")
-                found.setdefault(key, []).append(_Column(place, unit))
-    return found
+def _without_blanks(path: Path, key: str, lines: list[int], flows: Array, values: Array) -> list[float]:
+    """Fills what makers leave out: efficiency is 0 at shut-off, and NPSH stays level below its first point."""
+    if key == "efficiency":
+        values = np.where(np.isnan(values) & (flows == 0), 0.0, values)
+    given = ~np.isnan(values)
+    for end in (-1,) if key == "npsh_required" else (0, -1):
+        if not given[end]:
+            raise UserError(f"{path}, line {lines[end]}: the {key} is empty; fill it in, or remove that row or column")
+    return [float(value) for value in np.where(given, values, np.interp(flows, flows[given], values[given]))]
 
 
 def _number(path: Path, line: int, key: str, cell: str) -> tuple[str, str]:
@@ -107,7 +94,7 @@ def _decimal_mark(path: Path, numbers: list[str]) -> str:
 
 
 def _unit(path: Path, key: str, stated: list[str], values: list[float]) -> str:
-    _, dimension, example = _SERIES[key]
+    dimension, example = _SERIES[key]
     try:
         units = {find_unit(text, dimension).name for text in stated if text.strip("-")}
     except ValueError as error:

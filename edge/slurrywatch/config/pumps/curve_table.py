@@ -10,8 +10,9 @@ from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 from slurrywatch.config.fields import Context, ProblemsError, Section, raise_problems
 from slurrywatch.config.pumps.curve_file import read_curve
 from slurrywatch.config.pumps.motor_table import Speed
-from slurrywatch.config.units import find_unit
+from slurrywatch.config.units import find_unit, parse_quantity
 from slurrywatch.errors import UserError
+from slurrywatch.physics.base import RPM
 from slurrywatch.physics.curve import MakerCurve
 
 
@@ -40,6 +41,13 @@ def series_of(dimension: str) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _rpm(speed: object) -> float | None:
+    try:
+        return parse_quantity(speed, "speed") / RPM
+    except ValueError:
+        return None  # The key's own check says what is wrong.
+
+
 class CurveConfig(Section):
     """The points of the curve, from lists or from a file."""
 
@@ -63,7 +71,7 @@ class CurveConfig(Section):
             return keys
         folder = info.context.folder if isinstance(info.context, Context) else Path()
         try:
-            series = read_curve(folder / keys["file"])
+            series = read_curve(folder / keys["file"], _rpm(keys.get("speed")))
         except (UserError, ValueError) as error:
             raise ProblemsError([("file", str(error))]) from None
         raise_problems((key, f"is also given by {keys['file']}; remove one") for key in series if key in keys)

@@ -24,6 +24,7 @@ FILL_IN = "FILL IN"
 HISTORY_QUESTIONS = {
     "date_order": 'The dates can be read in two ways: "day_first" or "month_first"',
     "decimal_mark": 'The numbers can be read in two ways. Their decimal mark: "." or ","',
+    "timezone": 'The export leaves its time zone in doubt. The zone, such as "America/Santiago"',
     "year": "The dates have no year. The year, such as 2025",
 }
 HEADING = """\

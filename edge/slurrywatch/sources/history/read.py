@@ -58,7 +58,8 @@ def read_history(config: Config, exports: Sequence[Export]) -> History:
     uses = _uses(config, tags_by_pump)
     if not uses:
         raise UserError('No signal has a column. Add column = "TAG" to the signals in the config.')
-    context = ReadContext(config.history, config.history.timezone or config.site.timezone, TagMatcher(uses), uses)
+    matcher = TagMatcher(uses, config.history.good_quality)
+    context = ReadContext(config.history, config.history.timezone or config.site.timezone, matcher, uses)
     pumps = [(config.monitored[pump_id], tags) for pump_id, tags in tags_by_pump.items()]
     scans, notes = scan_exports(exports, context)
     notes += export_notes(scans, context)

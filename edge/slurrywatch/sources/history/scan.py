@@ -5,16 +5,24 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from slurrywatch.config.history import DateOrder, HistoryConfig
-from slurrywatch.errors import UserError
 from slurrywatch.sources.history.aligning.spill import SpillFile
 from slurrywatch.sources.history.aligning.tag_readings import TagReadings
+from slurrywatch.sources.history.checks.overlaps import check_one_series
 from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.layout.sections import Section, SectionReader
+from slurrywatch.sources.history.layout.table import Layout
 from slurrywatch.sources.history.parsing.numbers import NumberReader, Numbers
 from slurrywatch.sources.history.parsing.quality import QualityReader
-from slurrywatch.sources.history.parsing.stated_units import TagUse, apply_cell_units, check_stated_unit
-from slurrywatch.sources.history.parsing.tag_rows import RowSplitter, TagRows
+from slurrywatch.sources.history.parsing.series_choice import SeriesChooser, TagRows, unused_quality_note
+from slurrywatch.sources.history.parsing.stated_units import (
+    TagUse,
+    apply_cell_units,
+    apply_multiples,
+    check_stated_unit,
+)
+from slurrywatch.sources.history.parsing.tag_rows import RowSplitter
 from slurrywatch.sources.history.sheets.opening import Export, open_sheets
+from slurrywatch.sources.history.sheets.sheet import Sheet
 from slurrywatch.sources.history.times.date_order import DateEvidence
 from slurrywatch.sources.history.times.timestamps import TimeReader
 from slurrywatch.tabular.cells import quoted
@@ -32,6 +40,7 @@ class ReadContext:
     uses: Mapping[str, Sequence[TagUse]] = field(default_factory=dict)  # By tag.
     spill: SpillFile = field(default_factory=SpillFile)
     tag_numbers: dict[str, str] = field(default_factory=dict)  # FactoryTalk's table, which may be a file of its own.
+    split_by: int | None = None  # For `init`: the column whose labels, such as pumps, each get their own tags.
 
 
 class ExportScan:
@@ -46,36 +55,45 @@ class ExportScan:
         self.unused_tables: dict[str, int] = {}  # By sheet, the first line of data that has no wanted column.
         self.found_table = False
         self._context = context
-        self._assets: dict[str, None] = {}
+        self._chooser = SeriesChooser(str(export), context.split_by)
 
     def run(self, most_wide_sections: int | None = None) -> "ExportScan":
         """Reads the export, or only the first sections of each wide table, and gives itself."""
         context = self._context
+        zone = None
         for sheet in open_sheets(self.export, context.settings.encoding, context.matcher.tags):
-            reader = SectionReader(sheet, context.matcher, context.tag_numbers)
+            reader = SectionReader(sheet, context.matcher, context.tag_numbers, zone)
             numbers = NumberReader(sheet.name, context.settings.decimal_mark)
             quality = QualityReader(context.settings.good_quality)
             for count, section in enumerate(reader.sections(), 1):
                 if len(section.cells) and section.layout.columns:
-                    self._read_section(sheet.name, section, numbers, quality)
+                    self._read_section(sheet, section, numbers, quality)
                 elif len(section.cells):
                     self.unused_tables.setdefault(sheet.name, int(section.lines[0]))
                 if count == most_wide_sections and not section.layout.is_long:
                     break
             self.found_table |= reader.found_table
-        for readings in self.readings.values():
+            zone = reader.zone
+        for tag, readings in self.readings.items():
             readings.close(context.spill)
+            check_one_series(str(self.export), tag, readings, context.spill)
+        self.notes |= self._chooser.notes
         return self
 
-    def _read_section(self, place: str, section: Section, number_reader: NumberReader, quality: QualityReader) -> None:
-        self._check_one_asset(place, section)
+    def _read_section(
+        self, sheet: Sheet, section: Section, number_reader: NumberReader, quality: QualityReader
+    ) -> None:
+        place, title, layout = sheet.name, sheet.labels[0], section.layout
+        self._note_unused_columns(place, layout)
         for index in {column.quality for column in section.layout.columns} - {None}:
             quality.learn(section.cells[str(index)])
-        labelled = _with_unique_labels(self.rows.split(place, section))
+        by_tag = self.rows.split(place, section)
+        labelled = _with_unique_labels([part for rows in by_tag for part in self._chooser.choose(rows, layout, title)])
         parsed = number_reader.read({label: rows.cells[str(rows.column.index)] for label, rows in labelled.items()})
         for label, rows in labelled.items():
             column, numbers = rows.column, parsed[label]
             readings = self.readings.setdefault(column.name, TagReadings())
+            readings.sheets.setdefault(title, len(readings.pieces))
             self._check_units(place, rows, numbers, readings)
             if column.quality is not None:
                 quality.apply(numbers, rows.cells[str(column.quality)], section.layout.header, column.quality)
@@ -93,21 +111,18 @@ class ExportScan:
             readings.units[unit] = None
             if note := check_stated_unit(place, column.name, unit, uses):
                 self.notes[note] = None
+        apply_multiples(numbers, uses)
         if numbers.units:
             commonest = max(numbers.units, key=lambda unit: numbers.units[unit].sum())
             readings.units[commonest] = None
         self.notes |= dict.fromkeys(apply_cell_units(place, column.name, numbers, uses))
 
-    def _check_one_asset(self, place: str, section: Section) -> None:
-        asset = section.layout.asset
-        if asset is None or any(column.index == asset for column in section.layout.columns):
-            return
-        self._assets |= dict.fromkeys(section.cells[str(asset)].drop_nulls().unique(maintain_order=True).head(2))
-        if len(self._assets) > 1:
-            raise UserError(
-                f"{place} has rows for {' and '.join(map(quoted, list(self._assets)[:2]))} under the same "
-                "column names. Export each pump's tags under names of their own, or one pump at a time."
-            )
+    def _note_unused_columns(self, place: str, layout: Layout) -> None:
+        for column in layout.unused_qualities:
+            self.notes[unused_quality_note(place, layout.header[column], column)] = None
+        for column in layout.unused_times:
+            used, unused = (quoted(layout.header[index]) for index in (layout.columns[0].time.column, column))
+            self.notes[f"{place}: the readings were timed by {used}, not by {unused}."] = None
 
 
 def _with_unique_labels(all_rows: Sequence[TagRows]) -> dict[str, TagRows]:

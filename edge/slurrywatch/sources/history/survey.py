@@ -10,12 +10,13 @@ from slurrywatch.errors import UserError
 from slurrywatch.sources.history.aligning.merging import MergedReadings
 from slurrywatch.sources.history.checks.notes import check_has_table
 from slurrywatch.sources.history.layout.matching import TagMatcher
+from slurrywatch.sources.history.parsing.series_choice import MixedSeriesError
 from slurrywatch.sources.history.scan import ExportScan, ReadContext, readings_of, scan_exports
 from slurrywatch.sources.history.sheets.opening import Export
 
 _WIDE_SECTIONS = 20  # Enough to learn ranges from; a wide table has named all its tags by then.
 # Lets the survey go on where an export can be read in two ways. The user is asked afterwards.
-_STAND_INS = {"year": 2000, "decimal_mark": ".", "date_order": "day_first"}
+_STAND_INS = {"year": 2000, "decimal_mark": ".", "date_order": "day_first", "timezone": "UTC"}
 
 
 @dataclass(frozen=True)
@@ -32,9 +33,10 @@ class Tag:
 def survey(exports: Sequence[Export]) -> tuple[list[Tag], list[str]]:
     """Gives the tags that hold numbers, and the keys of `[history]` that the exports need."""
     needed: list[str] = []
+    split_by: int | None = None
     while True:
         settings = HistoryConfig.model_validate({key: _STAND_INS[key] for key in needed})
-        context = ReadContext(settings, "UTC", TagMatcher(None))
+        context = ReadContext(settings, "UTC", TagMatcher(None), split_by=split_by)
         try:
             scans, _ = scan_exports(exports, context, _WIDE_SECTIONS)
             return _tags(scans, context), needed
@@ -42,6 +44,10 @@ def survey(exports: Sequence[Export]) -> tuple[list[Tag], list[str]]:
             if error.key in needed:
                 raise
             needed.append(error.key)
+        except MixedSeriesError as error:
+            if split_by is not None:
+                raise
+            split_by = error.column
 
 
 def _tags(scans: list[ExportScan], context: ReadContext) -> list[Tag]:

@@ -32,6 +32,8 @@ class TagReadings:
     first_time: TimeMs | None = None  # Of those rows.
     good_rows: int = 0
     shared_times: int = 0  # Rows that were moved by milliseconds, since they had another's time.
+    in_order: bool = True  # Whether each batch of rows ran forwards or backwards, without a jump.
+    sheets: dict[str, int] = field(default_factory=dict)  # By title, the number of each sheet's first piece.
     _net_steps_forward: int = 0  # Negative if the export runs backwards.
     # Row numbers, earlier times, later times and values.
     _repeated_hour: list[tuple[NDArray[np.intp], Times, Times, Array]] = field(default_factory=list)
@@ -73,7 +75,9 @@ class TagReadings:
         if np.any(time[1:] <= time[:-1]):
             order = np.argsort(time, kind="stable")
             time, values = time[order], values[order]
-            clashes = int(np.sum((time[1:] == time[:-1]) & differ(values[1:], values[:-1])))
+            neighbours = np.abs(np.diff(order)) == 1
+            clashes = int(np.sum((time[1:] == time[:-1]) & differ(values[1:], values[:-1]) & neighbours))
+            self.in_order &= bool(neighbours.all())
             if len(time) > _FEW_ROWS and clashes > len(time) / 5:
                 # A spreadsheet has dropped the seconds. A millisecond apart, the readings are all averaged.
                 place, _ = _among_equal_times(time)

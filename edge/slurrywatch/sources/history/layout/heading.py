@@ -8,11 +8,14 @@ from itertools import accumulate, pairwise
 from slurrywatch.config.units import is_unit
 from slurrywatch.errors import UserError
 from slurrywatch.sources.history.layout import names
+from slurrywatch.sources.history.layout.long_tables import long_layout
 from slurrywatch.sources.history.layout.matching import TagMatcher
-from slurrywatch.sources.history.layout.shapes import long_layout, wide_layout
 from slurrywatch.sources.history.layout.table import Layout, ValueColumn
 from slurrywatch.sources.history.layout.time_columns import find_time_columns, is_time_like
-from slurrywatch.tabular.cells import Row, quoted, split_number
+from slurrywatch.sources.history.layout.wide_tables import wide_layout
+from slurrywatch.sources.history.sheets.sheet import Sheet
+from slurrywatch.sources.history.times.zones import StatedZone, zone_in, zone_in_title
+from slurrywatch.tabular.cells import Row, folded, quoted, split_number
 
 _HEADING_ROWS = 30
 _ANNOTATIONS = ("#group", "#datatype", "#default", "#names", "#types", "#rows")  # InfluxDB's and Ignition's.
@@ -38,7 +41,10 @@ def find_layout(
     naming_time = [row for row in upwards if any(names.is_time_word(row[time.column]) for time in times)]
     if long := long_layout((naming_time or upwards)[0], times, sample, matcher):
         return long
-    headers = [*upwards, *(_under_groups(upper, lower) for upper, lower in pairwise(above))]
+    # A tag's name above Min, Avg and Max stands for all three, so it is no header by itself.
+    over_roles = [upper for upper, lower in pairwise(above) if _names_roles(lower)]
+    headers = [row for row in upwards if row not in over_roles] or upwards
+    headers += [_under_groups(upper, lower) for upper, lower in pairwise(above)]
     layouts = (wide_layout(header, times, sample, matcher) for header in headers)
     layout = max(layouts, key=lambda layout: _score(layout, upwards, matcher))
     units = next((row for row in upwards if row != layout.header and is_unit_row(row)), [""] * width)
@@ -46,12 +52,20 @@ def find_layout(
     return replace(layout, columns=_name_lone_column(columns, above, sample, matcher, labels))
 
 
-def only_wanted_columns(layout: Layout, sample: Sequence[Row], matcher: TagMatcher, place: str) -> Layout:
+def only_wanted_columns(layout: Layout, sample: Sequence[Row], matcher: TagMatcher, sheet: Sheet) -> Layout:
     """Keeps a wide table's wanted columns, under the config's names. Raises UserError if two differ for one tag."""
     if layout.is_long:
         return layout
     columns = []
-    for tag, tag_names in matcher.pick((column.name for column in layout.columns), place).items():
+    place = sheet.name
+    picked = matcher.pick((column.name for column in layout.columns), place)
+    for column in layout.columns:
+        for tag, label in matcher.labelled(column.name).items():
+            if tag not in picked and label in map(folded, sheet.labels):
+                columns.append(replace(column, name=tag))
+            elif tag not in picked and layout.labels:
+                columns.append(replace(column, name=tag, only=label))
+    for tag, tag_names in picked.items():
         found = [column for column in layout.columns if column.name in tag_names]
         first_by_time = {column.time: column for column in reversed(found)}
         for column in found:
@@ -66,12 +80,31 @@ def only_wanted_columns(layout: Layout, sample: Sequence[Row], matcher: TagMatch
     return replace(layout, columns=columns)
 
 
+def zone_above(heading: Sequence[Row], layout: Layout | None) -> StatedZone | None:
+    """Finds the zone that the titles state, or a row of units under the time. A plain statement comes first."""
+    found = []
+    for row in (*heading[:_HEADING_ROWS], *heading[-_HEADING_ROWS:]):
+        filled = [cell for cell in row if cell]
+        if layout and 2 * len(filled) > len(layout.header) and len(filled) > 2:
+            under_time = row[layout.times[0].column : layout.times[0].column + 1]
+            found.append(zone_in("".join(under_time)) if not any(map(names.is_time_word, under_time)) else None)
+        elif not layout or row != layout.header[: len(row)]:
+            found.append(zone_in_title(" ".join(filled)))
+    return min(filter(None, found), key=lambda zone: zone.in_passing, default=None)
+
+
 def is_unit_row(row: Row) -> bool:
     """Tells whether a row is labelled as units, or has known units in a third of its filled cells."""
     if row and names.letters(row[0]) in names.UNIT:
         return True
     cells = [names.bare_unit(cell) for cell in row[1:] if cell.strip("-")]
-    return bool(cells) and 3 * sum(map(is_unit, cells)) >= len(cells)
+    return bool(cells) and 3 * sum(map(is_unit, cells)) >= len(cells) and not _names_roles(row)
+
+
+def _names_roles(row: Row) -> bool:
+    """Tells whether a row has several words such as Min, Avg, Max, PV and SP. Alone, "min" is a unit."""
+    spelled = set(map(names.letters, row))
+    return bool(spelled & set(names.NOT_MEASURED)) and len(spelled & {*names.NOT_MEASURED, *names.MEASURED}) > 1
 
 
 def _padded(rows: Sequence[Row], width: int) -> list[Row]:
@@ -94,7 +127,7 @@ def _under_groups(upper: Row, lower: Row) -> Row:
 def _score(layout: Layout, single_rows: list[Row], matcher: TagMatcher) -> tuple[int, ...]:
     """Ranks a header: by the config's tags in it, by its different names, as a single row, and by naming its time."""
     given = {column.name for column in layout.columns if column.name}
-    matched = {tag for name in given for tag in matcher.matches(name)}
+    matched = {tag for name in given for tag in (*matcher.matches(name), *matcher.labelled(name))}
     tag_like = {name for name in given if not names.names_no_tag(name) and not is_time_like(name)}
     names_time = any(names.is_time_word(layout.header[time.column]) for time in layout.times)
     return len(matched), len(tag_like) if len(layout.columns) > 1 else 0, layout.header in single_rows, names_time
@@ -107,6 +140,7 @@ def _name_lone_column(
     numeric = [
         c for c in columns if names.letters(c.name) in names.VALUE or any(split_number(row[c.index]) for row in sample)
     ]
+    numeric = [column for column in numeric if names.letters(column.name) not in names.NOT_MEASURED]
     if len(numeric) != 1 or not names.names_no_tag(numeric[0].name) or matcher.matches(numeric[0].name):
         return columns
     (lone,) = numeric

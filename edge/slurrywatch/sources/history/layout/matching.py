@@ -2,7 +2,7 @@
 
 import difflib
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import IntEnum
 from functools import lru_cache
 from itertools import permutations
@@ -28,7 +28,8 @@ class Match(IntEnum):
 class TagMatcher:
     """Matches names to the config's tags, and remembers what it has seen. With no tags given, it wants every name."""
 
-    def __init__(self, tags: Iterable[str] | None) -> None:
+    def __init__(self, tags: Iterable[str] | None, good_quality: Sequence[int | str] | None = None) -> None:
+        self.good_quality = good_quality or ()  # The config's words for good, by which a quality column is known.
         self.wants_all = tags is None
         self.tags = list(tags or ())
         self.loose_matches: dict[str, str] = {}  # The other name under which a tag was found.
@@ -37,7 +38,12 @@ class TagMatcher:
         self._closely_matched: set[str] = set()
         self._by_spelling: dict[str, list[str]] = {}
         self._by_loose_spelling: dict[str, list[str]] = {}
+        self._by_part: dict[str, dict[str, str]] = {}  # By either part of a tag: that tag, and its other part.
         for tag in self.tags:
+            for dot in re.finditer(r"[./]", tag):
+                first, second = folded(tag[: dot.start()]), folded(tag[dot.end() :])
+                self._by_part.setdefault(first, {})[tag] = second
+                self._by_part.setdefault(second, {})[tag] = first
             self._by_spelling.setdefault(folded(tag), []).append(tag)
             self._by_loose_spelling.setdefault(_spaced(folded(tag)), []).append(tag)
 
@@ -50,6 +56,14 @@ class TagMatcher:
                 for tag in known.get(spelling, ()):
                     found.setdefault(tag, Match.EXACT if tag == name else match)
         return found
+
+    def labelled(self, name: str) -> dict[str, str]:
+        """Gives the tags that are a name and a label, each with that label: "P-101.FT-101" for "FT-101" has "p-101"."""
+        return self._by_part.get(folded(name)) or self._by_part.get(folded(tag_name(name)), {})
+
+    def may_hold(self, name: str) -> bool:
+        """Tells whether a name is a wanted tag, or a part of one."""
+        return bool(self.matches(name) or self.labelled(name))
 
     def pick(self, names: Iterable[str], place: str) -> dict[str, list[str]]:
         """Gives each tag's names among those of one table. Raises UserError if a tag could be either of two."""
@@ -105,10 +119,11 @@ def _spellings(name: str) -> dict[Match, set[str]]:
     bare = folded(tag_name(name))
     whole = folded(name.replace(PART, "."))
     path_ends = {bare[cut.end() :] for cut in re.finditer(r"[\]/\\|]", bare)}
+    measured = {re.sub(r"[ _.:/|-]+pv$", "", end) for end in (bare, *path_ends)}
     parts = [folded(part) for part in name.split(PART)[:_MOST_PARTS]]
     joined_parts = {".".join(some) for size in (1, 2, 3) for some in permutations(parts, size)}
     return {
         Match.ANY_CASE: {whole, whole.strip('"')},
         Match.WITHOUT_UNIT: {bare},
-        Match.LOOSE: set(map(_spaced, {bare} | path_ends | joined_parts)),
+        Match.LOOSE: set(map(_spaced, {bare} | path_ends | measured | joined_parts)),
     }

@@ -10,12 +10,13 @@ from numpy.typing import NDArray
 
 from slurrywatch.errors import UserError
 from slurrywatch.sources.history.layout import names
-from slurrywatch.sources.history.layout.heading import find_layout, is_unit_row, only_wanted_columns
+from slurrywatch.sources.history.layout.heading import find_layout, is_unit_row, only_wanted_columns, zone_above
+from slurrywatch.sources.history.layout.long_tables import is_long_header
 from slurrywatch.sources.history.layout.matching import TagMatcher
-from slurrywatch.sources.history.layout.shapes import is_long_header
 from slurrywatch.sources.history.layout.table import Layout
 from slurrywatch.sources.history.layout.time_columns import TIME_LIKE, is_time_like
 from slurrywatch.sources.history.sheets.sheet import Block, Sheet
+from slurrywatch.sources.history.times.zones import StatedZone
 from slurrywatch.tabular.cells import Row, split_number
 
 _SAMPLE_ROWS = 50
@@ -38,7 +39,8 @@ class Section:
 class SectionReader:
     """Reads one sheet, switching between headings and data. It adds FactoryTalk's tag table to `tag_numbers`."""
 
-    def __init__(self, sheet: Sheet, matcher: TagMatcher, tag_numbers: dict[str, str]) -> None:
+    def __init__(self, sheet: Sheet, matcher: TagMatcher, tag_numbers: dict[str, str], zone: StatedZone | None) -> None:
+        self.zone = zone  # As the last title stated it, perhaps on an earlier sheet.
         self._sheet = sheet
         self._matcher = matcher
         self._tag_numbers = tag_numbers
@@ -56,7 +58,7 @@ class SectionReader:
         first_line = 1
         for block in self._sheet.blocks:
             self._cached_cells = {}
-            at = 0
+            at = len(block) if self._layout and block.is_blank() else 0
             while at < len(block):
                 if self._gave_up:
                     if self.found_table:
@@ -68,6 +70,8 @@ class SectionReader:
                     section, at = self._read_data(self._layout, block, at, first_line)
                     yield section
             first_line += len(block)
+        if not self.found_table:
+            self.zone = zone_above(self._heading, None) or self.zone
 
     @property
     def _gave_up(self) -> bool:
@@ -101,7 +105,9 @@ class SectionReader:
         layout = find_layout(self._heading, sample, self._matcher, self._sheet.labels)
         if layout is None or (len(sample) < min(_FEW_ROWS, len(ahead)) and not self._is_useful(layout, sample)):
             return False
-        self._layout = only_wanted_columns(layout, sample, self._matcher, self._sheet.name)
+        self.zone = zone_above(self._heading, layout) or self.zone
+        layout = layout.in_zone(self.zone)
+        self._layout = only_wanted_columns(layout, sample, self._matcher, self._sheet)
         self.found_table = True
         self._tries = self._lines_searched = 0
         self._header_width = max(map(len, self._heading[-5:]), default=len(layout.header))
@@ -113,7 +119,7 @@ class SectionReader:
         if self._matcher.wants_all:
             cells = [row[c.index] for c in layout.columns for row in sample if c.name and c.index < len(row)]
             return sum(bool(split_number(cell)) for cell in cells) > 1
-        return any(self._matcher.matches(column.name) for column in layout.columns)
+        return any(self._matcher.may_hold(column.name) for column in layout.columns)
 
     def _read_data(self, layout: Layout, block: Block, start: int, first_line: int) -> tuple[Section, int]:
         """Gives the rows up to the next new heading, and where that is."""

@@ -1,9 +1,14 @@
 """What the columns of one table hold. Columns are numbered from 0."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
+from slurrywatch.sources.history.layout import names
 from slurrywatch.sources.history.layout.time_columns import TimeColumns
-from slurrywatch.tabular.cells import Row
+from slurrywatch.sources.history.times.zones import StatedZone
+from slurrywatch.tabular.cells import Row, split_number
+
+_MOST_LABELS = 6
 
 
 @dataclass(frozen=True)
@@ -17,6 +22,8 @@ class ValueColumn:
     quality: int | None = None
     name_columns: tuple[int, ...] = ()  # Where each row of a long table names its tag.
     units: int | None = None  # Where each row of a long table states its unit.
+    other_types: tuple[int, ...] = ()  # Where a long table keeps readings of other types, such as whole numbers.
+    only: str = ""  # The label of the rows that the config chose, such as a pump's name.
 
 
 @dataclass(frozen=True)
@@ -26,17 +33,32 @@ class Layout:
     header: Row
     columns: list[ValueColumn]
     times: list[TimeColumns]
-    asset: int | None = None  # A column that says which pump a row of a wide table is about.
+    labels: list[int] = field(default_factory=list)  # Columns of text, which may say what a row is about.
+    unused_qualities: list[int] = field(default_factory=list)
+    unused_times: list[int] = field(default_factory=list)
 
     @property
     def is_long(self) -> bool:
         """Whether each row names its tag."""
         return any(column.name_columns for column in self.columns)
 
+    def in_zone(self, zone: StatedZone | None) -> "Layout":
+        """Gives the layout with that zone for each time whose own header states none."""
+        columns = [replace(c, time=replace(c.time, zone=c.time.zone or zone)) for c in self.columns]
+        return replace(self, columns=columns)
+
     @property
     def used_columns(self) -> set[int]:
         """The numbers of all columns that have to be read."""
-        used = {index for time in self.times for index in time.columns} | {self.asset}
+        used: set[int | None] = {index for time in self.times for index in time.columns}
+        used.update(self.labels)
         for column in self.columns:
-            used |= {column.index, column.quality, column.units, *column.name_columns}
+            used |= {column.index, column.quality, column.units, *column.name_columns, *column.other_types}
         return {index for index in used if index is not None}
+
+
+def label_columns(header: Row, columns: Sequence[int], sample: Sequence[Row]) -> list[int]:
+    """Picks the columns that are named for a pump, and then those that hold only text."""
+    assets = [c for c in columns if names.letters(header[c]) in names.ASSET]
+    texts = [c for c in columns if all(row[c] and not split_number(row[c]) for row in sample)]
+    return list(dict.fromkeys(assets + texts))[:_MOST_LABELS]

@@ -4,26 +4,34 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from slurrywatch.model.time import DurationMs
 from slurrywatch.sources.history.layout import names
-from slurrywatch.sources.history.times.dates import MONTH_STARTS, stated_offset_ms
+from slurrywatch.sources.history.times.dates import MONTH_STARTS
 from slurrywatch.sources.history.times.time_formats import MIDNIGHT
+from slurrywatch.sources.history.times.zones import StatedZone, is_zone_label, zone_in
 from slurrywatch.tabular.cells import Row
 
 _MONTH = rf"(?i:{'|'.join(MONTH_STARTS)})[a-zA-Zçéèû]{{0,7}}\.?"
 _DATE_FORMS = (
-    r"(?:^|[ \"'])[0-9]{1,4}[-/.年] ?[0-9]{1,2}[-/.月] ?[0-9]{1,4}(?:$|[^0-9.]|\. )",  # 2025-01-31, 31.1.25
+    r"(?:^|[ \"'])[0-9]{1,4}[-/.年년] ?[0-9]{1,2}[-/.月월] ?[0-9]{1,4}(?:$|[^0-9.]|\. )",  # 2025-01-31, 31.1.25
+    r"^(?:[0-9]{1,2} [0-9]{1,2} (?:19|20)[0-9]{2}|(?:19|20)[0-9]{2} [0-9]{1,2} [0-9]{1,2})(?:$| )",  # 31 01 2025
+    r"^[0-9]{1,2} [0-9]{1,2} [0-9]{2} +[0-9]{1,2}:",  # 31 01 25 14:00
     r"^[0-9]{1,2}/[0-9]{1,2} [0-9]",  # 1/31 14:00
     rf"(?:^| )[0-9]{{1,4}}[-. /]*(?:de )?{_MONTH}[-. /]*(?:de )?[0-9]{{2,4}}(?:$|[ :T,])",  # 31-Jan-25
     rf"{_MONTH} +[0-9]{{1,2}}(?:[a-z]{{2}})?,? .*[0-9]{{4}}",  # January 31st, 2025
     r"^(?:19|20)[0-9]{6}[T _]",  # 20250131T1400
 )
 _DATE = "|".join(_DATE_FORMS)
-_CLOCK = r"(?:^|[ T_,-])[0-9]{1,2}:[0-9]{2}"
+_CLOCK = r"(?:^|[ T_,日午]|[0-9]-)[0-9]{1,2}(?::[0-9]{2}|[时時点시] ?[0-9]|h[0-9]{2})"
 # Day numbers and epochs. One that a spreadsheet has rounded to 1.74E+12 is useless, so it does not count.
 _COUNT = r"^ *(?:(?:[2-7][0-9]{4}|[0-9]{8,19})(?:[.,][0-9]*)?(?:e0)?|[0-9][.,][0-9]{9,}[eE]\+?[0-9]+) *$"
 TIME_LIKE = f"{_CLOCK}|{_DATE}|{_COUNT}"
-_BARE_CLOCK = r"(?:1899-12-3[01] )?\d\d?[:.]\d\d(?:[:.]\d\d(?:[.,:]\d+)?)?\s*(?:[AaPp]\.? ?[Mm]\.?)?(?: ?[-+Z].*)?"
+_BARE_CLOCK = (
+    r"(?:1899-12-3[01] |[上下]午 ?)?\d\d?[:.时時h]\d\d(?:[:.分]\d\d(?:[.,:]\d+)?)?[分秒]?\s*"
+    r"(?:[AaPp]\.? ?[Mm]\.?)?(?: ?[-+Z].*)?"
+)
+_HALF_DAY = r"^(?i:[ap]\.? ?m\.?|上午|下午|午前|午後|오전|오후)$"
+_HOUR = ("hour", "hr", "hh", "hora", "stunde", "heure", "час", "时", "小时")
+_MINUTE = ("minute", "min", "mm", "minuto", "минута", "分", "分钟")
 _SHORTEST_TIME = 4  # Characters.
 _LONGEST_TIME = 60
 
@@ -41,12 +49,24 @@ class TimeColumns:
     time_of_day: int | None = None
     millis: int | None = None
     day_number: int | None = None  # WinCC's second time column, which settles day and month.
-    offset_ms: DurationMs | None = None  # East of UTC, where the column's name states the zone.
+    half_day: int | None = None  # AM or PM.
+    in_hours: bool = False  # The time of day is a whole hour, perhaps with a column of minutes.
+    minute: int | None = None
+    zone_column: int | None = None
+    zone: StatedZone | None = None  # As the heading states it.
 
     @property
     def columns(self) -> list[int]:
         """The numbers of all these columns."""
-        columns = (self.column, self.time_of_day, self.millis, self.day_number)
+        columns = (
+            self.column,
+            self.time_of_day,
+            self.minute,
+            self.half_day,
+            self.millis,
+            self.day_number,
+            self.zone_column,
+        )
         return [column for column in columns if column is not None]
 
 
@@ -74,7 +94,7 @@ def find_time_columns(header: Row, sample: Sequence[Row]) -> list[TimeColumns]:
 
 def preferred_time(times: Sequence[TimeColumns]) -> TimeColumns:
     """Chooses among columns that give the same time: one with a stated zone, or else the first."""
-    return next((time for time in times if time.offset_ms is not None), times[0])
+    return next((time for time in times if time.zone and time.zone.offset_ms is not None), times[0])
 
 
 def _mostly(pattern: str, cells: list[str]) -> bool:
@@ -100,24 +120,57 @@ def _with_partners(column: int, header: Row, filled: list[list[str]]) -> TimeCol
         return next((c for c, name in enumerate(header) if c != column and names.letters(name) in words), None)
 
     time_of_day = _time_of_day_column(column, header, filled)
-    stated = (stated_offset_ms(header[c]) for c in (column, time_of_day) if c is not None)
+    hour = other_named(*_HOUR)
+    in_hours = (
+        time_of_day is None and _dates_only(filled[column]) and hour is not None and _mostly(r"^\d\d?$", filled[hour])
+    )
+    stated = (zone_in(header[c]) for c in (column, time_of_day) if c is not None)
+    nearest_first = sorted(range(len(header)), key=lambda other: abs(other - column - 1))
     return TimeColumns(
         column,
-        time_of_day,
+        hour if in_hours else time_of_day,
         millis=other_named("millitm", "millisecond", "milliseconds"),
         day_number=other_named("timems"),
-        offset_ms=next((offset for offset in stated if offset is not None), None),
+        half_day=next((c for c in nearest_first[:5] if _is_half_day(header[c], filled[c])), None),
+        in_hours=in_hours,
+        minute=other_named(*_MINUTE) if in_hours else None,
+        zone_column=None
+        if zone_in(header[column])
+        else next((c for c in nearest_first if _is_zone(header[c], filled[c])), None),
+        zone=next(filter(None, stated), None),
     )
+
+
+def _is_half_day(name: str, cells: list[str]) -> bool:
+    """Tells a column of AM and PM from one of shifts with those names."""
+    return _mostly(_HALF_DAY, cells) and not re.search("shift|turno|schicht|смена|班", names.letters(name))
+
+
+def _is_zone(name: str, cells: list[str]) -> bool:
+    """Tells whether a column states each row's zone, by its name or by what can be nothing else."""
+    if not cells or (is_time_like(cells[0]) and not re.fullmatch(r"\d\d?:\d\d", cells[0])):
+        return False
+    if is_zone_label(name) or _mostly(r"^(?:UTC|GMT)(?:$| ?[-+])|^[-+]\d\d:\d\d$", cells):
+        return True
+    # A tag or a plant's area may be spelled like an abbreviation, but not in every row under such a name.
+    spelled_so = _mostly(
+        r"^[A-Z][a-z]+/[A-Z]\w+$" if names.letters(name) not in ("", "zone", "zona") else r"^\D+$", cells
+    )
+    return spelled_so and all(zone_in(cell) for cell in set(cells))
+
+
+def _dates_only(cells: list[str]) -> bool:
+    return not any(re.search(_CLOCK, re.sub(MIDNIGHT, "", cell)) for cell in cells)
 
 
 def _time_of_day_column(column: int, header: Row, filled: list[list[str]]) -> int | None:
     """Finds clock times beside bare dates, or fractions of a day after day numbers."""
     after, before = column + 1, column - 1
-    dates_only = not any(re.search(_CLOCK, re.sub(MIDNIGHT, "", cell)) for cell in filled[column])
-    for other in (after, before):
-        if dates_only and 0 <= other < len(header):
+    further = sorted(range(len(header)), key=lambda other: (not names.is_time_word(header[other]), abs(other - after)))
+    for other in (after, before, *further) if _dates_only(filled[column]) else ():
+        if 0 <= other < len(header) and other != column:
             # 14.30 may as well be a reading, so it needs a name that says time.
-            colon = "" if names.is_time_word(header[other]) else "(?=.*:)"
+            colon = "" if names.is_time_word(header[other]) and other in (after, before) else "(?=.*[:时時])"
             if _mostly(f"^{colon}{_BARE_CLOCK}$", filled[other]):
                 return other
     fractions_follow = after < len(header) and _mostly(r"^0(?:[.,]\d+)?$", filled[after])

@@ -8,10 +8,13 @@ import numpy as np
 import polars as pl
 
 from slurrywatch.sources.history.layout.names import letters
+from slurrywatch.sources.history.layout.quality_columns import entry_of, says_good
 from slurrywatch.sources.history.parsing.numbers import Numbers
-from slurrywatch.tabular.cells import Row, folded, quoted
+from slurrywatch.tabular.cells import Row, quoted
 
-_GOOD_WORDS = re.compile(r"good.*|ok|true|yes|valid|normal|gut|buen[oa]|bon(?:ne)?|bo[am]|g|")
+_FAULT_FLAG = re.compile(r"questionable|substituted|bad|error|fault|invalid|suspect")  # Names under which true is bad.
+_HDA_NO_DATA = 0xF00000  # OPC HDA's flags for no bound, no data, data lost and a failed conversion.
+_STATUS = re.compile(r"stat|estado|etat|flag|статус|состояни|状态")
 _WONDERWARE_INITIAL = 133  # The first value of a query, which is good.
 _UA_NOT_GOOD = 2**30  # OPC UA's uncertain and bad codes start here.
 _MOST_CAUSES = 10
@@ -24,13 +27,13 @@ class QualityReader:
     """
 
     def __init__(self, good: Sequence[int | str] | None) -> None:
-        self._good = None if good is None else {_entry(str(entry)) for entry in good}
+        self._good = None if good is None else {entry_of(str(entry)) for entry in good}
         self._codes: Counter[int] = Counter()
 
     def learn(self, cells: pl.Series) -> None:
         """Counts the codes in a column, to tell whose they are."""
         for cell, count in cells.drop_nulls().alias("cell").value_counts().iter_rows():
-            if isinstance(code := _entry(cell), int):
+            if isinstance(code := entry_of(cell), int):
                 self._codes[code] += count
 
     def apply(self, numbers: Numbers, cells: pl.Series, header: Row, column: int) -> None:
@@ -39,7 +42,8 @@ class QualityReader:
         cells = cells.filter(pl.Series(judged))
         counts = cells.drop_nulls().alias("cell").value_counts().sort("count", "cell", descending=True).rows()
         good_code = self._only_good_code(header, column)
-        bad = {cell: count for cell, count in counts if not self._is_good(_entry(cell), good_code)}
+        flags_faults = bool(_FAULT_FLAG.search(letters(header[column])))
+        bad = {cell: count for cell, count in counts if not self._is_good(entry_of(cell), good_code, flags_faults)}
         for place, (cell, count) in enumerate(bad.items()):
             cause = f"quality {quoted(cell.strip())}" if place < _MOST_CAUSES else "other qualities"
             numbers.bad_causes[cause] += count
@@ -47,13 +51,17 @@ class QualityReader:
         numbers.values[rows] = np.nan
         numbers.blank[rows] = False
 
-    def _is_good(self, entry: int | str, good_code: int | None) -> bool:
+    def _is_good(self, entry: int | str, good_code: int | None, flags_faults: bool) -> bool:
         if self._good is not None:
             return entry in self._good or entry == ""
+        if flags_faults:
+            return entry in (0, "", "false", "no", "n", "none", "no error", "ok", "good")
         if isinstance(entry, str):
-            return bool(_GOOD_WORDS.fullmatch(entry))
+            return says_good(entry)
         if good_code is not None:
             return entry == good_code or (good_code == 0 and entry == _WONDERWARE_INITIAL)
+        if 2**16 <= entry < _UA_NOT_GOOD:  # OPC HDA puts its own flags above OPC DA's code.
+            return not entry & _HDA_NO_DATA and entry & 0xC0 == 0xC0
         # OPC DA's good is 192 up, and WinCC's 128 up. Ignition's faults are 256 to 1023; other high bits are flags.
         return bool(entry & 0x80) and 0 < entry < 2**16 and not 256 <= entry < 1024
 
@@ -63,7 +71,11 @@ class QualityReader:
         names = {letters(other) for other in header}
         if name in ("validity", "good", "isgood"):
             return 1
-        has_opc_da_good = any(128 <= code < 256 for code in self._codes if code != _WONDERWARE_INITIAL)
+        has_opc_da_good = any(
+            128 <= code & 0xFFFF < 256
+            for code in self._codes
+            if 0 < code < _UA_NOT_GOOD and code != _WONDERWARE_INITIAL
+        )
         if name in ("opcquality", "qualitydetail") or has_opc_da_good:
             return None
         wonderware = "vvalue" in names or "qualitydetail" in names or {"datetime", "tagname"} <= names
@@ -71,12 +83,4 @@ class QualityReader:
             return 0
         if self._codes[1] > self._codes[0]:
             return 1
-        return 0 if "status" in name else None
-
-
-def _entry(cell: str) -> int | str:
-    """Gives a code as a number, from decimal or hex, and anything else as folded text."""
-    text = folded(cell[:100])
-    if match := re.fullmatch(r"(-?[0-9]{1,12})(?:[.,]0*(?:e0)?)?|0x([0-9a-f]{1,8})", text):
-        return int(match[1]) if match[1] else int(match[2], 16)
-    return text
+        return 0 if _STATUS.search(name) else None

@@ -13,6 +13,9 @@ from slurrywatch.tabular.cells import quoted, tidy
 
 # A historian's label often says less than the config must.
 _SHORT_FOR = {"share": ("solids by weight", "solids by volume", "number"), "pressure": ("absolute pressure",)}
+# Grafana's short form of large numbers, such as 1.020 K.
+_MULTIPLES = {"K": 1e3, "k": 1e3, "Mil": 1e6, "M": 1e6}
+_KELVIN_RANGE = (230, 480)
 _SAYS_GAUGE = ("g", "g)")
 
 
@@ -47,6 +50,25 @@ def check_stated_unit(place: str, tag: str, text: str, uses: Sequence[TagUse]) -
                 f"({use.key}). Correct the unit or the column there; or the file, if its label is wrong."
             )
     return None
+
+
+def apply_multiples(numbers: Numbers, uses: Sequence[TagUse]) -> None:
+    """Multiplies out cells such as "1.020 K" and "1.2 Krpm", in place. For a temperature, K is kelvin."""
+    for text, rows in list(numbers.units.items()):
+        prefix = next((prefix for prefix in _MULTIPLES if text.startswith(prefix)), "")
+        unit = text.removeprefix(prefix).strip()
+        if not prefix or not rows.any() or (unit and (is_unit(text) or not is_unit(unit))):
+            continue
+        dimensions = {use.unit.dimension for use in uses}
+        low, high = _KELVIN_RANGE
+        if text == "K" and ("temperature" in dimensions if uses else low < np.median(numbers.values[rows]) < high):
+            continue
+        if text == "M" and (not uses or "length" in dimensions):
+            continue
+        numbers.values[rows] = np.round(numbers.values[rows] * _MULTIPLES[prefix], 6)
+        del numbers.units[text]
+        if unit:
+            numbers.units[unit] = numbers.units.get(unit, rows) | rows
 
 
 def apply_cell_units(place: str, tag: str, numbers: Numbers, uses: Sequence[TagUse]) -> list[str]:

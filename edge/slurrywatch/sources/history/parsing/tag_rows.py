@@ -1,7 +1,7 @@
 """Splits a section of a wide or long table into the rows of each tag, with their times in UTC."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -12,22 +12,15 @@ from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.layout.sections import Section
 from slurrywatch.sources.history.layout.table import ValueColumn
 from slurrywatch.sources.history.layout.time_columns import TimeColumns
+from slurrywatch.sources.history.parsing.series_choice import TagRows
 from slurrywatch.sources.history.parsing.skipped_rows import SkipCause, SkippedRows
+from slurrywatch.sources.history.times.placing import in_stated_zone
 from slurrywatch.sources.history.times.time_formats import UNREAD, Timestamps, joined_time_text, plain_numbers
 from slurrywatch.sources.history.times.timestamps import TimeReader
+from slurrywatch.sources.history.times.zones import zone_in
 
 _WINCC_MARKER = "$RT_"  # Begins the rows that record when the runtime started or stopped.
 _STARTS_AS_NUMBER = r"^\s*[-+.,]?\d"
-
-
-@dataclass(frozen=True)
-class TagRows:
-    """The rows of a section that belong to one tag. The two times differ only in the hour that the clocks repeat."""
-
-    column: ValueColumn
-    cells: pl.DataFrame
-    earlier: Times
-    later: Times
 
 
 class RowSplitter:
@@ -56,10 +49,19 @@ class RowSplitter:
         row_names = self._row_names(section, column)
         given = [name for name in row_names.unique(maintain_order=True) if not name.startswith(_WINCC_MARKER)]
         names_by_tag = self._matcher.pick(given, place)
+        labels = {}
+        for name in given if section.layout.labels else ():
+            for tag, label in self._matcher.labelled(name).items():
+                if tag not in names_by_tag:
+                    names_by_tag[tag], labels[tag] = [name], label
         wanted = row_names.is_in([name for tag_names in names_by_tag.values() for name in tag_names])
+        values = pl.col(str(column.index))
+        if column.other_types:  # An SQL tool writes NULL in the columns of the other types.
+            typed = (pl.col(str(index)) for index in (column.index, *column.other_types))
+            values = pl.coalesce(*(pl.when(cell.str.contains(r"\d")).then(cell) for cell in typed), values)
         section = Section(
             section.layout,
-            section.cells.with_columns(name=row_names).filter(wanted),
+            section.cells.with_columns(values.alias(str(column.index)), name=row_names).filter(wanted),
             section.lines[wanted.to_numpy()],
             section.overfull.filter(wanted),
         )
@@ -68,7 +70,8 @@ class RowSplitter:
         for tag, tag_names in names_by_tag.items():
             rows = np.sort(np.array([row for name in tag_names for row in rows_by_name.get(name, ())], dtype=np.int64))
             unit = column.unit or names.split_unit(tag_names[0])[1]
-            yield TagRows(replace(column, name=tag, unit=unit), cells[rows], earlier[rows], later[rows])
+            own = replace(column, name=tag, unit=unit, only=labels.get(tag, ""))
+            yield TagRows(own, cells[rows], earlier[rows], later[rows])
 
     def _row_names(self, section: Section, column: ValueColumn) -> pl.Series:
         parts = (pl.col(str(index)).str.strip_chars().fill_null("") for index in column.name_columns)
@@ -82,11 +85,9 @@ class RowSplitter:
         self, section: Section, time: TimeColumns, columns: list[ValueColumn]
     ) -> tuple[pl.DataFrame, Times, Times]:
         """Gives the rows that have a usable time, and that time's two meanings. Others with a reading are counted."""
-        text = section.cells[str(time.column)]
-        if time.time_of_day is not None:
-            text = joined_time_text(text, section.cells[str(time.time_of_day)])
+        text = _time_text(section.cells, time)
         stamps = self._timestamps(text, section.cells, time)
-        earlier, later = stamps.in_utc(self._times.timezone)
+        earlier, later = self._in_utc(stamps, section.cells, time)
         overfull = section.overfull.to_numpy()
         usable = (earlier != UNREAD) & ~overfull
         self.skipped.rows_read += int(usable.sum())
@@ -102,15 +103,36 @@ class RowSplitter:
         return section.cells.filter(pl.Series(usable)), earlier[usable], later[usable]
 
     def _timestamps(self, text: pl.Series, cells: pl.DataFrame, time: TimeColumns) -> Timestamps:
-        """Reads the times, with their milliseconds from another column and their zone from the header."""
+        """Reads the times, with their milliseconds from another column."""
         if time.day_number is not None:
             self._times.learn_order(text, cells[str(time.day_number)])
         stamps = self._times.read(text)
-        shift_ms = np.zeros(len(text), dtype=np.int64)
-        if time.millis is not None:
-            shift_ms += np.minimum(plain_numbers(cells[str(time.millis)]), 999).astype(np.int64)
-        if time.offset_ms is not None:
-            shift_ms[~stamps.zoned] -= time.offset_ms
-        shifted = stamps.time + shift_ms
-        unread = (stamps.time == UNREAD) | (shifted < 0)
-        return Timestamps(np.where(unread, UNREAD, shifted), stamps.zoned | (time.offset_ms is not None))
+        if time.millis is None:
+            return stamps
+        millis = np.minimum(plain_numbers(cells[str(time.millis)]), 999).astype(np.int64)
+        return Timestamps(np.where(stamps.time == UNREAD, UNREAD, stamps.time + millis), stamps.zoned)
+
+    def _in_utc(self, stamps: Timestamps, cells: pl.DataFrame, time: TimeColumns) -> tuple[Times, Times]:
+        """Places the times in the zone that each row states, or else in that of the heading."""
+        if time.zone_column is None:
+            return in_stated_zone(stamps, time.zone, self._times)
+        earlier, later = stamps.time.copy(), stamps.time.copy()
+        stated = cells.select(zone=pl.col(str(time.zone_column)).fill_null("")).with_row_index("row")
+        for text, rows in stated.group_by("zone", maintain_order=True).agg("row").iter_rows():
+            own, zone = Timestamps(stamps.time[rows], stamps.zoned[rows]), zone_in(text, certain=True)
+            earlier[rows], later[rows] = in_stated_zone(own, zone or time.zone, self._times, per_row=bool(zone))
+        return earlier, later
+
+
+def _time_text(cells: pl.DataFrame, time: TimeColumns) -> pl.Series:
+    """Joins the columns over which a row's time is spread."""
+    text = cells[str(time.column)]
+    if time.time_of_day is not None:
+        clock = cells[str(time.time_of_day)]
+        if time.in_hours:
+            minute = "00" if time.minute is None else cells[str(time.minute)].str.strip_chars().str.zfill(2)
+            clock = clock.str.strip_chars() + ":" + minute
+        text = joined_time_text(text, clock if time.half_day is None else clock + " " + cells[str(time.half_day)])
+    elif time.half_day is not None:
+        text = text + " " + cells[str(time.half_day)]
+    return text

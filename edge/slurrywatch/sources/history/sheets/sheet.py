@@ -15,6 +15,10 @@ class Block(Protocol):
 
     def __len__(self) -> int: ...
 
+    def is_blank(self) -> bool:
+        """Tells whether the block is known, at a glance, to hold nothing."""
+        return False
+
     def rows(self, start: int) -> Iterator[Row]:
         """Gives whole rows from `start` on. This is slow, and meant for headings."""
 
@@ -33,7 +37,7 @@ class Sheet:
 
 
 @dataclass(frozen=True)
-class ValueBlock:
+class ValueBlock(Block):
     """A block of Python values, as a workbook gives them."""
 
     values: Sequence[Sequence[object]]

@@ -1,5 +1,6 @@
 """Delimited text as blocks of cells."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -34,6 +35,9 @@ class _TextBlock:
     @cached_property
     def _lines(self) -> list[str]:
         return self.text.split("\n")[:-1]
+
+    def is_blank(self) -> bool:
+        return not re.search(rf'[^\s"{re.escape(self.delimiter)}]', self.text)
 
     def rows(self, start: int) -> Iterator[Row]:
         return split_rows(self.name, self._lines, self.delimiter, start)

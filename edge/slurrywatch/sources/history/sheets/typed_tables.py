@@ -58,7 +58,7 @@ def _blocks(name: str, header: list[str], table: pl.LazyFrame, length: int, fail
 
 
 @dataclass(frozen=True)
-class _TypedBlock:
+class _TypedBlock(Block):
     name: str
     table: pl.LazyFrame
     length: int

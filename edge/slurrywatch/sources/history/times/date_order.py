@@ -2,12 +2,16 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, field
+from datetime import date, timedelta
 from itertools import pairwise
+
+import numpy as np
 
 from slurrywatch.config.history import DateOrder, SettingNeededError
 from slurrywatch.errors import UserError
 from slurrywatch.model.time import DAY_MS, HOUR_MS, DurationMs
 from slurrywatch.sources.history.times.dates import ORDERS, WrittenDate
+from slurrywatch.sources.history.times.time_formats import UNREAD, Timestamps
 from slurrywatch.tabular.cells import quoted
 
 _LONGEST_BREAK_MS = 2 * HOUR_MS
@@ -20,12 +24,36 @@ class DateEvidence:
     name: str
     known: DateOrder | None = None  # From a second time column.
     _seen: dict[str, tuple[WrittenDate, DurationMs, DurationMs]] = field(default_factory=dict)
+    # The days that a spreadsheet may have converted from text; None once one of them is past the 12th.
+    _converted: set[date] | None = field(default_factory=set)
 
     def add(self, written: WrittenDate, first: DurationMs, last: DurationMs) -> None:
         """Notes a date, and the first and last time of day that came with it."""
         if written.dates and not written.certain:
             _, earliest, latest = self._seen.get(written.text, (written, first, last))
             self._seen[written.text] = written, min(first, earliest), max(last, latest)
+
+    def add_converted(self, stamps: Timestamps) -> None:
+        """Notes the days of times in ISO form or day numbers, which is how a workbook's own dates come."""
+        if self._converted is not None:
+            numbers = np.unique(stamps.time[(stamps.time != UNREAD) & ~stamps.zoned] // DAY_MS)
+            days = {date(1970, 1, 1) + timedelta(days=number) for number in numbers.tolist() if number < 50_000}
+            self._converted = self._converted | days if all(day.day <= 12 for day in days) else None
+
+    def _check_not_half_swapped(self, order: DateOrder) -> None:
+        """A spreadsheet set to the other order swaps the dates up to the 12th, and leaves the rest as text."""
+        if not self._converted or any(len({*written.dates} - {"year_first"}) > 1 for written in self._dates):
+            return
+        texts = [written.dates[order] for written in self._dates]
+        swapped = {day: date(day.year, day.day, day.month) for day in self._converted}
+        as_read, mended = [*texts, *swapped], [*texts, *swapped.values()]
+        if max(mended) - min(mended) <= max(as_read) - min(as_read) and set(mended) != set(as_read):
+            day = min(day for day in swapped if day != swapped[day])
+            raise UserError(
+                f"{self.name} has dates as text, such as {_shown(self._dates[0].text)}, beside dates whose day and "
+                f"month a spreadsheet seems to have swapped: {day.day} {day:%B} for {day.month} {swapped[day]:%B}. "
+                "Use the export as the historian wrote it, or open it with the date column set to text."
+            )
 
     @property
     def _dates(self) -> list[WrittenDate]:
@@ -77,6 +105,7 @@ class DateEvidence:
         if not self._seen:
             return None
         orders = self.possible(setting)
+        self._check_not_half_swapped(orders[0])
         if len(orders) == 1 or self.known in orders or setting in orders:
             return self.likeliest(setting)
         ambiguous = [written for written in self._dates if len({written.dates[order] for order in orders}) > 1]

@@ -3,12 +3,11 @@
 import re
 import unicodedata
 from dataclasses import dataclass
-from datetime import date, datetime
-from functools import lru_cache
-from zoneinfo import ZoneInfo
+from datetime import date
 
 from slurrywatch.config.history import DateOrder
-from slurrywatch.model.time import HOUR_MS, MINUTE_MS, SECOND_MS, DurationMs
+from slurrywatch.model.time import DurationMs
+from slurrywatch.sources.history.times.zones import offset_of, zone_offsets_ms
 
 ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first", "year_first")
 # English, German, Spanish, Portuguese, French, Italian, Dutch and Swedish, without accents.
@@ -34,42 +33,10 @@ _MONTHS = {
     if name[:size] != "jui"  # Both juin and juillet.
 }
 MONTH_STARTS = (*(name for name in _MONTHS if len(name) == 3), "jui", "jän", "mär", "fév", "aoû", "déc")
-_FILLER = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|de|at|of|t|uhr|klo?|г|年|月|日")
+_FILLER = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|de|at|of|t|uhr|klo?|г|年|月|日|년|월|일")
 _HALF_DAY = re.compile(r"(?<![a-z])([ap])\.? ?m\b\.?")
 _HALF_DAY_WORDS = {"上午": " am ", "下午": " pm ", "午前": " am ", "午後": " pm ", "오전": " am ", "오후": " pm "}
 _OFFSET = re.compile(r"(?:@\s*|\b(?:utc|gmt) ?|\s)([-+])(\d\d?):?(\d\d)?(?![\d/.-])(?:\[.*\]| ?\(.*\))?")
-# Short names that mean one thing the world over. CST, IST and BST do not, so only the site's zone can explain them.
-_ZONE_HOURS = {
-    "z": 0,
-    "utc": 0,
-    "gmt": 0,
-    "wet": 0,
-    "west": 1,
-    "cet": 1,
-    "cest": 2,
-    "mez": 1,
-    "mesz": 2,
-    "eet": 2,
-    "eest": 3,
-    "est": -5,
-    "edt": -4,
-    "cdt": -5,
-    "mst": -7,
-    "mdt": -6,
-    "pst": -8,
-    "pdt": -7,
-    "akst": -9,
-    "akdt": -8,
-    "awst": 8,
-    "acst": 9.5,
-    "acdt": 10.5,
-    "aest": 10,
-    "aedt": 11,
-    "nzst": 12,
-    "nzdt": 13,
-    "sast": 2,
-    "jst": 9,
-}
 
 
 @dataclass(frozen=True)
@@ -97,14 +64,14 @@ def read_date(text: str, timezone: str, year: int | None) -> WrittenDate:
     words = "".join(c for c in unicodedata.normalize("NFKD", words) if not unicodedata.combining(c))
     offset_ms, month = None, None
     if found := _OFFSET.search(words):
-        offset_ms = stated_offset_ms(found[0])
+        offset_ms = offset_of(*found.groups())
         words = words.replace(found[0], " ")
     half_day = _HALF_DAY.search(words)
     numbers = re.findall("[0-9]+", words)
     for word in re.findall(r"[^\W\d_]+", _HALF_DAY.sub(" ", words)):
         if word in _MONTHS:
             month = _MONTHS[word]
-        elif (named := _zone_offsets_ms(timezone).get(word)) is not None:
+        elif (named := zone_offsets_ms(timezone).get(word)) is not None:
             offset_ms = named if offset_ms is None else offset_ms
         elif not _FILLER.fullmatch(word):
             return WrittenDate(text, {})
@@ -113,27 +80,6 @@ def read_date(text: str, timezone: str, year: int | None) -> WrittenDate:
     dates = _dates_by_order(numbers if has_year else [*numbers, str(year or 2000)], month)
     dotted = bool(re.search(r"\d\. ?\d+\. ?\d", words))
     return WrittenDate(text, dates, offset_ms, half_day[1] if half_day else "", dotted, has_year)
-
-
-def stated_offset_ms(text: str) -> DurationMs | None:
-    """Reads the offset east of UTC in "+02:00", or in a column name such as "Time (UTC+2)"."""
-    if found := _OFFSET.search(text.lower()):
-        size = int(found[2]) * HOUR_MS + int(found[3] or 0) * MINUTE_MS
-        if size > 14 * HOUR_MS:
-            return None
-        return size if found[1] == "+" else -size
-    return 0 if re.search(r"(?<![A-Za-z])(?i:utc|gmt)(?![a-z])|[a-z](?:UTC|Utc)", text) else None
-
-
-@lru_cache
-def _zone_offsets_ms(timezone: str) -> dict[str, int]:
-    """Gives the offsets by short name, with the site's own names for winter and summer time."""
-    offsets = {name: round(hours * HOUR_MS) for name, hours in _ZONE_HOURS.items()}
-    for month in (1, 7):
-        day = datetime(2025, month, 15, tzinfo=ZoneInfo(timezone))
-        if offset := day.utcoffset():
-            offsets[str(day.tzname()).lower()] = int(offset.total_seconds()) * SECOND_MS
-    return offsets
 
 
 def _dates_by_order(numbers: list[str], month: int | None) -> dict[DateOrder, date]:

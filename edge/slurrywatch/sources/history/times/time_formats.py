@@ -16,12 +16,14 @@ _YEAR_1980_MS = 315_532_800 * SECOND_MS  # From then on, each way to count time 
 _DAY_NUMBER_OF_1970 = 25569  # As spreadsheets count.
 _ISO_BY_LENGTH = {19: "%Y-%m-%d{}%H:%M:%S", 20: "%Y-%m-%d{}%H:%M:%SZ", 16: "%Y-%m-%d{}%H:%M"}
 _CLOCK = r"^(?:(?P<date>.*?)[ T_,-]+)??(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d)(?:[.,:](?P<f>\d+))?)?(?P<rest>.*)$"
-# Clock times with no colon: 20250131140000, 202501311400, 14.00.00 and 14.00.
+# Clock times with no colon: 20250131140000, 202501311400, 14.00.00, 14.00, 14时00分00秒 and 14h00.
 _RESPELLINGS = {
     r"^((?:19|20)\d{6})[T _]?(\d\d)(\d\d)(\d\d)": "$1 $2:$3:$4",
     r"^(20\d{6})[T _]?(\d\d)(\d\d)$": "$1 $2:$3",
     r" (\d\d?)\.(\d\d)\.(\d\d)([.,]\d+)?$": " $1:$2:$3$4",
     r"(\d) (\d\d?)\.(\d\d)$": "$1 $2:$3",
+    r"(\d\d?) ?[时時点시h] ?(\d\d) ?[分분m] ?(\d\d) ?[秒초s]?": " $1:$2:$3",
+    r"(\d\d?) ?[时時点시h] ?(\d\d) ?[分분]?": " $1:$2",
 }
 
 
@@ -97,7 +99,10 @@ def split_clock_time(cells: pl.Series) -> pl.DataFrame:
     """
     text = cells.str.strip_chars(" \t\"'").str.slice(0, 100)
     if text.str.contains(r"[^ -~]").any():
-        text = text.str.normalize("NFKC")
+        text = text.str.normalize("NFKC").str.replace(r"([日午])(\d\d?:)", "$1 $2")
+        text = text.str.replace_all(r"([时時点시分분]) ?(\d[分분秒초])", "${1}0$2").str.replace(
+            r"([分분]) ?(\d[秒초])", "${1}0$2"
+        )
     if not text.str.contains(":", literal=True).all():
         for pattern, spelling in _RESPELLINGS.items():
             text = text.str.replace(pattern, spelling)

@@ -49,6 +49,8 @@ class TimeReader:
                 stamps.time[left] = found.time
                 stamps.zoned[left] = found.zoned
                 left = left[found.time == UNREAD]
+                if read_form in (read_plain_iso, read_counted_times):
+                    self.evidence.add_converted(found)
         stamps.time[(stamps.time < 0) | (stamps.time >= YEAR_2100_MS)] = UNREAD
         return stamps
 

@@ -1,0 +1,148 @@
+"""Keeps apart the rows and sheets that share a tag's name but are about different things.
+
+Those are different pumps, a value and its set-point, or a minimum, an average and a maximum.
+"""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from slurrywatch.errors import UserError
+from slurrywatch.model.time import Times
+from slurrywatch.physics.base import Mask
+from slurrywatch.sources.history.layout import names
+from slurrywatch.sources.history.layout.table import Layout, ValueColumn
+from slurrywatch.tabular.cells import folded, quoted
+
+SHEET = -1  # In place of a label's column, where the label is the sheet's title.
+_PUMP = re.compile(
+    r"(?:(?<![^\W\d_])(?:p[pu]?|pumpe?|pompe|bomba|насос)[ _#№-]*|泵)(\d+[a-z]?|(?<= )[a-z])\b|(\d+)[#号].*泵"
+)
+_FEW_ROWS = 5
+_MOST_LABELS = 200
+
+
+@dataclass(frozen=True)
+class TagRows:
+    """The rows of a section that belong to one tag. The two times differ only in the hour that the clocks repeat."""
+
+    column: ValueColumn
+    cells: pl.DataFrame
+    earlier: Times
+    later: Times
+
+    def where(self, kept: Mask) -> "TagRows":
+        """Gives the marked rows."""
+        return TagRows(self.column, self.cells.filter(pl.Series(kept)), self.earlier[kept], self.later[kept])
+
+    def labelled(self, column: int, labels: list[str]) -> Mask:
+        """Marks the rows that have one of these labels in a column."""
+        return self.cells[str(column)].is_in(labels).fill_null(False).to_numpy()
+
+    def labels(self, column: int) -> list[str]:
+        """Lists the first different labels in a column."""
+        return self.cells[str(column)].drop_nulls().unique(maintain_order=True).head(_MOST_LABELS).to_list()
+
+
+class MixedSeriesError(UserError):
+    """A tag's name stands for two things, which the labels in `column`, or the sheets, tell apart."""
+
+    def __init__(self, place: str, tag: str, column: int, one: str, other: str) -> None:
+        is_role = names.letters(one) in names.MEASURED + names.NOT_MEASURED
+        chosen = f"{tag}.{one.strip()}" if is_role else f"{one.strip()}.{tag}"
+        super().__init__(
+            f"{place} has {'sheets' if column == SHEET else 'rows'} for {quoted(one)} and {quoted(other)} that both "
+            f"give {quoted(tag)}. Choose one in the config, for each such signal: column = {quoted(chosen)}."
+        )
+        self.column = column
+
+
+class SeriesChooser:
+    """Chooses each tag's rows in one export. With `split_by`, each label in that column makes a tag of its own."""
+
+    def __init__(self, name: str, split_by: int | None) -> None:
+        self._name = name
+        self._split_by = split_by
+        self._subjects: dict[tuple[str, int], tuple[str, str]] = {}  # By tag and column: the first, and its label.
+        self.notes: dict[str, None] = {}
+
+    def choose(self, rows: TagRows, layout: Layout, title: str) -> Iterator[TagRows]:
+        """Gives the rows that the config means, if any. Raises MixedSeriesError if it has to say which."""
+        if rows.column.only:
+            chosen = np.zeros(len(rows.cells), dtype=bool)
+            for column in layout.labels:
+                chosen |= rows.labelled(column, [one for one in rows.labels(column) if folded(one) == rows.column.only])
+            if not chosen.any():
+                return
+            rows = rows.where(chosen)
+        for part in self._split(rows, layout, title):
+            self._check_subject(part.column.name, SHEET, title, _subject_of(title))
+            for column in layout.labels:
+                part = self._measured(part, layout, column)
+            for column in layout.labels:
+                self._check_column(part, layout, column)
+            yield part
+
+    def _split(self, rows: TagRows, layout: Layout, title: str) -> list[TagRows]:
+        parts = {title: rows} if self._split_by == SHEET else {}
+        if self._split_by is not None and self._split_by in layout.labels:
+            parts = {one: rows.where(rows.labelled(self._split_by, [one])) for one in rows.labels(self._split_by)}
+        named = {f"{label.strip()}.{rows.column.name}": part for label, part in parts.items()}
+        return [replace(part, column=replace(part.column, name=name)) for name, part in named.items()] or [rows]
+
+    def _measured(self, rows: TagRows, layout: Layout, column: int) -> TagRows:
+        """Leaves out set-points, minima and maxima where the measurement or the average is there too."""
+        labels = rows.labels(column)
+        measured = [label for label in labels if names.letters(label) in names.MEASURED]
+        if len(measured) != 1 or not any(names.letters(label) in names.NOT_MEASURED for label in labels):
+            return rows
+        heading, kept = quoted(layout.header[column]), quoted(measured[0])
+        self.notes[f"{self._name}: where {heading} tells rows apart, only those with {kept} were read."] = None
+        return rows.where(rows.labelled(column, measured))
+
+    def _check_column(self, rows: TagRows, layout: Layout, column: int) -> None:
+        tag, heading, labels = rows.column.name, layout.header[column], rows.labels(column)
+        for label in labels:
+            is_asset = names.letters(heading) in names.ASSET
+            self._check_subject(tag, column, label, folded(label) if is_asset else _subject_of(label))
+        if len(labels) < 2:
+            return
+        order = np.lexsort((np.arange(len(rows.earlier)), rows.earlier))
+        in_order = rows.cells[str(column)].gather(order)
+        differs = (in_order[1:] != in_order[:-1]).fill_null(False).to_numpy()
+        once = (rows.earlier == rows.later)[order][1:]  # Not in the hour that the clocks repeat.
+        at_one_time = (np.diff(rows.earlier[order]) == 0) & once
+        pairs = np.flatnonzero(differs & at_one_time)
+        if len(pairs) >= max(_FEW_ROWS, at_one_time.sum() / 2):
+            raise MixedSeriesError(self._name, tag, column, in_order[int(pairs[0])], in_order[int(pairs[0]) + 1])
+        if (
+            rows.column.quality is None
+            and column == rows.column.index + 1
+            and (layout.is_long or len(layout.columns) == 1)
+        ):
+            self.notes[unused_quality_note(self._name, heading, column)] = None
+
+    def _check_subject(self, tag: str, column: int, label: str, subject: str) -> None:
+        if subject:
+            first, first_label = self._subjects.setdefault((tag, column), (subject, label))
+            if subject != first:
+                raise MixedSeriesError(self._name, tag, column, first_label, label)
+
+
+def unused_quality_note(place: str, heading: str, column: int) -> str:
+    """Tells of a column that looks like a quality and was not used."""
+    return (
+        f"{place}: column {column + 1}, {quoted(heading)}, may be a quality, but was not used. If it is one, head it "
+        '"Quality", or "TAG Quality" for one tag, and list its words for good in history.good_quality.'
+    )
+
+
+def _subject_of(label: str) -> str:
+    """Gives the pump or the role that a label names, or nothing for such as a month or a shift."""
+    if (role := names.letters(label)) in names.NOT_MEASURED or role in names.MEASURED:
+        return "measured" if role in names.MEASURED else role
+    pump = _PUMP.search(folded(label))
+    return (pump[1] or pump[2]) if pump else ""

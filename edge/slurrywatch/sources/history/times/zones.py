@@ -1,0 +1,178 @@
+"""Time zones as exports state them: an offset, a name or an abbreviation, in a header, a title or a column."""
+
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cache, lru_cache
+from zoneinfo import ZoneInfo, available_timezones
+
+from slurrywatch.model.time import HOUR_MS, MINUTE_MS, SECOND_MS, DurationMs
+from slurrywatch.tabular.cells import folded, split_brackets, tidy, unaccented
+
+# Short names that mean one thing the world over. CST, IST and BST do not, so only the site's zone can explain them.
+_ZONE_HOURS = {
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "wet": 0,
+    "west": 1,
+    "cet": 1,
+    "cest": 2,
+    "mez": 1,
+    "mesz": 2,
+    "eet": 2,
+    "eest": 3,
+    "est": -5,
+    "edt": -4,
+    "cdt": -5,
+    "mst": -7,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
+    "akst": -9,
+    "akdt": -8,
+    "awst": 8,
+    "acst": 9.5,
+    "acdt": 10.5,
+    "aest": 10,
+    "aedt": 11,
+    "nzst": 12,
+    "nzdt": 13,
+    "sast": 2,
+    "jst": 9,
+    "msk": 3,
+    "мск": 3,
+    "brt": -3,
+    "wib": 7,
+    "wita": 8,
+}
+
+# People write these for the local time all year round, so over a whole table they may mean the region's clocks.
+_REGIONS = {
+    "America/New_York": "est edt et eastern",
+    "America/Chicago": "cdt ct",
+    "America/Denver": "mst mdt mt mountain",
+    "America/Los_Angeles": "pst pdt pt pacific",
+    "America/Anchorage": "akst akdt",
+    "Europe/Lisbon": "wet west",
+    "Europe/Berlin": "cet cest mez mesz",
+    "Europe/Helsinki": "eet eest",
+    "Australia/Adelaide": "acst acdt",
+    "Australia/Sydney": "aest aedt",
+    "Pacific/Auckland": "nzst nzdt",
+}
+_REGION_OF = {word: zone for zone, words in _REGIONS.items() for word in words.split()}
+_PLACES = {
+    "北京": "Asia/Shanghai",
+    "beijing": "Asia/Shanghai",
+    "москв|москов": "Europe/Moscow",
+    "brasilia": "America/Sao_Paulo",
+}
+_UNCLEAR = "[abcghikn]st|[an]dt|cls?t|pet|cot|art|[cew]at|sgt|pht|hkt|ict|pkt|myt|trt|wit"
+_LABEL = re.compile(
+    r"time[ _-]?zone|\btz\b|utc[ _]?offset|zona horaria|huso(?: horario)?|fuso(?: horario)?|zeitzone"
+    r"|fuseau(?: horaire)?|часов\w+ пояс|时区"
+)
+_UTC = re.compile(r"(?:(?<![A-Za-z])(?i:utc|gmt)|(?<=[a-z])(?:UTC|Utc))(?![a-z])(?: ?([-+]) ?(\d\d?)[:.h]?(\d\d)?)?")
+_BARE_OFFSET = re.compile(r"(?:^|[ (\[])([-+])(\d\d?):?(\d\d)?(?::00)?(?: ?h)?[)\]]?$")
+_LOCAL = re.compile(r"local|lokal|ortszeit|site|plant|server|browser|местн|本地|当地")
+_ABOUT_TIMES = re.compile(r"\btimes?(?:tamps?)?\b|\bhora|zeit|heure|врем|时间")
+
+
+@dataclass(frozen=True)
+class StatedZone:
+    """What an export says of its zone. With neither an offset nor a region, it could not be understood."""
+
+    text: str
+    offset_ms: DurationMs | None = None  # East of UTC.
+    region: str = ""  # An IANA name. Beside an offset, the text may mean either.
+    short_name: str = ""  # An abbreviation, which the site's own zone may explain.
+    in_passing: bool = False  # Said of one moment, such as that of the export, and perhaps not of the rows.
+
+
+def offset_of(sign: str, hours: str, minutes: str | None) -> DurationMs | None:
+    """Gives the offset east of UTC, or None if no zone has it."""
+    size = int(hours) * HOUR_MS + int(minutes or 0) * MINUTE_MS
+    if size > 14 * HOUR_MS:
+        return None
+    return size if sign == "+" else -size
+
+
+def is_zone_label(text: str) -> bool:
+    """Tells whether text says "time zone", in any of several languages."""
+    return bool(_LABEL.search(unaccented(folded(text[:300]))))
+
+
+@lru_cache(1024)
+def zone_in(text: str, *, certain: bool = False) -> StatedZone | None:
+    """Finds the zone in the name of a time column. If it is `certain` to be one, only "local" gives None."""
+    text = tidy(text[:300]).replace("−", "-").replace("–", "-")
+    plain = unaccented(folded(text))
+    if zone := _plain_zone(text):
+        return zone
+    if found := _BARE_OFFSET.search(text) or (certain and re.fullmatch(r"()(\d\d?)(?::(\d\d))?", text)):
+        return StatedZone(text, offset_of(found[1] or "+", found[2], found[3]))
+    for word in re.findall(r"(?<![^\W_])[^\W\d_]+(?![^\W_]|[-_ ]?\d)", plain):
+        known = (word in _ZONE_HOURS and word != "z") or re.fullmatch(_UNCLEAR, word) or (certain and word == "z")
+        if known and (certain or word.upper() in text or f"_{word}" in plain):
+            offset_ms = round(_ZONE_HOURS[word] * HOUR_MS) if word in _ZONE_HOURS else None
+            return StatedZone(text, offset_ms, _REGION_OF.get(word, ""), word)
+    for place, region in _PLACES.items():
+        if re.search(place, plain):
+            return StatedZone(text, region=region)
+    name = plain if certain else split_brackets(plain)[1]
+    bare = re.sub(r"\b(?:standard|daylight|time|hora|horario|de)\b", "", name).strip()
+    if bare and (named := _REGION_OF.get(bare) or _regions_by_city().get(bare)):
+        return StatedZone(text, region=named)
+    is_a_name = certain or bool(re.search(r"(?:standard|daylight|summer|central\w*) time|^hora(?:rio)? de", name))
+    return StatedZone(text) if is_a_name and name and not _LOCAL.search(plain) else None
+
+
+def zone_in_title(text: str) -> StatedZone | None:
+    """Finds the zone in a line above the table. A plant may be called WEST, so the line must speak of time."""
+    plain = unaccented(folded(text[:300]))
+    if label := _LABEL.search(plain):
+        return zone_in(unaccented(tidy(text[:300]))[label.end() :].strip(" :=,;"), certain=True) or _plain_zone(text)
+    has_clock = bool(re.search(r"(?<![-+\d])\d\d?:\d\d", plain))
+    zone = zone_in(text) if has_clock or _ABOUT_TIMES.search(plain) else _plain_zone(text)
+    return zone and StatedZone(zone.text, zone.offset_ms, zone.region, zone.short_name, has_clock)
+
+
+def _plain_zone(text: str) -> StatedZone | None:
+    """Finds what can be nothing but a zone: an IANA name, or UTC with or without an offset."""
+    for name in re.findall(r"[A-Za-z]+(?:/[A-Za-z][\w+-]*)+", text):
+        if region := _regions_by_city().get(name.lower()):
+            return StatedZone(text, region=region)
+    found = _UTC.search(text.replace("−", "-"))
+    if not found:
+        return None
+    offset_ms = offset_of(*found.groups()) if found[1] else 0
+    # Windows names a region by its winter offset: "(UTC-04:00) Santiago".
+    cities = re.split(r"[,(]| time", unaccented(folded(text[found.end() :])).strip(") "))
+    regions = (_REGION_OF.get(city) or _regions_by_city().get(city) for city in map(str.strip, cities) if city)
+    return StatedZone(text, offset_ms, next(filter(None, regions), ""))
+
+
+@cache
+def _regions_by_city() -> dict[str, str]:
+    """Gives the IANA zones by their whole name and by their city, in lower case."""
+    regions = sorted(name for name in available_timezones() if "/" in name)
+    cities = {
+        name.rpartition("/")[2].replace("_", " ").lower(): name
+        for name in regions
+        if not name.startswith(("US/", "Canada/", "Etc/", "Brazil/", "Chile/", "Mexico/"))
+    }
+    return {city: name for city, name in cities.items() if city not in ("west", "north", "south")} | {
+        name.lower(): name for name in regions
+    }
+
+
+@lru_cache
+def zone_offsets_ms(timezone: str) -> dict[str, int]:
+    """Gives the offsets by short name, with the site's own names for winter and summer time."""
+    offsets = {name: round(hours * HOUR_MS) for name, hours in _ZONE_HOURS.items()}
+    for month in (1, 7):
+        day = datetime(2025, month, 15, tzinfo=ZoneInfo(timezone))
+        if offset := day.utcoffset():
+            offsets[str(day.tzname()).lower()] = int(offset.total_seconds()) * SECOND_MS
+    return offsets
