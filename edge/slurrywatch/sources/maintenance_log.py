@@ -31,7 +31,7 @@ def read_maintenance_log(
 
     Raises UserError with the lines that record work done on one of the config's pumps, and are wrong.
     """
-    rows = _named_rows(log)
+    rows = _named_rows(log, config.history.encoding)
     pumps = {folded(pump): pump for pump in config.monitored}
     others = {quoted(row["pump"]) for row in rows.values() if row["pump"] and folded(row["pump"]) not in pumps}
     own = {line: row for line, row in rows.items() if not row["pump"] or folded(row["pump"]) in pumps}
@@ -102,9 +102,9 @@ def _skipped_notes(log: Export, rows: Mapping[int, _NamedRow], skipped: Mapping[
     return notes
 
 
-def _named_rows(log: Export) -> dict[int, _NamedRow]:
+def _named_rows(log: Export, encoding: str | None) -> dict[int, _NamedRow]:
     """Gives the rows under the header by line number, each with every column by name."""
-    table = _frame_rows(log) if isinstance(log, FrameExport) else read_table(log)
+    table = _frame_rows(log) if isinstance(log, FrameExport) else read_table(log, encoding)
     first = next((line for line, row in table.items() if set(_NEEDED) <= set(map(folded, row))), None)
     if first is None:
         raise UserError(f"{log} needs a header row with date, pump and kind; {', '.join(_OPTIONAL)} may follow.")

@@ -124,7 +124,8 @@ def _for_speed(path: Path, columns: dict[str, list[Column]], rpm: float | None) 
 def _columns(header: Row, above: Row) -> dict[str, list[Column]]:
     """Lists, for each series, the columns whose header names it. A row of several speeds above it heads groups."""
     over = [_rpm_in(cell) or 0.0 for cell in above] + [0.0] * len(header)
-    groups = list(accumulate(over, lambda last, rpm: rpm or last)) if sum(map(bool, over)) > 1 else [0.0] * len(header)
+    carried: Iterator[float] = accumulate(over, lambda last, rpm: rpm or last)
+    groups = list(carried) if sum(map(bool, over)) > 1 else [0.0] * len(header)
     found: dict[str, list[Column]] = {}
     for place, cell in enumerate(header):
         text = re.sub(rf"[(\[]?(?:@ ?|\bat |\ba )?{_FIGURE} ?{_RPM}[)\]]?", "", folded(cell)).strip(" ,")
