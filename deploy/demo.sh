@@ -1,5 +1,5 @@
 #!/bin/sh
-# Simulates three pumps, imports their history, and then monitors them live.
+# Simulates four pumps, imports their history, and then monitors them live.
 # Usage: demo.sh TABLES [OPTIONS OF THE SIMULATOR], where the file TABLES is added to the plant's config.
 set -eu
 tables=$1

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from slurrywatch_sim import machine
+from slurrywatch_sim.bearings import units_of
 from slurrywatch_sim.circuit import PIPE_SHARE
 from slurrywatch_sim.history import tag
 from slurrywatch_sim.instruments import GAUGE_HEIGHTS, UNITS
@@ -31,9 +32,10 @@ def config_text(plant: Plant, ports: "Ports | None" = None) -> str:
 
 def _signals(plant: Plant, spec: PumpSpec, live: bool) -> str:
     text = f"\n[pumps.{spec.id}.signals]\n"
+    units = UNITS | units_of(spec)
     for signal, (owner, name) in plant.wiring[spec.id].items():
         address = _address(plant.specs[owner], list(plant.specs).index(owner), name) if live else ""
-        text += f'{signal} = {{ {address}column = "{tag(owner, name)}", unit = "{UNITS[signal]}" }}\n'
+        text += f'{signal} = {{ {address}column = "{tag(owner, name)}", unit = "{units[signal]}" }}\n'
     if "density" in spec.without:
         text += f'density = {{ value = "{1000 + spec.solids * (spec.solids_density - 1000):.0f} kg/m3" }}\n'
     return text

@@ -1,19 +1,43 @@
-"""The demo's three pumps: one nearly worn out, one rebuilt, and one with an instrument that has begun to lie."""
+"""The demo's four pumps: one nearly worn out, one with a lying gauge, and a pair in which a bearing is failing."""
 
 from typing import TYPE_CHECKING
 
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
-from slurrywatch_sim.spec import DAY_SECONDS, Fault, PumpSpec, Repair
+from slurrywatch_sim.spec import DAY_SECONDS, Failure, Fault, Line, PumpSpec, Repair
 
 if TYPE_CHECKING:
     from slurrywatch_sim.live import Ports
 
 DEMO_DAYS = 120
+_SONAR = ("gas_fraction", "flow_quality")
 
 DEMO_PUMPS = (
     PumpSpec(id="P-101", wear_rate=0.00072, faults=(Fault("density", 41.2, 41.5, kind="frozen"),)),
-    PumpSpec(id="P-102", wear_rate=0.0008, meter="supply_current", duty=0.97, repairs=(Repair(88.3, "overhaul"),)),
+    Line(
+        (
+            PumpSpec(
+                id="P-102",
+                wear_rate=0.0012,
+                meter="supply_current",
+                duty=0.97,
+                repairs=(Repair(88.3, "overhaul"),),
+                without=_SONAR,
+            ),
+            PumpSpec(
+                id="P-103",
+                wear_rate=0.0004,
+                without=_SONAR,
+                bearings=("drive_end",),
+                gland=True,
+                failures=(
+                    Failure("vibration_drive_end", 75, 2.2, days=45, power=1.5),
+                    Failure("bearing_temperature_drive_end", 75, 12, days=45, power=1.5),
+                ),
+            ),
+        ),
+        "standby",
+    ),
     PumpSpec(
         id="P-201",
         system="pipeline",

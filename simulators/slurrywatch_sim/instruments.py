@@ -3,6 +3,7 @@
 import numpy as np
 
 from slurrywatch_sim import machine
+from slurrywatch_sim.bearings import Bearings, units_of
 from slurrywatch_sim.circuit import PIPE_SHARE
 from slurrywatch_sim.conditions import Wander
 from slurrywatch_sim.machine import Array
@@ -24,6 +25,7 @@ UNITS = {
 }
 GAUGE_HEIGHTS = {"suction": 0.3, "discharge": 1.2}
 _NOISE = {"flow": 0.015, "sump_level": 0.015, "density": 0.005, "speed": 0.001, "cyclones_open": 0.0}
+_VIBRATION_NOISE = 0.06
 _DRIFT = {"flow": 0.004, "discharge_pressure": 0.004, "density": 0.002, "current": 0.003, "power": 0.003}
 _WANDER_SHARE = {"flow": 1.0, "discharge_pressure": 1.0, "density": 1 / 3, "current": 1.0, "power": 1.0}
 _SPIKE_CHANCE = 3e-4
@@ -34,8 +36,12 @@ def signals_of(spec: PumpSpec) -> list[str]:
     meter = {"none": [], "power": ["power"]}.get(spec.meter, ["current"])
     cyclones = ["sump_level", "cyclones_open", "gas_fraction", "flow_quality"]
     own = cyclones if spec.system == "cyclones" else ["suction_pressure"]
-    signals = ["flow", "discharge_pressure", "density", "speed", *meter, *own]
+    signals = ["flow", "discharge_pressure", "density", "speed", *meter, *own, *units_of(spec)]
     return [signal for signal in signals if signal not in spec.without]
+
+
+def _noise(signal: str) -> float:
+    return _VIBRATION_NOISE if signal.startswith("vibration") else _NOISE.get(signal, 0.01)
 
 
 class Instruments:
@@ -52,6 +58,7 @@ class Instruments:
             for number, signal in enumerate(_WANDER_SHARE)
             if spec.meter_wander
         }
+        self._bearings = Bearings(spec, seed)
         self._frozen: dict[tuple[str, float], float] = {}
 
     def read(self, truth: Truth) -> dict[str, Array]:
@@ -87,12 +94,13 @@ class Instruments:
             "cyclones_open": truth.cyclones,
             "gas_fraction": 100 * gas,
             "flow_quality": np.where(flow > 0, 0.85, 0.0),
+            **self._bearings.exact(truth, discharge * kpa_per_metre),
         }
 
     def measure(self, signal: str, exact: Array, day: Array) -> Array:
         """Gives one instrument's readings of these exact values."""
         spec = self._spec
-        gain = 1 + spec.noise * _NOISE.get(signal, 0.01) * self._random.standard_normal(len(day))
+        gain = 1 + spec.noise * _noise(signal) * self._random.standard_normal(len(day))
         if signal in _DRIFT:
             rates, phases = self._drift_waves[signal]
             gain += spec.noise * _DRIFT[signal] * np.sin(day[:, None] * rates + phases).sum(axis=1) / np.sqrt(3)

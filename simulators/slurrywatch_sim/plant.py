@@ -6,11 +6,13 @@ from typing import TypeAlias
 
 import numpy as np
 
+from slurrywatch_sim.bearings import units_of
 from slurrywatch_sim.circuit import Circuit
 from slurrywatch_sim.instruments import Instruments, signals_of
 from slurrywatch_sim.machine import Array
 from slurrywatch_sim.spec import Line, PumpSpec
 from slurrywatch_sim.truth import Truth
+from slurrywatch_sim.upsets import with_upsets
 
 Readings: TypeAlias = dict[str, dict[str, Array]]  # By pump and signal.
 Wiring: TypeAlias = dict[str, dict[str, tuple[str, str]]]  # Likewise: the instrument's own pump and signal.
@@ -49,6 +51,7 @@ class Plant:
         self.truth = {}
         for circuit in dict.fromkeys(self.circuits.values()):
             self.truth |= circuit.run(steps, seconds)
+        self.truth = {pump: with_upsets(self.specs[pump], truth) for pump, truth in self.truth.items()}
         exact = self._exact()
         measured = {
             (pump, signal): self.instruments[pump].measure(signal, exact[pump][signal], truth.day)
@@ -92,12 +95,13 @@ class Plant:
 
 
 def _wiring(line: Line) -> Wiring:
-    """A pair shares all but its motors' signals. A train shares flow, density and the gauges between stages."""
+    """A pair shares all but motors, bearings and glands. A train shares flow, density and the gauges between stages."""
     wiring: Wiring = {}
     for number, spec in enumerate(line.pumps):
         wires = wiring[spec.id] = {}
         for signal in signals_of(spec):
-            shared = signal not in _ON_THE_MOTOR if line.arrangement == "standby" else signal in ("flow", "density")
+            is_own = signal in _ON_THE_MOTOR or signal in units_of(spec)
+            shared = not is_own if line.arrangement == "standby" else signal in ("flow", "density")
             wires[signal] = (line.pumps[0].id if shared else spec.id, signal)
         if line.arrangement == "series" and number > 0:
             wires["suction_pressure"] = (line.pumps[number - 1].id, "discharge_pressure")

@@ -41,6 +41,32 @@ class Damage:
 
 
 @dataclass(frozen=True)
+class Failure:
+    """A bearing or the gland fails: its signal changes by `size` in `days`, and goes on so until it is mended.
+
+    `size` is in mm/s, K or kPa, or for the gland's flow a share. With no `days` it is a step.
+    """
+
+    signal: str
+    start: float
+    size: float
+    days: float = 0.0
+    power: float = 1.0  # Of the time since it began; above 1 it speeds up.
+    end: float = 1e6
+
+
+@dataclass(frozen=True)
+class Upset:
+    """A spell in which flow swings or falls by the share `size`. Cavitation shows only on a suction gauge."""
+
+    kind: Literal["surging", "air", "cavitation", "sanding"]
+    start: float
+    end: float
+    size: float = 0.2
+    period: float = 25.0  # Of surging, in seconds.
+
+
+@dataclass(frozen=True)
 class PumpSpec:
     """One pump with its system, slurry and instruments. The defaults give a kind plant."""
 
@@ -94,6 +120,11 @@ class PumpSpec:
     cyclone_switching: float = 0.0  # Standard deviation of the cyclones opened beyond what the feed asks for.
     cyclone_scatter: float = 0.0  # Above 0, their pressure scatters by this share and no longer follows flow².
     flush_minutes: float = 0.0  # Of running on clear water, before and after each stop.
+    # The rest of the pump.
+    bearings: tuple[str, ...] = ()  # Their names. Each has a vibration and a temperature signal.
+    gland: bool = False  # Whether its water's pressure and flow are measured.
+    failures: tuple[Failure, ...] = ()
+    upsets: tuple[Upset, ...] = ()
     # The instruments and the record.
     meter_wander: float = 0.0  # Standard deviation of a gain error that lasts for days; a third of it for density.
     drifts: tuple[Drift, ...] = ()

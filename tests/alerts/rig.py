@@ -31,8 +31,8 @@ STOPPED = {"speed": 0.0, "flow": 0.0, "current": 0.0, "discharge_pressure": 0.0}
 class Rig:
     """`forced` readings and `qualities` go by (pump, signal); `offline` holds source names."""
 
-    def __init__(self, folder, extra=HOOK, pumps=("P-101",), system="cyclones"):
-        specs = [PumpSpec(pump, system, noise=0, feed_swing=0, wear_rate=0, stops_per_week=0) for pump in pumps]
+    def __init__(self, folder, extra=HOOK, pumps=("P-101",), system="cyclones", **more):
+        specs = [PumpSpec(pump, system, noise=0, feed_swing=0, wear_rate=0, stops_per_week=0, **more) for pump in pumps]
         plant = Plant(specs, START)
         self.folder, self.text = folder, config_text(plant, Ports(9, 9))
         self.usual = plant.run(1, 1)[1]

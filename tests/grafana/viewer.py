@@ -59,7 +59,7 @@ class Viewer:
         """Values by display name."""
         series = self.series(target, panel)
         if target.get("resultFormat") == "time_series":
-            return dict(_named(target["alias"], one) for one in series)
+            return dict(line for one in series for line in _named(target["alias"], one))
         rows = [
             {"Time": time, **one.get("tags", {}), **dict(zip(one["columns"][1:], values, strict=True))}
             for one in series
@@ -79,9 +79,10 @@ class Viewer:
 
 
 def _named(alias, series):
-    assert len(series["columns"]) == 2, "one alias would name several columns"
+    assert len(series["columns"]) == 2 or "$col" in alias, "one alias would name several columns"
     name = re.sub(r"\$tag_(\w+)", lambda found: series["tags"][found[1]], alias)
-    return name, [value for _, value in series["values"]]
+    for place, column in enumerate(series["columns"][1:], 1):
+        yield name.replace("$col", column), [row[place] for row in series["values"]]
 
 
 def matched_names(panel):

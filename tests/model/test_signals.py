@@ -18,3 +18,12 @@ def test_a_signal_names_only_units_that_exist(signal):
 def test_no_two_live_columns_share_a_name():
     names = [column.name for column in COLUMNS]
     assert len(names) == len(set(names))
+
+
+def test_a_named_point_is_a_signal_with_its_own_column():
+    point = Signal("bearing_temperature_drive_end")
+    assert (point.family, point.spec.live.name) == (Signal.BEARING_TEMPERATURE, "bearing_temperature_drive_end_c")
+    assert point not in list(Signal)
+    for name in ("vibration_", "vibration_a b", "flow_2"):
+        with pytest.raises(ValueError, match="not a valid"):
+            Signal(name)

@@ -41,6 +41,13 @@ class Kind(StrEnum):
     LOW_NPSH = "low_npsh"
     LOW_SUMP = "low_sump"
     DEPOSITION = "deposition"
+    VIBRATION = "vibration"
+    BEARING_TEMPERATURE = "bearing_temperature"
+    BEARING_DANGER = "bearing_danger"
+    GLAND_WATER = "gland_water"
+    SURGING = "surging"
+    CAVITATION = "cavitation"
+    SANDING = "sanding"
     SOURCE_OFFLINE = "source_offline"
     DELIVERY_BACKLOG = "delivery_backlog"
     LOW_DISK = "low_disk"
@@ -54,7 +61,15 @@ class Kind(StrEnum):
         return Severity.INFO if self in _INFO else Severity.WARNING
 
 
-_CRITICAL = {Kind.WEAR_LIMIT, Kind.NO_FLOW, Kind.MOTOR_OVERLOAD, Kind.DEPOSITION, Kind.SOURCE_OFFLINE, Kind.AGENT_FAULT}
+_CRITICAL = {
+    Kind.WEAR_LIMIT,
+    Kind.NO_FLOW,
+    Kind.BEARING_DANGER,
+    Kind.MOTOR_OVERLOAD,
+    Kind.DEPOSITION,
+    Kind.SOURCE_OFFLINE,
+    Kind.AGENT_FAULT,
+}
 _INFO = {Kind.MAINTENANCE, Kind.OUTSIDE_REGION}
 
 

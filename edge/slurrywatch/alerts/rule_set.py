@@ -8,6 +8,7 @@ from slurrywatch.alerts.rules.live_rules import LiveRules
 from slurrywatch.alerts.rules.process_limits import LIMIT_RULES
 from slurrywatch.alerts.settings import AlertSettings
 from slurrywatch.alerts.states import AlarmStates
+from slurrywatch.analysis.mechanical.upsets import UPSET_KINDS
 from slurrywatch.model.agent_status import SourceHealth
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event
@@ -38,7 +39,7 @@ class RuleSet:
         engine_events.follow_events(self.states, own, events, lost_signals=lost_signals)
         engine_events.announce_repairs(self.states, pump, events, watching_since)
         if self.live:
-            self.live.lost_signals.take_events(pump, events)
+            self.live.take_events(pump, events)
 
     def days_needed(self, pump: str) -> int:
         """Gives how many of a pump's latest days `check_days` looks at."""
@@ -93,6 +94,10 @@ class RuleSet:
             return pump.no_flow_delay is not None and pump.is_live
         if key.kind is Kind.SPEED_RESERVE:
             return pump.speed_reserve is not None
+        if key.kind in (*engine_events.MECHANICAL_KINDS, Kind.BEARING_DANGER):
+            return key.subject in pump.model.measured
+        if key.kind.value in UPSET_KINDS:
+            return pump.model.upsets.alert
         if key.kind in LIMIT_RULES:
             return key.kind in pump.limits
         return True

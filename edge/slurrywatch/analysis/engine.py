@@ -11,6 +11,7 @@ import numpy as np
 
 from slurrywatch.analysis import daily_means
 from slurrywatch.analysis.duty.duty_figures import DutyTracker
+from slurrywatch.analysis.mechanical.tracker import MechanicalTracker
 from slurrywatch.analysis.paper.correlations import Correlations
 from slurrywatch.analysis.paper.four_plot import FourPlot
 from slurrywatch.analysis.paper.method import PaperMethod
@@ -20,18 +21,22 @@ from slurrywatch.analysis.screening.day import LEAST_HOURS, ScreenedDay
 from slurrywatch.analysis.screening.filters import DayFilter
 from slurrywatch.analysis.screening.gas import gas_note
 from slurrywatch.analysis.screening.outages import OutageTracker
+from slurrywatch.analysis.screening.swing import with_slow_swing
 from slurrywatch.analysis.setup.at_its_best import AtItsBest
 from slurrywatch.analysis.setup.watch import SetupWatch
 from slurrywatch.analysis.wear.estimator import WearEstimator
 from slurrywatch.analysis.wear_method import WearFindings, WearMethod
 from slurrywatch.model.days import DailyMeans, Day
 from slurrywatch.model.events import Event
-from slurrywatch.model.maintenance import MaintenanceEntry
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.messages import Message
 from slurrywatch.model.pump import Method, Pump
 from slurrywatch.model.results import Json, Results, plain_json
 from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import day_end, local_date
+
+_MECHANICAL_SIGNALS = tuple(signal for signal in Signal if signal.is_mechanical)
 
 
 class Engine:
@@ -47,6 +52,7 @@ class Engine:
         self._timezone = timezone
         logs = {one.id: with_last_rebuild((logs or {}).get(one.id, ()), one.wear, ZoneInfo(timezone)) for one in pumps}
         self._steps = {pump.id: _PumpSteps(pump, logs[pump.id]) for pump in pumps}
+        logs = {pump: [entry for entry in log if _bears_on_wear(entry)] for pump, log in logs.items()}
         self._method: WearMethod
         if pumps[0].wear.method is Method.PAPER:
             (pump,) = pumps
@@ -89,6 +95,7 @@ class Engine:
         """Gives what the page and the report show beyond days and events. Each of `notes` is a `Message.to_json()`."""
         steps = self._steps[pump]
         plots = {"four_plot": steps.four_plot.evidence(), "correlations": steps.correlations.evidence()}
+        plots |= steps.mechanical.evidence()
         notes = [note.to_json() for note in (*steps.duty.notes, steps.gas_note) if note]
         at_its_best = {"at_its_best": steps.at_its_best.evidence()}
         return plain_json(self._method.evidence(pump) | plots | at_its_best) | {"notes": notes}
@@ -107,15 +114,17 @@ class _PumpSteps:
         self._outages = OutageTracker(pump)
         self.duty = DutyTracker()
         self.four_plot = FourPlot()
-        self.correlations = Correlations(pump.measured)
+        self.correlations = Correlations(tuple(signal for signal in pump.measured if not signal.is_mechanical))
+        self.mechanical = MechanicalTracker(pump, log)
 
     def screen(self, day: date, samples: Samples) -> ScreenedDay:
-        screened = ScreenedDay(day, self._filter.screen(samples))
+        screened = ScreenedDay(day, self._filter.screen(with_slow_swing(samples)))
         self._doubts = self._setup.close_day(screened, samples)
         return screened
 
     def close_day(self, day: ScreenedDay, means: DailyMeans, findings: WearFindings) -> Results:
-        figures = Day(day.date, means=means, filters=daily_means.filter_counts(day))
+        mechanical, mechanical_events = self.mechanical.close_day(day)
+        figures = Day(day.date, means=means, mechanical=mechanical, filters=daily_means.filter_counts(day))
         if day.running_hours.sum() >= LEAST_HOURS:
             self.gas_note = gas_note(day)
         if day.has_data:
@@ -129,7 +138,12 @@ class _PumpSteps:
         results = Results([Day.from_row(day.date, figures.row)])
         results.add_events([*self._outages.close_day(day), *self._blockages.close_day(day), *self._doubts])
         results.add_events(self._setup.let_through(findings.events, int(day.time[-1])))
+        results.add_events(mechanical_events)
         return results
+
+
+def _bears_on_wear(entry: MaintenanceEntry) -> bool:
+    return entry.kind is not MaintenanceKind.BEARING and not entry.signal.startswith(_MECHANICAL_SIGNALS)
 
 
 def _whole_days(pump: str, chunks: Iterable[Samples], zone: tzinfo) -> Iterator[tuple[date, str, Samples]]:

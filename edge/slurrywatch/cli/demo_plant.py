@@ -30,7 +30,7 @@ async def run_demo(folder: Path, duration_s: float | None) -> None:
     """Simulates and imports a history in `folder`, then runs the agent until the time is up or Ctrl-C."""
     stop = stop_on_signal()
     start_logging(logging.WARNING)
-    print(f"Simulating {DEMO_DAYS} days of three pumps ...", file=sys.stderr)
+    print(f"Simulating {DEMO_DAYS} days of four pumps ...", file=sys.stderr)
     plant = demo_plant(end=time.time())
     history = folder / "history.csv"
     config_file = folder / "plant.toml"

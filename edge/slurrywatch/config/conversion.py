@@ -15,7 +15,7 @@ from slurrywatch.config.units import Unit, find_unit
 from slurrywatch.model.frames import Layout
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
-from slurrywatch.model.signals import Signal
+from slurrywatch.model.signals import SWING, Signal
 from slurrywatch.model.time import Times
 from slurrywatch.physics import slurry
 from slurrywatch.physics.atmosphere import air_pressure
@@ -60,6 +60,8 @@ class MonitoredPump:
                     self.value_in_si(signal, np.clip(column, -_LARGEST_READING, _LARGEST_READING), unit)
                 )
             values[signal] = column
+        if SWING in readings.values:
+            values[SWING] = readings.values[SWING]
         return Samples(readings.time, values)
 
     def samples_in(self, layout: Layout, time: Times, table: Array) -> Samples:

@@ -1,9 +1,9 @@
 """The `[pumps.ID.signals]` table: one key for each signal of `model/signals.py`, and the checks on its entry."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Self
 
-from pydantic import AfterValidator, Field, ValidationInfo, create_model
+from pydantic import AfterValidator, ConfigDict, Field, ValidationInfo, create_model, model_validator
 
 from slurrywatch.config.fields import Context, Section, raise_problems, suggest
 from slurrywatch.config.protocols import PROTOCOL_BY_SCHEME, PROTOCOLS
@@ -19,6 +19,8 @@ def _problems(signal: Signal, entry: SignalConfig, source_urls: dict[str, str]) 
     if entry.scale == 0:
         yield "scale", "must not be zero"
     yield from _screening_problems(entry)
+    if entry.value is not None and signal.is_mechanical:
+        yield "value", "a constant cannot be watched; give a source or a column, or remove the signal"
     if entry.value is not None and (entry.source or entry.column):
         yield "value", "a constant cannot also have a source or column; remove one"
     if entry.source is None:
@@ -67,14 +69,39 @@ def _screening_problems(entry: SignalConfig) -> Iterator[tuple[str, str]]:
 
 def _check(entry: SignalConfig | None, info: ValidationInfo) -> SignalConfig | None:
     if entry is not None:
-        source_urls = info.context.source_urls if isinstance(info.context, Context) else {}
-        raise_problems(_problems(Signal(str(info.field_name)), entry, source_urls))
+        raise_problems(_problems(Signal(str(info.field_name)), entry, _source_urls(info)))
     return entry
 
 
+def _source_urls(info: ValidationInfo) -> dict[str, str]:
+    return info.context.source_urls if isinstance(info.context, Context) else {}
+
+
+def _point_name(key: str) -> str:
+    if not any(signal.spec.has_points and key.startswith(f"{signal}_") for signal in Signal):
+        raise ValueError(f"unknown key; {suggest(key, Signal)}")
+    try:
+        Signal(key)
+    except ValueError:
+        raise ValueError("a point's name may hold 1 to 40 letters, digits, '-' and '_'") from None
+    return key
+
+
 class _SignalTable(Section):
+    model_config = ConfigDict(extra="allow")
+    __pydantic_extra__: dict[Annotated[str, AfterValidator(_point_name)], SignalConfig]  # The named points.
+
+    @model_validator(mode="after")
+    def _check_points(self, info: ValidationInfo) -> Self:
+        raise_problems(
+            (f"{name}.{key}".rstrip("."), text)
+            for name, entry in self.__pydantic_extra__.items()
+            for key, text in _problems(Signal(name), entry, _source_urls(info))
+        )
+        return self
+
     def entries(self) -> dict[Signal, SignalConfig]:
-        """Gives the signals that the pump has, in the order of `Signal`."""
+        """Gives the signals that the pump has, in the order of `Signal`, and then its named points."""
         return {Signal(name): entry for name, entry in self if entry is not None}
 
 

@@ -103,6 +103,7 @@ _FACTORS: dict[str, dict[str, float]] = {
     },
     "viscosity": {"mPa s|cP": 1e-3, "Pa s": 1},
     "velocity": {"m/s": 1, "ft/s|fps": _FOOT},
+    "vibration": {"mm/s|mm/sec": 1e-3, "in/s|ips|in/sec": _FOOT / 12, "m/s": 1},
     "mass flow": {"t/h|tph": 1 / 3.6, "kg/s": 1, "ston/h|stph": 2000 * _POUND / 3600},
     "angle": {"deg|degrees": math.pi / 180, "rad": 1},
     "data size": {"MB": 1e6, "GB": 1e9, "kB": 1e3, "MiB": 2**20, "GiB": 2**30},

@@ -98,6 +98,22 @@ class DutyFigures:
 
 
 @dataclass(frozen=True)
+class MechanicalFigures:
+    """The hours of upsets, and the state of the bearings and the gland. Of several points, the highest is given."""
+
+    surging_hours: float = number_column("h", "Surging, or drawing air; empty if readings are over 2 min apart")
+    cavitation_hours: float = number_column("h", "Head under the curve at a low NPSH margin")
+    sanding_hours: float = number_column("h", "Less flow at more head, as in a line that is sanding")
+    vibration_mm_s: float = number_column("mm/s", "The day's median, at the point where it is highest")
+    vibration_rise_pct: float = number_column("%", "The most that a point is over its normal for the speed and load")
+    bearing_temperature_c: float = number_column("°C", "The day's median, at the hottest bearing")
+    bearing_temperature_rise_c: float = number_column("°C", "The most that a bearing is over its recent normal")
+    gland_margin_kpa: float = number_column("kPa", "Gland water pressure less discharge pressure, median")
+    gland_flow_l_min: float = number_column("l/min", "Gland water flow, median")
+    gland_flow_rise_pct: float = number_column("%", "How far that is over its normal")
+
+
+@dataclass(frozen=True)
 class FilterCounts:
     """How many rows each filter left out."""
 
@@ -114,7 +130,7 @@ class FilterCounts:
     removed_no_flow: float = number_column("", "Rows left out as: no flow")
 
 
-_GROUPS = (DailyMeans, WearFigures, EnergyFigures, DutyFigures, FilterCounts)
+_GROUPS = (DailyMeans, WearFigures, EnergyFigures, DutyFigures, MechanicalFigures, FilterCounts)
 DAILY_COLUMNS = tuple(column for group in _GROUPS for column in columns_of(group))
 
 
@@ -127,6 +143,7 @@ class Day:
     wear: WearFigures = field(default_factory=WearFigures)
     energy: EnergyFigures = field(default_factory=EnergyFigures)
     duty: DutyFigures = field(default_factory=DutyFigures)
+    mechanical: MechanicalFigures = field(default_factory=MechanicalFigures)
     filters: FilterCounts = field(default_factory=FilterCounts)
 
     @classmethod
@@ -138,13 +155,14 @@ class Day:
             from_row(WearFigures, row),
             from_row(EnergyFigures, row),
             from_row(DutyFigures, row),
+            from_row(MechanicalFigures, row),
             from_row(FilterCounts, row),
         )
 
     @cached_property
     def row(self) -> Row:
         """Gives the known values by column name, for files, the store and InfluxDB."""
-        groups = (self.means, self.wear, self.energy, self.duty, self.filters)
+        groups = (self.means, self.wear, self.energy, self.duty, self.mechanical, self.filters)
         return {name: value for group in groups for name, value in to_row(group).items()}
 
     @property

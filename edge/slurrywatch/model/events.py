@@ -22,6 +22,12 @@ class EventKind(StrEnum):
     SUDDEN_LOSS = "sudden_loss"
     WEAR_WARNING = "wear_warning"
     WEAR_LIMIT = "wear_limit"
+    VIBRATION = "vibration"
+    BEARING_TEMPERATURE = "bearing_temperature"
+    GLAND_WATER = "gland_water"
+    SURGING = "surging"
+    CAVITATION = "cavitation"
+    SANDING = "sanding"
 
 
 WEAR_ALERTS = (EventKind.WEAR_WARNING, EventKind.WEAR_LIMIT)

@@ -13,6 +13,7 @@ class MaintenanceKind(StrEnum):
     IMPELLER = "impeller"
     CLEARANCE = "clearance"
     RECALIBRATION = "recalibration"
+    BEARING = "bearing"  # Work on the bearings, after which their normal is learnt again. It is no wet-end repair.
 
     @property
     def fits_impeller(self) -> bool:

@@ -7,6 +7,7 @@ from datetime import date
 from enum import StrEnum
 
 from slurrywatch.model.maintenance import MaintenanceEntry
+from slurrywatch.model.mechanical import BearingLimits, GlandLimits, UpsetLimits
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.slurry import Slurry
 from slurrywatch.model.time import MINUTE_MS, DurationMs, TimeMs
@@ -87,6 +88,9 @@ class Pump:
     design_level: float = math.nan  # Of the sump, for what-if answers.
     limits: FilterLimits = field(default_factory=FilterLimits)
     wear: WearSettings = field(default_factory=WearSettings)
+    bearings: BearingLimits = field(default_factory=BearingLimits)
+    gland: GlandLimits = field(default_factory=GlandLimits)
+    upsets: UpsetLimits = field(default_factory=UpsetLimits)
     tags: Mapping[Signal, str] = field(default_factory=dict)  # The same for all pumps that share an instrument.
 
     def tag(self, signal: Signal) -> str:

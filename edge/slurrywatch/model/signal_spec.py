@@ -53,6 +53,12 @@ class SignalSpec:
     limits: tuple[float, float] | Callable[[PumpBounds], tuple[float, float]]
     """Its physical range in SI units, so wide that only a broken signal or a wrong unit lies outside."""
     movement: Movement = Movement.UNKNOWN
+    slowness: int = 1
+    """How many times the pump's `frozen_time` it must stand still to be called frozen."""
+    fails_to_zero: bool = False
+    """Whether a steady zero is the plant's own fault, and so no frozen signal."""
+    has_points: bool = False
+    """Whether a pump may have any number of them, each named by a suffix, as in `vibration_drive_end`."""
     never_negative: bool = False
     """Whether `probe` takes a negative value for a mistake in the register map."""
     live: LiveColumn | None = None

@@ -4,27 +4,49 @@ To add a signal, add a member to `Signal` and run `make docs dashboards`. Its co
 check, live column and guessing by `init` all follow from its `SignalSpec`.
 """
 
+import re
+from dataclasses import replace
 from enum import IntEnum, StrEnum
-from typing import Self
+from typing import Any, Self, cast
 
 from slurrywatch.model.signal_spec import LiveColumn, Movement, SignalSpec
 
 _GAUGE_OR_ABSOLUTE = ("pressure", "absolute pressure")
 _VACUUM_PA = -1.02e5
 _HIGHEST_PA = 3e7
+_POINT_NAME = "[A-Za-z0-9][A-Za-z0-9_-]{0,39}"
 
 
 class Signal(StrEnum):
-    """A quantity measured on a pump. Its value is its name in the config, the store and the outputs."""
+    """A quantity measured on a pump. Its value is its name in the config, the store and the outputs.
+
+    A named point, such as `Signal("vibration_drive_end")`, is a signal too, though the table does not list it.
+    """
 
     spec: SignalSpec
+    family: "Signal"  # The table's row: the signal itself, unless it is a named point.
 
     def __new__(cls, name: str, *spec: SignalSpec) -> Self:
         """Makes a member. The spec is optional only so that type checkers accept the look-up `Signal("flow")`."""
         signal = str.__new__(cls, name)
         signal._value_ = name
         (signal.spec,) = spec
+        signal.family = signal
         return signal
+
+    @classmethod
+    def _missing_(cls, value: object) -> "Signal | None":
+        """Makes a named point at its first use, as `enum.Flag` makes its combinations."""
+        for family in cls:
+            if family.spec.has_points and isinstance(value, str) and re.fullmatch(f"{family}_{_POINT_NAME}", value):
+                live = family.spec.live
+                own = live and live._replace(name=live.name.replace(family, value))
+                return _unlisted(value, replace(family.spec, live=own), family)
+        return None
+
+    def __reduce_ex__(self, protocol: object) -> tuple[Any, ...]:
+        """Pickles and copies by value. Python 3.11.2 would go by the member's name, which a point lacks."""
+        return type(self), (self.value,)
 
     # fmt: off
     FLOW = "flow", SignalSpec(
@@ -161,12 +183,68 @@ class Signal(StrEnum):
         limits=(0.0, 1.0),
         movement=Movement.OFTEN_SET,
     )
+    VIBRATION = "vibration", SignalSpec(
+        "Overall velocity, RMS. For several points write `vibration_NAME`, such as `vibration_drive_end`.",
+        dimensions=("vibration",),
+        limits=(0.0, 0.09),
+        movement=Movement.ALWAYS,
+        slowness=6,
+        has_points=True,
+        never_negative=True,
+        live=LiveColumn("vibration_mm_s", "mm/s", "A named point is `vibration_NAME_mm_s`", lambda m_s: m_s * 1000),
+    )
+    BEARING_TEMPERATURE = "bearing_temperature", SignalSpec(
+        "For several bearings write `bearing_temperature_NAME`.",
+        dimensions=("temperature",),
+        limits=(233.0, 473.0),
+        movement=Movement.ALWAYS,
+        slowness=18,
+        has_points=True,
+        live=LiveColumn(
+            "bearing_temperature_c", "°C", "A named point is `bearing_temperature_NAME_c`", lambda k: k - 273.15
+        ),
+    )
+    GLAND_PRESSURE = "gland_pressure", SignalSpec(
+        "Of the seal water at the gland. Gauge, unless the unit says absolute.",
+        dimensions=_GAUGE_OR_ABSOLUTE,
+        limits=(_VACUUM_PA, _HIGHEST_PA),
+        movement=Movement.USUALLY,
+        slowness=6,
+        fails_to_zero=True,
+        live=LiveColumn("gland_pressure_kpa", "kPa", "Gauge pressure", lambda pa: pa / 1000),
+    )
+    GLAND_FLOW = "gland_flow", SignalSpec(
+        "Of the seal water to the gland.",
+        dimensions=("flow",),
+        limits=(-1e-4, 0.015),
+        movement=Movement.USUALLY,
+        slowness=6,
+        fails_to_zero=True,
+        live=LiveColumn("gland_flow_l_min", "l/min", "As measured", lambda m3_s: m3_s * 60_000),
+    )
     # fmt: on
+
+    @property
+    def is_mechanical(self) -> bool:
+        """Tells whether it is of the bearings or the gland, and so has no part in any wear figure."""
+        return self.spec.has_points or self in (Signal.GLAND_PRESSURE, Signal.GLAND_FLOW)
 
     @property
     def label(self) -> str:
         """Gives the name with spaces, for logs and errors."""
         return self.replace("_", " ")
+
+
+def _unlisted(name: str, spec: SignalSpec, family: Signal | None = None) -> Signal:
+    """Makes a signal that `Signal(name)` finds from then on, but that the table does not list."""
+    signal = str.__new__(Signal, name)
+    signal._name_ = signal._value_ = name
+    vars(signal).update(spec=spec, family=family or signal)
+    return cast(Signal, Signal._value2member_map_.setdefault(name, signal))
+
+
+# No instrument gives it. A minute holds it beside its means, since those hide the surging that the polls show.
+SWING = _unlisted("swing", SignalSpec("The swing that flow and power share within a minute.", ("number",), (0.0, 1e3)))
 
 
 class Quality(IntEnum):

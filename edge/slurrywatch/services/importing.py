@@ -55,7 +55,7 @@ def store_history(
             # They would take the place of the minutes that the agent has yet to poll.
             day = local_date(int(rows.time[-1]), pump.site.zone)
             raise UserError(f"{pump.id} has readings dated {day}, in the future. Check the dates. Nothing was stored.")
-        layout = Layout(tuple(PumpSignal(pump.id, signal, pump.units[signal]) for signal in rows.values))
+        layout = Layout(tuple(PumpSignal(pump.id, signal, pump.units.get(signal, "")) for signal in rows.values))
         table = np.column_stack(list(rows.values.values()))
         has_reading = np.asarray(np.isfinite(table).any(axis=1))
         outcome.differing += _count_differing(db, pump, rows[has_reading])
@@ -78,6 +78,7 @@ def _count_differing(db: Database, pump: MonitoredPump, rows: Samples) -> int:
     same = [
         np.isclose(old.column(signal)[in_old], new.column(signal)[in_new], rtol=_SAME_WITHIN, equal_nan=True)
         for signal in rows.values
+        if signal in pump.units  # Not the swing, which older minutes lack.
     ]
     return int(np.count_nonzero(~np.all(same, axis=0)))
 

@@ -1,4 +1,4 @@
-"""Tells from a log's words whether they record work done on the wet end or an instrument, and which.
+"""Tells from a log's words whether they record work done on the wet end, the bearings or an instrument, and which.
 
 A wrong entry erases a pump's wear, and a missed one is still found from the readings. So every word must be known.
 """
@@ -24,6 +24,10 @@ _WORDS = {
     MaintenanceKind.RECALIBRATION: (
         "recalibration recalibrated calibration calibrated",
         f"instrument meter flowmeter gauge transmitter sensor {' '.join(Signal).replace('_', ' ')}",
+    ),
+    MaintenanceKind.BEARING: (
+        "bearing bearings",
+        f"assembly cartridge drive non de nde inboard outboard work overhaul overhauled rebuilt {_RENEWED}",
     ),
 }
 _CALLED_OFF = r"postponed|deferred|cancell?ed|rescheduled|not done"

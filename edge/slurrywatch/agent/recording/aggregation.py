@@ -2,15 +2,22 @@
 
 from collections.abc import Callable
 
+import numpy as np
+
 from slurrywatch import clock
 from slurrywatch.agent.faults import note_failure, retried_later, set_fault
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.analysis.live import live_tables
+from slurrywatch.analysis.screening.swing import swing_by_minute
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentFaults
+from slurrywatch.model.frames import Layout, PumpSignal
 from slurrywatch.model.messages import Message
-from slurrywatch.model.time import MINUTE_MS, SECOND_MS, DurationMs
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.signals import SWING
+from slurrywatch.model.time import MINUTE_MS, SECOND_MS, DurationMs, Times
 from slurrywatch.outputs.influx import points
+from slurrywatch.physics.base import Array
 from slurrywatch.services.yielding import PollYielder, no_pause
 from slurrywatch.store import maintenance_entries, outbox
 from slurrywatch.store.database import Database, transaction
@@ -47,7 +54,17 @@ def _store_minutes(db: Database, tick: DurationMs, pause: Callable[[], None]) ->
         with transaction(db):
             if intervals.mark_read(db, portion):
                 for means in portion.means:
-                    minutes.add(db, means.layout, means.time, means.table)
+                    minutes.add(db, *_with_swings(means))
+
+
+def _with_swings(means: Means) -> tuple[Layout, Times, Array]:
+    """Adds a column for each pump that is polled fast enough to show the swing within a minute."""
+    swings = {}
+    for pump, columns in means.layout.columns.items():
+        polls = Samples(means.poll_time, {signal: means.poll_table[:, place] for signal, place in columns.items()})
+        if (swing := swing_by_minute(polls, means.time)) is not None:
+            swings[PumpSignal(pump, SWING, "")] = swing
+    return Layout((*means.layout.signals, *swings)), means.time, np.column_stack([means.table, *swings.values()])
 
 
 def _queue_samples(

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from slurrywatch.alerts.alarm import Key, Kind
 from slurrywatch.alerts.settings import PumpSettings
 from slurrywatch.alerts.states import REMEMBERED_MS, AlarmStates
+from slurrywatch.analysis.mechanical.upsets import UPSET_KINDS
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.time import DAY_MS, TimeMs
 
@@ -18,6 +19,7 @@ _FOLLOWED = (
     Kind.REPAIR_FAILED,
     Kind.SETUP_DOUBT,
 )
+MECHANICAL_KINDS = (Kind.VIBRATION, Kind.BEARING_TEMPERATURE, Kind.GLAND_WATER)
 
 
 def follow_events(states: AlarmStates, own: PumpSettings, events: Sequence[Event], *, lost_signals: bool) -> None:
@@ -28,15 +30,22 @@ def follow_events(states: AlarmStates, own: PumpSettings, events: Sequence[Event
     """
     pump = own.model.id
     kinds = (*_FOLLOWED, Kind.SIGNAL_LOST) if lost_signals else _FOLLOWED
+
+    def is_followed(kind: str, signal: str) -> bool:
+        """The live rules have the upsets of a live pump, and its polled bearings and gland."""
+        if kind in MECHANICAL_KINDS:
+            return not (own.is_live and signal in own.signals)
+        return kind in kinds or (kind in UPSET_KINDS and not own.is_live)
+
     open_events = {
         Key(Kind(event.kind), pump, event.signal): event
         for event in events
-        if event.end is None and event.kind.value in kinds
+        if event.end is None and is_followed(event.kind, event.signal)
     }
     if Key(Kind.WEAR_LIMIT, pump) in open_events:  # The limit takes the warning's place.
         open_events.pop(Key(Kind.WEAR_WARNING, pump), None)
         states.clear(Key(Kind.WEAR_WARNING, pump), quietly=True)
-    open_alarms = [key for key in states.open if key.pump == pump and key.kind in kinds]
+    open_alarms = [key for key in states.open if key.pump == pump and is_followed(key.kind, key.subject)]
     for key in dict.fromkeys([*open_alarms, *open_events]):
         is_shared_fault = key.kind is Kind.INSTRUMENT_FAULT and key not in states.open
         if not (is_shared_fault and has_fault(states, own, key.subject)):

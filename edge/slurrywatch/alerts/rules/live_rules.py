@@ -7,20 +7,24 @@ from dataclasses import replace
 
 import numpy as np
 
+from slurrywatch.alerts.rules.lasting_upsets import LastingUpsets, LastMinute
 from slurrywatch.alerts.rules.lost_signals import LostSignals
+from slurrywatch.alerts.rules.mechanical_limits import MechanicalLimits
 from slurrywatch.alerts.rules.no_flow import check_no_flow
 from slurrywatch.alerts.rules.offline_alarms import OfflineAlarms
 from slurrywatch.alerts.rules.process_limits import ProcessLimits, is_running
 from slurrywatch.alerts.rules.silent_sources import SilentSources
 from slurrywatch.alerts.settings import AlertSettings, PumpSettings
 from slurrywatch.alerts.states import AlarmStates
-from slurrywatch.analysis.live import live_table, live_values
+from slurrywatch.analysis.live import live_table
+from slurrywatch.analysis.mechanical.rises import is_rise
 from slurrywatch.analysis.screening.filters import Reason, screen_instant
 from slurrywatch.model.agent_status import SourceHealth
+from slurrywatch.model.events import Event
 from slurrywatch.model.frames import Frame
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.samples import Samples
-from slurrywatch.model.signals import Quality
+from slurrywatch.model.signals import Quality, Signal
 from slurrywatch.model.time import Seconds
 from slurrywatch.physics.base import Mask
 
@@ -43,6 +47,10 @@ class LiveRules:
         self._frame = frame
         self._sources = SilentSources(settings.sources, layout, sources)
         self._limits = {pump: ProcessLimits(states, settings.pumps[pump]) for pump in layout.columns}
+        self._mechanical = {pump: MechanicalLimits(states, settings.pumps[pump]) for pump in layout.columns}
+        self._upsets = {pump: LastingUpsets(states, settings.pumps[pump]) for pump in layout.columns}
+        self._last_minute = LastMinute(layout)
+        self._rises: dict[str, dict[str, Event]] = {}  # The engine's open ones, by pump and signal.
         self._next_checks = [(-math.inf, pump) for pump in sorted(layout.columns)]  # A heap, by monotonic seconds.
         # By position in the frame. A pump that cannot be told to run or stand is in neither of the first two.
         self._running = np.zeros(len(layout.signals), dtype=bool)
@@ -53,9 +61,15 @@ class LiveRules:
         self.bep_flow_coefficients: dict[str, float] = {}  # Measured ones, for pumps with no maker's curve.
         self.impeller_changes: Mapping[str, Sequence[MaintenanceEntry]] = {}  # By pump.
 
+    def take_events(self, pump: str, events: Sequence[Event]) -> None:
+        """Notes the engine's events that the live rules build on."""
+        self.lost_signals.take_events(pump, events)
+        self._rises[pump] = {event.signal: event for event in events if event.end is None and is_rise(event.message)}
+
     def check_sources(self, frame: Frame) -> None:
         """Takes in the latest frame, and applies the rule on sources that are offline."""
         now_s = self._states.monotonic
+        self._last_minute.add(frame)
         stale = frame.qualities == Quality.STALE  # A slow source's last answer stands until its next one.
         self._frame = replace(
             frame,
@@ -80,7 +94,7 @@ class LiveRules:
         return due
 
     def check_pump(self, pump_id: str) -> None:
-        """Applies the rules on one pump's process limits and lost signals to the latest frame."""
+        """Applies the rules on one pump's limits, upsets and lost signals to the latest frame."""
         pump = self._pumps[pump_id]
         columns = self._frame.layout.columns[pump_id]
         positions = list(columns.values())
@@ -93,11 +107,16 @@ class LiveRules:
         check_no_flow(self._states, pump, screening.operation)
 
         frozen = self.lost_signals.detector.frozen
+        moving = screening
         if frozen[positions].any():
-            (values,) = live_values(fitted, self._samples(pump, without=self._offline | frozen))
+            moving = screen_instant(fitted, self._samples(pump, without=self._offline | frozen))
+            (values,) = live_table(fitted, moving).values()
         if math.isnan(values.flow_pct_of_bep) and (bep := self.bep_flow_coefficients.get(pump_id)):
             values = replace(values, flow_pct_of_bep=100 * values.flow_coefficient / bep)
         self._limits[pump_id].check(values)
+        self._mechanical[pump_id].check(moving, self._rises.get(pump_id, {}))
+        if pump.model.upsets.alert:
+            self._upsets[pump_id].check(self._last_minute)
 
         out_of_range = screening.signal_faults[Reason.OUT_OF_RANGE]
         for signal, position in columns.items():
@@ -117,5 +136,9 @@ class LiveRules:
 def _gap_between_checks(pump: PumpSettings) -> Seconds:
     delays = [limit.delay for limit in pump.limits.values()]
     delays += [delay for delay in (pump.signal_lost_delay, pump.no_flow_delay) if delay is not None]
+    if any(signal.spec.has_points for signal in pump.model.measured):
+        delays.append(pump.model.bearings.delay)
+    if pump.model.has(Signal.GLAND_PRESSURE) or pump.model.has(Signal.GLAND_FLOW):
+        delays.append(pump.model.gland.delay)
     gap = min(delays, default=math.inf) / _CHECKS_PER_DELAY
     return min(max(gap, _SHORTEST_GAP_S), _LONGEST_GAP_S)

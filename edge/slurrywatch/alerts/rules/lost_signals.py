@@ -33,10 +33,11 @@ class FreezeDetector:
     Every array is by position in the frame. Holds count only the seconds in which the pump ran and the signal was read.
     """
 
-    def __init__(self, least_hold_s: Array) -> None:
+    def __init__(self, least_hold_s: Array, fails_to_zero: Mask) -> None:
         """`least_hold_s` is the shortest hold that counts as frozen: infinite for a signal that may stand still."""
         count = len(least_hold_s)
         self.least_hold_s = least_hold_s
+        self._fails_to_zero = fails_to_zero
         self.frozen: Mask = np.zeros(count, dtype=bool)
         self.hold_s = np.zeros(count)  # Since the value changed.
         self.moved_at_s = np.full(count, -np.inf)  # When it last changed or came back, on the monotonic clock.
@@ -51,7 +52,7 @@ class FreezeDetector:
         last_time, last_values, was_read = self._last or (monotonic, readings, is_read)
         self._last = monotonic, np.where(is_read, readings, last_values), is_read
         changed = is_read & (readings != last_values)
-        step_s = np.where(running & is_read, monotonic - last_time, 0.0)
+        step_s = np.where(running & is_read & ~(self._fails_to_zero & (readings <= 0)), monotonic - last_time, 0.0)
         ended_hold_s = np.where(changed, self.hold_s + step_s, 0)
         self._longest_hold_s = np.maximum(self._longest_hold_s * np.exp(-step_s / _DAY_S), ended_hold_s)
         self._changes += changed & running
@@ -76,10 +77,13 @@ class LostSignals:
         self._pumps = pumps
         self._reports: dict[str, dict[str, _EngineReport]] = {}  # By pump and signal.
         least_hold_s = [
-            pumps[pump].model.limits.frozen_time / SECOND_MS if signal.spec.movement.can_freeze else math.inf
+            pumps[pump].model.limits.frozen_time * signal.spec.slowness / SECOND_MS
+            if signal.spec.movement.can_freeze
+            else math.inf
             for pump, signal, _ in layout.signals
         ]
-        self.detector = FreezeDetector(np.array(least_hold_s))
+        fails_to_zero = [signal.spec.fails_to_zero for _, signal, _ in layout.signals]
+        self.detector = FreezeDetector(np.array(least_hold_s), np.array(fails_to_zero, dtype=bool))
 
     def take_events(self, pump: str, events: Sequence[Event]) -> None:
         """Notes which signals the engine holds lost. It alone sees one that froze before the agent started."""

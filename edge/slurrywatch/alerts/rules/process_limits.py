@@ -19,7 +19,7 @@ from slurrywatch.model.time import SECOND_MS, Seconds
 _DAY_S = 86400.0
 _SHORTEST_CLEAR_DELAY_S = 5.0
 _LONGEST_FIRST_CLEAR_DELAY_S = 3600.0
-_LONG_STOP_S = _DAY_S  # A shorter stop leaves alarms open, or each start would raise them again.
+LONG_STOP_S = _DAY_S  # A shorter stop leaves alarms open, or each start would raise them again.
 
 
 class LimitRule(NamedTuple):
@@ -65,14 +65,14 @@ class ProcessLimits:
             self._stopped_since = math.inf
         pumping = running and values.state != Reason.NO_FLOW  # That has its own alarm.
         settled = pumping and now_s - self._last_seen_stopped > self._pump.model.limits.settle_time / SECOND_MS
-        long_stopped = running is False and now_s - self._stopped_since >= _LONG_STOP_S
+        long_stopped = running is False and now_s - self._stopped_since >= LONG_STOP_S
         for kind, limit in self._pump.limits.items():
             key = Key(kind, self._pump.model.id)
             value = LIMIT_RULES[kind].value_of(values) if settled else math.nan
             breached = limit.is_breached(value, alarm_is_open=key in self._states.open)
             if breached and self._has_faulty_instrument(key):
                 breached = None
-            self._states.observe(key, breached, _delays(limit), partial(_message, key, limit, value))
+            self._states.observe(key, breached, delays_for(limit.delay), partial(_message, key, limit, value))
             if long_stopped:
                 self._states.clear(key)
 
@@ -81,9 +81,10 @@ class ProcessLimits:
         return any(has_fault(self._states, self._pump, signal) for signal in signals)
 
 
-def _delays(limit: Limit) -> Delays:
-    to_clear = min(max(limit.delay, _SHORTEST_CLEAR_DELAY_S), _LONGEST_FIRST_CLEAR_DELAY_S)
-    return Delays(limit.delay, to_clear, longest_to_clear=_DAY_S)
+def delays_for(delay: Seconds) -> Delays:
+    """Gives the delays of a rule on a running pump, from its delay to raise."""
+    to_clear = min(max(delay, _SHORTEST_CLEAR_DELAY_S), _LONGEST_FIRST_CLEAR_DELAY_S)
+    return Delays(delay, to_clear, longest_to_clear=_DAY_S)
 
 
 def _message(key: Key, limit: Limit, value: float) -> Message:

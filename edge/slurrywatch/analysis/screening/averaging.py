@@ -4,7 +4,9 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from slurrywatch.analysis.screening.swing import swing_by_minute
 from slurrywatch.model.samples import Samples, run_starts
+from slurrywatch.model.signals import SWING
 from slurrywatch.model.time import MINUTE_MS, DurationMs, Times
 from slurrywatch.physics.base import Array, ratio
 
@@ -61,4 +63,7 @@ def by_minute(chunks: Iterable[Samples]) -> Iterator[Samples]:
 def _minute_means(samples: Samples) -> Samples:
     table = np.column_stack(list(samples.values.values())).astype(np.float64, copy=False)
     time, means = interval_means(samples.time, table, MINUTE_MS)
-    return Samples(time, dict(zip(samples.values, np.ascontiguousarray(means.T), strict=True)))
+    values = dict(zip(samples.values, np.ascontiguousarray(means.T), strict=True))
+    if (swing := swing_by_minute(samples, time)) is not None:
+        values[SWING] = swing
+    return Samples(time, values)

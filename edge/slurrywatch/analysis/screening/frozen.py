@@ -25,6 +25,7 @@ class FrozenWatch:
     """
 
     usual_hold: float  # Samples; infinite until the signal has been seen to move.
+    signal: Signal
     value: float = math.nan  # Of the last hold, as are the next two.
     since: TimeMs = 0
     count: int = 0
@@ -32,12 +33,12 @@ class FrozenWatch:
     @classmethod
     def for_signal(cls, signal: Signal) -> "FrozenWatch":
         """Makes a watch that has seen nothing yet."""
-        return cls(usual_hold=1.0 if signal.spec.movement is Movement.ALWAYS else math.inf)
+        return cls(usual_hold=1.0 if signal.spec.movement is Movement.ALWAYS else math.inf, signal=signal)
 
     def scan(self, time: Times, values: Array, running: Mask, least_time: DurationMs) -> Mask:
         """Marks the samples of each hold that lasts at least `least_time`, and several times longer than usual."""
         frozen = np.zeros(len(time), dtype=bool)
-        rows = np.flatnonzero(running & np.isfinite(values))
+        rows = np.flatnonzero(running & np.isfinite(values) & ~((values <= 0) & self.signal.spec.fails_to_zero))
         if not len(rows):
             return frozen
         starts = run_starts(values[rows])
@@ -50,7 +51,7 @@ class FrozenWatch:
         if len(starts) >= _HOLDS_TO_LEARN:
             self._learn(counts)
         held_ms = time[rows[starts + lengths - 1]] - since
-        too_long = (held_ms >= least_time) & (counts >= _TIMES_USUAL_HOLD * self.usual_hold)
+        too_long = (held_ms >= least_time * self.signal.spec.slowness) & (counts >= _TIMES_USUAL_HOLD * self.usual_hold)
         frozen[rows] = np.repeat(too_long, lengths)
         self.value = float(values[rows[-1]])
         self.since = int(since[-1])

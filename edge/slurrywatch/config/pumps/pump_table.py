@@ -13,6 +13,7 @@ from slurrywatch.config.alerts import PumpAlertsConfig
 from slurrywatch.config.fields import quantity, raise_problems
 from slurrywatch.config.pumps.curve_table import CurveConfig
 from slurrywatch.config.pumps.impeller_table import ImpellerConfig
+from slurrywatch.config.pumps.mechanical_tables import BearingsConfig, GlandConfig, UpsetsConfig
 from slurrywatch.config.pumps.motor_table import MotorConfig
 from slurrywatch.config.pumps.piping_tables import SideConfig, SuctionConfig, SystemConfig
 from slurrywatch.config.pumps.slurry_table import SlurryConfig
@@ -53,6 +54,9 @@ class PumpConfig(WearKeys):
     discharge: SideConfig = SideConfig()
     system: SystemConfig | None = None
     curve: CurveConfig | None = None
+    bearings: BearingsConfig = BearingsConfig()
+    gland: GlandConfig = GlandConfig()
+    upsets: UpsetsConfig = UpsetsConfig()
     alerts: PumpAlertsConfig = PumpAlertsConfig()
     signals: SignalsConfig = SignalsConfig()
 
@@ -149,4 +153,7 @@ class PumpConfig(WearKeys):
             design_level=next(level for level in levels if level is not None),
             limits=self.filters.build(),
             wear=self.wear_settings(site),
+            bearings=self.bearings.build(),
+            gland=self.gland.build(),
+            upsets=self.upsets.build(),
         )

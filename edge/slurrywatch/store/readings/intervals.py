@@ -25,6 +25,8 @@ class Means:
     layout: Layout
     time: Times
     table: Array
+    poll_time: Times  # Of the frames that were averaged, as is the next.
+    poll_table: Array
 
 
 @dataclass(frozen=True)
@@ -52,7 +54,8 @@ def next_means(db: Database, reader: str, interval: DurationMs, next_frame_in: D
     for number, group in groupby(rows, key=itemgetter(0)):
         _, times, readings = zip(*group, strict=True)
         table = np.frombuffer(b"".join(readings), "<f8").reshape(len(times), -1)
-        means.append(Means(load_layout(db, number), *interval_means(np.array(times), table, interval)))
+        time = np.array(times)
+        means.append(Means(load_layout(db, number), *interval_means(time, table, interval), time, table))
     return Portion(reader, means, last, times[-1])
 
 

@@ -1,0 +1,1 @@
+"""The rest of the pump: its bearings, its gland water, and the upsets that wear it."""

@@ -1,0 +1,88 @@
+"""Measures the swing that flow and power share. Noise in one meter is not in the other, and so cancels."""
+
+import math
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from slurrywatch.model.samples import Samples, run_starts
+from slurrywatch.model.signals import SWING, Signal
+from slurrywatch.model.time import MINUTE_MS, Times
+from slurrywatch.physics.base import Array, ratio
+
+WINDOW_ROWS = 12
+_LEAST_POLLS = 6  # In a minute.
+_SLOWEST_STEP_MS = 2 * MINUTE_MS
+_SWING_PER_MOVE = 2.0  # Of a sine whose period is the window.
+_TRIMMED_SHARE = 0.1  # At each end.
+_LARGEST = 1e15  # Keeps the arithmetic on an absurd reading finite.
+_PARTNERS = (Signal.POWER, Signal.CURRENT, Signal.TORQUE, Signal.DIFFERENTIAL_PRESSURE, Signal.DISCHARGE_PRESSURE)
+
+
+def swing_by_minute(polls: Samples, minutes: Times) -> Array | None:
+    """Gives the shared swing within each of these minutes, as a share. None if no minute has enough polls.
+
+    Polls may be in any units that start from zero.
+    """
+    if len(polls) < len(minutes) + _LEAST_POLLS - 1:
+        return None
+    flow, partner = _flow_and_partner(polls)
+    rows = np.flatnonzero(np.isfinite(flow) & np.isfinite(partner))
+    starts = run_starts(polls.time[rows] // MINUTE_MS)
+    counts = np.diff(starts, append=len(rows))
+    swing = np.full(len(minutes), np.nan)
+    for count in np.unique(counts[counts >= _LEAST_POLLS]):
+        windows = rows[starts[counts == count, None] + np.arange(count)]
+        places = np.searchsorted(minutes, polls.time[windows[:, 0]], side="right") - 1
+        swing[places] = _shared_swing(flow[windows], partner[windows])
+    return swing if np.isfinite(swing).any() else None
+
+
+def with_slow_swing(samples: Samples) -> Samples:
+    """Raises each row's `SWING` to that of the last twelve rows, where these are close enough to show one.
+
+    It must come before the filters, which take a surge for a string of spikes.
+    """
+    flow, partner = _flow_and_partner(samples)
+    rows = np.flatnonzero((flow > 0) & (partner > 0))
+    if len(rows) < WINDOW_ROWS:
+        return samples
+    windows = sliding_window_view(rows, WINDOW_ROWS)
+    windows = windows[samples.time[windows[:, -1]] - samples.time[windows[:, 0]] <= WINDOW_ROWS * _SLOWEST_STEP_MS]
+    swing = samples.column(SWING).copy()
+    # One step, such as a change of speed, also strays from a straight line. A surge moves at nearly every row.
+    moves = _medians(np.diff(np.log(flow[windows])) * np.diff(np.log(partner[windows])))[:, 0]
+    slow = np.minimum(_shared_swing(flow[windows], partner[windows]), _SWING_PER_MOVE * np.sqrt(np.abs(moves)))
+    swing[windows[:, -1]] = np.fmax(swing[windows[:, -1]], slow)
+    return Samples(samples.time, {**samples.values, SWING: swing})
+
+
+def _flow_and_partner(samples: Samples) -> tuple[Array, Array]:
+    """Gives the flow, and the signal that it is compared with: the motor's, or else a pressure."""
+    partner = next((signal for signal in _PARTNERS if signal in samples.values), Signal.POWER)
+    flow, other = (np.clip(samples.column(signal), -_LARGEST, _LARGEST) for signal in (Signal.FLOW, partner))
+    return flow, other
+
+
+def _shared_swing(flow: Array, partner: Array) -> Array:
+    """Gives the root of the mean product of their deviations in each window, less the extremes, which may be spikes."""
+    products = np.sort(_deviations(flow) * _deviations(partner), axis=1)
+    trim = math.ceil(_TRIMMED_SHARE * products.shape[1])
+    return np.asarray(np.sqrt(np.abs(products[:, trim:-trim].mean(axis=1))))
+
+
+def _deviations(windows: Array) -> Array:
+    """Gives each value's deviation from a line through the medians of its window's halves, as a share."""
+    size = windows.shape[1]
+    half = size // 2
+    first, second = _medians(windows[:, :half]), _medians(windows[:, -half:])
+    middle = (first + second) / 2
+    line = middle + (second - first) * (np.arange(size) - (size - 1) / 2) / (size - half)
+    return np.asarray(ratio(windows - line, middle))
+
+
+def _medians(windows: Array) -> Array:
+    """Gives each window's median, as a column. For short windows a sort is quicker than `np.median`."""
+    ordered = np.sort(windows, axis=1)
+    size = windows.shape[1]
+    return np.asarray((ordered[:, [(size - 1) // 2]] + ordered[:, [size // 2]]) / 2)
