@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from apprise import Apprise, NotifyBase, NotifyFormat, NotifyType, OverflowMode
+from apprise.conversion import convert_between
 
 from slurrywatch.alerts.alarm import Severity
 from slurrywatch.alerts.routing import Occasion
@@ -22,7 +23,7 @@ _MOST_SEPARATE = 3  # More notices than this at once reach people as one message
 _MOST_PARTIAL_TRIES = 6  # Once some recipients have a notice, a wrong address must not hold up the next.
 _MOST_REMEMBERED = 5000
 _LONGEST_REASON = 300  # Characters.
-_MERGED_SHARE = 0.8  # Of the longest message that a service takes. The rest is for its markup.
+_MERGED_SHARE = 0.9  # Of the longest message that a service takes. The rest is for the markup of its title.
 _REFUSED_FOR_GOOD = re.compile(r"error=(400|413|422)\b")  # HTTP statuses, as Apprise logs them.
 _OUTAGE = re.compile(r"connection|cut short|error=(401|404|408|429|50[234])\b", re.I)  # No one notice causes these.
 _TYPES = {Severity.INFO: NotifyType.INFO, Severity.WARNING: NotifyType.WARNING, Severity.CRITICAL: NotifyType.FAILURE}
@@ -93,6 +94,7 @@ class PeopleSink(_AppriseSink):
         if service.overflow_mode == OverflowMode.UPSTREAM:  # Apprise's default leaves the service to refuse it.
             service.overflow_mode = OverflowMode.SPLIT
         self._longest_merged = _MERGED_SHARE * service.body_maxlen  # Characters.
+        self._format = service.resolve_format(NotifyFormat.TEXT)
         targets = vars(service).get("targets")
         # The service's own list, which is narrowed to one recipient for each try.
         self._targets: list[object] = targets if isinstance(targets, list) and len(targets) > 1 else []
@@ -118,12 +120,26 @@ class PeopleSink(_AppriseSink):
         if len(self._recipients) > 1 and not self._closed.is_set():
             self._targets[:] = [self._recipients[recipient]]
         new = [notice for notice in notices if (notice.notice_id, recipient) not in self._arrived]
-        messages = _merged(new, self._longest_merged) if len(new) > _MOST_SEPARATE else [[notice] for notice in new]
+        messages = self._merged(new) if len(new) > _MOST_SEPARATE else [[notice] for notice in new]
         for together in messages:
             if reason := self._post(together):
                 return reason
             self._arrived.extend((notice.notice_id, recipient) for notice in together)
         return ""
+
+    def _merged(self, notices: Sequence[Notice]) -> list[list[Notice]]:
+        """Packs notices, whole and in order, into messages that the service takes. A longer one stands alone."""
+        messages: list[list[Notice]] = []
+        for notice in notices:
+            if messages and self._length([*messages[-1], notice]) <= self._longest_merged:
+                messages[-1].append(notice)
+            else:
+                messages.append([notice])
+        return messages
+
+    def _length(self, notices: Sequence[Notice]) -> int:
+        text = "".join(_title_and_body(notices))
+        return len(convert_between(NotifyFormat.TEXT, self._format, text))  # type: ignore[no-untyped-call]
 
 
 def notify_sink(channel: str, table: NotifyConfig) -> WebhookSink | PeopleSink:
@@ -136,17 +152,6 @@ def notify_sink(channel: str, table: NotifyConfig) -> WebhookSink | PeopleSink:
 
 def _title_and_body(notices: Sequence[Notice]) -> tuple[str, str]:
     return NoticeWriter(notices[0].site, Locale()).combined(notices)
-
-
-def _merged(notices: Sequence[Notice], longest: float) -> list[list[Notice]]:
-    """Packs notices, whole and in order, into messages of at most `longest` characters. A longer one stands alone."""
-    messages: list[list[Notice]] = []
-    for notice in notices:
-        if messages and len("".join(_title_and_body([*messages[-1], notice]))) <= longest:
-            messages[-1].append(notice)
-        else:
-            messages.append([notice])
-    return messages
 
 
 def _apprise_type(notices: Sequence[Notice]) -> NotifyType:

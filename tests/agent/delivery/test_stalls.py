@@ -124,7 +124,7 @@ def test_long_messages_are_split_and_every_word_arrives_once(db, chat):
     assert drain(db, chat.sink) == []
     assert all(sum(notice in text for text in chat.texts()) == 1 for notice in burst)
     assert all("".join(chat.texts()).count(line.split()[0]) == 1 for line in long)
-    assert len(chat.texts()) < 20
+    assert len(chat.texts()) < len(burst)
 
 
 def test_a_refused_notice_blocks_no_other_but_a_wrong_chat_loses_none(db, chat):
