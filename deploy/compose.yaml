@@ -47,6 +47,22 @@ services:
       test: [CMD, influx, ping, --host, "http://127.0.0.1:8086"]
       interval: 30s
 
+  # Runs once at each start, and again while InfluxDB is not yet set up.
+  grafana-reader:
+    <<: *service
+    image: influxdb:2.9.1
+    restart: on-failure
+    depends_on: [influxdb]
+    entrypoint: [sh, /add-reader]
+    environment:
+      INFLUX_HOST: http://influxdb:8086
+      INFLUX_ORG: slurrywatch
+      INFLUX_BUCKET: pumps
+      INFLUX_TOKEN: ${INFLUX_TOKEN:?run ./new-env first}
+      READER_PASSWORD: ${GRAFANA_PASSWORD:?run ./new-env first}
+    volumes:
+      - ./add-reader:/add-reader:ro
+
   grafana:
     <<: *service
     image: grafana/grafana:12.4.16
@@ -62,10 +78,12 @@ services:
       GF_PLUGINS_PREINSTALL_DISABLED: "true"
       INFLUX_URL: http://influxdb:8086
       INFLUX_BUCKET: pumps
-      INFLUX_TOKEN: ${INFLUX_TOKEN:?run ./new-env first}
+      READER_PASSWORD: ${GRAFANA_PASSWORD:?run ./new-env first}
     volumes:
       - grafana-data:/var/lib/grafana
-      - ../grafana/provisioning:/etc/grafana/provisioning:ro
+      - ../grafana/provisioning/alerting:/etc/grafana/provisioning/alerting:ro
+      - ../grafana/provisioning/dashboards:/etc/grafana/provisioning/dashboards:ro
+      - ./datasource.yaml:/etc/grafana/provisioning/datasources/slurrywatch.yaml:ro
       - ../grafana/dashboards:/etc/grafana/slurrywatch:ro
 
   agent:

@@ -2,8 +2,8 @@
 
 from grafana.generator import tables
 from grafana.generator.boards import dashboard, site_and_pump
-from grafana.generator.panels import Cell, number, state_timeline, table, timeseries, value_labels
-from grafana.generator.queries import CHOSEN, DAYS, FRESH, LAST_MONTH_NOTE, SITE, bucketed, is_known, newest, target
+from grafana.generator.panels import Cell, number, state_timeline, table, timeseries, value_labels, width
+from grafana.generator.queries import BOUNDED_NOTE, CHOSEN, DAYS, FRESH, SITE, bucketed, is_known, newest, target
 from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.model.results import Json
 from slurrywatch.text.labels import key_label
@@ -16,7 +16,7 @@ _TWO_REPORTS = {"interval": "1m"}  # A shorter bucket could be empty while all i
 def build() -> Json:
     """Gives the agents dashboard, as Grafana's JSON model."""
     online = bucketed('min("online")', "source_health", SITE, _SOURCE, "site", "source")
-    about = f"Looked at every 30 s. A gap is a time when the agent did not run. {LAST_MONTH_NOTE}"
+    about = f"Looked at every 30 s. A gap is a time when the agent did not run. {BOUNDED_NOTE}"
     losses = {"dropped_points": "points dropped", "rejected_points": "points refused", "lost_polls": "polls lost"}
     polls = [
         _chart("Poll time", "The longest seen.", "s", [_by_source('max("poll_s")')]),
@@ -47,17 +47,17 @@ def _by_site(field: str, name: str) -> Json:
 
 
 def _chart(title: str, about: str, unit: str, targets: list[Json]) -> Json:
-    return timeseries(title, f"{about} {LAST_MONTH_NOTE}", unit, {"axisSoftMin": 0}, targets) | _TWO_REPORTS
+    return timeseries(title, f"{about} {BOUNDED_NOTE}", unit, {"axisSoftMin": 0}, targets) | _TWO_REPORTS
 
 
 def _sources() -> Json:
     cells = [
-        Cell("online", "State", value_labels(_ONLINE) | tables.FILLED),
-        Cell("skipped_polls", "Polls skipped"),
+        Cell("online", "State", value_labels(_ONLINE) | tables.FILLED | width(80)),
+        Cell("skipped_polls", "Polls skipped", width(80)),
         Cell("detail", "Trouble", {"custom.wrapText": True}),
     ]
     query = newest([cell.field for cell in cells], "source_health", f"{SITE} AND {FRESH}", "site", "source")
-    shown = [tables.SITE_CELL, Cell("source", "Source"), *cells, Cell("Time", "As of", tables.AGO)]
+    shown = [tables.SITE_CELL, Cell("source", "Source", width(100)), *cells, Cell("Time", "As of", tables.AGO)]
     return table("Sources", "Each source's last report, whatever the range.", query, shown)
 
 

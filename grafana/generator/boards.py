@@ -7,6 +7,8 @@ from slurrywatch.model.results import Json
 
 _WIDTH = 24
 _TAG = "slurrywatch"
+_SEVERAL_TAG = "all pumps"
+_ONE_TAG = "one pump"
 
 
 def dashboard(
@@ -26,21 +28,27 @@ def dashboard(
             place = {"x": index * width, "y": top, "w": width, "h": height}
             panels.append({"id": len(panels) + 1, "gridPos": place, **panel})
         top += height
-    link = {"type": "dashboards", "title": "", "tags": [_TAG], "includeVars": True, "keepTime": False}
+    own_tag = _SEVERAL_TAG if any(variable["multi"] for variable in variables) else _ONE_TAG
     return {
         "uid": f"slurrywatch-{name}",
         "title": title,
-        "tags": [_TAG],
+        "tags": [_TAG, own_tag],
         "schemaVersion": 42,
         "timezone": "browser",
         "graphTooltip": 1,
         "refresh": "5m",
         "time": {"from": span[0], "to": span[1]},
-        "links": [link | {"asDropdown": False, "targetBlank": False, "icon": "dashboard", "tooltip": ""}],
+        "links": [_links(tag, keep_choice=tag == own_tag) for tag in (_SEVERAL_TAG, _ONE_TAG)],
         "templating": {"list": list(variables)},
         "annotations": {"list": list(annotations)},
         "panels": panels,
     }
+
+
+def _links(tag: str, *, keep_choice: bool) -> Json:
+    """Links to the dashboards with that tag. One for a single pump would keep a choice of All, and mix the pumps."""
+    look = {"title": "", "asDropdown": False, "targetBlank": False, "icon": "dashboard", "tooltip": ""}
+    return {"type": "dashboards", "tags": [_TAG, tag], "includeVars": keep_choice, "keepTime": False, **look}
 
 
 def site_and_pump(*, several: bool) -> list[Json]:
@@ -69,8 +77,8 @@ def annotation(name: str, hue: str, measurement: str, where: str, *, shown: bool
 
     Its query has no earliest time, since what began before the range may reach into it.
     """
-    query = f'SELECT {quoted("message", "kind", "end_ms")} FROM "{measurement}" WHERE {CHOSEN} AND {where}'
-    columns = {"textColumn": "message", "tagsColumn": "kind", "timeEndColumn": "end_ms"}
+    columns = {"titleColumn": "title", "textColumn": "message", "tagsColumn": "kind", "timeEndColumn": "end_ms"}
+    query = f'SELECT {quoted(*columns.values())} FROM "{measurement}" WHERE {CHOSEN} AND {where}'
     settings = target(f"{query} AND time <= ${{__to}}ms ORDER BY time DESC LIMIT 1000")
     del settings["resultFormat"]
     settings |= {"refId": "Anno", "fromAnnotations": True, "textEditor": True}

@@ -2,9 +2,8 @@
 
 from grafana.generator import tables
 from grafana.generator.boards import dashboard, site_and_pump
-from grafana.generator.panels import DAILY, DAILY_BARS, Cell, table, timeseries, value_labels
-from grafana.generator.queries import PUMP, SITE, daily, quoted, target
-from slurrywatch.analysis.health import FRESH_DAYS
+from grafana.generator.panels import DAILY, DAILY_BARS, Cell, table, timeseries, value_labels, width
+from grafana.generator.queries import FRESH, PUMP, SITE, daily, quoted, target
 from slurrywatch.model.results import Json
 
 _EACH = "$tag_site / $tag_pump"
@@ -27,21 +26,23 @@ def build() -> Json:
 
 def _open_alerts() -> Json:
     hues = {"critical": "red", "warning": "orange", "info": "blue"}
+    severity = value_labels({key: (key.capitalize(), hue) for key, hue in hues.items()})
     cells = [
-        Cell(
-            "severity",
-            "Severity",
-            value_labels({key: (key.capitalize(), hue) for key, hue in hues.items()}) | tables.FILLED,
-        ),
+        Cell("severity", "Severity", severity | tables.FILLED | width(90)),
         tables.SITE_CELL,
-        Cell("title", "Alert", {"custom.minWidth": 240}),
+        Cell("title", "Alert", {"custom.wrapText": True, **width(220)}),
         Cell("message", "Finding", tables.PROSE),
-        Cell("state", "State"),
-        Cell("number", "Number"),
+        Cell("state", "State", width(135)),
+        Cell("number", "Number", width(80)),
+        Cell("raised_ms", "Raised", tables.AGO),
     ]
+    fields = [*(cell.field for cell in cells if cell is not tables.SITE_CELL), "severity_rank"]
     # An agent repeats its open alerts hourly, so one that it no longer repeats is from a store that is gone.
-    repeated = f'"sent_ms" > ${{__to}} - {FRESH_DAYS * 86_400_000}'
-    where = f'{SITE} AND ({PUMP} OR "pump" = \'\') AND "open" = 1 AND {repeated}'
-    query = target(f'SELECT {quoted(*(cell.field for cell in cells), "severity_rank")} FROM "alert" WHERE {where}')
-    about = "Those of the chosen pumps, and of their sites' sources and agents. Acknowledge them on the agent's page."
-    return table("Open alerts", about, query, [*cells, Cell("Time", "Raised", tables.AGO)], "severity_rank")
+    where = f"""{SITE} AND ({PUMP} OR "pump" = '') AND {FRESH}"""
+    newest = f'SELECT last("open") AS "open", {quoted(*fields)} FROM "alert_status" WHERE {where} GROUP BY *'
+    query = target(f'SELECT {quoted("site", *fields)} FROM ({newest}) WHERE "open" = 1')
+    about = (
+        "As of now, whatever the range: those of the chosen pumps, and of their sites' sources and agents."
+        " Acknowledge them on the agent's page."
+    )
+    return table("Open alerts", about, query, cells, "severity_rank")

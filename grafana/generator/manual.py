@@ -47,7 +47,8 @@ MEASUREMENTS = (
     Measurement(
         "pump_forecast",
         "site pump",
-        "26 weekly points in the future, rewritten daily while there is a forecast. Those in the past are out of date.",
+        "A point on the last day with figures, and weekly ones for 26 weeks, rewritten daily while there is a "
+        f"forecast. Those over {forecast_points.REWRITTEN_DAYS} days old are out of date.",
         (*forecast_points.COLUMNS, points.UNKNOWN),
     ),
     Measurement(
@@ -63,6 +64,12 @@ MEASUREMENTS = (
         "An [alert](alerts.md), at the time it was raised; rewritten when it changes, and hourly while it is open. "
         "That of a source or the agent has no `pump`.",
         health_points.ALERT_COLUMNS,
+    ),
+    Measurement(
+        "alert_status",
+        "site pump kind subject",
+        "The same alert at the time that it was sent, so the newest point of a series says how it stands now.",
+        health_points.ALERT_STATUS_COLUMNS,
     ),
     Measurement("agent_health", "site", "Every 30 s.", health_points.AGENT_COLUMNS),
     Measurement("source_health", "site source", "Every 30 s, for each connection.", health_points.SOURCE_COLUMNS),

@@ -16,6 +16,7 @@ DAILY = {"insertNulls": 36 * 60 * _MINUTE, "showPoints": "auto", "lineWidth": 2}
 DAILY_BARS = {"drawStyle": "bars", "barAlignment": 1, "fillOpacity": 80, "stacking": {"mode": "normal", "group": "A"}}
 SAMPLED = {"spanNulls": 20 * _MINUTE}  # Imported history has a point every quarter of an hour.
 
+_NARROWEST_COLUMN = 70  # Pixels. Grafana's own 150 would push most tables off a laptop's screen.
 _LEGEND = {"showLegend": True, "displayMode": "list", "placement": "bottom", "calcs": []}
 
 
@@ -41,6 +42,11 @@ def colour(name: str) -> Json:
 def number(unit: str, decimals: int = 0) -> Json:
     """Gives the look of a number, in one of Grafana's units."""
     return {"unit": unit, "decimals": decimals}
+
+
+def width(pixels: int) -> Json:
+    """Gives the look of a column with a fixed width. Those without one share the rest of the table equally."""
+    return {"custom.width": pixels}
 
 
 def value_labels(states: Mapping[str, tuple[str, str]]) -> Json:
@@ -73,7 +79,8 @@ def table(title: str, about: str, query: Json, cells: Sequence[Cell], worst_by: 
     order = {"indexByName": {name: index for index, name in enumerate(shown)}, "excludeByName": hidden}
     steps: list[Json] = [{"id": "sortBy", "options": {"sort": [{"field": worst_by, "desc": True}]}}] if worst_by else []
     steps.append({"id": "organize", "options": {**order, "renameByName": {}}})
-    defaults = {"noValue": "–", "custom": {"align": "auto", "cellOptions": {"type": "auto"}, "inspect": False}}
+    columns = {"align": "auto", "cellOptions": {"type": "auto"}, "inspect": False, "wrapHeaderText": True}
+    defaults = {"noValue": "–", "custom": columns | {"minWidth": _NARROWEST_COLUMN}}
     overrides = [override(cell.field, {"displayName": cell.title, **cell.look}) for cell in cells]
     panel = _panel(
         "table", title, about, [query], {"showHeader": True, "cellHeight": "sm", "frameIndex": 0}, defaults, overrides

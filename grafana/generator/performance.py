@@ -2,7 +2,7 @@
 
 from grafana.generator.boards import dashboard, site_and_pump
 from grafana.generator.panels import DAILY, DASHED, SAMPLED, colour, override, state_timeline, timeseries, xy_chart
-from grafana.generator.queries import CHOSEN, LAST_MONTH_NOTE, bucketed, daily, quoted, target
+from grafana.generator.queries import BOUNDED_NOTE, CHOSEN, bucketed, daily, quoted, target
 from slurrywatch.analysis.live import RUNNING
 from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.model.results import Json
@@ -82,13 +82,13 @@ def _state() -> Json:
     states = {RUNNING: ("Running", "green")}
     states |= {reason: (key_label(reason), "gray" if reason is Reason.STOPPED else "orange") for reason in Reason}
     query = bucketed('last("state")', "pump_sample", CHOSEN, "State")
-    return state_timeline("State", f"A gap is a time without readings. {LAST_MONTH_NOTE}", query, states, SAMPLED)
+    return state_timeline("State", f"A gap is a time without readings. {BOUNDED_NOTE}", query, states, SAMPLED)
 
 
 def _signal(field: str) -> Json:
     name, unit = _AXES[field]
     query = bucketed(f'mean("{field}")', "pump_sample", CHOSEN, name)
-    return timeseries(name, f"Live and imported, unfiltered. {LAST_MONTH_NOTE}", unit, SAMPLED, [query])
+    return timeseries(name, f"Live and imported, unfiltered. {BOUNDED_NOTE}", unit, SAMPLED, [query])
 
 
 def _by_day(field: str) -> Json:

@@ -2,6 +2,7 @@
 
 from slurrywatch.analysis.health import FRESH_DAYS
 from slurrywatch.model.results import Json
+from slurrywatch.outputs.influx.forecast_points import REWRITTEN_DAYS
 
 DATASOURCE = {"type": "influxdb", "uid": "slurrywatch"}
 
@@ -10,9 +11,11 @@ PUMP = '"pump" =~ /^${pump:regex}$/'
 CHOSEN = f"{SITE} AND {PUMP}"
 # A day is stamped with its start, which a short range does not reach.
 DAYS = "time > ${__from}ms - 2d AND time <= ${__to}ms"
-# A long range must not read months of frequent points.
-LAST_MONTH = "$timeFilter AND time > ${__to}ms - 31d"
-LAST_MONTH_NOTE = "It shows the last 31 days of the range at most."
+# A range of many years must not read all its frequent points. InfluxQL cannot take the earlier of the range's end and
+# now, so the bound counts from the end, and is long enough to reach the last month from the end of "This year".
+_LONGEST_DAYS = 400
+BOUNDED_RANGE = f"$timeFilter AND time > ${{__to}}ms - {_LONGEST_DAYS}d"
+BOUNDED_NOTE = f"It shows the last {_LONGEST_DAYS} days of the range at most."
 FRESH = f"time > now() - {FRESH_DAYS}d AND time <= now()"
 
 
@@ -40,13 +43,14 @@ def daily(field: str, alias: str) -> Json:
 
 def forecast(field: str, alias: str) -> Json:
     """Queries one line of the chosen pump's forecast."""
-    return target(f'SELECT "{field}" FROM "pump_forecast" WHERE {CHOSEN} AND time > now() AND {is_known(field)}', alias)
+    where = f"{CHOSEN} AND time > now() - {REWRITTEN_DAYS}d AND {is_known(field)}"
+    return target(f'SELECT "{field}" FROM "pump_forecast" WHERE {where}', alias)
 
 
 def bucketed(value: str, measurement: str, where: str, alias: str, *tags: str) -> Json:
-    """Queries an aggregate in time buckets that suit the range, for its last month at most."""
+    """Queries an aggregate in time buckets that suit the range."""
     groups = ", ".join(filter(None, ["time($__interval)", quoted(*tags)]))
-    query = f'SELECT {value} AS "value" FROM "{measurement}" WHERE {where} AND {LAST_MONTH}'
+    query = f'SELECT {value} AS "value" FROM "{measurement}" WHERE {where} AND {BOUNDED_RANGE}'
     return target(f"{query} GROUP BY {groups} fill(null)", alias)
 
 

@@ -1,33 +1,33 @@
 """The tables and columns that more than one dashboard shows."""
 
-from grafana.generator.panels import Cell, number, table, value_labels
+from grafana.generator.panels import Cell, number, table, value_labels, width
 from grafana.generator.queries import CHOSEN, FRESH, SITE, newest
 from slurrywatch.analysis.health import FRESH_DAYS, State
 from slurrywatch.model.results import Json
 from slurrywatch.text.labels import state_label
 
 FILLED = {"custom.cellOptions": {"type": "color-background"}}
-PROSE = {"custom.wrapText": True, "custom.minWidth": 360}
-AGO = {"unit": "dateTimeFromNow"}
-SITE_CELL = Cell("site", "Site")
+PROSE = {"custom.wrapText": True, "custom.minWidth": 260}
+AGO = {"unit": "dateTimeFromNow", "custom.wrapText": True, **width(110)}
+SITE_CELL = Cell("site", "Site", {"custom.wrapText": True, **width(110)})
 
 _HUES = {State.LIMIT: "red", State.WARNING: "orange", State.CHECK: "yellow", State.HEALTHY: "green"}
 _CHOICE = "var-site=${__data.fields.site:percentencode}&var-pump=${__data.fields.pump:percentencode}"
 _LINKS = [{"title": name.capitalize(), "url": f"/d/slurrywatch-{name}?{_CHOICE}"} for name in ("wear", "performance")]
-PUMP_CELL = Cell("pump", "Pump", {"links": _LINKS})
+PUMP_CELL = Cell("pump", "Pump", {"links": _LINKS, **width(90)})
 
 
 def pump_statuses(title: str) -> Json:
     """Gives the table of each chosen pump's newest status, worst first."""
     health = value_labels({state: (state_label(state), _HUES.get(state, "gray")) for state in State})
     cells = [
-        Cell("health", "Health", health | FILLED),
-        Cell("days_to_limit", "Days to limit", number("none")),
-        Cell("head_loss_pct", "Head loss", number("percent", 1)),
-        Cell("efficiency_loss_pct", "Efficiency loss", number("percent", 1)),
-        Cell("wear_waste_kwh_day", "Waste by wear", number("suffix:kWh/d")),
-        Cell("waste_kwh_day", "All waste", number("suffix:kWh/d")),
-        Cell("open_alerts", "Open alerts", number("none")),
+        Cell("health", "Health", health | FILLED | width(130)),
+        Cell("days_to_limit", "Days to limit", number("none") | width(70)),
+        Cell("head_loss_pct", "Head loss", number("percent", 1) | width(70)),
+        Cell("efficiency_loss_pct", "Efficiency loss", number("percent", 1) | width(85)),
+        Cell("wear_waste_kwh_day", "Waste by wear", number("suffix:kWh/d") | width(100)),
+        Cell("waste_kwh_day", "All waste", number("suffix:kWh/d") | width(100)),
+        Cell("open_alerts", "Open alerts", number("none") | width(65)),
         Cell("verdict", "What to do", PROSE),
     ]
     query = newest([*(cell.field for cell in cells), "urgency"], "pump_status", f"{CHOSEN} AND {FRESH}", "site", "pump")

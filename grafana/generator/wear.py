@@ -7,6 +7,7 @@ from grafana.generator.queries import daily, forecast
 from slurrywatch.model.results import Json
 
 _BAND = "The band is the 95 % interval."
+_NOT_LOST = "\"kind\" != 'signal_lost'"  # These are so many that they would hide all else.
 _UNBROKEN = {"custom.insertNulls": False, "custom.showPoints": "never"}
 
 
@@ -20,16 +21,27 @@ def build() -> Json:
     flow_drift = _banded("BEP flow drift", about, "bep_flow_drift_pct", "green")
     about = "Hours at a tip speed of 25 m/s and 20 % solids by volume that would erode as much."
     dose = timeseries("Erosion dose", about, "suffix:h", DAILY, [daily("erosion_dose_since_rebuild", "Since rebuild")])
+    about = f"Hours of running until the head loss limit, as forecast on each day. {_BAND} It may have no upper end."
+    hours_left = timeseries(
+        "Running hours to limit",
+        about,
+        "suffix:h",
+        DAILY | {"axisSoftMin": 0},
+        *_band("Hours left", "running_hours_to_limit", "blue"),
+    )
     rows = [
         (5, [tables.pump_statuses("Now")]),
         (11, [_head_loss()]),
         (9, [efficiency, drift, flow_drift]),
-        (9, [_energy(), dose]),
+        (9, [hours_left, _energy(), dose]),
     ]
     annotations = [
         annotation("Repairs", "green", "pump_event", '"withdrawn" = 0 AND "kind" = \'maintenance\''),
-        annotation("Findings", "orange", "pump_event", '"withdrawn" = 0 AND "kind" != \'maintenance\''),
-        annotation("Alerts", "red", "alert", '"severity_rank" > 0'),
+        annotation(
+            "Findings", "orange", "pump_event", f'"withdrawn" = 0 AND "kind" != \'maintenance\' AND {_NOT_LOST}'
+        ),
+        annotation("Alerts", "red", "alert", f'"severity_rank" > 0 AND {_NOT_LOST}'),
+        annotation("Lost signals", "gray", "pump_event", '"withdrawn" = 0 AND "kind" = \'signal_lost\'', shown=False),
     ]
     return dashboard("wear", "Pump wear", ("now-1y", "now+90d"), site_and_pump(several=False), rows, annotations)
 
@@ -53,6 +65,7 @@ def _head_loss() -> Json:
     limit = {**colour("red"), **_UNBROKEN}
     edge = ahead | {"custom.lineWidth": 1, "custom.hideFrom": HIDDEN}
     for query, look in (
+        (daily("head_loss_pct_hindsight", "In hindsight"), colour("orange") | {"custom.showPoints": "never"}),
         (daily("head_loss_limit_pct", "Limit"), limit),
         (forecast("head_loss_limit_pct", "Limit ahead"), limit | {"custom.hideFrom": HIDDEN}),
         (forecast("head_loss_pct", "Forecast"), ahead),
@@ -61,7 +74,10 @@ def _head_loss() -> Json:
     ):
         targets.append(query)
         overrides.append(override(query["alias"], look))
-    about = f"Head lost against the baseline pump at each day's duty. {_BAND} A forecast needs a clear trend."
+    about = (
+        f"Head lost against the baseline pump at each day's duty, as known on that day. {_BAND} In hindsight, later"
+        " days are taken into account too. A forecast needs a clear trend."
+    )
     return timeseries("Head loss, limit and forecast", about, "percent", DAILY, targets, overrides)
 
 

@@ -41,23 +41,49 @@ def test_the_stack_is_pinned_on_loopback_and_its_parts_agree(stack, monkeypatch)
     done = compose_config(stack, "--profile", "agent", "--profile", "demo")
     assert done.returncode == 0, done.stderr
     services = yaml.safe_load(done.stdout)["services"]
-    assert services.keys() == {"influxdb", "grafana", "agent", "demo"}
+    assert services.keys() == {"influxdb", "grafana-reader", "grafana", "agent", "demo"}
     for service in services.values():
         assert "build" in service or re.fullmatch(r"[\w/]+:\d+\.\d+\.\d+", service["image"])
-        assert all("127.0.0.1" in str(port) for port in service["ports"])
+        assert all("127.0.0.1" in str(port) for port in service.get("ports", []))
     influx, grafana = (services[name]["environment"] for name in ("influxdb", "grafana"))
-    assert set(re.findall(r"\$(\w+)", str(provisioning("datasources")))) <= grafana.keys()
     mounts = yaml.safe_load((stack / "compose.yaml").read_text())["services"]["grafana"]["volumes"]
     folders = {target: stack / source for source, target, *_ in (mount.split(":") for mount in mounts)}
     home = Path(grafana["GF_DASHBOARDS_DEFAULT_HOME_DASHBOARD_PATH"])
     assert provisioning("dashboards")["providers"][0]["options"]["path"] == str(home.parent)
-    assert (folders[str(home.parent)] / home.name).exists() and (folders["/etc/grafana/provisioning"]).is_dir()
+    assert (folders[str(home.parent)] / home.name).exists()
+    assert all(source.exists() for target, source in folders.items() if target.startswith("/etc"))
+    (datasource,) = yaml.safe_load((stack / "datasource.yaml").read_text())["datasources"]
+    (for_tokens,) = provisioning("datasources")["datasources"]
+    assert set(re.findall(r"\$(\w+)", str(datasource))) <= grafana.keys()
+    assert datasource["uid"] == for_tokens["uid"] and datasource["jsonData"].items() <= for_tokens["jsonData"].items()
     for name, value in services["agent"]["environment"].items():
         monkeypatch.setenv(name, value)
     agent = config_from(stack, (ROOT / "examples/cyclone-feed.toml").read_text() + DEMO_TABLES).influxdb
     expected = [influx[f"DOCKER_INFLUXDB_INIT_{key}"] for key in ("ORG", "BUCKET", "ADMIN_TOKEN")]
     assert [agent.org, agent.bucket, agent.token.get_secret_value()] == expected
-    assert [grafana[f"INFLUX_{key}"] for key in ("URL", "BUCKET", "TOKEN")] == [agent.url, *expected[1:]]
+    assert [grafana["INFLUX_URL"], grafana["INFLUX_BUCKET"]] == [agent.url, agent.bucket]
+    reader = services["grafana-reader"]["environment"]
+    assert [reader[f"INFLUX_{key}"] for key in ("ORG", "BUCKET", "TOKEN")] == expected
+    assert reader["READER_PASSWORD"] == grafana["READER_PASSWORD"]
+    assert not {expected[-1], influx["DOCKER_INFLUXDB_INIT_PASSWORD"]} & set(grafana.values())
+
+
+@pytest.mark.parametrize(
+    ("users", "command"),
+    [
+        ("", "create --username {} --password sesame --read-bucket 0abc"),
+        ("1\t\t{}\t", "set-password --username {} --password sesame"),
+    ],
+)
+def test_grafanas_user_gets_only_the_right_to_read(tmp_path, users, command):
+    """Against a stand-in for InfluxDB's command, which is in no registry."""
+    user = yaml.safe_load((ROOT / "deploy/datasource.yaml").read_text())["datasources"][0]["basicAuthUser"]
+    answers = f'bucket*) printf "0abc\\tpumps";; *list*) printf "{users.format(user)}";; *) echo "$*";;'
+    (tmp_path / "influx").write_text(f'#!/bin/sh\ncase "$*" in {answers} esac')
+    (tmp_path / "influx").chmod(0o755)
+    environment = {"PATH": f"{tmp_path}:{os.environ['PATH']}", "INFLUX_BUCKET": "pumps", "READER_PASSWORD": "sesame"}
+    said = subprocess.check_output([ROOT / "deploy/add-reader"], env=environment, text=True)
+    assert said == f"v1 auth {command.format(user)}\n"
 
 
 def test_what_the_image_copies_is_let_in_and_builds_the_wheel(tmp_path):

@@ -84,5 +84,5 @@ def test_every_example_passes_check(example):
 
 def test_the_shell_scripts_pass_shellcheck():
     scripts = [path for path in ROOT.glob("deploy/**/*") if path.is_file() and path.read_bytes()[:9] == b"#!/bin/sh"]
-    assert len(scripts) == 3 and all(os.access(script, os.X_OK) for script in scripts)
+    assert len(scripts) == 4 and all(os.access(script, os.X_OK) for script in scripts)
     subprocess.run([debian.program("shellcheck"), *scripts], env=debian.environment(), check=True)

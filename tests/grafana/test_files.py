@@ -94,8 +94,27 @@ def test_queries_are_portable_bounded_and_blind_to_withdrawn_values():
         assert target["rawQuery"] is True and "${site:regex}" in query
         assert not re.search(r";|\b(SLIMIT|SOFFSET|SAMPLE\(|SHOW SERIES)", query, re.I), "InfluxDB 3 lacks it"
         if re.search('FROM "(pump_sample|agent_health|source_health)"', query):
-            assert query.endswith("LIMIT 1") or "time > ${__to}ms - 31d" in query
+            assert query.endswith("LIMIT 1") or "time > ${__to}ms - 400d" in query
         if re.search('FROM "pump_(daily|forecast)"', query):
             fields = re.findall(r'(?<!AS )"(\w+)"', query.partition(" FROM ")[0])
             assert all(f'"unknown" !~ /,{field},/' in query for field in fields if not field.startswith("removed_"))
     assert "pump_sample" not in json.dumps([BOARDS["wear"], BOARDS["fleet"]])
+
+
+def test_no_link_carries_a_choice_of_several_pumps_to_a_dashboard_for_one():
+    def takes_several(board):
+        return all(variable["includeAll"] for variable in board["templating"]["list"])
+
+    for board in BOARDS.values():
+        reached = [(link, to) for link in board["links"] for to in BOARDS.values() if {*link["tags"]} <= {*to["tags"]}]
+        assert sorted(to["uid"] for _, to in reached) == sorted(to["uid"] for to in BOARDS.values())
+        assert all(link["includeVars"] == (takes_several(board) == takes_several(to)) for link, to in reached)
+
+
+def test_every_table_fits_a_laptops_screen():
+    """As Grafana lays one out: columns without a width share what is left, but each keeps its least width."""
+    for panel in (panel for panel in PANELS if panel["type"] == "table"):
+        room = 1220 * panel["gridPos"]["w"] / 24  # Pixels, in a window of 1,280.
+        columns = [look["custom"] for look in list(looks(panel))[1:]]
+        least = [column.get("minWidth", 150) for column in columns if "width" not in column]
+        assert sum(column.get("width", 0) for column in columns) + len(least) * max(least) <= room, panel["title"]

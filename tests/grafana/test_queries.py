@@ -1,25 +1,18 @@
 """Two real agents fill a real influxd, and every query of the dashboards is run against it."""
 
-import asyncio
-import time
 from contextlib import closing
 
 import pytest
 
 from grafana.generator.manual import MEASUREMENTS
 from slurrywatch.outputs.influx import curve_points
-from slurrywatch.store import outbox, published, results
+from slurrywatch.store import results
 from slurrywatch.store.database import open_store
-from slurrywatch_sim.config_file import config_text
-from slurrywatch_sim.history import write_history
-from slurrywatch_sim.live import serving_plant
-from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import Fault, PumpSpec, Repair
+from tests.grafana.sites import fill, now
 from tests.grafana.viewer import ALL, BOARDS, HOUR_MS, YEAR, Viewer, matched_names, panel_named, provisioning
 from tests.peers import grafana_checks
 from tests.peers.influxd import running_influxd
-from tests.peers.processes import eventually, free_port, running
-from tests.plants import COMMAND, slurrywatch, write_config
 
 MINE, PIT = 'Mina "Ñ" (N/S), d\'Or=1', "North pit"
 WORN = PumpSpec(
@@ -33,39 +26,11 @@ BARE = PumpSpec(id="P-201", system="pipeline", meter="none", curve_known=False, 
 PLANTS = {MINE: ([WORN], 70), PIT: ([SOUND, BARE], 12)}
 
 
-def now():
-    return round(time.time() * 1000)
-
-
-async def monitor(folder, site, server):
-    specs, days = PLANTS[site]
-    folder.mkdir()
-    plant = Plant(specs, time.time() // 60 * 60 - days * 86400 - 7200)
-    write_history(folder / "history.csv", plant, days, 600)
-    async with serving_plant(plant) as ports:
-        text = config_text(plant, ports).replace('"Simulated concentrator"', f"'''{site}'''")
-        text = text.replace("baseline_days = 7", 'baseline_days = 7\nattainable_efficiency = "85 %"')
-        text = text.replace('"UTC"', '"America/Santiago"') + f'[web]\nlisten = "127.0.0.1:{free_port()}"\n'
-        config = write_config(folder, text + server.config_table())
-        await asyncio.to_thread(slurrywatch, "import", config, folder / "history.csv")
-        viewer = Viewer(server, [site], ALL, now() + HOUR_MS // 2, HOUR_MS)
-        awaited = [panel_named("performance", "Head"), panel_named("agents", "Sources")]
-        awaited += [panel_named("fleet", "Open alerts")] if site == MINE else []
-        with running([*COMMAND, "run", config]), closing(open_store(folder / "state")) as db:
-            await eventually(lambda: all(span.all_sent for span in published.imported(db)), "history")
-            await eventually(lambda: outbox.backlog(db, "influxdb").items < 100, "delivery")
-            await eventually(lambda: all(viewer.panel(panel) for panel in awaited), "live points")
-
-
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sites")
-
-    async def fill():
-        await asyncio.gather(*(monitor(folder / str(n), site, influxd) for n, site in enumerate(PLANTS)))
-
     with running_influxd(folder / "influxd") as influxd:
-        asyncio.run(fill())
+        fill(influxd, folder, PLANTS)
         influxd.mine_state = folder / "0/state"
         yield influxd
 
@@ -74,7 +39,12 @@ def viewers(server, board):
     choices = [([MINE], ["P-101"])]
     if all(variable["multi"] for variable in board["templating"]["list"]):
         choices += [([MINE, PIT], ["P-101", "P-201"]), (ALL, ALL)]
-    return [Viewer(server, *choice, now(), span) for choice in choices for span in (HOUR_MS, YEAR)]
+    ranges = [
+        (now(), HOUR_MS),
+        (now(), YEAR),
+        (now() + YEAR - 24 * HOUR_MS, YEAR),
+    ]  # The last is "This year" on 2 January.
+    return [Viewer(server, *choice, *one) for choice in choices for one in ranges]
 
 
 def every_query_has_data_in_every_column(server):
@@ -91,7 +61,7 @@ def every_query_has_data_in_every_column(server):
             for entry in board["annotations"]["list"]:
                 (series,), target = viewer.series(entry["target"]), entry["target"]
                 assert None not in [value for row in series["values"] for value in row], "Grafana drops such a row"
-                mapped = {target[key] for key in ("textColumn", "tagsColumn", "timeEndColumn")}
+                mapped = {target[key] for key in ("titleColumn", "textColumn", "tagsColumn", "timeEndColumn")}
                 assert mapped == {f"{series['name']}.{column}" for column in series["columns"][1:]}
 
 
@@ -116,18 +86,29 @@ def tables_show_their_columns_in_order_and_the_worst_first(server):
     assert (fleet["open_alerts"][0] > 0, fleet["days_to_limit"][0] > 0, fleet["days_to_limit"][1]) == (True, True, None)
 
 
+def known(estimates):
+    return [estimate.value for estimate in estimates if estimate.known]
+
+
 def panels_show_what_the_agent_found(server):
     viewer = Viewer(server, [MINE], ["P-101"], now())
     with closing(open_store(server.mine_state)) as db:
         days, curves = results.days(db, "P-101"), results.evidence(db, "P-101")["curves"]
-    losses = [day.wear.head_loss_pct.value for day in days if day.wear.head_loss_pct.known]
+    losses = known(day.wear.head_loss_pct for day in days)
     wear = viewer.panel(panel_named("wear", "Head loss, limit and forecast"))
     assert (wear["Head loss"], set(wear["Limit"])) == (losses, {10})
     assert (
-        losses[-1] < wear["Forecast"][0]
+        wear["Forecast"][0] == pytest.approx(losses[-1], abs=0.2)
         and all(loss < 10 for loss in wear["Forecast"][:-1])
         and wear["Forecast"][-1] >= 10
     )
+    assert wear["In hindsight"] == known(day.wear.head_loss_pct_hindsight for day in days)
+    hours = viewer.panel(panel_named("wear", "Running hours to limit"))["Hours left"]
+    assert hours == known(day.wear.running_hours_to_limit for day in days)
+    layers = {entry["name"]: entry for entry in BOARDS["wear"]["annotations"]["list"]}
+    with_lost = [name for name in layers if "signal_lost" in viewer.annotations("wear", name)["kind"]]
+    assert (with_lost, layers["Lost signals"]["enable"]) == (["Lost signals"], False)
+    assert set(viewer.annotations("wear", "Lost signals")["title"]) == {"Signal lost"}
     chart = viewer.panel(panel_named("performance", "Head: duty and preferred region"))
     assert chart["point"] == list(range(curve_points.POINTS))[::-1]
     assert chart["maker_head_m"][0] == pytest.approx(curves["maker"]["head_m"][-1], rel=0.02)

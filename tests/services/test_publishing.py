@@ -100,7 +100,7 @@ def test_an_event_that_is_gone_leaves_the_annotations_even_if_it_went_while_noth
     site.analyse(site.server.config_table(), "")
     site.analyse()
     assert site.view.annotations("wear", "Repairs") == {}
-    assert "signal_lost" in site.view.annotations("wear", "Findings")["kind"]
+    assert "signal_lost" in site.view.annotations("wear", "Lost signals")["kind"]
 
 
 def test_a_corrected_time_zone_does_not_double_the_days(site):
@@ -146,5 +146,8 @@ def test_alerts_follow_their_state(site):
     alarms.shelve(site.db, 2, "me", site.now, site.now + 1000)
     alarms.save(site.db, [Alarm(**vars(fault) | {"cleared": site.now + 5})])
     assert (listed()["state"], listed(after=2000)["state"]) == (["shelved"], ["unacknowledged"])
-    site.view.end += 3 * DAY_MS
+    site.view.end += 30 * DAY_MS
+    assert listed()["raised_ms"] == [site.now + 1], "a range that ends in the future"
+    site.server.query("DROP MEASUREMENT alert_status")
+    queue_alerts(site.db, site.config, site.now - 3 * DAY_MS, repeat_open=True)
     assert listed() == {}, "an alert that is no longer repeated"

@@ -73,6 +73,7 @@ def _queue_curves_and_forecast(
     cursor_name = f"drawn:{pump.id}"
     drawn_before = json.loads(published.cursor(db, cursor_name) or "{}")
     time_before = drawn_before.pop("time", 0)
+    start_before = drawn_before.pop("forecast_start", None)
     if drawn == drawn_before and not replayed:
         return
     # Two drawings must not share a millisecond.
@@ -80,10 +81,11 @@ def _queue_curves_and_forecast(
     time = time_before + curve_points.POINTS if too_close else now
     drawing = curve_points.drawing_lines(tags, evidence, fitted_pump(db, pump.model, now), time)
     outbox.put(db, points.CHANNEL, drawing, now, samples=True)
+    start = day_start(forecast_day.date if forecast_day else today, zone)
     if forecast_day or drawn_before.get("forecast"):
-        start = day_start(forecast_day.date, zone) if forecast_day else now
-        outbox.put(db, points.CHANNEL, forecast_lines(tags, forecast_day, start, _limit_pct(pump), now), now)
-    published.set_cursor(db, cursor_name, json.dumps(drawn | {"time": time}))
+        forecast = forecast_lines(tags, forecast_day, start, start_before, _limit_pct(pump), now)
+        outbox.put(db, points.CHANNEL, forecast, now)
+    published.set_cursor(db, cursor_name, json.dumps(drawn | {"time": time, "forecast_start": start}))
 
 
 def _has_forecast(day: Day, today: date) -> bool:

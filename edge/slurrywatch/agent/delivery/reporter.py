@@ -113,6 +113,10 @@ def queue_alerts(db: Database, config: Config, now: TimeMs, *, repeat_open: bool
     status_lines = [status_line(stored_status(db, pump, now), now) for pump in pumps]
     locale = Locale(config.site.zone)
     alerts = [health_points.alert_line(config.site.name, one, now, locale) for one in due.values()]
+    # Alarms with one key share a series, in which one that is over must not hide its open successor.
+    latest = {alarm.key: alarm for alarm in due.values()}
+    latest |= {alarm.key: alarm for alarm in alarms.open_alarms(db) if alarm.key in latest}
+    alerts += [health_points.alert_status_line(config.site.name, one, now, locale) for one in latest.values()]
     with transaction(db):
         outbox.put(db, CHANNEL, alerts, now)
         outbox.put(db, CHANNEL, status_lines, now, samples=True)

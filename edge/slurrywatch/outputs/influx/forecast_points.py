@@ -1,4 +1,4 @@
-"""The forecast as points in the future, on a fixed weekly grid so that each forecast overwrites the last."""
+"""The forecast as points: one that joins the measured line, then a fixed weekly grid that each forecast overwrites."""
 
 from collections.abc import Mapping
 
@@ -9,6 +9,7 @@ from slurrywatch.outputs.influx.points import LIMIT, line, with_unknown
 
 _STEP_MS = 7 * DAY_MS
 _STEPS = 26
+REWRITTEN_DAYS = 7  # So far back, no point of an earlier forecast is left.
 COLUMNS = (
     Column("head_loss_pct", "%", "A straight line from the last day's loss to the limit on the expected date"),
     Column("head_loss_pct_low", "%", "Likewise, from the low end of that loss to the latest date"),
@@ -17,12 +18,18 @@ COLUMNS = (
 )
 
 
-def forecast_lines(tags: Mapping[str, str], day: Day | None, start: TimeMs, limit_pct: float, now: TimeMs) -> list[str]:
-    """Gives the `pump_forecast` points from `day`, which begins at `start`. With no day, they withdraw the last."""
+def forecast_lines(
+    tags: Mapping[str, str], day: Day | None, start: TimeMs, start_before: TimeMs | None, limit_pct: float, now: TimeMs
+) -> list[str]:
+    """Gives the `pump_forecast` points from `day`, which begins at `start`. With no day, they withdraw the last.
+
+    `start_before` is where the last forecast began, if there was one.
+    """
+    first_step = (now - REWRITTEN_DAYS * DAY_MS) // _STEP_MS + 1
+    grid = {step * _STEP_MS for step in range(first_step, now // _STEP_MS + _STEPS + 1)}
     lines = []
-    for step in range(1, _STEPS + 1):
-        time = (now // _STEP_MS + step) * _STEP_MS
-        values = _losses(day, (time - start) / DAY_MS, limit_pct) if day else {}
+    for time in sorted(grid | {start, start_before or start}):
+        values = _losses(day, (time - start) / DAY_MS, limit_pct) if day and time >= start else {}
         lines.append(line("pump_forecast", tags, with_unknown(values, COLUMNS), time))
     return lines
 

@@ -39,7 +39,7 @@ SOURCE_COLUMNS = (
     Column("skipped_polls", "", "Left out because the one before had not ended, since the agent started"),
     Column("detail", "text", "What is wrong; empty if nothing is"),
 )
-ALERT_COLUMNS = (
+_ALARM_COLUMNS = (
     Column("number", "", "As in `slurrywatch alerts list`"),
     Column("title", "text", "The pump, kind and subject"),
     Column("message", "text", "What was found"),
@@ -47,9 +47,9 @@ ALERT_COLUMNS = (
     Column("severity_rank", "", "0, 1 or 2, in that order"),
     Column("state", "text", "`unacknowledged`, `acknowledged`, `shelved`, `returned` or `cleared`"),
     OPEN,
-    END,
-    Column("sent_ms", "ms", "When the agent last said so, since 1970 UTC"),
 )
+ALERT_COLUMNS = (*_ALARM_COLUMNS, END, Column("sent_ms", "ms", "When the agent last said so, since 1970 UTC"))
+ALERT_STATUS_COLUMNS = (*_ALARM_COLUMNS, Column("raised_ms", "ms", "When it was raised, since 1970 UTC"))
 
 
 def agent_line(site: str, pumps: int, status: AgentStatus, counters: Counters, time: TimeMs) -> str:
@@ -94,8 +94,22 @@ def source_lines(site: str, status: AgentStatus, time: TimeMs) -> list[str]:
 
 def alert_line(site: str, alarm: Alarm, now: TimeMs, locale: Locale) -> str:
     """Gives the `alert` point of an alarm as it is now, at the time that it was raised."""
-    tags = {"site": site, "pump": alarm.pump, "kind": alarm.kind, "subject": as_tag(alarm.subject)}
-    fields: Row = {
+    fields = _alarm_fields(alarm, now, locale) | {"end_ms": alarm.cleared or alarm.raised, "sent_ms": now}
+    return line("alert", _alarm_tags(site, alarm), fields, alarm.raised)
+
+
+def alert_status_line(site: str, alarm: Alarm, now: TimeMs, locale: Locale) -> str:
+    """Gives the `alert_status` point of an alarm. It is stamped now, as a query can compare only a time with now."""
+    fields = _alarm_fields(alarm, now, locale) | {"raised_ms": alarm.raised}
+    return line("alert_status", _alarm_tags(site, alarm), fields, now)
+
+
+def _alarm_tags(site: str, alarm: Alarm) -> dict[str, str]:
+    return {"site": site, "pump": alarm.pump, "kind": alarm.kind, "subject": as_tag(alarm.subject)}
+
+
+def _alarm_fields(alarm: Alarm, now: TimeMs, locale: Locale) -> Row:
+    return {
         "number": alarm.id,
         "title": sentence(alarm.title, locale),
         "message": sentence(alarm.message, locale),
@@ -103,7 +117,4 @@ def alert_line(site: str, alarm: Alarm, now: TimeMs, locale: Locale) -> str:
         "severity_rank": alarm.severity.rank,
         "state": alarm.state(now),
         "open": alarm.is_open,
-        "end_ms": alarm.cleared or alarm.raised,
-        "sent_ms": now,
     }
-    return line("alert", tags, fields, alarm.raised)

@@ -19,6 +19,7 @@ from slurrywatch.model.columns import Column, Row
 from slurrywatch.model.days import DAILY_COLUMNS
 from slurrywatch.model.events import Event
 from slurrywatch.model.time import TimeMs
+from slurrywatch.text.labels import event_label
 from slurrywatch.text.sentences import Locale, sentence
 
 CHANNEL = "influxdb"
@@ -28,6 +29,7 @@ LIMIT = Column("head_loss_limit_pct", "%", "The pump's `head_loss_limit`")
 OPEN = Column("open", "", "1 until it ends, then 0")
 END = Column("end_ms", "ms", "Its end since 1970 UTC; while it is open, its own time")
 EVENT_COLUMNS = (
+    Column("title", "text", "Its kind, in words"),
     Column("message", "text", "What was found"),
     OPEN,
     END,
@@ -94,6 +96,7 @@ def day_line(tags: Mapping[str, str], time: TimeMs, values: Row) -> str:
 def event_line(tags: Mapping[str, str], event: Event, locale: Locale) -> str:
     """Gives the `pump_event` point of an event, at its start."""
     fields: Row = {
+        "title": event_label(event.kind),
         "message": sentence(event.message, locale),
         "open": event.end is None,
         "end_ms": event.end or event.start,
