@@ -41,11 +41,9 @@ def _built():
 def front_end(influxd):
     """Gives the address under which `/d/UID` shows a dashboard, as in Grafana."""
     built = _built()
-    folders = {
-        "/": _HERE,
-        "/dashboards": FOLDER / "dashboards",
-        "/public/build/img/icons/unicons": built / "node_modules/@grafana/ui/dist/public/img/icons/unicons",
-    }
+    icons = built / "node_modules/@grafana/ui/dist/public/img/icons"
+    folders = {"/dashboards": FOLDER / "dashboards"}
+    folders |= {f"/public/build/img/icons/{folder.name}": folder for folder in icons.iterdir()}
 
     class Handler(SimpleHTTPRequestHandler):
         def translate_path(self, path):

@@ -90,7 +90,8 @@ function startHost(board) {
   data.standardTransformersRegistry.setInit(() =>
     [...transformers.values()].map((one) => ({ id: one.id, name: one.name, transformation: one })),
   );
-  runtime.config.theme2 = data.createTheme({ colors: { mode: "light" } });
+  const typography = { fontFamily: "Liberation Sans, Arial" }; // Grafana's own font is not in its packages.
+  runtime.config.theme2 = data.createTheme({ colors: { mode: "light" }, typography });
   runtime.setAppEvents(new data.EventBusSrv());
   runtime.setDataSourceSrv({ get: async () => datasource, getInstanceSettings: () => datasource });
   runtime.setRunRequest((_, request) => rxjs.from(answer(request)));

@@ -10,7 +10,8 @@ function gridItem(panel) {
   const queries = { datasource, queries: panel.targets, minInterval: panel.interval, maxDataPointsFromWidth: true };
   const $data = new scenes.SceneDataTransformer({ $data: new scenes.SceneQueryRunner(queries), transformations });
   const look = { pluginId: panel.type, title, description, options, fieldConfig, pluginVersion };
-  return new scenes.SceneGridItem({ x, y, width: w, height: h, body: new scenes.VizPanel({ ...look, $data }) });
+  const body = new scenes.VizPanel({ key: `panel-${panel.id}`, ...look, $data });
+  return new scenes.SceneGridItem({ key: `item-${panel.id}`, x, y, width: w, height: h, body });
 }
 
 async function show() {
