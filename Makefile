@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test quick quick-tests bench bundle dashboards lint format docs constraints clean
+.PHONY: demo test quick quick-tests bench bundle dashboards pictures lint format docs constraints clean
 
 demo: $(VENV)/.product
 	$(BIN)/slurrywatch demo $(ARGS)
@@ -25,6 +25,10 @@ bundle: $(VENV)/.tools
 
 dashboards: $(VENV)/.tools
 	$(BIN)/python -m grafana.generator
+
+# Draws the dashboards with Grafana's own components. The first run fetches about 600 npm packages.
+pictures: $(VENV)/.tools
+	$(BIN)/python -m tests.grafana.pictures
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -32,6 +32,8 @@ def draw(browser, url, board, picture):
             page.screenshot(path=PICTURES / f"{picture}.png")
         overflows = page.eval_on_selector_all("[role=grid]", "all => all.map(one => one.scrollWidth - one.clientWidth)")
         assert all(pixels <= 1 for pixels in overflows), f"a table of {picture} is too wide: {overflows}"
+        # The packages lack Grafana's font, and some of its icons.
+        page.troubles[:] = [trouble for trouble in page.troubles if "status of 404" not in trouble]
         print(PICTURES / f"{picture}.png")
 
 
@@ -40,7 +42,7 @@ def draw_all(influxd):
     with front_end(influxd) as address, running_chromium() as browser:
         for name, board in BOARDS.items():
             draw(browser, f"{address}/d/{board['uid']}", board, name)
-            draw(browser, f"{address}/d/{board['uid']}?from=now/y&to=now%2B300d", board, f"{name}-future")
+            draw(browser, f"{address}/d/{board['uid']}?from=now-30d&to=now%2B300d", board, f"{name}-future")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,7 @@
 // Stands in for what only Grafana's server and application have: the InfluxDB datasource, and the panel plugins.
 const { data, runtime, scenes, ui, TableNG, React, createRoot, Router, rxjs } = window.libraries;
 const element = React.createElement;
+const CHART_DEFAULTS = { drawStyle: "line", lineWidth: 1, fillOpacity: 0, showPoints: "auto", pointSize: 5 };
 
 async function seriesOf(query, scopedVars, range, interval) {
   const scene = scopedVars.__sceneObject.valueOf();
@@ -59,23 +60,28 @@ function Chart({ data: { series, structureRev }, timeRange, timeZone, width, hei
 }
 
 function Table({ data: { series }, width, height, options }) {
-  return series.length ? element(TableNG, { data: series[0], width, height, cellHeight: options.cellHeight }) : "No data";
+  if (!series.length) return "No data";
+  data.cacheFieldDisplayNames(series);
+  return element(TableNG, { data: series[0], width, height, cellHeight: options.cellHeight });
 }
 
-function setting(path, process = data.identityOverrideProcessor, shouldApply = () => true) {
-  return { id: path, path, name: path, editor: () => null, override: () => null, process, shouldApply };
+function setting(path, process = data.identityOverrideProcessor) {
+  return { id: path, path, name: path, editor: () => null, override: () => null, process, shouldApply: () => true };
 }
 
 function panelPlugin(id, board) {
   const configs = board.panels.filter((panel) => panel.type === id).map((panel) => panel.fieldConfig);
   const overridden = configs.flatMap(({ overrides }) => overrides.flatMap((one) => one.properties.map(({ id }) => id)));
+  const defaultValues = id === "timeseries" ? CHART_DEFAULTS : {};
   const paths = new Set([
+    ...Object.keys(defaultValues),
     ...configs.flatMap(({ defaults }) => Object.keys(defaults.custom)),
     ...overridden.filter((path) => path.startsWith("custom.")).map((path) => path.slice("custom.".length)),
   ]);
   const component = { timeseries: Chart, table: Table }[id] ?? (() => `Grafana publishes no ${id} panel on npm.`);
   const plugin = new data.PanelPlugin(component).useFieldConfig({
-    useCustomConfig: (builder) => paths.forEach((path) => builder.addCustomEditor(setting(path))),
+    useCustomConfig: (builder) =>
+      paths.forEach((path) => builder.addCustomEditor({ ...setting(path), defaultValue: defaultValues[path] })),
   });
   plugin.meta = { id, info: { version: "12.4.0" } };
   return plugin;
@@ -83,7 +89,8 @@ function panelPlugin(id, board) {
 
 function startHost(board) {
   data.standardFieldConfigEditorRegistry.setInit(() => [
-    ...["displayName", "unit", "decimals", "noValue", "mappings", "color"].map((path) => setting(path)),
+    ...["unit", "decimals", "noValue", "mappings", "color"].map((path) => setting(path)),
+    setting("displayName", data.displayNameOverrideProcessor),
     setting("links", data.dataLinksOverrideProcessor),
   ]);
   const transformers = new Map(Object.values(data.standardTransformers).map((one) => [one.id, one]));
