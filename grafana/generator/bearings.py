@@ -2,7 +2,7 @@
 
 from grafana.generator.boards import dashboard, site_and_pump
 from grafana.generator.panels import DAILY, DAILY_BARS, SAMPLED, timeseries
-from grafana.generator.queries import CHOSEN, LAST_MONTH, LAST_MONTH_NOTE, bucketed, daily, target
+from grafana.generator.queries import BOUNDED_NOTE, BOUNDED_RANGE, CHOSEN, bucketed, daily, target
 from slurrywatch.model.results import Json
 
 _BY_DAY = {
@@ -34,7 +34,7 @@ def build() -> Json:
         (
             8,
             [
-                timeseries("Gland flow", LAST_MONTH_NOTE, "suffix:l/min", SAMPLED, [flow]),
+                timeseries("Gland flow", BOUNDED_NOTE, "suffix:l/min", SAMPLED, [flow]),
                 _by_day("gland_margin_kpa"),
                 _by_day("gland_flow_rise_pct"),
             ],
@@ -46,9 +46,9 @@ def build() -> Json:
 
 def _points(title: str, fields: str, unit: str) -> Json:
     """Draws a line for each field that fits the pattern, since every plant names its own points."""
-    query = f'SELECT mean(/^{fields}$/) FROM "pump_sample" WHERE {CHOSEN} AND {LAST_MONTH}'
+    query = f'SELECT mean(/^{fields}$/) FROM "pump_sample" WHERE {CHOSEN} AND {BOUNDED_RANGE}'
     lines = target(f"{query} GROUP BY time($__interval) fill(null)", "$col")
-    return timeseries(title, f"Each point. {LAST_MONTH_NOTE}", unit, SAMPLED, [lines])
+    return timeseries(title, f"Each point. {BOUNDED_NOTE}", unit, SAMPLED, [lines])
 
 
 def _by_day(field: str) -> Json:
