@@ -41,6 +41,7 @@ def abilities(pump: MonitoredPump) -> list[Ability]:
         _efficiency(model),
         needing("Solids moved", needs.for_solids(model), "from flow and density"),
         *_duty(model),
+        *_mechanical(model),
     ]
 
 
@@ -86,6 +87,20 @@ def _duty(model: Pump) -> list[Ability]:
             "Erosion dose",
             needs.for_solids(model),
             f"solids × tip speed to the power {model.impeller.erosion_exponent:g}",
+        ),
+    ]
+
+
+def _mechanical(model: Pump) -> list[Ability]:
+    def watching(name: str, key: str, *families: Signal) -> Ability:
+        signals = [signal.label for signal in model.measured if signal.family in families]
+        return needing(name, needs.unless(signals, key), ", ".join(signals))
+
+    return [
+        watching("Vibration", "signals.vibration_NAME", Signal.VIBRATION),
+        watching("Bearing temperature", "signals.bearing_temperature_NAME", Signal.BEARING_TEMPERATURE),
+        watching(
+            "Gland water", "signals.gland_pressure or signals.gland_flow", Signal.GLAND_PRESSURE, Signal.GLAND_FLOW
         ),
     ]
 

@@ -66,26 +66,31 @@ class _Window:
 
 
 class Aligner:
-    """Gives one pump a row per step of its quickest tag: a step is whole minutes, and at most an hour."""
+    """Gives one pump a row per step of its quickest tag: a step is whole minutes, and at most an hour.
+
+    Tags of the bearings and the gland only fill the rows that the others make, so they cannot move a wear figure.
+    """
 
     def __init__(self, tags: Mapping[Signal, MergedReadings], settings: HistoryConfig) -> None:
         self._tags = tags
         self._lead = Signal.FLOW if Signal.FLOW in tags else next(iter(tags))
+        self._row_makers = [signal for signal in tags if not signal.is_mechanical] or list(tags)
         full = self._full_columns()
         self.rules = {
             signal: NEVER_HELD if signal in full else hold_rule(signal, *readings.sample(), settings)
             for signal, readings in tags.items()
         }
-        quickest_ms = min(HOUR_MS, *(rule.step_ms for rule in self.rules.values()))
+        quickest_ms = min(HOUR_MS, *(self.rules[signal].step_ms for signal in self._row_makers))
         self._step_ms = max(round(quickest_ms / MINUTE_MS), 1) * MINUTE_MS
         self.held_rows = dict.fromkeys(tags, 0)  # Counted as `chunks` goes.
 
     def chunks(self) -> Iterator[Samples]:
         """Gives the pump's rows in time order."""
         pieces = sorted((piece for tag in self._tags.values() for piece in tag.pieces), key=lambda piece: piece.first)
-        if not pieces:
+        record_end = max((piece.last for one in self._row_makers for piece in self._tags[one].pieces), default=None)
+        if record_end is None:
             return
-        record_end = max(piece.last for piece in pieces)
+        pieces = [piece for piece in pieces if piece.first <= record_end]
         windows = {signal: _Window(tag, self.rules[signal], record_end) for signal, tag in self._tags.items()}
         for start, end in pairwise(self._window_edges(pieces, record_end)):
             for window in windows.values():
@@ -101,7 +106,7 @@ class Aligner:
             same_table = (tag.timed_rows, tag.first_time) == (lead.timed_rows, lead.first_time)
             if same_table and tag.rows >= _FULL_SHARE * tag.timed_rows:
                 full.append(signal)
-        return full if len(full) > 1 and self._lead in full else []
+        return full if len(set(full) & set(self._row_makers)) > 1 and self._lead in full else []
 
     def _window_edges(self, pieces: list[Piece], record_end: TimeMs) -> list[TimeMs]:
         """Cuts the record at whole steps, wherever a window has enough readings or has grown long."""
@@ -116,7 +121,7 @@ class Aligner:
         none_held = all(rule == NEVER_HELD for rule in self.rules.values())
         if none_held and all(np.array_equal(window.time, lead.time) for window in windows.values()):
             return Samples(lead.time, {signal: window.values for signal, window in windows.items()})
-        minutes = np.unique(np.concatenate([window.time // MINUTE_MS for window in windows.values()])) * MINUTE_MS
+        minutes = np.unique(np.concatenate([windows[one].time // MINUTE_MS for one in self._row_makers])) * MINUTE_MS
         logged_steps, first_minutes = np.unique(minutes // step_ms, return_index=True)
         steps = np.union1d(logged_steps, lead.unchanged_steps(start, end, step_ms))
         time = steps * step_ms
@@ -125,10 +130,11 @@ class Aligner:
         values = {}
         for signal, window in windows.items():
             mean_times, means = interval_means(window.time, window.values[:, None], step_ms)
-            logged_rows = np.searchsorted(steps, mean_times // step_ms)
+            has_row = np.isin(mean_times // step_ms, steps)
+            logged_rows = np.searchsorted(steps, mean_times[has_row] // step_ms)
             column = window.held_at(time)
             column[logged_rows] = np.nan  # So that only held rows are counted.
             self.held_rows[signal] += int(np.isfinite(column).sum())
-            column[logged_rows] = means[:, 0]
+            column[logged_rows] = means[has_row, 0]
             values[signal] = column
         return Samples(time, values)
