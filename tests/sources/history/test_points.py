@@ -1,5 +1,3 @@
-from datetime import timedelta
-
 import numpy as np
 
 from slurrywatch.model.samples import Samples
@@ -11,7 +9,7 @@ from tests.plants import START, config_from, write_plant
 
 def test_a_quicker_vibration_tag_in_another_file_leaves_the_other_rows_as_they_were(tmp_path):
     config, history = write_plant(tmp_path, [PumpSpec(stops_per_week=0)], days=1, step=600)
-    first = np.datetime64(int(START), "s") - np.timedelta64(timedelta(hours=3))
+    first = np.datetime64(int(START), "s") - 3 * 3600
     rows = (f"{first + 60 * minute}Z,{3 + minute % 10 / 10}\n" for minute in range(2000))
     (tmp_path / "vt.csv").write_text("Timestamp,VT\n" + "".join(rows))
 

@@ -12,13 +12,15 @@ from slurrywatch.model.samples import run_starts
 from slurrywatch.model.time import Seconds, TimeMs
 from slurrywatch.physics.base import Mask
 
-_LEAST_SAMPLES = 2  # One sample may be a spike, or an average over a start.
-
 
 class Spells:
     """Follows one condition. Its time counts up while it is present and down while it is not, as an alert's does."""
 
-    def __init__(self, kind: EventKind, signal: str, delay: Seconds, hours_to_end: float) -> None:
+    def __init__(
+        self, kind: EventKind, signal: str, delay: Seconds, hours_to_end: float, least_samples: int = 2
+    ) -> None:
+        """Whatever the delay, it takes `least_samples`: one alone may be a spike, or an average over a start."""
+        self._least_samples = least_samples
         self._kind = kind
         self._signal = signal
         self._hours_to_raise = delay / 3600
@@ -54,7 +56,7 @@ class Spells:
             self._start = start
         self._hours += hours
         self._samples += samples
-        return self._hours >= self._hours_to_raise - 1e-9 and self._samples >= _LEAST_SAMPLES
+        return self._hours >= self._hours_to_raise - 1e-9 and self._samples >= self._least_samples
 
     def _absent(self, start: TimeMs, hours: float) -> list[Event]:
         self._hours -= hours

@@ -40,7 +40,9 @@ class MechanicalTracker:
         self._breaches = {signal: _breaches(pump, signal) for signal in self._limits.signals}
         self._watches = [RiseWatch(pump, one) for one in self._limits.signals if one is not Signal.GLAND_PRESSURE]
         self._finder = UpsetFinder(pump)
-        self._upsets = {kind: Spells(kind, "", pump.upsets.delay, _HOURS_TO_END) for kind in UPSET_KINDS}
+        self._upsets = {
+            kind: Spells(kind, "", pump.upsets.delay, _HOURS_TO_END, least_samples=4) for kind in UPSET_KINDS
+        }
         self._last_stop_ms = -math.inf
 
     def close_day(self, day: ScreenedDay) -> tuple[MechanicalFigures, list[Event]]:

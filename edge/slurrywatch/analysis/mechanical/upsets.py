@@ -82,6 +82,8 @@ class UpsetFinder:
             EventKind.CAVITATION: (cavitating, figures.npsh_margin + figures.head_vs_maker + usual.head_vs_maker),
             EventKind.SANDING: (_sanding(figures, usual) & may_settle & ~surging, now.head + now.flow + usual.head),
         }
+        if self._pump.slurry is None:  # A clear liquid leaves no sand.
+            del found[EventKind.SANDING]
         return {
             kind: Upset(present & settled, (np.isfinite(needed) | present) & settled)
             for kind, (present, needed) in found.items()
