@@ -157,6 +157,9 @@ def test_a_zone_in_doubt_stops_until_the_config_says(tmp_path, heading):
         ("时间", "%Y年%-m月%-d日%-H时%-M分%-S秒"),
         ("Date", "%d/%m/%Y %Hh%M"),
         ("Date", "%Y %m %d %H:%M"),
+        ("Date,Time", "%Y%m%d,%H%M%S"),
+        ("시간", "%Y년 %m월 %d일 %H시 %M분"),
+        ("Время", "%d июля %Y г. %H:%M"),
         ("Last calibrated,Time", "%Y-%m-%d 00:00,%Y-%m-%d %H:%M"),
     ],
 )
@@ -195,7 +198,7 @@ def test_rows_of_two_pumps_stop_until_the_config_chooses(tmp_path, name, labels)
 def test_sheets_of_two_pumps_stop_until_the_config_chooses(tmp_path, titles, later_s):
     other = [[time + timedelta(seconds=later_s), *values] for time, *values in typed(OTHER)]
     path = save_workbook(tmp_path / "h.xlsx", {titles[0]: [HEADER, *other], titles[1]: [HEADER, *typed(ROWS)]})
-    stops(tmp_path, path, f'sheets for "{titles[0]}" and "{titles[1]}"')
+    stops(tmp_path, path, f'tables for "{titles[0]}" and "{titles[1]}"')
     reads_right(tmp_path, path, config=choosing(titles[1]))
 
 
@@ -274,3 +277,36 @@ def test_blank_lines_cost_little_memory(tmp_path, blank):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 50e6
+
+
+@pytest.mark.parametrize(
+    ("header", "good", "bad"),
+    [("Confidence", "100", "0"), ("Cal.", "G", "B"), ("Remark", "", "Bad"), ("Good,Questionable", "True,0", "True,1")],
+)
+def test_other_marks_of_a_bad_reading(tmp_path, header, good, bad):
+    rows = [f"{tag},{time:{ISO}},{point(v, '200')},{bad if v is None else good}" for tag, time, v in readings(ROWS)]
+    reads_right(tmp_path, [f"Tag,Time,Value,{header}", *rows])
+
+
+@pytest.mark.parametrize("lower", [("Valor", "Calidad"), ("数值", "质量")])
+def test_value_and_quality_under_each_tag(tmp_path, lower):
+    rows = [[t.strftime(ISO), *(c for v in own for c in (point(v, "200"), 192 * (v is not None)))] for t, own in ROWS]
+    reads_right(tmp_path, [["", *(tag for tag in TAGS for _ in lower)], ["Time", *lower * 6], *rows])
+
+
+@pytest.mark.parametrize(
+    ("name", "states"), [("Estado", ("OK", "Parada")), ("Trip", ("No fault", "Fault")), ("Zone", ("WEST", "WEST"))]
+)
+def test_a_column_about_the_plant_changes_no_reading(tmp_path, name, states):
+    reads_right(tmp_path, [[*HEADER, name], *([*row, states[n // 110]] for n, row in enumerate(BODY))])
+
+
+def test_a_zone_in_a_footnote_and_titles_that_state_none(tmp_path):
+    reads_right(tmp_path, [HEADER, *in_zone(-3), "", "All times in GMT-3"])
+    reads_right(tmp_path, ["Start time: -1h", "From 2025-07-12 09:00", "Mill WEST PDT-101", HEADER, *BODY])
+
+
+def test_pumps_that_follow_each_other_or_take_turns_stop(tmp_path):
+    stops(tmp_path, ["Pump P-101", *wide(ROWS[:100]), "", "Pump P-102", *wide(OTHER[100:])], '"P-101" and "P-102"')
+    reads_right(tmp_path, tmp_path / "h.csv", config=choosing("P-101"), wanted=ROWS[:100])
+    stops(tmp_path, [[*HEADER, "Línea"], *([*row, ("Norte", "Sur")[n % 2]] for n, row in enumerate(BODY))], "Norte")

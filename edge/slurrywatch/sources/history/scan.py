@@ -12,7 +12,7 @@ from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.layout.sections import Section, SectionReader
 from slurrywatch.sources.history.layout.table import Layout
 from slurrywatch.sources.history.parsing.numbers import NumberReader, Numbers
-from slurrywatch.sources.history.parsing.quality import QualityReader
+from slurrywatch.sources.history.parsing.quality import QualityReader, apply_flags
 from slurrywatch.sources.history.parsing.series_choice import SeriesChooser, TagRows, unused_quality_note
 from slurrywatch.sources.history.parsing.stated_units import (
     TagUse,
@@ -22,9 +22,9 @@ from slurrywatch.sources.history.parsing.stated_units import (
 )
 from slurrywatch.sources.history.parsing.tag_rows import RowSplitter
 from slurrywatch.sources.history.sheets.opening import Export, open_sheets
-from slurrywatch.sources.history.sheets.sheet import Sheet
 from slurrywatch.sources.history.times.date_order import DateEvidence
 from slurrywatch.sources.history.times.timestamps import TimeReader
+from slurrywatch.sources.history.times.zones import StatedZone
 from slurrywatch.tabular.cells import quoted
 
 _MOST_STATED_UNITS = 20
@@ -46,7 +46,11 @@ class ReadContext:
 class ExportScan:
     """The readings in one export, by tag, and what was noticed while they were read."""
 
-    def __init__(self, export: Export, context: ReadContext, date_order: DateOrder | None = None) -> None:
+    def __init__(
+        self, export: Export, context: ReadContext, date_order: DateOrder | None = None, zone: StatedZone | None = None
+    ) -> None:
+        self._zone = zone
+        self.remarked_zone: StatedZone | None = None
         self.export = export
         self.times = TimeReader(DateEvidence(str(export)), context.settings, context.timezone, date_order)
         self.rows = RowSplitter(self.times, context.matcher, context.tag_numbers)
@@ -60,43 +64,42 @@ class ExportScan:
     def run(self, most_wide_sections: int | None = None) -> "ExportScan":
         """Reads the export, or only the first sections of each wide table, and gives itself."""
         context = self._context
-        zone = None
         for sheet in open_sheets(self.export, context.settings.encoding, context.matcher.tags):
-            reader = SectionReader(sheet, context.matcher, context.tag_numbers, zone)
+            reader = SectionReader(sheet, context.matcher, context.tag_numbers, self._zone)
             numbers = NumberReader(sheet.name, context.settings.decimal_mark)
             quality = QualityReader(context.settings.good_quality)
             for count, section in enumerate(reader.sections(), 1):
                 if len(section.cells) and section.layout.columns:
-                    self._read_section(sheet, section, numbers, quality)
+                    self._read_section(sheet.name, section, numbers, quality)
                 elif len(section.cells):
                     self.unused_tables.setdefault(sheet.name, int(section.lines[0]))
                 if count == most_wide_sections and not section.layout.is_long:
                     break
             self.found_table |= reader.found_table
-            zone = reader.zone
+            self.remarked_zone = reader.remarked_zone or self.remarked_zone
         for tag, readings in self.readings.items():
             readings.close(context.spill)
             check_one_series(str(self.export), tag, readings, context.spill)
         self.notes |= self._chooser.notes
         return self
 
-    def _read_section(
-        self, sheet: Sheet, section: Section, number_reader: NumberReader, quality: QualityReader
-    ) -> None:
-        place, title, layout = sheet.name, sheet.labels[0], section.layout
+    def _read_section(self, place: str, section: Section, number_reader: NumberReader, quality: QualityReader) -> None:
+        layout = section.layout
         self._note_unused_columns(place, layout)
         for index in {column.quality for column in section.layout.columns} - {None}:
             quality.learn(section.cells[str(index)])
         by_tag = self.rows.split(place, section)
-        labelled = _with_unique_labels([part for rows in by_tag for part in self._chooser.choose(rows, layout, title)])
+        labelled = _with_unique_labels([part for rows in by_tag for part in self._chooser.choose(rows, layout)])
         parsed = number_reader.read({label: rows.cells[str(rows.column.index)] for label, rows in labelled.items()})
         for label, rows in labelled.items():
             column, numbers = rows.column, parsed[label]
             readings = self.readings.setdefault(column.name, TagReadings())
-            readings.sheets.setdefault(title, len(readings.pieces))
+            readings.sheets.setdefault(layout.title, len(readings.pieces))
             self._check_units(place, rows, numbers, readings)
             if column.quality is not None:
                 quality.apply(numbers, rows.cells[str(column.quality)], section.layout.header, column.quality)
+            for flag in column.flags:
+                apply_flags(numbers, rows.cells[str(flag)], layout.header[flag])
             readings.bad_causes.update(numbers.bad_causes)
             readings.add(self._context.spill, rows.earlier, rows.later, numbers.values, numbers.blank)
 
@@ -142,7 +145,10 @@ def scan_exports(
     """Scans the exports, and gives notes. One is read again if its tag table came later, or its first dates misled."""
 
     def scan_one(export: Export, date_order: DateOrder | None = None) -> ExportScan:
-        return ExportScan(export, context, date_order).run(most_wide_sections)
+        scan = ExportScan(export, context, date_order).run(most_wide_sections)
+        if scan.remarked_zone:  # A footnote or another sheet stated it, perhaps after the rows.
+            return ExportScan(export, context, date_order, scan.remarked_zone).run(most_wide_sections)
+        return scan
 
     scans = [scan_one(export) for export in dict.fromkeys(exports)]
     if context.tag_numbers:

@@ -14,7 +14,6 @@ from slurrywatch.sources.history.layout.table import Layout, ValueColumn
 from slurrywatch.sources.history.layout.time_columns import find_time_columns, is_time_like
 from slurrywatch.sources.history.layout.wide_tables import wide_layout
 from slurrywatch.sources.history.sheets.sheet import Sheet
-from slurrywatch.sources.history.times.zones import StatedZone, zone_in, zone_in_title
 from slurrywatch.tabular.cells import Row, folded, quoted, split_number
 
 _HEADING_ROWS = 30
@@ -61,7 +60,7 @@ def only_wanted_columns(layout: Layout, sample: Sequence[Row], matcher: TagMatch
     picked = matcher.pick((column.name for column in layout.columns), place)
     for column in layout.columns:
         for tag, label in matcher.labelled(column.name).items():
-            if tag not in picked and label in map(folded, sheet.labels):
+            if tag not in picked and label in map(folded, (layout.title, *sheet.labels)):
                 columns.append(replace(column, name=tag))
             elif tag not in picked and layout.labels:
                 columns.append(replace(column, name=tag, only=label))
@@ -78,19 +77,6 @@ def only_wanted_columns(layout: Layout, sample: Sequence[Row], matcher: TagMatch
                 )
         columns += [replace(column, name=tag) for column in first_by_time.values()]
     return replace(layout, columns=columns)
-
-
-def zone_above(heading: Sequence[Row], layout: Layout | None) -> StatedZone | None:
-    """Finds the zone that the titles state, or a row of units under the time. A plain statement comes first."""
-    found = []
-    for row in (*heading[:_HEADING_ROWS], *heading[-_HEADING_ROWS:]):
-        filled = [cell for cell in row if cell]
-        if layout and 2 * len(filled) > len(layout.header) and len(filled) > 2:
-            under_time = row[layout.times[0].column : layout.times[0].column + 1]
-            found.append(zone_in("".join(under_time)) if not any(map(names.is_time_word, under_time)) else None)
-        elif not layout or row != layout.header[: len(row)]:
-            found.append(zone_in_title(" ".join(filled)))
-    return min(filter(None, found), key=lambda zone: zone.in_passing, default=None)
 
 
 def is_unit_row(row: Row) -> bool:
@@ -125,12 +111,14 @@ def _under_groups(upper: Row, lower: Row) -> Row:
 
 
 def _score(layout: Layout, single_rows: list[Row], matcher: TagMatcher) -> tuple[int, ...]:
-    """Ranks a header: by the config's tags in it, by its different names, as a single row, and by naming its time."""
+    """Ranks a header: by the config's tags, its different names, its qualities, being one row, and naming its time."""
     given = {column.name for column in layout.columns if column.name}
     matched = {tag for name in given for tag in (*matcher.matches(name), *matcher.labelled(name))}
     tag_like = {name for name in given if not names.names_no_tag(name) and not is_time_like(name)}
     names_time = any(names.is_time_word(layout.header[time.column]) for time in layout.times)
-    return len(matched), len(tag_like) if len(layout.columns) > 1 else 0, layout.header in single_rows, names_time
+    judged = len({column.quality for column in layout.columns} - {None})
+    several = len(layout.columns) > 1
+    return len(matched), len(tag_like) if several else 0, judged, layout.header in single_rows, names_time
 
 
 def _name_lone_column(

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from slurrywatch.config.units import is_unit
 from slurrywatch.sources.history.layout import names
 from slurrywatch.sources.history.layout.matching import TagMatcher
-from slurrywatch.sources.history.layout.quality_columns import quality_like
+from slurrywatch.sources.history.layout.quality_columns import flags_faults, quality_like
 from slurrywatch.sources.history.layout.table import Layout, ValueColumn, label_columns
 from slurrywatch.sources.history.layout.time_columns import TimeColumns, preferred_time
 from slurrywatch.tabular.cells import Row, split_number
@@ -48,6 +48,12 @@ def long_layout(header: Row, times: list[TimeColumns], sample: Sequence[Row], ma
         prefixes = [c for c, name in enumerate(header) if name == "_measurement"]
         prefixes += [c for c, name in enumerate(header) if names.letters(name) not in _NOT_INFLUX_TAGS]
     name_columns = (*(c for c in prefixes if c not in (quality, units)), tag)
+    spare = [c for c in others if c not in name_columns and not names.letters(header[c]).endswith("value")]
+    if units is not None and not any(is_unit(row[units]) for row in sample):
+        spare.append(units)  # "Unit" may mean a unit of the plant.
+    labels = label_columns(header, spare, sample, with_codes=True)
+    # Wonderware gives one quality in three forms.
+    unused = [c for c in qualities[1:] if "quality" not in names.letters(header[c])]
     column = ValueColumn(
         values[0],
         time,
@@ -56,11 +62,9 @@ def long_layout(header: Row, times: list[TimeColumns], sample: Sequence[Row], ma
         name_columns=name_columns,
         units=units,
         other_types=tuple(values[1:]),
+        flags=(*unused, *(c for c in labels if not any(row[c] for row in sample))),
     )
-    labels = label_columns(header, [c for c in others if c not in name_columns], sample)
-    # Wonderware gives one quality in three forms.
-    unused = [c for c in qualities[1:] if "quality" not in names.letters(header[c])]
-    return Layout(header, [column], [time], labels, unused)
+    return Layout(header, [column], [time], labels, [c for c in unused if not flags_faults(header[c])])
 
 
 def _value_columns(header: Row, others: _Cells, matcher: TagMatcher) -> list[int]:

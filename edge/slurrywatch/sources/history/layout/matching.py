@@ -8,7 +8,7 @@ from functools import lru_cache
 from itertools import permutations
 
 from slurrywatch.errors import UserError
-from slurrywatch.sources.history.layout.names import PART, split_unit, tag_name
+from slurrywatch.sources.history.layout.names import AVERAGE, PART, split_unit, tag_name, words
 from slurrywatch.tabular.cells import folded, quoted, shortened_list
 
 _MOST_PARTS = 8
@@ -22,7 +22,8 @@ class Match(IntEnum):
     EXACT = 0
     ANY_CASE = 1
     WITHOUT_UNIT = 2  # Or without a suffix such as "ValueY".
-    LOOSE = 3  # The end of a path, or other separators: FT_101 for FT-101.
+    AVERAGE = 3  # "FT-101 Avg".
+    LOOSE = 4  # The end of a path, or other separators: FT_101 for FT-101.
 
 
 class TagMatcher:
@@ -122,8 +123,9 @@ def _spellings(name: str) -> dict[Match, set[str]]:
     measured = {re.sub(r"[ _.:/|-]+pv$", "", end) for end in (bare, *path_ends)}
     parts = [folded(part) for part in name.split(PART)[:_MOST_PARTS]]
     joined_parts = {".".join(some) for size in (1, 2, 3) for some in permutations(parts, size)}
+    is_average = not (set(words(name)) - set(words(bare))).isdisjoint(AVERAGE)
     return {
         Match.ANY_CASE: {whole, whole.strip('"')},
-        Match.WITHOUT_UNIT: {bare},
+        Match.AVERAGE if is_average else Match.WITHOUT_UNIT: {bare},
         Match.LOOSE: set(map(_spaced, {bare} | path_ends | measured | joined_parts)),
     }

@@ -56,10 +56,19 @@ ASSET = (
     *("device", "deviceid", "machine", "bomba", "equipo", "equipamento", "pumpe", "pompe", "насос", "泵", "设备"),
 )
 
+# A pump's name. Its last group that matches is the number.
+PUMP = re.compile(
+    r"(?<![^\W\d_])(?:p[pu]?[ _-]?(\d\d+[a-z]?)|p[pu]?-(\d[a-z]?)"
+    r"|(?:pumpe?|pompe|bomba|насос)[ _#№-]*(\d+[a-z]?|(?<= )[a-z](?![ _-]?\d)))\b"
+    r"|泵 ?(\d+)|(\d+)[#号]\w{0,4}泵",
+    re.I,
+)
 _TIME_WORD = re.compile(
     r"time|date|stamp|epoch|zeit|datum|fecha|hora|heure|aika|^tid$|^ts?$|^data$|^utc$|时间|时刻|日期|время|дата"
 )
-_SUFFIX = re.compile(rf"(.+?)[ _.:|-]+(valuey?|time ?stamp|time|{'|'.join(AVERAGE)})", re.I)
+_SUFFIX = re.compile(
+    rf"(.+?)[ _.:|-]+(valuey?|valor|valeur|wert|значение|数值|time ?stamp|time|{'|'.join(AVERAGE)})", re.I
+)
 _AVERAGE_OF = re.compile(rf"(?:{'|'.join(AVERAGE)})(?: ?\((.+)\)|(?: of |[ _:]+)(.+))", re.I)
 
 

@@ -14,7 +14,7 @@ _NAMES = (
 )
 # Parts of names that need the content to agree: a state may be the pump's as well as the reading's.
 _HINT = re.compile(
-    r"[qk][uvw]?alit|qual|calidad|integrit|valid|stat(?:us|e|o)|estado|etat|zustand|flag|questionable|error|bad"
+    r"[qk][uvw]?alit|qual|calidad|confiden|integrit|valid|stat(?:us|e|o)|estado|etat|zustand|flag|questionable|error|bad"
     r"|качеств|статус|состояни|достоверн|质量|品质|状态|^q[cf]?$"
 )
 _GOOD = re.compile(
@@ -25,6 +25,8 @@ _BAD = re.compile(
     r"bad.*|uncertain.*|questionable|suspect|invalid[oae]?|fail.*|fault|error|stale|not?|nicht|nao|не|schlecht|ungultig"
     r"|mal[oa]?|ruim|mauvaise?|incert[oa]|inciert[oa]|dudos[oa]|плох.*|недостоверн.*|ошибка|坏|差|异常|无效|不良|故障"
 )
+# These are said of machines too.
+_VAGUE = re.compile(r"ok(?:ay)?|not?|nicht|nao|не|fail.*|fault|error|норма|正常|异常|故障|ошибка")
 _GOOD_IF_NAMED = (
     "true",
     "yes",
@@ -58,6 +60,17 @@ def says_good(text: str) -> bool:
     return _verdict(text) is True or names.letters(text) in _GOOD_IF_NAMED or not text
 
 
+def flags_faults(name: str) -> bool:
+    """Tells whether a column is named so that true means bad, as "Questionable" is."""
+    return bool(re.search("questionable|substituted|bad|error|fault|invalid|suspect", names.letters(name)))
+
+
+def says_bad(text: str) -> bool:
+    """Tells whether a remark is a quality's word for bad, and not a sentence that has such a word in it."""
+    words = names.words(text)
+    return bool(words) and bool(_BAD.fullmatch(words[0])) and len(words) <= 2 and not _VAGUE.fullmatch(words[0])
+
+
 def _verdict(text: str) -> bool | None:
     """Gives True for words that can only mean good, False for those that mean bad, and None for any others."""
     words = names.words(text)
@@ -73,7 +86,10 @@ def _is_plainly_quality(cells: Sequence[str], good: Collection[int | str]) -> bo
         return True
     verdicts = [entry for entry in entries if isinstance(entry, str) and _verdict(entry) is not None]
     if verdicts:
-        return 2 * len(verdicts) > len(entries) and not any(isinstance(entry, int) for entry in entries)
+        telling = any(_verdict(entry) or says_bad(entry) for entry in verdicts)
+        return telling and 2 * len(verdicts) > len(entries) and not any(isinstance(entry, int) for entry in entries)
+    if "g" in entries and set(entries) <= set("gbuq"):
+        return True
     codes = {entry for entry in entries if isinstance(entry, int)}
     if len(codes) < len(set(entries)):
         return False
@@ -139,7 +155,10 @@ def pair_qualities(
     for quality in bare:
         name, cells = names.letters(header[quality]), [row[quality] for row in sample]
         # Beside several tags, a status may be the pump's, and a lone 192 a reading.
-        in_words = _is_plainly_quality(cells, good) and (_HINT.search(name) or not any(map(split_number, cells)))
+        vague = all(_VAGUE.fullmatch(names.letters(cell)) or split_number(cell) for cell in cells if cell)
+        in_words = _is_plainly_quality(cells, good) and (not vague or re.search("^q$|[qk][uvw]?alit|qual", name))
+        if in_words and name not in _NAMES and quality - 1 in named and quality < max(named):
+            return {quality - 1: quality} | found
         if len(named) == 1 or in_words or (name in _NAMES and name != "status"):
             return dict.fromkeys(named, quality) | found
     return found

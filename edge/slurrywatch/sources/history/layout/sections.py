@@ -1,7 +1,7 @@
 """Walks a sheet, and cuts it into sections wherever a new heading changes what the columns mean."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice, takewhile
 
 import numpy as np
@@ -10,11 +10,12 @@ from numpy.typing import NDArray
 
 from slurrywatch.errors import UserError
 from slurrywatch.sources.history.layout import names
-from slurrywatch.sources.history.layout.heading import find_layout, is_unit_row, only_wanted_columns, zone_above
+from slurrywatch.sources.history.layout.heading import find_layout, is_unit_row, only_wanted_columns
 from slurrywatch.sources.history.layout.long_tables import is_long_header
 from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.layout.table import Layout
 from slurrywatch.sources.history.layout.time_columns import TIME_LIKE, is_time_like
+from slurrywatch.sources.history.layout.titles import stated_pump, stated_zone
 from slurrywatch.sources.history.sheets.sheet import Block, Sheet
 from slurrywatch.sources.history.times.zones import StatedZone
 from slurrywatch.tabular.cells import Row, split_number
@@ -40,7 +41,8 @@ class SectionReader:
     """Reads one sheet, switching between headings and data. It adds FactoryTalk's tag table to `tag_numbers`."""
 
     def __init__(self, sheet: Sheet, matcher: TagMatcher, tag_numbers: dict[str, str], zone: StatedZone | None) -> None:
-        self.zone = zone  # As the last title stated it, perhaps on an earlier sheet.
+        self._zone = zone  # As the last title stated it.
+        self.remarked_zone: StatedZone | None = None  # Stated under a table, or on a sheet that has none.
         self._sheet = sheet
         self._matcher = matcher
         self._tag_numbers = tag_numbers
@@ -71,7 +73,7 @@ class SectionReader:
                     yield section
             first_line += len(block)
         if not self.found_table:
-            self.zone = zone_above(self._heading, None) or self.zone
+            self._take_remarks(self._heading)
 
     @property
     def _gave_up(self) -> bool:
@@ -105,8 +107,9 @@ class SectionReader:
         layout = find_layout(self._heading, sample, self._matcher, self._sheet.labels)
         if layout is None or (len(sample) < min(_FEW_ROWS, len(ahead)) and not self._is_useful(layout, sample)):
             return False
-        self.zone = zone_above(self._heading, layout) or self.zone
-        layout = layout.in_zone(self.zone)
+        self._zone = stated_zone(self._heading, layout) or self._zone
+        pump = stated_pump([row for row in self._heading if row != layout.header])
+        layout = replace(layout.in_zone(self._zone), title=pump or self._sheet.labels[0])
         self._layout = only_wanted_columns(layout, sample, self._matcher, self._sheet)
         self.found_table = True
         self._tries = self._lines_searched = 0
@@ -135,16 +138,22 @@ class SectionReader:
             # A new heading would be the last words before more data.
             first = int(max(run[0], worded[-1] - _SAMPLE_ROWS))
             rows = islice(block.rows(start + first), min(run[-1] + 1 - first, 2 * _SAMPLE_ROWS))
-            if self._starts_anew(layout, [row for row in rows if any(row)]):
+            words = [row for row in rows if any(row)]
+            if self._starts_anew(layout, words):
                 self._layout = None
                 self._heading = []
                 end = first
                 break
+            self._take_remarks([row for row in words if row not in self._heading[-_SAMPLE_ROWS:]])
         kept = np.flatnonzero(keep[:end])
         if len(kept) < len(cells):
             cells = cells[kept]
         past_header = cells[str(self._header_width)].str.strip_chars().str.len_bytes().fill_null(0) > 0
         return Section(layout, cells, kept + first_line + start, past_header & self._sheet.delimited), start + end
+
+    def _take_remarks(self, rows: list[Row]) -> None:
+        if (zone := stated_zone(rows)) and not zone.in_passing:
+            self.remarked_zone = zone
 
     def _cells(self, block: Block, layout: Layout) -> pl.DataFrame:
         """Gives the block's used columns, and the one past the header. Many sections may share a block."""
@@ -162,6 +171,8 @@ class SectionReader:
         if new and len(new) < len(rows):
             has_value_column = any(names.letters(cell) in names.VALUE for row in rows for cell in row)
             if (has_value_column and not layout.is_long) or any(map(is_unit_row, new)):
+                return True
+            if stated_pump(new) or stated_zone(new):
                 return True
         return any(_is_header(row, layout, self._matcher) for row in new)
 

@@ -1,5 +1,6 @@
 """What the columns of one table hold. Columns are numbered from 0."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
@@ -9,6 +10,7 @@ from slurrywatch.sources.history.times.zones import StatedZone
 from slurrywatch.tabular.cells import Row, split_number
 
 _MOST_LABELS = 6
+_MOST_CODES = 8
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,7 @@ class ValueColumn:
     name_columns: tuple[int, ...] = ()  # Where each row of a long table names its tag.
     units: int | None = None  # Where each row of a long table states its unit.
     other_types: tuple[int, ...] = ()  # Where a long table keeps readings of other types, such as whole numbers.
+    flags: tuple[int, ...] = ()  # Further columns that may mark a reading as bad.
     only: str = ""  # The label of the rows that the config chose, such as a pump's name.
 
 
@@ -36,6 +39,7 @@ class Layout:
     labels: list[int] = field(default_factory=list)  # Columns of text, which may say what a row is about.
     unused_qualities: list[int] = field(default_factory=list)
     unused_times: list[int] = field(default_factory=list)
+    title: str = ""  # The pump that a title names, or else the sheet's own name.
 
     @property
     def is_long(self) -> bool:
@@ -53,12 +57,23 @@ class Layout:
         used: set[int | None] = {index for time in self.times for index in time.columns}
         used.update(self.labels)
         for column in self.columns:
-            used |= {column.index, column.quality, column.units, *column.name_columns, *column.other_types}
+            used |= {
+                column.index,
+                column.quality,
+                column.units,
+                *column.name_columns,
+                *column.other_types,
+                *column.flags,
+            }
         return {index for index in used if index is not None}
 
 
-def label_columns(header: Row, columns: Sequence[int], sample: Sequence[Row]) -> list[int]:
-    """Picks the columns that are named for a pump, and then those that hold only text."""
+def label_columns(header: Row, columns: Sequence[int], sample: Sequence[Row], *, with_codes: bool) -> list[int]:
+    """Picks the columns that are named for a pump, those that hold only text, and perhaps those of a few codes."""
+    cells = {column: {row[column] for row in sample} for column in columns}
     assets = [c for c in columns if names.letters(header[c]) in names.ASSET]
-    texts = [c for c in columns if all(row[c] and not split_number(row[c]) for row in sample)]
-    return list(dict.fromkeys(assets + texts))[:_MOST_LABELS]
+    texts = [c for c in columns if all(cell and not split_number(cell) for cell in cells[c])]
+    codes = [
+        c for c in columns if len(cells[c]) <= _MOST_CODES and not any(re.search(r"\d[.,]\d", x) for x in cells[c])
+    ]
+    return list(dict.fromkeys(assets + texts + (codes if with_codes else [])))[:_MOST_LABELS]

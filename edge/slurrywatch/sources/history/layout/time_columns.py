@@ -5,12 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from slurrywatch.sources.history.layout import names
+from slurrywatch.sources.history.layout.clock_columns import half_day_column, zone_column
 from slurrywatch.sources.history.times.dates import MONTH_STARTS
 from slurrywatch.sources.history.times.time_formats import MIDNIGHT
-from slurrywatch.sources.history.times.zones import StatedZone, is_zone_label, zone_in
+from slurrywatch.sources.history.times.zones import StatedZone, zone_in
 from slurrywatch.tabular.cells import Row
 
-_MONTH = rf"(?i:{'|'.join(MONTH_STARTS)})[a-zA-Zçéèû]{{0,7}}\.?"
+_MONTH = rf"(?i:{'|'.join(MONTH_STARTS)})[a-zA-Zçéèûа-я]{{0,7}}\.?"
 _DATE_FORMS = (
     r"(?:^|[ \"'])[0-9]{1,4}[-/.年년] ?[0-9]{1,2}[-/.月월] ?[0-9]{1,4}(?:$|[^0-9.]|\. )",  # 2025-01-31, 31.1.25
     r"^(?:[0-9]{1,2} [0-9]{1,2} (?:19|20)[0-9]{2}|(?:19|20)[0-9]{2} [0-9]{1,2} [0-9]{1,2})(?:$| )",  # 31 01 2025
@@ -29,7 +30,6 @@ _BARE_CLOCK = (
     r"(?:1899-12-3[01] |[上下]午 ?)?\d\d?[:.时時h]\d\d(?:[:.分]\d\d(?:[.,:]\d+)?)?[分秒]?\s*"
     r"(?:[AaPp]\.? ?[Mm]\.?)?(?: ?[-+Z].*)?"
 )
-_HALF_DAY = r"^(?i:[ap]\.? ?m\.?|上午|下午|午前|午後|오전|오후)$"
 _HOUR = ("hour", "hr", "hh", "hora", "stunde", "heure", "час", "时", "小时")
 _MINUTE = ("minute", "min", "mm", "minuto", "минута", "分", "分钟")
 _SHORTEST_TIME = 4  # Characters.
@@ -131,32 +131,12 @@ def _with_partners(column: int, header: Row, filled: list[list[str]]) -> TimeCol
         hour if in_hours else time_of_day,
         millis=other_named("millitm", "millisecond", "milliseconds"),
         day_number=other_named("timems"),
-        half_day=next((c for c in nearest_first[:5] if _is_half_day(header[c], filled[c])), None),
+        half_day=half_day_column(header, filled, nearest_first, filled[column if time_of_day is None else time_of_day]),
         in_hours=in_hours,
         minute=other_named(*_MINUTE) if in_hours else None,
-        zone_column=None
-        if zone_in(header[column])
-        else next((c for c in nearest_first if _is_zone(header[c], filled[c])), None),
+        zone_column=None if zone_in(header[column]) else zone_column(header, filled, nearest_first),
         zone=next(filter(None, stated), None),
     )
-
-
-def _is_half_day(name: str, cells: list[str]) -> bool:
-    """Tells a column of AM and PM from one of shifts with those names."""
-    return _mostly(_HALF_DAY, cells) and not re.search("shift|turno|schicht|смена|班", names.letters(name))
-
-
-def _is_zone(name: str, cells: list[str]) -> bool:
-    """Tells whether a column states each row's zone, by its name or by what can be nothing else."""
-    if not cells or (is_time_like(cells[0]) and not re.fullmatch(r"\d\d?:\d\d", cells[0])):
-        return False
-    if is_zone_label(name) or _mostly(r"^(?:UTC|GMT)(?:$| ?[-+])|^[-+]\d\d:\d\d$", cells):
-        return True
-    # A tag or a plant's area may be spelled like an abbreviation, but not in every row under such a name.
-    spelled_so = _mostly(
-        r"^[A-Z][a-z]+/[A-Z]\w+$" if names.letters(name) not in ("", "zone", "zona") else r"^\D+$", cells
-    )
-    return spelled_so and all(zone_in(cell) for cell in set(cells))
 
 
 def _dates_only(cells: list[str]) -> bool:
@@ -171,7 +151,8 @@ def _time_of_day_column(column: int, header: Row, filled: list[list[str]]) -> in
         if 0 <= other < len(header) and other != column:
             # 14.30 may as well be a reading, so it needs a name that says time.
             colon = "" if names.is_time_word(header[other]) and other in (after, before) else "(?=.*[:时時])"
-            if _mostly(f"^{colon}{_BARE_CLOCK}$", filled[other]):
+            packed = "" if colon else r"|^[012]\d[0-5]\d[0-5]\d$"  # 143000
+            if _mostly(f"^{colon}{_BARE_CLOCK}${packed}", filled[other]):
                 return other
     fractions_follow = after < len(header) and _mostly(r"^0(?:[.,]\d+)?$", filled[after])
     if fractions_follow and names.is_time_word(header[after]) and _mostly(r"^\d{5}$", filled[column]):

@@ -35,7 +35,9 @@ def wide_layout(header: Row, times: list[TimeColumns], sample: Sequence[Row], ma
             if stem and (suffix or not names.is_time_word(stem)):
                 name = stem
         columns.append(ValueColumn(index, time, name, quality=qualities.get(index)))
-    labels = label_columns(header, [c for c in values if c not in like and not matcher.matches(header[c])], sample)
+    unwanted = [c for c in values if c not in like and not matcher.matches(header[c])]
+    times_repeat = len({tuple(row[column] for column in timing) for row in sample}) <= len(sample) / 2
+    labels = label_columns(header, unwanted, sample, with_codes=times_repeat)
     unused = [column for column in like if column not in qualities.values()]
     return Layout(header, columns, times, labels, unused, [time.column for time in shared if time not in clocks])
 

@@ -8,16 +8,17 @@ import numpy as np
 import polars as pl
 
 from slurrywatch.sources.history.layout.names import letters
-from slurrywatch.sources.history.layout.quality_columns import entry_of, says_good
+from slurrywatch.sources.history.layout.quality_columns import entry_of, flags_faults, says_bad, says_good
 from slurrywatch.sources.history.parsing.numbers import Numbers
 from slurrywatch.tabular.cells import Row, quoted
 
-_FAULT_FLAG = re.compile(r"questionable|substituted|bad|error|fault|invalid|suspect")  # Names under which true is bad.
+_NO_FAULT = (0, "", "false", "no", "n", "none", "no error", "ok", "good")
 _HDA_NO_DATA = 0xF00000  # OPC HDA's flags for no bound, no data, data lost and a failed conversion.
 _STATUS = re.compile(r"stat|estado|etat|flag|статус|состояни|状态")
 _WONDERWARE_INITIAL = 133  # The first value of a query, which is good.
 _UA_NOT_GOOD = 2**30  # OPC UA's uncertain and bad codes start here.
 _MOST_CAUSES = 10
+_MOST_FLAGS = 100
 
 
 class QualityReader:
@@ -42,8 +43,8 @@ class QualityReader:
         cells = cells.filter(pl.Series(judged))
         counts = cells.drop_nulls().alias("cell").value_counts().sort("count", "cell", descending=True).rows()
         good_code = self._only_good_code(header, column)
-        flags_faults = bool(_FAULT_FLAG.search(letters(header[column])))
-        bad = {cell: count for cell, count in counts if not self._is_good(entry_of(cell), good_code, flags_faults)}
+        inverted = flags_faults(header[column])
+        bad = {cell: count for cell, count in counts if not self._is_good(entry_of(cell), good_code, inverted)}
         for place, (cell, count) in enumerate(bad.items()):
             cause = f"quality {quoted(cell.strip())}" if place < _MOST_CAUSES else "other qualities"
             numbers.bad_causes[cause] += count
@@ -51,11 +52,11 @@ class QualityReader:
         numbers.values[rows] = np.nan
         numbers.blank[rows] = False
 
-    def _is_good(self, entry: int | str, good_code: int | None, flags_faults: bool) -> bool:
+    def _is_good(self, entry: int | str, good_code: int | None, inverted: bool) -> bool:
         if self._good is not None:
             return entry in self._good or entry == ""
-        if flags_faults:
-            return entry in (0, "", "false", "no", "n", "none", "no error", "ok", "good")
+        if inverted:
+            return entry in _NO_FAULT
         if isinstance(entry, str):
             return says_good(entry)
         if good_code is not None:
@@ -81,6 +82,17 @@ class QualityReader:
         wonderware = "vvalue" in names or "qualitydetail" in names or {"datetime", "tagname"} <= names
         if wonderware or any(not 0 <= code < _UA_NOT_GOOD for code in self._codes):
             return 0
+        if self._codes[100] and max(self._codes) == 100:  # A confidence in percent.
+            return 100
         if self._codes[1] > self._codes[0]:
             return 1
         return 0 if _STATUS.search(name) else None
+
+
+def apply_flags(numbers: Numbers, cells: pl.Series, name: str) -> None:
+    """Makes the readings bad that a further column marks so: "Bad" as a remark, or true under "Questionable"."""
+    for cell in cells.drop_nulls().unique(maintain_order=True).head(_MOST_FLAGS):
+        if entry_of(cell) not in _NO_FAULT if flags_faults(name) else says_bad(cell):
+            rows = (cells == cell).fill_null(False).to_numpy() & np.isfinite(numbers.values)
+            numbers.values[rows] = np.nan
+            numbers.bad_causes += Counter({f"marked {quoted(cell.strip())} in {quoted(name)}": int(rows.sum())})

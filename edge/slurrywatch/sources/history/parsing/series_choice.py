@@ -3,7 +3,6 @@
 Those are different pumps, a value and its set-point, or a minimum, an average and a maximum.
 """
 
-import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
@@ -11,17 +10,15 @@ import numpy as np
 import polars as pl
 
 from slurrywatch.errors import UserError
-from slurrywatch.model.time import Times
+from slurrywatch.model.time import HOUR_MS, Times
 from slurrywatch.physics.base import Mask
 from slurrywatch.sources.history.layout import names
 from slurrywatch.sources.history.layout.table import Layout, ValueColumn
 from slurrywatch.tabular.cells import folded, quoted
 
-SHEET = -1  # In place of a label's column, where the label is the sheet's title.
-_PUMP = re.compile(
-    r"(?:(?<![^\W\d_])(?:p[pu]?|pumpe?|pompe|bomba|насос)[ _#№-]*|泵)(\d+[a-z]?|(?<= )[a-z])\b|(\d+)[#号].*泵"
-)
+SHEET = -1  # In place of a label's column, where the label is a table's title or its sheet's name.
 _FEW_ROWS = 5
+_MOST_BY_TURNS = 20  # A column with more labels than that holds remarks or counts.
 _MOST_LABELS = 200
 
 
@@ -54,7 +51,7 @@ class MixedSeriesError(UserError):
         is_role = names.letters(one) in names.MEASURED + names.NOT_MEASURED
         chosen = f"{tag}.{one.strip()}" if is_role else f"{one.strip()}.{tag}"
         super().__init__(
-            f"{place} has {'sheets' if column == SHEET else 'rows'} for {quoted(one)} and {quoted(other)} that both "
+            f"{place} has {'tables' if column == SHEET else 'rows'} for {quoted(one)} and {quoted(other)} that both "
             f"give {quoted(tag)}. Choose one in the config, for each such signal: column = {quoted(chosen)}."
         )
         self.column = column
@@ -69,7 +66,7 @@ class SeriesChooser:
         self._subjects: dict[tuple[str, int], tuple[str, str]] = {}  # By tag and column: the first, and its label.
         self.notes: dict[str, None] = {}
 
-    def choose(self, rows: TagRows, layout: Layout, title: str) -> Iterator[TagRows]:
+    def choose(self, rows: TagRows, layout: Layout) -> Iterator[TagRows]:
         """Gives the rows that the config means, if any. Raises MixedSeriesError if it has to say which."""
         if rows.column.only:
             chosen = np.zeros(len(rows.cells), dtype=bool)
@@ -78,16 +75,16 @@ class SeriesChooser:
             if not chosen.any():
                 return
             rows = rows.where(chosen)
-        for part in self._split(rows, layout, title):
-            self._check_subject(part.column.name, SHEET, title, _subject_of(title))
+        for part in self._split(rows, layout):
+            self._check_subject(part.column.name, SHEET, layout.title, _subject_of(layout.title))
             for column in layout.labels:
                 part = self._measured(part, layout, column)
             for column in layout.labels:
                 self._check_column(part, layout, column)
             yield part
 
-    def _split(self, rows: TagRows, layout: Layout, title: str) -> list[TagRows]:
-        parts = {title: rows} if self._split_by == SHEET else {}
+    def _split(self, rows: TagRows, layout: Layout) -> list[TagRows]:
+        parts = {layout.title: rows} if self._split_by == SHEET else {}
         if self._split_by is not None and self._split_by in layout.labels:
             parts = {one: rows.where(rows.labelled(self._split_by, [one])) for one in rows.labels(self._split_by)}
         named = {f"{label.strip()}.{rows.column.name}": part for label, part in parts.items()}
@@ -106,23 +103,24 @@ class SeriesChooser:
     def _check_column(self, rows: TagRows, layout: Layout, column: int) -> None:
         tag, heading, labels = rows.column.name, layout.header[column], rows.labels(column)
         for label in labels:
-            is_asset = names.letters(heading) in names.ASSET
-            self._check_subject(tag, column, label, folded(label) if is_asset else _subject_of(label))
+            if names.letters(heading) in names.ASSET:
+                self._check_subject(tag, column, label, folded(label))
+            elif len(label.split()) <= 2:  # A longer remark may mention any pump.
+                self._check_subject(tag, column, label, _subject_of(label))
         if len(labels) < 2:
             return
-        order = np.lexsort((np.arange(len(rows.earlier)), rows.earlier))
+        order = np.argsort(rows.earlier, kind="stable")
         in_order = rows.cells[str(column)].gather(order)
         differs = (in_order[1:] != in_order[:-1]).fill_null(False).to_numpy()
         once = (rows.earlier == rows.later)[order][1:]  # Not in the hour that the clocks repeat.
-        at_one_time = (np.diff(rows.earlier[order]) == 0) & once
-        pairs = np.flatnonzero(differs & at_one_time)
-        if len(pairs) >= max(_FEW_ROWS, at_one_time.sum() / 2):
-            raise MixedSeriesError(self._name, tag, column, in_order[int(pairs[0])], in_order[int(pairs[0]) + 1])
-        if (
-            rows.column.quality is None
-            and column == rows.column.index + 1
-            and (layout.is_long or len(layout.columns) == 1)
-        ):
+        steps = np.diff(rows.earlier[order])
+        # Two things are logged at the same times, or by turns more quickly than shifts change.
+        for close in (steps == 0, (steps < HOUR_MS) & (len(labels) <= _MOST_BY_TURNS)):
+            pairs = np.flatnonzero(differs & close & once)
+            if len(pairs) >= max(_FEW_ROWS, (close & once).sum() / 2):
+                raise MixedSeriesError(self._name, tag, column, in_order[int(pairs[0])], in_order[int(pairs[0]) + 1])
+        one_value = layout.is_long or len(layout.columns) == 1
+        if one_value and rows.column.quality is None and len(labels) <= _MOST_BY_TURNS:
             self.notes[unused_quality_note(self._name, heading, column)] = None
 
     def _check_subject(self, tag: str, column: int, label: str, subject: str) -> None:
@@ -144,5 +142,5 @@ def _subject_of(label: str) -> str:
     """Gives the pump or the role that a label names, or nothing for such as a month or a shift."""
     if (role := names.letters(label)) in names.NOT_MEASURED or role in names.MEASURED:
         return "measured" if role in names.MEASURED else role
-    pump = _PUMP.search(folded(label))
-    return (pump[1] or pump[2]) if pump else ""
+    pump = names.PUMP.search(folded(label))
+    return next(filter(None, pump.groups())) if pump else ""

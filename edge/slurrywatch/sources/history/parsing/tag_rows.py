@@ -126,13 +126,10 @@ class RowSplitter:
 
 def _time_text(cells: pl.DataFrame, time: TimeColumns) -> pl.Series:
     """Joins the columns over which a row's time is spread."""
-    text = cells[str(time.column)]
-    if time.time_of_day is not None:
-        clock = cells[str(time.time_of_day)]
-        if time.in_hours:
-            minute = "00" if time.minute is None else cells[str(time.minute)].str.strip_chars().str.zfill(2)
-            clock = clock.str.strip_chars() + ":" + minute
-        text = joined_time_text(text, clock if time.half_day is None else clock + " " + cells[str(time.half_day)])
-    elif time.half_day is not None:
-        text = text + " " + cells[str(time.half_day)]
-    return text
+    clock = cells[str(time.column if time.time_of_day is None else time.time_of_day)]
+    if time.in_hours:
+        minute = "00" if time.minute is None else cells[str(time.minute)].str.strip_chars().str.zfill(2)
+        clock = clock.str.strip_chars() + ":" + minute
+    if time.half_day is not None:
+        clock = clock + " " + cells[str(time.half_day)].str.strip_chars().str.replace("^([AaPp])$", "${1}m")
+    return clock if time.time_of_day is None else joined_time_text(cells[str(time.column)], clock)

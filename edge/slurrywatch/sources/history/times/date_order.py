@@ -1,5 +1,6 @@
 """Settles whether 01/02/2025 is in February or January, from all the dates of a file."""
 
+import re
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -29,6 +30,8 @@ class DateEvidence:
 
     def add(self, written: WrittenDate, first: DurationMs, last: DurationMs) -> None:
         """Notes a date, and the first and last time of day that came with it."""
+        if written.certain and written.offset_ms is None and re.match(r"\d{4}-", written.text):
+            self._add_converted_days({written.dates["year_first"]})
         if written.dates and not written.certain:
             _, earliest, latest = self._seen.get(written.text, (written, first, last))
             self._seen[written.text] = written, min(first, earliest), max(last, latest)
@@ -37,7 +40,10 @@ class DateEvidence:
         """Notes the days of times in ISO form or day numbers, which is how a workbook's own dates come."""
         if self._converted is not None:
             numbers = np.unique(stamps.time[(stamps.time != UNREAD) & ~stamps.zoned] // DAY_MS)
-            days = {date(1970, 1, 1) + timedelta(days=number) for number in numbers.tolist() if number < 50_000}
+            self._add_converted_days({date(1970, 1, 1) + timedelta(days=n) for n in numbers.tolist() if n < 50_000})
+
+    def _add_converted_days(self, days: set[date]) -> None:
+        if self._converted is not None:
             self._converted = self._converted | days if all(day.day <= 12 for day in days) else None
 
     def _check_not_half_swapped(self, order: DateOrder) -> None:

@@ -8,22 +8,23 @@ from datetime import date
 from slurrywatch.config.history import DateOrder
 from slurrywatch.model.time import DurationMs
 from slurrywatch.sources.history.times.zones import offset_of, zone_offsets_ms
+from slurrywatch.tabular.cells import unaccented
 
 ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first", "year_first")
-# English, German, Spanish, Portuguese, French, Italian, Dutch and Swedish, without accents.
+# English, German, Spanish, Portuguese, French, Italian, Dutch, Swedish and Russian, without accents.
 _MONTH_NAMES = (
-    "january januar janner enero janeiro janvier gennaio januari",
-    "february februar febrero fevereiro fevrier febbraio februari",
-    "march marz mrz marzo marco mars maart mrt",
-    "april abril avril aprile",
-    "may mai mayo maio maggio mei maj",
-    "june juni junio junho juin giugno",
-    "july juli julio julho juillet luglio",
-    "august agosto aout augustus augusti",
-    "september septiembre setembro septembre settembre",
-    "october oktober octubre outubro octobre ottobre",
-    "november noviembre novembro novembre",
-    "december dezember diciembre dezembro decembre dicembre",
+    "january januar janner enero janeiro janvier gennaio januari января январь",
+    "february februar febrero fevereiro fevrier febbraio februari февраля февраль",
+    "march marz mrz marzo marco mars maart mrt марта",
+    "april abril avril aprile апреля апрель",
+    "may mai mayo maio maggio mei maj мая маи",
+    "june juni junio junho juin giugno июня июнь",
+    "july juli julio julho juillet luglio июля июль",
+    "august agosto aout augustus augusti августа",
+    "september septiembre setembro septembre settembre сентября сентябрь",
+    "october oktober octubre outubro octobre ottobre октября октябрь",
+    "november noviembre novembro novembre ноября ноябрь",
+    "december dezember diciembre dezembro decembre dicembre декабря декабрь",
 )
 _MONTHS = {
     name[:size]: month
@@ -32,7 +33,7 @@ _MONTHS = {
     for size in range(3, len(name) + 1)
     if name[:size] != "jui"  # Both juin and juillet.
 }
-MONTH_STARTS = (*(name for name in _MONTHS if len(name) == 3), "jui", "jän", "mär", "fév", "aoû", "déc")
+MONTH_STARTS = (*(name for name in _MONTHS if len(name) == 3), "jui", "jän", "mär", "fév", "aoû", "déc", "май")
 _FILLER = re.compile(r"(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|st|nd|rd|th|de|at|of|t|uhr|klo?|г|年|月|日|년|월|일")
 _HALF_DAY = re.compile(r"(?<![a-z])([ap])\.? ?m\b\.?")
 _HALF_DAY_WORDS = {"上午": " am ", "下午": " pm ", "午前": " am ", "午後": " pm ", "오전": " am ", "오후": " pm "}
@@ -61,7 +62,7 @@ def read_date(text: str, timezone: str, year: int | None) -> WrittenDate:
     words = text[:100].lower()
     for word, english in _HALF_DAY_WORDS.items():
         words = words.replace(word, english)
-    words = "".join(c for c in unicodedata.normalize("NFKD", words) if not unicodedata.combining(c))
+    words = unaccented(unicodedata.normalize("NFKC", words))
     offset_ms, month = None, None
     if found := _OFFSET.search(words):
         offset_ms = offset_of(*found.groups())

@@ -1,7 +1,7 @@
 """Time zones as exports state them: an offset, a name or an abbreviation, in a header, a title or a column."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
@@ -67,13 +67,19 @@ _PLACES = {
     "beijing": "Asia/Shanghai",
     "москв|москов": "Europe/Moscow",
     "brasilia": "America/Sao_Paulo",
+    r"\bchile\b": "America/Santiago",
+    r"\bperu\b": "America/Lima",
+    r"\bchina\b|中国": "Asia/Shanghai",
+    r"\bindia\b": "Asia/Kolkata",
 }
 _UNCLEAR = "[abcghikn]st|[an]dt|cls?t|pet|cot|art|[cew]at|sgt|pht|hkt|ict|pkt|myt|trt|wit"
 _LABEL = re.compile(
     r"time[ _-]?zone|\btz\b|utc[ _]?offset|zona horaria|huso(?: horario)?|fuso(?: horario)?|zeitzone"
     r"|fuseau(?: horaire)?|часов\w+ пояс|时区"
 )
-_UTC = re.compile(r"(?:(?<![A-Za-z])(?i:utc|gmt)|(?<=[a-z])(?:UTC|Utc))(?![a-z])(?: ?([-+]) ?(\d\d?)[:.h]?(\d\d)?)?")
+_UTC = re.compile(
+    r"(?:(?<![A-Za-z])(?i:utc|gmt)|(?<=[a-z])(?:UTC|Utc))(?![a-z])(?: ?([-+]) ?(\d\d?)([:.h]?\d\d|\.5)?)?"
+)
 _BARE_OFFSET = re.compile(r"(?:^|[ (\[])([-+])(\d\d?):?(\d\d)?(?::00)?(?: ?h)?[)\]]?$")
 _LOCAL = re.compile(r"local|lokal|ortszeit|site|plant|server|browser|местн|本地|当地")
 _ABOUT_TIMES = re.compile(r"\btimes?(?:tamps?)?\b|\bhora|zeit|heure|врем|时间")
@@ -110,21 +116,23 @@ def zone_in(text: str, *, certain: bool = False) -> StatedZone | None:
     plain = unaccented(folded(text))
     if zone := _plain_zone(text):
         return zone
+    if re.search(r"[(\[_]z[)\]]?$|\bzulu\b", plain) or plain == "z":
+        return StatedZone(text, 0)
     if found := _BARE_OFFSET.search(text) or (certain and re.fullmatch(r"()(\d\d?)(?::(\d\d))?", text)):
         return StatedZone(text, offset_of(found[1] or "+", found[2], found[3]))
     for word in re.findall(r"(?<![^\W_])[^\W\d_]+(?![^\W_]|[-_ ]?\d)", plain):
-        known = (word in _ZONE_HOURS and word != "z") or re.fullmatch(_UNCLEAR, word) or (certain and word == "z")
+        known = (word in _ZONE_HOURS and word != "z") or re.fullmatch(_UNCLEAR, word)
         if known and (certain or word.upper() in text or f"_{word}" in plain):
             offset_ms = round(_ZONE_HOURS[word] * HOUR_MS) if word in _ZONE_HOURS else None
             return StatedZone(text, offset_ms, _REGION_OF.get(word, ""), word)
     for place, region in _PLACES.items():
         if re.search(place, plain):
             return StatedZone(text, region=region)
-    name = plain if certain else split_brackets(plain)[1]
+    name = plain if certain else split_brackets(plain)[1] or plain
     bare = re.sub(r"\b(?:standard|daylight|time|hora|horario|de)\b", "", name).strip()
-    if bare and (named := _REGION_OF.get(bare) or _regions_by_city().get(bare)):
+    if (len(bare) > 2 or certain or name != plain) and (named := _REGION_OF.get(bare) or _regions_by_city().get(bare)):
         return StatedZone(text, region=named)
-    is_a_name = certain or bool(re.search(r"(?:standard|daylight|summer|central\w*) time|^hora(?:rio)? de", name))
+    is_a_name = certain or re.search(r"(?i:(?:standard|daylight|summer|central\w*) time)|[(\[][A-Z]{2,3}T[)\]]", text)
     return StatedZone(text) if is_a_name and name and not _LOCAL.search(plain) else None
 
 
@@ -133,9 +141,16 @@ def zone_in_title(text: str) -> StatedZone | None:
     plain = unaccented(folded(text[:300]))
     if label := _LABEL.search(plain):
         return zone_in(unaccented(tidy(text[:300]))[label.end() :].strip(" :=,;"), certain=True) or _plain_zone(text)
+    if offset := re.search(r"\boffset\W*?([-+]\d\d:?\d\d)", plain):
+        return zone_in(offset[1])
     has_clock = bool(re.search(r"(?<![-+\d])\d\d?:\d\d", plain))
-    zone = zone_in(text) if has_clock or _ABOUT_TIMES.search(plain) else _plain_zone(text)
-    return zone and StatedZone(zone.text, zone.offset_ms, zone.region, zone.short_name, has_clock)
+    zone = _plain_zone(text)
+    # Elsewhere in a title, -1h is likelier the start of a period than a zone.
+    if not zone and (has_clock or _ABOUT_TIMES.search(plain)):
+        zone = zone_in(re.sub(r"(?<!\d)[-+]\d\d?(?: ?h)?\)?$", "", text[:300]))
+    if not zone and (short := re.search(r"(?:[(\[]|(?i:zon[ea])\W+)(?!WEST|WET)([A-Z]{3,4})(?:[)\]]|$)", text[:300])):
+        zone = zone_in(short[1])
+    return zone and replace(zone, in_passing=has_clock)
 
 
 def _plain_zone(text: str) -> StatedZone | None:
@@ -146,7 +161,10 @@ def _plain_zone(text: str) -> StatedZone | None:
     found = _UTC.search(text.replace("−", "-"))
     if not found:
         return None
-    offset_ms = offset_of(*found.groups()) if found[1] else 0
+    if "gmt standard time" in text.lower():  # Windows' name for Britain's clocks, summer and winter.
+        return StatedZone(text, region="Europe/London")
+    minutes = {".5": "30", ".75": "45"}.get(found[3], (found[3] or "").lstrip(":.h"))
+    offset_ms = offset_of(found[1], found[2], minutes) if found[1] else 0
     # Windows names a region by its winter offset: "(UTC-04:00) Santiago".
     cities = re.split(r"[,(]| time", unaccented(folded(text[found.end() :])).strip(") "))
     regions = (_REGION_OF.get(city) or _regions_by_city().get(city) for city in map(str.strip, cities) if city)
