@@ -8,7 +8,7 @@ def test_a_blocked_line_is_critical_within_minutes_of_a_start_and_blames_no_wiri
     rig.run(HOUR_S, step=60)
     rig.force(**STOPPED)
     rig.run(5 * MINUTE_S)
-    rig.forced = {("P-101", "flow"): 0.0}
+    rig.forced = {("P-101", "flow"): 0.0, ("P-101", "current"): lambda _: 0.6 * rig.usual["P-101"]["current"][0]}
     ((_, notice),) = rig.run(6 * MINUTE_S)
     assert (notice.kind, rig.open()[0].severity) == ("no_flow", "critical")
     assert "blocked" in notice.message and "failed flow meter" in notice.message
@@ -18,6 +18,14 @@ def test_a_blocked_line_is_critical_within_minutes_of_a_start_and_blames_no_wiri
     rig.qualities = {}
     rig.force(**STOPPED)
     assert rig.heard(2 * MINUTE_S) == [("cleared", "no_flow")]
+
+
+def test_a_meter_that_stuck_during_a_stop_is_a_lost_signal(rig):
+    rig.run(10 * MINUTE_S)
+    rig.force(**STOPPED)
+    rig.run(5 * MINUTE_S)
+    rig.forced = {("P-101", "flow"): 0.0}
+    assert rig.heard(10 * MINUTE_S) == [("raised", "signal_lost")]
 
 
 def test_starts_against_a_shut_valve_and_a_pump_on_standby_raise_nothing(rig):

@@ -143,6 +143,15 @@ def test_starting_and_stopping_against_a_shut_valve_raise_nothing(step):
     assert replay(pump, readings).events == []
 
 
+@pytest.mark.parametrize("reading", [0, 3])
+@pytest.mark.parametrize(("load", "kind"), [(1, "signal_lost"), (0.6, "no_flow"), (0.3, "no_flow")])
+def test_power_tells_a_meter_that_stuck_during_a_stop_from_a_start_on_a_blocked_line(reading, load, kind):
+    _, pump, readings = simulate(STEADY, 1)
+    spoil(readings, 4, 6, speed=0, current=0)
+    spoil(readings, 5, 9, flow=reading, current=lambda amps: load * amps)
+    assert [event.kind for event in replay(pump, readings).events] == [kind]
+
+
 def test_a_line_that_is_still_blocked_has_an_open_event():
     _, pump, readings = simulate(STEADY, 1)
     block(readings, 23.85, 24)

@@ -19,6 +19,7 @@ from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.analysis.live import live_table
 from slurrywatch.analysis.mechanical.rises import is_rise
 from slurrywatch.analysis.screening.filters import Reason, screen_instant
+from slurrywatch.analysis.screening.stuck_flow import StuckFlowWatch
 from slurrywatch.model.agent_status import SourceHealth
 from slurrywatch.model.events import Event
 from slurrywatch.model.frames import Frame
@@ -51,6 +52,7 @@ class LiveRules:
         self._upsets = {pump: LastingUpsets(states, settings.pumps[pump]) for pump in layout.columns}
         self._last_minute = LastMinute(layout)
         self._rises: dict[str, dict[str, Event]] = {}  # The engine's open ones, by pump and signal.
+        self._flow_watches = {pump: StuckFlowWatch() for pump in layout.columns}
         self._next_checks = [(-math.inf, pump) for pump in sorted(layout.columns)]  # A heap, by monotonic seconds.
         # By position in the frame. A pump that cannot be told to run or stand is in neither of the first two.
         self._running = np.zeros(len(layout.signals), dtype=bool)
@@ -99,7 +101,7 @@ class LiveRules:
         columns = self._frame.layout.columns[pump_id]
         positions = list(columns.values())
         fitted = pump.model.fitted_at(self._frame.time, self.impeller_changes.get(pump_id, ()))
-        screening = screen_instant(fitted, self._samples(pump, without=self._offline))
+        screening = screen_instant(fitted, self._samples(pump, without=self._offline), self._flow_watches[pump_id])
         (values,) = live_table(fitted, screening).values()
         running = is_running(values)
         self._running[positions] = running is True and not screening.operation.blocked[0]  # Or its flow seems frozen.

@@ -11,6 +11,7 @@ from slurrywatch.analysis.performance import Performance, derive
 from slurrywatch.analysis.screening import ranges
 from slurrywatch.analysis.screening.frozen import FrozenWatch
 from slurrywatch.analysis.screening.running import Operation, judge_operation
+from slurrywatch.analysis.screening.stuck_flow import StuckFlowWatch
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
@@ -71,8 +72,11 @@ class Screening:
         return first
 
 
-def screen_instant(pump: Pump, samples: Samples) -> Screening:
-    """Applies the filters that need no neighbouring samples, which is all that live values get."""
+def screen_instant(pump: Pump, samples: Samples, flow_watch: StuckFlowWatch | None = None) -> Screening:
+    """Applies the filters that need no neighbouring samples, which is all that live values get.
+
+    Whatever raises `no_flow` also passes its `flow_watch`, so that a stuck meter is not taken for a blocked line.
+    """
     faults = {
         Reason.MISSING: {signal: np.isnan(samples.column(signal)) for signal in pump.measured},
         Reason.OUT_OF_RANGE: ranges.outside_range(pump, samples),
@@ -80,6 +84,8 @@ def screen_instant(pump: Pump, samples: Samples) -> Screening:
     samples = ranges.blanked(samples, faults[Reason.OUT_OF_RANGE])
     performance = derive(pump, samples)
     operation = judge_operation(pump, samples, performance)
+    if flow_watch:
+        operation = operation.with_stuck_flow(flow_watch.scan(samples.column(Signal.FLOW), performance, operation))
     samples = _unsigned(samples)
     pumping = operation.running & ~operation.blocked
     impossible = dict(operation.contradicted)
@@ -116,6 +122,7 @@ class DayFilter:
     def __init__(self, pump: Pump, log: Sequence[MaintenanceEntry] = ()) -> None:
         self._pump = pump
         self._log = tuple(log)
+        self._flow_watch = StuckFlowWatch()
         watched = (signal for signal in pump.measured if signal.spec.movement.can_freeze)
         self._watches = {signal: FrozenWatch.for_signal(signal) for signal in watched}
         self._last_stop_ms = -np.inf
@@ -125,7 +132,7 @@ class DayFilter:
         """Screens one day's samples. Days must come in order, since stops and frozen signals cross midnight."""
         pump, other_impeller = self._fitted(samples)
         time = samples.time
-        instant = screen_instant(pump, samples)
+        instant = screen_instant(pump, samples, self._flow_watch)
         samples = instant.samples
         pumping = instant.running & ~instant.operation.blocked
         frozen = {

@@ -4,7 +4,7 @@ No single signal can be believed. A speed may be a set-point, a flow meter may b
 and a gauge may show the pressure of a full line. docs/measurement.md has the rules in words.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -44,7 +44,13 @@ class Operation:
     stopped: Mask
     blocked: Mask  # Running, and driven, with no flow.
     flowing: Mask  # The flow is clear of the meter's zero.
+    draws: Mask  # The signal that gives shaft power shows the motor drawing.
     contradicted: dict[Signal, Mask]  # Readings that a running pump cannot have.
+
+    def with_stuck_flow(self, stuck: Mask) -> "Operation":
+        """Takes these samples as flowing, with the flow meter at fault."""
+        contradicted = self.contradicted | {Signal.FLOW: self.contradicted[Signal.FLOW] | stuck}
+        return replace(self, blocked=self.blocked & ~stuck, flowing=self.flowing | stuck, contradicted=contradicted)
 
 
 def judge_operation(pump: Pump, samples: Samples, now: Performance) -> Operation:
@@ -93,7 +99,8 @@ def judge_operation(pump: Pump, samples: Samples, now: Performance) -> Operation
     running = ~stopped & (switched_on | turning | draws | metered | own_head)
     blocked = running & (np.abs(flow_share) < _NO_FLOW) & (driven | (head_share >= _LOW_HEAD))
     contradicted = {Signal.FLOW: running & no_flow & ~blocked, Signal.SPEED: running & slow}
-    return Operation(running, stopped, blocked, flow_share >= _SOME_FLOW, contradicted)
+    has_power = np.isfinite(samples.column(pump.power_signal or Signal.POWER))
+    return Operation(running, stopped, blocked, flow_share >= _SOME_FLOW, draws & has_power, contradicted)
 
 
 def _is_own(pump: Pump, signal: Signal) -> bool:
