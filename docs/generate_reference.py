@@ -12,6 +12,7 @@ from slurrywatch.config.units import unit_names
 from slurrywatch.model.days import DAILY_COLUMNS
 from slurrywatch.model.lives import LIFE_COLUMNS
 from slurrywatch.model.signals import Signal
+from slurrywatch.services.pump_rows import PUMP_COLUMNS
 
 DOCS = Path(__file__).parent
 MARK = "<!-- Everything below is written by `make docs`. -->"
@@ -80,7 +81,12 @@ and `pump`. An empty cell is unknown. A row uses nothing from later days. A name
 
 One row per wear life, from one repair to the next. It starts with `pump`, `start` and `end`.
 
-{_columns(LIFE_COLUMNS)}"""
+{_columns(LIFE_COLUMNS)}
+## `pumps.csv`
+
+One row per pump, as of the last day in the data.
+
+{_columns(PUMP_COLUMNS)}"""
 
 
 def _columns(columns):

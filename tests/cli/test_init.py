@@ -82,7 +82,7 @@ def test_at_a_terminal_it_asks_its_way_to_a_result(tmp_path):
         "1200 m",
         "1.2 m",
     ]
-    answers += ["1550 kg/m3", "400 rpm", "50 Hz", "10 m", "curve.csv", "340 rpm"]
+    answers += ["1550 kg/m3", "400 rpm", "50 Hz", "10 m", "curve.csv", "340 rpm", "last spring", "2025-02-27"]
     keyboard, terminal = pty.openpty()
     with subprocess.Popen([*COMMAND, "init", "h.xlsx"], cwd=tmp_path, stdin=terminal, stdout=terminal) as process:
         os.close(terminal)
@@ -93,6 +93,7 @@ def test_at_a_terminal_it_asks_its_way_to_a_result(tmp_path):
     for said in ('did you mean "Europe/Helsinki"', "the unit is missing", "is not possible here", "its unit alone"):
         assert said in shown
     signals = tomllib.loads((tmp_path / "plant.toml").read_text())["pumps"]["P-1-1"]["signals"]
+    assert "year-month-day" in shown and "\nlast_rebuild = 2025-02-27 " in (tmp_path / "plant.toml").read_text()
     assert signals["power"] == {"column": "Pump efficiency 1.1", "unit": "kW"}
     slurrywatch("analyze", "plant.toml", "h.xlsx", "--out", "out", cwd=tmp_path)
     assert [85 < float(day["head_vs_maker_pct"]) < 100 for day in read_csv(tmp_path / "out/daily.csv")] == [True, True]

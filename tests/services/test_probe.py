@@ -4,11 +4,17 @@ import asyncio
 import json
 import re
 import struct
+import time
 
 import pytest
 
 from slurrywatch.services.probe import probe_plant
+from slurrywatch_sim.config_file import config_text
+from slurrywatch_sim.live import Ports, serving_plant
+from slurrywatch_sim.plant import Plant
+from slurrywatch_sim.spec import PumpSpec
 from tests.peers.faulty_modbus import FaultyModbus
+from tests.peers.processes import free_port
 from tests.plants import config_from, slurrywatch, write_config
 from tests.sources.points import live_config
 
@@ -66,3 +72,12 @@ async def test_probe_reads_a_device_that_ignores_requests_of_any_other_length(tm
         config = config_from(tmp_path, live_config(server.url, {"speed": 'address = 0, type = "uint16"'}))
         report = await probe_plant(config)
     assert report.pumps["A"].signals["speed"].value == 985
+
+
+@pytest.mark.parametrize(("height_error", "causes"), [(0, []), (8, ["Check the heights"])])
+async def test_probe_doubts_the_set_up_as_the_service_does(tmp_path, height_error, causes):
+    plant, ports = Plant([PumpSpec(gauge_height_error=height_error)], time.time()), Ports(free_port(), free_port())
+    async with serving_plant(plant, ports):
+        report = await probe_plant(config_from(tmp_path, config_text(plant, ports)))
+    assert report.anything_read
+    assert re.findall("Check the [a-z]+", " ".join(report.as_json()["pumps"]["P-101"]["doubts"])) == causes

@@ -9,6 +9,7 @@ from slurrywatch.model.days import Day
 from slurrywatch.model.messages import verbatim
 from slurrywatch.model.results import Results
 from slurrywatch.model.time import day_start
+from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.services.pump_status import PumpStatus, headlines, status_of, stored_status
 from slurrywatch.store import results
 from slurrywatch.store.database import open_store
@@ -32,7 +33,7 @@ def test_the_stored_status_is_that_of_the_whole_record(tmp_path, days_apart):
     with closing(open_store(tmp_path / "state")) as db:
         results.save(db, pump.id, Results(days), {}, date.min, replayed=True)
         stored = stored_status(db, pump, day_start(today, UTC))
-    whole = status_of(pump, days, [], today, today_is_over=False)
+    whole = status_of(pump, PumpRecord(days, [], {}), today, None, today_is_over=False)
     assert (stored.health, stored.waste, stored.waste.wear) == (whole.health, whole.waste, 350)
 
 

@@ -5,6 +5,7 @@ import re
 import shutil
 import time
 from contextlib import closing
+from datetime import date, timedelta
 
 import numpy as np
 import pytest
@@ -35,6 +36,11 @@ def trace(html, y_title, name):
     return next(one for one in spec["data"] if one["name"] == name)
 
 
+def without_hindsight(rows):
+    """The store's hindsight waits for today to finish, while `analyze` takes its last day to be over."""
+    return [{name: cell for name, cell in row.items() if "hindsight" not in name} for row in rows]
+
+
 async def test_page_json_download_status_and_report_give_the_same_figures(plant, tmp_path):
     config = configured(plant)
     AnalysisResult(analyze_history(config, [plant / "history.csv"])).write(tmp_path)
@@ -44,15 +50,18 @@ async def test_page_json_download_status_and_report_give_the_same_figures(plant,
         fleet, pump = await json_of(client, "/api/fleet"), await json_of(client, "/api/pumps/B-2")
         page, download = await text_of(client, "/pumps/B-2"), await text_of(client, "/pumps/B-2/daily.csv")
         assert ",B-2,wear_limit," in await text_of(client, "/pumps/B-2/events.csv")
+        pumps = await text_of(client, "/pumps.csv")
         assert (await client.get("/pumps/C-3")).status == 404
-    assert [(one["pump"], one["health"]) for one in fleet["pumps"]] == [("B-2", "limit"), ("A-1", "healthy")]
-    assert list(csv.DictReader(io.StringIO(download.removeprefix("\ufeff")))) == rows
+    assert [(one["pump"], one["health"]) for one in fleet["pumps"]] == [("B-2", "limit"), ("A-1", "unproven")]
+    downloaded = list(csv.DictReader(io.StringIO(download.removeprefix("\ufeff"))))
+    assert without_hindsight(downloaded) == without_hindsight(rows)
+    assert list(csv.DictReader(io.StringIO(pumps.removeprefix("\ufeff")))) == read_csv(tmp_path / "pumps.csv")[::-1]
     assert [day["head_loss_pct"] for day in pump["days"] if "head_loss_pct" in day] == losses
     assert pump["wear"]["head_loss_pct"] == losses[-1]
     report = (tmp_path / "report.html").read_text().partition('id="pump-A-1"')[0]
-    for html in (page, report):
+    for html, own_rows in ((page, downloaded), (report, rows)):
         drawn = [value for value in trace(html, "Head lost, %", "Head lost")["y"] if value is not None]
-        assert drawn == pytest.approx(losses, abs=0.006)
+        assert drawn == pytest.approx([float(row["head_loss_pct_hindsight"]) for row in own_rows], abs=0.006)
         assert f"lost {losses[-1]:.1f} % of head" in html
     assert json.loads(slurrywatch("status", plant / "plant.toml", "--json").stdout)["pumps"] == fleet["pumps"]
     assert "Nothing has been polled" in slurrywatch("status", plant / "plant.toml").stdout
@@ -76,14 +85,16 @@ def test_old_data_never_reads_as_healthy_or_live(plant):
     frame = Frame(now, layout, np.array([2000.0, np.nan]), np.array([Quality.GOOD, Quality.TIMEOUT], np.uint8))
     with closing(open_store(config.site.state_dir)) as db:
         fresh, old = (fleet_json(PlantState(db, config, frame, now + age))["pumps"][1] for age in (0, 5 * 86_400_000))
-    assert fresh["health"] == "healthy"
+    assert fresh["health"] == "unproven"
     assert fresh["live"]["signals"]["speed"] == {"value": None, "unit": "rpm", "quality": "timeout"}
     assert (old["health"], old["live"], old["wear"]) == ("unknown", None, fresh["wear"])
 
 
 async def test_alerts_are_shelved_and_a_critical_one_comes_before_wear(plant):
     config = configured(plant)
-    config = config_from(plant, (plant / "plant.toml").read_text().replace('limit = "10 %"', 'limit = "60 %"'))
+    rebuilt = date.today() - timedelta(33)
+    text = (plant / "plant.toml").read_text().replace('limit = "10 %"', f'limit = "60 %"\nlast_rebuild = {rebuilt}')
+    config = config_from(plant, text)
     shutil.rmtree(config.site.state_dir)
     import_exports(config, [plant / "history.csv"])
     async with client_of(config) as client:
@@ -119,7 +130,7 @@ async def test_bad_input_is_explained_and_changes_nothing(plant):
         pump = await json_of(client, "/api/pumps/B-2")
         assert (pump["maintenance"], pump["alerts"][0]["state"]) == ([], "unacknowledged")
         await client.post(LOG, json={"kind": "overhaul"})
-        assert "may not show yet" in (await json_of(client, "/api/pumps/B-2"))["verdict"]
+        assert "Rebuilt, awaiting data" in (await json_of(client, "/api/pumps/B-2"))["verdict"]
 
 
 @pytest.mark.parametrize(
