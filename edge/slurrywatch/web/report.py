@@ -22,7 +22,6 @@ def write_report(path: Path, analysis: Analysis) -> None:
         period=analysis.period,
         files=[file.name for file in analysis.files],
         inputs_of=inputs_of,
-        notes=analysis.notes,
         policy=content_policy(f"{source_hash(plotly)} {source_hash(charts)}", source_hash(style)),
         style=Markup(style.decode()),
     )

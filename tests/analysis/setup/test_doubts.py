@@ -4,6 +4,8 @@ from datetime import UTC
 import numpy as np
 import pytest
 
+from slurrywatch.analysis.setup.doubts import reading_checks
+from slurrywatch.analysis.setup.typical import Typical
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import DAY_MS, local_date
@@ -63,6 +65,12 @@ def test_a_sound_set_up_stays_quiet_however_worn(changes):
 def test_a_later_instrument_fault_is_no_doubt(signal, gain):
     _, pump, readings = simulate(SPEC, 9, step=600)
     assert events(pump, scaled(readings, signal, gain, first_day=4)) == []
+
+
+def test_an_efficiency_that_only_the_head_makes_too_high_blames_the_head():
+    typical = Typical(0.7, 25.0, 0.13, 0.81, 0.6, 1.09, 1.11, 1.02, 1.04, speed_is_noise=False)
+    checks = reading_checks(simulate(SPEC, 0.01)[1].model, typical)
+    assert [signal for signal, check in checks.items() if check.doubt] == [Signal.DISCHARGE_PRESSURE]
 
 
 def test_a_speed_that_is_only_noise():

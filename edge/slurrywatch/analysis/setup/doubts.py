@@ -18,6 +18,7 @@ _MOST_OF_CURVE = 1.10  # Head or efficiency over the derated maker's curve.
 _LEAST_HEAD_OF_CURVE = 0.65
 _FLOW_OF_CURVE = (0.05, 1.4)  # Over the highest flow on the maker's curve.
 _POWER_OF_CURVE = (0.75, 1.35)  # Shaft power over the maker's. Wear moves it far less than it moves head.
+_SOUND_POWER_OF_CURVE = 0.95  # With this much, too high an efficiency comes from the head.
 _HEAD_COEFFICIENT = (0.0375, 0.2)  # C_H of one stage, which is usually 0.10 to 0.15.
 _EFFICIENCY = (0.2, 0.95)
 _SLOWEST_TIP = 4.0  # m/s; under a metre of head.
@@ -96,10 +97,19 @@ def _flow(pump: Pump, typical: Typical) -> Check:
     return Check(share)
 
 
+def _is_over_curve(of_curve: float, of_water_curve: float) -> bool:
+    """The derating is only an estimate, so what lies within the clear-water curve is never ruled out."""
+    return of_curve > _MOST_OF_CURVE and of_water_curve > 1
+
+
+def _efficiency_is_over_curve(typical: Typical) -> bool:
+    return _is_over_curve(typical.efficiency_of_curve, typical.efficiency_of_water_curve)
+
+
 def _head(pump: Pump, typical: Typical) -> Check:
     share, coefficient, head = typical.head_of_curve, typical.head_coefficient, typical.head
-    # The derating is only an estimate, so a head within the clear-water curve is never ruled out.
-    if share > _MOST_OF_CURVE and typical.head_of_water_curve > 1:
+    explains_efficiency = _efficiency_is_over_curve(typical) and typical.power_of_curve > _SOUND_POWER_OF_CURVE
+    if _is_over_curve(share, typical.head_of_water_curve) or explains_efficiency:
         finding = Message("doubt_head_above_curve", pump=pump.id, head=head, pct=100 * share)
     elif share < _LEAST_HEAD_OF_CURVE:
         finding = Message("doubt_head_below_curve", pump=pump.id, head=head, pct=100 * share)
@@ -114,12 +124,12 @@ def _head(pump: Pump, typical: Typical) -> Check:
 
 def _power(pump: Pump, typical: Typical, *, head_is_doubted: bool) -> Check:
     efficiency, share = typical.efficiency, typical.efficiency_of_curve
-    power_of_curve = typical.head_of_curve / share
+    power_of_curve = typical.power_of_curve
     too_low = power_of_curve > _POWER_OF_CURVE[1]
     if head_is_doubted:  # That alone makes the efficiency wrong, but it leaves the power as it should be.
         too_high = power_of_curve < _POWER_OF_CURVE[0]
     else:
-        too_high = efficiency > _EFFICIENCY[1] or (share > _MOST_OF_CURVE and typical.efficiency_of_water_curve > 1)
+        too_high = efficiency > _EFFICIENCY[1] or _efficiency_is_over_curve(typical)
         too_low = too_low or (math.isnan(share) and efficiency < _EFFICIENCY[0])
     if not (too_high or too_low):
         return Check(efficiency)

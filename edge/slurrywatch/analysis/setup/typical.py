@@ -34,6 +34,11 @@ class Typical:
     efficiency_of_water_curve: float
     speed_is_noise: bool | None  # None if there are too few samples to tell.
 
+    @property
+    def power_of_curve(self) -> float:
+        """Gives the shaft power as a share of the maker's. A wrong head does not move it."""
+        return self.head_of_curve / self.efficiency_of_curve
+
 
 def typical_of(unscreened: Samples, screening: Screening, rows: Mask) -> Typical:
     """Gives the figures over `rows`, which show valid running. `screening` is that of the `unscreened` samples."""
