@@ -51,7 +51,8 @@ def check_plausibility(pump: MonitoredPump, readings: Samples) -> Implausibility
     figure = next((one for one in odd if one.is_too_low or one.is_too_high), odd[0])
     fixes = _unit_fixes(pump, running, figure)
     # A speed near zero makes flow and head look too high for it, though nothing is wrong with them.
-    if not fixes and not (figure.is_too_low and figure.suspects == (Signal.SPEED,)):
+    barely_turns = figure.suspects == (Signal.SPEED,) and figure.is_too_low and figure.value > 0
+    if not fixes and not barely_turns:
         figure = next((one for one in odd if one.is_too_high), figure)
     is_error = figure.is_too_high or (figure.is_too_low and bool(fixes))
     message = f"{pump.id}: {figure.text}, which {'cannot be right' if is_error else 'is unusual'}. "
