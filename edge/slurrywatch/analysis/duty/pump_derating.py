@@ -50,7 +50,7 @@ def derate(pump: Pump, model: DeratingModel, flow: Value, speed: Value, volume_f
         return Derating(head * where_known, efficiency * where_known)
     if model is DeratingModel.VISCOUS and curve:
         viscosity = newtonian_viscosity(slurry, volume_fraction)
-        return _viscous(curve, viscosity / density_at(slurry, volume_fraction), flow, speed)
+        return _viscous(curve, pump.stages, viscosity / density_at(slurry, volume_fraction), flow, speed)
     if model is DeratingModel.PASTE:
         return _paste(pump, passage_width(pump), flow, speed, volume_fraction)
     return _held(_settling_ratio(pump, slurry, model, volume_fraction))
@@ -82,13 +82,14 @@ def paste_passage(pump: Pump, width: Value, flow: Value, volume_fraction: Value)
     return paste.passage_flow(slurry.paste.rheology, flow, carrier, diameter)
 
 
-def viscous_parameter(curve: MakerCurve, kinematic_viscosity: Value, speed: Value) -> Value:
+def viscous_parameter(curve: MakerCurve, stages: int, kinematic_viscosity: Value, speed: Value) -> Value:
     """Gives the parameter B of ANSI/HI 9.6.7 at any speed.
 
     By the affinity laws, B depends on viscosity over speed alone, so it is worked at the curve's own BEP.
+    The standard takes the head of one stage.
     """
     scaled = ratio(kinematic_viscosity * curve.speed, speed)
-    return viscous.viscous_parameter(scaled, curve.bep_flow(curve.speed), curve.bep_head, curve.speed)
+    return viscous.viscous_parameter(scaled, curve.bep_flow(curve.speed), curve.bep_head / stages, curve.speed)
 
 
 def passage_width(pump: Pump) -> float:
@@ -138,13 +139,13 @@ def _held(head_ratio: Value) -> Derating:
     return Derating(held, held, np.less(head_ratio, LEAST_RATIO))
 
 
-def _viscous(curve: MakerCurve, kinematic_viscosity: Value, flow: Value, speed: Value) -> Derating:
+def _viscous(curve: MakerCurve, stages: int, kinematic_viscosity: Value, flow: Value, speed: Value) -> Derating:
     """Applies ANSI/HI 9.6.7, which moves each point of the water curve to a lower flow.
 
     This finds the point that lands on `flow`, and compares it with the water curve at `flow`.
     """
     speed = positive(speed)
-    parameter = viscous_parameter(curve, kinematic_viscosity, speed)
+    parameter = viscous_parameter(curve, stages, kinematic_viscosity, speed)
     held_parameter = np.minimum(parameter, viscous.LARGEST_PARAMETER)
     flow_factor = viscous.flow_factor(held_parameter)
     bep_flow = curve.bep_flow(speed)
@@ -169,7 +170,7 @@ def _paste(pump: Pump, width: Value, flow: Value, speed: Value, volume_fraction:
     diameter = pump.impeller_diameter
     carrier = carrier_density(slurry, mix, volume_fraction)
     passage = paste_passage(pump, width, flow, volume_fraction)
-    fluid = _viscous(curve, passage.viscosity / carrier, flow, speed)
+    fluid = _viscous(curve, pump.stages, passage.viscosity / carrier, flow, speed)
     if mix.coarse_d50 is None:
         return fluid
     by_weight = mix.coarse_share * weight_fraction_at(slurry, volume_fraction)

@@ -108,7 +108,8 @@ def _viscosity_step(point: DutyPoint) -> figures.ViscosityStep:
         passage = pump_derating.paste_passage(pump, width, point.flow, solids)
         viscosity = float(passage.viscosity)
     regime = "turbulent" if passage.reynolds > paste.LAMINAR_LIMIT else "laminar"
-    parameter = pump_derating.viscous_parameter(curve, viscosity / density, point.speed) if curve else math.nan
+    kinematic = viscosity / density
+    parameter = pump_derating.viscous_parameter(curve, pump.stages, kinematic, point.speed) if curve else math.nan
     return figures.ViscosityStep(
         passage_width_mm=1000 * width,
         passage_reynolds=float(passage.reynolds),

@@ -4,13 +4,17 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+import polars as pl
+
 from slurrywatch.config.history import DateOrder, HistoryConfig
+from slurrywatch.model.signals import Signal
 from slurrywatch.sources.history.aligning.spill import SpillFile
 from slurrywatch.sources.history.aligning.tag_readings import TagReadings
 from slurrywatch.sources.history.checks.overlaps import check_one_series
 from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.layout.sections import Section, SectionReader
 from slurrywatch.sources.history.layout.table import Layout
+from slurrywatch.sources.history.parsing import state_words
 from slurrywatch.sources.history.parsing.numbers import NumberReader, Numbers
 from slurrywatch.sources.history.parsing.quality import QualityReader, apply_flags
 from slurrywatch.sources.history.parsing.series_choice import SeriesChooser, TagRows, unused_quality_note
@@ -90,7 +94,7 @@ class ExportScan:
             quality.learn(section.cells[str(index)])
         by_tag = self.rows.split(place, section)
         labelled = _with_unique_labels([part for rows in by_tag for part in self._chooser.choose(rows, layout)])
-        parsed = number_reader.read({label: rows.cells[str(rows.column.index)] for label, rows in labelled.items()})
+        parsed = number_reader.read({label: self._value_cells(rows) for label, rows in labelled.items()})
         for label, rows in labelled.items():
             column, numbers = rows.column, parsed[label]
             readings = self.readings.setdefault(column.name, TagReadings())
@@ -102,6 +106,12 @@ class ExportScan:
                 apply_flags(numbers, rows.cells[str(flag)], layout.header[flag])
             readings.bad_causes.update(numbers.bad_causes)
             readings.add(self._context.spill, rows.earlier, rows.later, numbers.values, numbers.blank)
+
+    def _value_cells(self, rows: TagRows) -> pl.Series:
+        """Words for on and off are numbers only in a status bit. In a flow, "Off" is a meter that gave no reading."""
+        cells = rows.cells[str(rows.column.index)]
+        uses = self._context.uses.get(rows.column.name, ())
+        return state_words.as_numbers(cells) if any(use.signal is Signal.RUNNING for use in uses) else cells
 
     def _check_units(self, place: str, rows: TagRows, numbers: Numbers, readings: TagReadings) -> None:
         """Holds the units in the header, in a column of units and in the cells against the config's."""

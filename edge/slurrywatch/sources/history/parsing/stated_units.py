@@ -8,6 +8,7 @@ import numpy as np
 
 from slurrywatch.config.units import Unit, any_unit, is_unit
 from slurrywatch.errors import UserError
+from slurrywatch.model.signals import Signal
 from slurrywatch.sources.history.parsing.numbers import Numbers
 from slurrywatch.tabular.cells import quoted, tidy
 
@@ -24,6 +25,7 @@ class TagUse:
     """One signal that reads a tag, and the unit that the config gives it."""
 
     key: str  # In the config.
+    signal: Signal
     unit: Unit
 
 
