@@ -12,7 +12,10 @@ from tests.peers.influxd import running_influxd
 
 PICTURES = FOLDER.parent / "build/pictures"
 PLANTS = {
-    "Concentrator": ([PumpSpec(wear_rate=0.0007, repairs=(Repair(125.3, "impeller"),))], 220),
+    "Concentrator": (
+        [PumpSpec(wear_rate=0.0007, repairs=(Repair(125.3, "impeller"),), bearings=("drive_end",), gland=True)],
+        220,
+    ),
     "North pit": ([PumpSpec(id="P-201", system="pipeline", wear_rate=0)], 30),
 }
 _WINDOW_WIDTH = 1280

@@ -19,6 +19,8 @@ WORN = PumpSpec(
     wear_rate=0.0016,
     stops_per_week=0,
     repairs=(Repair(22.3, "impeller"),),
+    bearings=("drive_end",),
+    gland=True,
     faults=(Fault("density", 12, 12.3, 1, "frozen"),),
 )
 SOUND = PumpSpec(wear_rate=0, stops_per_week=0)
@@ -82,7 +84,7 @@ def tables_show_their_columns_in_order_and_the_worst_first(server):
     for panel, table in zip(panels, shown, strict=True):
         assert list(table) == [override["matcher"]["options"] for override in panel["fieldConfig"]["overrides"]]
     fleet = shown[panels.index(panel_named("fleet", "Pumps, worst first"))]
-    assert (fleet["site"], fleet["health"]) == ([MINE, PIT, PIT], ["warning", "healthy", "healthy"])
+    assert (fleet["site"], fleet["health"]) == ([MINE, PIT, PIT], ["warning", "unproven", "healthy"])
     assert (fleet["open_alerts"][0] > 0, fleet["days_to_limit"][0] > 0, fleet["days_to_limit"][1]) == (True, True, None)
 
 

@@ -20,11 +20,14 @@ function field(name, values, displayNameFromDS) {
 
 function framesOf(target, series) {
   if (target.resultFormat === "time_series") {
-    return series.map(({ tags, values }) => {
-      const name = target.alias.replace(/\$tag_(\w+)/g, (_, tag) => tags[tag]);
-      const fields = [field("Time", values.map((row) => row[0])), field("Value", values.map((row) => row[1]), name)];
-      return data.createDataFrame({ refId: target.refId, fields });
-    });
+    return series.flatMap(({ tags, columns, values }) =>
+      columns.slice(1).map((column, place) => {
+        const name = target.alias.replace(/\$tag_(\w+)/g, (_, tag) => tags[tag]).replace("$col", column);
+        const times = field("Time", values.map((row) => row[0]));
+        const fields = [times, field("Value", values.map((row) => row[place + 1]), name)];
+        return data.createDataFrame({ refId: target.refId, fields });
+      }),
+    );
   }
   if (!series.length) return [];
   const names = ["Time", ...Object.keys(series[0].tags ?? {}), ...series[0].columns.slice(1)];
