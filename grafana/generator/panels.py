@@ -13,7 +13,13 @@ DASHED = {"fill": "dash", "dash": [8, 6]}
 
 _MINUTE = 60_000
 DAILY = {"insertNulls": 36 * 60 * _MINUTE, "showPoints": "auto", "lineWidth": 2}  # A missing day is a gap.
-DAILY_BARS = {"drawStyle": "bars", "barAlignment": 1, "fillOpacity": 80, "stacking": {"mode": "normal", "group": "A"}}
+DAILY_BARS = {
+    "axisSoftMin": 0,
+    "drawStyle": "bars",
+    "barAlignment": 1,
+    "fillOpacity": 80,
+    "stacking": {"mode": "normal", "group": "A"},
+}
 SAMPLED = {"spanNulls": 20 * _MINUTE}  # Imported history has a point every quarter of an hour.
 
 _NARROWEST_COLUMN = 70  # Pixels. Grafana's own 150 would push most tables off a laptop's screen.

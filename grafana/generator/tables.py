@@ -8,7 +8,7 @@ from slurrywatch.text.labels import state_label
 
 FILLED = {"custom.cellOptions": {"type": "color-background"}}
 PROSE = {"custom.wrapText": True, "custom.minWidth": 260}
-AGO = {"unit": "dateTimeFromNow", "custom.wrapText": True, **width(110)}
+AGO = {"unit": "dateTimeFromNow", **width(135)}
 SITE_CELL = Cell("site", "Site", {"custom.wrapText": True, **width(110)})
 
 _HUES = {State.LIMIT: "red", State.WARNING: "orange", State.CHECK: "yellow", State.HEALTHY: "green"}

@@ -21,19 +21,11 @@ def build() -> Json:
     flow_drift = _banded("BEP flow drift", about, "bep_flow_drift_pct", "green")
     about = "Hours at a tip speed of 25 m/s and 20 % solids by volume that would erode as much."
     dose = timeseries("Erosion dose", about, "suffix:h", DAILY, [daily("erosion_dose_since_rebuild", "Since rebuild")])
-    about = f"Hours of running until the head loss limit, as forecast on each day. {_BAND} It may have no upper end."
-    hours_left = timeseries(
-        "Running hours to limit",
-        about,
-        "suffix:h",
-        DAILY | {"axisSoftMin": 0},
-        *_band("Hours left", "running_hours_to_limit", "blue"),
-    )
     rows = [
-        (5, [tables.pump_statuses("Now")]),
+        (6, [tables.pump_statuses("Now")]),
         (11, [_head_loss()]),
         (9, [efficiency, drift, flow_drift]),
-        (9, [hours_left, _energy(), dose]),
+        (9, [_hours_left(), _energy(), dose]),
     ]
     annotations = [
         annotation("Repairs", "green", "pump_event", '"withdrawn" = 0 AND "kind" = \'maintenance\''),
@@ -79,6 +71,19 @@ def _head_loss() -> Json:
         " days are taken into account too. A forecast needs a clear trend."
     )
     return timeseries("Head loss, limit and forecast", about, "percent", DAILY, targets, overrides)
+
+
+def _hours_left() -> Json:
+    """Draws the ends of the interval apart: a band would vanish whenever there is no upper end."""
+    names = {"": "Hours left", "_low": "At least", "_high": "At most"}
+    targets = [daily(f"running_hours_to_limit{end}", name) for end, name in names.items()]
+    overrides = [
+        override("Hours left", colour("blue")),
+        override("At least", colour("orange") | {"custom.lineWidth": 1}),
+        override("At most", colour("green") | {"custom.drawStyle": "points", "custom.pointSize": 3}),
+    ]
+    about = "Until the head loss limit, as forecast on each day, with the 95 % interval. It may have no upper end."
+    return timeseries("Running hours to limit", about, "suffix:h", DAILY | {"axisSoftMin": 0}, targets, overrides)
 
 
 def _energy() -> Json:

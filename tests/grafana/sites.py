@@ -22,13 +22,14 @@ def now():
 async def monitor(folder, site, specs, days, server):
     folder.mkdir()
     plant = Plant(specs, time.time() // 60 * 60 - days * 86400 - 7200)
-    write_history(folder / "history.csv", plant, days, 600)
+    write_history(folder / "history.csv", plant, days - 1, 600)
+    write_history(folder / "last-day.csv", plant, 1, 10)  # Surging shows only in several readings a minute.
     async with serving_plant(plant) as ports:
         text = config_text(plant, ports).replace('"Simulated concentrator"', f"'''{site}'''")
         text = text.replace("baseline_days = 7", 'baseline_days = 7\nattainable_efficiency = "85 %"')
         text = text.replace('"UTC"', '"America/Santiago"') + f'[web]\nlisten = "127.0.0.1:{free_port()}"\n'
         config = write_config(folder, text + server.config_table())
-        await asyncio.to_thread(slurrywatch, "import", config, folder / "history.csv")
+        await asyncio.to_thread(slurrywatch, "import", config, folder / "history.csv", folder / "last-day.csv")
         viewer = Viewer(server, [site], ALL, now() + HOUR_MS // 2, HOUR_MS)
         awaited = [panel_named("performance", "Head"), panel_named("agents", "Sources")]
         awaited += [panel_named("fleet", "Open alerts")] if any(spec.wear_rate for spec in specs) else []

@@ -149,7 +149,8 @@ def the_manual_lists_whatever_was_written(server):
     fields = {one.name: {name: unit for name, unit, _ in one.columns} for one in MEASUREMENTS}
     written = {series["name"]: dict(series["values"]) for series in server.series("SHOW FIELD KEYS")}
     assert written.keys() == fields.keys()
-    for name, types in written.items():
+    for name, named_types in written.items():
+        types = {key.replace("_drive_end", ""): kind for key, kind in named_types.items()}
         assert types == {key: "string" if fields[name][key] == "text" else "float" for key in types}
 
 
