@@ -41,7 +41,10 @@ class TagRows:
 
     def labels(self, column: int) -> list[str]:
         """Lists the first different labels in a column."""
-        return self.cells[str(column)].drop_nulls().unique(maintain_order=True).head(_MOST_LABELS).to_list()
+        cells = self.cells[str(column)].drop_nulls()
+        if len(cells) and (cells == cells[0]).all():  # The usual case, and much quicker to see.
+            return [cells[0]]
+        return cells.unique(maintain_order=True).head(_MOST_LABELS).to_list()
 
 
 class MixedSeriesError(UserError):
