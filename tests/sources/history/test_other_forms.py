@@ -157,6 +157,7 @@ def test_a_zone_in_doubt_stops_until_the_config_says(tmp_path, heading):
         ("时间", "%Y年%-m月%-d日%-H时%-M分%-S秒"),
         ("Date", "%d/%m/%Y %Hh%M"),
         ("Date", "%Y %m %d %H:%M"),
+        ("Día,Mes,Año,Hora,Minuto", "%-d,%-m,%Y,%-H,%-M"),
         ("Date,Time", "%Y%m%d,%H%M%S"),
         ("시간", "%Y년 %m월 %d일 %H시 %M분"),
         ("Время", "%d июля %Y г. %H:%M"),
@@ -310,3 +311,8 @@ def test_pumps_that_follow_each_other_or_take_turns_stop(tmp_path):
     stops(tmp_path, ["Pump P-101", *wide(ROWS[:100]), "", "Pump P-102", *wide(OTHER[100:])], '"P-101" and "P-102"')
     reads_right(tmp_path, tmp_path / "h.csv", config=choosing("P-101"), wanted=ROWS[:100])
     stops(tmp_path, [[*HEADER, "Línea"], *([*row, ("Norte", "Sur")[n % 2]] for n, row in enumerate(BODY))], "Norte")
+
+
+def test_a_shared_instrument_may_be_on_each_pumps_sheet(tmp_path):
+    sister = [["Time", "FT-201", "LT-101"], *([row[0], 1000, row[3]] for row in typed(ROWS))]
+    reads_right(tmp_path, save_workbook(tmp_path / "h.xlsx", {"P-101": [HEADER, *typed(ROWS)], "P-102": sister}))

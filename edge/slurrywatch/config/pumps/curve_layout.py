@@ -55,7 +55,7 @@ def find_curve(path: Path, rpm: float | None) -> CurveCells:
     """Gives the curve for that speed, or the only one. Raises UserError if the table is for other speeds."""
     found = [curve for title, rows in read_tables(path, expected=_EXPECTED) for curve in _curves(path, title, rows)]
     if not found:
-        raise UserError(f'{path} needs a header such as "Flow (m3/h), Head (m), Efficiency (%), NPSHr (m)"')
+        raise UserError(f'{path} needs a header such as "Flow (m3/h), Head (m), Efficiency (%)", then rows of numbers')
     stated = [(speed, curve) for speed, curve in found if speed is not None]
     if rpm is None:
         return found[0][1]

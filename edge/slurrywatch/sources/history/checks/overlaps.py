@@ -7,7 +7,7 @@ from slurrywatch.errors import UserError
 from slurrywatch.sources.history.aligning.merging import MergedReadings
 from slurrywatch.sources.history.aligning.spill import Piece, SpillFile
 from slurrywatch.sources.history.aligning.tag_readings import TagReadings
-from slurrywatch.sources.history.parsing.series_choice import SHEET, MixedSeriesError
+from slurrywatch.sources.history.parsing.series_choice import SHEET, MixedSeriesError, subject_of
 from slurrywatch.tabular.cells import quoted
 
 _FEW_CLASHES = 10
@@ -19,6 +19,9 @@ def check_one_series(name: str, tag: str, readings: TagReadings, spill: SpillFil
     """Raises UserError if many times have two different readings. Exports that merely overlap agree."""
     pieces = readings.pieces
     overlap = any(one.last >= other.first for one, other in pairwise(sorted(pieces, key=lambda piece: piece.first)))
+    subjects = {subject: title for title in readings.sheets if (subject := subject_of(title))}
+    if len(subjects) > 1 and not overlap:  # A shared sump's level may be on each pump's sheet, for the same times.
+        raise MixedSeriesError(name, tag, SHEET, *list(subjects.values())[:2])
     if readings.in_order and not overlap:
         return
     merged = MergedReadings(spill, [readings])

@@ -34,7 +34,7 @@ def find_layout(
         return sum([any(map(names.is_time_word, row)), len(set(row)) > width / 2])
 
     times = find_time_columns(max(upwards, key=likeness_to_header), sample)
-    if not any(is_time_like(sample[0][time.column]) for time in times):
+    if not any(time.month_and_day or is_time_like(sample[0][time.column]) for time in times):
         return None
     # A list of settings further up may be headed "Parameter, Value" too.
     naming_time = [row for row in upwards if any(names.is_time_word(row[time.column]) for time in times)]

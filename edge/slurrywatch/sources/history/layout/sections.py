@@ -14,7 +14,7 @@ from slurrywatch.sources.history.layout.heading import find_layout, is_unit_row,
 from slurrywatch.sources.history.layout.long_tables import is_long_header
 from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.layout.table import Layout
-from slurrywatch.sources.history.layout.time_columns import TIME_LIKE, is_time_like
+from slurrywatch.sources.history.layout.time_columns import TIME_LIKE, date_parts, has_time, is_time_like
 from slurrywatch.sources.history.layout.titles import stated_pump, stated_zone
 from slurrywatch.sources.history.sheets.sheet import Block, Sheet
 from slurrywatch.sources.history.times.zones import StatedZone
@@ -48,6 +48,7 @@ class SectionReader:
         self._tag_numbers = tag_numbers
         self._layout: Layout | None = None  # None while a heading is being read.
         self._heading: list[Row] = []
+        self._date_parts: list[int] = []
         self._tries = 0
         self._lines_searched = 0
         self._in_tag_table = False
@@ -82,10 +83,11 @@ class SectionReader:
     def _read_heading(self, block: Block, start: int) -> int:
         """Collects the rows up to the first row of data, and gives where it stopped."""
         for at, row in enumerate(block.rows(start), start):
-            if any(map(is_time_like, row)) and self._try_layout(block, at):
+            if has_time(row, self._date_parts) and self._try_layout(block, at):
                 return at
             if any(row) and not self._take_tag_table_row(row):
                 self._heading.append(row)
+                self._date_parts = date_parts(row) or self._date_parts
             self._lines_searched += 1
             if self._gave_up:
                 return at
@@ -103,7 +105,7 @@ class SectionReader:
         """Sets the layout if data starts here. A few dated rows with nothing wanted, such as "Start time", do not."""
         self._tries += 1
         ahead = [row for row in islice(block.rows(at), 2 * _SAMPLE_ROWS) if any(row)][:_SAMPLE_ROWS]
-        sample = list(takewhile(lambda row: any(map(is_time_like, row)), ahead))
+        sample = list(takewhile(lambda row: has_time(row, self._date_parts), ahead))
         layout = find_layout(self._heading, sample, self._matcher, self._sheet.labels)
         if layout is None or (len(sample) < min(_FEW_ROWS, len(ahead)) and not self._is_useful(layout, sample)):
             return False

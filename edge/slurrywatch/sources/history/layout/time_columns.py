@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from slurrywatch.sources.history.layout import names
 from slurrywatch.sources.history.layout.clock_columns import half_day_column, zone_column
@@ -30,6 +30,11 @@ _BARE_CLOCK = (
     r"(?:1899-12-3[01] |[上下]午 ?)?\d\d?[:.时時h]\d\d(?:[:.分]\d\d(?:[.,:]\d+)?)?[分秒]?\s*"
     r"(?:[AaPp]\.? ?[Mm]\.?)?(?: ?[-+Z].*)?"
 )
+_YEAR_MONTH_DAY = (
+    ("year", "yyyy", "ano", "jahr", "annee", "год", "年"),
+    ("month", "mes", "monat", "mois", "месяц", "月"),
+    ("day", "dd", "dia", "tag", "jour", "день", "日"),
+)
 _HOUR = ("hour", "hr", "hh", "hora", "stunde", "heure", "час", "时", "小时")
 _MINUTE = ("minute", "min", "mm", "minuto", "минута", "分", "分钟")
 _SHORTEST_TIME = 4  # Characters.
@@ -49,6 +54,7 @@ class TimeColumns:
     time_of_day: int | None = None
     millis: int | None = None
     day_number: int | None = None  # WinCC's second time column, which settles day and month.
+    month_and_day: tuple[int, ...] = ()  # Where `column` holds only the year.
     half_day: int | None = None  # AM or PM.
     in_hours: bool = False  # The time of day is a whole hour, perhaps with a column of minutes.
     minute: int | None = None
@@ -67,13 +73,15 @@ class TimeColumns:
             self.day_number,
             self.zone_column,
         )
-        return [column for column in columns if column is not None]
+        return [column for column in (*columns, *self.month_and_day) if column is not None]
 
 
 def find_time_columns(header: Row, sample: Sequence[Row]) -> list[TimeColumns]:
     """Finds each time that a row has; some tables have one per tag. `header` and the rows are equally long."""
     filled = [[cell for cell in column if cell] for column in zip(*sample, strict=True)]
     dated = [c for c, cells in enumerate(filled) if _mostly(_DATE, cells) and names.letters(header[c]) not in names.TAG]
+    if not dated and (parts := date_parts(header)):
+        return [replace(_with_partners(parts[0], header, filled), month_and_day=tuple(parts[1:]))]
     found = [_with_partners(column, header, filled) for column in dated or _counting_columns(header, filled)]
 
     def has_time_of_day(time: TimeColumns) -> bool:
@@ -90,6 +98,18 @@ def find_time_columns(header: Row, sample: Sequence[Row]) -> list[TimeColumns]:
         return found
     # A date that never changes, such as that of the last service, is not the time of the columns beside it.
     return [time for time in found if changes(time) or belongs_to_a_tag(time)]
+
+
+def date_parts(header: Row) -> list[int]:
+    """Gives the columns of the year, the month and the day, if a header names all three."""
+    parts = [column for words in _YEAR_MONTH_DAY if (column := names.column_named(header, words)) is not None]
+    return parts if len(parts) == len(_YEAR_MONTH_DAY) else []
+
+
+def has_time(row: Row, parts: Sequence[int]) -> bool:
+    """Tells whether a row has a cell that looks like a time, or numbers in the columns of a date's `parts`."""
+    in_parts = bool(parts) and all(part < len(row) and row[part].isdecimal() for part in parts)
+    return in_parts or any(map(is_time_like, row))
 
 
 def preferred_time(times: Sequence[TimeColumns]) -> TimeColumns:

@@ -79,7 +79,6 @@ class SeriesChooser:
                 return
             rows = rows.where(chosen)
         for part in self._split(rows, layout):
-            self._check_subject(part.column.name, SHEET, layout.title, _subject_of(layout.title))
             for column in layout.labels:
                 part = self._measured(part, layout, column)
             for column in layout.labels:
@@ -109,7 +108,7 @@ class SeriesChooser:
             if names.letters(heading) in names.ASSET:
                 self._check_subject(tag, column, label, folded(label))
             elif len(label.split()) <= 2:  # A longer remark may mention any pump.
-                self._check_subject(tag, column, label, _subject_of(label))
+                self._check_subject(tag, column, label, subject_of(label))
         if len(labels) < 2:
             return
         order = np.argsort(rows.earlier, kind="stable")
@@ -141,7 +140,7 @@ def unused_quality_note(place: str, heading: str, column: int) -> str:
     )
 
 
-def _subject_of(label: str) -> str:
+def subject_of(label: str) -> str:
     """Gives the pump or the role that a label names, or nothing for such as a month or a shift."""
     if (role := names.letters(label)) in names.NOT_MEASURED or role in names.MEASURED:
         return "measured" if role in names.MEASURED else role

@@ -126,10 +126,13 @@ class RowSplitter:
 
 def _time_text(cells: pl.DataFrame, time: TimeColumns) -> pl.Series:
     """Joins the columns over which a row's time is spread."""
-    clock = cells[str(time.column if time.time_of_day is None else time.time_of_day)]
+    day = cells[str(time.column)]
+    for part in time.month_and_day:
+        day = day + "-" + cells[str(part)].str.strip_chars()
+    clock = day if time.time_of_day is None else cells[str(time.time_of_day)]
     if time.in_hours:
         minute = "00" if time.minute is None else cells[str(time.minute)].str.strip_chars().str.zfill(2)
         clock = clock.str.strip_chars() + ":" + minute
     if time.half_day is not None:
         clock = clock + " " + cells[str(time.half_day)].str.strip_chars().str.replace("^([AaPp])$", "${1}m")
-    return clock if time.time_of_day is None else joined_time_text(cells[str(time.column)], clock)
+    return clock if time.time_of_day is None else joined_time_text(day, clock)
