@@ -81,8 +81,11 @@ def test_a_small_table_keeps_its_text_and_line_numbers(tmp_path):
     ("note", "encoding"),
     [
         *((note, "gbk") for note in ("更换叶轮", "大修", "调整间隙，检查护套", "叶轮磨损严重 已更换")),
-        *((note, "cp1251") for note in ("Замена колеса", "ремонт", "ЗАМЕНА РАБОЧЕГО КОЛЕСА", "Зазор 2 мм, насос №1")),
-        *((note, "cp1252") for note in ("Revisão após inspeção", "Größe geändert, 20 °C")),
+        *(
+            (note, "cp1251")
+            for note in ("Замена колеса", "ремонт", "ТО-2", "ЗАМЕНА РАБОЧЕГО КОЛЕСА", "Зазор 2 мм, насос №1")
+        ),
+        *((note, "cp1252") for note in ("Revisão após inspeção", "Größe geändert, 20 °C", "MANUTENÇÃO E INSPEÇÃO")),
     ],
 )
 def test_a_short_note_survives_its_code_page(tmp_path, note, encoding):
@@ -99,6 +102,9 @@ SLOWER = "800,22|1600,19.5|3200,13"
     [
         (f"Vazão (m³/h),Altura manométrica (m)|{POINTS}", "cp1252"),
         (f"Förderstrom Q [m³/h],Förderhöhe H [m]|{POINTS}", "cp1252"),
+        (f"Caudal [m³/h],Altura [m.c.a.]|{POINTS}", "cp1252"),
+        (f"Wydajność (m3/h),Wysokość (m),NPSH site (m)|{POINTS.replace('|', ',9|')},9", "utf-8"),
+        (f"Speed range 200-700 rpm|Flow at 340 rpm (m3/h),Head (m)|{POINTS}", "utf-8"),
         ("Подача, м3/ч;Напор, м|900;28,5|1800;25|3600;17", "cp1251"),
         (f"流量Q(m3/h),扬程H(m)|{POINTS}", "gbk"),
         (f"Motor 1480 rpm|Flow (m3/h),Head (m),NPSHa (m)|{POINTS.replace('|', ',9|')},9", "utf-8"),
@@ -127,6 +133,7 @@ def test_a_sheet_for_each_speed_and_blanks_at_shut_off(tmp_path):
     ("text", "message"),
     [
         (f"Pump 10/8 at 300 rpm|Flow (m3/h),Head (m)|{POINTS}", "for 300 rpm, but the config says 340"),
+        (f"Flow (m3/h),Head (m)|{POINTS}|Drawn for n = 300", "for 300 rpm"),
         (f"Speed (rpm),300|Flow (m3/h),Head (m)|{POINTS}", "for 300 rpm"),
         (f"Flow (m3/h),Head (m)|{POINTS}|{SLOWER}", "line 3: the head rises again"),
         ("Flow (l/s),Head (m),NPSHr (m)|1,9,2|2,8,3|3,7,", "line 4: the npsh_required is empty"),

@@ -55,11 +55,13 @@ def _by_common_letters(sample: bytes) -> str | None:
     common = sum(letter in "оеаинтсрвлкмдпу" for letter in russian)
     vowels = sum(letter in "аеиоуыяю" for letter in russian)
     is_russian = (
-        len(russian) >= max(0.85 * foreign_bytes, 4) and common >= 0.6 * len(russian) and vowels >= 0.25 * len(russian)
+        len(russian) >= max(0.85 * foreign_bytes, 2) and common >= 0.6 * len(russian) and vowels >= 0.25 * len(russian)
     )
     # GB 2312 has its 3,755 common characters under the first bytes B0 to D7, and punctuation under A1 and A3.
     pairs = re.findall(rb"[\x81-\xfe][\x40-\xfe]?", sample)
-    usual = [pair[0] for pair in pairs if re.fullmatch(rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]", pair)]
+    # Two such bytes within a Latin word are accents, as in ROTAÇÃO.
+    apart = re.findall(rb"[\x81-\xfe][\x40-\xfe]?", re.sub(rb"(?<=[A-Za-z])[\x80-\xff]{2}(?=[A-Za-z])", b"", sample))
+    usual = [pair[0] for pair in apart if re.fullmatch(rb"[\xa1-\xa3\xb0-\xd7][\xa1-\xfe]", pair)]
     may_be_korean = len(usual) > 8 and max(usual) <= 0xC8  # Its syllables end there.
     is_chinese = len(usual) >= max(0.85 * len(pairs), 2) and not may_be_korean
     if is_chinese and is_russian:  # Russian capitals lie where the common characters do.

@@ -232,7 +232,16 @@ def spread(value):
 
 
 @pytest.mark.parametrize(
-    "forms", [["{tag} {of}"], ["{tag} ({of})"], ["{of}({tag})"], ["{tag}.{of}"], ["{first}", "{of}"], ["{tag}", "{of}"]]
+    "forms",
+    [
+        ["{tag} {of}"],
+        ["{tag} ({of})"],
+        ["{of}({tag})"],
+        ["{tag}.{of}"],
+        ["{first}", "{of}"],
+        ["{tag}", "{of}"],
+        ["{first}", "Mill", "{of}"],
+    ],
 )
 def test_min_avg_and_max_side_by_side(tmp_path, forms):
     kinds = [{"tag": tag, "of": of, "first": tag * (of == "Min")} for tag in TAGS for of in ("Min", "Avg", "Max")]
@@ -316,3 +325,13 @@ def test_pumps_that_follow_each_other_or_take_turns_stop(tmp_path):
 def test_a_shared_instrument_may_be_on_each_pumps_sheet(tmp_path):
     sister = [["Time", "FT-201", "LT-101"], *([row[0], 1000, row[3]] for row in typed(ROWS))]
     reads_right(tmp_path, save_workbook(tmp_path / "h.xlsx", {"P-101": [HEADER, *typed(ROWS)], "P-102": sister}))
+
+
+def test_unknown_words_under_each_tag_stop_until_the_config_chooses(tmp_path):
+    heading = [["", *(cell for tag in TAGS for cell in (tag, "", ""))], ["Tid", *["Lägsta", "Medel", "Högsta"] * 6]]
+    stops(
+        tmp_path,
+        [*heading, *([t.strftime(ISO), *(c for v in own for c in spread(v))] for t, own in ROWS)],
+        "FT-101 Medel",
+    )
+    reads_right(tmp_path, tmp_path / "h.csv", config=CONFIG.replace('", unit', ' Medel", unit'))

@@ -41,9 +41,11 @@ def find_layout(
     if long := long_layout((naming_time or upwards)[0], times, sample, matcher):
         return long
     # A tag's name above Min, Avg and Max stands for all three, so it is no header by itself.
-    over_roles = [upper for upper, lower in pairwise(above) if _names_roles(lower)]
-    headers = [row for row in upwards if row not in over_roles] or upwards
-    headers += [_under_groups(upper, lower) for upper, lower in pairwise(above)]
+    groups = [upper for upper in above[:-1] if _heads_groups(upper, above[-1], sample)]
+    headers = [row for row in upwards if row not in groups]
+    headers += [
+        _under_groups(upper, lower) for upper, lower in (*pairwise(above), *((row, above[-1]) for row in groups))
+    ]
     layouts = (wide_layout(header, times, sample, matcher) for header in headers)
     layout = max(layouts, key=lambda layout: _score(layout, upwards, matcher))
     units = next((row for row in upwards if row != layout.header and is_unit_row(row)), [""] * width)
@@ -91,6 +93,15 @@ def _names_roles(row: Row) -> bool:
     """Tells whether a row has several words such as Min, Avg, Max, PV and SP. Alone, "min" is a unit."""
     spelled = set(map(names.letters, row))
     return bool(spelled & set(names.NOT_MEASURED)) and len(spelled & {*names.NOT_MEASURED, *names.MEASURED}) > 1
+
+
+def _heads_groups(upper: Row, lower: Row, sample: Sequence[Row]) -> bool:
+    """Tells whether each name in a row stands over several columns of readings, which the lower row tells apart."""
+    if _names_roles(lower):
+        return True
+    spanned = [c for c in range(1, len(upper)) if upper[c - 1] and not upper[c] and lower[c] and lower[c - 1]]
+    repeated = [c for c in spanned if lower.count(lower[c]) > 1 and not any(is_time_like(row[c]) for row in sample)]
+    return not is_unit_row(lower) and any(re.search(r"\d[.,]\d", row[c]) for c in repeated for row in sample)
 
 
 def _padded(rows: Sequence[Row], width: int) -> list[Row]:
