@@ -5,6 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 from datetime import date, timedelta
 
+import numpy as np
 import pytest
 
 import slurrywatch
@@ -12,14 +13,17 @@ from slurrywatch.agent.alerting.alerter import Alerter
 from slurrywatch.config.load import load_config
 from slurrywatch.errors import UserError
 from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.frames import Frame, Layout, PumpSignal
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.services.importing import import_exports
 from slurrywatch.services.maintenance import log_entry
 from slurrywatch.services.pump_status import stored_status
 from slurrywatch.store import alarms
 from slurrywatch.store.database import open_store
+from slurrywatch_sim.config_file import config_text
+from slurrywatch_sim.live import Ports
 from slurrywatch_sim.spec import PumpSpec
-from tests.plants import START, read_csv, write_plant
+from tests.plants import START, config_from, read_csv, simulate, write_plant
 
 SPEC = PumpSpec(meter="power", stops_per_week=0)
 FIRST_DAY = date(2025, 3, 1)
@@ -91,6 +95,24 @@ def test_a_doubt_is_an_alert_until_the_config_is_mended(tmp_path):
         import_exports(config, [history])
         with closing(open_store(config.site.state_dir)) as db:
             assert open_alerts(db, config, now) == expected
+
+
+def test_live_readings_raise_a_doubt_before_any_day_is_finished(tmp_path):
+    simulated, pump, readings = simulate(SPEC, 0.1)
+    config, status = config_from(tmp_path, config_text(simulated, Ports(5020, 4840))), AgentStatus()
+    layout = Layout(tuple(PumpSignal(pump.id, signal, pump.units[signal]) for signal in readings.values))
+    alerter, seen = Alerter(config, status), []
+    with closing(open_store(config.site.state_dir)) as db:
+        for row, power_gain in enumerate([1, 0.6, 1, 1, 0.6, 0.6, 0.6, 1, 1], start=100):
+            values = [column[row] * (power_gain if name == "power" else 1) for name, column in readings.values.items()]
+            now = int(readings.time[row])
+            status.frame = Frame(now, layout, np.array(values), np.zeros(len(values), np.uint8))
+            alerter.begin(now, row * 60.0)
+            alerter.read(db)
+            alerter.save(db, alerter.check())
+            found = stored_status(db, pump, now)
+            seen.append(([alarm.subject for alarm in found.alarms if alarm.kind == "setup_doubt"], found.health.state))
+    assert seen == [([], "unknown")] * 5 + [(["power"], "check")] * 3 + [([], "unknown")]
 
 
 def test_a_logged_rebuild_ends_the_old_wear_alert_at_once(tmp_path):

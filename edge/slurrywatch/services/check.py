@@ -8,7 +8,7 @@ import numpy as np
 from slurrywatch.analysis.duty import needs
 from slurrywatch.analysis.duty.margins import LEAST_SOLIDS, deposition_velocity
 from slurrywatch.analysis.screening.filters import screen_instant
-from slurrywatch.analysis.setup.doubts import constant_doubts, reading_checks
+from slurrywatch.analysis.setup.doubts import Doubt, constant_doubts, reading_checks
 from slurrywatch.analysis.setup.typical import typical_of
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.frames import Frame
@@ -51,13 +51,20 @@ def config_doubts(pump: MonitoredPump) -> list[str]:
 
 
 def frame_doubts(pump: MonitoredPump, frame: Frame) -> list[str]:
-    """Gives those, or else the doubts that one poll of a running pump shows."""
-    if doubts := config_doubts(pump):
-        return doubts
+    """Words the doubts of `doubts_in_frame`."""
+    return [sentence(doubt.message, Locale()) for doubt in (doubts_in_frame(pump, frame) or {}).values()]
+
+
+def doubts_in_frame(pump: MonitoredPump, frame: Frame) -> dict[str, Doubt] | None:
+    """Gives the doubts about constants, or else those that one poll shows, by signal. None unless it runs."""
+    if impossible := constant_doubts(pump.model, pump.constants):
+        return {str(signal): doubt for signal, doubt in impossible.items()}
     samples = pump.samples_in(frame.layout, np.array([frame.time]), frame.readings[None, :])
     screening = screen_instant(pump.model, samples)
+    if screening.first_reason[0] >= 0:
+        return None
     checks = reading_checks(pump.model, typical_of(samples, screening, screening.first_reason < 0))
-    return [sentence(check.doubt.message, Locale()) for check in checks.values() if check.doubt]
+    return {str(signal): check.doubt for signal, check in checks.items() if check.doubt}
 
 
 def _duty(model: Pump) -> list[Ability]:

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
+from datetime import date, timedelta
 
-from slurrywatch.alerts.alarm import Alarm, Severity
+from slurrywatch.alerts.alarm import Alarm, Kind, Severity
 from slurrywatch.analysis.health import Health, State, has_run_lately, judge, last_with_head_loss
 from slurrywatch.analysis.rebuilds import last_rebuild_date, standing_events
 from slurrywatch.analysis.reference import EVIDENCE_KEYS, Reference
 from slurrywatch.analysis.waste import WASTE_DAYS, Waste, waste_of
 from slurrywatch.config.conversion import MonitoredPump
-from slurrywatch.model.events import Event
+from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import Message
 from slurrywatch.model.time import TimeMs, local_date
 from slurrywatch.services.pump_record import PumpRecord
@@ -60,14 +60,32 @@ def status_of(
 
 def stored_status(db: Database, pump: MonitoredPump, now: TimeMs) -> PumpStatus:
     """Works out a pump's status from the store, reading only the few days that it needs."""
+    open_alarms, events = alarms.open_alarms(db, pump.id), results.events(db, pump.id, only_open=True)
     record = PumpRecord(
         results.days_for_status(db, pump.id, pump.model.wear.baseline_days, WASTE_DAYS),
-        results.events(db, pump.id, only_open=True),
+        [*events, *_early_doubts(db, pump, open_alarms, events, now)],
         results.evidence_parts(db, pump.id, *EVIDENCE_KEYS),
     )
     today = local_date(now, pump.site.zone)
     status = status_of(pump, record, today, stored_rebuild_date(db, pump, now), today_is_over=False)
-    return replace(status, alarms=alarms.open_alarms(db, pump.id))
+    return replace(status, alarms=open_alarms)
+
+
+def _early_doubts(
+    db: Database, pump: MonitoredPump, open_alarms: Sequence[Alarm], events: Sequence[Event], now: TimeMs
+) -> list[Event]:
+    """Gives the doubts that live readings have raised, and the engine has yet to judge."""
+    judged = {event.signal for event in events if event.kind is EventKind.SETUP_DOUBT}
+    early = [alarm for alarm in open_alarms if alarm.kind is Kind.SETUP_DOUBT and alarm.subject not in judged]
+    if not early or has_judged_setup(db, pump, now):
+        return []
+    return [Event(EventKind.SETUP_DOUBT, alarm.start, None, alarm.message, alarm.subject) for alarm in early]
+
+
+def has_judged_setup(db: Database, pump: MonitoredPump, now: TimeMs) -> bool:
+    """Tells whether the pump has a day with data before yesterday, whose events may not be stored yet."""
+    yesterday = local_date(now, pump.site.zone) - timedelta(days=1)
+    return bool(results.last_days(db, pump.id, results.Figure.FLOW, 1, before=yesterday))
 
 
 def stored_rebuild_date(db: Database, pump: MonitoredPump, now: TimeMs) -> date | None:

@@ -6,6 +6,7 @@ import shutil
 from collections.abc import Sequence
 from typing import Any
 
+from slurrywatch.agent.alerting.early_doubts import EarlyDoubts
 from slurrywatch.agent.alerting.stored_states import StoredStates
 from slurrywatch.agent.faults import note_failure, set_fault
 from slurrywatch.alerts.routing import Route, Router
@@ -49,6 +50,7 @@ class Alerter:
         self._writer = NoticeWriter(config.site.name, Locale(config.site.zone))
         self._next_read: dict[str, Seconds] = {}  # By input, on the monotonic clock.
         self._events: dict[str, list[Event]] = {}  # As last read, by pump.
+        self._early_doubts = {pump.id: EarlyDoubts(pump) for pump in config.monitored.values()}
         self._summaries: list[tuple[str, Notice]] = []
 
     def begin(self, now: TimeMs, monotonic: Seconds) -> None:
@@ -107,6 +109,10 @@ class Alerter:
         before, pumps, now = self._events, self._config.monitored, self._states.now
         stored = results.current_events(db, pumps, since=now - NEWS_MS)
         self._events = {pump: events_to_alert(db, pumps[pump], events, now) for pump, events in stored.items()}
+        for pump, early in self._early_doubts.items():
+            doubts = early.events(db, self._status.frame, self._states)
+            if doubts or (doubts is not None and pump in before):
+                self._events[pump] = [*doubts, *self._events.get(pump, [])]  # The engine's come later, and so prevail.
         for pump, events in self._events.items():
             if events != before.get(pump):
                 self._rules.check_events(pump, events, self._stored.watching_since)
