@@ -33,7 +33,12 @@ def test_instrument_tags_go_to_the_pump_with_the_nearest_number():
 
 def test_names_in_words():
     assert proposed("Gland water flow", "P7_FlowRate_m3h", "P7 inlet pressure", "P7.MotorCurrent", "Rain") == {
-        "P-7": {"flow": "P7_FlowRate_m3h", "suction_pressure": "P7 inlet pressure", "current": "P7.MotorCurrent"}
+        "P-7": {
+            "flow": "P7_FlowRate_m3h",
+            "suction_pressure": "P7 inlet pressure",
+            "current": "P7.MotorCurrent",
+            "gland_flow": "Gland water flow",
+        }
     }
 
 

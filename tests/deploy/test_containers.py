@@ -116,7 +116,7 @@ def test_the_demo_script_fills_influxdb_passes_the_health_check_and_stops_cleanl
         wait_for(lambda: listening(modbus), "the simulator")
         wait_for(lambda: listening(page), "the agent")
         wait_for(healthy, "the health check")
-        wait_for(lambda: len(influxd.query("SELECT last(health) FROM pump_status GROUP BY pump")) == 3, "three pumps")
+        wait_for(lambda: len(influxd.query("SELECT last(health) FROM pump_status GROUP BY pump")) == 4, "four pumps")
         demo.terminate()
         assert demo.wait(PATIENCE) == 0
     assert not listening(page) and not listening(modbus)

@@ -8,6 +8,7 @@ from enum import StrEnum
 
 from slurrywatch.analysis.forecast_dates import ForecastDates, limit_dates
 from slurrywatch.analysis.loss_reasons import loss_reason
+from slurrywatch.analysis.mechanical.verdict import mechanical_advice
 from slurrywatch.analysis.rebuilds import awaits_data
 from slurrywatch.analysis.reference import Reference
 from slurrywatch.analysis.setup.doubts import affects_head_loss
@@ -118,7 +119,19 @@ def judge(
             health = replace(health, reason=sentences(health.reason, reference.shortfall))
     else:
         health = _with_head_loss(wear, days, day, {one.kind for one in open_events}, today, reference, check, standby)
-    return _with_doubts(replace(health, standby=standby), open_events)
+    health = _with_doubts(replace(health, standby=standby), open_events)
+    return _with_bearings_and_gland(health, open_events)
+
+
+def _with_bearings_and_gland(health: Health, open_events: Sequence[Event]) -> Health:
+    """Takes the worst of the wet end, the bearings and the gland, and keeps what there is to say of each."""
+    advice = mechanical_advice(open_events)
+    if advice is None:
+        return health
+    if health.state.rank >= State.CHECK.rank:
+        return replace(health, advice=sentences(health.advice, advice))
+    wet_end = Message("health_of_wet_end", advice=health.advice)
+    return replace(health, state=State.CHECK, advice=advice, reason=sentences(wet_end, health.reason))
 
 
 def _lately(days: Sequence[Day], today: date) -> list[Day]:

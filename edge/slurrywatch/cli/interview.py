@@ -92,10 +92,10 @@ def _confirm_signals(draft: Draft, pump: PumpDraft) -> bool:
     tags = {tag.name: tag for tag in draft.tags}
     while True:
         show_guesses(pump)
-        choices = ["yes", "y", "no", "n", "drop", *Signal]
+        choices = ["yes", "y", "no", "n", "drop", *Signal, *pump.signals]
         answer = _ask("Right? Answer yes, a signal to change or add, or drop", partial(_one_of, choices), "yes")
         if answer in ("no", "n"):
-            answer = _ask(f"Which signal ({', '.join(Signal)})", partial(_one_of, list(Signal)))
+            answer = _ask(f"Which signal ({', '.join(Signal)})", partial(_one_of, [*Signal, *pump.signals]))
         if answer == "drop":
             return len(draft.pumps) == 1  # A config needs a pump.
         if answer in ("", "yes", "y"):

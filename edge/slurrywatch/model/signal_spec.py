@@ -66,7 +66,7 @@ class SignalSpec:
     tag_words: str = ""
     """A pattern for whole words that name it in a tag: English, a few other languages, and ISA instrument letters.
 
-    `services/drafting/guessing.py` first drops the tags of other equipment, by words such as "gland" and "bearing".
+    The bearings and the gland have none: `services/drafting/points.py` finds their tags first.
     """
     tag_priority: int = 0
     """Where a tag's name fits several signals, the highest wins, and then the first in the table."""

@@ -16,7 +16,7 @@ from slurrywatch.services import pump_status
 from slurrywatch.text import display, formats, labels
 from slurrywatch.version import __version__
 from slurrywatch.web.assets import map_style_ids
-from slurrywatch.web.charts import curves, trends
+from slurrywatch.web.charts import curves, mechanical, trends
 
 
 def render(template: str, site: SiteConfig, **values: Any) -> Iterator[str]:
@@ -53,6 +53,7 @@ def _environment() -> Environment:
         "labels": labels,
         "trends": trends,
         "curves": curves,
+        "mechanical_charts": mechanical.mechanical_charts,
         "headlines": pump_status.headlines,
         "most_wasteful": pump_status.most_wasteful,
         "cheapest_rebuild_dates": forecast_dates.cheapest_rebuild_dates,

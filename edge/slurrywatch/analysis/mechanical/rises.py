@@ -24,6 +24,10 @@ _LEAST_VIBRATION_RISE = 0.5e-3  # m/s
 _RISE_OVER_PEERS_K = 8.0
 _RISE_OVER_RECENT_K = 15.0  # More than a spell of hot weather and a month of spring bring.
 _RISE_OVER_FIRST_K = 35.0  # More than lies between winter and summer.
+# A point whose normal is near its limit has less room, and needs only this share of it, down to the least rise.
+_SHARE_OF_ROOM = {Signal.VIBRATION: 0.5, Signal.BEARING_TEMPERATURE: 0.3}
+_LEAST_RISE = math.log(1.2)
+_LEAST_RISE_OVER_RECENT_K = 10.0
 _RECENT = slice(-45, -7)  # The judged days that give a bearing temperature's recent normal.
 _SCORE_TO_RAISE_AT_ONCE = 1.25  # After a day that was on its way. A lesser rise must last two days.
 _DAYS_TO_END = 3
@@ -112,12 +116,17 @@ class RiseWatch:
     def _ratio_score(self) -> float:
         _, level, normal = self.days[-1]
         if self.signal.family is Signal.VIBRATION:
-            return min(self.rise / _RISE, (level - normal) / _LEAST_VIBRATION_RISE)
+            room = math.log(self._pump.bearings.vibration.limit / normal)
+            needed = min(max(_SHARE_OF_ROOM[Signal.VIBRATION] * room, _LEAST_RISE), _RISE)
+            return min(self.rise / needed, (level - normal) / _LEAST_VIBRATION_RISE)
         return self.rise / _RISE
 
     def _temperature_score(self, peers: Sequence[float]) -> float:
         """The weather warms all bearings alike, so a rise over another bearing counts sooner than one alone."""
-        alone = max((self.rise - self._recent) / _RISE_OVER_RECENT_K, self.rise / _RISE_OVER_FIRST_K)
+        room = self._pump.bearings.temperature.limit - self.days[-1].normal
+        needed = _SHARE_OF_ROOM[Signal.BEARING_TEMPERATURE] * room
+        needed = min(max(needed, _LEAST_RISE_OVER_RECENT_K), _RISE_OVER_RECENT_K)
+        alone = max((self.rise - self._recent) / needed, self.rise / _RISE_OVER_FIRST_K)
         if not peers:
             return alone
         over_peers = (self.rise - robust.median(np.array(peers))) / _RISE_OVER_PEERS_K

@@ -22,7 +22,7 @@ def register(app: typer.Typer) -> None:
 def log(
     config_file: ConfigFile,
     pump: Annotated[str, typer.Option(metavar="ID", help="The pump.")],
-    kind: Annotated[str, typer.Option(metavar="WORK", help="overhaul, impeller, clearance or recalibration.")],
+    kind: Annotated[str, typer.Option(metavar="WORK", help="overhaul, impeller, clearance, bearing or recalibration.")],
     date: Annotated[str, typer.Option(metavar="WHEN", help='2026-03-14 or "2026-03-14 16:30"; by default now.')] = "",
     signal: Annotated[str, typer.Option(metavar="NAME", help="For a recalibration, such as flow.")] = "",
     note: Annotated[str, typer.Option(metavar="TEXT", help="Such as a work order's number.")] = "",

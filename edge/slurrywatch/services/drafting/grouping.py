@@ -8,6 +8,7 @@ from typing import TypeAlias
 
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.drafting.guessing import Guess, guess, identity, is_setpoint, names_a_side
+from slurrywatch.services.drafting.points import numbered
 from slurrywatch.sources.history.survey import Tag
 
 _Identity: TypeAlias = tuple[str, ...]  # What is left of a tag's name without the words for its signal.
@@ -29,7 +30,7 @@ def propose_pumps(tags: Sequence[Tag]) -> list[PumpDraft]:
     guesses = [found for tag in tags if (found := guess(tag))]
     groups: dict[_Identity, list[Guess]] = {}
     for found in guesses:
-        groups.setdefault(identity(found.tag.name), []).append(found)
+        groups.setdefault(identity(found.tag.name, of_point=found.signal.is_mechanical), []).append(found)
     pumps = [key for key, group in groups.items() if _is_pump(group, _DRIVE)]
     pumps = pumps or [key for key, group in groups.items() if _is_pump(group, {Signal.DISCHARGE_PRESSURE})]
     if not pumps:
@@ -90,7 +91,20 @@ def _choose(guesses: list[Guess]) -> dict[Signal, Guess]:
         low, high = sorted(gauges, key=lambda found: found.tag.typical)
         chosen[Signal.DISCHARGE_PRESSURE] = high
         chosen[Signal.SUCTION_PRESSURE] = replace(low, signal=Signal.SUCTION_PRESSURE, basis="the lower of two gauges")
-    return {signal: chosen[signal] for signal in Signal if signal in chosen}
+    listed = {signal: chosen[signal] for signal in Signal if signal in chosen and not signal.spec.has_points}
+    return listed | _points(ranked)
+
+
+def _points(guesses: list[Guess]) -> dict[Signal, Guess]:
+    """Takes every vibration and bearing temperature, and numbers those whose names give the same place."""
+    points: dict[Signal, Guess] = {}
+    counts: Counter[Signal] = Counter()
+    for found in guesses:
+        if found.signal.spec.has_points:
+            counts[found.signal] += 1
+            signal = numbered(found.signal, counts[found.signal]) if counts[found.signal] > 1 else found.signal
+            points[signal] = replace(found, signal=signal)
+    return points
 
 
 def _pump_id(key: _Identity, number: int) -> str:

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from slurrywatch.config.units import any_unit, find_unit, is_unit
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.drafting.languages import chinese_in_english, in_english
+from slurrywatch.services.drafting.points import POINT_WORDS, mechanical_signal
 from slurrywatch.sources.history.survey import Tag
 from slurrywatch.tabular.cells import tidy
 
 _BY_PRIORITY = sorted((signal for signal in Signal if signal.spec.tag_words), key=lambda one: -one.spec.tag_priority)
 _SUCTION = r"suction|suct?|inlet"
 _DISCHARGE = r"discharge|disch?|outlet"
-_ELSEWHERE = r"sum|total|totali[sz]er|inflow|gland|seal|bearing|brg|winding|oil|vibration|price|alarm|limit|valve"
+_ELSEWHERE = r"sum|total|totali[sz]er|inflow|winding|oil|price|alarm|limit|valve"
+_NOT_WET_END = r"gland|seal|bearings?|brg|vibration"
 _SETPOINT = r"sp|setpoint|set|ref|reference|cmd"
 _NO_MEANING = (
     rf"pump|motor|vfd|vsd|drive|sump|slurry|default|pv|rate|open|fraction|quality|efficiency|{_SUCTION}|{_DISCHARGE}"
@@ -54,9 +56,14 @@ def names_a_side(tag: Tag) -> bool:
     return _has(f"{_SUCTION}|{_DISCHARGE}", words_of(tag.name))
 
 
-def identity(name: str) -> tuple[str, ...]:
-    """Gives what is left of a name without the words for the signal: "Pump flow 1.2" gives 1, 2."""
+def identity(name: str, *, of_point: bool = False) -> tuple[str, ...]:
+    """Gives what is left of a name without the words for the signal: "Pump flow 1.2" gives 1, 2.
+
+    With `of_point`, the words for a bearing or the gland, and for the place on it, go too.
+    """
     pattern = "|".join([*(signal.spec.tag_words for signal in _BY_PRIORITY), _NO_MEANING, _SETPOINT])
+    if of_point:
+        pattern += f"|{POINT_WORDS}"
     return tuple(w for w in words_of(name) if not re.fullmatch(pattern, w) and not (len(w) > 1 and is_unit(w)))
 
 
@@ -68,15 +75,19 @@ def guess(tag: Tag) -> Guess | None:
     words = words_of(tag.name)
     if _has(_ELSEWHERE, words):
         return None
-    named = _signals_named(tag, words)
     unit = _stated_unit(tag, words)
+    if point := mechanical_signal(tag.name, words, any_unit(unit).dimension if is_unit(unit) else ""):
+        return None if is_setpoint(tag) else proposal(tag, point, "its name")
+    if _has(_NOT_WET_END, words):
+        return None
+    named = _signals_named(tag, words)
     if unit and not is_unit(unit):
         return Guess(tag, _sided(named[0], words), "", f"its name; the file says {unit}") if named else None
     if unit:
         dimension = any_unit(unit).dimension
         named = [signal for signal in named if _may_come_in(signal, dimension)]
         if not named and dimension not in _VAGUE_DIMENSIONS:
-            by_unit = next((signal for signal in Signal if dimension in signal.spec.dimensions), None)
+            by_unit = next((one for one in Signal if dimension in one.spec.dimensions and not one.is_mechanical), None)
             return proposal(tag, _sided(by_unit, words), "its unit alone, not its name") if by_unit else None
     return proposal(tag, _sided(named[0], words), "its name") if named else None
 

@@ -43,6 +43,10 @@ TEMPLATES: dict[str, str] = {
     "advice_vibration": "Overall velocity shows bearing faults late, so have a spectrum taken soon.",
     "advice_bearing_temperature": "Check the lubricant, the cooling and the belt tension.",
     "advice_gland_flow": "The packing or the shaft sleeve may be worn. Adjust or repack the gland.",
+    # Verdicts.
+    "health_check_bearings": "Check the bearings: see {signals:the_names}.",
+    "health_check_gland": "Check the gland and its water: see {signals:the_names}.",
+    "health_of_wet_end": "Wet end: {advice}",
     # Upsets.
     "upset_surging": (
         "{pump} appears to surge or draw air: its flow and power swing or fall together."

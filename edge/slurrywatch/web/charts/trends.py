@@ -42,7 +42,7 @@ def wear_chart(record: PumpRecord, status: PumpStatus, display: Display) -> Char
         caption = "Against the same pump at the start of the record, at the same flow, speed and slurry."
     if any(day.wear.head_loss_pct_hindsight.known for day in days):
         caption += " The past is drawn as later days show it, so it can differ from what was said at the time."
-    chart = _chart_by_date("Head lost to wear", caption, "Head lost, %", record)
+    chart = chart_by_date("Head lost to wear", caption, "Head lost, %", record)
     _add_trend(chart, record, _best_head_loss, "Head lost", BLUE, display)
     chart.horizontal_line(f"Rebuild limit, {limit_pct:g} %", limit_pct, RED)
     if health.day and health.forecast:
@@ -57,11 +57,11 @@ def wear_chart(record: PumpRecord, status: PumpStatus, display: Display) -> Char
 def efficiency_charts(record: PumpRecord, display: Display) -> list[Chart]:
     """Draws the efficiency lost, and the drift of the BEP. A chart with no figures is left out."""
     caption = "The share of the baseline pump's efficiency that is gone."
-    lost = _chart_by_date("Efficiency lost", caption, "Lost, %", record)
+    lost = chart_by_date("Efficiency lost", caption, "Lost, %", record)
     _add_trend(lost, record, lambda day: day.wear.efficiency_loss_pct, "Efficiency lost", BLUE, display)
 
     caption = "How far it has moved since the baseline. Wear lowers it."
-    drift = _chart_by_date("Best efficiency point (BEP)", caption, "Change, %", record)
+    drift = chart_by_date("Best efficiency point (BEP)", caption, "Change, %", record)
     _add_trend(drift, record, lambda day: day.wear.bep_efficiency_drift_pct, "Peak efficiency", BLUE, display)
     _add_trend(drift, record, lambda day: day.wear.bep_flow_drift_pct, "Flow at the peak", TEAL, display)
 
@@ -84,7 +84,7 @@ def energy_chart(record: PumpRecord) -> Chart | None:
         bar_date = day.date - timedelta(days=days_since_sunday) if weekly else day.date
         losses_by_bar[bar_date].append(lost_kwh(day))
     caption = "Each bar is a week's mean." if weekly else "A short bar is a day on which the pump ran less."
-    chart = _chart_by_date("Energy lost, by cause", caption, "kWh a day", record)
+    chart = chart_by_date("Energy lost, by cause", caption, "kWh a day", record)
     for cause, colour in _CAUSE_COLOURS.items():
         means = [round(fmean(loss.get(cause, 0) for loss in losses)) for losses in losses_by_bar.values()]
         if any(means):
@@ -98,7 +98,8 @@ def _best_head_loss(day: Day) -> Estimate:
     return hindsight if hindsight.known else day.wear.head_loss_pct
 
 
-def _chart_by_date(title: str, caption: str, y_title: str, record: PumpRecord) -> Chart:
+def chart_by_date(title: str, caption: str, y_title: str, record: PumpRecord) -> Chart:
+    """Starts a chart whose x axis spans the record's days."""
     ticks = [{"dtickrange": [None, "M1"], "value": "%-d %b\n%Y"}, {"dtickrange": ["M1", None], "value": "%b\n%Y"}]
     x_axis: dict[str, Any] = {"type": "date", "hoverformat": "%-d %b %Y", "tickformatstops": ticks, "tickangle": 0}
     if record.days:

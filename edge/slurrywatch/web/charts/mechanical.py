@@ -1,0 +1,71 @@
+"""Charts of the bearings, the gland water and the upsets, day by day."""
+
+import math
+from collections.abc import Sequence
+
+from slurrywatch.analysis.mechanical.limits import shown
+from slurrywatch.model.pump import Pump
+from slurrywatch.model.results import Json
+from slurrywatch.model.signals import Signal
+from slurrywatch.services.pump_record import PumpRecord
+from slurrywatch.text.labels import key_label
+from slurrywatch.web.charts.chart import AMBER, BLUE, GREY, RED, VIOLET, Chart
+from slurrywatch.web.charts.trends import chart_by_date
+
+_CAPTIONS = {
+    Signal.VIBRATION: "Each day's median. Overall velocity shows bearing faults late.",
+    Signal.BEARING_TEMPERATURE: "Each day's median. The weather moves it too.",
+    Signal.GLAND_FLOW: "Each day's median. A lasting rise points to worn packing.",
+}
+
+
+def mechanical_charts(record: PumpRecord, pump: Pump) -> list[Chart]:
+    """Draws each point against its normal, the gland's margin, and the upsets. One with no figures is left out."""
+    points = record.evidence.get("points", {})
+    charts = [_point_chart(record, pump, Signal(name), days) for name, days in points.items() if days["dates"]]
+    return [chart for chart in (*charts, _margin_chart(record, pump), _upset_chart(record)) if chart.traces]
+
+
+def _point_chart(record: PumpRecord, pump: Pump, signal: Signal, days: Json) -> Chart:
+    unit = signal.spec.live.unit if signal.spec.live else ""
+    chart = chart_by_date(key_label(signal), _CAPTIONS[signal.family], unit, record)
+    chart.x_axis["range"][0] = days["dates"][0]
+    noons = [f"{day} 12:00" for day in days["dates"]]
+    _dotted_line(chart, "Measured", noons, days["level"])
+    chart.line("Normal for the speed and load", noons, days["normal"], GREY, "dash")
+    if signal.spec.has_points:
+        limit = shown(signal, pump.bearings.of(signal).limit)
+        chart.horizontal_line(f"Limit, {limit:.3g} {unit}", limit, RED)
+    return chart
+
+
+def _margin_chart(record: PumpRecord, pump: Pump) -> Chart:
+    chart = chart_by_date("Gland water pressure", "Each day's median, less the discharge pressure.", "kPa", record)
+    if days := [day for day in record.with_data if math.isfinite(day.mechanical.gland_margin_kpa)]:
+        margins = [round(day.mechanical.gland_margin_kpa, 1) for day in days]
+        _dotted_line(chart, "Over the discharge", [f"{day.date} 12:00" for day in days], margins)
+        least_kpa = pump.gland.least_margin / 1000
+        chart.horizontal_line(f"Least, {least_kpa:.0f} kPa", least_kpa, RED)
+    return chart
+
+
+def _upset_chart(record: PumpRecord) -> Chart:
+    caption = "These rules rest on physics and simulation, not on field data."
+    days = record.with_data
+    if any(math.isnan(day.mechanical.surging_hours) for day in days):
+        caption += " Surging cannot be seen on days whose readings are over 2 minutes apart."
+    chart = chart_by_date("Upsets that wear the pump", caption, "Hours a day", record)
+    for label, colour, hours in (
+        ("Surging or air", BLUE, [day.mechanical.surging_hours for day in days]),
+        ("Likely cavitation", VIOLET, [day.mechanical.cavitation_hours for day in days]),
+        ("Line sanding", AMBER, [day.mechanical.sanding_hours for day in days]),
+    ):
+        if any(value > 0 for value in hours):
+            known = [round(value, 2) if value > 0 else 0 for value in hours]
+            chart.bars(label, [f"{day.date} 12:00" for day in days], known, colour)
+    return chart
+
+
+def _dotted_line(chart: Chart, label: str, times: Sequence[str], values: Sequence[float | None]) -> None:
+    """Marks each day, so that the days on which a pump stood can be told from those on which it ran."""
+    chart.line(label, times, values, BLUE, mode="lines+markers", marker={"size": 4})
