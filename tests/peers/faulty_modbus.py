@@ -9,6 +9,7 @@ Like a gateway to a serial line, it answers one request at a time on each connec
 
 import asyncio
 import contextlib
+import re
 import struct
 import time
 from collections import Counter, deque
@@ -58,17 +59,25 @@ def checksum(frame):
     return struct.pack("<H", crc)
 
 
-class FaultyModbus:
-    """`registers(request)` gives the words, an exception code, or None for silence. `rtu` is RTU over TCP."""
+def as_text(body, spoilt=False):
+    return b":%s%02X\r\n" % (body.hex().upper().encode(), (spoilt - sum(body)) % 256)
 
-    def __init__(self, registers=addressed, *, port=None, rtu=False):
-        self.registers, self.port, self.rtu = registers, port or free_port(), rtu
-        self.url = f"modbus+{'rtutcp' if rtu else 'tcp'}://127.0.0.1:{self.port}"
+
+class FaultyModbus:
+    """`registers(request)` gives the words, an exception code, or None for silence. `rtu` and `text` (which is Modbus
+    ASCII) are serial framings over TCP.
+    """
+
+    def __init__(self, registers=addressed, *, port=None, rtu=False, text=False):
+        self.registers, self.port, self.rtu, self.text = registers, port or free_port(), rtu, text
+        self.url = f"modbus+{'asciitcp' if text else 'rtutcp' if rtu else 'tcp'}://127.0.0.1:{self.port}"
         # Lasting habits, which may be changed at any time.
         self.dead_units = set()
         self.lateness = 3.0
         self.most_connections = None
         self.zero_transaction = False
+        self.relabels = False  # Whether a held reply gets the next request's transaction id, as from a gateway.
+        self.stray = b""  # Sent before each reply.
         self.echo = False
         self.deaf_after_connect = 0.0  # Seconds for which requests are ignored.
         self.deaf_after_reply = 0.0
@@ -122,9 +131,9 @@ class FaultyModbus:
     async def _converse(self, reader, writer):
         deaf_until, ignore = time.monotonic() + self.deaf_after_connect, self.ignores_first_request
         while True:
-            frame = await reader.readexactly(8 if self.rtu else 12)
-            fields = struct.unpack(">BBHH", frame[:6] if self.rtu else frame[6:])
-            request = Request(*fields, 0 if self.rtu else int.from_bytes(frame[:2]), time.monotonic())
+            frame = await reader.readexactly(17 if self.text else 8 if self.rtu else 12)
+            if not (request := self._request(frame)):
+                continue
             self.requests.append(request)
             if self.echo:
                 writer.write(frame)
@@ -141,10 +150,21 @@ class FaultyModbus:
             if fault == "late":
                 await asyncio.sleep(self.lateness)
             if held := self._held.pop(request.unit, None):
-                writer.write(held)
+                writer.write(frame[:2] + held[2:] if self.relabels else held)
                 await asyncio.sleep(0.01)  # Two frames on a line, not one.
             deaf_until = time.monotonic() + self.deaf_after_reply
-            writer.write(reply)
+            writer.write(reply and self.stray + reply)
+
+    def _request(self, frame):
+        """None for a frame that is not in this server's framing."""
+        if self.text:
+            body = bytes.fromhex(frame[1:13].decode()) if re.fullmatch(rb":[0-9A-F]{14}\r\n", frame) else b""
+            sound, transaction = as_text(body) == frame, 0
+        elif self.rtu:
+            body, sound, transaction = frame[:6], checksum(frame[:6]) == frame[6:], 0
+        else:
+            body, sound, transaction = frame[6:], frame[2:6] == b"\0\0\0\6", int.from_bytes(frame[:2])
+        return Request(*struct.unpack(">BBHH", body), transaction, time.monotonic()) if sound else None
 
     def _next_fault(self, request):
         for planned in self._faults:
@@ -171,7 +191,9 @@ class FaultyModbus:
             function = 7 - function if fault == "wrong_function" else function
             body = struct.pack(f">BB{len(words)}H", function, size, *words)
         body = bytes([unit % 247 + 1 if fault == "wrong_unit" else unit]) + body
-        if self.rtu:
+        if self.text:
+            frame = as_text(body, spoilt=fault == "wrong_transaction")
+        elif self.rtu:
             frame = body + checksum(body + b"x" * (fault == "wrong_transaction"))
         else:
             transaction = 0 if self.zero_transaction else transaction

@@ -1,4 +1,5 @@
-/* Unit 1 with 16 holding and 16 input registers. Arguments: "tcp PORT" or "rtu DEVICE".
+/* Unit 1 with 16 each of coils, discrete inputs, holding and input registers.
+   Arguments: "tcp PORT" or "rtu DEVICE".
    With a third other than 0, it is that unit and has 32 holding registers, which it relays: for each request it prints
    "ADDRESS COUNT", and reads the two words that are to stand at that address. */
 #include <errno.h>
@@ -30,12 +31,14 @@ static void answer(modbus_t *link, modbus_mapping_t *map) {
 int main(int count, char **arguments) {
     if (count < 3) return 2;
     if (count > 3) relayed_unit = atoi(arguments[3]);
-    modbus_mapping_t *map = modbus_mapping_new(0, 0, relayed_unit ? 32 : 16, 16);
+    modbus_mapping_t *map = modbus_mapping_new(16, 16, relayed_unit ? 32 : 16, 16);
     for (int address = 0; address < 16; address++) map->tab_registers[address] = 100 + address;
     /* 123456.0 with its low word first, -20, two unused registers, and a NaN. */
     const uint16_t first[] = {0x2000, 0x47F1, 0xFFEC, 0, 0, 0x7FC0, 0};
     memcpy(map->tab_registers, first, sizeof first);
     map->tab_input_registers[0] = 985;
+    map->tab_input_registers[1] = 0xFFFF;
+    map->tab_bits[0] = map->tab_bits[2] = map->tab_bits[9] = map->tab_input_bits[1] = 1;
 
     int serial = strcmp(arguments[1], "rtu") == 0;
     modbus_t *link = serial ? modbus_new_rtu(arguments[2], 9600, 'N', 8, 1)

@@ -4,6 +4,7 @@ import json
 import re
 import socket
 import subprocess
+import tomllib
 from datetime import timedelta
 
 import pytest
@@ -17,7 +18,8 @@ from tests.plants import config_from, slurrywatch, write_config
 from tests.sources.points import endpoint_for, good, live_config, polling, read_once
 
 SPEED = {"speed": 'node = "nsu=urn:plant;s=P101.Speed"'}
-POLICIES = ["None", "Basic256Sha256", "Aes128_Sha256_RsaOaep", "Aes256_Sha256_RsaPss"]
+POLICIES = ["None", "Basic256Sha256", "Aes128_Sha256_RsaOaep", "Aes256_Sha256_RsaPss", "Basic256"]
+SIEMENS = '"Molienda_DB"' + '."Bomba de alimentación"' * 8
 
 
 def secure(policy="Basic256Sha256", password="sesame"):
@@ -27,6 +29,7 @@ def secure(policy="Basic256Sha256", password="sesame"):
 @pytest.fixture(scope="module")
 def server(tmp_path_factory):
     plant = {"P101.Speed": {"value": 985}, "Note": {"type": "String", "value": "\x1b[2Jhello"}}
+    plant[SIEMENS] = {"value": 7}
     folder = tmp_path_factory.mktemp("node-opcua")
     with node_opcua.serving(folder, {"urn:plant": plant, "urn:b": {}}, policies=POLICIES, maxNodesPerRead=1) as server:
         yield server
@@ -79,6 +82,26 @@ async def test_the_identity_outlasts_a_new_host_name_under_each_policy(tmp_path,
     assert good(await read_once(endpoint_for(tmp_path, server.url, SPEED, secure(policy)))) == {"speed": 985}
 
 
+@pytest.mark.parametrize(("policy", "mode"), [("Basic256Sha256", "Sign"), ("Basic256", "SignAndEncrypt")])
+async def test_signing_alone_and_older_policies_when_asked_for(tmp_path, server, caplog, policy, mode):
+    introduce(tmp_path, server)
+    async with polling(endpoint_for(tmp_path, server.url, SPEED, secure(policy) + f'security_mode = "{mode}"')) as poll:
+        assert good(await poll()) == {"speed": 985}
+        assert server.call("counts")["modes"] == [mode]
+    assert ("can be broken" in caplog.text) == (policy != "Basic256Sha256")
+
+
+async def test_a_user_logs_in_by_certificate_once_the_server_trusts_it(tmp_path, server):
+    introduce(tmp_path, server)
+    certificates.make_identity(tmp_path / "sam.der", tmp_path / "sam.key", "Sam")
+    keys = 'security = "Basic256Sha256"\nuser_certificate = "sam.der"\nuser_private_key = "sam.key"\ntimeout = "30 s"'
+    endpoint = endpoint_for(tmp_path, server.url, SPEED, keys)
+    with pytest.raises(SourceError, match=r"have it trust \S+sam.der"):
+        await read_once(endpoint)
+    server.call("trustUser", tmp_path / "sam.der")
+    assert good(await read_once(endpoint)) == {"speed": 985}
+
+
 async def test_each_refusal_names_its_remedy(tmp_path, server):
     own = introduce(tmp_path, server)
     for keys, message in {
@@ -107,6 +130,7 @@ def test_browsing_gives_nodes_ready_for_the_config(tmp_path, server):
     assert {"path": "urn:plant/P101.Speed", **speed} in listing["nodes"]
     text = slurrywatch("probe", config, "--browse", "plc", "--node", "nsu=urn:plant;s=Folder").stdout
     assert "?[2Jhello" in text
+    assert {"node": f"nsu=urn:plant;s={SIEMENS}"} in [tomllib.loads(one) for one in re.findall("node = .*", text)]
     assert "urn:b" not in text
     assert "no node" in slurrywatch("probe", config, "--browse", "plc", "--node", "ns=2;i=9", status=2).stderr
 

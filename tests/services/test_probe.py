@@ -81,3 +81,76 @@ async def test_probe_doubts_the_set_up_as_the_service_does(tmp_path, height_erro
         report = await probe_plant(config_from(tmp_path, config_text(plant, ports)))
     assert report.anything_read
     assert re.findall("Check the [a-z]+", " ".join(report.as_json()["pumps"]["P-101"]["doubts"])) == causes
+
+
+def floats(*values):
+    """A meter that keeps silent about half a value, another table, or an address that it lacks."""
+    table = struct.unpack(f">{2 * len(values)}H", struct.pack(f">{len(values)}f", *values))
+
+    def registers(request):
+        end = request.address + request.count
+        heeded = request.function == 3 and end <= len(table) and not (request.address | request.count) % 2
+        return table[request.address : end] if heeded else None
+
+    return registers
+
+
+async def probed(folder, url, signals):
+    config = config_from(folder, live_config(url, signals, 'timeout = "400 ms"'))
+    return (await probe_plant(config)).as_json()["pumps"]["A"]["signals"]
+
+
+def plausible_ways(signal):
+    return [(way["change"], way["value"]) for way in signal["alternatives"] if way["plausible"]]
+
+
+@pytest.mark.parametrize("rtu", [False, True])
+@pytest.mark.parametrize("places", [(0, 2, 4), (2, 0, 40001), (2, 6, 4)], ids=["beside", "apart", "two"])
+async def test_probe_reads_the_rest_wherever_a_mistyped_address_lies(tmp_path, rtu, places):
+    values = {0: 2700, 2: 985}
+    signals = {
+        name: f'address = {at}, type = "float32"' for name, at in zip(("flow", "speed", "power"), places, strict=True)
+    }
+    async with FaultyModbus(floats(*values.values()), rtu=rtu) as server:
+        found = await probed(tmp_path, server.url, signals)
+    assert [found[name]["value"] for name in signals] == [values.get(at) for at in places]
+
+
+@pytest.mark.parametrize(
+    ("keys", "change"),
+    [
+        ('address = 0, order = "DCBA", min = 2000, max = 3000', {"order": "ABCD"}),
+        ("address = 40001", {"table": "holding", "address": 0}),
+        ("address = 1", {"address": 0}),
+        ('address = 0, table = "input"', {"table": "holding"}),
+    ],
+)
+async def test_probe_finds_the_mistake_on_a_meter_that_keeps_silent(tmp_path, keys, change):
+    async with FaultyModbus(floats(2700, 985)) as server:
+        found = await probed(tmp_path, server.url, {"flow": f'type = "float32", {keys}'})
+    assert (change, 2700) in plausible_ways(found["flow"])
+
+
+async def test_probe_offers_scales_for_counts(tmp_path):
+    async with FaultyModbus(lambda request: [13824] * request.count) as server:
+        found = await probed(tmp_path, server.url, {"flow": 'address = 0, type = "int16", range_4_20ma = [0, 6000]'})
+    assert "scale" in found["flow"]["detail"]
+    assert ({"scale": 0.217014, "offset": 0}, pytest.approx(3000, abs=0.01)) in plausible_ways(found["flow"])
+
+
+@pytest.mark.parametrize(("framing", "written"), [({"rtu": True}, "tcp"), ({"text": True}, "rtutcp"), ({}, "rtutcp")])
+async def test_probe_names_the_framing_that_answers(tmp_path, framing, written):
+    async with FaultyModbus(**framing) as server:
+        url = f"modbus+{written}://127.0.0.1:{server.port}"
+        found = await probed(tmp_path, url, {"flow": 'address = 0, type = "uint16"'})
+    assert found["flow"]["value"] is None
+    assert f'url = "{server.url}"' in found["flow"]["detail"]
+
+
+@pytest.mark.parametrize("rtu", [False, True])
+async def test_probe_names_the_unit_that_answers_in_anothers_place(tmp_path, rtu):
+    async with FaultyModbus(rtu=rtu) as server:
+        server.inject("wrong_unit")
+        found = await probed(tmp_path, server.url, {"flow": 'address = 0, type = "uint16", device_id = 6'})
+    assert found["flow"]["value"] is None
+    assert "set device_id = 7" in found["flow"]["detail"]

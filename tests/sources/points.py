@@ -10,6 +10,7 @@ from tests.peers.processes import eventually
 from tests.plants import config_from
 
 _UNITS = {"flow": "m3/h", "differential_pressure": "kPa", "speed": "rpm", "density": "kg/m3", "power": "kW"}
+_UNITS |= {"running": "", "cyclones_open": ""}
 
 
 def live_config(url, signals, source_keys=""):
@@ -18,7 +19,7 @@ def live_config(url, signals, source_keys=""):
     for name, unit in _UNITS.items():
         if name in signals:
             text += f'{name} = {{ source = "plc", unit = "{unit}", {signals[name]} }}\n'
-        elif name not in ("density", "power"):
+        elif name in ("flow", "differential_pressure", "speed"):
             text += f'{name} = {{ column = "x", unit = "{unit}" }}\n'
     return text
 

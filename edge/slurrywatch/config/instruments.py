@@ -44,4 +44,4 @@ def _place(entry: SignalConfig, sources: Mapping[str, SourceConfig]) -> tuple[st
     source = sources.get(entry.source or "")
     if source is None:
         return None
-    return source.endpoint, source.protocol.address_format.format(entry=entry, device_id=source.device_of(entry))
+    return source.endpoint, source.place_of(entry)

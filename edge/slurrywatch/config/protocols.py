@@ -10,12 +10,15 @@ from base64 import b64decode
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 
-from slurrywatch.config.signal_entry import SignalConfig
+from slurrywatch.config.signal_entry import BIT_TABLES, MODBUS_ADDRESSES, SignalConfig
 
 MODBUS_TCP = "modbus+tcp"
 MODBUS_RTU = "modbus+rtu"
 MODBUS_RTU_TCP = "modbus+rtutcp"
-MODBUS_ADDRESSES = 65536  # In each table.
+MODBUS_ASCII = "modbus+ascii"
+MODBUS_ASCII_TCP = "modbus+asciitcp"
+SERIAL_SCHEMES = (MODBUS_RTU, MODBUS_ASCII)
+ASCII_SCHEMES = (MODBUS_ASCII, MODBUS_ASCII_TCP)
 NODE_ID = re.compile(r"(?:nsu=(?P<uri>[^;]+);|ns=(?P<index>\d{1,5});)?(?P<identifier>i=\d{1,10}|[sgb]=.+)")
 
 
@@ -65,7 +68,15 @@ def _node_problems(entry: SignalConfig) -> Iterator[tuple[str, str]]:
 
 
 def _register_problems(entry: SignalConfig) -> Iterator[tuple[str, str]]:
-    if entry.type is None:
+    if entry.table in BIT_TABLES:
+        for key in sorted(entry.model_fields_set & {"type", "order", "bit"}):
+            yield key, f'does not apply to table = "{entry.table}", where each address is one bit; remove it'
+    elif entry.bit is not None:
+        if not entry.register_type.endswith(("int16", "int32")):
+            yield "type", "a bit is taken from an integer of 16 or 32 bits; remove the type"
+        elif entry.bit >= 16 * entry.registers:
+            yield "bit", 'a register has bits 0 to 15; for two registers, add type = "uint32"'
+    elif entry.type is None:
         yield "type", 'is needed for a Modbus signal, such as "float32" or "int16"'
     if entry.address is None:
         yield "address", "is needed for a Modbus signal"
@@ -73,10 +84,10 @@ def _register_problems(entry: SignalConfig) -> Iterator[tuple[str, str]]:
         yield "address", f"a {entry.type} here would pass the last register, {MODBUS_ADDRESSES - 1}"
 
 
-_SERIAL_KEYS = ("baudrate", "parity", "stopbits")
+_SERIAL_KEYS = ("baudrate", "bytesize", "parity", "stopbits")
 MODBUS = LiveProtocol(
     name="Modbus",
-    schemes=(MODBUS_TCP, MODBUS_RTU, MODBUS_RTU_TCP),
+    schemes=(MODBUS_TCP, MODBUS_RTU, MODBUS_RTU_TCP, MODBUS_ASCII, MODBUS_ASCII_TCP),
     default_port=502,
     reader="slurrywatch.sources.modbus.source:ModbusSource",
     source_keys=(
@@ -89,7 +100,7 @@ MODBUS = LiveProtocol(
         "keep_open",
         *_SERIAL_KEYS,
     ),
-    signal_keys=("address", "table", "type", "order", "device_id"),
+    signal_keys=("address", "table", "type", "order", "device_id", "bit"),
     address_problems=_register_problems,
     address_format="unit {device_id} {entry.table} {entry.address}",
     has_devices=True,
@@ -100,8 +111,19 @@ OPC_UA = LiveProtocol(
     schemes=("opc.tcp",),
     default_port=4840,
     reader="slurrywatch.sources.opcua.source:OpcUaSource",
-    source_keys=("username", "password", "security", "server_certificate", "certificate", "private_key"),
-    signal_keys=("node",),
+    source_keys=(
+        "connect_timeout",
+        "username",
+        "password",
+        "user_certificate",
+        "user_private_key",
+        "security",
+        "security_mode",
+        "server_certificate",
+        "certificate",
+        "private_key",
+    ),
+    signal_keys=("node", "index", "bit"),
     address_problems=_node_problems,
     address_format="{entry.node}",
 )

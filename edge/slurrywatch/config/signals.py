@@ -30,8 +30,11 @@ def _problems(signal: Signal, entry: SignalConfig, source_urls: dict[str, str]) 
             yield "", "needs a live address (source with address or node), a column, or a constant value"
     elif entry.source not in source_urls:
         yield "source", f"there is no [sources.{entry.source}]; {suggest(entry.source, source_urls)}"
+    elif entry.parts and signal is not Signal.CYCLONES_OPEN:
+        yield "", "only cyclones_open can count a list of bits; give one address"
     else:
-        yield from _address_problems(entry, source_urls[entry.source])
+        url = source_urls[entry.source]
+        yield from dict.fromkeys(one for part in entry.parts or [entry] for one in _address_problems(part, url))
 
 
 def _has_live_address(entry: SignalConfig) -> bool:

@@ -3,25 +3,30 @@
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 from urllib.parse import SplitResult, urlsplit
 
 from pydantic import Field, field_validator, model_validator
 
 from slurrywatch.config.fields import RelativePath, Secret, Section, quantity, raise_problems, suggest, written
-from slurrywatch.config.protocols import MODBUS_RTU, PROTOCOL_BY_SCHEME, PROTOCOLS, LiveProtocol
+from slurrywatch.config.protocols import MODBUS_ASCII, PROTOCOL_BY_SCHEME, PROTOCOLS, SERIAL_SCHEMES, LiveProtocol
 from slurrywatch.config.signal_entry import ByteOrder, DeviceId, SignalConfig
+
+Security = Literal["None", "Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss", "Basic256", "Basic128Rsa15"]
+SECURITY_POLICIES = get_args(Security)
+OUTDATED_POLICIES = ("Basic256", "Basic128Rsa15")
+_MISSPELT_SCHEME = re.compile(r"modbus\W?(tcp|rtu|ascii)*|opc\W?(ua)?\W?(tcp)?|")
 
 
 class SourceConfig(Section):
     """A PLC, gateway, serial line or server. Times are in seconds."""
 
     url: str
-    """`modbus+tcp://HOST:502`, `modbus+rtu:///dev/ttyUSB0`, `modbus+rtutcp://HOST:PORT` or `opc.tcp://HOST:4840`."""
+    """`modbus+tcp://HOST:502`, `modbus+rtu:///dev/ttyUSB0`, `opc.tcp://HOST:4840`; see sources.md for more."""
     poll_interval: Annotated[float, quantity("time", "50 ms", "15 min")] = written("1 s")
     """Time between polls."""
     timeout: Annotated[float, quantity("time", "20 ms", "60 s")] = written("2 s")
-    """The wait for a connection or for one reply."""
+    """The wait for one reply, or for a Modbus connection."""
 
     device_id: DeviceId = 1
     """Modbus: the unit for signals that name none."""
@@ -39,17 +44,27 @@ class SourceConfig(Section):
     """Modbus: `false` frees the connection after each poll, for a gateway that another master needs too."""
     baudrate: Annotated[int, Field(ge=300, le=4_000_000)] = 9600
     """Serial line speed."""
+    bytesize: Literal[7, 8] = 8
+    """Serial data bits. Modbus ASCII often has 7."""
     parity: Literal["N", "E", "O"] = "N"
     """Serial parity."""
     stopbits: Literal[1, 2] = 1
     """Serial stop bits."""
 
+    connect_timeout: Annotated[float, quantity("time", "100 ms", "5 min")] = written("20 s")
+    """OPC UA: the wait for each step of connecting, which takes a small PLC seconds. It is at least `timeout`."""
     username: str | None = None
     """OPC UA user."""
     password: Secret | None = None
     """OPC UA password; write `"${NAME}"` to read it from the environment."""
-    security: Literal["None", "Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss"] = "None"
-    """OPC UA security policy. Messages are then signed and encrypted."""
+    user_certificate: RelativePath | None = None
+    """OPC UA: a user's certificate, to log in with in place of a password."""
+    user_private_key: RelativePath | None = None
+    """The key of that certificate, without a passphrase."""
+    security: Security = "None"
+    """OPC UA security policy. `Basic256` and `Basic128Rsa15` are outdated, for servers that offer nothing better."""
+    security_mode: Literal["SignAndEncrypt", "Sign"] = "SignAndEncrypt"
+    """With `Sign`, messages cannot be forged, but anyone on the network can read them."""
     server_certificate: RelativePath | None = None
     """The only server certificate to accept. By default `HOST_PORT.der` beside `certificate`; see `trust`."""
     certificate: RelativePath = written("certificates/agent.der")
@@ -64,10 +79,12 @@ class SourceConfig(Section):
         if "@" in parts.netloc:
             raise ValueError("keep credentials out of the URL; use the keys username and password")
         if parts.scheme not in PROTOCOL_BY_SCHEME:
-            raise ValueError(f'unknown protocol "{parts.scheme}"; {suggest(parts.scheme, PROTOCOL_BY_SCHEME)}')
-        if parts.scheme == MODBUS_RTU and (parts.netloc or not parts.path):
-            raise ValueError("a serial port takes three slashes, as in modbus+rtu:///dev/ttyUSB0")
-        if parts.scheme != MODBUS_RTU and (not parts.hostname or parts.port == 0):
+            if _MISSPELT_SCHEME.fullmatch(parts.scheme):
+                raise ValueError(f'unknown protocol "{parts.scheme}"; {suggest(parts.scheme, PROTOCOL_BY_SCHEME)}')
+            raise ValueError(f'"{parts.scheme}" is not supported; the protocols are {", ".join(PROTOCOL_BY_SCHEME)}')
+        if parts.scheme in SERIAL_SCHEMES and (parts.netloc or not parts.path):
+            raise ValueError(f"a serial port takes three slashes, as in {parts.scheme}:///dev/ttyUSB0")
+        if parts.scheme not in SERIAL_SCHEMES and (not parts.hostname or parts.port == 0):
             raise ValueError(f"needs a host and port, as in {parts.scheme}://192.0.2.10:502")
         if parts.query:
             raise ValueError("settings go in keys of their own, such as baudrate = 9600, not in the URL")
@@ -86,6 +103,14 @@ class SourceConfig(Section):
             yield "username", "is needed with a password"
         if len((self.model_fields_set - foreign) & {"certificate", "private_key"}) == 1:
             yield "private_key", "and certificate belong together; give both or neither"
+        if bool(self.user_certificate) != bool(self.user_private_key):
+            yield "user_private_key", "and user_certificate belong together; give both or neither"
+        if self.user_certificate and self.username:
+            yield "username", "cannot be used with user_certificate; remove one"
+        if self.bytesize == 7 and self.scheme != MODBUS_ASCII:
+            yield "bytesize", f"7 data bits only carry {MODBUS_ASCII}"
+        if self.security == "None" and "security_mode" in self.model_fields_set - foreign:
+            yield "security", 'is needed with security_mode, such as "Basic256Sha256"'
         if self.security == "None" and self.server_certificate:
             yield "security", 'a certificate is only checked with security = "Basic256Sha256"'
 
@@ -119,11 +144,20 @@ class SourceConfig(Section):
     def endpoint(self) -> str:
         """Names the connection. Sources with the same endpoint share one."""
         if not self.protocol.has_devices:
-            return f"{self.url} {self.username}"
-        if self.scheme == MODBUS_RTU:
+            return f"{self.url} {self.user_certificate or self.username}"
+        if self.scheme in SERIAL_SCHEMES:
             return self.address.path
         return f"{self.address.hostname}:{self.port}"
 
     def device_of(self, entry: SignalConfig) -> int:
         """Gives the device that a signal is read from, where the protocol has devices."""
         return self.device_id if entry.device_id is None else entry.device_id
+
+    def place_of(self, entry: SignalConfig) -> str:
+        """Says where in this source a signal is read. Signals at one place are one instrument."""
+        if entry.parts:
+            return " + ".join(self.place_of(part) for part in entry.parts)
+        place = self.protocol.address_format.format(entry=entry, device_id=self.device_of(entry))
+        if entry.index is not None:
+            place += f" index {entry.index}"
+        return place if entry.bit is None else f"{place} bit {entry.bit}"

@@ -21,7 +21,8 @@ from slurrywatch.model.time import SECOND_MS
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.opcua import certificates
 from slurrywatch.sources.opcua.browse import NodeList, browse
-from slurrywatch.sources.opcua.session import Session, server_certificate
+from slurrywatch.sources.opcua.offers import certificate_of, matching_offer
+from slurrywatch.sources.opcua.session import Session
 
 # Gets a file's old and new path as soon as it is set aside, so that the user knows even if a later step fails.
 OnSetAside: TypeAlias = Callable[[Path, Path], None]
@@ -69,7 +70,7 @@ async def fetch_offer(config: Config, source: str) -> ServerOffer:
     """Asks a server for its certificate, and compares it with the trusted one. It changes nothing."""
     settings = opcua_source(config, source)
     with _reaching(source):
-        offered = None if settings.security == "None" else await server_certificate(settings)
+        offered = None if settings.security == "None" else certificate_of(await matching_offer(settings))
     if offered is None:
         raise UserError(f"Source {source} uses no certificates. {_NEEDS_SECURITY}")
     return _compare_with_trusted(settings, offered)

@@ -10,6 +10,7 @@ from slurrywatch.config.root import Config
 from slurrywatch.config.web import WebConfig
 from slurrywatch.errors import UserError
 from slurrywatch.model.messages import Message
+from slurrywatch.services.probe_hints import address_doubts
 from slurrywatch.sources.endpoints import Endpoint, endpoints
 from slurrywatch.store.database import refuse_newer
 from slurrywatch.text.sentences import Locale, sentence
@@ -52,6 +53,9 @@ def start_warnings(config: Config) -> list[str]:
         warnings.append(sentence(Message("page_open_through_proxy"), Locale()))
     if not os.access(existing := _nearest_existing(config.site.state_dir), os.W_OK):
         warnings.append(f"This user may not write in {existing}, so cannot run or import. See site.state_dir.")
+    for pump_id, pump in config.pumps.items():
+        for signal, entry in pump.signals.entries().items():
+            warnings += [f"{pump_id} {signal.label}: {doubt}." for doubt in address_doubts(entry)]
     return warnings
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import pkgutil
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol, Self
@@ -36,8 +37,7 @@ class Point(NamedTuple):
     @property
     def address(self) -> str:
         """Says where it is read, for people."""
-        within_source = self.source.protocol.address_format.format(entry=self.entry, device_id=self.device_id)
-        return f"{self.entry.source} {within_source}"
+        return f"{self.entry.source} {self.source.place_of(self.entry)}"
 
 
 @dataclass
@@ -84,6 +84,12 @@ class Source(Protocol):
 
     async def close(self) -> None:
         """Closes the connection. A later `read` opens it again."""
+
+
+def reader_for(settings: SourceConfig) -> type[Source]:
+    """Imports the class that reads a source's protocol."""
+    reader: type[Source] = pkgutil.resolve_name(settings.protocol.reader)
+    return reader
 
 
 async def poll_once(source: Source, point_count: int) -> tuple[Readings, str | None]:

@@ -1,15 +1,25 @@
 """Groups the configured signals by connection: one per TCP endpoint, serial port or server."""
 
-import pkgutil
 from dataclasses import dataclass, replace
 
 from slurrywatch.config.root import Config
 from slurrywatch.config.sources import SourceConfig
 from slurrywatch.errors import UserError
 from slurrywatch.model.frames import Layout, PumpSignal
-from slurrywatch.sources.base import Point, Source
+from slurrywatch.sources.base import Point, Source, reader_for
+from slurrywatch.sources.counting import CountingSource
 
-_MUST_AGREE = ("scheme", "baudrate", "parity", "stopbits", "security", "trusted_certificate")
+_MUST_AGREE = (
+    "scheme",
+    "baudrate",
+    "bytesize",
+    "parity",
+    "stopbits",
+    "security",
+    "security_mode",
+    "trusted_certificate",
+)
+_WAITS = ("timeout", "connect_timeout", "pause", "connect_pause")
 
 
 @dataclass(frozen=True)
@@ -25,8 +35,9 @@ class Endpoint:
 
     def open(self, *, once: bool = False) -> Source:
         """Makes the protocol's reader, without connecting. `once` is for one that will be read a single time."""
-        reader: type[Source] = pkgutil.resolve_name(self.settings.protocol.reader)
-        return reader(self.settings, self.points, once=once)
+        if any(point.entry.parts for point in self.points):
+            return CountingSource(self.settings, self.points, once=once)
+        return reader_for(self.settings)(self.settings, self.points, once=once)
 
 
 def endpoints(config: Config) -> list[Endpoint]:
@@ -62,6 +73,6 @@ def _joined(endpoint: Endpoint, name: str, source: SourceConfig) -> Endpoint:
             raise UserError(
                 f"Sources {endpoint.name} and {name} share one connection, so their {key} must be the same."
             )
-    careful = {key: max(getattr(settings, key), getattr(source, key)) for key in ("timeout", "pause", "connect_pause")}
+    careful = {key: max(getattr(settings, key), getattr(source, key)) for key in _WAITS}
     careful["keep_open"] = settings.keep_open and source.keep_open
     return replace(endpoint, settings=settings.model_copy(update=careful))

@@ -19,6 +19,8 @@ _FLOAT32_OVERFLOW = 3.4028236e38  # Anything smaller rounds to a finite float32.
 
 def _sentinels(entry: SignalConfig) -> set[float]:
     """Gives the sentinels as the register's type decodes them, so that 0x8000 and -32768 are one and the same."""
+    if entry.bit is not None and entry.sentinels is None:
+        return set()  # A status word may well have every bit set.
     if entry.type is None or entry.type.startswith("float"):
         if entry.sentinels is None:
             return {-_LARGEST_FLOAT32, _LARGEST_FLOAT32}
@@ -52,6 +54,8 @@ class Scaler:
 
     def __init__(self, entries: Sequence[SignalConfig]) -> None:
         self._scale, self._offset = np.array([(entry.scale, entry.offset) for entry in entries]).T
+        self._bit_points = np.flatnonzero([entry.bit is not None for entry in entries])
+        self._bit_weights = np.array([2.0**entry.bit for entry in entries if entry.bit is not None])
         sentinels = [list(_sentinels(entry)) for entry in entries]
         most = max(map(len, sentinels))
         # [sentinel, point], padded with NaN, which equals nothing.
@@ -68,7 +72,7 @@ class Scaler:
         """Turns the raw numbers in `readings` into values."""
         raw = readings.values
         with np.errstate(all="ignore"):
-            values: Array = raw * self._scale + self._offset
+            values: Array = self._with_bits_taken(raw) * self._scale + self._offset
         checks = [
             (Quality.INVALID, 'a sentinel, which means "no reading"', (raw == self._sentinels).any(axis=0)),
             (Quality.INVALID, "not a number", ~np.isfinite(values)),
@@ -78,3 +82,13 @@ class Scaler:
         for quality, detail, failing in checks:
             if failing.any():
                 readings.fail(np.flatnonzero(failing).tolist(), quality, detail)
+
+    def _with_bits_taken(self, raw: Array) -> Array:
+        """Replaces each status word with its signal's bit, or with NaN if it is no whole number."""
+        if not self._bit_points.size:
+            return raw
+        words = raw[self._bit_points]
+        numbers = raw.copy()
+        # Rounding down gives a negative word's bits in two's complement.
+        numbers[self._bit_points] = np.where(words % 1 == 0, words // self._bit_weights % 2, np.nan)
+        return numbers

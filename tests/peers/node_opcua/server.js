@@ -26,7 +26,7 @@ function addVariables(namespace, parent, variables) {
 }
 
 async function main() {
-  const { None, SignAndEncrypt } = ua.MessageSecurityMode;
+  const { None, Sign, SignAndEncrypt } = ua.MessageSecurityMode;
   const server = new ua.OPCUAServer({
     host: "127.0.0.1",
     hostname: "127.0.0.1",
@@ -34,7 +34,7 @@ async function main() {
     serverCertificateManager: manager("pki"),
     userCertificateManager: manager("users"),
     securityPolicies: options.policies.map((name) => ua.SecurityPolicy[name]),
-    securityModes: options.policies.includes("None") ? [None, SignAndEncrypt] : [SignAndEncrypt],
+    securityModes: options.policies.includes("None") ? [None, Sign, SignAndEncrypt] : [SignAndEncrypt],
     userManager: { isValidUser: (user, password) => user === "sam" && password === "sesame" },
     serverCapabilities: { maxSessions: options.maxSessions, operationLimits: { maxNodesPerRead: options.maxNodesPerRead } },
   });
@@ -56,12 +56,14 @@ async function main() {
       open: server.currentSessionCount,
       ever: server.engine.cumulatedSessionCount,
       rejected: server.rejectedRequestsCount,
+      modes: server.engine.getSessions().map((session) => ua.MessageSecurityMode[session.channel?.securityMode]),
       timeouts: server.engine.getSessions().map((session) => session.sessionTimeout),
     }),
     add: addNamespace,
     set: (uri, name, value, status) =>
       space.getNamespace(uri).findNode(`s=${name}`).setValueFromSource({ dataType: "Double", value }, ua.StatusCodes[status]),
     limit: (nodes) => (server.engine.serverCapabilities.operationLimits.maxNodesPerRead = nodes),
+    trustUser: (path) => server.userCertificateManager.trustCertificate(require("fs").readFileSync(path)),
     trust: (path) => server.serverCertificateManager.trustCertificate(require("fs").readFileSync(path)),
   };
   say("ready");

@@ -98,3 +98,33 @@ async def test_mbpoll_reads_what_the_simulator_serves():
 async def test_a_closed_port_fails_the_source(tmp_path):
     with pytest.raises(SourceError, match="cannot connect"):
         await read_once(endpoint_for(tmp_path, f"modbus+tcp://127.0.0.1:{free_port()}", SIGNALS))
+
+
+@pytest.mark.parametrize(
+    ("keys", "value"),
+    [
+        ('table = "coil", address = 9', 1),
+        ('table = "coil", address = 1', 0),
+        ('table = "discrete", address = 1', 1),
+        ('table = "discrete", address = 1, scale = -1, offset = 1', 0),
+        ("address = 2, bit = 15", 1),  # Of 0xFFEC.
+        ('address = 2, bit = 4, type = "int16"', 0),
+        ('address = 0, bit = 29, type = "uint32"', 1),  # Of 0x200047F1.
+        ('table = "input", address = 1, bit = 7', 1),  # Of 0xFFFF, which is no sentinel here.
+    ],
+)
+async def test_status_bits_are_read_from_libmodbus(tmp_path, keys, value):
+    with libmodbus.serving("tcp", tmp_path) as url:
+        assert good(await read_once(endpoint_for(tmp_path, url, {"running": keys}, PATIENT))) == {"running": value}
+
+
+@pytest.mark.parametrize("url", ["tcp", "rtu"], indirect=True)
+async def test_valve_bits_are_counted_and_one_unread_leaves_no_count(tmp_path, url):
+    for keys, expected in {
+        f'table = "coil", address = {list(range(12))}': {"cyclones_open": 3},
+        'address = [2, 2, 2, 3], bit = [0, 2, 3, 0], order = "ABCD", min = 2': {"cyclones_open": 2},
+        'table = "coil", address = [0, 2, 16]': {},
+        'address = [7, 8], type = "uint16"': {},
+    }.items():
+        endpoint = endpoint_for(tmp_path, url, {"cyclones_open": keys}, PATIENT + '\norder = "BADC"')
+        assert good(await read_once(endpoint)) == expected

@@ -41,14 +41,8 @@ async def test_a_refused_gap_is_split_once_and_remembered(tmp_path, server):
     async with polling(endpoint_for(tmp_path, server.url, signals, PATIENT + "max_gap = 4")) as poll:
         for _ in range(2):
             assert sorted(good(await poll()).values()) == [1000, 1001, 1002, 1005]
-    resync_read, whole, *halves = [(request.address, request.count) for request in server.requests]
-    new_resync_read = halves.pop(2)  # As one half has the first resync read's length.
-    assert (resync_read, whole, new_resync_read, sorted(halves)) == (
-        (0, 1),
-        (0, 6),
-        (1, 2),
-        [(0, 3), (0, 3), (5, 1), (5, 1)],
-    )
+    whole, *halves = [(request.address, request.count) for request in server.requests]
+    assert (whole, sorted(halves)) == ((0, 6), [(0, 3), (0, 3), (5, 1), (5, 1)])
 
 
 async def test_an_illegal_address_is_isolated_retried_slowly_and_merged_again(tmp_path, server):

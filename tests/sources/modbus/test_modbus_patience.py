@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from slurrywatch.sources import retry
-from slurrywatch.sources.modbus import device, pending_replies
+from slurrywatch.sources.modbus import device, late_reply_guard, pending_replies, resync_reads
 from slurrywatch.sources.modbus.blocks import Block, Member
 from slurrywatch.sources.modbus.request_errors import BusyError, IllegalRequestError, NoReplyError, WrongReplyError
 
@@ -16,14 +16,16 @@ TIMEOUT, LENGTH = 2, 2
 class Rig:
     """A unit with three blocks of one length, and its line. Each register holds the address that was asked for."""
 
-    rtu, reply_seconds = True, 0.03
+    rtu, has_sound_ids, reply_seconds = True, False, 0.03
 
     def __init__(self):
         self.now, self.requests, self.ignores_resync_reads = 0.0, 0, False
         self.lags = False  # Whether queued replies come one to a request, rather than in a burst.
         self.illegal = self.ignored = None  # Addresses.
         self._state, self._queued = "sound", deque()
-        self.blocks = [Block(1, "holding", at, LENGTH, [Member(at, at + LENGTH, at)]) for at in (10, 20, 30)]
+        self.blocks = [
+            Block(1, "holding", at, LENGTH, [Member(one, one + 1, one) for one in (at, at + 1)]) for at in (10, 20, 30)
+        ]
 
     async def read(self, block, wait):
         self.requests += 1
@@ -31,7 +33,9 @@ class Rig:
             raise BusyError
         if self._state == "sound" and self.illegal in range(block.address, block.address + block.count):
             raise IllegalRequestError
-        heeded = block.address != self.ignored and (block.count == LENGTH or not self.ignores_resync_reads)
+        heeded = self.ignored not in range(block.address, block.address + block.count) and (
+            block.count == LENGTH or not self.ignores_resync_reads
+        )
         if self._state != "dead" and heeded:
             self._queued.append([block.address] * block.count)
         if self._state != "sound" or not self._queued:
@@ -44,8 +48,9 @@ class Rig:
             raise WrongReplyError
         return reply
 
-    def drain(self, seconds):
+    async def listen(self, seconds):
         self.now += seconds
+        return False
 
     async def spend(self, state, seconds):
         """Polls all the while, and gives whether the last poll was whole."""
@@ -53,14 +58,14 @@ class Rig:
         while self.now < end:
             await self.device.poll(TIMEOUT, ask_all=True)
             assert all(block.words in (None, [block.address] * block.count) for block in self.device.blocks)
-            self.now += TIMEOUT
+            self.now = max(self.now + TIMEOUT, self.device.quiet_until)
         return all(block.words for block in self.device.blocks)
 
 
 @pytest.fixture
 def rig(monkeypatch):
     rig = Rig()
-    for module in (device, pending_replies, retry):
+    for module in (device, late_reply_guard, pending_replies, resync_reads, retry):
         monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: rig.now))
     rig.device = device.Device(rig.blocks, rig, TIMEOUT)
     return rig
@@ -75,9 +80,10 @@ async def test_a_stall_shifts_no_value_however_the_outage_before_it_ended(rig):
             await rig.spend("stalled", stall)
 
 
-@pytest.mark.parametrize("stall", range(12, 60, 4))
-async def test_values_that_a_stall_at_the_start_has_shifted_are_discarded(rig, stall):
-    rig.ignores_resync_reads, rig.lags = True, True
+@pytest.mark.parametrize("stall", range(12, 120, 12))
+async def test_queued_replies_that_come_one_to_a_request_shift_no_value(rig, stall):
+    assert await rig.spend("sound", 30)
+    rig.lags = True
     await rig.spend("stalled", stall)
     await rig.spend("sound", 30)
     rig.lags = False
@@ -85,7 +91,7 @@ async def test_values_that_a_stall_at_the_start_has_shifted_are_discarded(rig, s
 
 
 @pytest.mark.parametrize("stall", range(12, 44, 4))
-async def test_a_stall_shifts_no_value_after_a_split_has_taken_the_resync_reads_length(rig, stall):
+async def test_a_stall_shifts_no_value_after_a_split_has_left_no_resync_read(rig, stall):
     merged = Block(1, "holding", 10, 6, [Member(10, 12, 0), Member(14, 16, 1)])
     rig.illegal, rig.device = 12, device.Device([merged], rig, TIMEOUT)
     assert await rig.spend("sound", 60)
@@ -93,9 +99,9 @@ async def test_a_stall_shifts_no_value_after_a_split_has_taken_the_resync_reads_
     assert await rig.spend("sound", 30)
 
 
-async def test_a_device_that_ignores_the_resync_read_left_by_a_split_is_soon_read_after_a_lost_reply(rig):
+async def test_a_device_with_no_resync_read_is_soon_read_after_a_lost_reply(rig):
     merged = Block(1, "holding", 10, 6, [Member(10, 12, 0), Member(14, 16, 1)])
-    rig.illegal, rig.ignores_resync_reads, rig.device = 12, True, device.Device([merged], rig, TIMEOUT)
+    rig.illegal, rig.device = 12, device.Device([merged], rig, TIMEOUT)
     assert await rig.spend("sound", 60)
     await rig.spend("dead", 1)
     assert await rig.spend("sound", 20)
@@ -111,11 +117,11 @@ async def test_one_ignored_address_does_not_starve_a_device_that_ignores_resync_
     assert seconds_read > 0.7 * 600
 
 
-async def test_a_device_that_stops_answering_resync_reads_is_waited_for_ten_minutes(rig):
+async def test_a_device_that_stops_answering_resync_reads_is_waited_for_a_minute(rig):
     assert await rig.spend("sound", 30)
     rig.ignores_resync_reads = True
     await rig.spend("dead", 1)
-    assert not await rig.spend("sound", 580)
+    assert not await rig.spend("sound", 50)
     assert await rig.spend("sound", 60)
 
 

@@ -5,7 +5,7 @@ import random
 import pytest
 
 from slurrywatch.model.signals import Quality
-from tests.peers.faulty_modbus import REPLY_FAULTS, FaultyModbus, addressed
+from tests.peers.faulty_modbus import REPLY_FAULTS, FaultyModbus, addressed, as_text
 from tests.peers.libmodbus import socat
 from tests.sources.points import endpoint_for, good, poll_until, polling
 
@@ -16,10 +16,11 @@ EXPECTED = {name: 1000 * unit + at for name, (unit, at) in PLACES.items()}
 HASTY = 'timeout = "100 ms"'
 
 
-@pytest.fixture(params=["tcp", "tcp without ids", "rtutcp"])
+@pytest.fixture(params=["tcp", "gateway", "tcp without ids", "rtutcp"])
 async def server(request):
     async with FaultyModbus(rtu=request.param == "rtutcp") as server:
         server.zero_transaction, server.lateness = request.param == "tcp without ids", 0.15
+        server.relabels = request.param == "gateway"
         yield server
 
 
@@ -66,14 +67,13 @@ async def test_a_long_stall_after_which_every_waiting_request_is_answered(tmp_pa
                 server.requests.clear()
                 server.inject("late")
                 await poll_until(poll, EXPECTED, signals)
-    stalled, *later = (request.count for request in server.requests)
-    resync_reads = len(later) - later.count(stalled)
-    assert resync_reads > 3
-    assert stalled not in later[:resync_reads], "a block was asked for while a reply of its length was pending"
+    assert server.applied == {"late": 1}
+    assert len(server.requests) > 6, "no requests queued up"
 
 
 @pytest.mark.parametrize("then", [None, "late"])
 async def test_a_late_reply_to_an_agent_that_has_ended_is_not_taken_for_data(tmp_path, server, then):
+    server.relabels = False  # Such a gateway shows sound ids, so the start is not guarded: a stated limit.
     async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
         await poll_until(poll, EXPECTED)
         server.inject("held", unit=1, address=10)
@@ -86,11 +86,13 @@ async def test_a_late_reply_to_an_agent_that_has_ended_is_not_taken_for_data(tmp
     assert server.applied.total() == 1 + bool(then)
 
 
-async def test_a_late_refusal_of_the_first_resync_read_shifts_no_value(tmp_path, server):
-    server.registers = lambda request: addressed(request) if request.count == 1 else 2
-    server.inject("held", unit=1)
+async def test_a_late_refusal_shifts_no_value(tmp_path, server):
+    server.registers = lambda request: addressed(request) if request.address != 20 else 2
+    expected = {name: value for name, value in EXPECTED.items() if name != "differential_pressure"}
+    server.inject("held", unit=1, address=20)
     async with polling(endpoint_for(tmp_path, server.url, SIGNALS, HASTY)) as poll:
-        await poll_until(poll, EXPECTED)
+        for _ in range(3):
+            await poll_until(poll, expected)
     assert server.applied == {"held": 1}
 
 
@@ -101,7 +103,8 @@ async def test_without_transaction_ids_a_dropped_request_is_not_simply_sent_agai
         server.requests.clear()
         server.inject("drop", unit=1)
         await poll_until(poll, EXPECTED)
-    assert [request.count for request in server.requests if request.unit == 1][:2] == [1, 2]
+    _dropped, _thrown_away, *rest = (request.address for request in server.requests if request.unit == 1)
+    assert sorted(rest[:3]) == [10, 20, 30]
 
 
 async def test_a_request_that_was_heard_stays_pending_when_its_repeat_finds_no_connection(tmp_path):
@@ -117,7 +120,8 @@ async def test_a_request_that_was_heard_stays_pending_when_its_repeat_finds_no_c
         gateway.requests.clear()
         await gateway.start()
         await poll_until(poll, EXPECTED)
-    assert next(request.count for request in gateway.requests if request.unit == 1) == 2
+    _thrown_away, *rest = (request.address for request in gateway.requests if request.unit == 1)
+    assert sorted(rest[:3]) == [10, 20, 30]
 
 
 async def test_a_run_of_bad_replies_gives_no_wrong_value(tmp_path, server):
@@ -144,26 +148,59 @@ async def test_a_failed_read_has_its_reason_and_never_the_last_value(tmp_path, s
     assert len(good(readings)) == 3
 
 
-@pytest.mark.parametrize("answer", [None, [0]], ids=["silence", "its usual reply"])
-async def test_a_device_that_ignores_resync_reads_is_read_and_comes_back_too(tmp_path, answer):
-    async with (
-        FaultyModbus(lambda request: addressed(request) if request.count == 1 else answer) as server,
-        polling(endpoint_for(tmp_path, server.url, {"flow": SIGNALS["flow"]}, HASTY)) as poll,
-    ):
-        await poll_until(poll, {"flow": 1010})
+@pytest.mark.parametrize("answer", [None, [0, 0]], ids=["silence", "its usual reply"])
+async def test_a_device_that_ignores_resync_reads_is_read_and_comes_back_too(tmp_path, server, answer):
+    server.registers = lambda request: addressed(request) if request.count == 2 else answer
+    signals = {"flow": 'address = 0, type = "uint16"', "speed": 'address = 1, type = "uint16"'}
+    async with polling(endpoint_for(tmp_path, server.url, signals, HASTY)) as poll:
+        await poll_until(poll, {"flow": 1000, "speed": 1001})
         server.inject("silent")
-        await poll_until(poll, {"flow": 1010})
+        await poll_until(poll, {"flow": 1000, "speed": 1001})
     assert server.applied == {"silent": 1}
     assert {request.count for request in server.requests} == {1, 2}
 
 
-async def test_a_device_that_takes_only_whole_values_is_sent_a_resync_read_that_it_takes(tmp_path):
-    signals = {"flow": 'address = 0, type = "uint32"', "speed": 'address = 2, type = "uint32"'}
-    async with (
-        FaultyModbus(lambda request: None if (request.address | request.count) % 2 else addressed(request)) as server,
-        polling(endpoint_for(tmp_path, server.url, signals, 'timeout = "20 s"')) as poll,
-    ):
-        assert good(await poll()).keys() == signals.keys()
+async def test_only_whole_configured_values_are_ever_asked_for(tmp_path, server):
+    places = {"flow": 0, "speed": 2, "power": 10}
+    signals = {name: f'address = {at}, type = "uint32"' for name, at in places.items()}
+    expected = {name: (1000 + at) * 65537 + 1 for name, at in places.items()}
+    async with polling(endpoint_for(tmp_path, server.url, signals, HASTY)) as poll:
+        for fault in ("silent", "held", "short", "drop"):
+            await poll_until(poll, expected)
+            server.inject(fault)
+        await poll_until(poll, expected)
+    assert {request[2:4] for request in server.requests} <= {(0, 4), (0, 2), (2, 2), (10, 2)}
+
+
+async def test_with_sound_ids_the_start_needs_no_extra_read_and_a_lost_reply_costs_one_poll(tmp_path):
+    async with FaultyModbus() as server, polling(endpoint_for(tmp_path, server.url, SIGNALS)) as poll:
+        assert good(await poll()) == EXPECTED
+        assert len(server.requests) == len(SIGNALS)
+        server.inject("silent", unit=1, address=server.requests[1].address)
+        assert good(await poll()) != EXPECTED
+        assert good(await poll()) == EXPECTED
+
+
+@pytest.mark.parametrize("stray", [b"\0", b"\xff\xff", b"\x01\x03\xf0", b"\0\x02"])
+async def test_stray_bytes_before_a_reply_are_skipped(tmp_path, stray):
+    async with FaultyModbus(rtu=True) as server, polling(endpoint_for(tmp_path, server.url, SIGNALS)) as poll:
+        server.stray = stray
+        assert good(await poll()) == EXPECTED
+
+
+@pytest.mark.parametrize("serial", [False, True])
+async def test_modbus_ascii_is_read_through_echo_noise_and_faults(tmp_path, serial):
+    assert as_text(bytes.fromhex("F7031389000A")) == b":F7031389000A60\r\n"  # The protocol's usual worked example.
+    async with FaultyModbus(text=True) as server:
+        server.echo, server.stray = True, b"\0:zz"
+        with socat(tmp_path / "tty", f"tcp:127.0.0.1:{server.port}"):
+            url = f"modbus+ascii://{tmp_path}/tty" if serial else server.url
+            async with polling(endpoint_for(tmp_path, url, SIGNALS, HASTY)) as poll:
+                for fault in ("held", "wrong_transaction", "wrong_byte_count"):
+                    await poll_until(poll, EXPECTED)
+                    server.inject(fault, unit=1)
+                await poll_until(poll, EXPECTED)
+    assert server.applied.total() == 3
 
 
 @pytest.mark.parametrize("serial", [False, True])

@@ -23,7 +23,8 @@ KINDS = {
     "text": ({"type": "String", "value": " 12.5 "}, 12.5),
     "localized": ({"type": "LocalizedText", "value": {"text": "3e2"}}, 300),
     "one": ({"value": [4.0]}, 4),
-    "clamped": ({"value": 5, "status": "GoodClamped"}, 5),
+    "clamped": ({"value": 5, "status": "GoodClamped"}, Quality.OUT_OF_RANGE),
+    "forced": ({"value": 5, "status": "GoodLocalOverride"}, Quality.UNCERTAIN),
     "from1601": ({"value": 6, "stamp": "1601-01-01T00:00:00Z"}, 6),
     "semi;colon": ({"value": 8}, 8),
     "comma": ({"type": "String", "value": "1,250"}, Quality.INVALID),
@@ -33,7 +34,8 @@ KINDS = {
     "last": ({"value": 9, "status": "UncertainLastUsableValue"}, Quality.UNCERTAIN),
     "broken": ({"value": 9, "status": "BadSensorFailure"}, Quality.BAD),
 }
-PLANT = {name: node for name, (node, _) in KINDS.items()} | {f"n{n}": {"value": n} for n in range(120)}
+VALVES = {"valves": {"type": "Boolean", "value": [True, False, True]}, "word": {"type": "Int16", "value": -3}}
+PLANT = VALVES | {name: node for name, (node, _) in KINDS.items()} | {f"n{n}": {"value": n} for n in range(120)}
 SPEED = {"speed": 'node = "nsu=urn:plant;s=n100"'}
 
 
@@ -74,6 +76,24 @@ async def test_each_kind_of_node_is_converted_or_flagged_alone_in_every_poll(sou
             else:
                 assert (value, quality) == (expected, Quality.GOOD), name
         assert (readings.qualities[-1], readings.details[len(KINDS)]) == (Quality.REFUSED, "BadNodeIdUnknown")
+
+
+@pytest.mark.parametrize(
+    ("keys", "value"),
+    [
+        ('node = "nsu=urn:plant;s=array", index = 1', 2),
+        ('node = "nsu=urn:plant;s=array", index = 2', None),
+        ('node = "nsu=urn:plant;s=single", index = 0', None),
+        ('node = "nsu=urn:plant;s=valves", index = [0, 1, 2]', 2),
+        ('node = "nsu=urn:plant;s=word", bit = [0, 1, 2, 15]', 3),
+        ('node = "nsu=urn:plant;s=single", bit = 0', None),
+        ('node = ["nsu=urn:plant;s=switch", "nsu=urn:plant;s=n0", "nsu=urn:plant;s=n1"]', 2),
+        ('node = ["nsu=urn:plant;s=switch", "nsu=urn:plant;s=broken"]', None),
+    ],
+)
+async def test_elements_bits_and_counts(tmp_path, server, keys, value):
+    readings = await read_once(endpoint_for(tmp_path, server.url, {"cyclones_open": keys}, PATIENT))
+    assert good(readings).get("cyclones_open") == value
 
 
 async def test_the_last_good_value_is_not_repeated_under_a_bad_status(tmp_path, server):

@@ -12,7 +12,8 @@ from slurrywatch.errors import RunError, UserError
 if TYPE_CHECKING:
     from slurrywatch.config.root import Config
     from slurrywatch.services.live_values import SignalNow
-    from slurrywatch.services.probe import Alternative, Finding, ProbedPump
+    from slurrywatch.services.probe import ProbedPump
+    from slurrywatch.services.probe_findings import Alternative, Finding
 
 
 def register(app: typer.Typer) -> None:
@@ -30,7 +31,7 @@ def probe(
 ) -> None:
     """Poll once, and show each signal's raw words, value and quality.
 
-    For an implausible Modbus value, it also shows the other byte orders and the neighbouring addresses.
+    For an implausible Modbus value, it also shows other byte orders, addresses and scales.
     It stores nothing. The exit status is 1 if nothing at all could be read.
 
     Example: slurrywatch probe plant.toml
@@ -94,17 +95,23 @@ def _with_unit(value: float | None, unit: str) -> str:
     return "-" if value is None else f"{value:.6g} {unit}"
 
 
+def _toml_text(text: str) -> str:
+    """Quotes text for the config, so that the double quotes in a Siemens node id stay as they are."""
+    return json.dumps(text, ensure_ascii=False) if "'" in text else f"'{text}'"
+
+
 def _print_nodes(config: "Config", source: str, start: str | None, as_json: bool) -> None:
     import asyncio
 
-    from slurrywatch.cli.terminal import console, table
     from slurrywatch.services.opcua_setup import list_nodes
 
     nodes, complete = asyncio.run(list_nodes(config, source, start))
     if as_json:
         print(json.dumps({"nodes": [node._asdict() for node in nodes], "complete": complete}, indent=2))
     elif nodes:
-        console().print(table(config.sources[source].url, ["Path", "Node", "Type", "Value", "Quality"], nodes))
+        for one in nodes:  # Not in a table, which would fold a long id.
+            print("  ".join(filter(None, [one.path, one.type, one.value, one.quality])))
+            print(f"    node = {_toml_text(one.node)}")
     else:
         print("There is nothing below this node.")
     if not complete:

@@ -1,9 +1,12 @@
 """Merges neighbouring registers into as few requests as the device allows."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
+from slurrywatch.config.signal_entry import BIT_TABLES
 from slurrywatch.sources.base import Point
 from slurrywatch.sources.modbus.request_errors import RequestError
 from slurrywatch.sources.retry import RetryTimer
@@ -16,15 +19,17 @@ class Member(NamedTuple):
     end: int
     position: int  # Among the source's points.
 
-    @property
-    def width(self) -> int:
-        """Gives its number of registers."""
-        return self.end - self.address
+
+class Shape(NamedTuple):
+    """All that a reply tells about its request, if it has no transaction id."""
+
+    table: str
+    size: int  # In bytes.
 
 
 @dataclass(eq=False)
 class Block:
-    """One request, for `count` registers from `address`, and how it last went."""
+    """One request, for `count` registers or bits from `address`, and how it last went."""
 
     device_id: int
     table: str
@@ -35,6 +40,25 @@ class Block:
     error: RequestError | None = None
     failures: int = 0  # In a row.
     retry: RetryTimer = field(default_factory=lambda: RetryTimer(first=2, longest=60))
+
+    @property
+    def span(self) -> tuple[str, int, int]:
+        """Gives what is asked for: the table, the address and the count."""
+        return self.table, self.address, self.count
+
+    @cached_property
+    def shape(self) -> Shape:
+        """Gives the shape of its reply."""
+        return Shape(self.table, math.ceil(self.count / 8) if self.table in BIT_TABLES else 2 * self.count)
+
+    def values(self) -> list["Block"]:
+        """Lists a request for each of its values alone."""
+        return [_block(self.device_id, self.table, [member]) for member in self.members]
+
+    def parts(self) -> list["Block"]:
+        """Lists smaller requests for whole values: each alone, and then each longer run from the start."""
+        runs = [_block(self.device_id, self.table, self.members[:length]) for length in range(2, len(self.members))]
+        return [part for part in self.values() + runs if part.count < self.count]
 
     def halves(self) -> list["Block"]:
         """Cuts the block between values, at the widest gap or else in the middle. A single value has no halves."""

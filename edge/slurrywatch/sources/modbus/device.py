@@ -1,6 +1,8 @@
 """Polls one device on a connection, and splits the requests that it cannot answer."""
 
+import asyncio
 import time
+from collections import Counter
 
 from slurrywatch.model.time import Seconds
 from slurrywatch.sources.base import SourceError
@@ -18,13 +20,15 @@ from slurrywatch.sources.modbus.request_errors import (
 from slurrywatch.sources.retry import RetryTimer
 
 _FAILURES_TO_SPLIT = 3  # Of one request, in a row, while the device answers others: that is no longer chance.
+_FULL_WAIT_EVERY = 4  # Retries of a block that has never been answered. The others are not waited for long.
+_TRIES_IN_ONE_POLL = 3
 _KEEP_SPLITS: Seconds = 86400.0
 
 
 class Device:
     """One Modbus unit: its blocks, and how its last poll went. Moments are on the monotonic clock."""
 
-    def __init__(self, blocks: list[Block], link: Link, timeout: Seconds, *, once: bool = False) -> None:
+    def __init__(self, blocks: list[Block], link: Link, timeout: Seconds) -> None:
         self.id = blocks[0].device_id
         self.blocks = list(blocks)
         self.error: RequestError | None = None  # What cut its last poll short.
@@ -32,18 +36,20 @@ class Device:
         self.retry = RetryTimer(first=1, longest=10)  # Runs while it is silent.
         self.polled_at: Seconds = 0.0
         self.failed_after: Seconds = 0.0  # How far into its last failed poll the error came.
-        self.quiet_until: Seconds = 0.0  # Until then it may still be sending a late reply.
         self._planned = blocks
-        self._link = link
         self._timeout = timeout
-        self._once = once
         self._merge_at: Seconds = 0.0  # When to undo the splits; 0 while there are none.
-        self._guard = LateReplyGuard(blocks, link, timeout)
+        self._guard = LateReplyGuard(link, timeout)
 
     @property
     def reply_seconds(self) -> Seconds | None:
         """Gives how long its last good reply took, or None if there has been none."""
         return self._guard.reply_seconds
+
+    @property
+    def quiet_until(self) -> Seconds:
+        """Gives until when it must be left alone, as it may still be sending a late reply."""
+        return self._guard.quiet_until
 
     async def poll(self, first_wait: Seconds, *, ask_all: bool) -> None:
         """Reads the blocks that are due into their `words`. Raises SourceError if the connection is gone.
@@ -53,7 +59,7 @@ class Device:
         """
         self.polled_at = time.monotonic()
         self._guard.begin_poll(self.blocks, first_wait)
-        if self._merge_at and self.polled_at >= self._merge_at:
+        if self._merge_at and (self.polled_at >= self._merge_at or self._splits_gained_nothing()):
             self._undo_splits()
         for block in self.blocks:
             block.words = None
@@ -61,37 +67,61 @@ class Device:
             await self._read_all(self._due_blocks(ask_all))
             self.error = None
         except (NoReplyError, WrongReplyError) as error:
-            now = time.monotonic()
             self.error = error.with_traceback(None)
-            self.failed_after = now - self.polled_at
-            self.quiet_until = now + self._timeout if self._link.rtu else now
+            self.failed_after = time.monotonic() - self.polled_at
         self.silent = self.error is not None and not self._guard.answered
         if self.silent:
             self.retry.postpone()
         else:
             self.retry.reset()
 
+    async def try_every_block(self) -> None:
+        """Makes the only poll that there will be. So it goes on after a failure, and splits a block at its first."""
+        self.silent = True
+        tries: Counter[Block] = Counter()
+        may_split_unanswered = True  # Once, since a mistyped address can spoil a device's only block.
+        while block := self._next_to_try(tries):
+            tries[block] += 1
+            await asyncio.sleep(self.quiet_until - time.monotonic())
+            self._guard.begin_poll(self.blocks, self._timeout)
+            try:
+                await self._read_all([block])
+            except (NoReplyError, WrongReplyError) as error:
+                self.error = block.error = error.with_traceback(None)
+                if block in self.blocks and (may_split_unanswered or not self.silent) and self._split(block):
+                    may_split_unanswered = False
+            self.silent = self.silent and not self._guard.answered
+
+    def _next_to_try(self, tries: Counter[Block]) -> Block | None:
+        """Gives the unread block that has been tried least. A device that answers nothing gets no second tries."""
+        unread = (one for one in self.blocks if one.words is None and not isinstance(one.error, IllegalRequestError))
+        block = min(unread, key=tries.__getitem__, default=None)
+        return block if block and tries[block] < (1 if self.silent else _TRIES_IN_ONE_POLL) else None
+
     def _due_blocks(self, ask_all: bool) -> list[Block]:
         """Lists them with the most failures first. They are read from the end, so a bad one cannot starve the rest."""
         # While any block works, the failing ones wait for their retries: they may be why nothing was read.
         ignore_retries = ask_all and all(block.failures for block in self.blocks)
         due = [block for block in self.blocks if ignore_retries or not block.failures or block.retry.due]
-        return sorted(due, key=lambda block: -block.failures)
+        return sorted(due, key=lambda block: (block.error is not None, block.failures), reverse=True)
 
     async def _read_all(self, stack: list[Block]) -> None:
-        if self._once:
-            self._once = False
-            await self._guard.resync_for_single_poll(self.blocks)
         while stack:
             block = stack.pop()
-            if await self._guard.resync_for(block, self.blocks):
-                stack += await self._read(block)
-        await self._guard.test_resync_if_due(self.blocks)
+            try:
+                is_settled = await self._guard.settle(block, self.blocks)
+            except (NoReplyError, WrongReplyError):
+                block.failures += 1  # The others go first next time.
+                raise
+            if not is_settled:
+                return
+            stack += await self._read(block)
 
     async def _read(self, block: Block) -> list[Block]:
-        """Reads one block, and gives the halves to read instead if a refusal has split it."""
+        """Reads one block, and gives what to read instead: its halves after a refusal, or itself once more."""
+        hurry = self._seems_mistyped(block) and block.failures % _FULL_WAIT_EVERY
         try:
-            block.words = await self._guard.ask(block)
+            block.words = await self._guard.ask(block, self.blocks, self._guard.short_wait if hurry else None)
         except BusyError as error:
             block.error = error.with_traceback(None)
         except RefusedError as error:
@@ -103,8 +133,14 @@ class Device:
                 block.failures += 1  # The others go first next time.
             raise
         else:
+            if block.words is None:
+                return [block]
             self._note_success(block)
         return []
+
+    def _seems_mistyped(self, block: Block) -> bool:
+        """Tells whether the device keeps silent about a block, and has never done otherwise."""
+        return isinstance(block.error, NoReplyError) and not self._guard.has_answered(block)
 
     def _note_success(self, block: Block) -> None:
         if isinstance(block.error, IllegalRequestError) and self._merge_at:
@@ -116,13 +152,22 @@ class Device:
 
     def _note_failure(self, block: Block, error: RequestError) -> list[Block]:
         """Splits a request that keeps failing, and gives the halves. A single value is asked for less often."""
+        ignored_again = self._seems_mistyped(block)
         block.error = error.with_traceback(None)
         block.failures += 1
-        if block.failures < _FAILURES_TO_SPLIT and not isinstance(error, IllegalRequestError):
+        if block.failures < _FAILURES_TO_SPLIT and not ignored_again and not isinstance(error, IllegalRequestError):
             return []
-        halves = block.halves()
+        halves = self._split(block)
         if not halves:
             block.retry.postpone()
+            if ignored_again:  # Unlike a refusal, each silence costs the other blocks time.
+                block.retry.postpone()
+        return halves
+
+    def _split(self, block: Block) -> list[Block]:
+        """Replaces a block with its halves, and gives them. A single value has none."""
+        halves = block.halves()
+        if not halves:
             return []
         for half in halves:
             half.failures = _FAILURES_TO_SPLIT - 1  # One more failure splits it again.
@@ -131,6 +176,10 @@ class Device:
         if not self._merge_at:
             self._merge_at = time.monotonic() + _KEEP_SPLITS
         return halves
+
+    def _splits_gained_nothing(self) -> bool:
+        """Tells whether every block is refused, as by a device that takes only the whole of what was split."""
+        return all(isinstance(block.error, IllegalRequestError) for block in self.blocks)
 
     def _undo_splits(self) -> None:
         self.blocks = [Block(b.device_id, b.table, b.address, b.count, b.members) for b in self._planned]

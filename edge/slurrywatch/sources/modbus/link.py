@@ -1,17 +1,22 @@
 """One Modbus connection: its pauses, and the checks on replies that pymodbus leaves out."""
 
 import asyncio
+import random
 import time
 
 from pymodbus.exceptions import ModbusException
 from pymodbus.pdu import ModbusPDU
+from pymodbus.pdu.bit_message import ReadCoilsRequest, ReadDiscreteInputsRequest
+from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
 
-from slurrywatch.config.protocols import MODBUS_RTU, MODBUS_TCP
+from slurrywatch.config.protocols import ASCII_SCHEMES, MODBUS_TCP, SERIAL_SCHEMES
+from slurrywatch.config.signal_entry import BIT_TABLES
 from slurrywatch.config.sources import SourceConfig
 from slurrywatch.model.time import Seconds
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.modbus.blocks import Block
-from slurrywatch.sources.modbus.client import Client, EchoFilter, connect, new_client
+from slurrywatch.sources.modbus.client import Client, connect, new_client
+from slurrywatch.sources.modbus.framing import EXCEPTION_BIT, Framer
 from slurrywatch.sources.modbus.request_errors import (
     DroppedError,
     NoReplyError,
@@ -20,8 +25,13 @@ from slurrywatch.sources.modbus.request_errors import (
     exception_reply,
 )
 
-_FUNCTION_CODES = {"holding": 3, "input": 4}
-_EXCEPTION_BIT = 0x80  # Set in the function code of a refusal.
+_REQUESTS: dict[str, type[ModbusPDU]] = {  # The only ones that are ever sent.
+    "coil": ReadCoilsRequest,
+    "discrete": ReadDiscreteInputsRequest,
+    "holding": ReadHoldingRegistersRequest,
+    "input": ReadInputRegistersRequest,
+}
+_LAST_TRANSACTION = 65000  # As pymodbus counts them.
 _REOPEN_AFTER: Seconds = 0.1  # For a gateway to free its only connection.
 _BITS_PER_CHARACTER = 11
 _GAP_CHARACTERS = 3.5  # The serial specification's silence between frames.
@@ -34,14 +44,17 @@ class Link:
     """Sends one request at a time, and connects when it needs to."""
 
     def __init__(self, settings: SourceConfig) -> None:
-        self.rtu = settings.scheme != MODBUS_TCP  # RTU frames have no transaction ids.
+        self.rtu = settings.scheme != MODBUS_TCP  # Serial frames, RTU or ASCII, have no transaction ids.
         self.reply_seconds: Seconds = 0.0  # How long the last reply took.
         self._settings = settings
-        self._serial = settings.scheme == MODBUS_RTU
+        self._serial = settings.scheme in SERIAL_SCHEMES
         self._character_seconds = _BITS_PER_CHARACTER / settings.baudrate if self._serial else 0.0
+        self._byte_seconds = self._character_seconds * (2 if settings.scheme in ASCII_SCHEMES else 1)
         self._gap = max(settings.pause, _GAP_CHARACTERS * self._character_seconds, _SHORTEST_GAP if self.rtu else 0.0)
         self._client: Client | None = None
-        self._echo = EchoFilter()
+        self._framer = Framer(settings.scheme)
+        # A gateway may pass on a reply from an earlier connection, or to an earlier agent. Its id must not recur.
+        self._transaction = random.randrange(_LAST_TRANSACTION)
         self._ready_at: Seconds = 0.0  # The next request waits until then.
         self._silences_in_a_row = 0
         self._drops_in_a_row = 0
@@ -49,32 +62,39 @@ class Link:
         self._zero_ids = False  # Some TCP devices answer with transaction id 0, whatever was asked.
         self._awaiting_reply = False
 
+    @property
+    def has_sound_ids(self) -> bool:
+        """Tells whether replies name their request, as far as the last one shows."""
+        return not (self.rtu or self._zero_ids)
+
     async def read(self, block: Block, wait: Seconds) -> list[int]:
-        """Gives a block's registers. Raises a RequestError, or SourceError when there is no connection to be had."""
+        """Gives a block's registers or bits. Raises a RequestError, or SourceError if there is no connection."""
         try:
             reply = await self._exchange(block, wait)
         except DroppedError:
             # Devices close idle connections. Without transaction ids, asking twice could bring a stray reply.
-            if self.rtu or self._zero_ids or not self._has_answered:
+            if not (self.has_sound_ids and self._has_answered):
                 raise
             try:
                 reply = await self._exchange(block, wait)
             except NotConnectedError as error:
                 raise SourceError(str(error)) from None  # The device may have heard the first.
-        function = reply.function_code & ~_EXCEPTION_BIT
-        ours = reply.dev_id == block.device_id and function == _FUNCTION_CODES[block.table]
+        function = reply.function_code & ~EXCEPTION_BIT
+        ours = reply.dev_id == block.device_id and function == _REQUESTS[block.table].function_code
         if ours and reply.isError():
             raise exception_reply(reply.exception_code)
-        if not ours or len(reply.registers) != block.count:
+        has_bits = block.table in BIT_TABLES
+        if not ours or (len(reply.bits) // 8 if has_bits else 2 * len(reply.registers)) != block.shape.size:
             if not self.rtu:
                 self.close()
-            raise WrongReplyError("the reply does not match the request")
-        return list(reply.registers)
+            raise WrongReplyError(self._other_unit(block) or "the reply does not match the request")
+        return [int(bit) for bit in reply.bits[: block.count]] if has_bits else list(reply.registers)
 
-    def drain(self, seconds: Seconds) -> None:
-        """Lets a stray reply pass before the next request, unless transaction ids would expose it anyway."""
-        if self.rtu or self._zero_ids:
-            self._ready_at = max(self._ready_at, time.monotonic() + seconds)
+    async def listen(self, seconds: Seconds) -> bool:
+        """Sends nothing for that long, and tells whether anything came."""
+        heard = self._framer.receptions
+        await asyncio.sleep(seconds)
+        return self._framer.receptions > heard
 
     def close(self) -> None:
         """Closes the connection. The next request opens it again."""
@@ -88,15 +108,16 @@ class Link:
         client = self._client if self._client and self._client.connected else await self._connect()
         if (started := time.monotonic()) < self._ready_at:
             started = await self._wait_until_ready()
-        request = client.read_input_registers if block.table == "input" else client.read_holding_registers
+        request = _REQUESTS[block.table](address=block.address, count=block.count, dev_id=block.device_id)
+        client.ctx.next_tid = self._transaction = (self._transaction + 1) % _LAST_TRANSACTION
         # pymodbus has this one time-out for everything, and reads it at each request.
-        client.ctx.comm_params.timeout_connect = wait + self._character_seconds * (_FRAMING_BYTES + 2 * block.count)
+        client.ctx.comm_params.timeout_connect = wait + self._byte_seconds * (_FRAMING_BYTES + block.shape.size)
         self._awaiting_reply = True
         try:
-            reply = await request(block.address, count=block.count, device_id=block.device_id)
+            reply: ModbusPDU = await client.execute(False, request)
         except ModbusException:
             self._ready_at = time.monotonic() + self._gap
-            raise (self._note_silence() if client.connected else self._note_drop()) from None
+            raise (self._note_silence(block) if client.connected else self._note_drop()) from None
         finally:
             self._awaiting_reply = False
         now = time.monotonic()
@@ -115,14 +136,22 @@ class Link:
             detail = "the connection was closed; a gateway may allow only one, and have given it to another master"
         return SourceError(detail) if self._drops_in_a_row > _MOST_DROPS else DroppedError(detail)
 
-    def _note_silence(self) -> NoReplyError:
+    def _note_silence(self, block: Block) -> NoReplyError:
         # One silence keeps the connection, as some devices ignore the first request on each.
         self._silences_in_a_row += 1
         if self._silences_in_a_row > 1 or self._zero_ids:
             self.close()
-        if self._echo.heard_more:
+        if hint := self._other_unit(block):
+            return NoReplyError(hint)
+        if self.rtu and self._framer.heard_more:
             return NoReplyError("no usable reply; check baudrate, parity and wiring, and that there is one master")
         return NoReplyError("no reply")
+
+    def _other_unit(self, block: Block) -> str | None:
+        other = self._framer.other_unit
+        if other is None:
+            return None
+        return f"unit {other} answered in place of {block.device_id}; if that is this device, set device_id = {other}"
 
     async def _wait_until_ready(self) -> Seconds:
         """Sleeps, and gives the time at which it woke. It loops, since a timer can wake early."""
@@ -133,7 +162,7 @@ class Link:
     async def _connect(self) -> Client:
         self.close()
         await self._wait_until_ready()
-        self._client = client = new_client(self._settings, self._echo, self._on_connection)
+        self._client = client = new_client(self._settings, self._framer, self._on_connection)
         self._silences_in_a_row = 0
         self._has_answered = False
         try:

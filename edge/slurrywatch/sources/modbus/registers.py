@@ -6,7 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slurrywatch.config.signal_entry import BIT_TABLES
 from slurrywatch.physics.base import Array
+from slurrywatch.sources.base import Point
 
 
 class Slot(NamedTuple):
@@ -27,6 +29,23 @@ def _bytes_by_significance(slot: Slot) -> list[int]:
         words.reverse()
     halves = (1, 0) if slot.order in ("BADC", "DCBA") else (0, 1)
     return [2 * word + half for word in words for half in halves]
+
+
+def shown(words: Iterable[int]) -> str:
+    """Writes registers in hexadecimal, for people."""
+    return " ".join(f"0x{word:04X}" for word in words)
+
+
+def words_in(text: str) -> list[int]:
+    """Reads back what `shown` wrote."""
+    return [int(word, 16) for word in text.split()]
+
+
+def slot_of(point: Point, first_word: int) -> Slot:
+    """Says how a point's number is held. A coil or discrete input is a word of 0 or 1, whatever the source's order."""
+    entry = point.entry
+    order = "ABCD" if entry.table in BIT_TABLES else entry.order or point.source.order
+    return Slot(first_word, entry.register_type, order)
 
 
 class Decoder:

@@ -1,41 +1,71 @@
-"""Chooses resync reads: requests whose values are not wanted, sent to get back in step with a device.
+"""Chooses the reads that get a device back in step after a lost reply. Their values are not wanted.
 
-They have a length that no block has, so their replies cannot pass for a block's.
+Each asks for whole, configured values: a block, or a part of one. Many meters ignore any other request.
 """
 
-import itertools
+import time
 from collections.abc import Sequence
 
-from slurrywatch.config.protocols import MODBUS_ADDRESSES
+from slurrywatch.model.time import Seconds
 from slurrywatch.sources.modbus.blocks import Block
 
-
-def resync_length(blocks: Sequence[Block]) -> int:
-    """Gives a register count that no block has: that of one whole value if possible, which no device objects to."""
-    taken = {block.count for block in blocks}
-    widths = (member.width for block in blocks for member in block.members)
-    return next(count for count in itertools.chain(widths, itertools.count(1)) if count not in taken)
+_DOUBT_AFTER: Seconds = 60.0  # Of silence, as the device may have been replaced by one that ignores a resync read.
+_TRY_AGAIN_AFTER: Seconds = 3600.0  # A read that seemed to be ignored, as its reply may only have been lost.
 
 
 class ResyncReads:
-    """Finds a resync read that one device answers, and keeps to it."""
+    """Remembers which reads one device answers, and which it ignores."""
 
     def __init__(self) -> None:
-        self.proven: Block | None = None  # One that the device has answered, if only with a refusal.
-        self._trials = 0
+        self._answered: set[tuple[str, int, int]] = set()
+        self._ignored: dict[tuple[str, int, int], Seconds] = {}  # Since when.
+        self._silent_since: Seconds | None = None
+        self._turn = 0
 
-    def outdated(self, blocks: Sequence[Block]) -> bool:
-        """Tells whether a split has made a block of the proven read's length."""
-        return any(self.proven and block.count == self.proven.count for block in blocks)
+    def is_proven(self, read: Block) -> bool:
+        """Tells whether the device is known to answer a read, if only by refusing its address."""
+        return read.span in self._answered
 
-    def choose(self, blocks: Sequence[Block]) -> Block:
-        """Gives the proven read, or else one at the next value's address, as some devices ignore an illegal one."""
-        if self.proven and not self.outdated(blocks):
-            return self.proven
-        count = resync_length(blocks)
-        places = [(block, member) for block in blocks for member in block.members]
-        # Blocks that work come first, and within those the values of just this length.
-        places.sort(key=lambda place: (place[0].failures > 0, place[1].width != count))
-        block, member = places[self._trials % len(places)]
-        self._trials += 1
-        return Block(block.device_id, block.table, min(member.address, MODBUS_ADDRESSES - count), count)
+    def note_answer(self, read: Block) -> None:
+        """Notes that the device has answered a read."""
+        self._answered.add(read.span)
+        self._ignored.pop(read.span, None)
+        self._silent_since = None
+
+    def note_silence(self, read: Block) -> None:
+        """Notes that a read got no usable reply. After a long silence, it is no longer proven."""
+        now = time.monotonic()
+        self._silent_since = self._silent_since or now
+        if now - self._silent_since > _DOUBT_AFTER:
+            self._answered.discard(read.span)
+
+    def note_ignored(self, read: Block) -> None:
+        """Notes that the device has passed over a read just after answering another."""
+        self._ignored[read.span] = time.monotonic()
+
+    def of_another_shape(self, wanted: Block, blocks: Sequence[Block]) -> Block | None:
+        """Gives a read whose reply cannot pass for the wanted block's, if there is one. A proven one comes first."""
+        shapes = {block.shape for block in blocks}
+        working = [block for block in blocks if not block.error and (not block.failures or self.is_proven(block))]
+        parts = [part for block in [wanted, *working] for part in block.parts() if part.shape not in shapes]
+        reads = parts + [block for block in working if block.shape != wanted.shape]
+        if proven := next((read for read in reads if self.is_proven(read)), None):
+            return proven
+        # A device that ignores one part of a block takes only whole blocks.
+        if any(self._is_ignored(part) for part in parts):
+            reads = reads[len(parts) :]
+        return next((read for read in reads if not self._is_ignored(read)), None)
+
+    def likely_answered(self, wanted: Block, blocks: Sequence[Block]) -> Block:
+        """Gives a proven block, or else in turn the wanted one and each of its values, as one may be mistyped."""
+        proven = [block for block in blocks if self.is_proven(block)]
+        if proven:
+            return min(proven, key=lambda block: (block.error is not None, block.failures))
+        if wanted.failures < 2:
+            return wanted
+        self._turn += 1
+        values = wanted.values()
+        return values[self._turn // 2 % len(values)] if self._turn % 2 else wanted
+
+    def _is_ignored(self, read: Block) -> bool:
+        return read.span in self._ignored and time.monotonic() < self._ignored[read.span] + _TRY_AGAIN_AFTER

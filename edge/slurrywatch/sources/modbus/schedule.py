@@ -36,7 +36,7 @@ class DeviceSchedule:
         for device in self._devices:
             if device.silent:
                 continue
-            if device.error and not await _may_be_asked(device, wait=nothing_to_lose):
+            if not await _may_be_asked(device, wait=nothing_to_lose):
                 continue
             hurry = lost_in_a_row >= _LINE_SEEMS_DEAD and device.reply_seconds is not None
             await device.poll(self._short_wait(device) if hurry else self._timeout, ask_all=nothing_to_lose)

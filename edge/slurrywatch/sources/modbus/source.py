@@ -7,7 +7,7 @@ from slurrywatch.sources.base import Point, Readings, SourceError
 from slurrywatch.sources.modbus.blocks import Block, plan_blocks
 from slurrywatch.sources.modbus.device import Device
 from slurrywatch.sources.modbus.link import Link
-from slurrywatch.sources.modbus.registers import Decoder, Slot
+from slurrywatch.sources.modbus.registers import Decoder, shown, slot_of
 from slurrywatch.sources.modbus.request_errors import NoReplyError
 from slurrywatch.sources.modbus.schedule import DeviceSchedule
 from slurrywatch.sources.scaling import Scaler
@@ -19,9 +19,10 @@ class ModbusSource:
     def __init__(self, settings: SourceConfig, points: list[Point], *, once: bool) -> None:
         self._settings = settings
         self._points = points
+        self._once = once
         self._link = Link(settings)
         by_device = groupby(plan_blocks(points), key=lambda block: block.device_id)
-        self._devices = [Device(list(blocks), self._link, settings.timeout, once=once) for _, blocks in by_device]
+        self._devices = [Device(list(blocks), self._link, settings.timeout) for _, blocks in by_device]
         self._schedule = DeviceSchedule(self._devices, settings)
         self._scaler = Scaler([point.entry for point in points])
         self._blocks: list[Block] = []  # Of all devices, as the decoder knows them.
@@ -33,7 +34,11 @@ class ModbusSource:
         for block in self._blocks:
             block.words = None
         try:
-            await self._schedule.poll(nothing_to_lose=last_poll_read_nothing)
+            if self._once:
+                for device in self._devices:
+                    await device.try_every_block()
+            else:
+                await self._schedule.poll(nothing_to_lose=last_poll_read_nothing)
         finally:
             self._update_decoder()
             if not self._settings.keep_open:
@@ -49,8 +54,7 @@ class ModbusSource:
         for block in self._blocks:
             for member in block.members:
                 if member.position == position and block.words:
-                    words = block.words[member.address - block.address : member.end - block.address]
-                    return " ".join(f"0x{word:04X}" for word in words)
+                    return shown(block.words[member.address - block.address : member.end - block.address])
         return ""
 
     async def close(self) -> None:
@@ -66,10 +70,8 @@ class ModbusSource:
         words_before = 0
         for block in blocks:
             for member in block.members:
-                point = self._points[member.position]
                 first_word = words_before + member.address - block.address
-                order = point.entry.order or point.source.order
-                slots[member.position] = Slot(first_word, point.entry.type or "", order)
+                slots[member.position] = slot_of(self._points[member.position], first_word)
             words_before += block.count
         self._blocks = blocks
         self._decoder = Decoder([slots[position] for position in range(len(slots))])
@@ -90,7 +92,9 @@ class ModbusSource:
                 if block.words is not None:
                     continue
                 whole_device = device.silent or block.error is None
-                error = (device.error if whole_device else block.error) or NoReplyError("no reply")
+                error = (device.error if whole_device else block.error) or NoReplyError(
+                    "waiting for a late reply to pass"
+                )
                 positions = [member.position for member in block.members]
                 readings.fail(positions, error.quality, str(error))
                 if whole_device:

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 from asyncua import Client, ua
 
+from slurrywatch.model.time import DurationMs
+
 _MOST_PER_READ = 2000  # Nodes; decoding that many holds the event loop some 20 ms.
 _IF_NO_LIMIT_STATED = 500
 _TOO_LARGE = {"BadTooManyOperations", "BadResponseTooLarge", "BadRequestTooLarge", "BadEncodingLimitsExceeded"}
@@ -21,12 +23,17 @@ class Batches:
     """The requests for a list of nodes, built once.
 
     One that is too large, or whose reply cannot be decoded, is halved for good.
+    The server may answer from its cache with values up to `max_age` old.
     """
 
-    def __init__(self, client: Client, nodes: Sequence[ua.NodeId], size: int) -> None:
+    def __init__(self, client: Client, nodes: Sequence[ua.NodeId], size: int, max_age: DurationMs = 0) -> None:
         items = [ua.ReadValueId(NodeId=node, AttributeId=ua.AttributeIds.Value) for node in nodes]
         self._client = client
+        self._max_age = max_age
         self._batches = [items[first : first + size] for first in range(0, len(items), size)]
+
+    def __len__(self) -> int:
+        return len(self._batches)
 
     async def read(self) -> list[ua.DataValue]:
         """Gives one result per node, in order."""
@@ -49,7 +56,9 @@ class Batches:
     async def _ask(self, batch: list[ua.ReadValueId]) -> list[ua.DataValue] | int:
         """Gives the values, or a status code for a failure that a smaller request may avoid."""
         # The agent's clock stamps samples: a device's may be absent, wrong or standing still.
-        request = ua.ReadParameters(TimestampsToReturn=ua.TimestampsToReturn.Neither, NodesToRead=batch)
+        request = ua.ReadParameters(
+            MaxAge=self._max_age, TimestampsToReturn=ua.TimestampsToReturn.Neither, NodesToRead=batch
+        )
         try:
             results: list[ua.DataValue] = await self._client.uaclient.read(request)
         except ua.UaStatusCodeError as error:

@@ -9,7 +9,8 @@ from slurrywatch.config.sources import SourceConfig
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.opcua import nodes, values
 from slurrywatch.sources.opcua.batches import Batches, read_limit
-from slurrywatch.sources.opcua.session import Session, explain
+from slurrywatch.sources.opcua.offers import explain
+from slurrywatch.sources.opcua.session import Session
 
 MOST_NODES = 2000
 

@@ -49,7 +49,14 @@ def load_certificate(path: Path, remedy: str) -> x509.Certificate:
 
 def load_identity(certificate_path: Path, key_path: Path) -> tuple[x509.Certificate, rsa.RSAPrivateKey]:
     """Reads the agent's certificate and key. Raises SourceError unless they belong together and suit OPC UA."""
-    remedy = "make the agent's identity with `slurrywatch identity`"
+    certificate, key = load_pair(certificate_path, key_path, "make the agent's identity with `slurrywatch identity`")
+    if not application_uri(certificate):
+        raise SourceError(f"{certificate_path} names no application URI, which OPC UA needs")
+    return certificate, key
+
+
+def load_pair(certificate_path: Path, key_path: Path, remedy: str) -> tuple[x509.Certificate, rsa.RSAPrivateKey]:
+    """Reads a certificate and its RSA key. Raises SourceError, which ends with `remedy` if a file is missing."""
     certificate = load_certificate(certificate_path, remedy)
     content = _content(key_path, remedy)
     load = serialization.load_pem_private_key if b"-----BEGIN" in content else serialization.load_der_private_key
@@ -59,8 +66,6 @@ def load_identity(certificate_path: Path, key_path: Path) -> tuple[x509.Certific
         raise SourceError(f"{key_path} is not a private key without a passphrase") from None
     if not isinstance(key, rsa.RSAPrivateKey) or key.public_key() != certificate.public_key():
         raise SourceError(f"{key_path} is not the RSA key of {certificate_path}")
-    if not application_uri(certificate):
-        raise SourceError(f"{certificate_path} names no application URI, which OPC UA needs")
     return certificate, key
 
 
