@@ -7,7 +7,7 @@ import numpy as np
 from slurrywatch.analysis.mechanical.tracker import MechanicalTracker
 from slurrywatch.analysis.screening.averaging import by_minute
 from slurrywatch.analysis.screening.day import ScreenedDay
-from slurrywatch.analysis.screening.filters import DayFilter
+from slurrywatch.analysis.screening.day_filter import DayFilter
 from slurrywatch.analysis.screening.outages import OutageTracker
 from slurrywatch.analysis.screening.swing import with_slow_swing
 from slurrywatch.model.results import Results

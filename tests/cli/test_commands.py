@@ -79,3 +79,10 @@ def test_each_help_has_an_example_on_one_line_that_parses(path):
     while hasattr(command, "commands"):
         command = command.commands[words.pop(0)]
     assert command.make_context("example", words).args == []
+
+
+def test_gas_that_filters_out_all_running_names_its_setting(tmp_path):
+    config, history = write_plant(tmp_path, [PumpSpec(stops_per_week=0)], 1, step=900)
+    config.write_text(config.read_text() + '[pumps.P-101.filters]\nmax_gas_fraction = "0.001 %"\n')
+    assert "max_gas_fraction" in slurrywatch("analyze", config, history, "--out", tmp_path / "out").stdout
+    assert "max_gas_fraction" in (tmp_path / "out/report.html").read_text()

@@ -36,3 +36,9 @@ def test_units_in_russian_and_after_a_stray_quote(tmp_path):
     header = ["Время", "Расход, м3/ч", "Давление (кПа)", 'Level (%)"', "Плотность, т/м3", "Обороты, об/мин", "N, кВт"]
     (pump,) = propose_pumps(survey([save(tmp_path / "h.csv", wide(header=header), ";")])[0])
     assert [found.unit for found in pump.signals.values()] == ["m3/h", "kPa", "%", "t/m3", "rpm", "kW"]
+
+
+def test_a_status_bit_is_the_running_signal_and_an_hour_counter_is_not():
+    tags = [Tag("Flow", "", 50, 60), Tag("Running hours", "", 900, 1000), Tag("Pump running", "", 1, 1)]
+    (pump,) = propose_pumps(tags)
+    assert pump.signals["running"].tag.name == "Pump running"

@@ -115,6 +115,7 @@ async def test_bad_input_is_explained_and_changes_nothing(plant):
             (LOG, '{"kind": "overhaul", "date": "2025-01-01"}', 400, '"date" is not a field'),
             (LOG, '{"kind": "overhaul", "when": 5}', 400, "values are text"),
             (LOG, '{"kind": "recalibration"}', 400, "needs the signal"),
+            (LOG, '{"kind": "impeller", "impeller_diameter": "900 in"}', 400, "cannot fit"),
             (LOG, "[" * 20_000, 400, "JSON object"),
             (LOG, json.dumps({"kind": "overhaul", "note": "x" * 40_000}), 413, "Large"),
             ("/api/pumps/C-3/maintenance", '{"kind": "overhaul"}', 404, "No pump"),

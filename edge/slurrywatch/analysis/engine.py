@@ -18,7 +18,7 @@ from slurrywatch.analysis.paper.method import PaperMethod
 from slurrywatch.analysis.rebuilds import with_last_rebuild
 from slurrywatch.analysis.screening.blockages import BlockageTracker
 from slurrywatch.analysis.screening.day import LEAST_HOURS, ScreenedDay
-from slurrywatch.analysis.screening.filters import DayFilter
+from slurrywatch.analysis.screening.day_filter import DayFilter
 from slurrywatch.analysis.screening.gas import gas_note
 from slurrywatch.analysis.screening.outages import OutageTracker
 from slurrywatch.analysis.screening.swing import with_slow_swing

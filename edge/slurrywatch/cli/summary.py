@@ -20,10 +20,11 @@ _NO_TIMES = Locale()  # These messages hold only dates, so the zone does not mat
 def pump_summary(status: PumpStatus, record: PumpRecord) -> str:
     """Sums up a pump's health, waste and data."""
     pump, health, usable = status.pump, status.health, record.with_data
+    notes = [sentence(note, _NO_TIMES) for note in record.notes()]
     if not usable:
         doubts = (sentence(doubt, _NO_TIMES) for doubt in health.doubts)
         nothing = f"{pump.id}: no day has half an hour of steady, valid running."
-        return "\n  ".join([nothing, *doubts, _removed_samples(record)])
+        return "\n  ".join([nothing, *doubts, *notes, _removed_samples(record)])
     hours = sum(day.means.hours_used for day in usable)
     last = usable[-1].means
     lines = [
@@ -32,7 +33,7 @@ def pump_summary(status: PumpStatus, record: PumpRecord) -> str:
         f"{len(usable)} days with data from {usable[0].date} to {usable[-1].date}, {hours:,.0f} h used.",
         f"Last day: flow {figure(last.flow_m3_h, 0, 'm3/h')}, head {figure(last.head_m, 1, 'm')}, "
         f"efficiency {figure(last.efficiency_pct, 1, '%')}.",
-        *(sentence(note, _NO_TIMES) for note in record.notes()),
+        *notes,
         _removed_samples(record),
         _event_counts(record.events),
     ]

@@ -182,6 +182,8 @@ class Signal(StrEnum):
         dimensions=("number",),
         limits=(0.0, 1.0),
         movement=Movement.OFTEN_SET,
+        tag_words=r"run(?:ning)?|marcha|ligad[oa]",
+        tag_priority=-2,
     )
     VIBRATION = "vibration", SignalSpec(
         "Overall velocity, RMS. For several points write `vibration_NAME`, such as `vibration_drive_end`.",

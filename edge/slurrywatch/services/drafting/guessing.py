@@ -97,6 +97,8 @@ def _signals_named(tag: Tag, words: list[str]) -> list[Signal]:
     # The end of a path says more than its folders do.
     last_part = words_of(re.split(r"[\\\]|]|/(?=[^/]{4})", tag.name)[-1])
     named = [signal for part in (last_part, words) for signal in _BY_PRIORITY if _has(signal.spec.tag_words, part)]
+    if tag.highest > 1:  # Running hours, say, and no status bit.
+        named = [signal for signal in named if signal is not Signal.RUNNING]
     if {"flow", "quality"} <= set(words):
         named.insert(0, Signal.FLOW_QUALITY)
     return named
