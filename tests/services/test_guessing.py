@@ -10,7 +10,7 @@ SIGNALS = ["flow", "discharge_pressure", "suction_pressure", "sump_level", "dens
 @pytest.mark.parametrize(
     "names",
     [
-        "Presión sello|Flujo de pulpa|Presión impulsión|PRESION_SUCCION|Nivel cajón|% Sólidos|Velocidad|Amperaje",
+        "Presión sello|Flujo a ciclones|Presión impulsión|PRESION_SUCCION|Nivel cajón|Sólidos|Velocidad|Amperaje",
         "Corrente alarme|VAZAO|Pressão de recalque|Pressão de sucção|Nível da caixa|Densidade|Rotação|Corrente",
         "Давление масла|Расход пульпы|Давление на выходе|Давление на всасе|Уровень зумпфа|Плотность|Обороты|Сила тока",
         "轴封水压力|矿浆流量|泵出口压力|泵入口压力|泵池液位|矿浆浓度|电机转速|电机电流",

@@ -99,6 +99,8 @@ def _signals_named(tag: Tag, words: list[str]) -> list[Signal]:
     named = [signal for part in (last_part, words) for signal in _BY_PRIORITY if _has(signal.spec.tag_words, part)]
     if tag.highest > 1:  # Running hours, say, and no status bit.
         named = [signal for signal in named if signal is not Signal.RUNNING]
+    if "cyclones" in words and "open" not in words:  # "Flow to cyclones" is a flow.
+        named.sort(key=lambda signal: signal is Signal.CYCLONES_OPEN)
     if {"flow", "quality"} <= set(words):
         named.insert(0, Signal.FLOW_QUALITY)
     return named
