@@ -9,34 +9,35 @@ from slurrywatch_sim.spec import DAY_SECONDS, Failure, Fault, Line, PumpSpec, Re
 if TYPE_CHECKING:
     from slurrywatch_sim.live import Ports
 
-DEMO_DAYS = 120
+DEMO_DAYS = 74
 _SONAR = ("gas_fraction", "flow_quality")
 
 DEMO_PUMPS = (
-    PumpSpec(id="P-101", wear_rate=0.00072, faults=(Fault("density", 41.2, 41.5, kind="frozen"),)),
+    PumpSpec(id="P-101", wear_rate=0.00117, faults=(Fault("density", 41.2, 41.5, kind="frozen"),)),
     Line(
         (
             PumpSpec(
                 id="P-102",
-                wear_rate=0.0012,
+                wear_rate=0.0018,
                 meter="supply_current",
                 duty=0.97,
-                repairs=(Repair(88.3, "overhaul"),),
+                repairs=(Repair(58.3, "overhaul"),),
                 without=_SONAR,
             ),
             PumpSpec(
                 id="P-103",
-                wear_rate=0.0004,
+                wear_rate=0.0006,
                 without=_SONAR,
                 bearings=("drive_end",),
                 gland=True,
                 failures=(
-                    Failure("vibration_drive_end", 75, 2.2, days=45, power=1.5),
-                    Failure("bearing_temperature_drive_end", 75, 12, days=45, power=1.5),
+                    Failure("vibration_drive_end", 38, 2.2, days=36, power=1.5),
+                    Failure("bearing_temperature_drive_end", 38, 12, days=36, power=1.5),
                 ),
             ),
         ),
         "standby",
+        turn_days=11,
     ),
     PumpSpec(
         id="P-201",
@@ -52,7 +53,7 @@ DEMO_PUMPS = (
         static_share=0.35,
         meter="power",
         wear_rate=0.0003,
-        faults=(Fault("flow", 62.4, 68.6, gain=0.88), Fault("discharge_pressure", 115.4, 1e6, gain=1.12)),
+        faults=(Fault("flow", 38.4, 44.6, gain=0.88), Fault("discharge_pressure", 69.4, 1e6, gain=1.12)),
     ),
 )
 

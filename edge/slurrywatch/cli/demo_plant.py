@@ -23,7 +23,7 @@ from slurrywatch_sim.fleet import DEMO_DAYS, demo_config, demo_plant
 from slurrywatch_sim.history import write_history
 from slurrywatch_sim.live import serving_plant
 
-_HISTORY_STEP_S = 180.0
+_HISTORY_STEP_S = 300.0
 
 
 async def run_demo(folder: Path, duration_s: float | None) -> None:
