@@ -4,21 +4,30 @@ from slurrywatch.services.drafting.grouping import propose_pumps
 from slurrywatch.sources.history.survey import Tag, survey
 from tests.sources.history.exports import save, wide
 
-SIGNALS = ["flow", "discharge_pressure", "suction_pressure", "sump_level", "density", "speed", "current"]
+SIGNALS = [
+    "gland_pressure",
+    "flow",
+    "discharge_pressure",
+    "suction_pressure",
+    "sump_level",
+    "density",
+    "speed",
+    "current",
+]
 
 
 @pytest.mark.parametrize(
     "names",
     [
         "Presión sello|Flujo a ciclones|Presión impulsión|PRESION_SUCCION|Nivel cajón|Sólidos|Velocidad|Amperaje",
-        "Corrente alarme|VAZAO|Pressão de recalque|Pressão de sucção|Nível da caixa|Densidade|Rotação|Corrente",
-        "Давление масла|Расход пульпы|Давление на выходе|Давление на всасе|Уровень зумпфа|Плотность|Обороты|Сила тока",
+        "Pressão selo|VAZAO|Pressão de recalque|Pressão de sucção|Nível da caixa|Densidade|Rotação|Corrente",
+        "Давл. уплотнения|Расход пульпы|Давл. на выходе|Давление на всасе|Уровень зумпфа|Плотность|Обороты|Сила тока",
         "轴封水压力|矿浆流量|泵出口压力|泵入口压力|泵池液位|矿浆浓度|电机转速|电机电流",
     ],
 )
 def test_names_in_other_languages(names):
-    other, *wanted = names.split("|")
-    (pump,) = propose_pumps([Tag(name, "", 50, 60) for name in (other, *wanted)])
+    wanted = names.split("|")
+    (pump,) = propose_pumps([Tag(name, "", 50, 60) for name in ("Давление масла", "Corrente alarme", *wanted)])
     assert {signal.value: found.tag.name for signal, found in pump.signals.items()} == dict(
         zip(SIGNALS, wanted, strict=True)
     )
