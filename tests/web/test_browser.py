@@ -125,7 +125,7 @@ def test_the_report_opens_offline_and_prints(browser, imported, tmp_path):
     slurrywatch("analyze", imported / "plant.toml", imported / "history.csv", "--out", tmp_path)
     with visiting(browser, (tmp_path / "report.html").as_uri(), offline=True) as page:
         expect(page.locator("h1").first).to_have_text("B-2 is due for a rebuild.")
-        expect(page.locator(".pump-row .badge")).to_have_text(["Rebuild due", "Healthy"])
+        expect(page.locator(".pump-row .badge")).to_have_text(["Rebuild due", "Unproven"])
         assert drawn_charts(page) > 10 == page.locator("#pump-B-2 .chart").count()
         widths = "[...document.querySelectorAll('.chart')].map(chart => chart.layout.width)"
         page.evaluate(f"addEventListener('beforeprint', () => window.printed = {widths})")
