@@ -4,6 +4,7 @@ import pytest
 
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import Message, verbatim
+from slurrywatch.services.pump_status import stored_status
 from tests.alerts.rig import HOUR_S, MINUTE_S, STOPPED, Rig
 
 
@@ -22,6 +23,8 @@ def test_failed_gland_water_is_told_within_three_minutes_but_not_on_a_stopped_pu
     plant.forced.clear()
     plant.force(**failed)
     assert plant.heard(3 * MINUTE_S) == [("raised", "gland_water")]
+    health = stored_status(plant.db, plant.config.monitored["P-101"], plant.now).health
+    assert (health.state, health.advice.code) == ("check", "health_check_gland")
     plant.forced.clear()
     assert plant.heard(5 * MINUTE_S) == [("cleared", "gland_water")]
 

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 from slurrywatch.alerts.alarm import Alarm, Kind, Severity
+from slurrywatch.alerts.rules.engine_events import MECHANICAL_KINDS
 from slurrywatch.analysis.health import Health, State, has_run_lately, judge, last_with_head_loss
+from slurrywatch.analysis.mechanical.rises import is_rise
 from slurrywatch.analysis.rebuilds import last_rebuild_date, standing_events
 from slurrywatch.analysis.reference import EVIDENCE_KEYS, Reference
 from slurrywatch.analysis.waste import WASTE_DAYS, Waste, waste_of
@@ -63,7 +65,7 @@ def stored_status(db: Database, pump: MonitoredPump, now: TimeMs) -> PumpStatus:
     open_alarms, events = alarms.open_alarms(db, pump.id), results.events(db, pump.id, only_open=True)
     record = PumpRecord(
         results.days_for_status(db, pump.id, pump.model.wear.baseline_days, WASTE_DAYS),
-        [*events, *_early_doubts(db, pump, open_alarms, events, now)],
+        [*events, *_early_doubts(db, pump, open_alarms, events, now), *_early_breaches(open_alarms)],
         results.evidence_parts(db, pump.id, *EVIDENCE_KEYS),
     )
     today = local_date(now, pump.site.zone)
@@ -80,6 +82,12 @@ def _early_doubts(
     if not early or has_judged_setup(db, pump, now):
         return []
     return [Event(EventKind.SETUP_DOUBT, alarm.start, None, alarm.message, alarm.subject) for alarm in early]
+
+
+def _early_breaches(open_alarms: Sequence[Alarm]) -> list[Event]:
+    """Gives a failed gland or a bearing past its limit, which the live rules know of before the day is over."""
+    early = [alarm for alarm in open_alarms if alarm.kind in MECHANICAL_KINDS and not is_rise(alarm.message)]
+    return [Event(EventKind(alarm.kind), alarm.start, None, alarm.message, alarm.subject) for alarm in early]
 
 
 def has_judged_setup(db: Database, pump: MonitoredPump, now: TimeMs) -> bool:

@@ -74,11 +74,12 @@ class MechanicalTracker:
         return {"points": points} if points else {}
 
     def _count_upsets(self, day: ScreenedDay, settled: Mask, events: list[Event]) -> dict[str, float]:
-        """Gives the hours of each upset that could be judged for most of the day, and adds their events."""
+        """Gives the hours of each upset that was found or could mostly be judged, and adds their events."""
         hours = {}
         for kind, (present, judged) in self._finder.find(day.screening, settled).items():
-            if day.hours[judged].sum() > 0.5 * day.hours[settled].sum():
-                hours[f"{kind}_hours"] = float(day.hours[_lasting(present)].sum())
+            found = float(day.hours[_lasting(present)].sum())
+            if found or day.hours[judged].sum() > 0.5 * day.hours[settled].sum():
+                hours[f"{kind}_hours"] = found
             if self._pump.upsets.alert:
                 message = partial(self._upset_message, kind)
                 events += self._upsets[kind].close_day(day, present, settled, message)

@@ -36,6 +36,8 @@ def _point_chart(record: PumpRecord, pump: Pump, signal: Signal, days: Json) -> 
     if signal.spec.has_points:
         limit = shown(signal, pump.bearings.of(signal).limit)
         chart.horizontal_line(f"Limit, {limit:.3g} {unit}", limit, RED)
+    else:
+        chart.y_axis["rangemode"] = "tozero"
     return chart
 
 
