@@ -146,12 +146,17 @@ def _forecast_figures(rows):
     }
 
 
+def _was_reached(truth, due):
+    """A limit that a rebuild or the end of the record forestalled could not be warned of up to its day."""
+    return due in truth and truth[due].head_loss_pct >= LIMIT_PCT
+
+
 # Each judge yields what to count, what to count as well if it was right, whether it was, and what it was about.
 def _judge_alerts(harsh, reported):
     for pump, truth in harsh.truth.items():
         alerts = [one for one in reported if one.pump == pump and one.kind in ("wear_warning", "wear_limit")]
         limits = {day + true.days_to_limit for day, true in truth.items() if true.new_pump_seen}
-        for due in sorted(due for due in limits if not math.isnan(due)):
+        for due in sorted(due for due in limits if _was_reached(truth, due)):
             warned = any(alert.start + NOTICE_DAYS <= due <= alert.end for alert in alerts)
             yield "limits", "limits_warned", warned, (pump, due)
         for alert in alerts:

@@ -38,7 +38,7 @@ class TrueDay(NamedTuple):
     running_hours_to_limit: float
 
 
-def daily_wear(spec: PumpSpec, truth: Truth, baseline_from: float = 0.0, baseline_days: int = 7) -> dict[int, TrueWear]:
+def daily_wear(spec: PumpSpec, truth: Truth, baseline_from: float = 0.0) -> dict[int, TrueWear]:
     """Gives the losses by day of the run, at each day's own duty, for a record that starts on day `baseline_from`.
 
     The baseline is the pump at the start of that record until it is overhauled, and the pump as new from then on.

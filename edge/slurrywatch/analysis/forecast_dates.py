@@ -3,8 +3,7 @@
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from slurrywatch.analysis.wear.forecast import FARTHEST_DAYS
-from slurrywatch.model.days import Day
+from slurrywatch.model.days import FARTHEST_DAYS, Day
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.messages import Message
 

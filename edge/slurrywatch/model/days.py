@@ -9,6 +9,8 @@ from functools import cached_property
 from slurrywatch.model.columns import Row, columns_of, estimate_column, from_row, number_column, text_column, to_row
 from slurrywatch.model.estimate import Estimate
 
+FARTHEST_DAYS = 3650  # No forecast is given a later date.
+
 
 @dataclass(frozen=True)
 class DailyMeans:

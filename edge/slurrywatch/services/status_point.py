@@ -4,8 +4,8 @@ import math
 from datetime import date
 
 from slurrywatch.analysis.health import State
-from slurrywatch.analysis.wear.forecast import FARTHEST_DAYS
 from slurrywatch.model.columns import Column, Row, known
+from slurrywatch.model.days import FARTHEST_DAYS
 from slurrywatch.model.time import TimeMs, day_start, local_date
 from slurrywatch.outputs.influx import points
 from slurrywatch.services.pump_status import PumpStatus

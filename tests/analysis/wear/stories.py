@@ -7,6 +7,7 @@ import numpy as np
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import DAY_MS
+from slurrywatch.text.sentences import Locale, sentence
 from slurrywatch_sim.spec import PumpSpec
 from slurrywatch_sim.wear_truth import daily_wear
 from tests.plants import START, analysed, simulate
@@ -18,8 +19,10 @@ STEP = 900.0
 
 
 class Story:
-    def __init__(self, spec, days, seed=0, spoil=lambda readings: readings, work=(), baseline_from=0.0, **wear):
-        plant, pump, readings = simulate(spec, days, STEP, seed)
+    def __init__(
+        self, spec, days, seed=0, spoil=lambda readings: readings, work=(), baseline_from=0.0, step=STEP, **wear
+    ):
+        plant, pump, readings = simulate(spec, days, step, seed)
         pump.__dict__["model"] = replace(pump.model, wear=replace(pump.model.wear, **wear))
         self.plant, self.pump, self.readings = plant, pump, spoil(readings)
         self.truth = daily_wear(spec, plant.truth[spec.id], baseline_from)
@@ -35,6 +38,13 @@ class Story:
         """Kind and signal of each event that speaks of a change."""
         return [(event.kind, event.signal) for event in self.events("maintenance", "instrument_fault", "sudden_loss")]
 
+    def holds_truth(self, days, name="head_loss_pct"):
+        """Whether the truth lies inside the interval on each of the days."""
+        return all(
+            self.days[day].row[f"{name}_low"] <= getattr(self.truth[day], name) <= self.days[day].row[f"{name}_high"]
+            for day in days
+        )
+
     def worst_error(self, days, name="head_loss_pct"):
         """NaN if any of the days has no figure."""
         return np.max([abs(self.days[day].row.get(name, np.nan) - getattr(self.truth[day], name)) for day in days])
@@ -47,3 +57,7 @@ def at(day):
 def scaled(readings, signal, days, gains):
     column = readings.column(Signal(signal)) * np.interp(day_of(readings.time), days, gains)
     return Samples(readings.time, {**readings.values, Signal(signal): column})
+
+
+def words(event):
+    return sentence(event.message, Locale())

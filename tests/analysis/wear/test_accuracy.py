@@ -103,11 +103,10 @@ def test_sparse_noisy_records_get_wider_intervals_and_no_false_events():
     for seed in range(6):
         story = Story(replace(spec, initial_wear=0.1), 70, seed, lambda rows, seed=seed: scattered(rows, seed))
         early = sorted(story.days)[:7]
-        start = np.mean([story.truth[day].head_loss_pct for day in early])
         for number, day in story.days.items():
             if early[-1] < number < 55 and "head_loss_pct" in day.row:
                 low, high = day.wear.head_loss_pct.low, day.wear.head_loss_pct.high
-                inside.append(low <= story.truth[number].head_loss_pct - start <= high)
+                inside.append(low <= story.truth[number].head_loss_pct <= high)
                 widths.append((high - low) / 2)
         findings.append(story.findings)
     assert len(inside) > 100 and np.mean(inside) >= 0.88

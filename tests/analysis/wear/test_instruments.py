@@ -3,22 +3,21 @@ from dataclasses import replace
 import pytest
 
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
-from slurrywatch.text.sentences import Locale, sentence
 from slurrywatch_sim.spec import Fault, Repair
-from tests.analysis.wear.stories import CYCLONES, PIPELINE, Story, at, scaled
+from tests.analysis.wear.stories import CYCLONES, PIPELINE, Story, at, scaled, words
 from tests.wear_trials import day_of
 
 
 @pytest.mark.parametrize("signal", ["flow", "discharge_pressure", "density", "speed", "current"])
 @pytest.mark.parametrize("gain", [0.9, 1.15])
-def test_a_lying_instrument_is_named_timed_and_kept_out(signal, gain):
+def test_a_lying_instrument_is_named_timed_and_allowed_for(signal, gain):
     story = Story(replace(CYCLONES, faults=(Fault(signal, 20.4, 26.6, gain),)), 34)
     (event,) = story.events("instrument_fault", "maintenance", "sudden_loss", "wear_warning")
     assert event.signal == signal
     assert (day_of(event.start), day_of(event.end)) == pytest.approx((20.4, 26.6), abs=0.3)
-    assert ("high" if gain > 1 else "low") in sentence(event.message, Locale())
+    assert ("high" if gain > 1 else "low") in words(event)
     assert story.days[24].wear.suspect_signals == signal
-    assert "efficiency_loss_pct" not in story.days[24].row or signal == "density"
+    assert story.holds_truth(range(21, 28)) and story.holds_truth(range(21, 28), "efficiency_loss_pct")
     assert story.worst_error([*range(8, 21), *range(28, 34)]) < 0.7
 
 
@@ -30,8 +29,8 @@ def test_a_bad_current_clamp_leaves_head_loss_alone():
 def test_a_bias_that_stays_is_corrected_for_and_the_limit_is_still_found():
     story = Story(replace(CYCLONES, wear_rate=0.0015, faults=(Fault("discharge_pressure", 20.4, 999, 1.2),)), 80)
     (event,) = story.events("instrument_fault")
-    assert event.end is None and "recalibration" in sentence(event.message, Locale())
-    assert "head_loss_pct" not in story.days[25].row
+    assert event.end is None and "recalibration" in words(event)
+    assert story.holds_truth(range(21, 80))
     assert story.worst_error(range(35, 80)) < 1
     assert story.events("wear_limit")
 
@@ -53,16 +52,16 @@ def test_a_drift_too_slow_to_see_is_not_made_permanent_when_it_is_put_right():
     assert story.worst_error(range(115, 130)) < 0.8
 
 
-def test_two_instruments_at_once_raise_no_wear_alert():
+def test_two_instruments_at_once_are_both_named_and_raise_no_wear_alert():
     story = Story(replace(CYCLONES, faults=(Fault("flow", 25.4, 33, 0.85), Fault("current", 25.4, 33, 0.8))), 42)
-    (event,) = story.events("instrument_fault", "wear_warning", "wear_limit")
-    assert "second instrument" in sentence(event.message, Locale()) and day_of(event.end) == pytest.approx(33, abs=0.5)
+    events = story.events("instrument_fault", "wear_warning", "wear_limit")
+    assert {event.signal: day_of(event.end) for event in events} == pytest.approx({"flow": 33, "current": 33}, abs=0.5)
 
 
 def test_what_the_evidence_cannot_separate_is_said():
     story = Story(replace(PIPELINE, meter="none", faults=(Fault("speed", 25.4, 31, 1.04),)), 30)
     (event,) = story.events("instrument_fault", "sudden_loss")
-    assert "speed" in sentence(event.message, Locale()) and "damage" in sentence(event.message, Locale())
+    assert "speed" in words(event) and "damage" in words(event)
 
 
 def test_an_instrument_mended_during_a_repair_gives_both_events():

@@ -4,10 +4,9 @@ import numpy as np
 import pytest
 
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
-from slurrywatch.text.sentences import Locale, sentence
-from slurrywatch_sim.circuit import Circuit
-from slurrywatch_sim.spec import Repair
-from tests.analysis.wear.stories import CYCLONES, PIPELINE, Story, at
+from slurrywatch_sim.spec import Damage, Repair
+from slurrywatch_sim.wear_truth import true_events
+from tests.analysis.wear.stories import CYCLONES, PIPELINE, Story, at, scaled, words
 from tests.wear_trials import day_of
 
 
@@ -22,23 +21,21 @@ def test_a_repair_is_found_and_the_baseline_stays(kind):
 
 def test_a_pump_that_began_worn_gets_a_new_baseline():
     story = Story(replace(CYCLONES, initial_wear=0.08, repairs=(Repair(20.3, "overhaul"),)), 45, baseline_from=20.7)
-    assert "new baseline" in sentence(story.events("maintenance")[0].message, Locale())
+    assert "new baseline" in words(story.events("maintenance")[0])
     assert story.worst_error(range(28, 45)) < 0.6
 
 
 @pytest.mark.parametrize("logged_day", [30.0, 30.5, 30.9, 32.0])
-def test_a_logged_overhaul_gives_one_event_and_a_new_baseline_however_roughly_dated(logged_day):
+def test_a_logged_overhaul_gives_one_event_and_shows_the_pump_as_new_however_roughly_dated(logged_day):
     spec, work = (
         replace(CYCLONES, repairs=(Repair(30.3, "overhaul"),)),
         [MaintenanceEntry(at(logged_day), MaintenanceKind.OVERHAUL)],
     )
     story = Story(spec, 50, work=work, baseline_from=30.7)
     (event,) = story.events("maintenance")
-    assert day_of(event.start) == pytest.approx(30.3, abs=0.05) and "An overhaul was logged" in sentence(
-        event.message, Locale()
-    )
+    assert day_of(event.start) == pytest.approx(30.3, abs=0.05) and "An overhaul was logged" in words(event)
     assert story.worst_error(range(40, 50)) < 0.6
-    assert story.evidence["baseline"]["start"] >= "2025-03-31"
+    assert story.evidence["baseline"]["reference"] == "new"
 
 
 def test_an_adjustment_just_after_an_overhaul_does_not_rename_it():
@@ -47,7 +44,7 @@ def test_an_adjustment_just_after_an_overhaul_does_not_rename_it():
         MaintenanceEntry(at(22), MaintenanceKind.CLEARANCE),
     ]
     (event,) = Story(replace(CYCLONES, repairs=(Repair(20.3, "overhaul"),)), 28, work=work).events("maintenance")
-    assert "An overhaul was logged. The log says: new liners." in sentence(event.message, Locale())
+    assert "An overhaul was logged. The log says: new liners." in words(event)
 
 
 def test_lives_count_days_hours_tonnes_and_what_the_repair_won_back():
@@ -70,7 +67,7 @@ def test_warning_and_limit_open_in_time_and_close_at_the_repair():
     assert day_of(warning.start) == pytest.approx(reached - 19, abs=4)
     assert day_of(limit.start) == pytest.approx(reached + 2, abs=3)
     assert day_of(warning.end) == day_of(limit.end) == pytest.approx(62.72, abs=0.05)
-    assert "days_to_limit" not in story.days[64].row
+    assert story.days[63].wear.days_to_limit.value == pytest.approx(reached, rel=0.2)
 
 
 def test_the_forecast_follows_a_change_of_rate():
@@ -87,29 +84,50 @@ def test_the_forecast_counts_calendar_days_for_a_pump_that_often_stands():
     assert story.days[reached - 30].wear.days_to_limit.value == pytest.approx(30, rel=0.25)
 
 
-def disturb(monkeypatch, extra_wear):
-    """Adds `extra_wear(day, days since the last stop)` to the simulated impeller's."""
-    step = Circuit._step
-
-    def disturbed(circuit, *arguments):
-        extra = extra_wear(circuit.day, circuit.day - max(circuit._last_restart, 0))
-        circuit._impeller += extra
-        state = step(circuit, *arguments)
-        circuit._impeller -= extra
-        return state
-
-    monkeypatch.setattr(Circuit, "_step", disturbed)
-
-
-def test_sudden_damage_is_reported_as_such_and_counted(monkeypatch):
-    disturb(monkeypatch, lambda day, _: 0.06 * (day > 25.4))
-    story = Story(replace(PIPELINE, wear_rate=0.0005), 40)
+def test_sudden_damage_is_reported_as_such_and_counted():
+    story = Story(replace(PIPELINE, wear_rate=0.0005, damage=(Damage(25.4, 0.06),)), 45)
     assert story.findings == [("sudden_loss", "")]
-    assert story.worst_error(range(27, 40)) < 1
+    assert story.holds_truth(range(27, 45))
+    assert story.worst_error(range(37, 45)) < 1
 
 
 @pytest.mark.parametrize(("rate", "stops_per_week"), [(0.05, 7), (0.02, 3)])
-def test_fouling_that_each_restart_clears_is_neither_wear_nor_repair(monkeypatch, rate, stops_per_week):
-    disturb(monkeypatch, lambda _, running: min(rate * running, 0.08))
-    story = Story(replace(PIPELINE, wear_rate=0, stops_per_week=stops_per_week), 70)
+def test_fouling_that_each_restart_clears_is_neither_wear_nor_repair(rate, stops_per_week):
+    story = Story(replace(PIPELINE, wear_rate=0, stops_per_week=stops_per_week, fouling_rate=rate), 70)
     assert not story.events("wear_limit", "wear_warning", "maintenance")
+
+
+def test_froth_that_comes_and_goes_is_neither_wear_nor_repair():
+    spec = replace(CYCLONES, wear_rate=0, froth_per_month=3, froth_gas=0.04, without=("gas_fraction", "flow_quality"))
+    story = Story(spec, 90)
+    assert sum(event.kind == "froth" for event in true_events(story.plant)) >= 5
+    assert not story.events("wear_limit", "wear_warning", "maintenance", "instrument_fault")
+    assert np.median([abs(day.wear.head_loss_pct.value) for number, day in story.days.items() if number > 7]) < 1
+
+
+def test_adjustments_made_while_running_are_repairs_but_end_no_life():
+    story = Story(replace(CYCLONES, wear_rate=0.003, clearance_share=0.4, adjust_every=14, stops_per_week=0), 50)
+    true_days = [event.start for event in true_events(story.plant) if event.kind == "maintenance"]
+    assert len(true_days) >= 3
+    assert [day_of(event.start) for event in story.events("maintenance")] == pytest.approx(true_days, abs=1)
+    assert len(story.evidence["lives"]) == 1
+
+
+def test_an_overhaul_that_won_nothing_back_erases_no_wear():
+    work = [MaintenanceEntry(at(40), MaintenanceKind.OVERHAUL)]
+    story = Story(replace(CYCLONES, wear_rate=0.002), 50, work=work)
+    (failed,) = story.events("repair_failed")
+    assert failed.end is None
+    assert story.worst_error(range(41, 50)) < 1
+    assert story.evidence["baseline"]["reference"] == "record_start"
+
+
+def test_a_smaller_impeller_that_was_logged_is_no_wear():
+    def turn_faster(readings):
+        return scaled(readings, "speed", [20.4, 20.5], [1, 1 / 0.92])
+
+    spec = replace(PIPELINE, wear_rate=0, repairs=(Repair(20.3, "impeller"),))
+    work = [MaintenanceEntry(at(20), MaintenanceKind.IMPELLER, impeller_diameter=0.92 * spec.diameter)]
+    story = Story(spec, 35, spoil=turn_faster, work=work)
+    assert [event.kind for event in story.results.events] == ["maintenance"]
+    assert story.worst_error(range(21, 35)) < 1

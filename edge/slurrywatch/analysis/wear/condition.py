@@ -2,33 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.filter.states import Channel, Habit, Quantity, States
 from slurrywatch.analysis.wear.forecast import Forecast
-from slurrywatch.model.estimate import UNKNOWN, Estimate
+from slurrywatch.analysis.wear.losses import Normal, with_unseen
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import Array
-
-
-class Normal(NamedTuple):
-    """A normal distribution."""
-
-    mean: float
-    variance: float
-
-    @property
-    def estimate(self) -> Estimate:
-        """Its 95 % interval."""
-        return Estimate.around(self.mean, math.sqrt(max(self.variance, 0)))
-
-    def is_above_zero(self, sds: float) -> bool:
-        """Tells whether the mean lies so many standard deviations above zero."""
-        return self.mean > sds * math.sqrt(max(self.variance, 0))
 
 
 @dataclass(frozen=True)
@@ -88,21 +71,3 @@ def condition_of(pump: Pump, states: States, mean: Array, covariance: Array, met
     errors = zip(states.meters, meter_errors.tolist(), strict=True)
     by_signal = {signal: error for meter, error in errors if (signal := meter.signals.get(pump.id))}
     return Condition(head, efficiency, forecast, by_signal)
-
-
-def with_unseen(loss: Normal) -> Normal:
-    """Widens a loss for what the model leaves out, such as an inexact motor model."""
-    points, share = tuning.UNSEEN_SD
-    return Normal(loss.mean, loss.variance + points**2 + (share * loss.mean) ** 2)
-
-
-def relative_change(logarithm: Normal) -> Estimate:
-    """Turns ln(now / before) into now / before − 1. Unknown when the interval would say nothing."""
-    if not logarithm.variance < tuning.VAGUEST_SD**2:
-        return UNKNOWN
-    return Estimate(*(math.expm1(end) for end in logarithm.estimate))
-
-
-def share_lost(loss: Normal) -> Estimate:
-    """Turns ln(before / now) into 1 − now / before."""
-    return relative_change(Normal(-loss.mean, loss.variance)).times(-1)

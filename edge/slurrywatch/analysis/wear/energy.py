@@ -8,9 +8,10 @@ from datetime import date
 import numpy as np
 
 from slurrywatch.analysis.running_total import RunningTotal
-from slurrywatch.analysis.wear.condition import CurveCondition, Normal, share_lost
+from slurrywatch.analysis.wear.condition import CurveCondition
 from slurrywatch.analysis.wear.curves.curve import Curve
 from slurrywatch.analysis.wear.curves.terms import EFFICIENCY, SOLIDS
+from slurrywatch.analysis.wear.losses import Normal, share_lost
 from slurrywatch.model.days import DailyMeans, EnergyFigures
 from slurrywatch.model.estimate import NORMAL_95, UNKNOWN, Estimate
 from slurrywatch.model.pump import WearSettings

@@ -21,7 +21,7 @@ from slurrywatch.analysis.wear.review import Reviewer
 from slurrywatch.analysis.wear.summaries import RunSummary
 from slurrywatch.analysis.wear_method import Rebuild, WearFindings
 from slurrywatch.model.days import DailyMeans
-from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
+from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.results import Json, Results
 
@@ -136,12 +136,11 @@ class WearEstimator:
             if finding.change.owner == pump and finding.change.kind in REPAIRS
             and finding.change.kind is not ChangeKind.ADJUSTMENT
         ]  # fmt: skip
-        new_parts = (MaintenanceKind.OVERHAUL, MaintenanceKind.IMPELLER)
         for step, summary in reversed(list(enumerate(self._reviewer.summaries, self._reviewer.start.steps + 1))):
             run = summary.run
             if found and found[-1].step == step:
                 return Rebuild(found[-1].time, run.date)
-            is_logged = run.pump == pump and any(entry.kind in new_parts for entry in run.entries)
+            is_logged = run.pump == pump and any(entry.kind.fits_impeller for entry in run.entries)
             is_found = bool(found) and abs(run.start - found[-1].time) <= tuning.SAME_WORK_MS
             if is_logged and not is_found and run is not self._runs[pump].first_run:
                 return Rebuild(run.stop.end if run.stop else run.start, run.date)

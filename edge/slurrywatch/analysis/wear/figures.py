@@ -8,18 +8,19 @@ import numpy as np
 
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.analysis.wear import tuning
-from slurrywatch.analysis.wear.condition import Condition, CurveCondition, share_lost
+from slurrywatch.analysis.wear.condition import Condition, CurveCondition
 from slurrywatch.analysis.wear.curves import bep
 from slurrywatch.analysis.wear.curves.chart import curve_chart
 from slurrywatch.analysis.wear.curves.curve import Curve, Duty
 from slurrywatch.analysis.wear.curves.shape import Shape
 from slurrywatch.analysis.wear.curves.terms import EFFICIENCY, FLOW, HEAD, SOLIDS, SPEED
 from slurrywatch.analysis.wear.energy import EnergyAccount
-from slurrywatch.analysis.wear.forecast import FARTHEST_DAYS, Forecast
+from slurrywatch.analysis.wear.forecast import Forecast
+from slurrywatch.analysis.wear.losses import share_lost
 from slurrywatch.analysis.wear.pump_runs import PumpRuns
 from slurrywatch.analysis.wear.wear_alerts import WearAlerts
 from slurrywatch.analysis.wear_method import Rebuild, WearFindings
-from slurrywatch.model.days import DailyMeans, Day, EnergyFigures, WearFigures
+from slurrywatch.model.days import FARTHEST_DAYS, DailyMeans, Day, EnergyFigures, WearFigures
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.results import Json
 from slurrywatch.model.signals import Signal
@@ -50,7 +51,8 @@ class PumpFigures:
         if shape is None or not len(terms):
             return WearFindings(rebuild=rebuild)
         offsets = (1 + terms[:, FLOW]) * math.exp(_flow_coefficient_error(condition)) - 1
-        duty = Duty(float(offsets.mean()), float(terms[:, SOLIDS].mean()), float(terms[:, SPEED].mean()))
+        trim = day.pump.impeller_diameter / self._pump.impeller_diameter
+        duty = Duty(float(offsets.mean()), float(terms[:, SOLIDS].mean()), float(terms[:, SPEED].mean()), trim)
         head = _now_and_as_new(shape, HEAD, duty, condition.head, known=True)
         efficiency = _now_and_as_new(shape, EFFICIENCY, duty, condition.efficiency, known=has_power)
         self._curves = head, efficiency
@@ -58,7 +60,7 @@ class PumpFigures:
         if wear is None and has_power:
             wear = bep.pooled_bep(efficiency[0], head[0], condition.efficiency.level.variance, runs.flows_seen)
         wear = replace(
-            wear or bep.makers_bep(self._pump),
+            wear or bep.makers_bep(day.pump),
             speed_left_pct=self._speed_left(means.speed_rpm * RPM),
             suspect_signals=" ".join(suspects),
         )
@@ -75,7 +77,7 @@ class PumpFigures:
         at_worst = replace(condition.forecast, running_share=max(runs.cutter.running_shares))
         figures = Day(day.date, wear=wear, energy=energy)
         now = int(day.time[day.used][-1])
-        events = self._alerts.close_day(figures, at_worst, self._energy.wear_waste, now, rebuild and rebuild.time)
+        events = self._alerts.close_day(figures, at_worst, self._energy.wear_waste, now, rebuild.time if rebuild else 0)
         return WearFindings(wear, energy, events, rebuild=rebuild)
 
     def evidence(self) -> Json:

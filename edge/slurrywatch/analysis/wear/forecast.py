@@ -12,10 +12,10 @@ from statistics import NormalDist
 
 import numpy as np
 
+from slurrywatch.model.days import FARTHEST_DAYS
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.physics.base import Array
 
-FARTHEST_DAYS = 3650  # No forecast is given a later date.
 _DAYS = np.concatenate([[0], np.geomspace(0.25, FARTHEST_DAYS, 240)])
 _NORMAL = NormalDist()
 

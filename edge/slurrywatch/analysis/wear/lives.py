@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from slurrywatch.analysis.wear import tuning
-from slurrywatch.analysis.wear.condition import Normal, relative_change, share_lost, with_unseen
 from slurrywatch.analysis.wear.filter.change import REBUILDS, REPAIRS, Change, ChangeKind
 from slurrywatch.analysis.wear.filter.hindsight import EFFICIENCY_LEVEL, HEAD_LEVEL, LOSS, Smoothed
 from slurrywatch.analysis.wear.findings import Finding
+from slurrywatch.analysis.wear.losses import Normal, relative_change, share_lost, with_unseen
 from slurrywatch.analysis.wear.runs import Odometer, Run, Stop
 from slurrywatch.model.estimate import NORMAL_95, UNKNOWN, Estimate
 from slurrywatch.model.lives import Life

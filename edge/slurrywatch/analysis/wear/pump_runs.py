@@ -12,7 +12,7 @@ from slurrywatch.analysis.wear.curves.shape import Shape
 from slurrywatch.analysis.wear.curves.terms import CURVES, EFFICIENCY, FLOW, HEAD, Terms
 from slurrywatch.analysis.wear.runs import Blocks, Run, RunCutter
 from slurrywatch.analysis.wear.summaries import RunSummary, summarise
-from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
+from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.time import DAY_MS
@@ -46,8 +46,7 @@ class PumpRuns:
         if self.first_run is None:
             return False
         earliest = self.cutter.first_time - tuning.DECLARED_NEW_DAYS * DAY_MS
-        new_parts = (MaintenanceKind.OVERHAUL, MaintenanceKind.IMPELLER)
-        return any(entry.kind in new_parts and entry.time >= earliest for entry in self.first_run.entries)
+        return any(entry.kind.fits_impeller and entry.time >= earliest for entry in self.first_run.entries)
 
     def summarise_day(self, day: ScreenedDay) -> list[RunSummary]:
         """Cuts a day into runs, and gives their summaries."""
@@ -87,14 +86,15 @@ class PumpRuns:
                 self._learn(self.shape, rows, usual, losses)
 
     def _first_shape(self, runs: Sequence[tuple[Run, Blocks]]) -> Shape:
-        shape = Shape(Terms.around(self.pump, Samples.join([blocks.readings for _, blocks in runs])))
-        for _, blocks in runs:
-            rows = shape.terms.rows(blocks.readings)
+        readings = Samples.join([blocks.readings for _, blocks in runs])
+        shape = Shape(Terms.around(self.pump, readings, runs[-1][0].trim))
+        for run, blocks in runs:
+            rows = shape.terms.rows(blocks.readings, run.trim)
             self._learn(shape, rows, shape.usual_blocks(rows), np.zeros(CURVES))
         return shape
 
     def _summarise(self, run: Run, blocks: Blocks, shape: Shape) -> RunSummary:
-        rows = shape.terms.rows(blocks.readings)
+        rows = shape.terms.rows(blocks.readings, run.trim)
         usual = shape.usual_blocks(rows)
         self.today.append((rows, usual))
         return summarise(run, blocks, rows, usual, shape)

@@ -58,6 +58,7 @@ class Run:
     days_since_stop: float  # From the stop before that one: the time for which work has had to wait.
     freshness: float  # 1 just after a restart, falling to 0 as fouling would come back.
     water_density: float  # In kg/m³, as read on flush water since the last run; NaN if there was none.
+    trim: float  # The diameter of the impeller that is fitted, over the one in the config.
     entries: tuple[MaintenanceEntry, ...]  # The logged work that takes effect with it.
 
 
@@ -112,13 +113,13 @@ class RunCutter:
         runs = []
         for rows in sides:
             times, hours = day.time[rows], day.hours[rows]
-            end = int(times[-1])
+            middle, end = round(np.average(times, weights=hours)), int(times[-1])
             stop, days_since_stop = self._claim_stop(int(times[0]), end)
             run = Run(
                 pump=self._pump.id,
                 date=day.date,
                 start=int(times[0]),
-                middle=round(np.average(times, weights=hours)),
+                middle=middle,
                 end=end,
                 wear_days=float(np.average(wear_days[rows], weights=hours)),
                 odometer=Odometer(*odometers[np.argmax(rows)].tolist()),
@@ -126,6 +127,7 @@ class RunCutter:
                 days_since_stop=days_since_stop,
                 freshness=float(np.average(freshness[rows], weights=hours)),
                 water_density=self._water_density,
+                trim=day.pump.impeller_diameter / self._pump.impeller_diameter,
                 entries=self._claim_entries(end, stop, stop_follows=rows is not sides[-1] or self._standing),
             )
             runs.append((run, _blocks(day, rows)))

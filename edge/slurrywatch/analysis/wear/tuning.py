@@ -22,6 +22,7 @@ RUNNING_TURN_DAYS = 12.0  # For about which a pump goes on running more, or less
 FLUSH_MS = 8 * MINUTE_MS  # A density that stands still for this long beside a stop may be flush water [choice],
 FLUSH_SPREAD = 0.02  # if it moves by less than this share [choice],
 FLUSH_RANGE = (0.75, 1.15)  # and lies within these shares of the liquid's density [plant].
+DENSITY_OFFSET_SHARE = 0.7  # Of a densitometer's error: pipe wear gives an offset, and other causes a gain [plant].
 STEP_IN_RUN_SDS = 6.0  # A step within a run that is this clear dates a change [choice].
 
 # The shape of the curves. Flow terms are the first four powers of the flow's offset from the usual.
@@ -44,7 +45,7 @@ ODD_BLOCK_SDS = 5.0  # [choice]
 NOISIEST_FLOW_METER = 0.03  # Its sd over a block. Flow that jumps about by more does so in truth [choice].
 FARTHEST_BLOCK = 0.6  # Share of the usual flow, from a run's middle. No polynomial reaches shut-off [choice].
 SPEED_VARIES = 0.004  # With a smaller sd than this the speed is fixed [choice].
-FLOW_RESPONSE = (0.3, 0.25)  # C_Q lost per head lost within a run: 0.4 under level control, 0 for a meter [plant].
+FLOW_RESPONSE = (0.4, 0.2)  # C_Q lost per head lost within a run: 0.4 under level control, 0 for a meter [plant].
 SHAPE_ERROR_DAYS = 1000.0  # For which an error in the shape lasts [choice].
 
 # The BEP.
@@ -55,7 +56,7 @@ SWEEP_SD = (0.015, 0.005)  # Of a swept BEP's flow, as a share, and of its effic
 
 # Passing effects of the ore and the meters. Variances are multiples of a channel's scale squared.
 SCATTER_VARIANCE = 0.25  # New each run. With the next two, this gives an autocorrelation of 0.65 at a day [real].
-PASSING = ((1.75, 2.0), (0.5, 20.0))  # Variance, and days that it lasts: the quick part [real], the slow [tried].
+PASSING = ((1.6, 2.0), (0.7, 10.0))  # Variance, and days that it lasts: the quick part [real], the slow [tried].
 SLOW_WANDER_SD = {"head": 0.004, "power": 0.002}  # Added to the slow part, even on the kindest plant [tried].
 FIRST_SCALE = {"head": 0.01, "power": 0.005, "system": 0.05, "flow": 0.03, "density": 0.015}  # [real]
 FIRST_STILL_SCALE = 0.004  # For flush water and a fixed speed [choice].
@@ -68,14 +69,15 @@ PROCESS_SCATTER_VARIANCE = 0.5  # [tried]
 FOULING_DAYS = 2.0  # In which what a restart cleared is mostly back [choice].
 
 # Wear. Rates are head lost a day.
-FIRST_RATES = (((0.0001, 0.0002), 0.25), ((0.001, 0.0007), 0.45), ((0.003, 0.002), 0.3))  # Each with its chance.
+FIRST_RATES = (((0.0, 0.00005), 0.2), ((0.0008, 0.0005), 0.42), ((0.0025, 0.002), 0.38))  # Each with its chance.
 # Published lives are 620 to 4,000 h [plant], and real pumps lost 0.3 to 0.7 % a day [real].
 POWER_PER_LOSS = (0.3, 0.5)  # Power gained per head lost: 2 for an open gap, 0 for blunt vanes, -1 for a trim [plant].
 GAP_POWER_PER_LOSS = 2.0  # [plant]
-RATE_WALK = (0.025, 1e-5)  # Per root day: a share of the rate, and its floor [tried].
+RATE_WALK = (0.035, 1e-5)  # Per root day: a share of the rate, and its floor [tried].
 LOSS_WALK = 0.001  # Variance per unit of wear: wear is not quite smooth [tried].
 RATE_BETWEEN_LIVES = (0.25, 1e-4)  # The sd of a new life's rate about the usual one: a share, and its floor [tried].
 NEW_PARTS_SD = 0.004  # Between one set of new parts and the next [choice].
+TRIM_LAW_SD = 0.015  # By which an impeller of another diameter may miss the trimming laws [plant].
 WORN_AT_START = (0.06, 0.04)  # Of a record that begins on a worn pump [choice].
 HABIT_DAYS = (60.0, 400.0)  # The weight of a first guess at how often things happen, and the longest memory [choice].
 UNSEEN_SD = (0.003, 0.04)  # Added to every loss for what the model leaves out: points, and a share of it [tried].
@@ -88,15 +90,16 @@ REBUILD_HOURS = 4.0  # A shorter stop makes a rebuild less likely [plant].
 LONGEST_WAIT_DAYS = 10.0  # Work waits for a stop, so a stop gets the chance of up to this many days [choice].
 UNSEEN_STOP_SHARE = 0.002  # Of that chance, where the record shows no stop [choice].
 PART_REPAIR_SHARES = (0.25, 0.1)  # Odds against a full rebuild: a new impeller alone, and other partial work [choice].
-NEW_LEVEL_SHARES = (1.0, 0.03)  # Odds that a rebuild finds a higher level as new: the first one, and later [choice].
+NEW_LEVEL_SHARES = (1.0, 0.015)  # Odds that a rebuild finds a higher level as new: the first one, and later [choice].
 DECLARED_NEW_DAYS = 7  # New parts that were logged this long before the record make the pump new [choice].
 LOGGED_ODDS = 20.0  # That logged work had its effect [choice].
 SAME_WORK_MS = 4 * DAY_MS  # A log entry and a change this close are the same work [choice].
 ADJUSTMENT_CHANCE = 1 / 200  # A throatbush is adjusted several times in a life, often while running [plant].
 ADJUSTMENT_AT_STOP = 0.7  # Times that chance, for those that wait for a stop [choice].
-BURST_CHANCE = 1 / 150  # [real]
+BURST_CHANCE = 1 / 80  # [real]
+BURSTS_BY_RATE = (0.3, 0.001)  # The share of that on a pump that does not wear, and the rate that gives all [choice].
 BURSTS = (((0.025, 0.012), 0.7), ((0.06, 0.025), 0.28), ((0.2, 0.3), 0.02))  # Head lost, and its share [real].
-RATE_CHANGE_CHANCE = 1 / 150  # [tried]
+RATE_CHANGE_CHANCE = 1 / 120  # [tried]
 RATE_CHANGE = (0.5, 1.0, 6e-4)  # Its mean and sd as shares of the rate, and the rate's floor for that [tried].
 FOULING_CHANCE = 0.005  # At a restart, that the pump has begun to foul [choice].
 FOULING = (0.04, 0.03)  # Head that a restart then wins back; real wastewater pumps showed several percent.
@@ -107,7 +110,7 @@ PROCESS_CHANGE_SD = {"system": 0.15, "flow": 0.15, "density": 0.05, "water": 0.0
 AT_STOP = 3.0  # Times as likely is any change in the process or an instrument across a stop [choice].
 
 # Instruments.
-FAULT_CHANCE = 1 / 1200  # A day, for each instrument [choice].
+FAULT_CHANCE = 1 / 800  # A day, for each instrument [choice].
 RARER_FAULTS = {"speed": 0.4, "suction_pressure": 0.1, "sump_level": 0.1}  # Shares of that [choice].
 FAULT_SIZES = (0.03, 1.2, 0.35)  # The least and the largest, and the size past which they grow rare [choice].
 FAULT_END_DAYS = 6.0  # A fault of age t days ends with a chance of 1 / (t + this) a day [choice].
@@ -117,10 +120,11 @@ AIR_CHANCE = 1 / 200  # Air or froth for some days [choice].
 AIR_POWER_PER_HEAD = 0.6  # Air lowers power with head [plant].
 UNMETERED_DENSITY_CHANCE = 1 / 60  # Another batch, where no meter shows it [real].
 PASSING_END_CHANCE = 0.2  # A day, for air and for such a batch [choice].
-DRIFT_RATE_SD = 7e-5  # A day. Severe pipe wear moves a densitometer by 4e-4, and a sonar meter by 2e-4 [plant].
-DRIFT_RATE_WALK = 5e-6  # Per root day [tried].
-OTHER_DRIFT_SHARE = 0.3  # Of both, for gauges and power meters, which no pipe wear moves [choice].
-PIPE_WEAR_CORRELATION = 0.6  # Between the drifts of a pump's flow and density meters [plant].
+DRIFT_RATE_SD = 6e-5  # A day. Severe pipe wear moves a densitometer by 4e-4, and a sonar meter by 2e-4 [plant].
+DRIFT_RATE_WALK = 3e-6  # Per root day [tried].
+DRIFT_SHARES = {"density": 1.0, "flow": 0.6, "speed": 0.0, "sump_level": 0.0}  # Of both [plant],
+OTHER_DRIFT_SHARE = 0.2  # and for gauges and power meters, which no pipe wear moves [choice].
+PIPE_WEAR_CORRELATION = 0.75  # Between the drifts of a pump's flow and density meters [plant].
 CREEP_CHANCE = 1 / 3000  # A day, that a meter begins to drift fast [choice].
 CREEP_RATE_SD = 0.005  # A day [choice].
 PUT_RIGHT_CHANCE = 1 / 60  # A day, for a meter that has clearly drifted [choice].
@@ -128,9 +132,10 @@ UNSEEN_DRIFT_SHARE = 0.03  # Odds against a new fault, that a jump ends a drift 
 SYSTEM_RETURN_SD = 0.04  # Such a jump brings the system's pressure back to about where it began [choice].
 
 # The search.
-MOST_HISTORIES = 12  # [tried]
-MOST_BRANCHES = 96  # New histories that are tried at once [tried].
+MOST_HISTORIES = 10  # [tried]
+BRANCHES = (12, 3, 96)  # New histories tried at once: at least, more per unit of squared misfit, and at most [tried].
 LEAST_LOG_WEIGHT = -8.0  # Against the likeliest history, below which one is dropped [tried].
+RIVAL_FAULTS = (5, -15.0)  # The best history of so many other sets of open faults is kept, down to that weight [tried].
 MOST_CHANGES_AT_ONCE = 3  # In one run [choice].
 MEMORY_DAYS = {"passing": 2.5, "step": 10.0, "lasting": 40.0}  # For which a change keeps a history apart [tried].
 AGE_BANDS_DAYS = (2.5, 10.0)  # Histories whose changes fall in the same bands of age are merged [tried].

@@ -1,6 +1,7 @@
 """Opens and closes `wear_warning` and `wear_limit`. Each keeps the figures that it began with."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from slurrywatch.analysis.forecast_dates import cheapest_rebuild_dates, limit_dates
 from slurrywatch.analysis.wear import tuning
@@ -13,12 +14,42 @@ from slurrywatch.model.results import two_figures
 from slurrywatch.model.time import TimeMs
 
 
+class _Test(NamedTuple):
+    """What one day says about one alert."""
+
+    is_met: bool
+    is_sure: bool  # So sure that it need not wait for another day.
+    is_clear: bool
+    is_as_new: bool  # The loss is so small that a rebuild ends the alert.
+
+
 @dataclass
 class _Alert:
     kind: EventKind
     event: Event | None = None  # While it is open.
+    rebuilt: TimeMs = 0  # The last rebuild that was known when it opened.
     days_met: int = 0
     days_clear: int = 0
+
+    def follow(self, test: _Test, now: TimeMs, rebuilt: TimeMs, message: Message) -> list[Event]:
+        """Gives the event if it begins or ends today. Only a rebuild, or a week of clear days, ends it."""
+        self.days_met = self.days_met + 1 if test.is_met else 0
+        self.days_clear = self.days_clear + 1 if test.is_clear else 0
+        days_to_open, days_to_clear = tuning.CONFIRM_DAYS
+        if self.event is None:
+            if self.days_met < days_to_open and not test.is_sure:
+                return []
+            self.event, self.rebuilt = Event(self.kind, now, None, message), rebuilt
+            return [self.event]
+        if test.is_as_new and rebuilt > self.rebuilt + tuning.SAME_WORK_MS:
+            end = max(rebuilt, self.event.start)
+        elif self.days_clear >= days_to_clear:
+            end = now
+        else:
+            return []
+        ended = replace(self.event, end=end)
+        self.event, self.days_met = None, 0
+        return [ended]
 
 
 class WearAlerts:
@@ -28,56 +59,28 @@ class WearAlerts:
         self._pump = pump
         self._warning, self._limit = _Alert(EventKind.WEAR_WARNING), _Alert(EventKind.WEAR_LIMIT)
 
-    def close_day(
-        self, day: Day, forecast: Forecast, waste_kwh: float, now: TimeMs, rebuilt: TimeMs | None
-    ) -> list[Event]:
-        """Gives the alerts that begin or end. `waste_kwh` is wear's a day, and `rebuilt` the last rebuild."""
-        wear, loss = self._pump.wear, day.wear.head_loss_pct.times(0.01)
+    def close_day(self, day: Day, forecast: Forecast, waste_kwh: float, now: TimeMs, rebuilt: TimeMs) -> list[Event]:
+        """Gives the alerts that begin or end. `waste_kwh` is wear's a day, and `rebuilt` the last rebuild, or 0."""
+        limit, loss = self._pump.wear.head_loss_limit, day.wear.head_loss_pct.times(0.01)
         opens_at, clears_at = tuning.WARNING_RISK
-        risk, past_limit = forecast.chance_of_limit(wear.lead_days), forecast.chance_of_limit(0)
-        far_gone = tuning.WARNING_SHARE * wear.head_loss_limit
-        message = self._describe(day, risk, waste_kwh)
-        events = self._follow(
-            self._warning,
+        risk, past_limit = forecast.chance_of_limit(self._pump.wear.lead_days), forecast.chance_of_limit(0)
+        far_gone = tuning.WARNING_SHARE * limit
+        warning = _Test(
             is_met=risk >= opens_at or loss.value >= far_gone,
             is_sure=loss.low >= far_gone,
             is_clear=risk < clears_at and loss.high < far_gone,
-            is_renewed=loss.value < wear.head_loss_limit / 2,
-            event=Event(EventKind.WEAR_WARNING, now, rebuilt, message),
+            is_as_new=loss.value < limit / 2,
         )
-        return events + self._follow(
-            self._limit,
+        at_limit = _Test(
             is_met=past_limit >= 0.5,
-            is_sure=loss.low >= wear.head_loss_limit,
+            is_sure=loss.low >= limit,
             is_clear=past_limit < clears_at,
-            is_renewed=loss.value < far_gone,
-            event=Event(EventKind.WEAR_LIMIT, now, rebuilt, message),
+            is_as_new=loss.value < far_gone,
         )
-
-    def _follow(
-        self, alert: _Alert, *, is_met: bool, is_sure: bool, is_clear: bool, is_renewed: bool, event: Event
-    ) -> list[Event]:
-        """`event` starts now, and its end is when the pump was last rebuilt."""
-        now, rebuilt = event.start, event.end
-        alert.days_met = alert.days_met + 1 if is_met else 0
-        alert.days_clear = alert.days_clear + 1 if is_clear else 0
-        days_to_open, days_to_clear = tuning.CONFIRM_DAYS
-        if alert.event is None:
-            if alert.days_met < days_to_open and not is_sure:
-                return []
-            alert.event = replace(event, end=None)
-            return [alert.event]
-        # An alert may have begun just after the rebuild, before that was known.
-        if is_renewed and rebuilt is not None and rebuilt > alert.event.start - tuning.SAME_WORK_MS and not is_sure:
-            end = max(rebuilt, alert.event.start)
-            if rebuilt < alert.event.start and is_met:
-                return []
-        elif alert.days_clear >= days_to_clear:
-            end = now
-        else:
-            return []
-        ended, alert.event, alert.days_met = replace(alert.event, end=end), None, 0
-        return [ended]
+        message = self._describe(day, risk, waste_kwh)
+        return self._warning.follow(warning, now, rebuilt, message) + self._limit.follow(
+            at_limit, now, rebuilt, message
+        )
 
     def _describe(self, day: Day, risk: float, waste_kwh: float) -> Message:
         wear, lost = self._pump.wear, day.wear.head_loss_pct

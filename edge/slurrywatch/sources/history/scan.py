@@ -8,9 +8,9 @@ import polars as pl
 
 from slurrywatch.config.history import DateOrder, HistoryConfig
 from slurrywatch.model.signals import Signal
+from slurrywatch.sources.history.aligning.overlaps import check_one_series
 from slurrywatch.sources.history.aligning.spill import SpillFile
 from slurrywatch.sources.history.aligning.tag_readings import TagReadings
-from slurrywatch.sources.history.checks.overlaps import check_one_series
 from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.layout.sections import Section, SectionReader
 from slurrywatch.sources.history.layout.table import Layout

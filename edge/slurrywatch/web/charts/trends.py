@@ -12,8 +12,7 @@ from typing import Any, TypeAlias
 from slurrywatch.analysis.forecast_dates import ForecastDates
 from slurrywatch.analysis.health import FRESH_DAYS
 from slurrywatch.analysis.waste import Cause, lost_kwh
-from slurrywatch.analysis.wear.forecast import FARTHEST_DAYS
-from slurrywatch.model.days import Day
+from slurrywatch.model.days import FARTHEST_DAYS, Day
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.events import EventKind
 from slurrywatch.services.pump_record import PumpRecord

@@ -10,10 +10,10 @@ from slurrywatch.analysis.paper.fits import HEAD_POWERS, best_point, fit_curve
 from slurrywatch.analysis.paper.method import peak_figures
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.analysis.wear import tuning
-from slurrywatch.analysis.wear.condition import Normal, relative_change
 from slurrywatch.analysis.wear.curves.curve import Curve, Peak
 from slurrywatch.analysis.wear.curves.priors import maker_coefficients
 from slurrywatch.analysis.wear.curves.terms import EFFICIENCY
+from slurrywatch.analysis.wear.losses import Normal, relative_change
 from slurrywatch.analysis.wear_method import with_bep_coefficients
 from slurrywatch.model.days import WearFigures
 from slurrywatch.model.estimate import Estimate
@@ -25,10 +25,10 @@ def pooled_bep(
     now: Curve, head: Curve, level_variance: float, flows_seen: Sequence[tuple[float, float]]
 ) -> WearFigures:
     """Gives the top of the efficiency curve, on the slurry of the first days so that denser ore does not move it."""
-    peak, terms = now.peak(), now.shape.terms
+    peak, terms, trim = now.peak(), now.shape.terms, now.duty.trim
     if not peak.found or now.variance(peak.gradient) > tuning.VAGUEST_BEP_FLOW_SD**2:
-        return makers_bep(terms.pump)
-    flow = Normal(1 + peak.offset, now.variance(peak.gradient)).estimate.times(terms.flow_coefficient)
+        return makers_bep(terms.pump.trimmed(trim * terms.pump.impeller_diameter))
+    flow = Normal(1 + peak.offset, now.variance(peak.gradient)).estimate.times(terms.flow_coefficient / trim**2)
     efficiency = float(now.values(peak.offset, todays_slurry=False))
     variance = level_variance + now.variance(now.rise_terms(peak.offset))
     figures = WearFigures(

@@ -17,8 +17,10 @@ def curve_chart(
 ) -> Json:
     """Gives the points of the duty charts. Each pair is now and as new, drawn only a little past the flows seen."""
     terms, duty = head[0].shape.terms, head[0].duty
-    pump, speed = terms.pump, terms.speed * float(np.exp(duty.speed))
-    usual_flow, metres = terms.flow * speed / terms.speed, (speed * pump.impeller_diameter) ** 2 / GRAVITY
+    pump = terms.pump.trimmed(duty.trim * terms.pump.impeller_diameter)
+    speed = terms.speed * float(np.exp(duty.speed))
+    usual_flow = terms.flow * duty.trim * speed / terms.speed
+    metres = pump.stages * (speed * pump.impeller_diameter) ** 2 / GRAVITY
     lows, highs = zip(*flows_seen, (duty.offset, duty.offset), strict=True)
     offsets = np.linspace(max(min(lows) - _BEYOND_SEEN, -0.8), max(highs) + _BEYOND_SEEN, 31)
 

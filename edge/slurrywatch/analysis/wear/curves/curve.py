@@ -21,6 +21,7 @@ class Duty(NamedTuple):
     offset: float
     solids: float
     speed: float
+    trim: float  # The diameter of the impeller that is fitted, over the one in the config.
 
 
 class Peak(NamedTuple):

@@ -43,20 +43,20 @@ class Terms:
     levels: Array = field(default_factory=lambda: np.zeros(CURVES))
 
     @classmethod
-    def around(cls, pump: Pump, readings: Samples) -> Self:
+    def around(cls, pump: Pump, readings: Samples, trim: float) -> Self:
         """Takes the medians of these readings as the usual duty."""
         now = derive(pump, readings)
         speed = robust.median(now.speed)
         cyclones = robust.median(readings.column(Signal.CYCLONES_OPEN))
         terms = cls(
             pump,
-            flow_coefficient=robust.median(now.flow_coefficient),
+            flow_coefficient=robust.median(now.flow_coefficient) / trim,
             speed=speed,
             solids=robust.median(now.volume_fraction),
             cyclones=cyclones if cyclones > 0 else np.nan,
             speed_varies=bool(np.nanstd(now.speed) > tuning.SPEED_VARIES * speed),
         )
-        levels = [robust.median(values) for values in terms.rows(readings)[..., 0].T]
+        levels = [robust.median(values) for values in terms.rows(readings, trim)[..., 0].T]
         return replace(terms, levels=np.nan_to_num(levels))
 
     @property
@@ -64,14 +64,17 @@ class Terms:
         """The usual flow, in m³/s."""
         return self.flow_coefficient * self.speed * self.pump.impeller_diameter**3
 
-    def rows(self, readings: Samples) -> Array:
-        """Gives [reading, curve, its value and then its terms]. A curve that cannot be known is NaN throughout."""
+    def rows(self, readings: Samples, trim: float) -> Array:
+        """Gives [reading, curve, its value and then its terms]. A curve that cannot be known is NaN throughout.
+
+        An impeller of `trim` times the config's diameter is brought to that diameter by the trimming laws.
+        """
         now = derive(self.pump, readings)
         rows = np.zeros((len(readings), CURVES, 1 + TERMS))
         values, terms = rows[..., 0], rows[..., 1:]
         system = self._system_pressure(readings) / now.density
-        values[:] = log(np.column_stack([now.head_coefficient, now.efficiency, system])) - self.levels
-        offset = now.flow_coefficient / self.flow_coefficient - 1
+        values[:] = log(np.column_stack([now.head_coefficient / trim**2, now.efficiency, system])) - self.levels
+        offset = now.flow_coefficient / trim / self.flow_coefficient - 1
         terms[:, :SYSTEM, :SOLIDS] = offset[:, None, None] ** FLOW_POWERS
         terms[:, :, SOLIDS] = (now.volume_fraction - self.solids)[:, None]
         terms[:, :SYSTEM, SPEED] = log(now.speed / self.speed)[:, None]

@@ -13,12 +13,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from slurrywatch.analysis.wear import tuning
-from slurrywatch.analysis.wear.filter.change import Change
+from slurrywatch.analysis.wear.filter.change import Change, ChangeKind
 from slurrywatch.analysis.wear.filter.observations import SOUND, Observation
 from slurrywatch.model.time import DAY_MS, TimeMs
 from slurrywatch.physics.base import Array
 
 Rows: TypeAlias = NDArray[np.intp]
+_MOST_PARENTS = 3  # Of a second change before the same run.
+_FIRST_IN_LINE = 100.0
 _ARRAYS = ("log_weights", "means", "covariances", "gains", "fault_starts", "extra_scatter")
 
 
@@ -116,12 +118,11 @@ class Beam:
     def updated(self, fit: Fit) -> "Beam":
         """Takes a run in, by Kalman's equations and Bayes' rule."""
         gain = fit.link.mT @ fit.inverse
-        covariances = self.covariances - gain @ fit.link
         return replace(
             self,
             log_weights=self.log_weights + fit.log_likelihood,
             means=self.means + (gain @ fit.innovation[:, :, None])[..., 0],
-            covariances=(covariances + covariances.mT) / 2,
+            covariances=self.covariances - gain @ fit.link,
             extra_scatter=np.zeros(len(self.histories)),
         )
 
@@ -144,7 +145,7 @@ def weigh_run(beam: Beam, seen: Observation, options: Callable[[Beam, Fit], list
         if scores.max() < best:
             break
         # Something clearly happened, so try whether something else happened with it.
-        likeliest = np.argsort(-scores)[:4]
+        likeliest = np.array(_worth_keeping(scores, children.gains, _MOST_PARENTS))
         parents, fit = children.take(likeliest), Fit(*(array[likeliest] for array in fit))
         choices = options(parents, fit)
         odds = _odds_table(choices, len(likeliest))
@@ -162,12 +163,17 @@ def _branch(parents: Beam, fit: Fit, options: Sequence[Option], odds: Array, bes
     """Makes the changes that could matter. None can do better than to explain all of its parent's misfit."""
     log_priors = parents.log_weights[:, None] + np.log(np.maximum(odds, 1e-300))
     ceilings = np.where(odds > 0, log_priors + (fit.log_likelihood + fit.misfit / 2)[:, None], -np.inf)
+    # A fault that a rival holds must be able to end, however unlikely that rival is now.
+    ranks = ceilings + np.array([option.change.kind is ChangeKind.FAULT_END for option in options]) * _FIRST_IN_LINE
     rows, changes, log_weights, made = [], [], [], set()
-    for flat in np.argsort(-ceilings, axis=None)[: tuning.MOST_BRANCHES].tolist():
+    least, per_misfit, most = tuning.BRANCHES
+    count = int(min(least + per_misfit * fit.misfit[np.argmax(parents.log_weights)], most))
+    for flat in np.argsort(-ranks, axis=None)[:count].tolist():
         row, column = divmod(flat, len(options))
-        if ceilings[row, column] < best + tuning.LEAST_LOG_WEIGHT:
-            break
         change, recent = options[column].change, parents.histories[row].recent
+        least_weight = tuning.RIVAL_FAULTS[1] if change.new_gain else tuning.LEAST_LOG_WEIGHT
+        if ceilings[row, column] < best + least_weight:
+            continue
         at_once = [other for other in recent if other.step == change.step]
         # The same changes in another order are the same history.
         earlier = tuple(id(other) for other in recent if other.step != change.step)
@@ -185,14 +191,35 @@ def _branch(parents: Beam, fit: Fit, options: Sequence[Option], odds: Array, bes
 def _likeliest(pool: Sequence[tuple[Beam, Fit]]) -> Beam:
     """Updates those histories of the pool that are worth keeping, and joins them with the likeliest first."""
     scores = [beam.log_weights + fit.log_likelihood for beam, fit in pool]
-    ranked = np.sort(np.concatenate(scores))[::-1]
-    least = max(ranked[0] + tuning.LEAST_LOG_WEIGHT, ranked[: 2 * tuning.MOST_HISTORIES][-1])
+    gains = np.concatenate([beam.gains for beam, _ in pool])
+    is_kept = np.zeros(len(gains), dtype=bool)
+    is_kept[_worth_keeping(np.concatenate(scores), gains, 2 * tuning.MOST_HISTORIES)] = True
     kept = []
-    for (beam, fit), own_scores in zip(pool, scores, strict=True):
-        rows = np.flatnonzero(own_scores >= least)
+    for (beam, fit), own in zip(pool, np.split(is_kept, np.cumsum([len(one) for one in scores])), strict=False):
+        rows = np.flatnonzero(own)
         kept.append(beam.take(rows).updated(Fit(*(array[rows] for array in fit))))
     histories = [history for beam in kept for history in beam.histories]
     return Beam(histories, *(np.concatenate([getattr(beam, name) for beam in kept]) for name in _ARRAYS))
+
+
+def _worth_keeping(log_weights: Array, gains: Rows, most: int) -> list[int]:
+    """Picks the likeliest histories, likeliest first, and the best of a few other sets of open faults.
+
+    Those others are what lets a later day turn a repair into a fault, or a fault into a repair.
+    """
+    most_rivals, least_rival_weight = tuning.RIVAL_FAULTS
+    kept: list[int] = []
+    faults_kept, rivals = set(), 0
+    behind = log_weights - log_weights.max()
+    for row in np.argsort(-log_weights, kind="stable").tolist():
+        faults = (gains[row] != SOUND).tobytes()
+        if len(kept) >= most or behind[row] < tuning.LEAST_LOG_WEIGHT:
+            if faults in faults_kept or behind[row] < least_rival_weight or rivals == most_rivals:
+                continue
+            rivals += 1
+        kept.append(row)
+        faults_kept.add(faults)
+    return kept
 
 
 def _merged(beam: Beam, now: TimeMs) -> Beam:
@@ -206,7 +233,10 @@ def _merged(beam: Beam, now: TimeMs) -> Beam:
             if change.is_recent(now)
         )
         groups.setdefault((beam.gains[row].tobytes(), frozenset(bands)), []).append(row)
-    kept = sorted(groups.values(), key=lambda rows: -weights[rows].sum())[: tuning.MOST_HISTORIES]
+    members = list(groups.values())
+    log_totals = np.log([weights[rows].sum() for rows in members])
+    gains = beam.gains[[rows[0] for rows in members]]
+    kept = [members[number] for number in _worth_keeping(log_totals, gains, tuning.MOST_HISTORIES)]
     shares = np.zeros((len(kept), len(weights)))
     for position, rows in enumerate(kept):
         shares[position, rows] = weights[rows]
@@ -215,6 +245,7 @@ def _merged(beam: Beam, now: TimeMs) -> Beam:
     firsts = [rows[0] for rows in kept]
     histories = [_aged(beam.histories, rows, own, now) for rows, own in zip(kept, shares, strict=True)]
     means, covariances = _mix(shares, beam.means, beam.covariances)
+    covariances = (covariances + covariances.mT) / 2  # Rounding must not pile up over the years.
     log_weights = np.log(totals / totals.sum())
     return Beam(histories, log_weights, means, covariances, beam.gains[firsts], beam.fault_starts[firsts], 0 * totals)
 

@@ -60,22 +60,20 @@ class GroupFilter:
     def take(self, summary: RunSummary, model: Model) -> None:
         """Weighs what may have changed before a run, and takes the run in."""
         run, previous = summary.run, self.last_runs.get(summary.run.pump)
-        elapsed, meter_days = self._elapsed(summary), self._meter_days(summary)
+        elapsed = self._elapsed(summary)
         seen, _ = self.move_to(summary, model)
         near = [entry for entry in self.logged.get(run.pump, ()) if run.start - entry.time <= tuning.SAME_WORK_MS]
         logged = self.logged[run.pump] = (*near, *run.entries) if previous else ()
         time = run.stop.end if run.stop and run.stop.end <= run.start else onset(summary, previous)
 
         def options(beam: Beam, fit: Fit) -> list[Option]:
-            now = Situation(
-                model.states, beam, fit, seen, run, self.steps, time, elapsed, not previous, meter_days, logged
-            )
+            now = Situation(model.states, beam, fit, seen, run, self.steps, time, elapsed, not previous, logged)
             if previous is None and beam is self.beam:
                 return list(start_options(now, run.pump in model.declared_new))
             return [*pump_options(now), *meter_options(now)]
 
         self.beam = weigh_run(self.beam, seen, options, run.middle)
-        keep_rate_positive(self.beam, model.states[Quantity.RATE, run.pump, Channel.HEAD])
+        _keep_rate_positive(self.beam, model.states[Quantity.RATE, run.pump, Channel.HEAD])
 
     def forget_until(self, step: int, keep: Sequence[Change]) -> None:
         """Drops the changes up to this run from every history, except those like `keep`."""
@@ -90,15 +88,14 @@ class GroupFilter:
         """Moves every history on to a run. Gives that run's observation, and the matrix of the move."""
         run, states, elapsed = summary.run, model.states, self._elapsed(summary)
         step = motion(states, model.noise, run.pump, elapsed)
-        means = self.beam.means @ step.matrix.T
-        covariances = step.matrix @ self.beam.covariances @ step.matrix.T + step.covariance
+        means, covariances = step.apply(self.beam.means, self.beam.covariances)
         add_own_noise(covariances, means, self.beam.gains != SOUND, states, run.pump, elapsed)
         self.beam = replace(self.beam, means=means, covariances=covariances)
-        pump, meter_days = states.pumps[run.pump], self._meter_days(summary)
+        pump = states.pumps[run.pump]
         just_shown = [
             channel
             for channel, signal in PROCESS_SIGNALS.items()
-            if meter_days.get(pump.tag(signal), math.inf) < _JUST_SHOWN_DAYS
+            if elapsed.meter_days.get(pump.tag(signal), math.inf) < _JUST_SHOWN_DAYS
         ]
         self.steps += 1
         self.time = max(self.time or 0, run.middle)
@@ -109,16 +106,13 @@ class GroupFilter:
     def _elapsed(self, summary: RunSummary) -> Elapsed:
         run = summary.run
         days = math.inf if self.time is None else max(run.middle - self.time, 0) / DAY_MS
-        if previous := self.last_runs.get(run.pump):
-            own_days = (run.middle - previous.run.middle) / DAY_MS
-            return Elapsed(days, own_days, max(run.wear_days - previous.run.wear_days, 0), run.wear_days)
-        return Elapsed(days, 0.0, 0.0, run.wear_days)
-
-    def _meter_days(self, summary: RunSummary) -> dict[str, float]:
-        return {tag: abs(summary.run.middle - time) / DAY_MS for tag, time in self.meter_times.items()}
+        meter_days = {tag: abs(run.middle - time) / DAY_MS for tag, time in self.meter_times.items()}
+        previous = self.last_runs.get(run.pump, summary).run
+        own_days, days_run = (run.middle - previous.middle) / DAY_MS, max(run.wear_days - previous.wear_days, 0)
+        return Elapsed(days, own_days, meter_days, days_run, run.wear_days)
 
 
-def keep_rate_positive(beam: Beam, rate: int) -> None:
+def _keep_rate_positive(beam: Beam, rate: int) -> None:
     """Wear does not heal: moves each history whose rate is below zero to its likeliest state with a rate of zero."""
     variance = np.maximum(beam.covariances[:, rate, rate], 1e-20)
     beam.means[:] -= beam.covariances[:, :, rate] * (np.minimum(beam.means[:, rate], 0) / variance)[:, None]

@@ -91,7 +91,9 @@ def _filter_run(group: GroupFilter, summary: RunSummary, changes: list[Change], 
         beam = beam.changed(np.zeros(1, np.intp), [change])
         move = change.matrix(len(states)) @ move
     fit = beam.fit(seen)
-    group.beam = beam = replace(beam.updated(fit), histories=[History()], log_weights=np.zeros(1))
+    beam = beam.updated(fit)
+    covariances = (beam.covariances + beam.covariances.mT) / 2
+    group.beam = beam = replace(beam, histories=[History()], log_weights=np.zeros(1), covariances=covariances)
     outputs = _outputs(states, pump)
     link = outputs @ beam.covariances[0]
     filtered = Smoothed(summary, group.steps, outputs @ beam.means[0], (link * outputs).sum(axis=1))

@@ -24,10 +24,10 @@ _GAIN_SD_SHARE = 0.15  # which differ from it by about this share.
 def meter_options(now: Situation) -> Iterator[Option]:
     """Lists what may have changed in the meters that this pump uses."""
     for number, meter in enumerate(now.states.meters):
-        if now.run.pump not in meter.signals or meter.tag not in now.meter_days:
+        if now.run.pump not in meter.signals or meter.tag not in now.elapsed.meter_days:
             continue
         # A meter that another pump has just used has had little time to change.
-        days = min(max(now.meter_days[meter.tag], 0.02), tuning.LONGEST_WAIT_DAYS)
+        days = min(max(now.elapsed.meter_days[meter.tag], 0.02), tuning.LONGEST_WAIT_DAYS)
         days *= tuning.AT_STOP if now.run.stop else 1
         signal = meter.signals[now.run.pump]
         recalibrated = meter.is_instrument and any(

@@ -5,6 +5,7 @@ drift += drift rate · days        passing effects and shape errors fade, and ar
 """
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -23,6 +24,7 @@ class Elapsed(NamedTuple):
 
     days: float  # On the calendar, since any pump of the group last ran; infinite before the first run.
     own_days: float  # On the calendar, since this pump last ran.
+    meter_days: Mapping[str, float]  # By tag, on the calendar, since any pump last used that meter.
     days_run: float  # By this pump, since it last ran.
     age_days: float  # Run by this pump since the record began.
 
@@ -40,6 +42,17 @@ class Motion:
     matrix: Array
     covariance: Array
 
+    def apply(self, means: Array, covariances: Array) -> tuple[Array, Array]:
+        """Moves these histories on. Most rows of the matrix hold only a factor on the diagonal, which saves work."""
+        factors = np.diag(self.matrix)
+        rows = np.flatnonzero((self.matrix != np.diag(factors)).any(axis=1))
+        moved = covariances * np.outer(factors, factors)
+        crossed = self.matrix[rows] @ covariances @ self.matrix.T
+        moved[:, rows] = crossed
+        moved[:, :, rows] = crossed.mT
+        moved += self.covariance
+        return means @ self.matrix.T, moved
+
 
 def motion(states: States, noise: Noise, pump: str, elapsed: Elapsed) -> Motion:
     """Builds the step up to a run of this pump."""
@@ -48,7 +61,7 @@ def motion(states: States, noise: Noise, pump: str, elapsed: Elapsed) -> Motion:
     _passing(step, states, noise, elapsed.days)
     if math.isfinite(elapsed.days):
         _drift(step, states, elapsed.days)
-        _process(step, states, noise, pump, elapsed.own_days)
+        _process(step, states, noise, pump, elapsed)
     return step
 
 
@@ -101,17 +114,16 @@ def _passing(step: Motion, states: States, noise: Noise, days: float) -> None:
 
 
 def _drift(step: Motion, states: States, days: float) -> None:
-    for meter in states.meters:
-        if meter.drift_share:
-            rate = states[Quantity.DRIFT_RATE, meter.tag]
-            step.matrix[states[Quantity.DRIFT, meter.tag], rate] = days
-            step.covariance[rate, rate] = (meter.drift_share * tuning.DRIFT_RATE_WALK) ** 2 * days
+    rates = states.all_of(Quantity.DRIFT_RATE)
+    step.matrix[states.all_of(Quantity.DRIFT), rates] = days
+    step.covariance[np.ix_(rates, rates)] = tuning.DRIFT_RATE_WALK**2 * days * states.drift_pattern
 
 
-def _process(step: Motion, states: States, noise: Noise, pump: str, days: float) -> None:
+def _process(step: Motion, states: States, noise: Noise, pump: str, elapsed: Elapsed) -> None:
     """Flush water is water on any day, and a fixed speed is fixed, so neither walks."""
     scales, least_sd = tuning.PROCESS_WALK
     for channel in (Channel.SYSTEM, Channel.FLOW, Channel.DENSITY):
         key = states.process_key(states.pumps[pump], channel)
+        days = elapsed.own_days if channel is Channel.SYSTEM else elapsed.meter_days.get(str(key[1]), 0.0)
         if key in states:
             step.covariance[states[key], states[key]] = max(scales * noise.scales[pump, channel], least_sd) ** 2 * days

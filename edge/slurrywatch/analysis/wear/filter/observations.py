@@ -14,7 +14,7 @@ import numpy as np
 
 from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.curves.shape import Shape
-from slurrywatch.analysis.wear.curves.terms import EFFICIENCY, HEAD, SYSTEM, log
+from slurrywatch.analysis.wear.curves.terms import EFFICIENCY, FLOW, HEAD, SYSTEM, log
 from slurrywatch.analysis.wear.filter.noise import Noise
 from slurrywatch.analysis.wear.filter.states import PUMP_CHANNELS, SHAPE_TERMS, Channel, Quantity, States
 from slurrywatch.analysis.wear.summaries import RunSummary
@@ -91,9 +91,12 @@ def _fill_pump_row(row: Array, channel: Channel, summary: RunSummary, shape: Sha
         row[states[Quantity.FOULING, pump]] = summary.run.freshness
     for part in range(len(tuning.PASSING)):
         row[states[Quantity.PASSING, pump, channel, part]] = 1
+    terms = summary.row[curve, 1:].copy()
+    # The flow that the pump's own head has moved must not seem to explain that head.
+    terms[FLOW] -= tuning.FLOW_RESPONSE[0] * shape.corrected(summary.row)[HEAD]
     for term in SHAPE_TERMS:
-        error = summary.row[curve, 1 + term] * np.sqrt(shape.covariance[curve, term, term])
-        row[states[Quantity.SHAPE_ERROR, pump, channel, term]] = error
+        sd = np.sqrt(shape.covariance[curve, term, term])
+        row[states[Quantity.SHAPE_ERROR, pump, channel, term]] = terms[term] * sd
 
 
 def _own_variances(summary: RunSummary, shape: Shape) -> dict[Channel, float]:
@@ -114,9 +117,13 @@ def _shifts(summary: RunSummary, shape: Shape, states: States) -> Array:
         if signal:
             true[signal][position] /= np.exp(GAINS)
     readings = {signal: values.ravel() for signal, values in true.items()}
-    # A densitometer on a wearing pipe is wrong by the same amount on water as on slurry, not by the same share.
-    water = summary.run.water_density - (read[Signal.DENSITY] - readings[Signal.DENSITY])
-    rows = shape.terms.rows(Samples(np.zeros(len(water), np.int64), readings))
+    # An offset is as large on water as on slurry, and a gain is the same share of each.
+    offset = read[Signal.DENSITY] - readings[Signal.DENSITY]
+    on_water = (
+        tuning.DENSITY_OFFSET_SHARE + (1 - tuning.DENSITY_OFFSET_SHARE) * pump.liquid_density / read[Signal.DENSITY]
+    )
+    water = summary.run.water_density - offset * on_water
+    rows = shape.terms.rows(Samples(np.zeros(len(water), np.int64), readings), summary.run.trim)
     values = _channels(shape.corrected(rows), readings, water).reshape(len(own), len(GAINS), -1)
     shifts = np.zeros((len(states.meters), len(GAINS), len(Channel)))
     shifts[list(own)] = np.nan_to_num(values[:, :1] - values, nan=_IMPOSSIBLE_SHIFT)

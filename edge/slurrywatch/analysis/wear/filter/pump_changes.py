@@ -100,6 +100,8 @@ def _new_parts(now: Situation, kind: ChangeKind, wear_left: dict[int, Weights], 
     rate_sd = share * abs(now.value(now.own(Quantity.USUAL_RATE, Channel.HEAD))) + floor
     wear_sd = math.hypot(tuning.NEW_PARTS_SD, left_sd)
     noise = [*_wear_noise(now, Quantity.RATE, rate_sd), *_wear_noise(now, Quantity.WEAR, wear_sd), *_flow_follows(now)]
+    if any(entry.impeller_diameter for entry in now.lately_logged):
+        noise += [{as_new: tuning.TRIM_LAW_SD} for as_new in now.pair(Quantity.AS_NEW)]
     return now.change(kind, set_to=set_to, noise=noise)
 
 
@@ -145,6 +147,9 @@ def _adjustment(now: Situation) -> Change:
 def _faster_wear(now: Situation) -> Iterator[Option]:
     loss, power = now.pair(Quantity.WEAR)
     power_per_loss, power_sd = tuning.POWER_PER_LOSS
+    # A pump that hardly wears seldom does so in bursts.
+    least_share, full_rate = tuning.BURSTS_BY_RATE
+    wearing = np.clip(now.beam.means[:, now.own(Quantity.USUAL_RATE, Channel.HEAD)] / full_rate, least_share, 1)
     for variant, ((size, sd), share) in enumerate(tuning.BURSTS):
         per_head = {loss: 1.0, power: power_per_loss}
         if size < now.pump.wear.head_loss_limit:  # A breakage says nothing of how the pump usually wears.
@@ -152,7 +157,7 @@ def _faster_wear(now: Situation) -> Iterator[Option]:
         noise = [_times(per_head, sd), {power: power_sd * size}, *_flow_follows(now, size)]
         add = _times(per_head, size) | now.counted(Habit.BURST)
         change = now.change(ChangeKind.BURST, add=add, noise=noise, variant=variant)
-        yield Option(change, now.chance(Habit.BURST) * now.days * share)
+        yield Option(change, now.chance(Habit.BURST) * wearing * now.days * share)
     rate, power_rate = now.pair(Quantity.RATE)
     mean_share, sd_share, floor = tuning.RATE_CHANGE
     size = max(now.value(rate), floor)

@@ -33,7 +33,6 @@ class Situation:
     onset: TimeMs
     elapsed: Elapsed
     is_first_run: bool
-    meter_days: dict[str, float]  # By tag: calendar days since any pump last used the meter.
     lately_logged: tuple[MaintenanceEntry, ...]  # Due with this run or within the last few days.
 
     @property

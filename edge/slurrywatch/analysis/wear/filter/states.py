@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import Enum, StrEnum, auto
+from enum import StrEnum, auto
 
 import numpy as np
 
 from slurrywatch.analysis.wear import tuning
+from slurrywatch.analysis.wear.curves.terms import FLOW, SOLIDS
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import Array
@@ -33,7 +34,7 @@ PROCESS_SIGNALS = {
 }
 
 
-class Quantity(Enum):
+class Quantity(StrEnum):
     """A kind of state. Those of a meter have its tag as their owner, and the rest a pump's id."""
 
     AS_NEW = auto()  # By pump channel: its level on the pump as new.
@@ -69,13 +70,12 @@ class Meter:
     tag: str
     signals: dict[str, Signal | None]  # By pump, its name for the instrument; None for air.
     is_instrument: bool
-    drift_share: float  # Of the drift of a meter on a wearing pipe.
+    drift_share: float  # Of a densitometer's drift.
 
 
-SHAPE_TERMS = (0, 4, 5)  # Flow, solids and speed. The flow's higher powers count as scatter.
+SHAPE_TERMS = (FLOW, SOLIDS)  # The errors of the other terms count as scatter.
 _UNKNOWN_SD = {Quantity.AS_NEW: 0.5, Quantity.PROCESS: 10.0, Quantity.SHAPE_ERROR: 1.0}
 _DRIFTS_WITH_PIPE = (Signal.FLOW, Signal.DENSITY)
-_NEVER_DRIFTS = (Signal.SPEED, Signal.SUMP_LEVEL)
 
 
 class States:
@@ -85,6 +85,7 @@ class States:
         self.pumps = {pump.id: pump for pump in pumps}
         self.meters = _meters(pumps)
         self._positions: dict[tuple[object, ...], int] = {}
+        self._by_quantity: dict[object, list[int]] = {}
         for pump in pumps:
             self._add_pump(pump)
         for meter in self.meters:
@@ -92,6 +93,7 @@ class States:
             if meter.drift_share:
                 self._add(Quantity.DRIFT, meter.tag)
                 self._add(Quantity.DRIFT_RATE, meter.tag)
+        self.drift_pattern = self._drift_pattern()
 
     def __len__(self) -> int:
         return len(self._positions)
@@ -108,7 +110,7 @@ class States:
 
     def all_of(self, quantity: Quantity) -> list[int]:
         """Gives the positions of every state of one kind."""
-        return [position for key, position in self._positions.items() if key[0] is quantity]
+        return self._by_quantity.get(quantity, [])
 
     def process_key(self, pump: Pump, channel: Channel) -> tuple[object, ...]:
         """Gives the key of a process level. Pumps that share an instrument share its level too."""
@@ -124,25 +126,36 @@ class States:
     def prior(self) -> tuple[Array, Array]:
         """Gives the mean and covariance before the first run. A pump's rates are set as it first runs."""
         mean = np.zeros(len(self))
-        covariance = np.diag([_UNKNOWN_SD.get(Quantity(key[0]), 0.0) ** 2 for key in self._positions])
-        for meter in self.meters:
-            if meter.drift_share:
-                rate = self[Quantity.DRIFT_RATE, meter.tag]
-                covariance[rate, rate] = (meter.drift_share * tuning.DRIFT_RATE_SD) ** 2
-        lines = set()
+        covariance = np.zeros((len(self), len(self)))
+        for quantity, sd in _UNKNOWN_SD.items():
+            covariance[self.all_of(quantity), self.all_of(quantity)] = sd**2
+        rates = self.all_of(Quantity.DRIFT_RATE)
+        covariance[np.ix_(rates, rates)] = tuning.DRIFT_RATE_SD**2 * self.drift_pattern
         for pump in self.pumps.values():
             for habit, chance in first_chances().items():
                 mean[self[Quantity.CHANCE, pump.id, habit]] = chance
-            if all(signal in pump.measured for signal in _DRIFTS_WITH_PIPE):
-                lines.add(tuple(self[Quantity.DRIFT_RATE, pump.tag(signal)] for signal in _DRIFTS_WITH_PIPE))
-        for flow, density in lines:
-            # Spread over several pairs that share a meter, so that the covariance stays positive.
-            shared = tuning.PIPE_WEAR_CORRELATION * tuning.DRIFT_RATE_SD**2 / len(lines) ** 0.5
-            covariance[flow, density] = covariance[density, flow] = shared
         return mean, covariance
 
+    def _drift_pattern(self) -> Array:
+        """Gives the covariance of the meters' drift rates, over that of a densitometer."""
+        drifting = [meter for meter in self.meters if meter.drift_share]
+        tags = [meter.tag for meter in drifting]
+        lines = {
+            tuple(tags.index(pump.tag(signal)) for signal in _DRIFTS_WITH_PIPE)
+            for pump in self.pumps.values()
+            if all(signal in pump.measured for signal in _DRIFTS_WITH_PIPE)
+        }
+        correlation = np.eye(len(drifting))
+        for flow, density in lines:
+            # Spread over several pairs that share a meter, so that the covariance stays positive.
+            correlation[flow, density] = correlation[density, flow] = tuning.PIPE_WEAR_CORRELATION / len(lines) ** 0.5
+        shares = [meter.drift_share for meter in drifting]
+        return np.asarray(correlation * np.outer(shares, shares))
+
     def _add(self, *key: object) -> None:
-        self._positions.setdefault(key, len(self._positions))
+        if key not in self._positions:
+            self._by_quantity.setdefault(key[0], []).append(len(self))
+            self._positions[key] = len(self)
 
     def _add_pump(self, pump: Pump) -> None:
         for quantity in (Quantity.STEP_RATE, Quantity.FOULING, Quantity.SEEN_NEW):
@@ -191,9 +204,9 @@ def _meters(pumps: Sequence[Pump]) -> list[Meter]:
     meters: dict[str, Meter] = {}
     for pump in pumps:
         for signal in instrument_signals(pump):
-            drift_share = 1.0 if signal in _DRIFTS_WITH_PIPE else tuning.OTHER_DRIFT_SHARE
+            drift_share = tuning.DRIFT_SHARES.get(signal, tuning.OTHER_DRIFT_SHARE)
             tag = pump.tag(signal)
-            meter = meters.setdefault(tag, Meter(tag, {}, True, 0.0 if signal in _NEVER_DRIFTS else drift_share))
+            meter = meters.setdefault(tag, Meter(tag, {}, True, drift_share))
             meter.signals[pump.id] = signal
         air = Meter(f"air in {pump.id}", {pump.id: None}, False, 0.0)
         meters[air.tag] = air
