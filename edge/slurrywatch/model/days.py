@@ -103,7 +103,7 @@ class DutyFigures:
 class MechanicalFigures:
     """The hours of upsets, and the state of the bearings and the gland. Of several points, the highest is given."""
 
-    surging_hours: float = number_column("h", "Surging, or drawing air; empty if readings are over 2 min apart")
+    surging_hours: float = number_column("h", "Surging, or drawing air; readings over 2 min apart show only air")
     cavitation_hours: float = number_column("h", "Head under the curve at a low NPSH margin")
     sanding_hours: float = number_column("h", "Less flow at more head, as in a line that is sanding")
     vibration_mm_s: float = number_column("mm/s", "The day's median, at the point where it is highest")
