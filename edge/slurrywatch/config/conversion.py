@@ -15,6 +15,7 @@ from slurrywatch.config.units import Unit, find_unit
 from slurrywatch.model.frames import Layout
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
+from slurrywatch.model.shutdowns import Shutdown
 from slurrywatch.model.signals import SWING, Signal
 from slurrywatch.model.time import Times
 from slurrywatch.physics import slurry
@@ -33,6 +34,7 @@ class MonitoredPump:
     site: SiteConfig
     tags: Mapping[Signal, str] = field(default_factory=dict)
     shared: tuple[Signal, ...] = ()
+    calendar: tuple[Shutdown, ...] = ()  # The whole plant's, as configured.
 
     @cached_property
     def model(self) -> Pump:

@@ -17,10 +17,12 @@ from slurrywatch.config.influxdb import InfluxConfig
 from slurrywatch.config.instruments import instrument_tags, shared_signals
 from slurrywatch.config.notify import NotifyConfig, channel_problems
 from slurrywatch.config.pumps.pump_table import PumpConfig
+from slurrywatch.config.shutdowns import ShutdownConfig, shutdown_problems
 from slurrywatch.config.site import SiteConfig, StorageConfig
 from slurrywatch.config.sources import SourceConfig
 from slurrywatch.config.web import WebConfig
 from slurrywatch.errors import UserError
+from slurrywatch.model.shutdowns import Shutdown
 from slurrywatch.model.signals import Signal
 
 _EMPTY_TABLE: Any = {}  # Validated like a table in the file, so that its paths resolve beside the config.
@@ -35,6 +37,7 @@ class Config(Section):
     web: WebConfig = _EMPTY_TABLE
     alerts: AlertsConfig = _EMPTY_TABLE
     notify: list[NotifyConfig] = Field(default_factory=list)
+    shutdowns: list[ShutdownConfig] = Field(default_factory=list)
     storage: StorageConfig = _EMPTY_TABLE
     history: HistoryConfig = _EMPTY_TABLE
     pumps: Annotated[dict[Identifier, PumpConfig], Field(min_length=1)]
@@ -45,6 +48,17 @@ class Config(Section):
             [*channel_problems(self.notify, self.pumps), *sump_rule_problems(self.alerts, self.monitored.values())]
         )
         return self
+
+    @model_validator(mode="after")
+    def _shutdowns_fit_the_pumps(self) -> Self:
+        raise_problems(shutdown_problems(self.shutdowns, self.pumps))
+        return self
+
+    @cached_property
+    def calendar(self) -> tuple[Shutdown, ...]:
+        """The configured shutdowns, earliest first. Of two with the same date and pumps, the later table counts."""
+        built = (table.build() for table in self.shutdowns)
+        return tuple(sorted({shutdown.id: shutdown for shutdown in built}.values()))
 
     @cached_property
     def monitored(self) -> dict[str, MonitoredPump]:
@@ -85,7 +99,8 @@ class Config(Section):
         """Gives one pump, ready for analysis. An unknown id raises `UserError`."""
         if pump_id not in self.pumps:
             raise UserError(f'The config has no pump "{pump_id}"; {suggest(pump_id, self.pumps)}')
-        return MonitoredPump(pump_id, self.pumps[pump_id], self.site, self._tags[pump_id], self._shared[pump_id])
+        tags, shared = self._tags[pump_id], self._shared[pump_id]
+        return MonitoredPump(pump_id, self.pumps[pump_id], self.site, tags, shared, calendar=self.calendar)
 
     @cached_property
     def _shared(self) -> dict[str, tuple[Signal, ...]]:

@@ -68,6 +68,9 @@ MIGRATIONS = (
     Migration(
         statements=(
             "ALTER TABLE work ADD COLUMN impeller_diameter REAL",  # In m; NULL if the entry gives none.
+            # `date` is ISO, and `pumps` are ids with spaces between. A `removed` row hides a shutdown of the config.
+            "CREATE TABLE shutdowns (date TEXT NOT NULL, pumps TEXT NOT NULL, name TEXT NOT NULL,"
+            " removed INTEGER NOT NULL, PRIMARY KEY (date, pumps))",
         ),
         conversions=(_wrap_sentences, _wrap_evidence_notes),
     ),

@@ -10,7 +10,7 @@ from pydantic import Field, field_validator, model_validator
 from slurrywatch.analysis.duty import needs
 from slurrywatch.analysis.duty.pump_derating import with_fitted_passage
 from slurrywatch.config.alerts import PumpAlertsConfig
-from slurrywatch.config.fields import quantity, raise_problems
+from slurrywatch.config.fields import Label, quantity, raise_problems
 from slurrywatch.config.pumps.curve_table import CurveConfig
 from slurrywatch.config.pumps.impeller_table import ImpellerConfig
 from slurrywatch.config.pumps.mechanical_tables import BearingsConfig, GlandConfig, UpsetsConfig
@@ -41,6 +41,12 @@ _ShareOfBep = Annotated[float, quantity("share", "10 %", "200 %")]
 class PumpConfig(WearKeys):
     """One pump and its tables, checked against each other."""
 
+    name: Label | None = None
+    """Shown beside its id, such as "Cyclone feed 1"."""
+    area: Label | None = None
+    """Groups pumps in the plan, such as "Grinding"."""
+    parts_lead_time: Annotated[float, quantity("time", "0 d", "5 years")] | None = None
+    """How long wet-end parts take to arrive, such as "8 weeks". It gives the date to order by."""
     impeller_diameter: Annotated[float, quantity("length", "30 mm", "5 m")] | None = None
     """Needed for monitoring."""
     stages: Annotated[int, Field(ge=1, le=500)] = 1
