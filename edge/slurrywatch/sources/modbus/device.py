@@ -158,6 +158,9 @@ class Device:
         if block.failures < _FAILURES_TO_SPLIT and not ignored_again and not isinstance(error, IllegalRequestError):
             return []
         halves = self._split(block)
+        if self._seems_mistyped(block):
+            for half in halves:
+                half.error = block.error  # So that none is waited for long.
         if not halves:
             block.retry.postpone()
             if ignored_again:  # Unlike a refusal, each silence costs the other blocks time.

@@ -61,7 +61,7 @@ class ResyncReads:
         proven = [block for block in blocks if self.is_proven(block)]
         if proven:
             return min(proven, key=lambda block: (block.error is not None, block.failures))
-        if wanted.failures < 2:
+        if not wanted.failures:
             return wanted
         self._turn += 1
         values = wanted.values()

@@ -26,8 +26,8 @@ class SlowNodes:
         self._slow: deque[int] = deque()
         self._bad: dict[int, ua.DataValue] = {}  # The last status of each node that is set aside, unless it was good.
         self._retry_at: Seconds = 0.0
-        self._usual: Seconds = 0.0  # How long the poll's own read takes.
         self._was_late = False
+        self._usual: Seconds = 0.0  # How long the poll's own read takes.
 
     @property
     def is_searching(self) -> bool:
@@ -48,9 +48,9 @@ class SlowNodes:
         bad = _bad_results(answer) if answer.seconds > self._usual + self._quick else {}
         if bad:
             self._set_aside(list(bad), answer)
-        elif is_late and self._was_late:  # Once may be chance.
+        elif is_late:
             self._suspect(positions)
-        elif not is_late:
+        else:
             self._usual = answer.seconds if positions else 0.0
         self._was_late = is_late
         return (self._bad | ({} if is_late else answer.results)), answer.namespaces
