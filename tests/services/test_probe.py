@@ -131,6 +131,13 @@ async def test_probe_finds_the_mistake_on_a_meter_that_keeps_silent(tmp_path, ke
     assert (change, 2700) in plausible_ways(found["flow"])
 
 
+async def test_probe_reads_a_device_that_ignores_the_first_request(tmp_path):
+    async with FaultyModbus() as server:
+        server.ignores_first_request = True
+        found = await probed(tmp_path, server.url, {"flow": 'address = 7, type = "uint16"'})
+    assert found["flow"]["value"] == 1007
+
+
 async def test_probe_offers_scales_for_counts(tmp_path):
     async with FaultyModbus(lambda request: [13824] * request.count) as server:
         found = await probed(tmp_path, server.url, {"flow": 'address = 0, type = "int16", range_4_20ma = [0, 6000]'})
@@ -150,7 +157,8 @@ async def test_probe_names_the_framing_that_answers(tmp_path, framing, written):
 @pytest.mark.parametrize("rtu", [False, True])
 async def test_probe_names_the_unit_that_answers_in_anothers_place(tmp_path, rtu):
     async with FaultyModbus(rtu=rtu) as server:
-        server.inject("wrong_unit")
+        for _ in range(20):  # Every reply.
+            server.inject("wrong_unit")
         found = await probed(tmp_path, server.url, {"flow": 'address = 0, type = "uint16", device_id = 6'})
     assert found["flow"]["value"] is None
     assert "set device_id = 7" in found["flow"]["detail"]

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from slurrywatch.sources import retry
-from slurrywatch.sources.modbus import device, late_reply_guard, pending_replies, resync_reads
+from slurrywatch.sources.modbus import device, late_reply_guard, pending_replies, resync_reads, splits
 from slurrywatch.sources.modbus.blocks import Block, Member
 from slurrywatch.sources.modbus.request_errors import BusyError, IllegalRequestError, NoReplyError, WrongReplyError
 
@@ -65,7 +65,7 @@ class Rig:
 @pytest.fixture
 def rig(monkeypatch):
     rig = Rig()
-    for module in (device, late_reply_guard, pending_replies, resync_reads, retry):
+    for module in (device, late_reply_guard, pending_replies, resync_reads, retry, splits):
         monkeypatch.setattr(module, "time", SimpleNamespace(monotonic=lambda: rig.now))
     rig.device = device.Device(rig.blocks, rig, TIMEOUT)
     return rig

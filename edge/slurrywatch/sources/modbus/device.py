@@ -1,4 +1,4 @@
-"""Polls one device on a connection, and splits the requests that it cannot answer."""
+"""Polls one device on a connection, so that a request which it cannot answer does not starve the rest."""
 
 import asyncio
 import time
@@ -17,12 +17,11 @@ from slurrywatch.sources.modbus.request_errors import (
     RequestError,
     WrongReplyError,
 )
+from slurrywatch.sources.modbus.splits import Splits
 from slurrywatch.sources.retry import RetryTimer
 
-_FAILURES_TO_SPLIT = 3  # Of one request, in a row, while the device answers others: that is no longer chance.
 _FULL_WAIT_EVERY = 4  # Retries of a block that has never been answered. The others are not waited for long.
 _TRIES_IN_ONE_POLL = 3
-_KEEP_SPLITS: Seconds = 86400.0
 
 
 class Device:
@@ -30,16 +29,19 @@ class Device:
 
     def __init__(self, blocks: list[Block], link: Link, timeout: Seconds) -> None:
         self.id = blocks[0].device_id
-        self.blocks = list(blocks)
         self.error: RequestError | None = None  # What cut its last poll short.
         self.silent = False  # Its last poll got no answer at all.
         self.retry = RetryTimer(first=1, longest=10)  # Runs while it is silent.
         self.polled_at: Seconds = 0.0
         self.failed_after: Seconds = 0.0  # How far into its last failed poll the error came.
-        self._planned = blocks
+        self._splits = Splits(blocks)
         self._timeout = timeout
-        self._merge_at: Seconds = 0.0  # When to undo the splits; 0 while there are none.
         self._guard = LateReplyGuard(link, timeout)
+
+    @property
+    def blocks(self) -> list[Block]:
+        """Gives its requests, as far as they have been split."""
+        return self._splits.blocks
 
     @property
     def reply_seconds(self) -> Seconds | None:
@@ -59,8 +61,7 @@ class Device:
         """
         self.polled_at = time.monotonic()
         self._guard.begin_poll(self.blocks, first_wait)
-        if self._merge_at and (self.polled_at >= self._merge_at or self._splits_gained_nothing()):
-            self._undo_splits()
+        self._splits.merge_if_due()
         for block in self.blocks:
             block.words = None
         try:
@@ -88,15 +89,17 @@ class Device:
                 await self._read_all([block])
             except (NoReplyError, WrongReplyError) as error:
                 self.error = block.error = error.with_traceback(None)
-                if block in self.blocks and (may_split_unanswered or not self.silent) and self._split(block):
+                may_split = block in self.blocks and (may_split_unanswered or not self.silent)
+                if may_split and self._splits.split(block):
                     may_split_unanswered = False
             self.silent = self.silent and not self._guard.answered
 
     def _next_to_try(self, tries: Counter[Block]) -> Block | None:
-        """Gives the unread block that has been tried least. A device that answers nothing gets no second tries."""
+        """Gives the unread block that has been tried least. A device that answers nothing gets few tries."""
         unread = (one for one in self.blocks if one.words is None and not isinstance(one.error, IllegalRequestError))
         block = min(unread, key=tries.__getitem__, default=None)
-        return block if block and tries[block] < (1 if self.silent else _TRIES_IN_ONE_POLL) else None
+        has_hope = not self.silent or tries.total() == 1  # Some devices ignore the first request on a connection.
+        return block if block and tries[block] < (_TRIES_IN_ONE_POLL if has_hope else 1) else None
 
     def _due_blocks(self, ask_all: bool) -> list[Block]:
         """Lists them with the most failures first. They are read from the end, so a bad one cannot starve the rest."""
@@ -135,55 +138,16 @@ class Device:
         else:
             if block.words is None:
                 return [block]
-            self._note_success(block)
+            self._splits.note_success(block)
         return []
 
     def _seems_mistyped(self, block: Block) -> bool:
         """Tells whether the device keeps silent about a block, and has never done otherwise."""
         return isinstance(block.error, NoReplyError) and not self._guard.has_answered(block)
 
-    def _note_success(self, block: Block) -> None:
-        if isinstance(block.error, IllegalRequestError) and self._merge_at:
-            self._merge_at = time.monotonic()  # The register map has changed, as when a PLC finishes starting.
-        if block.error or block.failures:
-            block.error = None
-            block.failures = 0
-            block.retry.reset()
-
     def _note_failure(self, block: Block, error: RequestError) -> list[Block]:
-        """Splits a request that keeps failing, and gives the halves. A single value is asked for less often."""
-        ignored_again = self._seems_mistyped(block)
-        block.error = error.with_traceback(None)
-        block.failures += 1
-        if block.failures < _FAILURES_TO_SPLIT and not ignored_again and not isinstance(error, IllegalRequestError):
-            return []
-        halves = self._split(block)
+        halves = self._splits.note_failure(block, error, seems_mistyped=self._seems_mistyped(block))
         if self._seems_mistyped(block):
             for half in halves:
                 half.error = block.error  # So that none is waited for long.
-        if not halves:
-            block.retry.postpone()
-            if ignored_again:  # Unlike a refusal, each silence costs the other blocks time.
-                block.retry.postpone()
         return halves
-
-    def _split(self, block: Block) -> list[Block]:
-        """Replaces a block with its halves, and gives them. A single value has none."""
-        halves = block.halves()
-        if not halves:
-            return []
-        for half in halves:
-            half.failures = _FAILURES_TO_SPLIT - 1  # One more failure splits it again.
-        place = self.blocks.index(block)
-        self.blocks = [*self.blocks[:place], *halves, *self.blocks[place + 1 :]]
-        if not self._merge_at:
-            self._merge_at = time.monotonic() + _KEEP_SPLITS
-        return halves
-
-    def _splits_gained_nothing(self) -> bool:
-        """Tells whether every block is refused, as by a device that takes only the whole of what was split."""
-        return all(isinstance(block.error, IllegalRequestError) for block in self.blocks)
-
-    def _undo_splits(self) -> None:
-        self.blocks = [Block(b.device_id, b.table, b.address, b.count, b.members) for b in self._planned]
-        self._merge_at = 0.0

@@ -1,4 +1,4 @@
-"""One Modbus connection: its pauses, and the checks on replies that pymodbus leaves out."""
+"""One Modbus connection: its pauses, its time-outs, and when to open it anew."""
 
 import asyncio
 import random
@@ -6,31 +6,22 @@ import time
 
 from pymodbus.exceptions import ModbusException
 from pymodbus.pdu import ModbusPDU
-from pymodbus.pdu.bit_message import ReadCoilsRequest, ReadDiscreteInputsRequest
-from pymodbus.pdu.register_message import ReadHoldingRegistersRequest, ReadInputRegistersRequest
 
 from slurrywatch.config.protocols import ASCII_SCHEMES, MODBUS_TCP, SERIAL_SCHEMES
-from slurrywatch.config.signal_entry import BIT_TABLES
 from slurrywatch.config.sources import SourceConfig
 from slurrywatch.model.time import Seconds
 from slurrywatch.sources.base import SourceError
 from slurrywatch.sources.modbus.blocks import Block
 from slurrywatch.sources.modbus.client import Client, connect, new_client
-from slurrywatch.sources.modbus.framing import EXCEPTION_BIT, Framer
+from slurrywatch.sources.modbus.framing import Framer
+from slurrywatch.sources.modbus.read_requests import request_for, words_of
 from slurrywatch.sources.modbus.request_errors import (
     DroppedError,
     NoReplyError,
     NotConnectedError,
     WrongReplyError,
-    exception_reply,
 )
 
-_REQUESTS: dict[str, type[ModbusPDU]] = {  # The only ones that are ever sent.
-    "coil": ReadCoilsRequest,
-    "discrete": ReadDiscreteInputsRequest,
-    "holding": ReadHoldingRegistersRequest,
-    "input": ReadInputRegistersRequest,
-}
 _LAST_TRANSACTION = 65000  # As pymodbus counts them.
 _REOPEN_AFTER: Seconds = 0.1  # For a gateway to free its only connection.
 _BITS_PER_CHARACTER = 11
@@ -79,16 +70,12 @@ class Link:
                 reply = await self._exchange(block, wait)
             except NotConnectedError as error:
                 raise SourceError(str(error)) from None  # The device may have heard the first.
-        function = reply.function_code & ~EXCEPTION_BIT
-        ours = reply.dev_id == block.device_id and function == _REQUESTS[block.table].function_code
-        if ours and reply.isError():
-            raise exception_reply(reply.exception_code)
-        has_bits = block.table in BIT_TABLES
-        if not ours or (len(reply.bits) // 8 if has_bits else 2 * len(reply.registers)) != block.shape.size:
+        words = words_of(reply, block)
+        if words is None:
             if not self.rtu:
                 self.close()
             raise WrongReplyError(self._other_unit(block) or "the reply does not match the request")
-        return [int(bit) for bit in reply.bits[: block.count]] if has_bits else list(reply.registers)
+        return words
 
     async def listen(self, seconds: Seconds) -> bool:
         """Sends nothing for that long, and tells whether anything came."""
@@ -108,7 +95,7 @@ class Link:
         client = self._client if self._client and self._client.connected else await self._connect()
         if (started := time.monotonic()) < self._ready_at:
             started = await self._wait_until_ready()
-        request = _REQUESTS[block.table](address=block.address, count=block.count, dev_id=block.device_id)
+        request = request_for(block)
         client.ctx.next_tid = self._transaction = (self._transaction + 1) % _LAST_TRANSACTION
         # pymodbus has this one time-out for everything, and reads it at each request.
         client.ctx.comm_params.timeout_connect = wait + self._byte_seconds * (_FRAMING_BYTES + block.shape.size)
