@@ -64,9 +64,13 @@ def visiting(browser, url, **options):
         assert not troubles, troubles
 
 
+def open_tab(page, name):
+    page.get_by_role("tab", name=name).click()
+
+
 def drawn_charts(page):
-    """Waits until every chart has a line, point or bar of some size, and gives their number."""
-    charts = page.locator(".chart")
+    """Waits until every chart outside closed tabs has a line, point or bar of some size, and gives their number."""
+    charts = page.locator(".chart:visible")
     charts.first.wait_for()
     for chart in charts.all():
         chart.locator(".trace path[d^=M]").first.wait_for(state="attached")

@@ -14,6 +14,7 @@ from slurrywatch.web.rendering import render
 def write_report(path: Path, analysis: Analysis) -> None:
     """Writes the report on a history, as of its last day."""
     style, plotly, charts = (assets()[name].read_bytes() for name in ("style.css", "plotly.min.js", "charts.js"))
+    charts = assets()["tabs.js"].read_bytes() + charts
     pieces = render(
         "report.html",
         analysis.config.site,

@@ -16,6 +16,7 @@ const charts = (() => {
   function draw(element) {
     if (!element.isConnected) return;
     const wanted = size(element);
+    if (!wanted.width) return; // Its tab or fold is closed.
     if (element.layout?.width === wanted.width && element.layout?.height === wanted.height) return;
     element.spec ??= element.querySelector("script").textContent;
     const { data, layout } = JSON.parse(element.spec);
@@ -53,6 +54,7 @@ const charts = (() => {
   }
 
   addEventListener("resize", refit);
+  addEventListener("shown", (event) => show(event.target));
   addEventListener("beforeprint", () => {
     printing = true;
     all().forEach(draw);
