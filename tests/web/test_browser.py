@@ -64,7 +64,7 @@ def test_a_planner_finds_the_worn_pump_acknowledges_its_alert_and_logs_a_repair(
         open_tab(page, "Maintenance")
         form, wear = page.locator("#maintenance > form"), page.locator("figure.main")
         days = json.load(urlopen(f"{demo.url}api/pumps/P-101"))["days"]
-        form.get_by_label("Work").select_option("clearance")
+        form.locator("[name=kind]").select_option("clearance")
         form.get_by_label("Your name").fill("Kim")
         form.get_by_label("Note").fill(MARKUP)
         form.get_by_label("Finished").fill("2999-01-01T08:00")
@@ -80,6 +80,7 @@ def test_a_planner_finds_the_worn_pump_acknowledges_its_alert_and_logs_a_repair(
         assert page.locator("img").count() == 0
 
         page.once("dialog", lambda dialog: dialog.accept())
+        page.get_by_text("Edit or remove").click()
         page.get_by_role("button", name="Remove").click()
         expect(page.locator("[data-part=log] li")).to_have_count(0)
 

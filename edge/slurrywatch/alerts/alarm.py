@@ -108,6 +108,7 @@ class Alarm:
     reminders: int = 0
     acknowledged: TimeMs | None = None
     acknowledged_by: str = ""
+    comment: str = ""  # Given with the acknowledgement.
     shelved: TimeMs | None = None
     shelved_by: str = ""
     shelved_until: TimeMs | None = None

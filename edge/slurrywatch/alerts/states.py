@@ -13,7 +13,8 @@ from slurrywatch.model.time import DAY_MS, SECOND_MS, Seconds, TimeMs
 REMEMBERED_MS = 30 * DAY_MS  # For so long a cleared alarm can still bear on a new one.
 _RETURN_WINDOW = 7  # An earlier alarm counts as a return within this many times the longest delay to clear.
 _SHELF_FIELDS = ("shelved", "shelved_by", "shelved_until")
-_FIELDS_FROM_STORE = ("id", "acknowledged", "acknowledged_by", *_SHELF_FIELDS)
+_ACKNOWLEDGEMENT_FIELDS = ("acknowledged", "acknowledged_by", "comment")
+_FIELDS_FROM_STORE = ("id", *_ACKNOWLEDGEMENT_FIELDS, *_SHELF_FIELDS)
 
 
 class AlarmStates:
@@ -110,7 +111,7 @@ class AlarmStates:
         if stored.is_shelved(self.now):
             successor = self.update(successor, **_fields(stored, _SHELF_FIELDS))
         if stored.is_open:
-            self.update(successor, acknowledged=stored.acknowledged, acknowledged_by=stored.acknowledged_by)
+            self.update(successor, **_fields(stored, _ACKNOWLEDGEMENT_FIELDS))
             self.update(stored, cleared=self.now, told=())
         else:
             self._keep(stored)

@@ -8,9 +8,8 @@ from rich.table import Table
 from slurrywatch.cli.terminal import figure, table
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.lives import Life
-from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.time import local_date
-from slurrywatch.store.maintenance_entries import StoredEntry
+from slurrywatch.store.maintenance_entries import EntryChange, StoredEntry
 from slurrywatch.text.formats import moment
 
 _LOG_HEADERS = ("No.", "Date", "Pump", "Work", "Detail", "By", "Note")
@@ -30,11 +29,16 @@ _LIFE_HEADERS = (
 
 def log_table(entries: Iterable[StoredEntry], zone: tzinfo) -> Table:
     """Lays out the maintenance log, with times in `zone`."""
+    return table("Maintenance log", _LOG_HEADERS, [_log_row(stored, zone) for stored in entries])
+
+
+def changes_table(changes: Iterable[EntryChange], zone: tzinfo) -> Table:
+    """Lays out the edits and removals, each with the entry as it was before."""
     rows = [
-        (str(number), moment(entry.time, zone), pump, entry.kind, _detail(entry), entry.by, entry.note)
-        for number, pump, entry in entries
+        (f"{action} {moment(time, zone)}" + (f" by {by}" if by else ""), *_log_row(before, zone))
+        for time, action, by, before in changes
     ]
-    return table("Maintenance log", _LOG_HEADERS, rows)
+    return table("Edited and removed entries, as they were before", ("Change", *_LOG_HEADERS), rows)
 
 
 def lives_table(lives: Mapping[str, Iterable[Life]], zone: tzinfo) -> Table:
@@ -58,8 +62,11 @@ def lives_table(lives: Mapping[str, Iterable[Life]], zone: tzinfo) -> Table:
     return table("Wear lives", _LIFE_HEADERS, rows)
 
 
-def _detail(entry: MaintenanceEntry) -> str:
-    return entry.signal or entry.diameter_text
+def _log_row(stored: StoredEntry, zone: tzinfo) -> tuple[str, ...]:
+    number, pump, entry = stored
+    texts = {name: text for name, text in entry.texts.items() if text and name not in ("by", "note")}
+    details = "\n".join(f"{name.replace('_', ' ')}: {text}" for name, text in texts.items())
+    return str(number), moment(entry.time, zone), pump, entry.kind, details, entry.by, entry.note
 
 
 def _with_interval(estimate: Estimate) -> str:

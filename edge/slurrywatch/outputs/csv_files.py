@@ -9,7 +9,7 @@ from slurrywatch.model.columns import Column, Row, to_row
 from slurrywatch.model.days import DAILY_COLUMNS, Day
 from slurrywatch.model.events import Event
 from slurrywatch.model.lives import LIFE_COLUMNS, Life
-from slurrywatch.model.maintenance import MaintenanceEntry
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.text.formats import iso_time
 from slurrywatch.text.sentences import Locale, sentence
 
@@ -52,10 +52,9 @@ def write_rows(file: TextIO, columns: Sequence[Column], rows: Iterable[Row]) -> 
 def write_maintenance_log(file: TextIO, entries: Iterable[tuple[str, MaintenanceEntry]], zone: tzinfo) -> None:
     """Writes the log as `analyze --maintenance` reads it. Each entry comes with its pump."""
     writer = csv.writer(file, lineterminator="\n")
-    writer.writerow(["date", "pump", "kind", "signal", "note", "by", "impeller_diameter"])
+    writer.writerow(["date", "pump", "kind", *MaintenanceEntry(0, MaintenanceKind.OVERHAUL).texts])
     for pump, entry in entries:
-        details = entry.signal, _cell(entry.note), _cell(entry.by), entry.diameter_text
-        writer.writerow([iso_time(entry.time, zone), pump, entry.kind, *details])
+        writer.writerow([iso_time(entry.time, zone), pump, entry.kind, *map(_cell, entry.texts.values())])
 
 
 def _cells(row: Row, columns: Sequence[Column]) -> list[str]:

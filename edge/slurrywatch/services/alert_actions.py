@@ -20,18 +20,25 @@ AlertAction: TypeAlias = Literal["acknowledge", "shelve", "unshelve"]
 
 
 def act_on_alerts(
-    db: Database, action: AlertAction, numbers: Iterable[int], *, by: str, now: TimeMs, shelve_for: Seconds = 0.0
+    db: Database,
+    action: AlertAction,
+    numbers: Iterable[int],
+    *,
+    by: str,
+    now: TimeMs,
+    shelve_for: Seconds = 0.0,
+    comment: str = "",
 ) -> list[Alarm]:
     """Acknowledges, shelves or unshelves alerts, and gives them as they are afterwards.
 
-    Bad input raises UserError, and then none of them changes.
+    `comment` goes with an acknowledgement. Bad input raises UserError, and then none of them changes.
     """
     changed = []
     with transaction(db):
         for number in dict.fromkeys(numbers):
             match action:
                 case "acknowledge":
-                    changed.append(alarms.acknowledge(db, number, by, now))
+                    changed.append(alarms.acknowledge(db, number, by, now, comment))
                 case "shelve":
                     changed.append(alarms.shelve(db, number, by, now, until=now + round(shelve_for * SECOND_MS)))
                 case "unshelve":

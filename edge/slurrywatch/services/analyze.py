@@ -12,6 +12,7 @@ from slurrywatch.analysis.groups import shared_groups
 from slurrywatch.analysis.rebuilds import last_rebuild_date
 from slurrywatch.analysis.screening.averaging import by_minute
 from slurrywatch.config.root import Config
+from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.results import Json, Results
 from slurrywatch.model.samples import Samples
 from slurrywatch.services.progress import OnNote, OnProgress, ignore, samples_with_progress
@@ -32,11 +33,15 @@ class Analysis:
     evidence: Mapping[str, Json]
     notes: Sequence[str]  # How the input was read.
     rebuilt: Mapping[str, date | None]  # The last day on which new parts were logged.
+    logs: Mapping[str, Sequence[MaintenanceEntry]]
 
     @cached_property
     def records(self) -> dict[str, PumpRecord]:
         """Gives each pump's days, events and evidence."""
-        return {pump: PumpRecord(found.days, found.events, self.evidence[pump]) for pump, found in self.results.items()}
+        return {
+            pump: PumpRecord(found.days, found.events, self.evidence[pump], self.logs.get(pump, ()))
+            for pump, found in self.results.items()
+        }
 
     @cached_property
     def period(self) -> tuple[date, date] | None:
@@ -85,7 +90,7 @@ def analyze_history(
         pump: last_rebuild_date(entries.get(pump, ()), own.pump.model.wear, config.site.zone, clock.now())
         for pump, own in histories.items()
     }
-    return Analysis(config, files, results, evidence, [*log_notes, *history.notes], rebuilt)
+    return Analysis(config, files, results, evidence, [*log_notes, *history.notes], rebuilt, entries)
 
 
 def _minutes(history: PumpHistory, on_progress: OnProgress) -> Iterator[Samples]:

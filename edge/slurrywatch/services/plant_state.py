@@ -16,7 +16,7 @@ from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.services.pump_status import PumpStatus, stored_status, worst_first
 from slurrywatch.store import alarms, results
 from slurrywatch.store.database import Database
-from slurrywatch.store.maintenance_entries import fitted_pump
+from slurrywatch.store.maintenance_entries import entries, fitted_pump
 from slurrywatch.store.readings import frames
 
 _RECORD_SPAN = timedelta(days=730)
@@ -82,4 +82,5 @@ class PlantState:
             for event in results.events(self.db, pump.id)
             if event.end is None or local_date(event.end, self.config.site.zone) >= first_date
         ]
-        return PumpRecord(days, events, results.evidence(self.db, pump.id))
+        log = [stored.entry for stored in entries(self.db, pump.id)]
+        return PumpRecord(days, events, results.evidence(self.db, pump.id), log)

@@ -11,6 +11,7 @@ from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.lives import Life, lives_in
+from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.messages import Message
 from slurrywatch.model.results import Json
 from slurrywatch.model.time import HOUR_MS
@@ -27,11 +28,12 @@ class Outages(NamedTuple):
 
 @dataclass(frozen=True)
 class PumpRecord:
-    """A pump's days and events, oldest first, and the engine's evidence for the last day."""
+    """A pump's days and events, oldest first, the engine's evidence for the last day, and its maintenance log."""
 
     days: Sequence[Day]
     events: Sequence[Event]
     evidence: Json
+    log: Sequence[MaintenanceEntry] = ()
 
     @cached_property
     def with_data(self) -> list[Day]:

@@ -10,6 +10,7 @@ from functools import cache
 from pathlib import Path
 
 from slurrywatch.analysis.engine import Engine
+from slurrywatch.analysis.lives.logged_repairs import with_note
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
 from slurrywatch.model.maintenance import MaintenanceEntry
@@ -36,7 +37,7 @@ def refresh(
     Today's row is provisional, and events come from finished days only.
     """
     zone, group = config.site.zone, config.group_of(pump.id)
-    logs = {one.id: [stored.entry for stored in maintenance_entries.entries(db, one.id)] for one in group}
+    logs = {one.id: [stored.entry.for_analysis for stored in maintenance_entries.entries(db, one.id)] for one in group}
     claim = checkpoints.claim(db, [one.id for one in group], fingerprint(config, group, logs))
     engine = claim.engine or Engine([one.model for one in group], zone.key, logs)
     today = local_date(now - _GRACE_MS, zone)
@@ -74,11 +75,20 @@ def _store(
     zone, replayed = config.site.zone, claim.engine is None
     since = date.min if replayed else local_date(claim.resume_at, zone)
     found = finalised.with_final_results(db, pump.id, found, zone, replayed=replayed)
+    _quote_notes(db, pump.id, found, replayed=replayed)
     changes = results.save(db, pump.id, found, evidence, since, replayed=replayed)
     if replayed and finalised.until(db, pump.id):
         _report_moved_baseline(db, pump.id, changes, local_date(now - _GRACE_MS, zone), now)
     if config.influxdb:
         publish(db, pump, changes, evidence, now, replayed=replayed)
+
+
+def _quote_notes(db: Database, pump: str, found: Results, *, replayed: bool) -> None:
+    """Puts the log's notes into the events of its repairs. The engine is given none, so an edit needs no replay."""
+    log = [stored.entry for stored in maintenance_entries.entries(db, pump)]
+    stored = [] if replayed else [event for event in results.events(db, pump) if event.key not in found.withdrawn]
+    events = {event.key: event for event in (*stored, *found.events)}.values()
+    found.add_events([noted for event in events if (noted := with_note(event, log)) != event])
 
 
 def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, today: date, now: TimeMs) -> None:

@@ -57,6 +57,7 @@ def pump_json(plant: PlantState, pump: MonitoredPump) -> Json:
         **_status_json(status, plant.live(pump)),
         "alerts": [alarm_json(alarm, plant.time, zone) for alarm in status.alarms],
         "maintenance": [entry_json(entry, zone) for entry in maintenance_entries.entries(plant.db, pump.id)],
+        "maintenance_changes": [_change_json(one, zone) for one in maintenance_entries.changes(plant.db, pump.id)],
         "events": [_event_json(event, zone) for event in record.events],
         "days": [{"date": day.date, **day.row} for day in record.days],
         "evidence": _evidence_json(record, zone),
@@ -94,6 +95,7 @@ def alarm_json(alarm: Alarm, now: TimeMs, zone: tzinfo) -> Json:
         "subject": alarm.subject,
         "message": sentence(alarm.message, Locale(zone)),
         "acknowledged_by": alarm.acknowledged_by,
+        "comment": alarm.comment,
         "shelved_by": alarm.shelved_by,
         "start": _time(alarm.start, zone),
         "raised": _time(alarm.raised, zone),
@@ -108,14 +110,19 @@ def alarm_json(alarm: Alarm, now: TimeMs, zone: tzinfo) -> Json:
 def entry_json(stored: maintenance_entries.StoredEntry, zone: tzinfo) -> Json:
     """Describes one entry of the maintenance log."""
     number, pump, entry = stored
-    details = {"kind": entry.kind, "signal": entry.signal, "note": entry.note, "by": entry.by}
     return {
         "id": number,
         "pump": pump,
         "time": _time(entry.time, zone),
-        **details,
-        "impeller_diameter": entry.diameter_text,
+        "kind": entry.kind,
+        **entry.texts,
+        "parts": entry.parts,
+        "cost": entry.cost,
     }
+
+
+def _change_json(change: maintenance_entries.EntryChange, zone: tzinfo) -> Json:
+    return change._asdict() | {"time": _time(change.time, zone), "before": entry_json(change.before, zone)}
 
 
 def _status_json(status: PumpStatus, live: PumpNow | None) -> Json:

@@ -11,7 +11,7 @@ from slurrywatch.sources.history.sheets.opening import Export
 from slurrywatch.sources.history.sheets.typed_tables import FrameExport, frame_blocks
 from slurrywatch.sources.history.times.timestamps import parse_times
 from slurrywatch.sources.work_words import is_undone, kind_of_work
-from slurrywatch.store.maintenance_entries import checked_entry
+from slurrywatch.store.entry_checks import DETAILS, checked_entry
 from slurrywatch.tabular.cells import Row, folded, quoted, split_brackets, split_number
 from slurrywatch.tabular.small import read_table
 
@@ -39,7 +39,7 @@ def read_maintenance_log(
     skipped = {line: _NOT_WORK_DONE for line in own if line not in kinds}
     times = _times(config, log, rows, kinds)
     entries: dict[str, list[MaintenanceEntry]] = {pump: [] for pump in config.monitored}
-    problems = []
+    problems, unread_details = [], []
     for line, kind in kinds.items():
         row, time = rows[line], times[line]
         pump = pumps.get(folded(row["pump"]))
@@ -53,18 +53,36 @@ def read_maintenance_log(
             elif kind is MaintenanceKind.RECALIBRATION and _key(row["signal"]) not in config.pump(pump).model.measured:
                 skipped[line] = "the column signal names none of the pump's signals"
             else:
-                signal, note, by = (_unescaped(row[name]) for name in ("signal", "note", "by"))
-                diameter = row["impeller_diameter"] if kind.fits_impeller else ""
-                entries[pump].append(checked_entry(config, pump, kind, time, signal, note, by, now, diameter))
+                entry, unread = _entry(config, pump, kind, time, row)
+                entries[pump].append(entry)
+                unread_details += [f"{log}, line {line}: {cause}" for cause in unread]
         except UserError as error:
             problems.append(f"{log}, line {line}: {error}")
     if problems:
         raise UserError("\n".join(problems[:_MOST_PROBLEMS]))
-    notes = _skipped_notes(log, rows, skipped)
+    notes = _skipped_notes(log, rows, skipped) + unread_details[:_MOST_NOTES]
     if others:
         listed = ", ".join(sorted(others)[:_MOST_PROBLEMS])
         notes.append(f"{log}: work on {listed} is left out: the config has no such pump.")
     return entries, notes
+
+
+def _entry(
+    config: Config, pump: str, kind: MaintenanceKind, time: TimeMs, row: _NamedRow
+) -> tuple[MaintenanceEntry, list[str]]:
+    """Gives a row's entry, and why any detail is left out. No wear figure rests on those, so none refuses the file."""
+    typed = {name: _unescaped(row[name]) for name in ("signal", "note", "by")}
+    typed |= {"kind": kind.value, "impeller_diameter": row["impeller_diameter"] if kind.fits_impeller else ""}
+    entry, unread = checked_entry(config, pump, typed, time), []
+    for name in DETAILS:
+        text = _unescaped(row.get(name, ""))
+        if text.strip(" -"):
+            try:
+                entry = checked_entry(config, pump, typed | {name: text}, time)
+                typed[name] = text
+            except UserError as error:
+                unread.append(f"the column {name} is left out. {error}")
+    return entry, unread
 
 
 def _work_done(row: _NamedRow) -> MaintenanceKind | None:
@@ -107,20 +125,29 @@ def _named_rows(log: Export, encoding: str | None) -> dict[int, _NamedRow]:
     table = _frame_rows(log) if isinstance(log, FrameExport) else read_table(log, encoding)
     first = next((line for line, row in table.items() if set(_NEEDED) <= set(map(folded, row))), None)
     if first is None:
-        raise UserError(f"{log} needs a header row with date, pump and kind; {', '.join(_OPTIONAL)} may follow.")
+        raise UserError(
+            f"{log} needs a header row with date, pump and kind; {', '.join(_OPTIONAL + DETAILS)} may follow."
+        )
     header = [_key(name) for name in table[first]]
-    unit = ""
+    unit = currency = ""
     for position, name in enumerate(table[first]):
         bare, stated = split_brackets(name.strip())
         if _key(bare) == "impeller_diameter":
             header[position] = "impeller_diameter"
             unit = stated
+        elif _key(bare) == "cost":
+            header[position] = "cost"
+            currency = stated
     blank = dict.fromkeys(_NEEDED + _OPTIONAL, "")
     if twice := [name for name in blank if header.count(name) > 1]:
         raise UserError(f'{log} has two columns named "{twice[0]}".')
     body = {line: row for line, row in table.items() if line > first and row != table[first]}
     rows = {line: blank | dict(zip(header, row, strict=False)) for line, row in body.items()}
-    return {line: row | {"impeller_diameter": _with_unit(row["impeller_diameter"], unit)} for line, row in rows.items()}
+    for row in rows.values():
+        row["impeller_diameter"] = _with_unit(row["impeller_diameter"], unit)
+        if re.fullmatch(r"\d[\d.,' ]*", row.get("cost", "")):
+            row["cost"] += f" {currency}"
+    return rows
 
 
 def _frame_rows(frame: FrameExport) -> dict[int, Row]:

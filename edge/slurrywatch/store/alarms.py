@@ -13,9 +13,11 @@ from slurrywatch.errors import UserError
 from slurrywatch.model.messages import Message
 from slurrywatch.model.time import DAY_MS, TimeMs
 from slurrywatch.store.database import Database, transaction
+from slurrywatch.store.entry_checks import one_line
 
 LONGEST_SHELF_MS = 90 * DAY_MS
 _LONGEST_NAME = 100  # Characters.
+_LONGEST_COMMENT = 500
 _COLUMNS = [field.name for field in fields(Alarm)]
 _WRITTEN = [name for name in _COLUMNS if name not in ("id", "revision")]
 _CHANGED_BY_AGENT = ("message", "cleared", "told", "last_notice", "reminders")
@@ -66,11 +68,16 @@ def actions(db: Database, alarm_id: int) -> list[Action]:
     return [Action(*row) for row in db.execute(query, (alarm_id,))]
 
 
-def acknowledge(db: Database, alarm_id: int, by: str, now: TimeMs) -> Alarm:
+def acknowledge(db: Database, alarm_id: int, by: str, now: TimeMs, comment: str = "") -> Alarm:
     """Records that someone knows of an alarm, unless someone already does. Bad input raises UserError."""
     action = Action(now, "acknowledged", _person(by), None)
-    if get(db, alarm_id).acknowledged is None:
-        _act(db, alarm_id, action, "acknowledged = :time, acknowledged_by = :by", "id = :id AND acknowledged IS NULL")
+    comment = one_line("comment", comment, _LONGEST_COMMENT)
+    alarm = get(db, alarm_id)
+    if alarm.acknowledged is None:
+        change = "acknowledged = :time, acknowledged_by = :by, comment = :comment"
+        _act(db, alarm_id, action, change, "id = :id AND acknowledged IS NULL", comment)
+    elif comment not in ("", alarm.comment):
+        raise UserError(f"{alarm.acknowledged_by} has acknowledged alert {alarm_id} already, so it takes no comment.")
     return get(db, alarm_id)
 
 
@@ -126,9 +133,9 @@ def _set_shelf(db: Database, alarm_id: int, action: Action, change: str) -> Alar
     return get(db, alarm_id)
 
 
-def _act(db: Database, alarm_id: int, action: Action, change: str, which: str) -> None:
+def _act(db: Database, alarm_id: int, action: Action, change: str, which: str, comment: str = "") -> None:
     """Applies the SQL assignments `change` to each alarm that matches `which`, and records the action."""
-    values = action._asdict() | {"id": alarm_id}
+    values = action._asdict() | {"id": alarm_id, "comment": comment}
     with transaction(db):
         for (row,) in db.execute(f"SELECT id FROM alarms WHERE {which}", values).fetchall():
             db.execute(f"UPDATE alarms SET {change}, revision = {_NEXT_REVISION} WHERE id = :id", values | {"id": row})

@@ -1,22 +1,15 @@
-"""The maintenance log, in the table `work`. Changing it makes the next analysis start from the pump's first day."""
+"""The maintenance log, in the table `work`, and what was edited or removed, in `work_changes`."""
 
-from dataclasses import astuple, fields
-from datetime import datetime, tzinfo
-from typing import NamedTuple
+import json
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any, Literal, NamedTuple
 
-from slurrywatch.config.fields import suggest
-from slurrywatch.config.root import Config
-from slurrywatch.config.units import parse_quantity
-from slurrywatch.errors import UserError
-from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind, Part
 from slurrywatch.model.pump import Pump
-from slurrywatch.model.time import DAY_MS, SECOND_MS, TimeMs
+from slurrywatch.model.time import TimeMs
 from slurrywatch.store.database import Database
 
-_LONGEST_NOTE = 1000
-_LONGEST_NAME = 100
-_LARGEST_ID = 2**63 - 1
-_DIAMETER_SHARES = (0.6, 1.5)  # Of the config's. No casing takes an impeller outside these, so the unit is wrong.
 _COLUMNS = [field.name for field in fields(MaintenanceEntry)]  # The table has a column for each.
 
 
@@ -28,111 +21,78 @@ class StoredEntry(NamedTuple):
     entry: MaintenanceEntry
 
 
-def checked_entry(
-    config: Config,
-    pump: str,
-    kind: str,
-    when: str | int | None,
-    signal: str,
-    note: str,
-    by: str,
-    now: TimeMs,
-    impeller_diameter: str = "",
-) -> MaintenanceEntry:
-    """Makes an entry from what a user typed, or raises UserError.
+class EntryChange(NamedTuple):
+    """The trace of an edit or a removal: when, by whom, and the entry as it was before."""
 
-    `when` is an ISO date or time, or ms since 1970; nothing means now.
-    """
-    model = config.pump(pump).model
-    measured = model.measured
-    kinds = [known.value for known in MaintenanceKind]
-    kind = kind.strip().lower()
-    signal = "_".join(signal.lower().split())
-    if kind not in kinds:
-        raise UserError(f'"{kind[:80]}" is not a kind of work; {suggest(kind[:80], kinds)}')
-    if kind == MaintenanceKind.RECALIBRATION and signal not in measured:
-        raise UserError(f"A recalibration needs the signal of its instrument; {suggest(signal[:80], measured)}")
-    if kind != MaintenanceKind.RECALIBRATION and signal:
-        raise UserError(f"Only a recalibration has a signal; leave it out for this {kind}.")
-    if impeller_diameter.strip() and not MaintenanceKind(kind).fits_impeller:
-        raise UserError(f"Only an overhaul or an impeller change has a diameter; leave it out for this {kind}.")
-    time = _time_of(when, config.site.zone, now)
-    if not 0 < time <= now + DAY_MS:
-        raise UserError("The work's date lies in the future or before 1970. Log work once it is done.")
-    return MaintenanceEntry(
-        time,
-        MaintenanceKind(kind),
-        signal,
-        _one_line("note", note, _LONGEST_NOTE),
-        _one_line("name", by, _LONGEST_NAME),
-        _diameter(impeller_diameter.strip(), model),
-    )
-
-
-def _diameter(text: str, pump: Pump) -> float | None:
-    if not text:
-        return None
-    try:
-        diameter = round(parse_quantity(text, "length"), 6)
-    except ValueError as error:
-        raise UserError(f"The impeller diameter: {error}") from None
-    least, most = _DIAMETER_SHARES
-    if not least <= diameter / pump.impeller_diameter <= most:
-        configured = f"{1000 * pump.impeller_diameter:g} mm"
-        raise UserError(f'An impeller of "{text}" cannot fit {pump.id}, which has {configured} in the config.')
-    return diameter
-
-
-def _time_of(when: str | TimeMs | None, zone: tzinfo, now: TimeMs) -> TimeMs:
-    if isinstance(when, int):
-        return when
-    if not when:
-        return now
-    try:
-        moment = datetime.fromisoformat(when.strip())
-        return round((moment if moment.tzinfo else moment.replace(tzinfo=zone)).timestamp() * SECOND_MS)
-    except (ValueError, OverflowError):
-        raise UserError(f'"{when[:80]}" is not a date; write 2026-03-14 or "2026-03-14 16:30".') from None
-
-
-def _one_line(what: str, text: str, longest: int) -> str:
-    if len(text) > longest:
-        raise UserError(f"The {what} may have at most {longest:,} characters.")
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    time: TimeMs
+    action: Literal["edited", "removed"]
+    by: str
+    before: StoredEntry
 
 
 def add(db: Database, pump: str, entry: MaintenanceEntry) -> int:
     """Stores an entry and gives its number. The same entry twice, as from a double click, is kept once."""
     if same := [stored.id for stored in entries(db, pump) if stored.entry == entry]:
         return same[0]
-    query = f"INSERT INTO work (pump, {', '.join(_COLUMNS)}) VALUES (?{', ?' * len(_COLUMNS)})"
-    return db.execute(query, (pump, *astuple(entry))).lastrowid or 0
+    query = f"INSERT INTO work (pump, {', '.join(_COLUMNS)}) VALUES (:pump, :{', :'.join(_COLUMNS)})"
+    return db.execute(query, _row(entry) | {"pump": pump}).lastrowid or 0
 
 
-def remove(db: Database, entry_id: int) -> bool:
-    """Deletes an entry. False if there is none with that number."""
-    return 0 < entry_id <= _LARGEST_ID and db.execute("DELETE FROM work WHERE id = ?", (entry_id,)).rowcount == 1
+def update(db: Database, before: StoredEntry, entry: MaintenanceEntry, by: str, now: TimeMs) -> None:
+    """Replaces an entry and keeps a trace of what it was. Call it inside a transaction."""
+    assignments = ", ".join(f"{name} = :{name}" for name in _COLUMNS)
+    db.execute(f"UPDATE work SET {assignments} WHERE id = :id", _row(entry) | {"id": before.id})
+    _keep_trace(db, EntryChange(now, "edited", by, before))
+
+
+def remove(db: Database, stored: StoredEntry, by: str, now: TimeMs) -> None:
+    """Deletes an entry and keeps a trace of it. Call it inside a transaction."""
+    db.execute("DELETE FROM work WHERE id = ?", (stored.id,))
+    _keep_trace(db, EntryChange(now, "removed", by, stored))
 
 
 def entries(db: Database, pump: str | None = None) -> list[StoredEntry]:
     """Lists a pump's entries, or every pump's if none is named, oldest first."""
     query = f"SELECT id, pump, {', '.join(_COLUMNS)} FROM work WHERE pump = coalesce(?, pump) ORDER BY time, id"
-    rows = db.execute(query, (pump,))
     return [
-        StoredEntry(number, owner, MaintenanceEntry(time, MaintenanceKind(kind), *rest))
-        for number, owner, time, kind, *rest in rows
+        StoredEntry(number, owner, _entry(dict(zip(_COLUMNS, row, strict=True))))
+        for number, owner, *row in db.execute(query, (pump,))
+    ]
+
+
+def changes(db: Database, pump: str | None = None) -> list[EntryChange]:
+    """Lists the edits and removals in a pump's log, or in every pump's, oldest first."""
+    query = "SELECT time, action, by, entry, pump, json FROM work_changes WHERE pump = coalesce(?, pump) ORDER BY id"
+    return [
+        EntryChange(time, action, by, StoredEntry(number, owner, _entry(json.loads(before))))
+        for time, action, by, number, owner, before in db.execute(query, (pump,))
     ]
 
 
 def impeller_changes(db: Database) -> dict[str, list[MaintenanceEntry]]:
     """Gives, by pump, the entries that name an impeller diameter, for `Pump.fitted_at`."""
-    changes: dict[str, list[MaintenanceEntry]] = {}
+    found: dict[str, list[MaintenanceEntry]] = {}
     for _, owner, entry in entries(db):
         if entry.impeller_diameter:
-            changes.setdefault(owner, []).append(entry)
-    return changes
+            found.setdefault(owner, []).append(entry)
+    return found
 
 
 def fitted_pump(db: Database, pump: Pump, time: TimeMs) -> Pump:
     """Gives the pump with the impeller that the stored log says it had at that time."""
     return pump.fitted_at(time, (stored.entry for stored in entries(db, pump.id)))
+
+
+def _keep_trace(db: Database, change: EntryChange) -> None:
+    number, pump, entry = change.before
+    values = change.time, change.action, change.by, number, pump, json.dumps(_row(entry))
+    db.execute("INSERT INTO work_changes VALUES (NULL, ?, ?, ?, ?, ?, ?)", values)
+
+
+def _row(entry: MaintenanceEntry) -> dict[str, Any]:
+    return vars(entry) | {"parts": " ".join(entry.parts)}
+
+
+def _entry(row: Mapping[str, Any]) -> MaintenanceEntry:
+    values = {**row, "kind": MaintenanceKind(row["kind"]), "parts": tuple(map(Part, row["parts"].split()))}
+    return MaintenanceEntry(**values)

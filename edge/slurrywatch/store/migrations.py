@@ -68,6 +68,17 @@ MIGRATIONS = (
     Migration(
         statements=(
             "ALTER TABLE work ADD COLUMN impeller_diameter REAL",  # In m; NULL if the entry gives none.
+            "ALTER TABLE work ADD COLUMN parts TEXT NOT NULL DEFAULT ''",  # Their names, with spaces between.
+            "ALTER TABLE work ADD COLUMN material TEXT NOT NULL DEFAULT ''",
+            "ALTER TABLE work ADD COLUMN supplier TEXT NOT NULL DEFAULT ''",
+            "ALTER TABLE work ADD COLUMN cost REAL",
+            "ALTER TABLE work ADD COLUMN work_order TEXT NOT NULL DEFAULT ''",
+            "ALTER TABLE work ADD COLUMN reason TEXT NOT NULL DEFAULT ''",
+            # Each edit or removal of an entry. `json` is its row as it was before.
+            """CREATE TABLE work_changes (
+                id INTEGER PRIMARY KEY, time INTEGER NOT NULL, action TEXT NOT NULL, by TEXT NOT NULL,
+                entry INTEGER NOT NULL, pump TEXT NOT NULL, json TEXT NOT NULL)""",
+            "ALTER TABLE alarms ADD COLUMN comment TEXT NOT NULL DEFAULT ''",
             # `date` is ISO, and `pumps` are ids with spaces between. A `removed` row hides a shutdown of the config.
             "CREATE TABLE shutdowns (date TEXT NOT NULL, pumps TEXT NOT NULL, name TEXT NOT NULL,"
             " removed INTEGER NOT NULL, PRIMARY KEY (date, pumps))",

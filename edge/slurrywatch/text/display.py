@@ -84,6 +84,13 @@ class Display:
             return UNKNOWN
         return number(mass_t * self.factor("solids_t_h"), 0, self.unit("solids_t_h").removesuffix("/h"))
 
+    def cost_per_tonne(self, cost: float) -> str:
+        """Writes a cost per tonne, to three figures, for 1,000 of the site's unit of mass. NaN gives a dash."""
+        unit = self.unit("solids_t_h").removesuffix("/h")
+        per_thousand = float(f"{1000 * cost / self.factor('solids_t_h'):.3g}")
+        digits = 0 if per_thousand >= 100 else 1 if per_thousand >= 10 else 2
+        return number(per_thousand, digits, f"{self.site.currency or ''}/{number(1000, 0, unit)}")
+
     def money(self, kwh: float) -> str:
         """Writes what that much energy costs. It is empty if the site has no energy price."""
         price = self.site.energy_price

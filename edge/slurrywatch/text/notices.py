@@ -33,6 +33,8 @@ class Notice(NamedTuple):
     subject: str = ""
     start: str = ""
     replaces: str = ""
+    acknowledged_by: str = ""
+    comment: str = ""
 
     @property
     def line(self) -> str:
@@ -76,6 +78,8 @@ class NoticeWriter:
         elif due.occasion is Occasion.CLEARED:
             title = Message("notice_cleared_title", title=alarm.title)
             body = Message("notice_cleared", title=alarm.title, time=now, lasted_s=(now - alarm.start) / SECOND_MS)
+        if alarm.comment:
+            body = sentences(body, Message("notice_comment", by=alarm.acknowledged_by, comment=alarm.comment))
         return Notice(
             notice_id=notice_id,
             event=due.occasion,
@@ -90,6 +94,8 @@ class NoticeWriter:
             subject=alarm.subject,
             start=iso_time(alarm.start, self.locale.zone),
             replaces=due.replaces,
+            acknowledged_by=alarm.acknowledged_by,
+            comment=alarm.comment,
         )
 
     def weekly_summary(self, worst_first: Sequence[PumpSummary], alarms: Sequence[Alarm], now: TimeMs) -> Notice:

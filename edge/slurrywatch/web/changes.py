@@ -11,33 +11,47 @@ from slurrywatch.services import maintenance
 from slurrywatch.services.alert_actions import AlertAction, act_on_alerts
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.services.status_json import alarm_json, entry_json
-from slurrywatch.store.maintenance_entries import checked_entry
+from slurrywatch.store.entry_checks import FIELDS, checked_entry
 
 
 def act_on_alert(plant: PlantState, number: int, action: AlertAction, body: bytes) -> Json:
     """Does `acknowledge`, `shelve` or `unshelve` to an alert, and describes the alert as it is then."""
-    fields = _read_fields(body, "by", "for")
+    fields = _read_fields(body, "by", "for", "comment")
     shelve_for = _duration(fields["for"]) if action == "shelve" else 0.0
-    (alarm,) = act_on_alerts(plant.db, action, [number], by=fields["by"], now=plant.time, shelve_for=shelve_for)
+    (alarm,) = act_on_alerts(
+        plant.db, action, [number], by=fields["by"], now=plant.time, shelve_for=shelve_for, comment=fields["comment"]
+    )
     return alarm_json(alarm, plant.time, plant.config.site.zone)
 
 
 def log_maintenance(plant: PlantState, pump: MonitoredPump, body: bytes) -> Json:
     """Adds an entry to the maintenance log, and describes it."""
-    fields = _read_fields(body, "kind", "when", "signal", "note", "by", "impeller_diameter")
-    entry = checked_entry(plant.config, pump.id, now=plant.time, **fields)
+    entry = checked_entry(plant.config, pump.id, _read_fields(body, *FIELDS), plant.time)
     return entry_json(maintenance.log_entry(plant.db, pump.id, entry), plant.config.site.zone)
 
 
-def remove_maintenance(plant: PlantState, number: int) -> Json:
+def edit_maintenance(plant: PlantState, number: int, body: bytes) -> Json:
+    """Changes the fields of an entry that are sent, and describes it."""
+    stored = maintenance.edit_entry(plant.db, plant.config, number, _sent_fields(body, *FIELDS), plant.time)
+    return entry_json(stored, plant.config.site.zone)
+
+
+def remove_maintenance(plant: PlantState, number: int, body: bytes) -> Json:
     """Takes an entry out of the maintenance log."""
-    if maintenance.remove_entry(plant.db, number) is None:
-        raise UserError(f"The maintenance log has no entry {number}.")
+    try:
+        by = _read_fields(body, *FIELDS)["by"]
+    except UserError:
+        by = ""  # This address takes any body.
+    maintenance.remove_entry(plant.db, number, by, plant.time)
     return {"id": number}
 
 
 def _read_fields(body: bytes, *known: str) -> dict[str, str]:
     """Reads a JSON object of texts. A field that is left out is empty, and a misspelt one is refused."""
+    return dict.fromkeys(known, "") | _sent_fields(body, *known)
+
+
+def _sent_fields(body: bytes, *known: str) -> dict[str, str]:
     try:
         fields = json.loads(body or b"{}")
     except (ValueError, RecursionError):
@@ -46,7 +60,7 @@ def _read_fields(body: bytes, *known: str) -> dict[str, str]:
         raise UserError('Send a JSON object whose values are text, such as {"by": "Day planner"}.')
     if unknown := [name for name in fields if name not in known]:
         raise UserError(f'"{unknown[0][:80]}" is not a field here; use {", ".join(known)}.')
-    return dict.fromkeys(known, "") | fields
+    return fields
 
 
 def _duration(text: str) -> Seconds:

@@ -56,6 +56,7 @@ def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool) -> Iterable[s
         revision=zlib.crc32(repr((results.revision(plant.db, pump.id), log)).encode()),
         record=None if brief else plant.record(pump),
         log=log,
+        log_changes=[] if brief else maintenance_entries.changes(plant.db, pump.id),
         cleared=alarms.recent(plant.db, pump.id, limit=_MOST_CLEARED_ALERTS),
         suspect_signals={alarm.subject for alarm in signal_alarms},
     )

@@ -10,13 +10,14 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from slurrywatch.analysis import forecast_dates
+from slurrywatch.analysis.lives import logged_repairs, part_lives, ranking
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.model.messages import Message
 from slurrywatch.services import pump_status
 from slurrywatch.text import display, formats, labels
 from slurrywatch.version import __version__
 from slurrywatch.web.assets import map_style_ids
-from slurrywatch.web.charts import curves, mechanical, trends
+from slurrywatch.web.charts import curves, mechanical, overlay, trends
 
 
 def render(template: str, site: SiteConfig, **values: Any) -> Iterator[str]:
@@ -54,6 +55,10 @@ def _environment() -> Environment:
         "trends": trends,
         "curves": curves,
         "mechanical_charts": mechanical.mechanical_charts,
+        "overlay_charts": overlay.overlay_charts,
+        "part_lives": part_lives.part_lives,
+        "rankings": ranking.rankings,
+        "unconfirmed_repairs": logged_repairs.unconfirmed_repairs,
         "headlines": pump_status.headlines,
         "most_wasteful": pump_status.most_wasteful,
         "cheapest_rebuild_dates": forecast_dates.cheapest_rebuild_dates,

@@ -51,7 +51,7 @@ class Routes:
             web.get("/api/pumps/{pump}", self._pump_json),
             web.post(f"/api/alerts/{_NUMBER}/{{action:acknowledge|shelve|unshelve}}", self._act_on_alert),
             web.post("/api/pumps/{pump}/maintenance", self._log_maintenance),
-            web.post(f"/api/maintenance/{_NUMBER}/remove", self._remove_maintenance),
+            web.post(f"/api/maintenance/{_NUMBER}/{{action:edit|remove}}", self._change_maintenance),
         ]
 
     async def close(self) -> None:
@@ -108,9 +108,11 @@ class Routes:
         body = await request.read()
         return await self._json(self._writer, lambda plant: changes.log_maintenance(plant, pump, body))
 
-    async def _remove_maintenance(self, request: web.Request) -> web.Response:
+    async def _change_maintenance(self, request: web.Request) -> web.Response:
         number = int(request.match_info["number"])
-        return await self._json(self._writer, lambda plant: changes.remove_maintenance(plant, number))
+        change = changes.edit_maintenance if request.match_info["action"] == "edit" else changes.remove_maintenance
+        body = await request.read()
+        return await self._json(self._writer, lambda plant: change(plant, number, body))
 
     def _pump(self, request: web.Request) -> MonitoredPump:
         if (pump := self._config.monitored.get(request.match_info["pump"])) is None:

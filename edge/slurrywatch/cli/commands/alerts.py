@@ -69,12 +69,17 @@ def list_alerts(
         print("No alert is open.")
 
 
-def acknowledge(config_file: ConfigFile, numbers: Numbers, by: Person = None) -> None:
+def acknowledge(
+    config_file: ConfigFile,
+    numbers: Numbers,
+    by: Person = None,
+    comment: Annotated[str, typer.Option(metavar="TEXT", help="Such as what will be done about it.")] = "",
+) -> None:
     """Say that someone knows of an alert, which ends its reminders.
 
-    Example: slurrywatch alerts acknowledge plant.toml 12 --by "Day planner"
+    Example: slurrywatch alerts acknowledge plant.toml 12 --by "Day planner" --comment "WO 4711 raised"
     """
-    _act(config_file, "acknowledge", numbers, by)
+    _act(config_file, "acknowledge", numbers, by, comment=comment)
 
 
 def shelve(
@@ -121,7 +126,12 @@ def send_test(config_file: ConfigFile) -> None:
 
 
 def _act(
-    config_file: Path, action: "AlertAction", numbers: list[int], by: str | None, shelve_for_s: float = 0.0
+    config_file: Path,
+    action: "AlertAction",
+    numbers: list[int],
+    by: str | None,
+    shelve_for_s: float = 0.0,
+    comment: str = "",
 ) -> None:
     from slurrywatch.config.load import load_config
     from slurrywatch.services.alert_actions import act_on_alerts
@@ -132,7 +142,7 @@ def _act(
     now = clock.now()
     with using_store(config) as db:
         changed = act_on_alerts(
-            db, action, numbers, by=_login() if by is None else by, now=now, shelve_for=shelve_for_s
+            db, action, numbers, by=_login() if by is None else by, now=now, shelve_for=shelve_for_s, comment=comment
         )
     show = Display(config.site)
     for alarm in changed:
@@ -154,4 +164,6 @@ def _state(alarm: "Alarm", now: "TimeMs", show: "Display") -> str:
         parts.append(f"shelved by {alarm.shelved_by} until {show.moment(alarm.shelved_until or now)}")
     if alarm.acknowledged is not None:
         parts.append(f"acknowledged by {alarm.acknowledged_by} on {show.moment(alarm.acknowledged)}")
+    if alarm.comment:
+        parts.append(f'"{alarm.comment}"')
     return "; ".join(parts) or "unacknowledged"

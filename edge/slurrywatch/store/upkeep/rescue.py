@@ -21,6 +21,13 @@ class Rescue:
         self._db = damaged
         self.incomplete: set[str] = set()
 
+    def table_names(self) -> set[str]:
+        """Names the file's tables, which are fewer in an older store. Empty if they cannot be read."""
+        try:
+            return {name for (name,) in self._db.execute("SELECT name FROM sqlite_master WHERE type = 'table'")}
+        except sqlite3.DatabaseError:
+            return set()
+
     def column_names(self, table: str) -> list[str]:
         """Names the values in the table's rows, which are fewer in an older store. Empty if it cannot be read."""
         try:

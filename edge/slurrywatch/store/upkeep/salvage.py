@@ -101,7 +101,12 @@ def _copy_tables(db: Database, rescue: Rescue) -> set[str]:
     """Copies every readable row, and names the tables that lost some."""
     query = "SELECT name, sql LIKE '%WITHOUT ROWID' FROM sqlite_master WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
     without_rowid = dict(db.execute(query))
+    present = rescue.table_names()
+    # A store of schema 1 lacks the later tables, and has lost nothing by that.
+    is_first_schema = "work" in present and "impeller_diameter" not in rescue.column_names("work")
     for table in [*(name for name in without_rowid if name not in ("checkpoints", *_BULKY)), *_BULKY]:
+        if is_first_schema and table not in present:
+            continue
         columns = db.execute("SELECT name, pk FROM pragma_table_info(?) ORDER BY pk", (table,)).fetchall()
         if table == "minutes":
             rows: Iterable[Row] = (row for pump in _pumps(db) for row in rescue.by_number(table, "time", pump))

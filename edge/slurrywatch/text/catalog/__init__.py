@@ -1,6 +1,6 @@
 """The English sentence of every message code, in one file for each area. `text/sentences.py` explains the fields."""
 
-from slurrywatch.text.catalog import agent, alerts, duty, health, mechanical, setup, signals, wear
+from slurrywatch.text.catalog import agent, alerts, duty, health, lives, mechanical, setup, signals, wear
 
 TEMPLATES = {
     "verbatim": "{text}",
@@ -9,6 +9,7 @@ TEMPLATES = {
     **alerts.TEMPLATES,
     **duty.TEMPLATES,
     **health.TEMPLATES,
+    **lives.TEMPLATES,
     **mechanical.TEMPLATES,
     **setup.TEMPLATES,
     **signals.TEMPLATES,

@@ -82,6 +82,7 @@ TEMPLATES: dict[str, str] = {
     # Notices.
     "notice_title": "{site}: {title}",
     "notice_reminder_title": "Reminder: {title}",
+    "notice_comment": "{by} acknowledged it with this comment: {comment}",
     "notice_cleared_title": "Cleared: {title}",
     "notice_open": "{message}\nSince {start:moment}.",
     "notice_over": "{message}\nOn {start:moment}.",

@@ -38,6 +38,7 @@ function swap(page) {
     shownHtml.set(name, fresh.outerHTML);
     if (old.querySelector(".chart")) charts.discard(old);
     old.replaceWith(fresh);
+    fillName(fresh);
     if (fresh.querySelector(".chart")) charts.show(fresh);
   }
 }
@@ -83,10 +84,18 @@ async function post(url, fields) {
   }
 }
 
+// Shows only the fields that fit the kind of work. The others are not sent.
 function offerDetails(form) {
-  const { kind, signal, impeller_diameter: diameter } = form.elements;
-  if (diameter) diameter.disabled = diameter.parentElement.hidden = !["overhaul", "impeller"].includes(kind.value);
-  if (signal) signal.disabled = signal.parentElement.hidden = kind.value !== "recalibration";
+  for (const group of form.querySelectorAll("[data-kinds]")) {
+    group.hidden = !group.dataset.kinds.split(" ").includes(form.elements.kind.value);
+    group.querySelectorAll("input, select").forEach((field) => (field.disabled = group.hidden));
+  }
+}
+
+// Ticked boxes of one name become a list in one text.
+function fieldsOf(form) {
+  const data = new FormData(form);
+  return Object.fromEntries([...data.keys()].map((name) => [name, data.getAll(name).filter(Boolean).join(", ")]));
 }
 
 document.addEventListener("submit", async (event) => {
@@ -94,7 +103,7 @@ document.addEventListener("submit", async (event) => {
   const form = event.target;
   const button = event.submitter;
   if (button.dataset.confirm && !confirm(button.dataset.confirm)) return;
-  const fields = Object.fromEntries(new FormData(form));
+  const fields = fieldsOf(form);
   button.disabled = true;
   const error = await post(button.dataset.post, fields);
   button.disabled = false;
@@ -103,8 +112,8 @@ document.addEventListener("submit", async (event) => {
   output.textContent = error || button.dataset.done || "";
   if (error) return;
   rememberName(fields.by);
-  [...form.elements].filter((field) => field.name && field.name !== "by").forEach((field) => (field.value = ""));
-  if (form.elements.signal) form.elements.signal.selectedIndex = 0;
+  form.reset();
+  fillName(form);
   offerDetails(form);
   form.closest("details")?.removeAttribute("open");
   shownHtml.delete(form.closest("[data-part]")?.dataset.part);
@@ -116,7 +125,10 @@ function fillName(root) {
 }
 
 document.addEventListener("change", (event) => event.target.form && offerDetails(event.target.form));
-document.addEventListener("toggle", (event) => fillName(event.target), true);
+document.addEventListener("toggle", (event) => {
+  fillName(event.target);
+  event.target.querySelectorAll("form").forEach(offerDetails);
+}, true);
 document.addEventListener("visibilitychange", refresh);
 fillName(document);
 timer = setTimeout(refresh, REFRESH_MS);
