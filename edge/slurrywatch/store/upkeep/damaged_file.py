@@ -1,10 +1,13 @@
 """Opens a damaged store for reading, even one that was cut short or has lost its first page."""
 
 import errno
+import re
 import shutil
 import sqlite3
+import struct
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
+from itertools import pairwise
 from pathlib import Path
 
 from slurrywatch.store.database import (
@@ -20,6 +23,12 @@ from slurrywatch.store.database import (
 NEWEST_CHANGES = "the newest changes"  # Stands among the names of tables, for the write-ahead log.
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_FILE_HEADER_BYTES = 100
+_TABLE_INTERIOR, _TABLE_LEAF = 5, 13  # The first byte of such a page.
+# A row of `sqlite_master`: its length, its rowid, the types of its five columns, and the first of them.
+_SCHEMA_ROW = re.compile(
+    rb"[\x80-\xff]?[\0-\x7f](?P<rowid>[\1-\x7f])[\6\7][\x17\x1b].{4,5}(?:table|index|trigger)", re.S
+)
 
 
 @contextmanager
@@ -70,19 +79,42 @@ def _connect_leniently(path: Path) -> Database:
 
 
 def _with_new_first_page(path: Path, scratch: Path) -> Path:
-    """Copies the file, and gives the copy the first page of an empty store.
-
-    This works because every store so far, new or migrated, has its list of tables on the same pages. A migration that
-    changes that list may end this; `tests/store/test_migrations.py` will then fail.
-    """
+    """Copies the file, and gives the copy an empty store's first page, which points to the file's list of tables."""
     with closing(open_store(scratch)) as empty:
         size = pragma(empty, "page_size")
     page = bytearray((scratch / FILE_NAME).read_bytes()[:size])
     page[28:32] = bytes(4)  # The page count; zero means that the file's size tells.
+    if leaves := _schema_leaves(path, size):
+        _point_to(page, leaves)
     copy = Path(shutil.copyfile(path, scratch / "mended.db"))
     with copy.open("r+b") as file:
         file.write(page)
     return copy
+
+
+def _schema_leaves(path: Path, size: int) -> list[tuple[int, int]]:
+    """Finds the pages that list the tables, which a migration can put anywhere. Gives each one's first row and number.
+
+    The layout is that of sqlite.org/fileformat.html, "B-tree Pages".
+    """
+    leaves: dict[int, int] = {}
+    with path.open("rb") as file:
+        for number, page in enumerate(iter(lambda: file.read(size), b""), start=1):
+            first_cell = int.from_bytes(page[8:10])
+            has_rows = any(page[3:5])  # An emptied page keeps its old bytes.
+            if number > 1 and page[0] == _TABLE_LEAF and has_rows and (row := _SCHEMA_ROW.match(page, first_cell)):
+                leaves.setdefault(row["rowid"][0], number)
+    return sorted(leaves.items())
+
+
+def _point_to(page: bytearray, leaves: list[tuple[int, int]]) -> None:
+    """Makes a first page the parent of those leaves."""
+    cells = [struct.pack(">IB", number, next_row - 1) for (_, number), (next_row, _) in pairwise(leaves)]
+    content = b"".join(cells)
+    start = len(page) - len(content)
+    header = struct.pack(">BHHHBI", _TABLE_INTERIOR, 0, len(cells), start, 0, leaves[-1][1])
+    header += b"".join(struct.pack(">H", start + position * len(cell)) for position, cell in enumerate(cells))
+    page[_FILE_HEADER_BYTES:] = header.ljust(start - _FILE_HEADER_BYTES, b"\0") + content
 
 
 def _copy_log(path: Path, copy: Path) -> bool:
