@@ -1,11 +1,16 @@
+import re
+
 import pytest
 
+from slurrywatch.agent.alerting.alerter import Alerter
+from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import verbatim
 from slurrywatch.model.signals import Quality
 from slurrywatch.store import alarms
 from slurrywatch.text.sentences import Locale, sentence
 from tests.alerts.rig import HOOK
+from tests.plants import config_from
 
 OFFLINE, BACK = ("raised", "source_offline"), ("cleared", "source_offline")
 PUMPS = ("A", "B", "C")
@@ -77,3 +82,13 @@ def test_a_source_slower_than_the_tick_is_not_offline(rig):
         assert rig.heard(2, step=2) == []
         rig.qualities = {(pump, signal): Quality.STALE for pump, signal, _ in rig.layout.signals}
         assert rig.heard(6, step=2) == []
+
+
+@pytest.mark.parametrize("is_still_live", [True, False])
+def test_an_offline_alarm_ends_quietly_once_no_pump_is_live(rig, is_still_live):
+    rig.offline = {"field"}
+    assert rig.heard(60, step=5) == [OFFLINE]
+    text = rig.text if is_still_live else re.sub(r"source = .*(?=column)", "", rig.text)
+    rig.alerter = Alerter(config_from(rig.folder, text + HOOK), AgentStatus())
+    assert rig.look() == []
+    assert [alarm.kind for alarm in rig.open()] == ["source_offline"] * is_still_live

@@ -23,6 +23,7 @@ def filter_counts(day: ScreenedDay) -> FilterCounts:
         removed_poor_sonar_quality=removed[Reason.POOR_SONAR],
         removed_unsteady=removed[Reason.UNSTEADY],
         removed_no_flow=removed[Reason.NO_FLOW],
+        removed_shared_flow=removed[Reason.SHARED_FLOW],
     )
 
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from slurrywatch.analysis import daily_means
 from slurrywatch.analysis.duty.duty_figures import DutyTracker
+from slurrywatch.analysis.last_duty import LastDuty
 from slurrywatch.analysis.mechanical.tracker import MechanicalTracker
 from slurrywatch.analysis.paper.correlations import Correlations
 from slurrywatch.analysis.paper.four_plot import FourPlot
@@ -21,6 +22,7 @@ from slurrywatch.analysis.screening.day import LEAST_HOURS, ScreenedDay
 from slurrywatch.analysis.screening.day_filter import DayFilter
 from slurrywatch.analysis.screening.gas import gas_note
 from slurrywatch.analysis.screening.outages import OutageTracker
+from slurrywatch.analysis.screening.shared_flow import shared_flow_note, with_shared_flow
 from slurrywatch.analysis.screening.swing import with_slow_swing
 from slurrywatch.analysis.setup.at_its_best import AtItsBest
 from slurrywatch.analysis.setup.watch import SetupWatch
@@ -51,6 +53,7 @@ class Engine:
     ) -> None:
         self._timezone = timezone
         logs = {one.id: with_last_rebuild((logs or {}).get(one.id, ()), one.wear, ZoneInfo(timezone)) for one in pumps}
+        self._pumps = {pump.id: pump for pump in pumps}
         self._steps = {pump.id: _PumpSteps(pump, logs[pump.id]) for pump in pumps}
         logs = {pump: [entry for entry in log if _bears_on_wear(entry)] for pump, log in logs.items()}
         self._method: WearMethod
@@ -73,12 +76,18 @@ class Engine:
             if day <= self._last_day:
                 raise ValueError("samples must arrive in time order")
             self._last_day = day
-            screened = {pump: self._steps[pump].screen(day, samples) for _, pump, samples in group}
+            samples = {pump: own for _, pump, own in group}
+            screened = {pump: self._steps[pump].screen(day, self._marked(pump, samples)) for pump in samples}
             means = {pump: daily_means.means_and_totals(own) for pump, own in screened.items()}
             findings = self._method.close_day(screened, means)
             for pump, own in screened.items():
                 results[pump].extend(self._steps[pump].close_day(own, means[pump], findings.get(pump, WearFindings())))
         return results
+
+    def _marked(self, pump: str, samples: Mapping[str, Samples]) -> Samples:
+        """Gives a pump's day, with the times marked at which another pump fed its flow meter."""
+        others = [(self._pumps[one], samples[one]) for one in self._pumps[pump].on_same_meter if one in samples]
+        return with_shared_flow(samples[pump], others) if others else samples[pump]
 
     def review(self) -> dict[str, Results]:
         """Looks back, and gives the repairs, faults and hindsight that have changed since the last review."""
@@ -95,8 +104,10 @@ class Engine:
         """Gives what the page and the report show beyond days and events. Each of `notes` is a `Message.to_json()`."""
         steps = self._steps[pump]
         plots = {"four_plot": steps.four_plot.evidence(), "correlations": steps.correlations.evidence()}
-        plots |= steps.mechanical.evidence()
-        notes = [note.to_json() for note in (*steps.duty.notes, steps.gas_note) if note]
+        plots |= steps.mechanical.evidence() | steps.last_duty.evidence()
+        notes = [note.to_json() for note in (*steps.duty.notes, steps.gas_note, steps.shared_flow_note) if note]
+        if stages := [stage.id for stage in self._pumps[pump].members]:
+            notes.append(Message("note_ungauged_train", stages=stages).to_json())
         at_its_best = {"at_its_best": steps.at_its_best.evidence()}
         return plain_json(self._method.evidence(pump) | plots | at_its_best) | {"notes": notes}
 
@@ -108,6 +119,8 @@ class _PumpSteps:
         self._filter = DayFilter(pump, log)
         self._blockages = BlockageTracker(pump.id)
         self.gas_note: Message | None = None  # Of the last day on which the pump ran.
+        self.shared_flow_note: Message | None = None  # Of the last day that had one.
+        self.last_duty = LastDuty()
         self._setup = SetupWatch()
         self._doubts: list[Event] = []  # That began or ended on the day last screened.
         self.at_its_best = AtItsBest()
@@ -127,6 +140,8 @@ class _PumpSteps:
         figures = Day(day.date, means=means, mechanical=mechanical, filters=daily_means.filter_counts(day))
         if day.running_hours.sum() >= LEAST_HOURS:
             self.gas_note = gas_note(day)
+        self.shared_flow_note = shared_flow_note(day) or self.shared_flow_note
+        self.last_duty.add(day)
         if day.has_data:
             rebuilt = findings.rebuild.date if findings.rebuild else None
             duty = self.duty.close_day(day, findings.wear.bep_flow_coefficient.value, rebuilt)

@@ -4,12 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from slurrywatch.model.arrangement import train_speed
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
-from slurrywatch.model.signals import Signal
+from slurrywatch.model.signals import DRIVE_SIGNALS, Signal, stage_signal
 from slurrywatch.physics import head, motor, paste, similarity, slurry
 from slurrywatch.physics.base import WATER_VISCOSITY, Array, Value, or_zero, ratio
 from slurrywatch.physics.pipe import Pipe
+
+_SLOWEST_STAGE_TIP = 4.0  # m/s; under a metre of head.
+_LEAST_STAGE_POWER = 0.05  # Of the hydraulic power that would be a stage's even share.
 
 
 @dataclass(frozen=True)
@@ -47,7 +51,11 @@ def derive(pump: Pump, samples: Samples) -> Performance:
     solids = _volume_fraction(pump, density)
     suction_head, pump_head = _heads(pump, samples, flow, density, solids)
     stage_head = pump_head / pump.stages
-    shaft_power, electrical_power = _powers(pump, samples, speed)
+    hydraulic_power = np.asarray(similarity.hydraulic_power(flow, pump_head, density))
+    if pump.members:
+        speed, shaft_power, electrical_power = _train_drive(pump, samples, hydraulic_power)
+    else:
+        shaft_power, electrical_power = _powers(pump, samples, speed)
     return Performance(
         flow=flow,
         density=density,
@@ -57,7 +65,7 @@ def derive(pump: Pump, samples: Samples) -> Performance:
         head=np.asarray(pump_head),
         flow_coefficient=np.asarray(similarity.flow_coefficient(flow, speed, pump.impeller_diameter)),
         head_coefficient=np.asarray(similarity.head_coefficient(stage_head, speed, pump.impeller_diameter)),
-        hydraulic_power=np.asarray(similarity.hydraulic_power(flow, pump_head, density)),
+        hydraulic_power=hydraulic_power,
         shaft_power=np.asarray(shaft_power),
         electrical_power=np.asarray(electrical_power),
         solids_rate=flow * solids * (pump.slurry.solids_density if pump.slurry else np.nan),
@@ -113,6 +121,35 @@ def _heads(pump: Pump, samples: Samples, flow: Array, density: Array, solids: Ar
         inlet = suction
     viscosity = viscosity_in(pump.discharge.pipe, pump, flow, density, solids)
     return suction, head.discharge_head(pump.discharge, outlet, density, flow, viscosity) - inlet
+
+
+def stage_powers(train: Pump, samples: Samples) -> list[tuple[Array, Array]]:
+    """Gives the shaft and the electrical power in W of each stage of a train that is taken as one pump."""
+    powers = (_powers(stage, own, np.abs(own.column(Signal.SPEED))) for stage, own in _stage_samples(train, samples))
+    return [(np.asarray(shaft), np.asarray(electrical)) for shaft, electrical in powers]
+
+
+def _stage_samples(train: Pump, samples: Samples) -> list[tuple[Pump, Samples]]:
+    earlier = (
+        Samples(samples.time, {signal: samples.column(stage_signal(number, signal)) for signal in DRIVE_SIGNALS})
+        for number in range(1, len(train.members))
+    )
+    return list(zip(train.members, (*earlier, samples), strict=True))
+
+
+def _train_drive(train: Pump, samples: Samples, hydraulic_power: Array) -> tuple[Array, Value, Value]:
+    """A train's speed, shaft power and electrical power. It has no speed while only an earlier stage stands."""
+    stages, powers = _stage_samples(train, samples), stage_powers(train, samples)
+    speeds = [np.abs(own.column(Signal.SPEED)) for _, own in stages]
+    speed = train_speed(train.members, speeds)
+    for (stage, own), own_speed, (shaft, _) in zip(stages[:-1], speeds, powers, strict=False):
+        is_metered = np.isfinite(own.column(stage.power_signal)) if stage.power_signal else False
+        is_idle = is_metered & ~(shaft > _LEAST_STAGE_POWER * np.fmax(hydraulic_power, 0) / len(stages))
+        is_slow = own_speed * stage.impeller_diameter / 2 < _SLOWEST_STAGE_TIP
+        speed = np.where(is_idle | is_slow | (own.column(Signal.RUNNING) < 0.5), np.nan, speed)
+    speed = np.where(speeds[-1] * train.impeller_diameter / 2 < _SLOWEST_STAGE_TIP, speeds[-1], speed)
+    shaft_power, electrical_power = np.sum(powers, axis=0)
+    return speed, shaft_power, electrical_power
 
 
 def _powers(pump: Pump, samples: Samples, speed: Array) -> tuple[Value, Value]:

@@ -9,14 +9,16 @@ from functools import cached_property
 
 import numpy as np
 
+from slurrywatch.analysis.screening.shared_flow import with_shared_flow
 from slurrywatch.config.pumps.pump_table import PumpConfig
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.config.units import Unit, find_unit
+from slurrywatch.model.arrangement import as_one_pump
 from slurrywatch.model.frames import Layout
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.shutdowns import Shutdown
-from slurrywatch.model.signals import SWING, Signal
+from slurrywatch.model.signals import STAGE_SIGNALS, SWING, Signal
 from slurrywatch.model.time import Times
 from slurrywatch.physics import slurry
 from slurrywatch.physics.atmosphere import air_pressure
@@ -34,12 +36,18 @@ class MonitoredPump:
     site: SiteConfig
     tags: Mapping[Signal, str] = field(default_factory=dict)
     shared: tuple[Signal, ...] = ()
+    on_same_meter: tuple["MonitoredPump", ...] = ()
+    members: tuple["MonitoredPump", ...] = ()  # The stages, if this is a train with no gauges between them.
     calendar: tuple[Shutdown, ...] = ()  # The whole plant's, as configured.
 
     @cached_property
     def model(self) -> Pump:
         """Gives the pump as the engine sees it, in SI units."""
-        return replace(self.settings.build(self.id, self.site), tags=self.tags, shared=self.shared)
+        others = tuple(other.id for other in self.on_same_meter)
+        pump = replace(
+            self.settings.build(self.id, self.site), tags=self.tags, shared=self.shared, on_same_meter=others
+        )
+        return as_one_pump(pump, [stage.model for stage in self.members]) if self.members else pump
 
     @cached_property
     def units(self) -> dict[Signal, str]:
@@ -70,7 +78,11 @@ class MonitoredPump:
         """Picks this pump's columns from a table of [row, position in the layout], and converts them to SI units."""
         columns = layout.columns.get(self.id, {})
         readings = Samples(time, {signal: table[:, position] for signal, position in columns.items()})
-        return self.to_si(readings, {signal: layout.signals[position].unit for signal, position in columns.items()})
+        samples = self.to_si(readings, {signal: layout.signals[position].unit for signal, position in columns.items()})
+        others = [
+            (one.model, one.samples_in(layout, time, table)) for one in self.on_same_meter if one.id in layout.columns
+        ]
+        return with_shared_flow(samples, others) if others else samples
 
     @cached_property
     def constants(self) -> dict[Signal, float]:
@@ -83,6 +95,8 @@ class MonitoredPump:
 
         Pressures become gauge, levels heights, concentrations densities, and speeds the pump's.
         """
+        if signal in STAGE_SIGNALS:
+            return self.members[STAGE_SIGNALS[signal] - 1].value_in_si(signal.family, reading, unit)
         value = unit.to_si(reading)
         pump = self.model
         if self.settings.missing_for_unit(signal, unit.dimension):

@@ -10,6 +10,7 @@ from slurrywatch.alerts.settings import AlertSettings
 from slurrywatch.analysis.groups import shared_groups
 from slurrywatch.config.alert_rules import instrument_users, pump_settings, source_settings, sump_rule_problems
 from slurrywatch.config.alerts import AlertsConfig
+from slurrywatch.config.arrangements import Piping
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.fields import Identifier, Section, raise_problems, suggest
 from slurrywatch.config.history import HistoryConfig
@@ -20,8 +21,10 @@ from slurrywatch.config.pumps.pump_table import PumpConfig
 from slurrywatch.config.shutdowns import ShutdownConfig, shutdown_problems
 from slurrywatch.config.site import SiteConfig, StorageConfig
 from slurrywatch.config.sources import SourceConfig
+from slurrywatch.config.ungauged_trains import head_problem, joined, link_problems, train_problems, ungauged_trains
 from slurrywatch.config.web import WebConfig
 from slurrywatch.errors import UserError
+from slurrywatch.model.arrangement import Arrangement
 from slurrywatch.model.shutdowns import Shutdown
 from slurrywatch.model.signals import Signal
 
@@ -43,9 +46,20 @@ class Config(Section):
     pumps: Annotated[dict[Identifier, PumpConfig], Field(min_length=1)]
 
     @model_validator(mode="after")
+    def _each_pump_has_a_head(self) -> Self:
+        raise_problems(link_problems(self.pumps))
+        raise_problems(train_problems(self.pumps, self.ungauged_trains))
+        raise_problems(
+            (f"pumps.{self.ungauged_trains.get(pump_id, (pump_id,))[-1]}.signals", problem)
+            for pump_id, pump in self._with_signals.items()
+            if (problem := head_problem(pump))
+        )
+        return self
+
+    @model_validator(mode="after")
     def _alerts_fit_the_pumps(self) -> Self:
         raise_problems(
-            [*channel_problems(self.notify, self.pumps), *sump_rule_problems(self.alerts, self.monitored.values())]
+            [*channel_problems(self.notify, self._joined), *sump_rule_problems(self.alerts, self.monitored.values())]
         )
         return self
 
@@ -62,9 +76,18 @@ class Config(Section):
 
     @cached_property
     def monitored(self) -> dict[str, MonitoredPump]:
-        """The pumps that have signals. The others serve `slurrywatch duty` alone."""
-        with_signals = (pump_id for pump_id, pump in self.pumps.items() if pump.signals.entries())
-        return {pump_id: self.pump(pump_id) for pump_id in with_signals}
+        """The pumps that have signals, with each ungauged train as one. The others serve `slurrywatch duty` alone."""
+        return {pump_id: self.pump(pump_id) for pump_id in self._with_signals}
+
+    @cached_property
+    def ungauged_trains(self) -> dict[str, tuple[str, ...]]:
+        """The stages of each train that has no gauges between them, by the id under which it is monitored."""
+        return ungauged_trains(self.pumps, instrument_tags(self.pumps, self.sources))
+
+    @property
+    def arrangements(self) -> list[Arrangement]:
+        """The monitored pumps that work together."""
+        return self._piping.arrangements
 
     @cached_property
     def groups(self) -> list[list[MonitoredPump]]:
@@ -97,10 +120,39 @@ class Config(Section):
 
     def pump(self, pump_id: str) -> MonitoredPump:
         """Gives one pump, ready for analysis. An unknown id raises `UserError`."""
-        if pump_id not in self.pumps:
+        if pump_id not in self.pumps and pump_id not in self._joined:
             raise UserError(f'The config has no pump "{pump_id}"; {suggest(pump_id, self.pumps)}')
-        tags, shared = self._tags[pump_id], self._shared[pump_id]
-        return MonitoredPump(pump_id, self.pumps[pump_id], self.site, tags, shared, calendar=self.calendar)
+        if pump_id not in self._with_signals:
+            return MonitoredPump(pump_id, self.pumps[pump_id], self.site, calendar=self.calendar)
+        others = tuple(self._monitored_pump(other) for other in self._piping.on_same_meter(pump_id))
+        return self._monitored_pump(pump_id, others)
+
+    def _monitored_pump(self, pump_id: str, on_same_meter: tuple[MonitoredPump, ...] = ()) -> MonitoredPump:
+        stages = tuple(map(self.pump, self.ungauged_trains.get(pump_id, ())))
+        settings, tags, shared = self._joined[pump_id], self._tags[pump_id], self._shared[pump_id]
+        return MonitoredPump(pump_id, settings, self.site, tags, shared, on_same_meter, stages, self.calendar)
+
+    @cached_property
+    def _train_of(self) -> dict[str, str]:
+        return {stage: train for train, stages in self.ungauged_trains.items() for stage in stages}
+
+    @cached_property
+    def _joined(self) -> dict[str, PumpConfig]:
+        """The pumps' settings, with each ungauged train in the place of its stages."""
+        trains = {train: joined([self.pumps[one] for one in stages]) for train, stages in self.ungauged_trains.items()}
+        settings = self.pumps | trains
+        return {name: settings[name] for name in (self._train_of.get(pump_id, pump_id) for pump_id in self.pumps)}
+
+    @cached_property
+    def _with_signals(self) -> dict[str, PumpConfig]:
+        return {pump_id: pump for pump_id, pump in self._joined.items() if pump.signals.entries()}
+
+    @cached_property
+    def _piping(self) -> Piping:
+        pumps, train_of = self._with_signals.items(), self._train_of
+        feeders = {name: train_of.get(other, other) for name, pump in pumps if (other := pump.downstream_of)}
+        partners = {name: train_of.get(other, other) for name, pump in pumps if (other := pump.parallel_to)}
+        return Piping(self._tags, feeders, partners)
 
     @cached_property
     def _shared(self) -> dict[str, tuple[Signal, ...]]:
@@ -108,4 +160,4 @@ class Config(Section):
 
     @cached_property
     def _tags(self) -> dict[str, dict[Signal, str]]:
-        return instrument_tags(self.pumps, self.sources)
+        return instrument_tags(self._with_signals, self.sources)

@@ -130,6 +130,7 @@ class FilterCounts:
     removed_poor_sonar_quality: float = number_column("", "Rows left out as: poor sonar quality")
     removed_unsteady: float = number_column("", "Rows left out as: unsteady")
     removed_no_flow: float = number_column("", "Rows left out as: no flow")
+    removed_shared_flow: float = number_column("", "Rows left out as: shared flow")
 
 
 _GROUPS = (DailyMeans, WearFigures, EnergyFigures, DutyFigures, MechanicalFigures, FilterCounts)

@@ -92,6 +92,8 @@ class Pump:
     gland: GlandLimits = field(default_factory=GlandLimits)
     upsets: UpsetLimits = field(default_factory=UpsetLimits)
     tags: Mapping[Signal, str] = field(default_factory=dict)  # The same for all pumps that share an instrument.
+    on_same_meter: tuple[str, ...] = ()  # The pumps whose flow adds to this one's on its meter while they run.
+    members: tuple["Pump", ...] = ()  # The stages, if this is a train with no gauges between them.
 
     def tag(self, signal: Signal) -> str:
         """Gives the plant's name for the instrument behind a signal."""
@@ -151,6 +153,8 @@ class Pump:
 
         It never changes from sample to sample, as the step between two sources would look like wear.
         """
+        if self.members:
+            return self.members[-1].power_signal if all(stage.power_signal for stage in self.members) else None
         if self.has(Signal.CURRENT) and self.motor.fixed_power_factor:
             return None if self.missing_for_current else Signal.CURRENT
         for signal in (Signal.TORQUE, Signal.POWER):

@@ -247,6 +247,23 @@ def _unlisted(name: str, spec: SignalSpec, family: Signal | None = None) -> Sign
 
 # No instrument gives it. A minute holds it beside its means, since those hide the surging that the polls show.
 SWING = _unlisted("swing", SignalSpec("The swing that flow and power share within a minute.", ("number",), (0.0, 1e3)))
+SHARED_FLOW = _unlisted(
+    "shared_flow", SignalSpec("1 while another pump feeds the flow meter.", ("number",), (0.0, 1.0))
+)
+
+# A train with no gauges between its stages is one pump, which holds these of its earlier stages as `stage_1_speed`.
+DRIVE_SIGNALS = (Signal.SPEED, Signal.CURRENT, Signal.VOLTAGE, Signal.POWER, Signal.TORQUE, Signal.RUNNING)
+MOST_STAGES = 12
+STAGE_SIGNALS = {
+    _unlisted(f"stage_{number}_{signal}", replace(signal.spec, live=None), signal): number
+    for number in range(1, MOST_STAGES)
+    for signal in DRIVE_SIGNALS
+}
+
+
+def stage_signal(number: int, signal: Signal) -> Signal:
+    """Gives a train's name for a drive signal of one of its earlier stages, which count from 1."""
+    return Signal(f"stage_{number}_{signal}")
 
 
 class Quality(IntEnum):

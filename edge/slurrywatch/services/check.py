@@ -13,7 +13,7 @@ from slurrywatch.analysis.setup.typical import typical_of
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.frames import Frame
 from slurrywatch.model.pump import Pump
-from slurrywatch.model.signals import Signal
+from slurrywatch.model.signals import STAGE_SIGNALS, Signal
 from slurrywatch.text.sentences import Locale, sentence
 
 
@@ -32,6 +32,7 @@ def abilities(pump: MonitoredPump) -> list[Ability]:
     if not entries:
         return [Ability("Monitoring", False, "add signals: flow, speed and a way to get head"), *_what_if(model)]
     essential = [signal for signal in model.essential_signals if signal in model.measured]
+    essential += [signal for signal in model.measured if signal in STAGE_SIGNALS and signal.family is Signal.SPEED]
     no_source = [f"signals.{signal}.source" for signal in essential if not entries[signal].source]
     no_column = [f"signals.{signal}.column" for signal in essential if not entries[signal].column]
     return [
@@ -150,6 +151,8 @@ def needing(name: str, missing_keys: list[str], how: str) -> Ability:
 def _for_power(model: Pump) -> list[str]:
     if model.power_signal:
         return []
+    if model.members:
+        return [f"{key} of {stage.id}" for stage in model.members for key in _for_power(stage)]
     if model.has(Signal.CURRENT):
         return [f"motor.{key}" for key in model.missing_for_current]
     return ["signals.power, signals.torque or signals.current"]

@@ -45,8 +45,8 @@ def endpoints(config: Config) -> list[Endpoint]:
     by_endpoint: dict[str, list[Point]] = {source.endpoint: [] for source in config.sources.values()}
     by_source = {name: by_endpoint[source.endpoint] for name, source in config.sources.items()}
     used = set()
-    for pump_id, pump in config.pumps.items():
-        for signal, entry in pump.signals.entries().items():
+    for pump_id, pump in config.monitored.items():
+        for signal, entry in pump.settings.signals.entries().items():
             if entry.source:
                 used.add(entry.source)
                 by_source[entry.source].append(Point(pump_id, signal, entry, config.sources[entry.source]))

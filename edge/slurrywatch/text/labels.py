@@ -18,6 +18,7 @@ _ACTIVITIES = {
     "running": "Running",
     "stopped": "Stopped",
     "no_flow": "Running with no flow",
+    "shared_flow": "Running with another pump",
     "missing": "Readings missing",
     "out_of_range": "Reading out of range",
     "gas": "Running, with gas",
@@ -31,6 +32,7 @@ _EVENTS = {
 _REASONS = {
     Reason.STOPPED: "Pump stopped",
     Reason.NO_FLOW: "Running with no flow",
+    Reason.SHARED_FLOW: "Another pump fed the flow meter",
     Reason.MISSING: "A reading was missing",
     Reason.STARTING: "Starting, stopping or flushing",
     Reason.OUT_OF_RANGE: "A reading was impossible",

@@ -6,7 +6,7 @@ import numpy as np
 
 from slurrywatch.analysis.duty import margins
 from slurrywatch.analysis.duty.expected import Expected, expected
-from slurrywatch.analysis.performance import Performance
+from slurrywatch.analysis.performance import Performance, stage_powers
 from slurrywatch.analysis.screening.ranges import physical_range
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
@@ -46,12 +46,21 @@ def compare(pump: Pump, samples: Samples, now: Performance) -> Comparison:
         npsh_margin = available - curve.npsh_required(now.flow, now.speed)
     return Comparison(
         expected=new,
-        motor_load_pct=100 * margins.motor_load(pump, now.shaft_power),
+        motor_load_pct=100 * _motor_load(pump, samples, now),
         deposition_margin_pct=deposition_margin,
         head_vs_maker_pct=100 * ratio(now.head, new.head) if curve else None,
         flow_pct_of_bep=100 * ratio(now.flow, curve.bep_flow(now.speed)) if curve and curve.efficiencies else None,
         npsh_margin_m=npsh_margin,
     )
+
+
+def _motor_load(pump: Pump, samples: Samples, now: Performance) -> Value:
+    """Gives the motor's load as a share of its rating; for a train, that of the most loaded."""
+    if not pump.members:
+        return margins.motor_load(pump, now.shaft_power)
+    stages = zip(pump.members, stage_powers(pump, samples), strict=True)
+    loads = np.array([margins.motor_load(stage, shaft) for stage, (shaft, _) in stages])
+    return np.asarray(np.fmax.reduce(loads))
 
 
 def _temperature(pump: Pump, samples: Samples) -> Value:

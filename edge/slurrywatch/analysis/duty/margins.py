@@ -45,7 +45,9 @@ def deposition_margin(pump: Pump, flow: Value, volume_fraction: Value) -> Value:
 
 
 def motor_load(pump: Pump, shaft_power: Value) -> Value:
-    """Gives the motor's output over its rated power, from the pump's shaft power in W."""
+    """Gives the motor's output over its rated power, from the pump's shaft power in W. A train has no one motor."""
+    if pump.members:
+        return shaft_power * np.nan
     return shaft_power / (pump.motor.transmission_efficiency * pump.motor.rated_power)
 
 

@@ -11,7 +11,7 @@ from slurrywatch.analysis.screening.running import Operation, judge_operation
 from slurrywatch.analysis.screening.stuck_flow import StuckFlowWatch
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
-from slurrywatch.model.signals import Signal
+from slurrywatch.model.signals import SHARED_FLOW, Signal
 from slurrywatch.model.time import Times
 from slurrywatch.physics.base import Mask
 
@@ -21,6 +21,7 @@ class Reason(StrEnum):
 
     STOPPED = "stopped"
     NO_FLOW = "no_flow"
+    SHARED_FLOW = "shared_flow"
     MISSING = "missing"
     STARTING = "starting_or_flushing"
     OUT_OF_RANGE = "out_of_range"
@@ -76,6 +77,10 @@ def screen_instant(pump: Pump, samples: Samples, flow_watch: StuckFlowWatch | No
         operation = operation.with_stuck_flow(flow_watch.scan(samples.column(Signal.FLOW), performance, operation))
     samples = _unsigned(samples)
     pumping = operation.running & ~operation.blocked
+    shared_flow = (samples.column(SHARED_FLOW) > 0) & pumping
+    if shared_flow.any():  # The reading is sound, but is not this pump's flow.
+        samples = ranges.blanked(samples, {Signal.FLOW: shared_flow})
+        performance = derive(pump, samples)
     impossible = dict(operation.contradicted)
     if pump.power_signal:
         has_speed = ~impossible[Signal.SPEED]
@@ -91,7 +96,10 @@ def screen_instant(pump: Pump, samples: Samples, flow_watch: StuckFlowWatch | No
     reasons = {reason: any_essential(pump, masks, len(samples)) for reason, masks in faults.items()}
     reasons[Reason.STOPPED] = operation.stopped
     reasons[Reason.NO_FLOW] = operation.blocked
+    reasons[Reason.SHARED_FLOW] = shared_flow
     reasons[Reason.MISSING] |= ~operation.running & ~operation.stopped
+    if pump.members:  # One of the stages stands, or has lost its speed.
+        reasons[Reason.MISSING] |= np.isnan(performance.speed)
     reasons[Reason.OUT_OF_RANGE] |= (performance.head <= 0) & pumping
     reasons[Reason.GAS] = samples.column(Signal.GAS_FRACTION) > pump.limits.max_gas_fraction
     reasons[Reason.POOR_SONAR] = samples.column(Signal.FLOW_QUALITY) < pump.limits.min_flow_quality

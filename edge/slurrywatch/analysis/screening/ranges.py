@@ -70,4 +70,6 @@ def impossible_power(pump: Pump, performance: Performance) -> Mask:
     """
     least = 0.0 if pump.motor.fixed_power_factor else performance.hydraulic_power / _IMPOSSIBLE_EFFICIENCY
     judged = np.isfinite(performance.speed) & (performance.hydraulic_power > 0)  # The motor's model needs the speed.
+    if pump.members:  # It is unknown while any stage's is, which is no fault of the last stage's signal.
+        judged &= np.isfinite(performance.shaft_power)
     return ~(performance.shaft_power > least) & judged

@@ -20,6 +20,7 @@ def check(config_file: ConfigFile) -> None:
     from slurrywatch.cli.terminal import console, print_note, table
     from slurrywatch.config.load import load_config
     from slurrywatch.services.check import abilities, config_doubts
+    from slurrywatch.services.check_arrangements import arrangements_in_words
     from slurrywatch.services.startup import connections_to_poll, refuse_foreign_address, start_warnings
 
     config = load_config(config_file)
@@ -27,7 +28,9 @@ def check(config_file: ConfigFile) -> None:
     refuse_foreign_address(config.web)
     out = console()
     out.print(f"{config_file} is valid: {len(config.pumps)} pump(s), {len(config.sources)} source(s).\n")
-    for pump_id in config.pumps:
+    for paragraph in arrangements_in_words(config):
+        out.print(f"{paragraph}\n")
+    for pump_id in [*config.monitored, *(name for name, pump in config.pumps.items() if not pump.signals.entries())]:
         rows = [(name, "on" if on else "off", detail) for name, on, detail in abilities(config.pump(pump_id))]
         out.print(table(pump_id, ["Result", "", "How, or what it needs"], rows))
         for doubt in config_doubts(config.pump(pump_id)):

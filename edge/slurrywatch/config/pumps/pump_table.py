@@ -51,6 +51,10 @@ class PumpConfig(WearKeys):
     """Needed for monitoring."""
     stages: Annotated[int, Field(ge=1, le=500)] = 1
     """The impellers of a multistage pump. Its gauges and its maker's curve are those of the whole pump."""
+    downstream_of: str | None = None
+    """The pump that feeds this one, if the gauges do not show the [train](measurement.md#arrangements)."""
+    parallel_to: str | None = None
+    """The other pump of a pair that shares no instrument, so that the two are shown together."""
     preferred_region: list[_ShareOfBep] | None = None
     """The lowest and highest flow to run at, as shares of BEP flow: `["70 %", "120 %"]` if left out."""
     impeller: ImpellerConfig = ImpellerConfig()
@@ -108,11 +112,6 @@ class PumpConfig(WearKeys):
             yield "signals.flow", "a measured flow is needed for monitoring"
         if not pump.has(Signal.SPEED):
             yield "signals.speed", 'is needed for monitoring; at a fixed speed write { value = "985 rpm" }'
-        if not pump.head_signals:
-            yield (
-                "signals",
-                "head needs differential_pressure, or discharge_pressure with suction_pressure or sump_level",
-            )
         if self.slurry and not pump.has(Signal.DENSITY):
             yield "signals.density", 'is needed on slurry; without a meter write { value = "1400 kg/m3" }'
         for signal, entry in self.signals.entries().items():

@@ -87,7 +87,7 @@ def _uses(config: Config, tags_by_pump: Mapping[str, Mapping[Signal, str]]) -> d
     uses: dict[str, list[TagUse]] = {}
     for pump_id, tags in tags_by_pump.items():
         for signal, tag in tags.items():
-            unit = config.pumps[pump_id].signals.entries()[signal].unit_of(signal)
+            unit = config.monitored[pump_id].settings.signals.entries()[signal].unit_of(signal)
             uses.setdefault(tag, []).append(TagUse(f"pumps.{pump_id}.signals.{signal}", signal, unit))
     return uses
 

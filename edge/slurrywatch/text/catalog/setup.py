@@ -1,4 +1,4 @@
-"""Sentences about doubts over a pump's set-up. A finding has no tense, since it also stands in the history."""
+"""Sentences about how pumps are set up. A finding has no tense, since it also stands in the history."""
 
 TEMPLATES: dict[str, str] = {
     "doubt_head_above_curve": (
@@ -38,4 +38,16 @@ TEMPLATES: dict[str, str] = {
     "doubt_speed_constant": "{pump}: a constant speed of {rpm:,.6g} rpm is not possible for this impeller.",
     "doubt_constant": "{pump}: the constant {signal:name} is not possible.",
     "doubt_check_constant": "Check the number and unit of signals.{signal}.",
+    # Pumps that work together.
+    "most_worn_stage": "{pump} is the most worn stage, with {pct:.1f} % of its head lost.",
+    "most_worn_too_close": "{pump} and {other} are the most worn stages, and too close to tell apart.",
+    "most_worn_unknown": "The most worn stage is not known until every stage has a wear figure.",
+    "no_stage_worn": "No stage is clearly worn.",
+    "title_pair": "Side by side: {pumps:listed}",
+    "title_train": "In series: {pumps:listed}",
+    "note_ungauged_train": "{stages:listed} are monitored as one. A single stage may be past its limit already.",
+    "note_shared_flow": (
+        "{pump} shares its flow meter with {others:listed}, so only the times when it runs alone are used. That left"
+        " out {hours:.1f} h on {day:date}. If these pumps are in series, set downstream_of."
+    ),
 }

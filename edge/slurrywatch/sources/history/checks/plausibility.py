@@ -55,6 +55,9 @@ def check_plausibility(pump: MonitoredPump, readings: Samples) -> Implausibility
     if not fixes and not barely_turns:
         figure = next((one for one in odd if one.is_too_high), figure)
     is_error = figure.is_too_high or (figure.is_too_low and bool(fixes))
+    if pump.on_same_meter and figure.is_too_high and Signal.FLOW in figure.suspects:
+        advice = "If it mostly runs beside another pump on its flow meter, those times are left out."
+        return Implausibility(f"{pump.id}: {figure.text}. {advice} Otherwise check the units.", is_error=False)
     message = f"{pump.id}: {figure.text}, which {'cannot be right' if is_error else 'is unusual'}. "
     message += _advice(pump, running, figure, fixes)
     if figure.settings:
