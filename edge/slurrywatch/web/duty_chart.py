@@ -13,7 +13,7 @@ from slurrywatch.model.results import Json
 from slurrywatch.physics.base import Array
 from slurrywatch.text.display import Display
 from slurrywatch.web.assets import assets, content_policy, source_hash
-from slurrywatch.web.charts.chart import AMBER, BLUE, GREY, INK, RED, VIOLET, Chart
+from slurrywatch.web.charts.chart import AMBER, BLUE, GREY, INK, Chart, Mark
 from slurrywatch.web.rendering import render
 
 _FLOW, _HEAD = "flow_m3_h", "head_m"
@@ -57,8 +57,8 @@ def _chart(result: Json, curves: HeadCurves, display: Display) -> Chart:
             chart.line(label, flows, _points(per_head * heads), colour, dash)
     if result["operating_head_m"] is not None:
         flow, head = per_flow * result["operating_flow_m3_h"], per_head * result["operating_head_m"]
-        chart.diamond("Duty point", flow, head, RED)
-    chart.vertical_line("Flow asked", per_flow * result[_FLOW], VIOLET)
+        chart.mark("Duty point", flow, head, Mark.DUTY)
+    chart.vertical_line("Flow asked", per_flow * result[_FLOW], GREY, "solid")
     if math.isfinite(curves.deposition_flow_m3_h):
         chart.shade("Solids settle in the pipe", 0, per_flow * curves.deposition_flow_m3_h, AMBER)
     # The system's curve may soar at either end, and would flatten the pump's.

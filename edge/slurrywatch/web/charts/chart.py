@@ -2,27 +2,39 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import Any, NamedTuple
 
 from slurrywatch.model.results import Json
+from slurrywatch.model.time import DurationMs
 
-INK = "#1d2939"
-GREY = "#667085"
-LIGHT_GREY = "#b6bdc9"
-BLUE = "#1764ab"
-RED = "#b42318"
-AMBER = "#d9820b"
-GREEN = "#12805c"
-VIOLET = "#7a5af8"
-TEAL = "#0e8f9c"
+# The colours are those of style.css, which has a light and a dark set.
+INK = "var(--ink)"
+GREY = "var(--grey)"
+LIGHT_GREY = "var(--light-grey)"
+BLUE = "var(--blue)"
+RED = "var(--red)"
+AMBER = "var(--amber)"
+GREEN = "var(--green)"
+VIOLET = "var(--violet)"
+TEAL = "var(--teal)"
+_CARD = "var(--card)"
 
 _AXIS = {
-    "gridcolor": "#eaecf0",
-    "zerolinecolor": "#c4cad4",
+    "gridcolor": "var(--rule)",
+    "zerolinecolor": LIGHT_GREY,
     "automargin": True,
     "exponentformat": "none",
     "separatethousands": True,
 }
+
+
+class Mark(Enum):
+    """What a large point means. Each meaning has a shape of its own, and the same colour in every chart."""
+
+    DUTY = "diamond", INK
+    BEP = "star", GREEN
+    LIMIT_REACHED = "line-ns", AMBER
 
 
 class LegendEntry(NamedTuple):
@@ -30,7 +42,7 @@ class LegendEntry(NamedTuple):
 
     label: str
     colour: str
-    symbol: str  # A line that is solid, dash or dot; or an area, point or diamond.
+    symbol: str  # A line that is solid, dash or dot; or an area, a point or a `Mark`'s shape.
 
 
 @dataclass
@@ -54,6 +66,9 @@ class Chart:
             "xaxis": {**_AXIS, "title": _axis_title(self.x_title), **self.x_axis},
             "yaxis": {**_AXIS, "title": _axis_title(self.y_title), **self.y_axis},
             "shapes": self.shapes,
+            "paper_bgcolor": _CARD,
+            "plot_bgcolor": _CARD,
+            "hoverlabel": {"bgcolor": _CARD, "bordercolor": LIGHT_GREY, "font": {"color": INK}},
             "barmode": "relative",
             "bargap": 0.1,
             "hovermode": "x unified" if self.x_axis.get("type") == "date" else "closest",
@@ -68,6 +83,12 @@ class Chart:
         self._add_trace({"mode": "lines", "x": x, "y": y, "line": line, **settings}, label)
         self._add_to_legend(label, colour, dash)
 
+    def even_line(self, label: str, start: str, step: DurationMs, y: Sequence[float | None], colour: str) -> None:
+        """Adds a line of values that are evenly spaced in time, which spares the bytes of a time for each."""
+        style = {"mode": "lines+markers", "line": {"color": colour, "width": 1.5}, "marker": {"size": 2.5}}
+        self._add_trace({"x0": start, "dx": step, "y": y, **style}, label)
+        self._add_to_legend(label, colour, "solid")
+
     def area(self, label: str, x: Sequence[Any], y: Sequence[Any], colour: str) -> None:
         """Adds a faint area inside an outline. None starts another outline."""
         fill = _translucent(colour, 0.17)
@@ -80,11 +101,13 @@ class Chart:
         self._add_trace({"mode": "markers", "x": x, "y": y, "marker": marker}, label)
         self._add_to_legend(label, colour, "point")
 
-    def diamond(self, label: str, x: Any, y: Any, colour: str, **settings: Any) -> None:
+    def mark(self, label: str, x: Any, y: Any, mark: Mark, **settings: Any) -> None:
         """Adds one large point. `settings` are plotly's, for the trace."""
-        marker = {"color": colour, "size": 12, "symbol": "diamond", "line": {"color": "#fff", "width": 1.5}}
+        symbol, colour = mark.value
+        edge = {"color": colour, "width": 3} if mark is Mark.LIMIT_REACHED else {"color": _CARD, "width": 1}
+        marker = {"color": colour, "size": 14, "symbol": symbol, "line": edge}
         self._add_trace({"mode": "markers", "x": [x], "y": [y], "marker": marker, **settings}, label)
-        self._add_to_legend(label, colour, "diamond")
+        self._add_to_legend(label, colour, symbol)
 
     def bars(self, label: str, x: Sequence[Any], y: Sequence[Any], colour: str) -> None:
         """Adds bars, stacked on those already there."""
@@ -97,11 +120,11 @@ class Chart:
         self.shapes.append({"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": y, "y1": y, "line": line})
         self._add_to_legend(label, colour, "solid")
 
-    def vertical_line(self, label: str, x: Any, colour: str) -> None:
-        """Adds a dotted line over the whole height."""
-        line = {"color": colour, "width": 1.5, "dash": "dot"}
+    def vertical_line(self, label: str, x: Any, colour: str, dash: str) -> None:
+        """Adds a line over the whole height."""
+        line = {"color": colour, "width": 1.5, "dash": dash}
         self.shapes.append({"type": "line", "yref": "paper", "x0": x, "x1": x, "y0": 0, "y1": 1, "line": line})
-        self._add_to_legend(label, colour, "dot")
+        self._add_to_legend(label, colour, dash)
 
     def shade(self, label: str, start: Any, end: Any, colour: str, opacity: float = 0.11) -> None:
         """Shades the background between two values of x."""
@@ -123,5 +146,4 @@ def _axis_title(text: str) -> Json:
 
 
 def _translucent(colour: str, opacity: float) -> str:
-    red, green, blue = bytes.fromhex(colour[1:])
-    return f"rgba({red},{green},{blue},{opacity})"
+    return f"color-mix(in srgb, {colour} {opacity:.0%}, transparent)"

@@ -8,7 +8,7 @@ from slurrywatch.model.columns import known
 from slurrywatch.model.days import Day
 from slurrywatch.model.results import Json
 from slurrywatch.text.display import Display
-from slurrywatch.web.charts.chart import BLUE, GREEN, GREY, INK, RED, Chart
+from slurrywatch.web.charts.chart import BLUE, GREEN, GREY, INK, Chart, Mark
 
 _FLOW = "flow_m3_h"
 # Each curve's key in the evidence, label, colour and dash.
@@ -23,7 +23,7 @@ _AXIS_TITLES = {
     "efficiency_pct": "Efficiency, %",
     "speed_coefficient": "Speed coefficient",
     "power_coefficient": "Power coefficient",
-    "shape_number": "Specific speed",
+    "shape_number": "Specific speed to the power −4",
 }
 # The x and y of each panel of the four-plot.
 _PANELS = (
@@ -32,7 +32,7 @@ _PANELS = (
     ("speed_coefficient", "power_coefficient"),
     ("speed_coefficient", "shape_number"),
 )
-_SHADES = ("#e8b23a", "#86bd4a", "#2fae83", "#1f93a0", "#2f6fad", "#474a9e", "#5b1d7c")  # Light to dark.
+_SHADES = tuple(f"var(--rank-{rank})" for rank in range(1, 8))
 
 
 class _Group(NamedTuple):
@@ -70,7 +70,7 @@ def four_plot(plot: Json | None, days: Sequence[Day]) -> list[Chart]:
             for end in ("low", "high"):
                 chart.line("95 % of points", fits[end][x], fits[end][y], GREY, "dot", hoverinfo="skip")
         if bep.get(x) and bep.get(y):
-            chart.diamond(bep_label, bep[x], bep[y], RED)
+            chart.mark(bep_label, bep[x], bep[y], Mark.BEP)
         charts.append(chart)
     return charts
 
@@ -91,7 +91,7 @@ def _duty_chart(curves: Json, column: str, title: str, display: Display) -> Char
     if duty[column] is not None:
         (flow,) = in_site_units([duty[_FLOW]], _FLOW)
         (value,) = in_site_units([duty[column]], column)
-        chart.diamond("Where it runs", flow, value, RED)
+        chart.mark("Where it runs", flow, value, Mark.DUTY)
     if preferred := curves.get("preferred_m3_h"):
         start, end = in_site_units(preferred, _FLOW)
         chart.shade("Preferred flow", start, end, GREEN)
@@ -117,7 +117,7 @@ def _bep(of_fit: Json | None, day: Day) -> tuple[str, Json]:
 
 
 def _by_cyclones(cyclones_open: Sequence[float | None]) -> list[_Group]:
-    """Groups the points by how many cyclones were open, darker for more."""
+    """Groups the points by how many cyclones were open, from yellow for few to violet for many."""
     rows_by_count = defaultdict(list)
     unknown_rows = []
     for row, count in enumerate(cyclones_open):
@@ -137,7 +137,7 @@ def _by_cyclones(cyclones_open: Sequence[float | None]) -> list[_Group]:
 
 
 def _shade(place: int, places: int) -> str:
-    """Picks a colour, so that the places are spread evenly from light to dark."""
+    """Picks a colour, so that the places are spread evenly over the shades."""
     if places == 1:
         return BLUE
     return _SHADES[round(place * (len(_SHADES) - 1) / (places - 1))]

@@ -19,7 +19,7 @@ from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.services.pump_status import PumpStatus
 from slurrywatch.text.display import Display
 from slurrywatch.text.labels import cause_label
-from slurrywatch.web.charts.chart import AMBER, BLUE, GREEN, GREY, LIGHT_GREY, RED, TEAL, VIOLET, Chart
+from slurrywatch.web.charts.chart import AMBER, BLUE, GREEN, GREY, LIGHT_GREY, RED, TEAL, VIOLET, Chart, Mark
 
 _Figure: TypeAlias = Callable[[Day], Estimate]  # Picks one of a day's estimates.
 
@@ -155,7 +155,8 @@ def _add_forecast(chart: Chart, record: PumpRecord, last: Day, dates: ForecastDa
     start = _noon(last.date)
     chart.area("", [start, _noon(dates.earliest), _noon(latest)], [lost_pct, limit_pct, limit_pct], AMBER)
     chart.line("Forecast", [start, _noon(dates.expected)], [lost_pct, limit_pct], AMBER, "dash", hoverinfo="skip")
-    chart.diamond("", _noon(dates.expected), limit_pct, AMBER, hovertemplate="Limit expected<extra></extra>")
+    label = "Limit expected"
+    chart.mark(label, _noon(dates.expected), limit_pct, Mark.LIMIT_REACHED, hovertemplate=f"{label}<extra></extra>")
 
     # Show the expected date with a margin, but no more future than past, and little beyond the latest date.
     past = max(last.date - record.days[0].date, _SHORTEST_PAST)
@@ -172,9 +173,9 @@ def _add_baseline_and_events(chart: Chart, record: PumpRecord, display: Display)
         end = display.local(event.end) if event.end else f"{record.days[-1].date} 23:59"
         chart.shade("Instrument fault", display.local(event.start), end, VIOLET, opacity=0.22)
     for event in record.events_of(EventKind.MAINTENANCE):
-        chart.vertical_line("Repair", display.local(event.start), GREEN)
+        chart.vertical_line("Repair", display.local(event.start), GREEN, "dot")
     for event in record.events_of(EventKind.SUDDEN_LOSS):
-        chart.vertical_line("Sudden loss", display.local(event.start), RED)
+        chart.vertical_line("Sudden loss", display.local(event.start), RED, "dash")
 
 
 def _noon(day: date) -> str:
