@@ -22,6 +22,7 @@ def pump_statuses(title: str) -> Json:
     health = value_labels({state: (state_label(state), _HUES.get(state, "gray")) for state in State})
     cells = [
         Cell("health", "Health", health | FILLED | width(130)),
+        Cell("rebuild_on", "Rebuild on", width(100)),
         Cell("days_to_limit", "Days to limit", number("none") | width(70)),
         Cell("head_loss_pct", "Head loss", number("percent", 1) | width(70)),
         Cell("efficiency_loss_pct", "Efficiency loss", number("percent", 1) | width(85)),

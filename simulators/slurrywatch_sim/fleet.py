@@ -1,5 +1,7 @@
 """The demo's four pumps: one nearly worn out, one with a lying gauge, and a pair in which a bearing is failing."""
 
+import json
+from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING
 
 from slurrywatch_sim.config_file import config_text
@@ -56,6 +58,21 @@ DEMO_PUMPS = (
         faults=(Fault("flow", 38.4, 44.6, gain=0.88), Fault("discharge_pressure", 69.4, 1e6, gain=1.12)),
     ),
 )
+# Each pump's name, area, and weeks that its parts take.
+_PLANNING = {
+    "P-101": ("Cyclone feed, line 1", "Grinding", 6),
+    "P-102": ("Cyclone feed, line 2 A", "Grinding", 6),
+    "P-103": ("Cyclone feed, line 2 B", "Grinding", 6),
+    "P-201": ("Tailings transfer", "Tailings", 10),
+}
+# Days from the end of the history, name, and pumps.
+_SHUTDOWNS = (
+    (6, "Screen change", ["P-101", "P-102", "P-103"]),
+    (34, "SAG mill reline", []),
+    (76, "Ball mill reline", ["P-101", "P-102", "P-103"]),
+    (118, "SAG mill reline", []),
+    (202, "Annual shutdown", []),
+)
 
 
 def demo_plant(end: float, seed: int = 1) -> Plant:
@@ -64,8 +81,14 @@ def demo_plant(end: float, seed: int = 1) -> Plant:
 
 
 def demo_config(plant: Plant, ports: "Ports | None" = None) -> str:
-    """Gives its config, with made-up prices, so that money and the cheapest day to rebuild show."""
+    """Gives its config, with made-up prices, names and shutdowns, so that money and the plan show."""
     text = config_text(plant, ports).replace("[site]\n", '[site]\nenergy_price = 0.14\ncurrency = "USD"\n')
     for pump in plant.circuits:
-        text = text.replace(f"[pumps.{pump}]\n", f"[pumps.{pump}]\nrebuild_cost = 8000\n")
+        name, area, weeks = _PLANNING[pump]
+        keys = f'name = "{name}"\narea = "{area}"\nparts_lead_time = "{weeks} weeks"\nrebuild_cost = 8000\n'
+        text = text.replace(f"[pumps.{pump}]\n", f"[pumps.{pump}]\n{keys}")
+    today = datetime.fromtimestamp(plant.start + DEMO_DAYS * DAY_SECONDS, UTC).date()
+    for days, name, pumps in _SHUTDOWNS:
+        text += f'\n[[shutdowns]]\ndate = {today + timedelta(days=days)}\nname = "{name}"\n'
+        text += f"pumps = {json.dumps(pumps)}\n" if pumps else ""
     return text

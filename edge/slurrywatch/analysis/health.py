@@ -161,7 +161,7 @@ def _with_head_loss(
     if EventKind.WEAR_LIMIT in open_kinds or certain_loss_pct >= limit_pct:
         return Health(State.LIMIT, Message("health_rebuild_now"), sentences(reason, check), day)
     if EventKind.WEAR_WARNING in open_kinds or certain_loss_pct >= WARNING_SHARE * limit_pct:
-        return Health(State.WARNING, _plan_rebuild(day, today, standby), sentences(reason, check), day)
+        return Health(State.WARNING, Message("health_plan_rebuild"), sentences(reason, check), day)
     if check:
         return Health(State.CHECK, check, reason, day)
     if not standby and (today - last_run).days > FRESH_DAYS:
@@ -216,10 +216,3 @@ def _without_head_loss(wear: WearSettings, dates: Sequence[date], today: date, s
         return Health(State.UNKNOWN, Message("health_too_few_readings"), None)
     progress = Message("health_learning", days=min(len(dates), wear.baseline_days), needed=wear.baseline_days)
     return Health(State.LEARNING, progress, needs)
-
-
-def _plan_rebuild(day: Day, today: date, standby: bool) -> Message:
-    dates = limit_dates(day)
-    if dates and dates.expected > today and not standby:
-        return Message("health_plan_rebuild_by", due=dates.expected)
-    return Message("health_plan_rebuild")

@@ -15,7 +15,7 @@ from slurrywatch.text.display import UNKNOWN, Display, number, roughly
 from slurrywatch.text.formats import written
 from slurrywatch.text.labels import activity_label, state_label
 
-_HEADERS = ("Pump", "Health", "Head lost", "Limit on", "Wear kWh/d", "Now")
+_HEADERS = ("Pump", "Health", "Head lost", "Limit on", "Rebuild on", "Wear kWh/d", "Now")
 _TO_ASCII = str.maketrans("\u00a0−–³", " --3")  # For scripts, and consoles that have only ASCII.
 
 
@@ -45,6 +45,7 @@ def _row(status: PumpStatus, live: PumpNow | None, display: Display) -> list[str
         state_label(health.state),
         number(health.day.wear.head_loss_pct.value, 1, "%") if health.day else UNKNOWN,
         _limit_date(health),
+        written(status.plan.rebuild_on) if status.plan.rebuild_on else UNKNOWN,
         roughly(status.waste.wear) if status.waste and status.waste.wear_is_clear else UNKNOWN,
         _activity(live, display),
     ]

@@ -3,14 +3,12 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from slurrywatch.analysis.forecast_dates import cheapest_rebuild_dates
 from slurrywatch.analysis.waste import Waste
 from slurrywatch.cli.terminal import figure
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.model.events import Event
 from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.services.pump_status import PumpStatus, most_wasteful
-from slurrywatch.text.formats import written
 from slurrywatch.text.labels import state_label
 from slurrywatch.text.sentences import Locale, sentence
 
@@ -29,7 +27,7 @@ def pump_summary(status: PumpStatus, record: PumpRecord) -> str:
     last = usable[-1].means
     lines = [
         f"{pump.id}: {state_label(health.state)}. {sentence(health.verdict, _NO_TIMES)}",
-        _cost_of_wear(status.waste, record),
+        _cost_of_wear(status.waste),
         f"{len(usable)} days with data from {usable[0].date} to {usable[-1].date}, {hours:,.0f} h used.",
         f"Last day: flow {figure(last.flow_m3_h, 0, 'm3/h')}, head {figure(last.head_m, 1, 'm')}, "
         f"efficiency {figure(last.efficiency_pct, 1, '%')}.",
@@ -53,16 +51,8 @@ def waste_ranking(fleet: Sequence[PumpStatus], site: SiteConfig) -> str:
     return "\n  ".join(lines)
 
 
-def _cost_of_wear(waste: Waste | None, record: PumpRecord) -> str:
-    if waste is None or not waste.wear_is_clear:
-        return ""
-    text = f"Wear wastes {figure(waste.wear, 0, 'kWh')} a day."
-    cheapest = cheapest_rebuild_dates(record.with_energy_lost[-1])
-    if cheapest is None:
-        return text
-    if cheapest.expected <= waste.until:
-        return f"{text} Rebuilding is cheapest now."
-    return f"{text} Rebuilding is cheapest around {written(cheapest.expected)} ({sentence(cheapest.range, _NO_TIMES)})."
+def _cost_of_wear(waste: Waste | None) -> str:
+    return f"Wear wastes {figure(waste.wear, 0, 'kWh')} a day." if waste and waste.wear_is_clear else ""
 
 
 def _removed_samples(record: PumpRecord) -> str:

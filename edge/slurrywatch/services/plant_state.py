@@ -1,6 +1,6 @@
 """Reads the current state of the plant from the store, for the page, its JSON and `status`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from datetime import date, timedelta
 from functools import cached_property
@@ -12,9 +12,10 @@ from slurrywatch.config.root import Config
 from slurrywatch.model.frames import Frame
 from slurrywatch.model.time import SECOND_MS, Seconds, TimeMs, local_date
 from slurrywatch.services.live_values import PumpNow, pump_now
+from slurrywatch.services.plan import FleetPlan, fleet_plan
 from slurrywatch.services.pump_record import PumpRecord
-from slurrywatch.services.pump_status import PumpStatus, stored_status, worst_first
-from slurrywatch.store import alarms, results
+from slurrywatch.services.pump_status import PumpStatus, stored_status, with_dates_to_book, worst_first
+from slurrywatch.store import alarms, results, shutdown_edits
 from slurrywatch.store.database import Database
 from slurrywatch.store.maintenance_entries import entries, fitted_pump
 from slurrywatch.store.readings import frames
@@ -52,7 +53,7 @@ class PlantState:
     @cached_property
     def alarms(self) -> list[Alarm]:
         """Gives every open alarm, worst first."""
-        return alarms.open_alarms(self.db)
+        return with_dates_to_book(self.db, self.config.monitored, alarms.open_alarms(self.db), self.time)
 
     def live(self, pump: MonitoredPump) -> PumpNow | None:
         """Gives a pump's live readings and results, or None if it is not being polled."""
@@ -69,6 +70,15 @@ class PlantState:
     def fleet(self) -> list[PumpStatus]:
         """Gives the status of every monitored pump, worst first."""
         return worst_first(self.status(pump) for pump in self.config.monitored.values())
+
+    @property
+    def today(self) -> date:
+        """Gives the site's date."""
+        return local_date(self.time, self.config.site.zone)
+
+    def plan(self, fleet: Iterable[PumpStatus]) -> FleetPlan:
+        """Gives the plan of these pumps, with the calendar as people have edited it."""
+        return fleet_plan(fleet, shutdown_edits.calendar(self.db, self.config.calendar), self.today)
 
     def record(self, pump: MonitoredPump) -> PumpRecord:
         """Gives the last two years of a pump's results."""

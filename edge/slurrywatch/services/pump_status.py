@@ -1,6 +1,6 @@
 """The status of each pump, and of the fleet as a whole: what the page, the report and `status` put first."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
@@ -8,23 +8,27 @@ from slurrywatch.alerts.alarm import Alarm, Kind, Severity
 from slurrywatch.alerts.rules.engine_events import MECHANICAL_KINDS
 from slurrywatch.analysis.health import Health, State, has_run_lately, judge, last_with_head_loss
 from slurrywatch.analysis.mechanical.rises import is_rise
+from slurrywatch.analysis.planning.adjustment import Adjustment, adjustment_now
+from slurrywatch.analysis.planning.booking import DatedForecast, Plan, plan_rebuild, with_plan
 from slurrywatch.analysis.rebuilds import last_rebuild_date, standing_events
 from slurrywatch.analysis.reference import EVIDENCE_KEYS, Reference
 from slurrywatch.analysis.waste import WASTE_DAYS, Waste, waste_of
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.events import Event, EventKind
-from slurrywatch.model.messages import Message
-from slurrywatch.model.time import TimeMs, local_date
+from slurrywatch.model.messages import Message, sentences
+from slurrywatch.model.shutdowns import Shutdown
+from slurrywatch.model.time import DAY_MS, SECOND_MS, TimeMs, local_date
 from slurrywatch.services.pump_record import PumpRecord
-from slurrywatch.store import alarms, maintenance_entries, results
+from slurrywatch.store import alarms, maintenance_entries, results, shutdown_edits
 from slurrywatch.store.database import Database
 
+WEAR_KINDS = (Kind.WEAR_WARNING, Kind.WEAR_LIMIT)
 _MOST_NAMED_PUMPS = 3  # A headline counts more than these instead of naming them.
 
 
 @dataclass(frozen=True)
 class PumpStatus:
-    """A pump's health, the energy that it wastes, and its open alarms."""
+    """A pump's health, its plan, the energy that it wastes, and its open alarms."""
 
     pump: MonitoredPump
     health: Health
@@ -33,6 +37,8 @@ class PumpStatus:
     alarms: Sequence[Alarm] = ()  # Worst first.
     service: str = "duty"  # Or `standby`, if no running was recorded lately.
     reference: Reference = field(default_factory=Reference)
+    plan: Plan = field(default_factory=Plan)
+    adjustment: Adjustment | None = None
 
     @property
     def limit_pct(self) -> float:
@@ -46,9 +52,18 @@ class PumpStatus:
 
 
 def status_of(
-    pump: MonitoredPump, record: PumpRecord, today: date, rebuilt: date | None, *, today_is_over: bool
+    pump: MonitoredPump,
+    record: PumpRecord,
+    today: date,
+    rebuilt: date | None,
+    *,
+    today_is_over: bool,
+    calendar: Sequence[Shutdown] | None = None,
 ) -> PumpStatus:
-    """Works out a pump's status, without alarms. `rebuilt` is the last day on which new parts were logged."""
+    """Works out a pump's status, without alarms. `rebuilt` is the last day on which new parts were logged.
+
+    `calendar` takes the place of the config's shutdowns.
+    """
     days, wear = record.days, pump.model.wear
     reference = Reference.from_evidence(record.evidence)
     events = standing_events(record.events, last_with_head_loss(days), rebuilt, wear, pump.site.zone)
@@ -57,7 +72,27 @@ def status_of(
     own_days = [day for day in days if (today_is_over or day.date < today) and day.date > (rebuilt or date.min)]
     waste = None if health.standby or health.doubts else waste_of(own_days)
     service = "duty" if has_run_lately(days, today) else "standby"
-    return PumpStatus(pump, health, waste, len(record.with_data), service=service, reference=reference)
+    repairs = record.evidence.get("repairs", [])
+    rebuilds = [local_date(repair["end"], pump.site.zone) for repair in repairs if not repair["is_adjustment"]]
+    lead_time = pump.settings.parts_lead_time
+    plan = plan_rebuild(
+        health,
+        DatedForecast.from_evidence(record.evidence),
+        [one for one in (pump.calendar if calendar is None else calendar) if one.covers(pump.id)],
+        today,
+        life_began=max(rebuilds, default=reference.first_date),
+        lead_days=None if lead_time is None else lead_time * SECOND_MS / DAY_MS,
+    )
+    return PumpStatus(
+        pump,
+        with_plan(health, plan),
+        waste,
+        len(record.with_data),
+        service=service,
+        reference=reference,
+        plan=plan,
+        adjustment=adjustment_now(health.day.wear, repairs) if health.day and not health.doubts else None,
+    )
 
 
 def stored_status(db: Database, pump: MonitoredPump, now: TimeMs) -> PumpStatus:
@@ -66,11 +101,28 @@ def stored_status(db: Database, pump: MonitoredPump, now: TimeMs) -> PumpStatus:
     record = PumpRecord(
         results.days_for_status(db, pump.id, pump.model.wear.baseline_days, WASTE_DAYS),
         [*events, *_early_doubts(db, pump, open_alarms, events, now), *_early_breaches(open_alarms)],
-        results.evidence_parts(db, pump.id, *EVIDENCE_KEYS),
+        results.evidence_parts(db, pump.id, *EVIDENCE_KEYS, "forecast", "repairs"),
     )
     today = local_date(now, pump.site.zone)
-    status = status_of(pump, record, today, stored_rebuild_date(db, pump, now), today_is_over=False)
-    return replace(status, alarms=open_alarms)
+    calendar = shutdown_edits.calendar(db, pump.calendar)
+    status = status_of(pump, record, today, stored_rebuild_date(db, pump, now), today_is_over=False, calendar=calendar)
+    return replace(status, alarms=[with_date_to_book(alarm, status.plan) for alarm in open_alarms])
+
+
+def with_date_to_book(alarm: Alarm, plan: Plan | None) -> Alarm:
+    """Adds the present plan to an open wear alarm, whose own figures are those that it began with. Never store it."""
+    if plan is None or plan.rebuild_on is None or alarm.kind not in WEAR_KINDS or not alarm.is_open:
+        return alarm
+    return replace(alarm, message=sentences(alarm.message, plan.in_full))
+
+
+def with_dates_to_book(
+    db: Database, pumps: Mapping[str, MonitoredPump], listed: Sequence[Alarm], now: TimeMs
+) -> list[Alarm]:
+    """Does the same for the alarms of any of these pumps."""
+    worn = {alarm.pump for alarm in listed if alarm.kind in WEAR_KINDS and alarm.is_open and alarm.pump in pumps}
+    plans = {pump: stored_status(db, pumps[pump], now).plan for pump in worn}
+    return [with_date_to_book(alarm, plans.get(alarm.pump)) for alarm in listed]
 
 
 def _early_doubts(

@@ -15,11 +15,13 @@ from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event
 from slurrywatch.model.results import Json
+from slurrywatch.model.shutdowns import Shutdown
 from slurrywatch.model.time import TimeMs
 from slurrywatch.redaction import redact
 from slurrywatch.services.live_values import PumpNow
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.services.pump_record import PumpRecord
+from slurrywatch.services.pump_rows import PLANNING_COLUMNS, planning_cells
 from slurrywatch.services.pump_status import PumpStatus
 from slurrywatch.store import maintenance_entries
 from slurrywatch.store.counters import ChannelCounters, read_counters
@@ -38,11 +40,13 @@ def encoded(tree: Json) -> Iterable[str]:
 def fleet_json(plant: PlantState, agent: AgentStatus | None = None) -> Json:
     """Describes every pump, worst first, and the open alerts. Only the running service has an `agent`."""
     site = plant.config.site
+    statuses = plant.fleet()
     fleet = {
         "site": site.name,
         "time": iso_time(plant.time, site.zone),
         "polling": plant.polling,
-        "pumps": [_status_json(status, plant.live(status.pump)) for status in plant.fleet()],
+        "pumps": [_status_json(status, plant.live(status.pump)) for status in statuses],
+        "shutdowns": [shutdown_json(shutdown) for shutdown in plant.plan(statuses).shutdowns],
         "alerts": [alarm_json(alarm, plant.time, site.zone) for alarm in plant.alarms],
     }
     return {**fleet, "agent": agent_json(plant, agent)} if agent else fleet
@@ -125,16 +129,41 @@ def _change_json(change: maintenance_entries.EntryChange, zone: tzinfo) -> Json:
     return change._asdict() | {"time": _time(change.time, zone), "before": entry_json(change.before, zone)}
 
 
+def shutdown_json(shutdown: Shutdown) -> Json:
+    """Describes one shutdown. With no `pumps` it is for all."""
+    return {"id": shutdown.id, "date": shutdown.date, "name": shutdown.name, "pumps": list(shutdown.pumps)}
+
+
+def _plan_json(status: PumpStatus) -> Json:
+    cells = planning_cells(status.plan)
+    adjustment = None
+    if status.adjustment:
+        won, count, _ = status.adjustment
+        names = ("head_won_back_pct", "head_won_back_pct_low", "head_won_back_pct_high")
+        adjustment = {name: round(end, 1) for name, end in zip(names, won, strict=True)} | {"past_adjustments": count}
+    return {
+        **{column.name: cells.get(column.name) for column in PLANNING_COLUMNS},
+        "chances": [
+            {"date": one.shutdown.date, "chance_to_last_pct": one.whole_pct if math.isfinite(one.whole_pct) else None}
+            for one in status.plan.chances
+        ],
+        "adjustment": adjustment,
+    }
+
+
 def _status_json(status: PumpStatus, live: PumpNow | None) -> Json:
     health = status.health
     return {
         "pump": status.pump.id,
+        "name": status.pump.settings.name,
+        "area": status.pump.settings.area,
         "health": health.state,
         "verdict": sentence(health.verdict, Locale(status.pump.site.zone)),
         "service": status.service,
         "reference": status.reference.name,
         "limit_date": health.due,
         "running_hours_to_limit": health.hours_left if math.isfinite(health.hours_left) else None,
+        **_plan_json(status),
         "wear": _wear_json(health.day) if health.day else None,
         "waste": _waste_json(status.waste) if status.waste else None,
         "live": _live_json(live) if live else None,

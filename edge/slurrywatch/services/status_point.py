@@ -8,6 +8,7 @@ from slurrywatch.model.columns import Column, Row, known
 from slurrywatch.model.days import FARTHEST_DAYS
 from slurrywatch.model.time import TimeMs, day_start, local_date
 from slurrywatch.outputs.influx import points
+from slurrywatch.services.pump_rows import PLANNING_COLUMNS, planning_cells
 from slurrywatch.services.pump_status import PumpStatus
 from slurrywatch.text.sentences import Locale, sentence
 
@@ -21,6 +22,7 @@ COLUMNS = (
     Column("efficiency_loss_pct", "%", "As in `pump_daily`"),
     Column("figures_ms", "ms", "The start of that day, since 1970 UTC"),
     Column("days_to_limit", "d", "From today; 0 once the expected date has come"),
+    *PLANNING_COLUMNS,
     Column("wear_waste_kwh_day", "kWh/d", "Lost to wear over the last week with a figure; absent unless measurable"),
     Column("waste_kwh_day", "kWh/d", "Lost to all causes, over that week"),
 )
@@ -38,6 +40,7 @@ def status_line(status: PumpStatus, now: TimeMs) -> str:
         figures["efficiency_loss_pct"] = health.day.wear.efficiency_loss_pct.value
     if health.due:
         figures["days_to_limit"] = max((health.due - today).days, 0)
+    figures |= planning_cells(status.plan)
     if waste:
         figures |= {"waste_kwh_day": waste.total, "wear_waste_kwh_day": waste.wear if waste.wear_is_clear else math.nan}
     verdict = sentence(health.verdict, Locale(site.zone))

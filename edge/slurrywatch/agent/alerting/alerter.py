@@ -9,10 +9,11 @@ from typing import Any
 from slurrywatch.agent.alerting.early_doubts import EarlyDoubts
 from slurrywatch.agent.alerting.stored_states import StoredStates
 from slurrywatch.agent.faults import note_failure, set_fault
-from slurrywatch.alerts.routing import Route, Router
+from slurrywatch.alerts.routing import DueNotice, Route, Router
 from slurrywatch.alerts.rule_set import RuleSet
 from slurrywatch.alerts.rules.agent_health import Queue
 from slurrywatch.alerts.rules.engine_events import NEWS_MS
+from slurrywatch.analysis.planning.booking import Plan
 from slurrywatch.config.notify import channels
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
@@ -21,7 +22,7 @@ from slurrywatch.model.messages import Message
 from slurrywatch.model.time import SECOND_MS, Seconds, TimeMs, local_date
 from slurrywatch.outputs.influx import points
 from slurrywatch.redaction import redact
-from slurrywatch.services.pump_status import events_to_alert, stored_status, worst_first
+from slurrywatch.services.pump_status import WEAR_KINDS, events_to_alert, stored_status, with_date_to_book, worst_first
 from slurrywatch.store import maintenance_entries, outbox, results
 from slurrywatch.store.database import Database
 from slurrywatch.text.notices import Notice, NoticeWriter, PumpSummary
@@ -30,6 +31,7 @@ from slurrywatch.text.sentences import Locale, sentence
 log = logging.getLogger(__name__)
 
 _EVENTS_EVERY_S = 5.0
+_PLANS_EVERY_S = 60.0
 _DAYS_EVERY_S = 300.0
 _QUEUES_EVERY_S = 15.0
 
@@ -50,6 +52,7 @@ class Alerter:
         self._writer = NoticeWriter(config.site.name, Locale(config.site.zone))
         self._next_read: dict[str, Seconds] = {}  # By input, on the monotonic clock.
         self._events: dict[str, list[Event]] = {}  # As last read, by pump.
+        self._plans: dict[str, Plan] = {}  # Of the pumps with an open wear alarm.
         self._early_doubts = {pump.id: EarlyDoubts(pump) for pump in config.monitored.values()}
         self._summaries: list[tuple[str, Notice]] = []
 
@@ -70,6 +73,7 @@ class Alerter:
             self._read_events(db)
             if self._rules.live:
                 self._rules.live.impeller_changes = maintenance_entries.impeller_changes(db)
+        self._read_plans(db)
         if self._is_due("days", _DAYS_EVERY_S):
             self._read_days(db)
         if self._is_due("queues", min(_QUEUES_EVERY_S, self._config.alerts.backlog_delay / 2)):
@@ -85,7 +89,7 @@ class Alerter:
         faults = {key: _redacted(message) for key, message in dict(self._status.faults).items()}
         self._rules.check_agent(faults, self._free_bytes())
         self._log_changes()
-        notices = [(due.channel, self._writer.about_alarm(due, self._states.now)) for due in self._router.take_due()]
+        notices = [(due.channel, self._notice(due)) for due in self._router.take_due()]
         notices += self._summaries
         self._summaries = []
         return notices
@@ -115,7 +119,18 @@ class Alerter:
                 self._events[pump] = [*doubts, *self._events.get(pump, [])]  # The engine's come later, and so prevail.
         for pump, events in self._events.items():
             if events != before.get(pump):
+                self._plans.pop(pump, None)
                 self._rules.check_events(pump, events, self._stored.watching_since)
+
+    def _read_plans(self, db: Database) -> None:
+        pumps, now = self._config.monitored, self._states.now
+        worn = {key.pump for key in self._states.open if key.kind in WEAR_KINDS and key.pump in pumps}
+        kept = {} if self._is_due("plans", _PLANS_EVERY_S) else self._plans
+        self._plans = {pump: kept.get(pump) or stored_status(db, pumps[pump], now).plan for pump in worn}
+
+    def _notice(self, due: DueNotice) -> Notice:
+        told = with_date_to_book(due.alarm, self._plans.get(due.alarm.pump))
+        return self._writer.about_alarm(due._replace(alarm=told), self._states.now)
 
     def _read_days(self, db: Database) -> None:
         today = local_date(self._states.now, self._config.site.zone)

@@ -1,6 +1,6 @@
 """The English sentence of every message code, in one file for each area. `text/sentences.py` explains the fields."""
 
-from slurrywatch.text.catalog import agent, alerts, duty, health, lives, mechanical, setup, signals, wear
+from slurrywatch.text.catalog import agent, alerts, duty, health, lives, mechanical, planning, setup, signals, wear
 
 TEMPLATES = {
     "verbatim": "{text}",
@@ -11,6 +11,7 @@ TEMPLATES = {
     **health.TEMPLATES,
     **lives.TEMPLATES,
     **mechanical.TEMPLATES,
+    **planning.TEMPLATES,
     **setup.TEMPLATES,
     **signals.TEMPLATES,
     **wear.TEMPLATES,

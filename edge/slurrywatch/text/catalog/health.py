@@ -4,7 +4,6 @@ TEMPLATES: dict[str, str] = {
     # What to do, or why nothing can be said.
     "health_rebuild_now": "Rebuild the wet end at the next chance.",
     "health_plan_rebuild": "Plan a wet-end rebuild.",
-    "health_plan_rebuild_by": "Plan a wet-end rebuild by {due:date}.",
     "health_inspect_pump": "Inspect the pump: it lost performance too fast for wear.",
     "health_check_readings": "Check {signals:the_names} reading, which looks wrong.",
     "health_check_repair": "Check the logged rebuild, which won back too little.",
