@@ -24,6 +24,7 @@ class Plant:
     """Pumps and lines from `start`, in seconds since 1970 UTC. The same specs, seed and steps read the same."""
 
     def __init__(self, specs: Sequence[PumpSpec | Line], start: float, seed: int = 0) -> None:
+        self.start = start
         self.time = start
         self.specs: dict[str, PumpSpec] = {}
         self.circuits: dict[str, Circuit] = {}  # The pumps of a line share one.

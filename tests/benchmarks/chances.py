@@ -67,7 +67,9 @@ def main():
     print(f"{options.plants} plants, {len(lives)} lives\n| Chance given, % | Cases | Mean given, % | Lasted, % |")
     for low, high in pairwise(BANDS):
         if (band := (low <= chance) & (chance < high)).any():
-            print(f"| {low} to {high:.0f} | {band.sum()} | {chance[band].mean():.0f} | {100 * lasted[band].mean():.0f} |")
+            print(
+                f"| {low} to {high:.0f} | {band.sum()} | {chance[band].mean():.0f} | {100 * lasted[band].mean():.0f} |"
+            )
     print(f"Reached the {SAFE_PCT} % day: {kept.total() / booked.total():.1%} of {booked.total()}")
     for story, count in booked.items():
         print(f"  {story}: {kept[story] / count:.0%} of {count}")

@@ -11,6 +11,7 @@ from slurrywatch.agent.alerting.alert_jobs import Alerting
 from slurrywatch.agent.analysis_schedule import keep_analysed
 from slurrywatch.agent.delivery.courier import Delivery
 from slurrywatch.agent.delivery.reporter import Reporter
+from slurrywatch.agent.delivery.weekly_report import sinks_with_reports
 from slurrywatch.agent.faults import retried_later
 from slurrywatch.agent.housekeeping import Housekeeping
 from slurrywatch.agent.liveness import keep_alive_without_polls, keep_measuring_lag, keep_systemd_told
@@ -23,7 +24,6 @@ from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.time import MINUTE_MS
 from slurrywatch.outputs.influx import points
 from slurrywatch.outputs.sink import Sink
-from slurrywatch.services.alert_actions import notification_sinks
 from slurrywatch.services.startup import connections_to_poll, start_warnings
 from slurrywatch.services.yielding import PollYielder, Stopping
 from slurrywatch.store.lock import sole_agent
@@ -61,7 +61,7 @@ async def run_agent(
 
         unsynced = partial(worker, synced=False)
         housekeeping = Housekeeping(config, unsynced, tick, status, yielder)
-        sinks = [stack.enter_context(closing(sink)) for sink in _influx_sinks(config) + notification_sinks(config)]
+        sinks = [stack.enter_context(closing(sink)) for sink in _influx_sinks(config) + sinks_with_reports(config)]
         # After a power cut, a point that is sent again does no harm, but a notice does.
         deliveries = [
             Delivery(sink, worker(sink.channel, synced=sink.channel != points.CHANNEL), status) for sink in sinks

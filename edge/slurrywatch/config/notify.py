@@ -5,14 +5,14 @@ import re
 from collections import Counter
 from collections.abc import Collection, Iterator, Sequence
 from datetime import time
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Self
 from urllib.parse import unquote
 
-from pydantic import BeforeValidator, Field, SecretStr, field_validator
+from pydantic import BeforeValidator, Field, SecretStr, field_validator, model_validator
 
 from slurrywatch.alerts.alarm import Severity
 from slurrywatch.alerts.routing import Route, WeeklyTime
-from slurrywatch.config.fields import Identifier, Secret, Section, suggest
+from slurrywatch.config.fields import Identifier, Secret, Section, raise_problems, suggest
 from slurrywatch.redaction import register_secret
 
 if TYPE_CHECKING:
@@ -61,6 +61,8 @@ class NotifyConfig(Section):
     """Only alerts that concern these pumps, and the agent's own troubles."""
     weekly_digest: Annotated[WeeklyTime, BeforeValidator(_weekly_time)] | None = None
     """When to send a summary of its pumps, such as `"Monday 07:00"`."""
+    attach_report: bool = False
+    """Attaches the report on its pumps, of about 5 MB, to that summary. For e-mail only."""
 
     @field_validator("url")
     @classmethod
@@ -81,6 +83,14 @@ class NotifyConfig(Section):
         if text.lower().startswith("mailto") and not vars(service).get("targets"):
             raise ValueError("has no recipient with a valid address; add to=ADDRESS")
         return SecretStr(text)
+
+    @model_validator(mode="after")
+    def _report_can_be_sent(self) -> Self:
+        if self.attach_report and self.weekly_digest is None:
+            raise_problems([("attach_report", "needs weekly_digest, since the report goes with the weekly summary")])
+        if self.attach_report and not self.url.get_secret_value().lower().startswith("mailto"):
+            raise_problems([("attach_report", "needs a mailto:// or mailtos:// URL")])
+        return self
 
     def route(self, channel: str) -> Route:
         """Says what this table wants sent to the channel of that name."""

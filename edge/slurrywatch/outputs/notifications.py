@@ -4,10 +4,11 @@ import re
 import threading
 import time
 from collections import Counter, deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from apprise import Apprise, NotifyBase, NotifyFormat, NotifyType, OverflowMode
+from apprise.attachment.memory import AttachMemory
 from apprise.conversion import convert_between
 
 from slurrywatch.alerts.alarm import Severity
@@ -28,9 +29,12 @@ _REFUSED_FOR_GOOD = re.compile(r"error=(400|413|422)\b")  # HTTP statuses, as Ap
 _OUTAGE = re.compile(r"connection|cut short|error=(401|404|408|429|50[234])\b", re.I)  # No one notice causes these.
 _TYPES = {Severity.INFO: NotifyType.INFO, Severity.WARNING: NotifyType.WARNING, Severity.CRITICAL: NotifyType.FAILURE}
 
+Report = Callable[[], bytes | None]  # Makes `report.html`, or gives None if it cannot.
+
 
 class _AppriseSink:
-    def __init__(self, channel: str, service: NotifyBase) -> None:
+    def __init__(self, channel: str, service: NotifyBase, report: Report | None = None) -> None:
+        self._report = report
         self.channel = channel
         self._apprise = Apprise(service)
         self._closed = threading.Event()
@@ -50,9 +54,15 @@ class _AppriseSink:
         self._closed.wait(max(self._next_post - time.monotonic(), 0))
         return unless_closed(self._closed, lambda: self._notify(notices))
 
+    def _attachment(self, notices: Sequence[Notice]) -> AttachMemory | None:
+        has_summary = any(notice.event == Occasion.WEEKLY_SUMMARY for notice in notices)
+        report = self._report() if self._report and has_summary else None
+        return AttachMemory(report, "report.html", "text/html") if report else None  # type: ignore[no-untyped-call]
+
     def _notify(self, notices: Sequence[Notice]) -> str:
         title, body = _title_and_body(notices)
-        if result := self._apprise.notify(body, title, _apprise_type(notices), body_format=NotifyFormat.TEXT):
+        kind, attach = _apprise_type(notices), self._attachment(notices)
+        if result := self._apprise.notify(body, title, kind, body_format=NotifyFormat.TEXT, attach=attach):
             self._next_post = time.monotonic() + self._least_gap
             return ""
         reason = next((entry.message for entry in result.logs()), "no answer")
@@ -89,8 +99,8 @@ class PeopleSink(_AppriseSink):
 
     batch_size = 50
 
-    def __init__(self, channel: str, service: Any) -> None:
-        super().__init__(channel, service)
+    def __init__(self, channel: str, service: Any, report: Report | None = None) -> None:
+        super().__init__(channel, service, report)
         if service.overflow_mode == OverflowMode.UPSTREAM:  # Apprise's default leaves the service to refuse it.
             service.overflow_mode = OverflowMode.SPLIT
         self._longest_merged = _MERGED_SHARE * service.body_maxlen  # Characters.
@@ -142,12 +152,12 @@ class PeopleSink(_AppriseSink):
         return len(convert_between(NotifyFormat.TEXT, self._format, text))  # type: ignore[no-untyped-call]
 
 
-def notify_sink(channel: str, table: NotifyConfig) -> WebhookSink | PeopleSink:
+def notify_sink(channel: str, table: NotifyConfig, report: Report | None = None) -> WebhookSink | PeopleSink:
     """Makes the sink of one `[[notify]]` table. It contacts nothing."""
     url = table.url.get_secret_value()
     if url.lower().startswith(("json://", "jsons://")):
         return WebhookSink(channel, apprise_service(url))
-    return PeopleSink(channel, apprise_service(url))
+    return PeopleSink(channel, apprise_service(url), report)
 
 
 def _title_and_body(notices: Sequence[Notice]) -> tuple[str, str]:

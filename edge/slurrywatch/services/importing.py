@@ -17,6 +17,7 @@ from slurrywatch.model.events import Event
 from slurrywatch.model.frames import Layout, PumpSignal
 from slurrywatch.model.results import Json
 from slurrywatch.model.samples import Samples
+from slurrywatch.model.shutdowns import Shutdown
 from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS, Times, day_end, local_date
 from slurrywatch.services.open_store import using_store
 from slurrywatch.services.progress import OnNote, OnProgress, ignore, samples_with_progress
@@ -25,7 +26,7 @@ from slurrywatch.services.pump_status import PumpStatus, status_of, stored_rebui
 from slurrywatch.services.refresh import refresh
 from slurrywatch.sources.history.read import read_history
 from slurrywatch.sources.history.sheets.opening import Export
-from slurrywatch.store import published
+from slurrywatch.store import published, shutdown_edits
 from slurrywatch.store import results as stored
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.readings import minutes
@@ -113,6 +114,7 @@ class ImportedPump:
     events: Sequence[Event]
     evidence: Json
     rebuilt: date | None  # The last day on which new parts were logged.
+    calendar: Sequence[Shutdown]
 
     @property
     def record(self) -> PumpRecord:
@@ -123,7 +125,7 @@ class ImportedPump:
     def status(self) -> PumpStatus:
         """Gives its status as of its last day."""
         today = self.days[-1].date if self.days else date.min
-        return status_of(self.pump, self.record, today, self.rebuilt, today_is_over=True)
+        return status_of(self.pump, self.record, today, self.rebuilt, today_is_over=True, calendar=self.calendar)
 
 
 def import_exports(
@@ -145,12 +147,13 @@ def import_exports(
                 store_history(db, own.pump, samples_with_progress(own, on_progress), replace=replace)
                 for own in history.pumps
             ]
+        calendar = shutdown_edits.calendar(db, config.calendar)
         on_progress("Analysing", 0, len(added))
         for own, outcome in zip(history.pumps, added, strict=True):
             pump = own.pump
             refresh(db, config, pump, clock.now())
             days, events = stored.days(db, pump.id), stored.events(db, pump.id)
             rebuilt = stored_rebuild_date(db, pump, clock.now())
-            imported.append(ImportedPump(pump, outcome, days, events, stored.evidence(db, pump.id), rebuilt))
+            imported.append(ImportedPump(pump, outcome, days, events, stored.evidence(db, pump.id), rebuilt, calendar))
             on_progress("Analysing", len(imported), len(added))
     return imported

@@ -46,14 +46,12 @@ class FleetPlan:
 
     @property
     def due(self) -> list[Due]:
-        """Lists each day that has a shutdown, a rebuild or an order. An order's day may have passed."""
+        """Lists each day that has a rebuild or an order. An order's day may have passed."""
         days: dict[date, Due] = {}
 
         def on(day: date) -> Due:
-            return days.setdefault(day, Due(day, [], [], []))
+            return days.setdefault(day, Due(day, [one for one in self.shutdowns if one.date == day], [], []))
 
-        for shutdown in self.shutdowns:
-            on(shutdown.date).shutdowns.append(shutdown)
         for status in self.pumps:
             if status.plan.rebuild_on:
                 on(status.plan.rebuild_on).rebuilds.append(status)

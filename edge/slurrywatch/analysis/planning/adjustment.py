@@ -47,7 +47,7 @@ def adjustment_now(wear: WearFigures, repairs: Sequence[Json]) -> Adjustment | N
 
 
 def _past_shares(repairs: Sequence[Json]) -> tuple[list[Estimate], float]:
-    """Gives each adjustment's gain as a share of the loss since the work before it, and the loss after the last work."""
+    """Gives each adjustment's gain as a share of the loss since earlier work, and the loss after the last work."""
     shares, loss_left = [], 0.0
     for repair in repairs:
         before, won = _stored(repair["head_loss_before_pct"]), _stored(repair["head_won_back_pct"])

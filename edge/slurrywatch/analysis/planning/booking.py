@@ -96,7 +96,7 @@ def plan_rebuild(
     life_began: date | None = None,
     lead_days: float | None = None,
 ) -> Plan:
-    """Plans one pump's rebuild. `shutdowns` are the pump's own, earliest first, and `lead_days` is that of its parts."""
+    """Plans one pump's rebuild. `shutdowns` are the pump's own, earliest first. Parts take `lead_days`."""
     if health.day is None or health.loss_in_doubt:
         forecast = None
     if forecast and health.standby:
