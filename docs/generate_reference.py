@@ -12,6 +12,7 @@ from slurrywatch.config.units import unit_names
 from slurrywatch.model.days import DAILY_COLUMNS
 from slurrywatch.model.lives import LIFE_COLUMNS
 from slurrywatch.model.signals import Signal
+from slurrywatch.services.plan_files import PLAN_COLUMNS
 from slurrywatch.services.pump_rows import PUMP_COLUMNS
 
 DOCS = Path(__file__).parent
@@ -86,7 +87,12 @@ One row per wear life, from one repair to the next. It starts with `pump`, `star
 
 One row per pump, as of the last day in the data.
 
-{_columns(PUMP_COLUMNS)}"""
+{_columns(PUMP_COLUMNS)}
+## `plan.csv`
+
+A download from the page: [the plan](planning.md), with one row per pump.
+
+{_columns(PLAN_COLUMNS)}"""
 
 
 def _columns(columns):

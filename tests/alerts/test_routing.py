@@ -42,7 +42,7 @@ def test_the_weekly_summary_comes_once_with_the_pages_verdicts_worst_first(make_
     rig.store([damage], days_with(rig, **lost(12, 0)), pump="D")
     (summary,) = (notice for _, notice in rig.run(2 * HOUR_S, step=HOUR_S) if notice.event == "digest")
     assert summary.message.splitlines() == [
-        "B: Plan a wet-end rebuild by 16 Mar 2025. It has lost 8.4 % of head (7.8 to 9.0). At this rate"
+        "B: Plan a wet-end rebuild. It has lost 8.4 % of head (7.8 to 9.0). At this rate"
         " it reaches the 10 % limit around 16 Mar 2025 (16 Mar at the earliest). Wear wastes 610 kWh a day.",
         "D: Inspect the pump: it lost performance too fast for wear."
         " It has lost 12.0 % of head (11.4 to 12.6), against a limit of 10 %.",

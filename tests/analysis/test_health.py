@@ -114,7 +114,7 @@ def test_no_range_is_of_one_day():
 def test_a_warning_gives_dates():
     last = day(0, 7.4, days_to_limit=30.0, days_to_limit_low=18.0, days_to_limit_high=46.0)
     assert verdict([last], [event("wear_warning")]) == (
-        "Plan a wet-end rebuild by 14 Mar 2026. It has lost 7.4 % of head (6.8 to 8.0). "
+        "Plan a wet-end rebuild. It has lost 7.4 % of head (6.8 to 8.0). "
         "At this rate it reaches the 10 % limit around 14 Mar 2026 (2 Mar to 30 Mar)."
     )
     unbounded = day(0, 3.0, days_to_limit=330.0, days_to_limit_low=100.0)

@@ -52,7 +52,7 @@ def main():
     stories, seed = list(STORIES), options.first_seed
     trials, booked, kept, lives = [], Counter(), Counter(), set()
     for _ in range(options.plants):
-        while "train" in stories[seed % len(stories)] or "series" in stories[seed % len(stories)]:
+        while stories[seed % len(stories)] == "series-train":
             seed += 1
         harsh = harsh_plant(seed)
         for forecast, has_trend, days_left, life in forecasts(harsh):
