@@ -21,13 +21,12 @@ def pump_statuses(title: str) -> Json:
     """Gives the table of each chosen pump's newest status, worst first."""
     health = value_labels({state: (state_label(state), _HUES.get(state, "gray")) for state in State})
     cells = [
-        Cell("health", "Health", health | FILLED | width(130)),
-        Cell("rebuild_on", "Rebuild on", width(100)),
-        Cell("days_to_limit", "Days to limit", number("none") | width(70)),
+        Cell("health", "Health", health | FILLED | width(120)),
+        Cell("rebuild_on", "Rebuild on", width(95)),
         Cell("head_loss_pct", "Head loss", number("percent", 1) | width(70)),
         Cell("efficiency_loss_pct", "Efficiency loss", number("percent", 1) | width(85)),
-        Cell("wear_waste_kwh_day", "Waste by wear", number("suffix:kWh/d") | width(100)),
-        Cell("waste_kwh_day", "All waste", number("suffix:kWh/d") | width(100)),
+        Cell("wear_waste_kwh_day", "Waste by wear", number("suffix:kWh/d") | width(95)),
+        Cell("waste_kwh_day", "All waste", number("suffix:kWh/d") | width(95)),
         Cell("open_alerts", "Open alerts", number("none") | width(65)),
         Cell("verdict", "What to do", PROSE),
     ]

@@ -66,7 +66,7 @@ _PLANNING = {
     "P-201": ("Tailings transfer", "Tailings", 10),
 }
 # Days from the end of the history, name, and pumps.
-_SHUTDOWNS = (
+_SHUTDOWNS: tuple[tuple[int, str, list[str]], ...] = (
     (6, "Screen change", ["P-101", "P-102", "P-103"]),
     (34, "SAG mill reline", []),
     (76, "Ball mill reline", ["P-101", "P-102", "P-103"]),

@@ -85,7 +85,11 @@ def tables_show_their_columns_in_order_and_the_worst_first(server):
         assert list(table) == [override["matcher"]["options"] for override in panel["fieldConfig"]["overrides"]]
     fleet = shown[panels.index(panel_named("fleet", "Pumps, worst first"))]
     assert (fleet["site"], fleet["health"]) == ([MINE, PIT, PIT], ["warning", "unproven", "healthy"])
-    assert (fleet["open_alerts"][0] > 0, fleet["days_to_limit"][0] > 0, fleet["days_to_limit"][1]) == (True, True, None)
+    assert (fleet["open_alerts"][0] > 0, fleet["rebuild_on"][0].startswith("20"), fleet["rebuild_on"][1]) == (
+        True,
+        True,
+        None,
+    )
 
 
 def known(estimates):

@@ -82,7 +82,7 @@ def test_figures_that_become_unknown_leave_the_panels_and_can_return(site):
         site.analyse("baseline_days = 7", f"baseline_days = {days}")
         assert site.view.panel(HEAD_LOSS).keys() == {"Limit"}
         fleet = site.view.panel(panel_named("fleet", "Pumps, worst first"))
-        assert (fleet["health"], fleet["head_loss_pct"], fleet["days_to_limit"]) == (["learning"], [None], [None])
+        assert (fleet["health"], fleet["head_loss_pct"], fleet["rebuild_on"]) == (["learning"], [None], [None])
     site.analyse("baseline_days = 7", 'method = "paper"')
     assert set(site.view.panel(panels[1])["baseline_head_m"]) == {None}
     site.analyse()

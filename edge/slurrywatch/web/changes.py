@@ -16,7 +16,7 @@ from slurrywatch.store.entry_checks import FIELDS, checked_entry
 
 def act_on_alert(plant: PlantState, number: int, action: AlertAction, body: bytes) -> Json:
     """Does `acknowledge`, `shelve` or `unshelve` to an alert, and describes the alert as it is then."""
-    fields = _read_fields(body, "by", "for", "comment")
+    fields = read_fields(body, "by", "for", "comment")
     shelve_for = _duration(fields["for"]) if action == "shelve" else 0.0
     (alarm,) = act_on_alerts(
         plant.db, action, [number], by=fields["by"], now=plant.time, shelve_for=shelve_for, comment=fields["comment"]
@@ -26,7 +26,7 @@ def act_on_alert(plant: PlantState, number: int, action: AlertAction, body: byte
 
 def log_maintenance(plant: PlantState, pump: MonitoredPump, body: bytes) -> Json:
     """Adds an entry to the maintenance log, and describes it."""
-    entry = checked_entry(plant.config, pump.id, _read_fields(body, *FIELDS), plant.time)
+    entry = checked_entry(plant.config, pump.id, read_fields(body, *FIELDS), plant.time)
     return entry_json(maintenance.log_entry(plant.db, pump.id, entry), plant.config.site.zone)
 
 
@@ -39,14 +39,14 @@ def edit_maintenance(plant: PlantState, number: int, body: bytes) -> Json:
 def remove_maintenance(plant: PlantState, number: int, body: bytes) -> Json:
     """Takes an entry out of the maintenance log."""
     try:
-        by = _read_fields(body, *FIELDS)["by"]
+        by = read_fields(body, *FIELDS)["by"]
     except UserError:
         by = ""  # This address takes any body.
     maintenance.remove_entry(plant.db, number, by, plant.time)
     return {"id": number}
 
 
-def _read_fields(body: bytes, *known: str) -> dict[str, str]:
+def read_fields(body: bytes, *known: str) -> dict[str, str]:
     """Reads a JSON object of texts. A field that is left out is empty, and a misspelt one is refused."""
     return dict.fromkeys(known, "") | _sent_fields(body, *known)
 

@@ -19,7 +19,7 @@ from slurrywatch.web.rendering import render
 _PUMPS_A_PAGE = 50
 _MOST_CLEARED_ALERTS = 10
 _ABOUT_SIGNALS = (Kind.INSTRUMENT_FAULT, Kind.SIGNAL_LOST, Kind.SETUP_DOUBT)
-_BYTE_ORDER_MARK = "\ufeff"  # Tells Excel that a file is UTF-8.
+BYTE_ORDER_MARK = "\ufeff"  # Tells Excel that a file is UTF-8.
 
 
 def fleet_page(plant: PlantState, agent: AgentStatus, page: int) -> Iterable[str]:
@@ -53,7 +53,7 @@ def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool) -> Iterable[s
         plant=plant,
         root="../",
         status=status,
-        revision=zlib.crc32(repr((results.revision(plant.db, pump.id), log)).encode()),
+        revision=zlib.crc32(repr((results.revision(plant.db, pump.id), status.plan, log)).encode()),
         record=None if brief else plant.record(pump),
         log=log,
         log_changes=[] if brief else maintenance_entries.changes(plant.db, pump.id),
@@ -66,7 +66,7 @@ def pumps_download(plant: PlantState) -> Iterable[str]:
     """Writes `pumps.csv` for the whole plant, worst first."""
     file = io.StringIO(newline="")
     write_pumps(file, plant.fleet())
-    return _BYTE_ORDER_MARK, file.getvalue()
+    return BYTE_ORDER_MARK, file.getvalue()
 
 
 def csv_download(plant: PlantState, pump: MonitoredPump, name: str) -> Iterable[str]:
@@ -76,4 +76,4 @@ def csv_download(plant: PlantState, pump: MonitoredPump, name: str) -> Iterable[
         write_daily(file, {pump.id: results.each_day(plant.db, pump.id)})
     else:
         write_events(file, {pump.id: results.events(plant.db, pump.id)}, plant.config.site.zone)
-    return _BYTE_ORDER_MARK, file.getvalue()
+    return BYTE_ORDER_MARK, file.getvalue()

@@ -9,7 +9,6 @@ from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
-from slurrywatch.analysis import forecast_dates
 from slurrywatch.analysis.lives import logged_repairs, part_lives, ranking
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.model.messages import Message
@@ -18,6 +17,7 @@ from slurrywatch.text import display, formats, labels
 from slurrywatch.version import __version__
 from slurrywatch.web.assets import map_style_ids
 from slurrywatch.web.charts import curves, mechanical, overlay, trends
+from slurrywatch.web.timeline import Timeline
 
 
 def render(template: str, site: SiteConfig, **values: Any) -> Iterator[str]:
@@ -61,6 +61,7 @@ def _environment() -> Environment:
         "unconfirmed_repairs": logged_repairs.unconfirmed_repairs,
         "headlines": pump_status.headlines,
         "most_wasteful": pump_status.most_wasteful,
-        "cheapest_rebuild_dates": forecast_dates.cheapest_rebuild_dates,
+        "timeline_of": Timeline.of,
+        "casing_caution": Message("plan_casing"),
     }
     return environment

@@ -3,6 +3,7 @@
 import io
 import time
 from collections.abc import Callable, Iterable
+from functools import partial
 from typing import cast
 
 from aiohttp import web
@@ -20,6 +21,7 @@ from slurrywatch.store.worker import StoreWorker
 from slurrywatch.web import changes, pages
 from slurrywatch.web.assets import assets
 from slurrywatch.web.guard import RefusedError
+from slurrywatch.web.plan_routes import plan_routes
 
 _MOST_WAITING_REQUESTS = 20
 _PIECES_BETWEEN_PAUSES = 200
@@ -52,6 +54,7 @@ class Routes:
             web.post(f"/api/alerts/{_NUMBER}/{{action:acknowledge|shelve|unshelve}}", self._act_on_alert),
             web.post("/api/pumps/{pump}/maintenance", self._log_maintenance),
             web.post(f"/api/maintenance/{_NUMBER}/{{action:edit|remove}}", self._change_maintenance),
+            *plan_routes(partial(self._answer, self._reader), partial(self._json, self._writer)),
         ]
 
     async def close(self) -> None:
@@ -123,7 +126,7 @@ class Routes:
         return await self._answer(store, "application/json", lambda plant: status_json.encoded(make(plant)))
 
     async def _answer(
-        self, store: StoreWorker, content_type: str, make: Callable[[PlantState], Iterable[str]]
+        self, store: StoreWorker, content_type: str, make: Callable[[PlantState], Iterable[str | bytes]]
     ) -> web.Response:
         """Runs `make` on the store's thread, and answers with the pieces that it gives."""
 
@@ -131,7 +134,7 @@ class Routes:
             plant = PlantState(db, self._config, self._agent.frame, clock.now(), self._pause)
             content = io.BytesIO()
             for count, piece in enumerate(make(plant)):
-                content.write(piece.encode(errors="replace"))
+                content.write(piece if isinstance(piece, bytes) else piece.encode(errors="replace"))
                 if count % _PIECES_BETWEEN_PAUSES == 0:
                     self._pause()
             return content.getvalue()

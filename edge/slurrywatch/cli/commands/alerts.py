@@ -45,6 +45,7 @@ def list_alerts(
     from slurrywatch.cli.terminal import console, table
     from slurrywatch.config.load import load_config
     from slurrywatch.services.open_store import using_store
+    from slurrywatch.services.pump_status import with_dates_to_book
     from slurrywatch.services.status_json import alarm_json
     from slurrywatch.store import alarms
     from slurrywatch.text.display import Display
@@ -53,7 +54,7 @@ def list_alerts(
     pump_id = config.pump(pump).id if pump else pump
     now = clock.now()
     with using_store(config) as db:
-        found = alarms.open_alarms(db, pump_id)
+        found = with_dates_to_book(db, config.monitored, alarms.open_alarms(db, pump_id), now)
         if cleared:
             found += alarms.recent(db, pump_id)
     if as_json:
