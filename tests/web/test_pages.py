@@ -1,7 +1,6 @@
 import csv
 import io
 import json
-import re
 import shutil
 import time
 from contextlib import closing
@@ -22,13 +21,9 @@ from slurrywatch.services.status_json import fleet_json
 from slurrywatch.store.database import open_store
 from slurrywatch_sim.spec import PumpSpec
 from tests.plants import config_from, read_csv, slurrywatch, write_plant
-from tests.web.visits import client_of, configured, json_of, raise_alarm, text_of
+from tests.web.visits import chart_specs, client_of, configured, json_of, raise_alarm, text_of
 
 LOG = "/api/pumps/B-2/maintenance"
-
-
-def chart_specs(html):
-    return [json.loads(text) for text in re.findall(r'<script type="application/json">(.*?)</script>', html)]
 
 
 def trace(html, y_title, name):

@@ -1,5 +1,7 @@
 """The page on a test's own store and port."""
 
+import json
+import re
 import time
 from contextlib import asynccontextmanager, closing
 
@@ -33,6 +35,10 @@ async def text_of(client, path):
 
 async def json_of(client, path):
     return await (await client.get(path, raise_for_status=True)).json()
+
+
+def chart_specs(html):
+    return [json.loads(text) for text in re.findall(r'<script type="application/json">(.*?)</script>', html)]
 
 
 def raise_alarm(config, kind=Kind.WEAR_LIMIT, pump="B-2"):

@@ -11,6 +11,7 @@ from slurrywatch.analysis.engine import Engine
 from slurrywatch.analysis.groups import shared_groups
 from slurrywatch.analysis.rebuilds import last_rebuild_date
 from slurrywatch.analysis.screening.averaging import by_minute
+from slurrywatch.analysis.signal_trends import SignalTrends, Thinner, signal_trends
 from slurrywatch.config.root import Config
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.results import Json, Results
@@ -34,12 +35,13 @@ class Analysis:
     notes: Sequence[str]  # How the input was read.
     rebuilt: Mapping[str, date | None]  # The last day on which new parts were logged.
     logs: Mapping[str, Sequence[MaintenanceEntry]]
+    signals: Mapping[str, SignalTrends | None]
 
     @cached_property
     def records(self) -> dict[str, PumpRecord]:
         """Gives each pump's days, events and evidence."""
         return {
-            pump: PumpRecord(found.days, found.events, self.evidence[pump], self.logs.get(pump, ()))
+            pump: PumpRecord(found.days, found.events, self.evidence[pump], self.logs.get(pump, ()), self.signals[pump])
             for pump, found in self.results.items()
         }
 
@@ -80,9 +82,14 @@ def analyze_history(
     histories = {own.pump.id: own for own in history.pumps}
     results: dict[str, Results] = {}
     evidence: dict[str, Json] = {}
+    signals: dict[str, SignalTrends | None] = {}
     for group in shared_groups([own.pump.model for own in history.pumps]):
         engine = Engine(group, config.site.timezone, entries)
-        results |= engine.run({pump.id: _minutes(histories[pump.id], on_progress) for pump in group})
+        thinners = {pump.id: Thinner() for pump in group}
+        results |= engine.run(
+            {pump: own.watch(_minutes(histories[pump], on_progress)) for pump, own in thinners.items()}
+        )
+        signals |= {pump.id: signal_trends(thinners[pump.id].kept, pump.measured, config.site.zone) for pump in group}
         evidence |= {pump.id: engine.evidence(pump.id) for pump in group}
     results = {pump: results[pump] for pump in histories}
     files = [export for export in exports if isinstance(export, Path)]
@@ -90,7 +97,7 @@ def analyze_history(
         pump: last_rebuild_date(entries.get(pump, ()), own.pump.model.wear, config.site.zone, clock.now())
         for pump, own in histories.items()
     }
-    return Analysis(config, files, results, evidence, [*log_notes, *history.notes], rebuilt, entries)
+    return Analysis(config, files, results, evidence, [*log_notes, *history.notes], rebuilt, entries, signals)
 
 
 def _minutes(history: PumpHistory, on_progress: OnProgress) -> Iterator[Samples]:

@@ -1,16 +1,18 @@
 """Reads the current state of the plant from the store, for the page, its JSON and `status`."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
 
 from slurrywatch import clock
 from slurrywatch.alerts.alarm import Alarm
+from slurrywatch.analysis.signal_trends import MOST_READINGS, signal_trends
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.root import Config
 from slurrywatch.model.frames import Frame
-from slurrywatch.model.time import SECOND_MS, Seconds, TimeMs, local_date
+from slurrywatch.model.samples import Samples
+from slurrywatch.model.time import HOUR_MS, MINUTE_MS, SECOND_MS, Seconds, TimeMs, day_end, local_date
 from slurrywatch.services.live_values import PumpNow, pump_now
 from slurrywatch.services.plan import FleetPlan, fleet_plan
 from slurrywatch.services.pump_record import PumpRecord
@@ -18,7 +20,7 @@ from slurrywatch.services.pump_status import PumpStatus, stored_status, with_dat
 from slurrywatch.store import alarms, results, shutdown_edits
 from slurrywatch.store.database import Database
 from slurrywatch.store.maintenance_entries import entries, fitted_pump
-from slurrywatch.store.readings import frames
+from slurrywatch.store.readings import frames, minutes
 
 _RECORD_SPAN = timedelta(days=730)
 # A frame is current for this many intervals of the slowest source, and this much longer.
@@ -94,3 +96,15 @@ class PlantState:
         ]
         log = [stored.entry for stored in entries(self.db, pump.id)]
         return PumpRecord(days, events, results.evidence(self.db, pump.id), log)
+
+    def record_with_signals(
+        self, pump: MonitoredPump, days: int = _RECORD_SPAN.days, until: date | None = None
+    ) -> PumpRecord:
+        """Gives the record, with the signals of so many days up to a local day, or else up to the last reading."""
+        self.pause()
+        zone = self.config.site.zone
+        end = day_end(until, zone) if until else minutes.last_time(self.db, pump.id) + MINUTE_MS
+        parts = list(minutes.read_spread(self.db, pump, end - days * 24 * HOUR_MS, end, MOST_READINGS))
+        self.pause()
+        signals = signal_trends(Samples.join(parts), pump.model.measured, zone) if parts else None
+        return replace(self.record(pump), signals=signals)

@@ -8,6 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from slurrywatch.analysis.screening.filters import Reason
+from slurrywatch.analysis.signal_trends import SignalTrends
 from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.lives import Life, lives_in
@@ -34,6 +35,7 @@ class PumpRecord:
     events: Sequence[Event]
     evidence: Json
     log: Sequence[MaintenanceEntry] = ()
+    signals: SignalTrends | None = None  # Only where they are to be drawn.
 
     @cached_property
     def with_data(self) -> list[Day]:

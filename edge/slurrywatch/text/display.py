@@ -12,20 +12,12 @@ from slurrywatch.model.results import two_figures
 from slurrywatch.model.time import SECOND_MS, TimeMs, local_date
 from slurrywatch.text import formats
 from slurrywatch.text.sentences import Locale, sentence
+from slurrywatch.text.site_units import site_unit, symbol
 
 UNKNOWN = "–"
 _NO_BREAK_SPACE = "\u00a0"  # Keeps a unit on its number's line.
-# By the end of a column's name: its metric unit, and the US one.
-_UNITS = {
-    "_m3_h": ("m3/h", "gpm"),
-    "_t_h": ("t/h", "ston/h"),
-    "_kw": ("kW", "hp"),
-    "_m": ("m", "ft"),
-    "_rpm": ("rpm", "rpm"),
-    "_pct": ("%", "%"),
-    "_of_bep": ("%", "%"),
-}
-_SYMBOLS = {"m3/h": "m³/h", "kg/m3": "kg/m³", "lb/ft3": "lb/ft³", "degC": "°C", "degF": "°F"}
+# The metric unit of a column, by the end of its name.
+_UNITS = {"_m3_h": "m3/h", "_t_h": "t/h", "_kw": "kW", "_m": "m", "_rpm": "rpm", "_pct": "%", "_of_bep": "%"}
 
 
 def number(value: float | None, digits: int = 1, unit: str = "") -> str:
@@ -34,7 +26,7 @@ def number(value: float | None, digits: int = 1, unit: str = "") -> str:
         return UNKNOWN
     rounded = round(value, digits) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
     text = f"{rounded:,.{digits}f}".replace("-", "−")
-    return f"{text}{_NO_BREAK_SPACE}{_SYMBOLS.get(unit, unit)}" if unit else text
+    return f"{text}{_NO_BREAK_SPACE}{symbol(unit)}" if unit else text
 
 
 def roughly(value: float, unit: str = "") -> str:
@@ -67,7 +59,12 @@ class Display:
     def unit(self, column: str) -> str:
         """Gives the symbol of the unit in which the site sees a column."""
         _, unit = self._units(column)
-        return _SYMBOLS.get(unit, unit)
+        return symbol(unit)
+
+    @property
+    def mass_unit(self) -> str:
+        """Gives the symbol of the site's unit for a mass of solids."""
+        return self.unit("solids_t_h").removesuffix("/h")
 
     def factor(self, column: str) -> float:
         """Gives the factor from a column's metric unit to the site's."""
@@ -82,11 +79,11 @@ class Display:
         """Writes a mass of solids in the site's unit, or a dash if none is known."""
         if mass_t == 0:
             return UNKNOWN
-        return number(mass_t * self.factor("solids_t_h"), 0, self.unit("solids_t_h").removesuffix("/h"))
+        return number(mass_t * self.factor("solids_t_h"), 0, self.mass_unit)
 
     def cost_per_tonne(self, cost: float) -> str:
         """Writes a cost per tonne, to three figures, for 1,000 of the site's unit of mass. NaN gives a dash."""
-        unit = self.unit("solids_t_h").removesuffix("/h")
+        unit = self.mass_unit
         per_thousand = float(f"{1000 * cost / self.factor('solids_t_h'):.3g}")
         digits = 0 if per_thousand >= 100 else 1 if per_thousand >= 10 else 2
         return number(per_thousand, digits, f"{self.site.currency or ''}/{number(1000, 0, unit)}")
@@ -98,7 +95,7 @@ class Display:
 
     def sentence(self, message: Message | None) -> str:
         """Writes a message as a sentence, and None as nothing."""
-        return "" if message is None else sentence(message, Locale(self.site.zone))
+        return "" if message is None else sentence(message, Locale(self.site.zone, self.site.units))
 
     def moment(self, time: TimeMs) -> str:
         """Writes a local date and time, such as "14 Mar 2026 16:30"."""
@@ -114,5 +111,5 @@ class Display:
 
     def _units(self, column: str) -> tuple[str, str]:
         """Gives a column's metric unit, and the site's."""
-        metric, us = next((units for ending, units in _UNITS.items() if column.endswith(ending)), ("", ""))
-        return metric, (us if self.site.units == "us" else metric)
+        metric = next((unit for ending, unit in _UNITS.items() if column.endswith(ending)), "")
+        return metric, site_unit(metric, self.site.units)

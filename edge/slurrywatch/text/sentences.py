@@ -13,6 +13,7 @@ from typing import Any
 from slurrywatch.model.messages import Message
 from slurrywatch.text import formats
 from slurrywatch.text.catalog import TEMPLATES
+from slurrywatch.text.site_units import Conversion
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,7 @@ class Locale:
     """How the reader wants things written."""
 
     zone: tzinfo = UTC
+    units: str = "metric"  # As `site.units`.
 
 
 def sentence(message: Message, locale: Locale) -> str:
@@ -49,6 +51,12 @@ _FORMATS: dict[str, Callable[[Any, Locale], str]] = {
     "duration": lambda seconds, _: formats.duration(seconds),
     "utc": lambda time, _: f"{datetime.fromtimestamp(time / 1000, UTC):%Y-%m-%d %H:%M:%S} UTC",
     "exact_duration": lambda seconds, _: str(timedelta(seconds=round(seconds))),
+    # A value in that metric unit, written with the reader's unit.
+    "mm_s": lambda value, locale: Conversion.of("mm/s", locale.units).written(value),
+    "kpa": lambda value, locale: Conversion.of("kPa", locale.units).written(value),
+    "l_min": lambda value, locale: Conversion.of("l/min", locale.units).written(value),
+    "celsius": lambda value, locale: Conversion.of("degC", locale.units).written(value),
+    "celsius_change": lambda value, locale: Conversion.of("degC", locale.units).written(value, is_change=True),
     "commas": lambda items, locale: ", ".join(_each(items, locale)),
     "date": lambda day, _: formats.written(day),
     "day_and_month": lambda day, _: formats.day_and_month(day),

@@ -15,6 +15,7 @@ from slurrywatch.services.pump_rows import write_pumps
 from slurrywatch.services.status_json import agent_json
 from slurrywatch.store import alarms, maintenance_entries, results
 from slurrywatch.web.rendering import render
+from slurrywatch.web.signal_period import SignalPeriod
 
 _PUMPS_A_PAGE = 50
 _MOST_CLEARED_ALERTS = 10
@@ -42,7 +43,7 @@ def fleet_page(plant: PlantState, agent: AgentStatus, page: int) -> Iterable[str
     )
 
 
-def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool) -> Iterable[str]:
+def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool, period: SignalPeriod) -> Iterable[str]:
     """Renders a pump's page. `brief` leaves out the charts, which change only when the pump is analysed."""
     status = plant.status(pump)
     log = maintenance_entries.entries(plant.db, pump.id)
@@ -54,7 +55,8 @@ def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool) -> Iterable[s
         root="../",
         status=status,
         revision=zlib.crc32(repr((results.revision(plant.db, pump.id), status.plan, log)).encode()),
-        record=None if brief else plant.record(pump),
+        record=None if brief else plant.record_with_signals(pump, *period),
+        period=period,
         log=log,
         log_changes=[] if brief else maintenance_entries.changes(plant.db, pump.id),
         cleared=alarms.recent(plant.db, pump.id, limit=_MOST_CLEARED_ALERTS),

@@ -16,7 +16,8 @@ from slurrywatch.services import pump_status
 from slurrywatch.text import display, formats, labels
 from slurrywatch.version import __version__
 from slurrywatch.web.assets import map_style_ids
-from slurrywatch.web.charts import curves, mechanical, overlay, trends
+from slurrywatch.web.charts import curves, margins, mechanical, overlay, signals, trends
+from slurrywatch.web.signal_period import SignalPeriod
 from slurrywatch.web.timeline import Timeline
 
 
@@ -42,6 +43,7 @@ def _environment() -> Environment:
         "number": display.number,
         "roughly": display.roughly,
         "reading": display.reading,
+        "duration": formats.duration,
         "likely": display.likely,
         "bar_width": lambda share_pct: f"{min(max(share_pct, 0), 100):.1f}%",
         "written": lambda day: formats.written(date.fromisoformat(str(day))),  # The evidence has dates as ISO text.
@@ -54,6 +56,10 @@ def _environment() -> Environment:
         "labels": labels,
         "trends": trends,
         "curves": curves,
+        "margin_charts": margins.margin_charts,
+        "lost_to_date_chart": margins.lost_to_date_chart,
+        "signal_charts": signals.signal_charts,
+        "SignalPeriod": SignalPeriod,
         "mechanical_charts": mechanical.mechanical_charts,
         "overlay_charts": overlay.overlay_charts,
         "part_lives": part_lives.part_lives,

@@ -38,7 +38,7 @@ def stored_report(plant: PlantState, pumps: Collection[str] | None = None) -> It
     return _report(
         plant.config.site,
         fleet=fleet,
-        record_of=plant.record,
+        record_of=plant.record_with_signals,
         plan=plant.plan(fleet),
         period=None,
         files=[],

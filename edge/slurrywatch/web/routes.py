@@ -22,6 +22,7 @@ from slurrywatch.web import changes, pages
 from slurrywatch.web.assets import assets
 from slurrywatch.web.guard import RefusedError
 from slurrywatch.web.plan_routes import plan_routes
+from slurrywatch.web.signal_period import SignalPeriod
 
 _MOST_WAITING_REQUESTS = 20
 _PIECES_BETWEEN_PAUSES = 200
@@ -73,8 +74,8 @@ class Routes:
 
     async def _pump_page(self, request: web.Request) -> web.Response:
         pump = self._pump(request)
-        brief = "brief" in request.query
-        return await self._answer(self._reader, "text/html", lambda plant: pages.pump_page(plant, pump, brief))
+        brief, period = "brief" in request.query, SignalPeriod.from_query(request.query)
+        return await self._answer(self._reader, "text/html", lambda plant: pages.pump_page(plant, pump, brief, period))
 
     async def _download(self, request: web.Request) -> web.Response:
         pump = self._pump(request)

@@ -49,7 +49,7 @@ class Alerter:
         self._stored = StoredStates(self._rules)
         remind_after = round(config.alerts.remind_after * SECOND_MS)
         self._router = Router(self._states, routes, remind_after, self._rules.pumps_of)
-        self._writer = NoticeWriter(config.site.name, Locale(config.site.zone))
+        self._writer = NoticeWriter(config.site.name, Locale(config.site.zone, config.site.units))
         self._next_read: dict[str, Seconds] = {}  # By input, on the monotonic clock.
         self._events: dict[str, list[Event]] = {}  # As last read, by pump.
         self._plans: dict[str, Plan] = {}  # Of the pumps with an open wear alarm.

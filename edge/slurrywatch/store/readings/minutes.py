@@ -60,7 +60,33 @@ def read(db: Database, pump: MonitoredPump, start: TimeMs, end: TimeMs) -> Itera
     query = "SELECT layout, time, readings FROM minutes WHERE pump = ? AND time >= ? AND time < ? ORDER BY time LIMIT ?"
     while rows := db.execute(query, (pump.id, start, end, _ROWS_AT_ONCE)).fetchall():
         start = rows[-1][1] + 1
-        for number, group in groupby(rows, key=itemgetter(0)):
-            _, times, readings = zip(*group, strict=True)
-            table = np.frombuffer(b"".join(readings), "<f8").reshape(len(times), -1)
-            yield pump.samples_in(load_layout(db, number), np.array(times), table)
+        yield from _samples(db, pump, rows)
+
+
+def read_spread(db: Database, pump: MonitoredPump, start: TimeMs, end: TimeMs, most: int) -> Iterator[Samples]:
+    """Gives at most so many of those minutes, evenly spread. It skips by the index, so a year is quick too."""
+    (first,) = db.execute("SELECT min(time) FROM minutes WHERE pump = ? AND time >= ?", (pump.id, start)).fetchone()
+    if first is None:
+        return iter(())
+    query = """
+        WITH RECURSIVE picked (time) AS (
+            SELECT :first
+            UNION ALL
+            SELECT (SELECT min(time) FROM minutes WHERE pump = :pump AND time >= picked.time + :stride)
+            FROM picked WHERE time < :end)
+        SELECT layout, time, readings FROM minutes
+        WHERE pump = :pump AND time IN (SELECT time FROM picked WHERE time < :end) ORDER BY time"""
+    values = {"pump": pump.id, "first": first, "end": end, "stride": (end - first) // most + 1}
+    return _samples(db, pump, db.execute(query, values).fetchall())
+
+
+def last_time(db: Database, pump: str) -> TimeMs:
+    """Gives the time of the pump's newest minute; 0 if there is none."""
+    return int(db.execute("SELECT max(time) FROM minutes WHERE pump = ?", (pump,)).fetchone()[0] or 0)
+
+
+def _samples(db: Database, pump: MonitoredPump, rows: list[tuple[int, TimeMs, bytes]]) -> Iterator[Samples]:
+    for number, group in groupby(rows, key=itemgetter(0)):
+        _, times, readings = zip(*group, strict=True)
+        table = np.frombuffer(b"".join(readings), "<f8").reshape(len(times), -1)
+        yield pump.samples_in(load_layout(db, number), np.array(times), table)

@@ -1,12 +1,25 @@
 """The English sentence of every message code, in one file for each area. `text/sentences.py` explains the fields."""
 
-from slurrywatch.text.catalog import agent, alerts, duty, health, lives, mechanical, planning, setup, signals, wear
+from slurrywatch.text.catalog import (
+    agent,
+    alerts,
+    charts,
+    duty,
+    health,
+    lives,
+    mechanical,
+    planning,
+    setup,
+    signals,
+    wear,
+)
 
 TEMPLATES = {
     "verbatim": "{text}",
     "sentences": "{parts:joined}",
     **agent.TEMPLATES,
     **alerts.TEMPLATES,
+    **charts.TEMPLATES,
     **duty.TEMPLATES,
     **health.TEMPLATES,
     **lives.TEMPLATES,

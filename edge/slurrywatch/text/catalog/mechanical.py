@@ -10,34 +10,34 @@ TEMPLATES: dict[str, str] = {
     "title_sanding": "{pump} line may be sanding",
     # Fixed limits: one for each family of signals.
     "past_limit_vibration": (
-        "{pump}: {signal:name} reached {value:.1f} mm/s, over its limit of {limit:.1f} mm/s."
+        "{pump}: {signal:name} reached {value:mm_s}, over its limit of {limit:mm_s}."
         " Check the bearings, the alignment, the hold-down bolts and the impeller's balance."
     ),
     "past_limit_bearing_temperature": (
-        "{pump}: {signal:name} reached {value:.0f} °C, over its limit of {limit:.0f} °C."
+        "{pump}: {signal:name} reached {value:celsius}, over its limit of {limit:celsius}."
         " Check the lubricant, the cooling and the belt tension."
     ),
     "past_limit_gland_pressure": (
-        "{pump}: gland water pressure less discharge pressure fell to {value:.0f} kPa, and should be at least"
-        " {limit:.0f} kPa. Slurry may enter the gland. Check the gland water pump, strainer and valves."
+        "{pump}: gland water pressure less discharge pressure fell to {value:kpa}, and should be at least"
+        " {limit:kpa}. Slurry may enter the gland. Check the gland water pump, strainer and valves."
     ),
     "past_limit_gland_flow": (
-        "{pump}: gland water flow fell to {value:.1f} l/min while the pump ran, and should be at least"
-        " {limit:.1f} l/min. The packing may burn. Check the gland water pump, strainer and valves."
+        "{pump}: gland water flow fell to {value:l_min} while the pump ran, and should be at least"
+        " {limit:l_min}. The packing may burn. Check the gland water pump, strainer and valves."
     ),
     "bearing_danger": "{breach} That is the danger level, so consider stopping the pump.",
     # Lasting rises.
     "lasting_rise": "{rise} {advice}",
     "rise_vibration": (
-        "{pump}: {signal:name} has risen to {value:.1f} mm/s, where {normal:.1f} mm/s is normal for the speed and load."
+        "{pump}: {signal:name} has risen to {value:mm_s}, where {normal:mm_s} is normal for the speed and load."
     ),
     "rise_bearing_temperature": (
-        "{pump}: {signal:name} has risen to {value:.0f} °C, where {normal:.0f} °C is normal for the speed and load."
+        "{pump}: {signal:name} has risen to {value:celsius}, where {normal:celsius} is normal for the speed and load."
     ),
-    "rise_gland_flow": "{pump}: gland water flow has risen to {value:.1f} l/min, where {normal:.1f} l/min is normal.",
-    "trend_vibration": "It is rising by about {per_week:.1f} mm/s a week.",
-    "trend_bearing_temperature": "It is rising by about {per_week:.0f} °C a week.",
-    "trend_gland_flow": "It is rising by about {per_week:.1f} l/min a week.",
+    "rise_gland_flow": "{pump}: gland water flow has risen to {value:l_min}, where {normal:l_min} is normal.",
+    "trend_vibration": "It is rising by about {per_week:mm_s} a week.",
+    "trend_bearing_temperature": "It is rising by about {per_week:celsius_change} a week.",
+    "trend_gland_flow": "It is rising by about {per_week:l_min} a week.",
     "trend_meets_limit": "At that rate it reaches its limit in {soonest} to {latest} days, and sooner if it speeds up.",
     "rise_has_no_trend": "The last days show no clear further rise.",
     "advice_vibration": "Overall velocity shows bearing faults late, so have a spectrum taken soon.",

@@ -1,5 +1,6 @@
 """What every chart is made of. No user's text goes into one, since plotly reads tags in it."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from enum import Enum
@@ -7,6 +8,7 @@ from typing import Any, NamedTuple
 
 from slurrywatch.model.results import Json
 from slurrywatch.model.time import DurationMs
+from slurrywatch.physics.base import Array
 
 # The colours are those of style.css, which has a light and a dark set.
 INK = "var(--ink)"
@@ -139,6 +141,11 @@ class Chart:
 
     def _add_trace(self, trace: Json, name: str = "") -> None:
         self.traces.append({"type": "scatter", "name": name, **trace})
+
+
+def points(values: Array) -> list[float | None]:
+    """Rounds values to four figures for a chart, in which None is a gap."""
+    return [float(f"{value:.4g}") if math.isfinite(value) else None for value in values.tolist()]
 
 
 def _axis_title(text: str) -> Json:

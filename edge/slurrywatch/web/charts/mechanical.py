@@ -4,11 +4,14 @@ import math
 from collections.abc import Sequence
 
 from slurrywatch.analysis.mechanical.limits import shown
+from slurrywatch.model.messages import Message
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.results import Json
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.pump_record import PumpRecord
+from slurrywatch.text.display import Display
 from slurrywatch.text.labels import key_label
+from slurrywatch.text.site_units import Conversion
 from slurrywatch.web.charts.chart import AMBER, BLUE, GREY, RED, VIOLET, Chart
 from slurrywatch.web.charts.trends import chart_by_date
 
@@ -19,35 +22,41 @@ _CAPTIONS = {
 }
 
 
-def mechanical_charts(record: PumpRecord, pump: Pump) -> list[Chart]:
+def mechanical_charts(record: PumpRecord, pump: Pump, display: Display) -> list[Chart]:
     """Draws each point against its normal, the gland's margin, and the upsets. One with no figures is left out."""
     points = record.evidence.get("points", {})
-    charts = [_point_chart(record, pump, Signal(name), days) for name, days in points.items() if days["dates"]]
-    return [chart for chart in (*charts, _margin_chart(record, pump), _upset_chart(record)) if chart.traces]
+    charts = [_point_chart(record, pump, Signal(name), days, display) for name, days in points.items() if days["dates"]]
+    charts += [_margin_chart(record, pump, display), _upset_chart(record)]
+    return [chart for chart in charts if chart.traces]
 
 
-def _point_chart(record: PumpRecord, pump: Pump, signal: Signal, days: Json) -> Chart:
-    unit = signal.spec.live.unit if signal.spec.live else ""
-    chart = chart_by_date(key_label(signal), _CAPTIONS[signal.family], unit, record)
+def _point_chart(record: PumpRecord, pump: Pump, signal: Signal, days: Json, display: Display) -> Chart:
+    unit = Conversion.of_signal(signal, display.site.units)
+    chart = chart_by_date(key_label(signal), _CAPTIONS[signal.family], unit.symbol, record)
     chart.x_axis["range"][0] = days["dates"][0]
     noons = [f"{day} 12:00" for day in days["dates"]]
-    _dotted_line(chart, "Measured", noons, days["level"])
-    chart.line("Normal for the speed and load", noons, days["normal"], GREY, "dash")
+    _dotted_line(chart, "Measured", noons, _converted(days["level"], unit))
+    chart.line("Normal for the speed and load", noons, _converted(days["normal"], unit), GREY, "dash")
     if signal.spec.has_points:
         limit = shown(signal, pump.bearings.of(signal).limit)
-        chart.horizontal_line(f"Limit, {limit:.3g} {unit}", limit, RED)
+        label = display.sentence(Message("chart_limit", limit=unit.written(limit)))
+        chart.horizontal_line(label, unit.convert(limit), RED)
     else:
         chart.y_axis["rangemode"] = "tozero"
     return chart
 
 
-def _margin_chart(record: PumpRecord, pump: Pump) -> Chart:
-    chart = chart_by_date("Gland water pressure", "Each day's median, less the discharge pressure.", "kPa", record)
+def _margin_chart(record: PumpRecord, pump: Pump, display: Display) -> Chart:
+    unit = Conversion.of("kPa", display.site.units)
+    chart = chart_by_date(
+        "Gland water pressure", "Each day's median, less the discharge pressure.", unit.symbol, record
+    )
     if days := [day for day in record.with_data if math.isfinite(day.mechanical.gland_margin_kpa)]:
-        margins = [round(day.mechanical.gland_margin_kpa, 1) for day in days]
+        margins = _converted([day.mechanical.gland_margin_kpa for day in days], unit)
         _dotted_line(chart, "Over the discharge", [f"{day.date} 12:00" for day in days], margins)
         least_kpa = pump.gland.least_margin / 1000
-        chart.horizontal_line(f"Least, {least_kpa:.0f} kPa", least_kpa, RED)
+        label = display.sentence(Message("chart_least", limit=unit.written(least_kpa)))
+        chart.horizontal_line(label, unit.convert(least_kpa), RED)
     return chart
 
 
@@ -66,6 +75,10 @@ def _upset_chart(record: PumpRecord) -> Chart:
             known = [round(value, 2) if value > 0 else 0 for value in hours]
             chart.bars(label, [f"{day.date} 12:00" for day in days], known, colour)
     return chart
+
+
+def _converted(values: Sequence[float | None], unit: Conversion) -> list[float | None]:
+    return [None if value is None else round(unit.convert(value), 3) for value in values]
 
 
 def _dotted_line(chart: Chart, label: str, times: Sequence[str], values: Sequence[float | None]) -> None:

@@ -16,7 +16,7 @@ _COLOURS = (BLUE, AMBER, GREEN, VIOLET, TEAL, GREY, LIGHT_GREY)  # The latest li
 def overlay_charts(lives: Sequence[PartLife], record: PumpRecord, display: Display) -> list[Chart]:
     """Draws head loss against running hours and against tonnes. A chart with fewer than two lives is left out."""
     say, zone = display.sentence, display.site.zone
-    mass_unit, mass_factor = display.unit("solids_t_h").removesuffix("/h"), display.factor("solids_t_h")
+    mass_unit, mass_factor = display.mass_unit, display.factor("solids_t_h")
     loss = say(Message("lives_loss_axis"))
     by_hours = Chart(say(Message("lives_by_hours_title")), "", say(Message("lives_by_hours_axis")), loss)
     by_tonnes = Chart(
