@@ -61,7 +61,7 @@ def test_two_instruments_at_once_are_both_named_and_raise_no_wear_alert():
 def test_what_the_evidence_cannot_separate_is_said():
     story = Story(replace(PIPELINE, meter="none", faults=(Fault("speed", 25.4, 31, 1.04),)), 30)
     (event,) = story.events("instrument_fault", "sudden_loss")
-    assert "speed" in words(event) and "damage" in words(event)
+    assert "damage" in words(event) and "The evidence also fits" in words(event)
 
 
 def test_an_instrument_mended_during_a_repair_gives_both_events():

@@ -106,7 +106,7 @@ def test_froth_that_comes_and_goes_is_neither_wear_nor_repair():
 
 
 def test_adjustments_made_while_running_are_repairs_but_end_no_life():
-    story = Story(replace(CYCLONES, wear_rate=0.003, clearance_share=0.4, adjust_every=14, stops_per_week=0), 50)
+    story = Story(replace(CYCLONES, wear_rate=0.003, clearance_share=0.7, adjust_every=14, stops_per_week=0), 50)
     true_days = [event.start for event in true_events(story.plant) if event.kind == "maintenance"]
     assert len(true_days) >= 3
     assert [day_of(event.start) for event in story.events("maintenance")] == pytest.approx(true_days, abs=1)

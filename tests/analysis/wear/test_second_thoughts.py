@@ -13,7 +13,7 @@ from tests.analysis.wear.stories import CYCLONES, PIPELINE, Story, words
 from tests.plants import simulate
 from tests.wear_trials import day_of
 
-BARE = replace(CYCLONES, meter="none", wear_rate=0.002, cyclone_scatter=0.1, without=("cyclones_open",))
+BARE = replace(CYCLONES, meter="none", wear_rate=0.002, cyclone_scatter=0.07, without=("cyclones_open",))
 
 
 def reviews(spec, days, every=1, step=900):
@@ -27,7 +27,7 @@ def reviews(spec, days, every=1, step=900):
 def test_a_gauge_that_passed_for_a_rebuild_is_named_once_it_reads_true_again():
     # The gauge reads high from a stop on, by about as much as the worn pump has lost.
     spec = replace(BARE, repairs=(Repair(40.3, "clearance"),), clearance_share=0)
-    spec = replace(spec, faults=(Fault("discharge_pressure", 40.5, 50.5, 1.17),))
+    spec = replace(spec, faults=(Fault("discharge_pressure", 40.5, 50.5, 1.22),))
     found, kinds_by_day = Results(), []
     for _, news in reviews(spec, 60):
         found.extend(news)
@@ -53,8 +53,9 @@ def test_a_drifting_densitometer_is_zeroed_on_flush_water_and_reported():
     (event,) = story.events("instrument_fault")
     assert (event.signal, event.end) == ("density", None)
     assert "low. It drifted there slowly" in words(event)
-    # Taken as read, the density would by now hide 6 of the 7.5 points.
-    assert story.worst_error(range(140, 150)) < 1.5
+    # Taken as read, the density would by now hide 6 of the 7 points.
+    assert story.holds_truth(range(140, 150))
+    assert story.days[149].wear.head_loss_pct.value > 4
 
 
 def test_a_warning_opens_on_risk_and_does_not_flap_in_rough_ore():

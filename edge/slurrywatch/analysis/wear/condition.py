@@ -36,6 +36,9 @@ class Condition:
 def condition_of(pump: Pump, states: States, mean: Array, covariance: Array, meter_errors: Array) -> Condition:
     """Reads a pump's condition from the pooled states. Efficiency is head less power."""
 
+    density_position = states.get((Quantity.DRIFT, pump.tag(Signal.DENSITY)))
+    density_drift = 0.0 if density_position is None else float(mean[density_position])
+
     def direction(quantity: Quantity, *rest: object) -> Array:
         vector = np.zeros(len(states))
         vector[states[quantity, pump.id, *rest]] = 1
@@ -45,7 +48,9 @@ def condition_of(pump: Pump, states: States, mean: Array, covariance: Array, met
         return Normal(float(vector @ mean), float(vector @ covariance @ vector))
 
     def curve(as_new: Array, loss: Array, rate: Array) -> CurveCondition:
-        return CurveCondition(normal(as_new - loss), with_unseen(normal(loss)), normal(rate))
+        lost = with_unseen(normal(loss))
+        lost = lost._replace(variance=lost.variance + (tuning.DRIFT_KIND_SD * density_drift) ** 2)
+        return CurveCondition(normal(as_new - loss), lost, normal(rate))
 
     as_new, loss = direction(Quantity.AS_NEW, Channel.HEAD), direction(Quantity.WEAR, Channel.HEAD)
     rate = direction(Quantity.RATE, Channel.HEAD) + direction(Quantity.STEP_RATE)

@@ -154,7 +154,7 @@ class Findings:
             drift = next((one for one in self.drifts if one.tag == tag and one.end is None), None)
             if drift is None:
                 if abs(error) >= opens_at and abs(error) - 2 * sd >= closes_at:
-                    self.drifts.append(Drift(tag, self._last_time(tag, ChangeKind.CREEP) or now, None, error))
+                    self.drifts.append(Drift(tag, self._creep_start(tag, now), None, error))
                 continue
             self.drifts.remove(drift)
             if abs(error) >= closes_at:
@@ -162,8 +162,12 @@ class Findings:
             elif (end := self._last_time(tag, ChangeKind.PUT_RIGHT)) and end > drift.start:
                 self.drifts.append(replace(drift, end=end))
 
+    def _creep_start(self, tag: str, now: TimeMs) -> TimeMs:
+        start = self._last_time(tag, ChangeKind.CREEP) or 0
+        return start if now - start < tuning.MEMORY_DAYS["lasting"] * DAY_MS else now
+
     def _last_time(self, tag: str, kind: ChangeKind) -> TimeMs | None:
-        times = [change.time for change in self.history.recent if change.owner == tag and change.kind is kind]
+        times = [change.time for change in self.history.changes if change.owner == tag and change.kind is kind]
         return max(times, default=None)
 
 

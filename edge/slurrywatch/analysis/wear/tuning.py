@@ -23,6 +23,7 @@ FLUSH_MS = 8 * MINUTE_MS  # A density that stands still for this long beside a s
 FLUSH_SPREAD = 0.02  # if it moves by less than this share [choice],
 FLUSH_RANGE = (0.75, 1.15)  # and lies within these shares of the liquid's density [plant].
 DENSITY_OFFSET_SHARE = 0.7  # Of a densitometer's error: pipe wear gives an offset, and other causes a gain [plant].
+DRIFT_KIND_SD = 0.2  # Share of a densitometer's drift that is added to a loss's sd, for not knowing which [choice].
 STEP_IN_RUN_SDS = 6.0  # A step within a run that is this clear dates a change [choice].
 
 # The shape of the curves. Flow terms are the first four powers of the flow's offset from the usual.
@@ -40,7 +41,7 @@ SHAPE_MEMORY_RUNS = 150  # [tried]
 BLOCK_NOISE = (0.01, 2e-4)  # The first guess at one block's sd, and its floor [choice].
 BLOCK_NOISE_MEMORY_RUNS = 15  # [tried]
 BLOCKS_PER_FREE_ERROR = 3.0  # Neighbouring blocks share part of their error [tried].
-LASTING_SHAPE_SD = (0.12, 0.02)  # What no data remove: a share of each prior's sd, and the slope's sd [tried].
+LASTING_SHAPE_SD = (0.12, 0.03)  # What no data remove: a share of each prior's sd, and the slope's sd [tried].
 ODD_BLOCK_SDS = 5.0  # [choice]
 NOISIEST_FLOW_METER = 0.03  # Its sd over a block. Flow that jumps about by more does so in truth [choice].
 FARTHEST_BLOCK = 0.6  # Share of the usual flow, from a run's middle. No polynomial reaches shut-off [choice].
@@ -80,7 +81,7 @@ NEW_PARTS_SD = 0.004  # Between one set of new parts and the next [choice].
 TRIM_LAW_SD = 0.015  # By which an impeller of another diameter may miss the trimming laws [plant].
 WORN_AT_START = (0.06, 0.04)  # Of a record that begins on a worn pump [choice].
 HABIT_DAYS = (60.0, 400.0)  # The weight of a first guess at how often things happen, and the longest memory [choice].
-UNSEEN_SD = (0.003, 0.04)  # Added to every loss for what the model leaves out: points, and a share of it [tried].
+UNSEEN_SD = (0.002, 0.03)  # Added to every loss for what the model leaves out: points, and a share of it [tried].
 VAGUEST_SD = 0.1  # A loss with a larger sd is left empty [choice].
 
 # Changes in a pump. Chances are per day; those of bursts, adjustments, air and odd runs are first guesses.
@@ -98,9 +99,10 @@ ADJUSTMENT_CHANCE = 1 / 200  # A throatbush is adjusted several times in a life,
 ADJUSTMENT_AT_STOP = 0.7  # Times that chance, for those that wait for a stop [choice].
 BURST_CHANCE = 1 / 80  # [real]
 BURSTS_BY_RATE = (0.3, 0.001)  # The share of that on a pump that does not wear, and the rate that gives all [choice].
-BURSTS = (((0.025, 0.012), 0.7), ((0.06, 0.025), 0.28), ((0.2, 0.3), 0.02))  # Head lost, and its share [real].
+BURSTS = (((0.025, 0.012), 0.7), ((0.06, 0.022), 0.27), ((0.14, 0.05), 0.025), ((0.4, 0.15), 0.005))
+# Each size of head lost, with its share [real].
 RATE_CHANGE_CHANCE = 1 / 120  # [tried]
-RATE_CHANGE = (0.5, 1.0, 6e-4)  # Its mean and sd as shares of the rate, and the rate's floor for that [tried].
+RATE_CHANGE = (0.6, 1.3, 6e-4)  # Its mean and sd as shares of the rate, and the rate's floor for that [tried].
 FOULING_CHANCE = 0.005  # At a restart, that the pump has begun to foul [choice].
 FOULING = (0.04, 0.03)  # Head that a restart then wins back; real wastewater pumps showed several percent.
 ODD_RUN_CHANCE = 1 / 100  # [real]
@@ -115,9 +117,16 @@ RARER_FAULTS = {"speed": 0.4, "suction_pressure": 0.1, "sump_level": 0.1}  # Sha
 FAULT_SIZES = (0.03, 1.2, 0.35)  # The least and the largest, and the size past which they grow rare [choice].
 FAULT_END_DAYS = 6.0  # A fault of age t days ends with a chance of 1 / (t + this) a day [choice].
 FAULT_WALK = 0.002  # Per root day [tried].
-FAULT_MISFIT = 0.05  # Share of a fault's effect that no plain gain explains [choice].
+FAULT_MISFIT = 0.02  # Share of a fault's effect that no plain gain explains [choice].
 AIR_CHANCE = 1 / 200  # Air or froth for some days [choice].
-AIR_POWER_PER_HEAD = 0.6  # Air lowers power with head [plant].
+AIR_EFFECTS = {
+    "head": (1.0, 0.2),
+    "power": (0.4, 0.3),
+    "system": (0.5, 0.8),
+    "density": (0.4, 0.5),
+}  # Per unit of head.
+# Air lowers pressure and power together, and a densitometer may or may not see it [plant].
+MOST_AIR = 0.2  # Head lost, past which a pump is air-bound and no longer pumps steadily [choice].
 UNMETERED_DENSITY_CHANCE = 1 / 60  # Another batch, where no meter shows it [real].
 PASSING_END_CHANCE = 0.2  # A day, for air and for such a batch [choice].
 DRIFT_RATE_SD = 6e-5  # A day. Severe pipe wear moves a densitometer by 4e-4, and a sonar meter by 2e-4 [plant].
@@ -125,7 +134,7 @@ DRIFT_RATE_WALK = 3e-6  # Per root day [tried].
 DRIFT_SHARES = {"density": 1.0, "flow": 0.6, "speed": 0.0, "sump_level": 0.0}  # Of both [plant],
 OTHER_DRIFT_SHARE = 0.2  # and for gauges and power meters, which no pipe wear moves [choice].
 PIPE_WEAR_CORRELATION = 0.75  # Between the drifts of a pump's flow and density meters [plant].
-CREEP_CHANCE = 1 / 3000  # A day, that a meter begins to drift fast [choice].
+CREEP_CHANCE = 1 / 1000  # A day, that a meter begins to drift fast [choice].
 CREEP_RATE_SD = 0.005  # A day [choice].
 PUT_RIGHT_CHANCE = 1 / 60  # A day, for a meter that has clearly drifted [choice].
 UNSEEN_DRIFT_SHARE = 0.03  # Odds against a new fault, that a jump ends a drift which had passed for wear [choice].
@@ -133,9 +142,11 @@ SYSTEM_RETURN_SD = 0.04  # Such a jump brings the system's pressure back to abou
 
 # The search.
 MOST_HISTORIES = 10  # [tried]
-BRANCHES = (12, 3, 96)  # New histories tried at once: at least, more per unit of squared misfit, and at most [tried].
+MOST_BRANCHES = 24  # New histories that are tried at once, beyond those of the likeliest [tried].
+MOST_PARENTS = 3  # In which a further change before the same run is tried [tried].
 LEAST_LOG_WEIGHT = -8.0  # Against the likeliest history, below which one is dropped [tried].
-RIVAL_FAULTS = (5, -15.0)  # The best history of so many other sets of open faults is kept, down to that weight [tried].
+RIVAL_FAULTS = (7, -15.0)  # The best history of so many other sets of faults is kept, down to that weight [tried].
+LEAST_RIVAL_FAULT = 0.05  # A smaller fault explains too little to be kept for that [tried].
 MOST_CHANGES_AT_ONCE = 3  # In one run [choice].
 MEMORY_DAYS = {"passing": 2.5, "step": 10.0, "lasting": 40.0}  # For which a change keeps a history apart [tried].
 AGE_BANDS_DAYS = (2.5, 10.0)  # Histories whose changes fall in the same bands of age are merged [tried].
@@ -153,7 +164,7 @@ LEAST_SUDDEN_LOSS = 0.04  # [choice]
 SUDDEN_LOSS_DAYS = 10  # For which that event stays open [choice].
 DRIFT_ALERT = (0.04, 0.02)  # A meter's drift is a fault from this size, until it is under that one [choice].
 FAILED_REPAIR = (0.5, 0.2, 0.03, 3)  # Least share won back by an overhaul, an impeller; least loss left; days [choice].
-CLEAR_TREND_SDS = (2.2, 1.0, 1.5)  # Above zero for a forecast: the rate alone, or both the rate and the loss [tried].
-WARNING_RISK = (0.3, 0.03)  # Chance of the limit within `lead_time` that opens a warning, and that clears it [choice].
+CLEAR_TREND_SDS = (2.2, 1.0, 1.1)  # Above zero for a forecast: the rate alone, or both the rate and the loss [tried].
+WARNING_RISK = (0.4, 0.03)  # Chance of the limit within `lead_time` that opens a warning, and that clears it [choice].
 WARNING_SHARE = 0.7  # Of the limit, at which a warning opens whatever the rate [choice].
 CONFIRM_DAYS = (2, 7)  # With data, to open a wear alert, and to clear one with no repair [choice].

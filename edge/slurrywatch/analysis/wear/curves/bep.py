@@ -28,7 +28,7 @@ def pooled_bep(
     peak, terms, trim = now.peak(), now.shape.terms, now.duty.trim
     if not peak.found or now.variance(peak.gradient) > tuning.VAGUEST_BEP_FLOW_SD**2:
         return makers_bep(terms.pump.trimmed(trim * terms.pump.impeller_diameter))
-    flow = Normal(1 + peak.offset, now.variance(peak.gradient)).estimate.times(terms.flow_coefficient / trim**2)
+    flow = _peak_flow(now, peak).times(terms.flow_coefficient / trim**2)
     efficiency = float(now.values(peak.offset, todays_slurry=False))
     variance = level_variance + now.variance(now.rise_terms(peak.offset))
     figures = WearFigures(
@@ -85,6 +85,19 @@ def with_drift(figures: WearFigures, now: Curve, as_new: Curve, loss_variance: f
         bep_efficiency_drift_pct=relative_change(Normal(change, variance)).times(100),
         bep_flow_drift_pct=relative_change(Normal(shift, shift_variance)).times(100),
     )
+
+
+def _peak_flow(curve: Curve, peak: Peak) -> Estimate:
+    """Gives the peak's flow over the usual one.
+
+    Its distance from the duty goes with one over the curve's bend, so the interval reaches further on the far side.
+    """
+    flow = Normal(1 + peak.offset, curve.variance(peak.gradient)).estimate
+    half_width, distance = flow.high - flow.value, abs(peak.offset - curve.duty.offset)
+    further = half_width * (1 + min(half_width, distance) / max(half_width, distance))
+    if peak.offset > curve.duty.offset:
+        return flow._replace(high=flow.value + further)
+    return flow._replace(low=max(flow.value - further, 0.0))
 
 
 def _basis(curve: Curve, peak: Peak, flows_seen: Sequence[tuple[float, float]]) -> str:

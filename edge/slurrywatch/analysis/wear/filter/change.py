@@ -43,7 +43,14 @@ STARTS = (ChangeKind.SLOW_START, ChangeKind.USUAL_START, ChangeKind.FAST_START)
 REBUILDS = (ChangeKind.REBUILD, ChangeKind.NEW_LEVEL)
 REPAIRS = (*REBUILDS, ChangeKind.IMPELLER, ChangeKind.PART_REPAIR, ChangeKind.ADJUSTMENT)
 _PASSING = (ChangeKind.ODD_RUN, ChangeKind.PROCESS)
-_STEPS = (ChangeKind.ADJUSTMENT, ChangeKind.BURST, ChangeKind.FAULT_END, ChangeKind.CREEP_END, ChangeKind.PUT_RIGHT)
+_STEPS = (
+    ChangeKind.CREEP,
+    ChangeKind.ADJUSTMENT,
+    ChangeKind.BURST,
+    ChangeKind.FAULT_END,
+    ChangeKind.CREEP_END,
+    ChangeKind.PUT_RIGHT,
+)
 
 
 @dataclass(frozen=True)

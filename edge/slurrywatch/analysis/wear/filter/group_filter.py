@@ -8,13 +8,14 @@ import numpy as np
 
 from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.curves.shape import Shape
-from slurrywatch.analysis.wear.filter.beam import Beam, Fit, History, Option, weigh_run
+from slurrywatch.analysis.wear.filter.beam import Beam, Fit, History
 from slurrywatch.analysis.wear.filter.change import Change
 from slurrywatch.analysis.wear.filter.meter_changes import meter_options
 from slurrywatch.analysis.wear.filter.motion import Elapsed, add_own_noise, motion
 from slurrywatch.analysis.wear.filter.noise import Noise
 from slurrywatch.analysis.wear.filter.observations import SOUND, Observation, observe
 from slurrywatch.analysis.wear.filter.pump_changes import pump_options, start_options
+from slurrywatch.analysis.wear.filter.search import Option, weigh_run
 from slurrywatch.analysis.wear.filter.situation import Situation
 from slurrywatch.analysis.wear.filter.states import PROCESS_SIGNALS, Channel, Quantity, States
 from slurrywatch.analysis.wear.summaries import RunSummary, onset

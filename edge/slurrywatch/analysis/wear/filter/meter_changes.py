@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from slurrywatch.analysis.wear import tuning
-from slurrywatch.analysis.wear.filter.beam import Option
 from slurrywatch.analysis.wear.filter.change import ChangeKind, Weights
 from slurrywatch.analysis.wear.filter.observations import FIRST_FAULT, GAINS, SOUND
+from slurrywatch.analysis.wear.filter.search import Option
 from slurrywatch.analysis.wear.filter.situation import Situation
 from slurrywatch.analysis.wear.filter.states import Channel, Habit, Meter, Quantity
 from slurrywatch.model.maintenance import MaintenanceKind
@@ -17,6 +17,8 @@ from slurrywatch.physics.base import Array
 # A gross error seldom still looks plausible, so large gains are rarer.
 _GAIN_SHARES = np.where(np.arange(len(GAINS)) >= FIRST_FAULT, 1 / (1 + (GAINS / tuning.FAULT_SIZES[2]) ** 2), 0.0)
 _GAIN_SHARES /= _GAIN_SHARES.sum()
+_AIR_GAINS = (GAINS < 0) & (GAINS > -tuning.MOST_AIR)
+_PLAIN_SDS = 3.0  # Up to this misfit, a channel counts as in least squares.
 _GAINS_IN_ONE = 5  # One branch stands for its gain and those beside it,
 _GAIN_SD_SHARE = 0.15  # which differ from it by about this share.
 
@@ -35,20 +37,24 @@ def meter_options(now: Situation) -> Iterator[Option]:
         )
         yield from _fault_ends(now, number, meter, days, recalibrated)
         if now.is_surprising:
-            gain = _likeliest_gain(now, number, only_lower=signal is None)
+            gain = _likeliest_gain(now, number, is_air=signal is None)
             yield from _fault_begins(now, number, meter, gain, days)
-            if meter.is_instrument:
+            if meter.is_instrument and (meter.drift_share or recalibrated):
                 yield from _drift_found(now, number, meter, gain, days, recalibrated)
         if meter.is_instrument and meter.drift_share:
             yield from _drift_changes(now, meter, days, recalibrated)
 
 
-def _likeliest_gain(now: Situation, number: int, only_lower: bool) -> int:
-    """Gives the position in `GAINS` that best explains the run, in the likeliest history."""
+def _likeliest_gain(now: Situation, number: int, is_air: bool) -> int:
+    """Gives the position in `GAINS` that best explains the run, in the likeliest history.
+
+    A channel that no gain explains counts for little, so that a second change cannot pull the gain off.
+    """
     shifts = now.seen.shifts[number]
     misfits = now.fit.innovation[now.likeliest] + shifts[now.beam.gains[now.likeliest, number]] - shifts
-    distances = (misfits @ now.fit.inverse[now.likeliest] * misfits).sum(axis=1)
-    possible = (_GAIN_SHARES > 0) & (GAINS < 0 if only_lower else True)
+    variances = 1 / np.diag(now.fit.inverse[now.likeliest]) + now.seen.misfits[number]
+    distances = np.log1p(misfits**2 / variances / _PLAIN_SDS**2).sum(axis=1)
+    possible = (_GAIN_SHARES > 0) & (_AIR_GAINS if is_air else True)
     return int(np.argmin(np.where(possible, distances, np.inf)))
 
 
@@ -109,7 +115,10 @@ def _drift_found(
         add = {head_as_new: head_shift, power_as_new: power_shift, **process}
         yield Option(now.change(ChangeKind.RESCALED, meter.tag, add=add, noise=[_unsure(add)]), odds)
     else:
-        odds = odds * _fault_chance(now, meter) * days * tuning.UNSEEN_DRIFT_SHARE
+        looks_better = (
+            head_shift > power_shift / 2
+        )  # In head and efficiency together: only then had it passed for wear.
+        odds = odds * _fault_chance(now, meter) * days * tuning.UNSEEN_DRIFT_SHARE * looks_better
         if (system := now.process(Channel.SYSTEM)) is not None:
             before, after = now.value(system), now.value(system) + shifts.get(Channel.SYSTEM, 0.0)
             odds *= np.exp(np.clip((before**2 - after**2) / (2 * tuning.SYSTEM_RETURN_SD**2), -5, 5))

@@ -41,6 +41,7 @@ class Observation:
     matrix: Array  # [channel, state]
     variances: Array  # [channel]
     shifts: Array  # [meter, gain, channel]
+    misfits: Array  # Likewise: the variance of what such a fault does beyond its shift.
 
 
 def channel_values(summary: RunSummary, shape: Shape) -> dict[Channel, float]:
@@ -74,12 +75,16 @@ def observe(summary: RunSummary, shape: Shape, noise: Noise, states: States, ski
             scatter = 1.0 if channel is Channel.WATER else tuning.PROCESS_SCATTER_VARIANCE
         variances[position] = scatter * noise.scales[pump.id, channel] ** 2 + own_variances.get(channel, 0.0)
     shifts = _shifts(summary, shape, states)[..., [_CHANNELS.index(channel) for channel in channels]]
+    misfits = (tuning.FAULT_MISFIT * shifts) ** 2
+    air = [meter.signals for meter in states.meters].index({pump.id: None})
+    effects, effect_sds = np.array([tuning.AIR_EFFECTS.get(channel, (0.0, 0.0)) for channel in channels]).T
+    shifts[air], misfits[air] = np.outer(GAINS, effects), np.outer(GAINS, effect_sds) ** 2
     slopes = (shifts[:, 2] - shifts[:, 1]) / (2 * _SMALL)
     for meter, slope in zip(states.meters, slopes, strict=True):
         matrix[:, states[Quantity.FAULT, meter.tag]] = slope
         if meter.drift_share:
             matrix[:, states[Quantity.DRIFT, meter.tag]] = slope
-    return Observation(channels, np.array(list(values.values())), matrix, variances, shifts)
+    return Observation(channels, np.array(list(values.values())), matrix, variances, shifts, misfits)
 
 
 def _fill_pump_row(row: Array, channel: Channel, summary: RunSummary, shape: Shape, states: States) -> None:
@@ -110,12 +115,11 @@ def _own_variances(summary: RunSummary, shape: Shape) -> dict[Channel, float]:
 def _shifts(summary: RunSummary, shape: Shape, states: States) -> Array:
     """Gives [meter, gain, channel]: what is seen less what is true, if the meter reads so many times the truth."""
     pump = shape.terms.pump
-    own = {number: meter.signals[pump.id] for number, meter in enumerate(states.meters) if pump.id in meter.signals}
+    own = {number: signal for number, meter in enumerate(states.meters) if (signal := meter.signals.get(pump.id))}
     read = {Signal.DENSITY: pump.liquid_density, **summary.readings}
     true = {signal: np.full((len(own), len(GAINS)), value) for signal, value in read.items()}
     for position, signal in enumerate(own.values()):
-        if signal:
-            true[signal][position] /= np.exp(GAINS)
+        true[signal][position] /= np.exp(GAINS)
     readings = {signal: values.ravel() for signal, values in true.items()}
     # An offset is as large on water as on slurry, and a gain is the same share of each.
     offset = read[Signal.DENSITY] - readings[Signal.DENSITY]
@@ -128,10 +132,6 @@ def _shifts(summary: RunSummary, shape: Shape, states: States) -> Array:
     shifts = np.zeros((len(states.meters), len(GAINS), len(Channel)))
     shifts[list(own)] = np.nan_to_num(values[:, :1] - values, nan=_IMPOSSIBLE_SHIFT)
     shifts[:, SOUND] = 0
-    for number, signal in own.items():
-        if signal is None:
-            shifts[number] = 0
-            shifts[number, :, :2] = np.outer(GAINS, [1, tuning.AIR_POWER_PER_HEAD])
     return shifts
 
 

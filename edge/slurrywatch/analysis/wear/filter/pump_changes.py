@@ -7,8 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from slurrywatch.analysis.wear import tuning
-from slurrywatch.analysis.wear.filter.beam import Option
 from slurrywatch.analysis.wear.filter.change import REPAIRS, STARTS, Change, ChangeKind, Weights
+from slurrywatch.analysis.wear.filter.search import Option
 from slurrywatch.analysis.wear.filter.situation import Situation
 from slurrywatch.analysis.wear.filter.states import Channel, Habit, Quantity
 from slurrywatch.model.maintenance import MaintenanceKind
