@@ -85,11 +85,8 @@ def tables_show_their_columns_in_order_and_the_worst_first(server):
         assert list(table) == [override["matcher"]["options"] for override in panel["fieldConfig"]["overrides"]]
     fleet = shown[panels.index(panel_named("fleet", "Pumps, worst first"))]
     assert (fleet["site"], fleet["health"]) == ([MINE, PIT, PIT], ["warning", "unproven", "healthy"])
-    assert (fleet["open_alerts"][0] > 0, fleet["rebuild_on"][0].startswith("20"), fleet["rebuild_on"][1]) == (
-        True,
-        True,
-        None,
-    )
+    assert fleet["open_alerts"][0] > 0
+    assert fleet["rebuild_on"][0].startswith("20") and fleet["rebuild_on"][1] is None
 
 
 def known(estimates):
@@ -155,7 +152,7 @@ def the_manual_lists_whatever_was_written(server):
     assert written.keys() == fields.keys()
     for name, named_types in written.items():
         types = {key.replace("_drive_end", ""): kind for key, kind in named_types.items()}
-        assert types == {key: "string" if fields[name][key] == "text" else "float" for key in types}
+        assert types == {key: "string" if fields[name][key] in ("text", "date") else "float" for key in types}
 
 
 def test_the_dashboards_on_two_sites(server, subtests):

@@ -137,6 +137,7 @@ def test_alerts_reminders_and_the_mailed_summary_give_the_date_of_the_day(planne
     (report,) = mail.iter_attachments()
     text = report.get_payload(decode=True).decode()
     assert f"The date to book is {written(moved)}" in summary.message
+    assert f"Order the parts by {written(moved - timedelta(days=1))}" in summary.message
     assert f"The date to book is {written(moved)}" in text
     assert (report.get_filename(), "pump-A-1" in text) == ("report.html", False)
 

@@ -80,7 +80,7 @@ def checked_shutdown(config: Config, today: date, *, date: str, name: str, pumps
     except ValidationError as error:
         problem = error.errors()[0]
         raise UserError(f'"{problem["loc"][0]}" {problem["msg"].removeprefix("Value error, ")}.') from None
-    if unknown := next(shutdown_problems([table], config.monitored), None):
+    if unknown := next(shutdown_problems([table], config.pumps), None):
         raise UserError(f'"pumps": {unknown[1]}')
     if table.date < today:
         raise UserError(f"{table.date} has passed. Give today's date or a later one.")

@@ -113,7 +113,7 @@ def with_date_to_book(alarm: Alarm, plan: Plan | None) -> Alarm:
     """Adds the present plan to an open wear alarm, whose own figures are those that it began with. Never store it."""
     if plan is None or plan.rebuild_on is None or alarm.kind not in WEAR_KINDS or not alarm.is_open:
         return alarm
-    return replace(alarm, message=sentences(alarm.message, plan.in_full))
+    return replace(alarm, message=sentences(alarm.message, plan.in_full, Message("plan_casing")))
 
 
 def with_dates_to_book(

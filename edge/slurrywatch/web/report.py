@@ -51,10 +51,8 @@ def _report(site: SiteConfig, **values: Any) -> Iterator[bytes]:
     style += assets()["plan.css"].read_bytes()
     charts = assets()["tabs.js"].read_bytes() + charts
     policy = content_policy(f"{source_hash(plotly)} {source_hash(charts)}", source_hash(style))
-    for piece in render(
-        "report.html", site, inputs_of=inputs_of, policy=policy, style=Markup(style.decode()), **values
-    ):
-        yield piece.encode(errors="replace")
+    pieces = render("report.html", site, inputs_of=inputs_of, policy=policy, style=Markup(style.decode()), **values)
+    yield from (piece.encode(errors="replace") for piece in pieces)
     # The scripts go last, so that the text shows at once, and as bytes, which spares copies of five megabytes.
     for script in (plotly, charts):
         yield from (b"<script>", script, b"</script>\n")

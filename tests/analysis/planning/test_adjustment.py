@@ -1,9 +1,17 @@
+from datetime import UTC, datetime
+
 import pytest
 
 from slurrywatch.analysis.planning.adjustment import adjustment_now
+from slurrywatch.config.load import load_config
 from slurrywatch.model.days import WearFigures
 from slurrywatch.model.estimate import UNKNOWN, Estimate
+from slurrywatch.services.analyze import analyze_history
 from slurrywatch.text.sentences import Locale, sentence
+from slurrywatch_sim.plant import Plant
+from slurrywatch_sim.spec import PumpSpec, Repair
+from slurrywatch_sim.wear_truth import true_days
+from tests.plants import START, write_plant
 
 
 def repair(before, after, is_adjustment=True):
@@ -44,3 +52,20 @@ def test_nothing_is_said_of_a_sound_pump_or_with_nothing_to_go_by():
     assert adjustment_now(worn(0.5, 1), [repair(4, 2)]) is None
     unmeasured = {**repair(4, 2), "head_won_back_pct": [None] * 3}
     assert adjustment_now(worn(6), [unmeasured, repair(8, 0, is_adjustment=False)]) is None
+
+
+def test_the_range_holds_what_the_next_adjustment_of_a_simulated_pump_wins_back(tmp_path):
+    spec = PumpSpec(wear_rate=0.002, repairs=tuple(Repair(day, "clearance") for day in (20.3, 40.3, 60.3)))
+    config, history = write_plant(tmp_path, [spec], 60, step=600)
+    log = tmp_path / "log.csv"
+    days = [datetime.fromtimestamp(START + 86400 * one.day, UTC) for one in spec.repairs[:2]]
+    log.write_text("date,pump,kind\n" + "".join(f"{day:%Y-%m-%d %H:%M},{spec.id},clearance\n" for day in days))
+    (status,) = analyze_history(load_config(config), [history], log).fleet
+    plant = Plant([spec], START)
+    plant.record(62 * 144, 600)
+    truth = true_days(plant, spec.id)
+    earlier, before, after = (truth[day].head_loss_pct for day in (57, 59, 61))
+    won = before - after + (before - earlier)  # It also wore for the two days between.
+    gain = status.adjustment.head_won_back_pct
+    assert status.adjustment.past_adjustments == 2
+    assert gain.low < won < gain.high and gain.value == pytest.approx(won, abs=0.5)

@@ -57,6 +57,7 @@ def test_chances_count_from_the_forecasts_date_unless_the_pump_has_stood_since()
     assert chances(planned([30, 36, 44])) == pytest.approx(exact, abs=0.1)
     assert chances(planned([20, 26, 34], age=10)) == pytest.approx(exact, abs=0.1)
     assert chances(planned([30, 36, 44], health(standby=True), age=10)) == pytest.approx(exact, abs=0.1)
+    assert planned([], health(standby=True), age=10).limit[1:] == (after(32), after(47))
 
 
 @pytest.mark.parametrize("cheapest", [0, 8, 14, 16, 24, 90])
@@ -91,8 +92,9 @@ def test_a_date_is_never_past_but_an_order_may_be_overdue():
     plan = planned([], own, age=38, lead_days=7)
     assert sentence(with_plan(own, plan).verdict, Locale()) == (
         "Plan a wet-end rebuild. The date to book is 1 Mar 2026. There is no later day that it reaches with 90 %"
-        " chance. The parts had to be ordered by 22 Feb 2026: check that they are in stock or on their way."
+        " chance."
     )
+    assert sentence(plan.ordering, Locale()).startswith("The parts had to be ordered by 22 Feb 2026")
 
 
 def test_chances_are_calibrated_on_lives_that_wear_as_the_forecast_assumes():

@@ -18,7 +18,7 @@ from slurrywatch.config.notify import channels
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.events import Event
-from slurrywatch.model.messages import Message
+from slurrywatch.model.messages import Message, sentences
 from slurrywatch.model.time import SECOND_MS, Seconds, TimeMs, local_date
 from slurrywatch.outputs.influx import points
 from slurrywatch.redaction import redact
@@ -148,7 +148,11 @@ class Alerter:
         now = self._states.now
         pumps = [pump for pump in self._config.monitored.values() if route.covers([pump.id])]
         summaries = [
-            PumpSummary(status.pump.id, status.health.verdict, status.waste.clear_wear if status.waste else 0.0)
+            PumpSummary(
+                status.pump.id,
+                sentences(status.health.verdict, status.plan.ordering),
+                status.waste.clear_wear if status.waste else 0.0,
+            )
             for status in worst_first(stored_status(db, pump, now) for pump in pumps)
         ]
         alarms = [alarm for alarm in self._states.open.values() if route.covers(self._rules.pumps_of(alarm))]

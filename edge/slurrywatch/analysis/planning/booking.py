@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields, replace
 from datetime import date, timedelta
 from typing import NamedTuple
 
-from slurrywatch.analysis.forecast_dates import cheapest_rebuild_dates
+from slurrywatch.analysis.forecast_dates import ForecastDates, cheapest_rebuild_dates
 from slurrywatch.analysis.health import Health, State
 from slurrywatch.analysis.wear.forecast import Forecast
 from slurrywatch.model.messages import Message, sentences
@@ -57,6 +57,11 @@ class DatedForecast(NamedTuple):
         days = self.forecast.days_at_chance(1 - chance_pct / 100)
         return self.start + timedelta(days=math.floor(days)) if math.isfinite(days) else None
 
+    def limit_dates(self) -> ForecastDates | None:
+        """Gives the expected date of the limit and its 95 % interval."""
+        expected, earliest, latest = (self.last_day_at(chance_pct) for chance_pct in (50, 97.5, 2.5))
+        return ForecastDates(expected, earliest, latest) if expected and earliest else None
+
 
 @dataclass(frozen=True)
 class Plan:
@@ -68,6 +73,7 @@ class Plan:
     shutdown: Shutdown | None = None  # The one on that date, if there is one.
     order_parts_by: date | None = None
     ordering: Message | None = None
+    limit: ForecastDates | None = None  # Unlike the health's, it is also given on standby.
 
     @property
     def next_chance(self) -> Chance | None:
@@ -111,7 +117,8 @@ def plan_rebuild(
         plan = _with_date(health, forecast, chances, today, life_began)
     else:
         plan = Plan(chances, Message("plan_no_trend"))
-    return _with_order_date(plan, today, lead_days)
+    limit = forecast.limit_dates() if forecast and health.standby and plan.rebuild_on else health.forecast
+    return _with_order_date(replace(plan, limit=limit), today, lead_days)
 
 
 def _with_date(
@@ -175,6 +182,8 @@ def with_plan(health: Health, plan: Plan) -> Health:
     if plan.booking is None:
         return health
     if health.state in (State.LIMIT, State.WARNING):
-        reason = sentences(plan.why, plan.ordering, health.reason)
+        reason = sentences(plan.why, health.reason)
         return replace(health, advice=sentences(health.advice, plan.booking), reason=reason)
-    return replace(health, reason=sentences(health.reason, plan.booking))
+    # At the calendar's end, the date alone would read as if the pump could not wait.
+    calendar_ends = plan.shutdown is not None and plan.shutdown == plan.chances[-1].shutdown
+    return replace(health, reason=sentences(health.reason, plan.booking, plan.why if calendar_ends else None))
