@@ -9,6 +9,7 @@ from typing import Annotated
 
 import typer
 
+from slurrywatch_sim.demo_log import write_demo_log
 from slurrywatch_sim.fleet import DEMO_DAYS, demo_config, demo_plant
 from slurrywatch_sim.history import write_history
 from slurrywatch_sim.live import Ports, serving_plant
@@ -16,7 +17,7 @@ from slurrywatch_sim.plant import Plant
 
 
 def simulate(
-    folder: Annotated[Path, typer.Argument(help="Where to write plant.toml and history.csv.")],
+    folder: Annotated[Path, typer.Argument(help="Where to write plant.toml, history.csv and maintenance.csv.")],
     serve: Annotated[bool, typer.Option(help="Then serve the plant live until stopped.")] = False,
     host: Annotated[str, typer.Option(help="The address to serve on.")] = "127.0.0.1",
     modbus_port: Annotated[int, typer.Option(min=1, max=65535)] = 5020,
@@ -33,6 +34,7 @@ def simulate(
     try:
         folder.mkdir(parents=True, exist_ok=True)
         write_history(folder / "history.csv", plant, DEMO_DAYS, step)
+        write_demo_log(folder / "maintenance.csv", plant)
         (folder / "plant.toml").write_text(demo_config(plant, ports), "utf-8")
         print(f"Wrote plant.toml and history.csv to {folder}", flush=True)
         if serve:

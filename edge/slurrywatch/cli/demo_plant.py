@@ -10,6 +10,7 @@ from pathlib import Path
 
 from rich.live import Live
 
+from slurrywatch import clock
 from slurrywatch.agent.service import run_agent
 from slurrywatch.cli.overview import overview
 from slurrywatch.cli.stopping import stop_after, stop_on_signal
@@ -18,10 +19,15 @@ from slurrywatch.config.load import load_config
 from slurrywatch.config.root import Config
 from slurrywatch.config.web import WebConfig
 from slurrywatch.services.importing import import_exports
+from slurrywatch.services.maintenance import log_entry
+from slurrywatch.services.open_store import using_store
+from slurrywatch.sources.maintenance_log import read_maintenance_log
 from slurrywatch.store.worker import StoreWorker
+from slurrywatch_sim.demo_log import write_demo_log
 from slurrywatch_sim.fleet import DEMO_DAYS, demo_config, demo_plant
 from slurrywatch_sim.history import write_history
 from slurrywatch_sim.live import serving_plant
+from slurrywatch_sim.plant import Plant
 
 _HISTORY_STEP_S = 300.0
 
@@ -40,6 +46,7 @@ async def run_demo(folder: Path, duration_s: float | None) -> None:
         async with serving_plant(plant) as ports:
             config_file.write_text(demo_config(plant, ports) + f'\n[web]\nlisten = "{host}:{port}"\n', "utf-8")
             config = load_config(config_file)
+            _log_past_work(config, plant, folder / "maintenance.csv")
             print("Importing that history ...", file=sys.stderr)
             with progress_bars() as show_progress:
                 await asyncio.to_thread(
@@ -51,6 +58,16 @@ async def run_demo(folder: Path, duration_s: float | None) -> None:
             )
             stop_after(stop, duration_s)
             await asyncio.gather(run_agent(config, stop, listener=listener), _show_status(config, stop))
+
+
+def _log_past_work(config: Config, plant: Plant, file: Path) -> None:
+    """Fills the maintenance log. That comes before the import, so that the history is analysed only once."""
+    write_demo_log(file, plant)
+    logs, _ = read_maintenance_log(config, file, clock.now())
+    with using_store(config, create=True) as db:
+        for pump, entries in logs.items():
+            for entry in entries:
+                log_entry(db, pump, entry)
 
 
 def _page_listener() -> socket.socket:

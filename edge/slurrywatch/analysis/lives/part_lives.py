@@ -17,6 +17,7 @@ from slurrywatch.model.pump import WearSettings
 from slurrywatch.model.time import DAY_MS, TimeMs, day_end, day_start, local_date
 
 _NEW_AT_START_MS = 2 * DAY_MS  # Parts fitted longer before the record have run for hours that nobody counted.
+_NEAR_LIMIT = 0.9  # Of the limit. Parts that came out so worn had had their life.
 _LEAST_WORN = 1 / 3  # Of the way to the limit. A straight line is not drawn on from less.
 
 
@@ -24,7 +25,7 @@ class Ending(StrEnum):
     """How a life ended."""
 
     IN_SERVICE = "in_service"
-    AT_LIMIT = "at_limit"  # As far as the interval of its last head loss can tell.
+    AT_LIMIT = "at_limit"
     BEFORE_LIMIT = "before_limit"
 
 
@@ -50,7 +51,7 @@ class PartLife:
         """Says how it ended, if it has."""
         if self.end is None:
             return Ending.IN_SERVICE
-        return Ending.AT_LIMIT if self.head_loss_pct.high >= self.limit_pct else Ending.BEFORE_LIMIT
+        return Ending.AT_LIMIT if self.head_loss_pct.value >= _NEAR_LIMIT * self.limit_pct else Ending.BEFORE_LIMIT
 
     @property
     def is_whole(self) -> bool:
@@ -142,7 +143,7 @@ def wear_points(life: PartLife, days: Sequence[Day], zone: tzinfo) -> list[WearP
 
 
 def _first_loss_pct(row: Life) -> float:
-    return _or_zero(row.head_loss_pct.value - row.head_loss_pct_per_30_days.value * row.days / 30)
+    return row.head_loss_pct.value - row.head_loss_pct_per_30_days.value * row.days / 30
 
 
 def _or_zero(value: float) -> float:
