@@ -15,7 +15,7 @@ _WORK = (
     (-0.2, "P-201", "overhaul", _WET_END, "Rubber", "Supplier A", 6400, "WO 4102", "Worn out"),
     (17.7, "P-201", "overhaul", _WET_END, "Rubber", "Supplier A", 6600, "WO 4188", "Worn out"),
     (33.7, "P-201", "overhaul", _WET_END, "High chrome", "Supplier B", 9100, "WO 4251", "Worn out"),
-    (60.7, "P-201", "overhaul", _WET_END, "High chrome", "Supplier B", 9300, "WO 4377", "Mill reline"),
+    (64.7, "P-201", "overhaul", _WET_END, "High chrome", "Supplier B", 9300, "WO 4377", "Mill reline"),
 )
 
 

@@ -1,5 +1,10 @@
 """Who is told what and when: routes, reminders and the weekly summary."""
 
+from dataclasses import replace
+
+import pytest
+
+from slurrywatch.errors import UserError
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import verbatim
 from slurrywatch.model.time import DAY_MS
@@ -57,3 +62,17 @@ def test_the_weekly_summary_comes_once_with_the_pages_verdicts_worst_first(make_
     assert rig.heard(HOUR_S, step=HOUR_S) == [("cleared", "sudden_loss")]
     rig.restart()
     assert rig.heard(8 * DAY_S, step=DAY_S) == [("digest", "")]
+
+
+def test_the_comment_of_an_acknowledgement_goes_out_with_the_cleared_notice(rig):
+    damage = Event(EventKind.SUDDEN_LOSS, rig.now - DAY_MS, None, verbatim("Head fell."))
+    rig.store([damage])
+    rig.run(60)
+    number = rig.open()[0].id
+    alarms.acknowledge(rig.db, number, "Ana", rig.now, "WO {7}\nraised")
+    with pytest.raises(UserError, match="Ana has acknowledged"):
+        alarms.acknowledge(rig.db, number, "Ben", rig.now, "Another")
+    rig.store([replace(damage, end=rig.now)])
+    ((_, notice),) = rig.run(HOUR_S, step=60)
+    assert (notice.event, notice.acknowledged_by, notice.comment) == ("cleared", "Ana", "WO {7} raised")
+    assert notice.message.endswith("WO {7} raised")

@@ -56,3 +56,24 @@ def test_a_log_as_a_spreadsheet_saves_it(plant, tmp_path):
     assert read_csv(tmp_path / "out/lives.csv")[0]["ended_by"] == "impeller"
     log.write_text(text + "soon;P-101;overhaul\r\n")
     assert "line 4" in slurrywatch("analyze", *plant, "--out", tmp_path, "--maintenance", log, status=2).stderr
+
+
+@pytest.mark.slow
+def test_a_found_repair_is_confirmed_given_its_parts_and_compared(plant, tmp_path):
+    config, history = plant
+    slurrywatch("import", config, history)
+    first = ("--kind", "overhaul", "--date", "2025-02-28 20:00", "--material", "[b]Rubber", "--cost", "9,000")
+    slurrywatch("maintenance", "log", config, "--pump", "P-101", *first)
+    assert (
+        "Entry 2: overhaul on P-101, 21 Mar" in slurrywatch("maintenance", "confirm", config, "--pump", "P-101").stdout
+    )
+    slurrywatch("maintenance", "edit", config, "2", "--material", "Chrome", "--reason", "Mill reline", "--by", "Kim")
+    assert "by Kim" in slurrywatch("maintenance", "list", config).stdout
+    compared = slurrywatch("maintenance", "compare", config).stdout
+    assert all(text in compared for text in ("[b]Rubber", "before the limit: Mill reline", "too few lives"))
+    log = tmp_path / "log.csv"
+    log.write_text(slurrywatch("maintenance", "list", config, "--csv").stdout)
+    slurrywatch("analyze", config, history, "--out", tmp_path / "out", "--maintenance", log)
+    cost = f"{9000 / float(read_csv(tmp_path / 'out/lives.csv')[0]['solids_t']):#.3g}"
+    report = (tmp_path / "out/report.html").read_text()
+    assert cost in compared and f"{cost}\u00a0/t" in report and "Overhauls, by material" in report

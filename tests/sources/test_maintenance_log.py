@@ -89,3 +89,21 @@ def test_a_diameter_has_its_unit_in_the_cell_or_the_header_and_survives_the_stor
 def test_a_wrong_diameter_is_refused_with_its_line(read, cell, cause):
     with pytest.raises(UserError, match=f"line 2.*{cause}"):
         read(f"date,pump,kind,impeller_diameter\n2025-03-02,P-101,impeller,{cell}\n")
+
+
+def test_parts_and_costs_survive_the_table_and_unreadable_ones_refuse_nothing(read):
+    header = "Date;Pump;Kind;Parts;Material;Supplier;Cost;Work order;Reason\n"
+    rows = "2025-03-02;P-101;overhaul;Liner + impeller;A05;=Acme;1.250,50;WO 7;worn\n"
+    rows += "2025-03-09;P-101;overhaul;bolts;Rubber;;TBD;;\n"
+    (whole, partly), notes = read(header + rows)
+    assert (whole.parts, whole.supplier, whole.cost, whole.work_order) == (
+        ("impeller", "liner"),
+        "=Acme",
+        1250.5,
+        "WO 7",
+    )
+    assert (partly.parts, partly.material, partly.cost) == ((), "Rubber", None)
+    assert ["line 3" in note for note in notes] == [True, True]
+    listed = io.StringIO()
+    write_maintenance_log(listed, [("P-101", whole)], UTC)
+    assert "'=Acme" in listed.getvalue() and read(listed.getvalue()) == ([whole], [])

@@ -56,10 +56,13 @@ def test_a_planner_finds_the_worn_pump_acknowledges_its_alert_and_logs_a_repair(
         alert = page.locator(".alert", has_text="wear warning")
         alert.get_by_text("Acknowledge or shelve").click()
         alert.get_by_label("Your name").fill(MARKUP)
+        alert.get_by_label("Comment").fill(f"WO 7 {MARKUP}")
         alert.get_by_role("button", name="Acknowledge").click()
+        expect(alert).to_contain_text(f"WO 7 {MARKUP}")
         expect(alert).to_contain_text(f"Acknowledged by {MARKUP} on")
         stored = json.loads(slurrywatch("alerts", "list", demo.config, "--pump", "P-101", "--json").stdout)["alerts"]
         assert [one["acknowledged_by"] for one in stored if one["kind"] == "wear_warning"] == [MARKUP]
+        assert f"WO 7 {MARKUP}" in [one["comment"] for one in stored]
 
         open_tab(page, "Maintenance")
         form, wear = page.locator("#maintenance > form"), page.locator("figure.main")
@@ -83,6 +86,69 @@ def test_a_planner_finds_the_worn_pump_acknowledges_its_alert_and_logs_a_repair(
         page.get_by_text("Edit or remove").click()
         page.get_by_role("button", name="Remove").click()
         expect(page.locator("[data-part=log] li")).to_have_count(0)
+
+
+def test_a_planner_compares_lives_edits_an_entry_and_finds_the_trace(browser, demo):
+    def stored():
+        return json.load(urlopen(f"{demo.url}api/pumps/P-201"))["maintenance"][-1]
+
+    with visiting(browser, f"{demo.url}pumps/P-201", **PHONE) as page:
+        open_tab(page, "Maintenance")
+        drawn_charts(page)
+        lives, before = page.locator("#lives-P-201"), stored()
+        assert lives.locator(".chart").evaluate_all("charts => charts.map(chart => chart.data.length)") == [4, 4]
+        expect(lives.locator(".ranking").first).to_contain_text("too few lives")
+        expect(lives.locator(".ranking").first.locator("strong")).to_have_text(["High chrome", "Rubber"])
+
+        entry = page.locator("[data-part=log] li").first
+        entry.get_by_text("Edit or remove").tap()
+        entry.get_by_label("Your name").fill("Kim")
+        entry.get_by_label("Material").fill(MARKUP)
+        entry.get_by_role("checkbox", name="Liner").uncheck()
+        entry.get_by_label("Cost").fill("lots")
+        assert fits_the_screen(page)
+        entry.get_by_role("button", name="Save").tap()
+        expect(entry.locator("output")).to_contain_text("is not a cost")
+        assert "status of 400" in page.troubles.pop()
+        entry.get_by_label("Cost").fill("9,950")
+        entry.get_by_role("button", name="Save").tap()
+        expect(lives).to_contain_text(MARKUP)
+        assert stored() == before | {"material": MARKUP, "cost": 9950, "parts": ["impeller", "throatbush"]}
+        page.get_by_text("Edited and removed entries").tap()
+        expect(page.locator("[data-part=log-changes] li")).to_contain_text(re.compile("9,300.*Edited by Kim", re.S))
+        assert page.locator("img").count() == 0 and fits_the_screen(page)
+
+
+def test_a_found_repair_is_confirmed_with_one_button_and_another_impeller_size_is_logged(browser, demo):
+    with visiting(browser, f"{demo.url}pumps/P-102") as page:
+        open_tab(page, "Maintenance")
+        expect(page.locator("#lives-P-102")).to_contain_text("Found, and not logged")
+        page.get_by_role("button", name="Confirm as an overhaul").click()
+        expect(page.locator("[data-part=log] li")).to_have_count(1)
+        expect(page.locator("[data-part=found] li")).to_have_count(0)
+        expect(page.locator("[data-part=history]")).to_contain_text("An overhaul was logged")
+
+        form = page.locator("#maintenance > form")
+        diameter = form.get_by_label("diameter")
+        form.locator("[name=kind]").select_option("clearance")
+        expect(diameter).to_be_hidden()
+        form.locator("[name=kind]").select_option("impeller")
+        form.get_by_label("Your name").fill("Kim")
+        form.get_by_role("checkbox", name="Impeller").check()
+        diameter.fill("1150 in")
+        form.get_by_role("button").click()
+        expect(form.locator("output")).to_contain_text("cannot fit")
+        assert "status of 400" in page.troubles.pop()
+        diameter.fill("1150 mm")
+        form.get_by_role("button").click()
+        entry = page.locator("[data-part=log] li").first
+        expect(entry).to_contain_text("1150 mm")
+        expect(diameter).to_be_hidden()
+
+        page.once("dialog", lambda dialog: dialog.accept())
+        entry.get_by_text("Edit or remove").click()
+        entry.get_by_role("button", name="Remove").click()
+        expect(page.locator("[data-part=log-changes]")).to_contain_text(re.compile("1150 mm.*Removed by Kim", re.S))
 
 
 def test_the_page_fits_a_phone(browser, demo):

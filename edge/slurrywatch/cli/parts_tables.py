@@ -39,6 +39,7 @@ def print_comparison(lives: Mapping[str, Sequence[PartLife]], site: SiteConfig, 
 
 
 def _life_row(pump: str, life: PartLife, show: Display) -> tuple[str, ...]:
+    value, low, high = life.hours_to_limit
     more = "" if life.is_whole else ">"
     return (
         pump,
@@ -47,7 +48,7 @@ def _life_row(pump: str, life: PartLife, show: Display) -> tuple[str, ...]:
         more + number(life.hours, 0, "h"),
         more + show.tonnes(life.tonnes) if math.isfinite(life.tonnes) else UNKNOWN,
         number(life.head_loss_pct.value, 1, "%"),
-        _rough_hours(life.hours_to_limit),
+        f"{_rough_hours(value)}\n{roughly(low)} to {roughly(high)}" if life.hours_to_limit.known else UNKNOWN,
         show.cost_per_tonne(life.cost_per_tonne),
         ": ".join(filter(None, (_ENDINGS[life.ending], life.reason))),
     )

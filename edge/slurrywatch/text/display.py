@@ -82,11 +82,10 @@ class Display:
         return number(mass_t * self.factor("solids_t_h"), 0, self.mass_unit)
 
     def cost_per_tonne(self, cost: float) -> str:
-        """Writes a cost per tonne, to three figures, for 1,000 of the site's unit of mass. NaN gives a dash."""
-        unit = self.mass_unit
-        per_thousand = float(f"{1000 * cost / self.factor('solids_t_h'):.3g}")
-        digits = 0 if per_thousand >= 100 else 1 if per_thousand >= 10 else 2
-        return number(per_thousand, digits, f"{self.site.currency or ''}/{number(1000, 0, unit)}")
+        """Writes a cost per tonne for the site's unit of mass, to three figures, or a dash if it is NaN."""
+        own = cost / self.factor("solids_t_h")
+        digits = max(2 - math.floor(math.log10(own)), 0) if own > 0 else 0
+        return number(own, digits, f"{self.site.currency or ''}/{self.mass_unit}")
 
     def money(self, kwh: float) -> str:
         """Writes what that much energy costs. It is empty if the site has no energy price."""

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from slurrywatch.analysis.lives.logged_repairs import entry_for
 from slurrywatch.analysis.rebuilds import with_last_rebuild
 from slurrywatch.model.days import Day
-from slurrywatch.model.estimate import Estimate
+from slurrywatch.model.estimate import UNKNOWN, Estimate
 from slurrywatch.model.lives import Life
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.pump import WearSettings
@@ -18,7 +18,7 @@ from slurrywatch.model.time import DAY_MS, TimeMs, day_end, day_start, local_dat
 
 _NEW_AT_START_MS = 2 * DAY_MS  # Parts fitted longer before the record have run for hours that nobody counted.
 _NEAR_LIMIT = 0.9  # Of the limit. Parts that came out so worn had had their life.
-_LEAST_WORN = 1 / 3  # Of the way to the limit. A straight line is not drawn on from less.
+_LEAST_WORN = 0.2  # Of the way to the limit, at the interval's low end. A straight line is not drawn on from less.
 
 
 class Ending(StrEnum):
@@ -64,11 +64,13 @@ class PartLife:
         return self.cost / self.tonnes if self.is_whole else math.nan
 
     @property
-    def hours_to_limit(self) -> float:
+    def hours_to_limit(self) -> Estimate:
         """Gives the running hours from new to the limit at this life's mean rate of wear, if it has worn enough."""
-        allowed, worn = self.limit_pct - self.first_loss_pct, self.head_loss_pct.value - self.first_loss_pct
-        is_clear = self.head_loss_pct.low > self.first_loss_pct and worn >= _LEAST_WORN * allowed > 0
-        return self.hours * allowed / worn if is_clear and not self.began_before_record else math.nan
+        allowed = self.limit_pct - self.first_loss_pct
+        worn, least, most = (loss - self.first_loss_pct for loss in self.head_loss_pct)
+        if self.began_before_record or not least >= _LEAST_WORN * allowed > 0:
+            return UNKNOWN
+        return Estimate(*(self.hours * allowed / one for one in (worn, most, least)))
 
 
 class WearPoint(NamedTuple):

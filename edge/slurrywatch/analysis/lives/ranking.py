@@ -60,7 +60,7 @@ class Choice:
     @property
     def hours_to_limit(self) -> Figures:
         """Gives the running hours to the limit, of every life that has worn enough to tell."""
-        return Figures.of(life.hours_to_limit for life in self.lives)
+        return Figures.of(life.hours_to_limit.value for life in self.lives)
 
     @property
     def cost_per_tonne(self) -> Figures:
@@ -90,7 +90,7 @@ class Ranking:
         """Says which wears slowest and which costs least per tonne, or why that cannot be told."""
         if len(self.choices) < 2:
             return [Message("lives_nothing_to_compare")]
-        wear = {one.name: _logarithms(life.hours_to_limit for life in one.lives) for one in self.choices}
+        wear = {one.name: _logarithms(life.hours_to_limit.value for life in one.lives) for one in self.choices}
         thrift = {
             one.name: [-x for x in _logarithms(life.cost_per_tonne for life in one.lives)] for one in self.choices
         }
