@@ -55,7 +55,7 @@ DEMO_PUMPS = (
         static_share=0.35,
         meter="power",
         wear_rate=0.0061,
-        wear_change=(33.5, 0.22),  # Harder parts from the second overhaul on.
+        wear_change=(33.5, 0.26),  # Harder parts from the second overhaul on.
         repairs=(Repair(17.3, "overhaul"), Repair(33.3, "overhaul"), Repair(64.3, "overhaul")),
         faults=(Fault("flow", 38.4, 44.6, gain=0.88), Fault("discharge_pressure", 69.4, 1e6, gain=1.12)),
     ),

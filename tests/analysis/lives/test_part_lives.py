@@ -47,7 +47,7 @@ def test_an_adjustment_does_not_end_the_life_of_the_parts_and_adds_to_its_cost()
     rows = [row(10, 30, 400, 4, "clearance"), row(30, 60, 600, 10), row(60, None, 100, 1)]
     log = [entry(10, cost=9000), entry(30, "clearance", cost=1000), entry(60, reason="holed")]
     first, second = part_lives(rows, log, WEAR, UTC)
-    assert (first.hours, first.tonnes, first.adjustments, first.reason) == (1000, 1e6, 1, "holed")
+    assert (first.hours, first.tonnes, first.reason) == (1000, 1e6, "holed")
     assert (first.cost_per_tonne, first.hours_to_limit.value) == pytest.approx((0.01, 1000))
     assert (first.ending, second.ending, second.hours_to_limit.known) == ("at_limit", "in_service", False)
 
@@ -77,6 +77,22 @@ def test_an_impeller_is_not_compared_with_a_whole_wet_end():
         ["A"],
         ["B"],
     ]
+
+
+def test_parts_that_hardly_wore_come_first_and_keep_a_rival_from_winning():
+    ran = [
+        ("a", 400, 10),
+        ("a", 410, 10),
+        ("a", 420, 10),
+        ("b", 900, 10),
+        ("b", 910, 10),
+        ("b", 920, 10),
+        ("c", 990, 1),
+    ]
+    rows = [row(day, day + 100, hours, loss) for day, (_, hours, loss) in zip(range(100, 800, 100), ran, strict=True)]
+    log = [entry(100 * number, material=name) for number, (name, _, _) in enumerate(ran, 1)]
+    (ranking,) = rankings(part_lives(rows, log, WEAR, UTC))
+    assert ([one.name for one in ranking.choices], ranking.verdicts[0].code) == (["c", "b", "a"], "lives_wear_unseen")
 
 
 def test_two_lives_name_no_winner_however_far_apart():

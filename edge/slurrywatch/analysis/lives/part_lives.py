@@ -18,7 +18,7 @@ from slurrywatch.model.time import DAY_MS, TimeMs, day_end, day_start, local_dat
 
 _NEW_AT_START_MS = 2 * DAY_MS  # Parts fitted longer before the record have run for hours that nobody counted.
 _NEAR_LIMIT = 0.9  # Of the limit. Parts that came out so worn had had their life.
-_LEAST_WORN = 0.2  # Of the way to the limit, at the interval's low end. A straight line is not drawn on from less.
+LEAST_WORN = 0.2  # Of the way to the limit, at the interval's low end. A straight line is not drawn on from less.
 
 
 class Ending(StrEnum):
@@ -38,7 +38,6 @@ class PartLife:
     fitted: MaintenanceEntry | None  # None if the log does not tell of it.
     reason: str  # Why the parts came out.
     began_before_record: bool  # Then its hours and tonnes are only part of the whole.
-    adjustments: int  # Those that were logged.
     hours: float
     tonnes: float
     cost: float  # Of the fitting and of the adjustments since.
@@ -68,7 +67,7 @@ class PartLife:
         """Gives the running hours from new to the limit at this life's mean rate of wear, if it has worn enough."""
         allowed = self.limit_pct - self.first_loss_pct
         worn, least, most = (loss - self.first_loss_pct for loss in self.head_loss_pct)
-        if self.began_before_record or not least >= _LEAST_WORN * allowed > 0:
+        if self.began_before_record or not least >= LEAST_WORN * allowed > 0:
             return UNKNOWN
         return Estimate(*(self.hours * allowed / one for one in (worn, most, least)))
 
@@ -106,7 +105,6 @@ def part_lives(
             fitted=fitted,
             reason=ended_by.reason if ended_by else "",
             began_before_record=began_before,
-            adjustments=len(upkeep),
             hours=sum(one.hours_running for one in joined),
             tonnes=sum(one.solids_t for one in joined) or math.nan,
             cost=cost + sum(entry.cost or 0 for entry in upkeep if entry),

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from statistics import fmean, variance
 from typing import Literal, NamedTuple
 
-from slurrywatch.analysis.lives.part_lives import Ending, PartLife
+from slurrywatch.analysis.lives.part_lives import LEAST_WORN, Ending, PartLife
 from slurrywatch.model.maintenance import MaintenanceKind
 from slurrywatch.model.messages import Message
 
@@ -74,7 +74,7 @@ class Choice:
 
 @dataclass(frozen=True)
 class Ranking:
-    """Materials or suppliers, the slowest to wear first. An impeller alone is never set against a whole wet end."""
+    """Materials or suppliers, the longest lasting first. An impeller alone is never set against a whole wet end."""
 
     by: Literal["material", "supplier"]
     kind: MaintenanceKind
@@ -95,7 +95,15 @@ class Ranking:
             one.name: [-x for x in _logarithms(life.cost_per_tonne for life in one.lives)] for one in self.choices
         }
         verdicts = [_verdict("wear", wear)]
+        if (best := verdicts[0].values.get("best")) and self._has_unseen_rival(str(best)):
+            verdicts = [Message("lives_wear_unseen")]
         return [*verdicts, _verdict("cost", thrift)] if any(thrift.values()) else verdicts
+
+    def _has_unseen_rival(self, best: str) -> bool:
+        """Whether another's life ran long and wore too little to be scaled. Leaving it out would favour `best`."""
+        long = LEAST_WORN * next(one.hours_to_limit.mean for one in self.choices if one.name == best)
+        rivals = (life for one in self.choices if one.name != best for life in one.whole)
+        return any(life.hours > long and not life.hours_to_limit.known for life in rivals)
 
 
 def rankings(lives: Sequence[PartLife]) -> list[Ranking]:
@@ -114,7 +122,11 @@ def _choices(named: Iterable[tuple[str, PartLife]]) -> list[Choice]:
         if name:
             groups.setdefault(name.casefold(), (name, []))[1].append(life)
     choices = [Choice(name, lives) for name, lives in groups.values()]
-    return sorted(choices, key=lambda one: -one.hours_to_limit.mean if one.hours_to_limit.lives else 0)
+    return sorted(choices, key=_longest_mean, reverse=True)
+
+
+def _longest_mean(choice: Choice) -> float:
+    return max((figures.mean for figures in (choice.hours_to_limit, choice.hours) if figures.lives), default=0)
 
 
 def _logarithms(values: Iterable[float]) -> list[float]:

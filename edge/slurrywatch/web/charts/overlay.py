@@ -41,4 +41,6 @@ def overlay_charts(lives: Sequence[PartLife], record: PumpRecord, display: Displ
     for chart in charts:
         limit_pct = lives[-1].limit_pct
         chart.horizontal_line(say(Message("lives_limit", limit=limit_pct)), limit_pct, RED)
+        drawn = [0, limit_pct, *(loss for trace in chart.traces for loss in trace["y"])]
+        chart.y_axis["range"] = [min(drawn) - 0.04 * limit_pct, 1.08 * max(drawn)]
     return charts
