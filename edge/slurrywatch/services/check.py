@@ -8,7 +8,8 @@ import numpy as np
 from slurrywatch.analysis.duty import needs
 from slurrywatch.analysis.duty.margins import LEAST_SOLIDS, deposition_velocity
 from slurrywatch.analysis.screening.filters import screen_instant
-from slurrywatch.analysis.setup.doubts import Doubt, constant_doubts, reading_checks
+from slurrywatch.analysis.setup.doubts import Doubt, reading_checks
+from slurrywatch.analysis.setup.settings import setting_doubts
 from slurrywatch.analysis.setup.typical import typical_of
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.frames import Frame
@@ -48,7 +49,7 @@ def abilities(pump: MonitoredPump) -> list[Ability]:
 
 def config_doubts(pump: MonitoredPump) -> list[str]:
     """Gives the doubts about the set-up that the config alone shows, in the words of `setup_doubt`."""
-    return [sentence(doubt.message, Locale()) for doubt in constant_doubts(pump.model, pump.constants).values()]
+    return [sentence(doubt.message, Locale()) for doubt in setting_doubts(pump.model, pump.constants).values()]
 
 
 def frame_doubts(pump: MonitoredPump, frame: Frame) -> list[str]:
@@ -58,7 +59,7 @@ def frame_doubts(pump: MonitoredPump, frame: Frame) -> list[str]:
 
 def doubts_in_frame(pump: MonitoredPump, frame: Frame) -> dict[str, Doubt] | None:
     """Gives the doubts about constants, or else those that one poll shows, by signal. None unless it runs."""
-    if impossible := constant_doubts(pump.model, pump.constants):
+    if impossible := setting_doubts(pump.model, pump.constants):
         return {str(signal): doubt for signal, doubt in impossible.items()}
     samples = pump.samples_in(frame.layout, np.array([frame.time]), frame.readings[None, :])
     screening = screen_instant(pump.model, samples)

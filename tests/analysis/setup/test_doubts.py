@@ -1,3 +1,4 @@
+import re
 from dataclasses import replace
 from datetime import UTC
 
@@ -68,7 +69,7 @@ def test_a_later_instrument_fault_is_no_doubt(signal, gain):
 
 
 def test_an_efficiency_that_only_the_head_makes_too_high_blames_the_head():
-    typical = Typical(0.7, 25.0, 0.13, 0.81, 0.6, 1.09, 1.11, 1.02, 1.04, speed_is_noise=False)
+    typical = Typical(0.7, 25.0, 0.13, 0.81, 0.6, 1.09, 1.11, 1.02, 1.04, speed_is_wrong=False)
     checks = reading_checks(simulate(SPEC, 0.01)[1].model, typical)
     assert [signal for signal, check in checks.items() if check.doubt] == [Signal.DISCHARGE_PRESSURE]
 
@@ -109,3 +110,57 @@ def test_only_the_wear_alerts_that_rest_on_a_doubt_are_held_back():
     ]
     _, pump, readings = simulate(spec, 25, step=900)
     assert "wear_limit" in [event.kind for event in events(pump, scaled(readings, Signal.POWER, 0.7), "wear")]
+
+
+@pytest.mark.parametrize(
+    ("pattern", "text", "finding"),
+    [
+        (r"discharge_pressure = .*", 'discharge_pressure = { value = "150 kPa" }', "cannot show wear"),
+        (r"\npower = .*", '\npower = { value = "300 kW" }', "cannot show wear"),
+        (r"P-101\.speed", "P-101.power", "is read as both the speed and the power"),
+        (r"(?s)\[pumps.*", lambda own: own[0] + own[0].replace("pumps.P-101", "pumps.P-2"), "all another pump's"),
+    ],
+)
+def test_slips_that_the_config_alone_shows(tmp_path, pattern, text, finding):
+    plant, _, readings = simulate(SPEC, 2, step=600)
+    pump = config_from(tmp_path, re.sub(pattern, text, config_text(plant))).monitored["P-101"]
+    (doubt,) = events(pump, readings)
+    assert [words(doubt)] == config_doubts(pump) and finding in words(doubt)
+
+
+def test_an_open_end_may_have_a_constant_pressure(tmp_path):
+    text = re.sub(
+        r"discharge_pressure = .*", 'discharge_pressure = { value = "0 kPa" }', config_text(simulate(SPEC, 1)[0])
+    )
+    assert config_doubts(config_from(tmp_path, text).monitored["P-101"]) == []
+
+
+def test_a_pipes_radius_for_its_diameter(tmp_path):
+    plant, _, readings = simulate(replace(SPEC, curve_known=False), 6, step=600)
+    text = config_text(plant).replace(f'"{SPEC.pipe_diameter} m"', f'"{0.45 * SPEC.pipe_diameter} m"')
+    (doubt,) = events(config_from(tmp_path, text).monitored["P-101"], readings)
+    assert doubt.end is None and "Check pipe_diameter" in words(doubt)
+
+
+def test_swapped_gauges():
+    _, pump, readings = simulate(replace(SPEC, system="pipeline"), 2, step=600)
+    low, high = Signal.SUCTION_PRESSURE, Signal.DISCHARGE_PRESSURE
+    swapped = {**readings.values, low: readings.column(high), high: readings.column(low)}
+    (doubt,) = events(pump, Samples(readings.time, swapped))
+    assert "not swapped" in words(doubt)
+
+
+def test_a_set_point_for_the_speed_stays_in_doubt():
+    _, pump, readings = simulate(SPEC, 12, step=600)
+    still = np.full(len(readings), np.nanmedian(readings.column(Signal.SPEED)))
+    (doubt,) = events(pump, Samples(readings.time, {**readings.values, Signal.SPEED: still}))
+    assert doubt.end is None and "never changes" in words(doubt)
+
+
+@pytest.mark.parametrize("mended_on", [6, 99])
+def test_a_reading_cut_off_at_its_range_is_in_doubt_until_it_passes_that(mended_on):
+    _, pump, readings = simulate(SPEC, 12, step=600)
+    flow = readings.column(Signal.FLOW).copy()
+    flow[: 144 * mended_on] = np.minimum(flow[: 144 * mended_on], np.nanmedian(flow[: 144 * 2]))
+    (doubt,) = events(pump, Samples(readings.time, {**readings.values, Signal.FLOW: flow}))
+    assert "highest reading" in words(doubt) and (doubt.end is None) == (mended_on == 99)

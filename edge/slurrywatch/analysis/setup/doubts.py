@@ -4,15 +4,12 @@ The limits are choices. The low ones lie beyond the worst wear that we know of i
 """
 
 import math
-from collections.abc import Mapping
 from typing import NamedTuple
 
-from slurrywatch.analysis.screening.ranges import physical_range
 from slurrywatch.analysis.setup.typical import Typical
 from slurrywatch.model.messages import Message, sentences
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.signals import Signal
-from slurrywatch.physics.base import RPM
 
 _MOST_OF_CURVE = 1.10  # Head or efficiency over the derated maker's curve.
 _LEAST_HEAD_OF_CURVE = 0.65
@@ -21,7 +18,7 @@ _POWER_OF_CURVE = (0.75, 1.35)  # Shaft power over the maker's. Wear moves it fa
 _SOUND_POWER_OF_CURVE = 0.95  # With this much, too high an efficiency comes from the head.
 _HEAD_COEFFICIENT = (0.0375, 0.2)  # C_H of one stage, which is usually 0.10 to 0.15.
 _EFFICIENCY = (0.2, 0.95)
-_SLOWEST_TIP = 4.0  # m/s; under a metre of head.
+_FASTEST_IN_PIPE = 12.0  # m/s; slurry lines run at 2 to 6.
 
 
 class Doubt(NamedTuple):
@@ -48,26 +45,6 @@ def affects_head_loss(signal: str) -> bool:
     return signal not in (Signal.POWER, Signal.CURRENT, Signal.TORQUE, Signal.VOLTAGE)
 
 
-def constant_doubts(pump: Pump, constants: Mapping[Signal, float]) -> dict[Signal, Doubt]:
-    """Finds the constants, in SI units, that no pump could have."""
-    doubts = {}
-    for signal, value in constants.items():
-        low, high = physical_range(pump, signal)
-        if signal is Signal.SPEED:
-            value = abs(value)
-            low = 2 * _SLOWEST_TIP / pump.impeller_diameter
-        if not (value < low or value > high):
-            continue
-        if signal is Signal.DENSITY:
-            finding = Message("doubt_density_constant", pump=pump.id, density=value)
-        elif signal is Signal.SPEED:
-            finding = Message("doubt_speed_constant", pump=pump.id, rpm=value / RPM)
-        else:
-            finding = Message("doubt_constant", pump=pump.id, signal=signal)
-        doubts[signal] = Doubt(finding, Message("doubt_check_constant", signal=signal))
-    return doubts
-
-
 def reading_checks(pump: Pump, typical: Typical) -> dict[Signal, Check]:
     """Runs each test that the figures allow, under the signal that it doubts first.
 
@@ -78,15 +55,20 @@ def reading_checks(pump: Pump, typical: Typical) -> dict[Signal, Check]:
         head = checks[pump.head_signals[0]] = _head(pump, typical)
         if pump.power_signal and not pump.motor.fixed_power_factor:  # The paper's efficiencies are known to pass 1.
             checks[pump.power_signal] = _power(pump, typical, head_is_doubted=head.doubt is not None)
+    for signal in typical.ceilings:
+        finding = Message("doubt_clipped", pump=pump.id, signal=signal)
+        checks[signal] = Check(1.0, Doubt(finding, Message("doubt_check_range")))
     return {signal: check for signal, check in checks.items() if math.isfinite(check.figure)}
 
 
 def _speed(pump: Pump, typical: Typical) -> Check:
-    if typical.speed_is_noise is None:
+    if typical.speed_is_wrong is None:
         return Check(math.nan)
-    if typical.speed_is_noise:
+    if typical.speed_is_wrong and typical.speed_is_still:
+        return Check(1.0, Doubt(Message("doubt_speed_varies", pump=pump.id), Message("doubt_check_speed_constant")))
+    if typical.speed_is_wrong:
         return Check(1.0, Doubt(Message("doubt_speed_noise", pump=pump.id), Message("doubt_check_speed")))
-    return Check(0.0)
+    return Check(float(typical.speed_is_still))  # A calm day must not pass for a mend.
 
 
 def _flow(pump: Pump, typical: Typical) -> Check:
@@ -94,7 +76,15 @@ def _flow(pump: Pump, typical: Typical) -> Check:
     if share < _FLOW_OF_CURVE[0] or share > _FLOW_OF_CURVE[1]:
         finding = Message("doubt_flow_off_curve", pump=pump.id, flow=3600 * typical.flow, pct=100 * share)
         return Check(share, Doubt(finding, Message("doubt_check_flow")))
-    return Check(share)
+    pipes = [side.pipe for side in (pump.suction, pump.discharge) if side.pipe]
+    if not pipes:
+        return Check(share)
+    bore = min(pipe.diameter for pipe in pipes)
+    velocity = typical.flow / (math.pi / 4 * bore**2)
+    if velocity > _FASTEST_IN_PIPE:
+        finding = Message("doubt_pipe_velocity", pump=pump.id, velocity=velocity, bore_mm=1000 * bore)
+        return Check(typical.flow, Doubt(finding, Message("doubt_check_pipe")))
+    return Check(share if math.isfinite(share) else typical.flow)
 
 
 def _is_over_curve(of_curve: float, of_water_curve: float) -> bool:
@@ -108,6 +98,9 @@ def _efficiency_is_over_curve(typical: Typical) -> bool:
 
 def _head(pump: Pump, typical: Typical) -> Check:
     share, coefficient, head = typical.head_of_curve, typical.head_coefficient, typical.head
+    if typical.reversed_head < 0:
+        finding = Message("doubt_head_negative", pump=pump.id, head=typical.reversed_head)
+        return Check(typical.reversed_head, Doubt(finding, Message("doubt_check_gauges")))
     explains_efficiency = _efficiency_is_over_curve(typical) and typical.power_of_curve > _SOUND_POWER_OF_CURVE
     if _is_over_curve(share, typical.head_of_water_curve) or explains_efficiency:
         finding = Message("doubt_head_above_curve", pump=pump.id, head=head, pct=100 * share)

@@ -1,7 +1,8 @@
 """The typical figures of a running pump, from a day or from one poll, by which its set-up is judged."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -17,6 +18,9 @@ _FEWEST_FOR_NOISE = 48  # Samples. Chance alone then seldom makes a correlation 
 _UNRELATED = 0.35  # A correlation.
 _IN_STEP = 0.8
 _LARGE_SCATTER = 0.02  # Of a signal's median; a sound speed signal has a tenth of it.
+_FEWEST_LEVELS = 10  # Different readings. A coarsely rounded signal has few, and repeats each of them.
+_CLIPPED_SHARE = 0.2  # Of the readings are the highest one,
+_CLIPPED_PILE = 5  # and that many times as many as any other.
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,10 @@ class Typical:
     efficiency_of_curve: float
     head_of_water_curve: float  # Not derated, as is the next.
     efficiency_of_water_curve: float
-    speed_is_noise: bool | None  # None if there are too few samples to tell.
+    speed_is_wrong: bool | None  # None if there are too few samples to tell.
+    reversed_head: float = math.nan  # The head, if it is under zero while the pump delivers.
+    speed_is_still: bool = False
+    ceilings: Mapping[Signal, float] = field(default_factory=dict)  # Where flow or outlet pressure is cut off.
 
     @property
     def power_of_curve(self) -> float:
@@ -50,6 +57,8 @@ def typical_of(unscreened: Samples, screening: Screening, rows: Mask) -> Typical
     efficiency = positive(now.efficiency)
     as_new = expected(pump, now.flow, now.speed, now.volume_fraction)
     curve = pump.curve
+    pumping = unscreened[screening.running & screening.operation.flowing]
+    clipped = (one for one in (Signal.FLOW, pump.head_signals[0]) if _is_clipped(pumping.column(one)))
 
     def share(measured: Value, maker: Value) -> float:
         return _median(ratio(measured, maker))
@@ -64,8 +73,27 @@ def typical_of(unscreened: Samples, screening: Screening, rows: Mask) -> Typical
         efficiency_of_curve=share(efficiency, as_new.efficiency),
         head_of_water_curve=share(now.head, curve.head(now.flow, now.speed)) if curve else math.nan,
         efficiency_of_water_curve=share(efficiency, curve.efficiency(now.flow, now.speed)) if curve else math.nan,
-        speed_is_noise=_speed_is_noise(unscreened.column(Signal.SPEED), screening),
+        speed_is_wrong=_speed_is_wrong(unscreened.column(Signal.SPEED), screening),
+        reversed_head=_reversed_head(screening),
+        speed_is_still=_is_still(pumping.column(Signal.SPEED)),
+        ceilings={one: float(np.nanmax(pumping.column(one))) for one in clipped},
     )
+
+
+def _reversed_head(screening: Screening) -> float:
+    head = screening.performance.head[screening.running & screening.operation.flowing]
+    return robust.median(head) if len(head) >= _FEWEST_LEVELS and np.mean(head < 0) > 0.9 else math.nan
+
+
+def _is_still(speed: Array) -> bool:
+    return len(np.unique(speed[np.isfinite(speed)])) == 1
+
+
+def _is_clipped(readings: Array) -> bool:
+    _, counts = np.unique(readings[np.isfinite(readings)], return_counts=True)
+    if len(counts) < _FEWEST_LEVELS:
+        return False
+    return bool(counts[-1] > max(_CLIPPED_SHARE * counts.sum(), _CLIPPED_PILE * counts[:-1].max()))
 
 
 def _median(values: Value) -> float:
@@ -74,25 +102,28 @@ def _median(values: Value) -> float:
     return robust.median(array) if 2 * np.isfinite(array).sum() > len(array) else math.nan
 
 
-def _speed_is_noise(speed: Array, screening: Screening) -> bool | None:
+def _speed_is_wrong(speed: Array, screening: Screening) -> bool | None:
     """Tells whether the speed is unrelated to its own last reading, to flow and to head, in a way that matters.
 
     That also describes a sound signal at a fixed speed. So it must scatter widely, or else flow and head must rise and
-    fall together, which only a real change of speed makes them do.
+    fall together, which only a real change of speed makes them do. The latter also shows a still speed to be wrong.
     """
     pump, now = screening.pump, screening.performance
     rows = screening.running & np.isfinite(speed) & (now.flow > 0) & (now.head > 0)
-    if Signal.SPEED not in pump.measured or rows.sum() < _FEWEST_FOR_NOISE:
+    if rows.sum() < _FEWEST_FOR_NOISE:
         return None
     speed, flow, head = np.abs(speed[rows]), now.flow[rows], now.head[rows]
+    knows_density = pump.slurry is None or Signal.DENSITY in pump.measured
+    really_varies = pump.motor.vfd and knows_density and _scatter(head) > _LARGE_SCATTER
+    really_varies = really_varies and _correlation(flow, head) > _IN_STEP
+    if _is_still(speed):
+        return really_varies
     if not _scatter(speed) > 0:
         return False
     relations = (_correlation(speed[1:], speed[:-1]), _correlation(speed, flow), _correlation(speed, head))
     if max(relations) > _UNRELATED:
         return False
-    knows_density = pump.slurry is None or Signal.DENSITY in pump.measured
-    really_varies = pump.motor.vfd and knows_density and _scatter(head) > _LARGE_SCATTER
-    return _scatter(speed) > _LARGE_SCATTER or (really_varies and _correlation(flow, head) > _IN_STEP)
+    return _scatter(speed) > _LARGE_SCATTER or really_varies
 
 
 def _scatter(values: Array) -> float:

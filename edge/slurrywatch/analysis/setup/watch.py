@@ -4,7 +4,8 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 from slurrywatch.analysis.screening.day import ScreenedDay
-from slurrywatch.analysis.setup.doubts import Check, Doubt, affects_head_loss, constant_doubts, reading_checks
+from slurrywatch.analysis.setup.doubts import Check, Doubt, affects_head_loss, reading_checks
+from slurrywatch.analysis.setup.settings import setting_doubts
 from slurrywatch.analysis.setup.typical import typical_of
 from slurrywatch.model.events import WEAR_ALERTS, Event, EventKey, EventKind
 from slurrywatch.model.pump import Pump
@@ -15,6 +16,7 @@ from slurrywatch.model.time import TimeMs
 _FIRST_DAYS = 3  # A set-up is wrong from the start. What comes later is wear, or an instrument's fault.
 _MENDING_STEP = 0.08  # Wear does not move a figure by this share from one day to the next.
 _MENDED_DAYS = 2
+_OVER_CEILING_SHARE = 0.05  # Of a day's readings, which is more than spikes give.
 
 
 @dataclass
@@ -46,6 +48,7 @@ class SetupWatch:
     def __init__(self) -> None:
         self._tests: dict[Signal, _Test] = {}
         self._open: dict[Signal, tuple[TimeMs, Doubt]] = {}
+        self._ceilings: dict[Signal, float] = {}  # Of the signals that are in doubt for being cut off.
         self._held: dict[EventKey, Event] = {}
         self._released: dict[EventKey, TimeMs] = {}  # When each open alert that was held back came out.
 
@@ -54,19 +57,24 @@ class SetupWatch:
         pump = day.screening.pump
         start = int(day.time[0])
         constants = {signal: float(unscreened.column(signal)[0]) for signal in pump.constants}
-        if impossible := constant_doubts(pump, constants):  # Every other figure follows from them.
+        if impossible := setting_doubts(pump, constants):  # Every other figure follows from them.
             return [self._begin(one, start, doubt) for one, doubt in impossible.items() if one not in self._open]
         if self._is_settled(pump):
             return []
         events = []
         typical = typical_of(unscreened, day.screening, day.used & day.has_data)
         for signal, check in reading_checks(pump, typical).items():
+            if signal in self._ceilings and not self._passes_ceiling(signal, unscreened):
+                continue  # A day that stays under it is no mend.
             is_open = signal in self._open
             is_in_doubt = self._tests.setdefault(signal, _Test()).is_in_doubt(check, is_open)
             if is_in_doubt and check.doubt and not is_open:
                 events.append(self._begin(signal, start, check.doubt))
+                if signal in typical.ceilings:
+                    self._ceilings[signal] = typical.ceilings[signal]
             elif is_open and not is_in_doubt:
                 began, doubt = self._open.pop(signal)
+                self._ceilings.pop(signal, None)
                 events.append(Event(EventKind.SETUP_DOUBT, began, start, doubt.finding, signal))
         return events
 
@@ -87,6 +95,9 @@ class SetupWatch:
             yield from (replace(event, start=now) for event in self._held.values())
             self._released |= dict.fromkeys(self._held, now)
             self._held = {}
+
+    def _passes_ceiling(self, signal: Signal, samples: Samples) -> bool:
+        return bool((samples.column(signal) > self._ceilings[signal]).mean() > _OVER_CEILING_SHARE)
 
     def _begin(self, signal: Signal, start: TimeMs, doubt: Doubt) -> Event:
         self._open[signal] = start, doubt

@@ -38,6 +38,28 @@ TEMPLATES: dict[str, str] = {
     "doubt_speed_constant": "{pump}: a constant speed of {rpm:,.6g} rpm is not possible for this impeller.",
     "doubt_constant": "{pump}: the constant {signal:name} is not possible.",
     "doubt_check_constant": "Check the number and unit of signals.{signal}.",
+    "doubt_not_measured": "{pump}: the {signal:name} is a constant, which cannot show wear.",
+    "doubt_check_measured": "Give signals.{signal} a source or a column, in place of its value.",
+    "doubt_named_twice": "{pump}: {tag} is read as both {signals:the_names}.",
+    "doubt_check_tags": "Check the columns and addresses of these signals.",
+    "doubt_nothing_own": "{pump}: its readings are all another pump's too, so nothing tells when it runs.",
+    "doubt_check_own_signal": (
+        "If its settings were copied, change the columns and addresses. Otherwise add its own speed, current or"
+        " running signal."
+    ),
+    "doubt_speed_varies": "{pump}: the speed never changes, but flow and head rise and fall together as on a VFD.",
+    "doubt_check_speed_constant": (
+        "Read the drive's actual speed, not a constant or a set-point, since speeding up hides wear. If the pump has"
+        ' no VFD, set motor.drive = "none".'
+    ),
+    "doubt_pipe_velocity": "{pump}: the flow would take {velocity:,.0f} m/s in a pipe of {bore_mm:,.0f} mm.",
+    "doubt_check_pipe": "Check pipe_diameter first, which is the inside diameter; then the flow's unit.",
+    "doubt_head_negative": "{pump}: a head of {head:,.1f} m is below zero, though the pump delivers.",
+    "doubt_check_gauges": (
+        "Check that the suction and discharge pressures are not swapped; then their units and the gauges' heights."
+    ),
+    "doubt_clipped": "{pump}: the {signal:name} often stops at one highest reading.",
+    "doubt_check_range": "Check the range of its transmitter and of its historian tag, which may be too small.",
     # Pumps that work together.
     "most_worn_stage": "{pump} is the most worn stage, with {pct:.1f} % of its head lost.",
     "most_worn_too_close": "{pump} and {other} are the most worn stages, and too close to tell apart.",

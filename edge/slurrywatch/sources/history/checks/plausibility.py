@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slurrywatch.analysis.setup.doubts import constant_doubts
+from slurrywatch.analysis.setup.settings import setting_doubts
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.config.units import find_unit, unit_names
 from slurrywatch.model.samples import Samples
@@ -43,7 +43,7 @@ def check_plausibility(pump: MonitoredPump, readings: Samples) -> Implausibility
     """
     running = _running(readings)
     # An impossible constant spoils every figure, and its `setup_doubt` names the real cause.
-    if len(running) < FEWEST_ROWS or constant_doubts(pump.model, pump.constants):
+    if len(running) < FEWEST_ROWS or setting_doubts(pump.model, pump.constants):
         return None
     odd = [figure for figure in typical_figures(pump, running, pump.units) if figure.is_odd]
     if not odd:
