@@ -114,10 +114,10 @@ def _speed_is_wrong(speed: Array, screening: Screening) -> bool | None:
         return None
     speed, flow, head = np.abs(speed[rows]), now.flow[rows], now.head[rows]
     knows_density = pump.slurry is None or Signal.DENSITY in pump.measured
-    really_varies = pump.motor.vfd and knows_density and _scatter(head) > _LARGE_SCATTER
-    really_varies = really_varies and _correlation(flow, head) > _IN_STEP
+    in_step = pump.motor.vfd and knows_density and _correlation(flow, head) > _IN_STEP
+    really_varies = in_step and _scatter(head) > _LARGE_SCATTER
     if _is_still(speed):
-        return really_varies
+        return None if in_step and not really_varies else really_varies  # Too calm a day settles nothing.
     if not _scatter(speed) > 0:
         return False
     relations = (_correlation(speed[1:], speed[:-1]), _correlation(speed, flow), _correlation(speed, head))
