@@ -65,7 +65,7 @@ class Config(Section):
 
     @model_validator(mode="after")
     def _shutdowns_fit_the_pumps(self) -> Self:
-        raise_problems(shutdown_problems(self.shutdowns, self.pumps))
+        raise_problems(shutdown_problems(self.shutdowns, self._joined))
         return self
 
     @cached_property

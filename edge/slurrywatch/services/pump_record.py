@@ -89,6 +89,7 @@ class PumpRecord:
         counts = {
             Reason.STOPPED: _total(day.removed_stopped for day in days),
             Reason.NO_FLOW: _total(day.removed_no_flow for day in days),
+            Reason.SHARED_FLOW: _total(day.removed_shared_flow for day in days),
             Reason.MISSING: _total(day.removed_missing for day in days),
             Reason.STARTING: _total(day.removed_starting_or_flushing for day in days),
             Reason.OUT_OF_RANGE: _total(day.removed_out_of_range for day in days),

@@ -61,6 +61,10 @@ def read_maintenance_log(
     if problems:
         raise UserError("\n".join(problems[:_MOST_PROBLEMS]))
     notes = _skipped_notes(log, rows, skipped) + unread_details[:_MOST_NOTES]
+    for train, stages in config.ungauged_trains.items():
+        if named := {other for other in others for stage in stages if folded(other) == folded(quoted(stage))}:
+            others -= named
+            notes.append(f"{log}: work on single stages of {train} is left out. Log a rebuild of all under that name.")
     if others:
         listed = ", ".join(sorted(others)[:_MOST_PROBLEMS])
         notes.append(f"{log}: work on {listed} is left out: the config has no such pump.")

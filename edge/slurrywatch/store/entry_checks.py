@@ -32,6 +32,9 @@ def checked_entry(config: Config, pump: str, typed: Mapping[str, str], now: Time
     `when` is an ISO date or time; nothing means now.
     """
     typed = dict.fromkeys(FIELDS, "") | dict(typed)
+    for train, stages in config.ungauged_trains.items():
+        if pump in stages:
+            raise UserError(f"{pump} is monitored as a stage of {train}; log the work under that name.")
     model = config.pump(pump).model
     kind, signal, diameter = _kind(typed["kind"]), typed["signal"], typed["impeller_diameter"].strip()
     if kind is MaintenanceKind.RECALIBRATION and signal not in model.measured:

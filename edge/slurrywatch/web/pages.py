@@ -13,6 +13,7 @@ from slurrywatch.outputs.csv_files import write_daily, write_events
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.services.pump_rows import write_pumps
 from slurrywatch.services.status_json import agent_json
+from slurrywatch.services.together import in_plant
 from slurrywatch.store import alarms, maintenance_entries, results
 from slurrywatch.web.rendering import render
 from slurrywatch.web.signal_period import SignalPeriod
@@ -36,6 +37,7 @@ def fleet_page(plant: PlantState, agent: AgentStatus, page: int) -> Iterable[str
         root="",
         fleet=fleet,
         on_this_page=fleet[(page - 1) * _PUMPS_A_PAGE : page * _PUMPS_A_PAGE],
+        together_in=in_plant,
         page=page,
         pages=pages,
         agent=agent_json(plant, agent),
@@ -54,6 +56,7 @@ def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool, period: Signa
         plant=plant,
         root="../",
         status=status,
+        together_in=in_plant,
         revision=zlib.crc32(repr((results.revision(plant.db, pump.id), status.plan, log)).encode()),
         record=None if brief else plant.record_with_signals(pump, *period),
         period=period,

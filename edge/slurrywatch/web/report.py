@@ -13,6 +13,7 @@ from slurrywatch.services.plan import fleet_plan
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.services.pump_inputs import inputs_of
 from slurrywatch.services.pump_status import worst_first
+from slurrywatch.services.together import in_analysis, in_plant
 from slurrywatch.web.assets import assets, content_policy, source_hash
 from slurrywatch.web.rendering import render
 
@@ -24,6 +25,7 @@ def write_report(path: Path, analysis: Analysis) -> None:
         fleet=worst_first(analysis.fleet),
         record_of=lambda pump: analysis.records[pump.id],
         plan=fleet_plan(analysis.fleet, analysis.config.calendar, analysis.period[1] if analysis.period else date.min),
+        together=in_analysis(analysis),
         period=analysis.period,
         files=[file.name for file in analysis.files],
         made=None,
@@ -40,6 +42,7 @@ def stored_report(plant: PlantState, pumps: Collection[str] | None = None) -> It
         fleet=fleet,
         record_of=plant.record_with_signals,
         plan=plant.plan(fleet),
+        together=in_plant(plant, fleet),
         period=None,
         files=[],
         made=plant.time,

@@ -151,7 +151,7 @@ def test_swapped_gauges():
 
 
 def test_a_set_point_for_the_speed_stays_in_doubt():
-    _, pump, readings = simulate(SPEC, 12, step=600)
+    _, pump, readings = simulate(replace(SPEC, system="pipeline"), 12, step=600)
     still = np.full(len(readings), np.nanmedian(readings.column(Signal.SPEED)))
     (doubt,) = events(pump, Samples(readings.time, {**readings.values, Signal.SPEED: still}))
     assert doubt.end is None and "never changes" in words(doubt)
