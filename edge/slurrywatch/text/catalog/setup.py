@@ -62,7 +62,7 @@ TEMPLATES: dict[str, str] = {
     "doubt_check_range": "Check the range of its transmitter and of its historian tag, which may be too small.",
     # Pumps that work together.
     "most_worn_stage": "{pump} is the most worn stage, with {pct:.1f} % of its head lost.",
-    "most_worn_too_close": "{pump} and {other} are the most worn stages, and too close to tell apart.",
+    "most_worn_too_close": "{pump} seems the most worn stage, but {other} is too close behind to be sure.",
     "most_worn_unknown": "The most worn stage is not known until every stage has a wear figure.",
     "no_stage_worn": "No stage is clearly worn.",
     "title_pair": "Side by side: {pumps:listed}",
