@@ -41,3 +41,9 @@ def median_of_five(values: Array) -> Array:
     low = np.maximum(np.minimum(a, b), np.minimum(c, d))
     high = np.minimum(np.maximum(a, b), np.maximum(c, d))
     return np.asarray(np.maximum(np.minimum(low, high), np.minimum(np.maximum(low, high), e)))
+
+
+def rank_correlation(one: Array, other: Array) -> float:
+    """Gives Spearman's rank correlation, which spikes do not move."""
+    ranks = [np.searchsorted(np.sort(values), values) for values in (one, other)]
+    return float(np.corrcoef(ranks[0], ranks[1])[0, 1]) if all(rank.any() for rank in ranks) else 0.0

@@ -164,3 +164,11 @@ def test_a_reading_cut_off_at_its_range_is_in_doubt_until_it_passes_that(mended_
     flow[: 144 * mended_on] = np.minimum(flow[: 144 * mended_on], np.nanmedian(flow[: 144 * 2]))
     (doubt,) = events(pump, Samples(readings.time, {**readings.values, Signal.FLOW: flow}))
     assert "highest reading" in words(doubt) and (doubt.end is None) == (mended_on == 99)
+
+
+@pytest.mark.parametrize("hours", [-1, 4])
+def test_a_pressure_exported_in_another_time_zone(hours):
+    _, pump, readings = simulate(replace(SPEC, system="pipeline"), 8, step=600)
+    shifted = np.roll(readings.column(Signal.DISCHARGE_PRESSURE), 6 * hours)
+    (doubt,) = events(pump, Samples(readings.time, {**readings.values, Signal.DISCHARGE_PRESSURE: shifted}))
+    assert doubt.end is None and f"{abs(hours)} h apart" in words(doubt)

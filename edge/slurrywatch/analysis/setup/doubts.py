@@ -62,6 +62,9 @@ def reading_checks(pump: Pump, typical: Typical) -> dict[Signal, Check]:
 
 
 def _speed(pump: Pump, typical: Typical) -> Check:
+    if abs(typical.pressure_lag_hours) > 0:
+        finding = Message("doubt_clocks", pump=pump.id, hours=abs(typical.pressure_lag_hours))
+        return Check(1.0, Doubt(finding, Message("doubt_check_clocks")))
     if typical.speed_is_wrong is None:
         return Check(math.nan)
     if typical.speed_is_wrong and typical.speed_is_still:

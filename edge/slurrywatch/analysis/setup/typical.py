@@ -10,6 +10,7 @@ from slurrywatch.analysis import robust
 from slurrywatch.analysis.duty.expected import expected
 from slurrywatch.analysis.performance import derive
 from slurrywatch.analysis.screening.filters import Screening
+from slurrywatch.analysis.setup.clock_shift import clock_shift_hours
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import Array, Mask, Value, positive, ratio
@@ -39,6 +40,7 @@ class Typical:
     speed_is_wrong: bool | None  # None if there are too few samples to tell.
     reversed_head: float = math.nan  # The head, if it is under zero while the pump delivers.
     speed_is_still: bool = False
+    pressure_lag_hours: float = math.nan  # Behind the speed.
     ceilings: Mapping[Signal, float] = field(default_factory=dict)  # Where flow or outlet pressure is cut off.
 
     @property
@@ -75,6 +77,7 @@ def typical_of(unscreened: Samples, screening: Screening, rows: Mask) -> Typical
         efficiency_of_water_curve=share(efficiency, curve.efficiency(now.flow, now.speed)) if curve else math.nan,
         speed_is_wrong=_speed_is_wrong(unscreened.column(Signal.SPEED), screening),
         reversed_head=_reversed_head(screening),
+        pressure_lag_hours=clock_shift_hours(pumping.time, *map(pumping.column, (Signal.SPEED, pump.head_signals[0]))),
         speed_is_still=_is_still(pumping.column(Signal.SPEED)),
         ceilings={one: float(np.nanmax(pumping.column(one))) for one in clipped},
     )
@@ -114,13 +117,17 @@ def _speed_is_wrong(speed: Array, screening: Screening) -> bool | None:
         return None
     speed, flow, head = np.abs(speed[rows]), now.flow[rows], now.head[rows]
     knows_density = pump.slurry is None or Signal.DENSITY in pump.measured
-    in_step = pump.motor.vfd and knows_density and _correlation(flow, head) > _IN_STEP
+    in_step = pump.motor.vfd and knows_density and robust.rank_correlation(flow, head) > _IN_STEP
     really_varies = in_step and _scatter(head) > _LARGE_SCATTER
     if _is_still(speed):
         return None if in_step and not really_varies else really_varies  # Too calm a day settles nothing.
     if not _scatter(speed) > 0:
         return False
-    relations = (_correlation(speed[1:], speed[:-1]), _correlation(speed, flow), _correlation(speed, head))
+    relations = (
+        robust.rank_correlation(speed[1:], speed[:-1]),
+        robust.rank_correlation(speed, flow),
+        robust.rank_correlation(speed, head),
+    )
     if max(relations) > _UNRELATED:
         return False
     return _scatter(speed) > _LARGE_SCATTER or really_varies
@@ -129,9 +136,3 @@ def _speed_is_wrong(speed: Array, screening: Screening) -> bool | None:
 def _scatter(values: Array) -> float:
     """Gives the spread as a share of the usual size."""
     return float(ratio(robust.spread(values - robust.median(values)), robust.median(np.abs(values))))
-
-
-def _correlation(one: Array, other: Array) -> float:
-    """Gives Spearman's rank correlation, which spikes do not move."""
-    ranks = [np.searchsorted(np.sort(values), values) for values in (one, other)]
-    return float(np.corrcoef(ranks[0], ranks[1])[0, 1]) if all(rank.any() for rank in ranks) else 0.0

@@ -1,5 +1,6 @@
 """Opens and ends `setup_doubt` from day to day, and holds back the wear alerts that rest on one."""
 
+import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
@@ -67,6 +68,9 @@ class SetupWatch:
             if signal in self._ceilings and not self._passes_ceiling(signal, unscreened):
                 continue  # A day that stays under it is no mend.
             is_open = signal in self._open
+            is_shifted = is_open and self._open[signal][1].finding.code == "doubt_clocks"
+            if is_shifted and math.isnan(typical.pressure_lag_hours):
+                continue  # Nor is a day that shows nothing of the clocks.
             is_in_doubt = self._tests.setdefault(signal, _Test()).is_in_doubt(check, is_open)
             if is_in_doubt and check.doubt and not is_open:
                 events.append(self._begin(signal, start, check.doubt))

@@ -58,6 +58,8 @@ TEMPLATES: dict[str, str] = {
     "doubt_check_gauges": (
         "Check that the suction and discharge pressures are not swapped; then their units and the gauges' heights."
     ),
+    "doubt_clocks": "{pump}: the pressure makes the same moves as the speed, but {hours:.0f} h apart.",
+    "doubt_check_clocks": "Check that all exports of this pump's tags are in the same time zone.",
     "doubt_clipped": "{pump}: the {signal:name} often stops at one highest reading.",
     "doubt_check_range": "Check the range of its transmitter and of its historian tag, which may be too small.",
     # Pumps that work together.
