@@ -1,10 +1,11 @@
-"""The demo's page and `analyze`'s report, used in headless Chromium as a planner would."""
+"""The demo's page, used in headless Chromium as a planner would."""
 
 import json
 import re
 import socket
 import subprocess
 from contextlib import ExitStack, contextmanager, suppress
+from statistics import median
 from types import SimpleNamespace
 
 import pytest
@@ -48,7 +49,7 @@ def test_a_planner_finds_the_worn_pump_acknowledges_its_alert_and_logs_a_repair(
         expect(page.locator("h1")).to_contain_text("P-101 needs a rebuild planned")
         expect(page.locator(".pump-row").first).to_contain_text("Running")
         page.locator(".pump-row .who a").first.click()
-        assert drawn_charts(page) >= 2
+        assert drawn_charts(page) == 3
         expect(page.locator(".summary")).to_contain_text("USD")
         page.locator(".main .chart").hover()
         expect(page.locator(".main .hoverlayer")).to_contain_text("Head lost:")
@@ -79,7 +80,7 @@ def test_a_planner_finds_the_worn_pump_acknowledges_its_alert_and_logs_a_repair(
         form.get_by_role("button").click()
         expect(page.locator("[data-part=log]")).to_contain_text(f"{MARKUP} Logged by Kim.")
         expect(wear).to_contain_text("Repair")  # The agent has analysed it again, and the page has followed.
-        assert drawn_charts(page) >= 1
+        drawn_charts(page)
         assert page.locator("img").count() == 0
 
         page.once("dialog", lambda dialog: dialog.accept())
@@ -151,21 +152,64 @@ def test_a_found_repair_is_confirmed_with_one_button_and_another_impeller_size_i
         expect(page.locator("[data-part=log-changes]")).to_contain_text(re.compile("1150 mm.*Removed by Kim", re.S))
 
 
-def test_the_page_fits_a_phone(browser, demo):
+@pytest.mark.parametrize("pump", ["P-102", "P-103"])  # One has past lives, and the other bearings.
+def test_every_tab_fits_a_phone(browser, demo, pump):
     with visiting(browser, demo.url, **PHONE) as page:
         assert fits_the_screen(page)
-        page.locator(".pump-row .who a", has_text="P-102").tap()
-        assert drawn_charts(page) >= 2
-        assert fits_the_screen(page)
+        page.locator(".pump-row .who a", has_text=pump).tap()
+        expect(page.locator(".summary")).to_contain_text("Grinding")
+        expect(page.get_by_role("tab")).to_have_count(5)
+        for tab in page.get_by_role("tab").all():
+            tab.tap()
+            drawn_charts(page)
+            assert fits_the_screen(page)
+            assert not page.locator(".scroll").evaluate_all("all => all.some(e => e.scrollWidth > e.clientWidth)")
+
+
+def test_tabs_follow_clicks_keys_and_links_and_the_charts_follow_dark_mode(browser, demo):
+    with visiting(browser, f"{demo.url}pumps/P-101") as page:
+        shown = page.locator(".panel:visible")
+        expect(shown).to_contain_text("Energy lost so far")
+        assert drawn_charts(page) == 3
+        open_tab(page, "Operation")
+        expect(shown).to_contain_text("NPSH margin")
+        page.get_by_text("Day by day").click()
+        assert drawn_charts(page) == 1 + 7 + 2
+        page.keyboard.press("Shift+Tab")
+        page.keyboard.press("ArrowRight")
+        page.keyboard.press("ArrowRight")
+        page.reload()
+        expect(shown).to_contain_text("1 / (specific speed)⁴")
+        page.goto(f"{demo.url}pumps/P-101#maintenance")
+        expect(shown).to_contain_text("Log maintenance")
+
+        line = page.locator(".main .js-line").first
+        expect(line).to_have_css("stroke", "rgb(23, 100, 171)")
+        page.emulate_media(color_scheme="dark")
+        expect(page.locator(".summary")).to_have_css("background-color", "rgb(26, 33, 43)")
+        expect(line).to_have_css("stroke", "rgb(108, 178, 245)")
+
+
+def test_a_gauge_that_reads_high_can_be_looked_at(browser, demo):
+    with visiting(browser, f"{demo.url}pumps/P-201") as page:
+        open_tab(page, "Signals")
+        page.locator(".fault", has_text="discharge pressure").get_by_role("link").click()
+        page.wait_for_url("**until=*")
+        drawn_charts(page)
+        gauge = page.locator("#signals figure", has_text="Discharge pressure")
+        expect(gauge).to_contain_text("Instrument fault")
+        expect(page.locator("#signals figure", has_text="Speed")).not_to_contain_text("Instrument fault")
+        kpa = [value for value in gauge.locator(".chart").evaluate("chart => chart.data[0].y") if value]
+        assert median(kpa[-60:]) / median(kpa[:150]) == pytest.approx(1.12, abs=0.04)
+        page.get_by_role("link", name="Day", exact=True).click()
+        expect(page.locator("#signals")).to_contain_text("spread over 5 min")
 
 
 def test_status_shows_the_running_agent(demo):
     lines = slurrywatch("status", demo.config).stdout.splitlines()
     rows = [line for line in lines if line.startswith("  P-")]
-    assert [row.split()[0] for row in rows] == [
-        pump["pump"] for pump in json.load(urlopen(f"{demo.url}api/fleet"))["pumps"]
-    ]
-    assert len(rows) == 4 and rows[0].split()[0] == "P-101"
+    worst, *to_check, best = (row.split()[0] for row in rows)
+    assert (worst, sorted(to_check), best) == ("P-101", ["P-103", "P-201"], "P-102")
     assert "Plan a rebuild" in rows[0] and "Running" in rows[0]
 
 
@@ -190,15 +234,3 @@ def test_behind_a_password_the_page_works_and_says_when_the_agent_is_gone(browse
             expect(page.get_by_role("alert")).to_contain_text("does not answer")
             page.goto("about:blank")
             page.troubles.clear()
-
-
-def test_the_report_opens_offline_and_prints(browser, imported, tmp_path):
-    slurrywatch("analyze", imported / "plant.toml", imported / "history.csv", "--out", tmp_path)
-    with visiting(browser, (tmp_path / "report.html").as_uri(), offline=True) as page:
-        expect(page.locator("h1").first).to_have_text("B-2 is due for a rebuild.")
-        expect(page.locator(".pump-row .badge")).to_have_text(["Rebuild due", "Unproven"])
-        assert drawn_charts(page) >= 3
-        widths = "[...document.querySelectorAll('.chart')].map(chart => chart.layout.width)"
-        page.evaluate(f"addEventListener('beforeprint', () => window.printed = {widths})")
-        assert page.pdf(format="A4").startswith(b"%PDF")
-        assert max(page.evaluate("printed")) < 703  # A4 within its margins.

@@ -72,7 +72,7 @@ async def test_the_margins_and_the_energy_so_far_are_those_of_the_json(plant):
     tiles = dict(re.findall(r'<dt>([^<]*)</dt><dd>\s*<b class="figure">([^<]*)', page))
     assert tiles["Extra speed"] == f"{last['extra_speed_pct']:.1f} %"
     assert tiles["Motor load"] == f"{last['motor_load_pct']:.0f} %"
-    assert tiles["Energy for the solids moved"] == f"{last['energy_kwh_t'] * 0.907185:.2f} kWh/ston"
+    assert tiles["Specific energy"] == f"{last['energy_kwh_t'] * 0.907185:.2f} kWh/ston"
     (lost,) = [spec["data"] for spec in chart_specs(page) if spec["layout"]["yaxis"]["title"].get("text") == "MWh"]
     totals = last["energy_lost_to_date_kwh"], last["energy_lost_wear_to_date_kwh"]
     assert [1000 * line["y"][-1] for line in lost] == pytest.approx(totals, rel=1e-3)

@@ -7,7 +7,7 @@ import numpy as np
 from markupsafe import Markup
 
 from slurrywatch.analysis.whatif.head_curves import HeadCurves
-from slurrywatch.config.site import SiteConfig
+from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
 from slurrywatch.model.results import Json
 from slurrywatch.physics.base import Array
@@ -19,7 +19,7 @@ from slurrywatch.web.rendering import render
 _FLOW, _HEAD = "flow_m3_h", "head_m"
 
 
-def write_duty_chart(path: Path, site: SiteConfig, result: Json, curves: HeadCurves) -> None:
+def write_duty_chart(path: Path, config: Config, result: Json, curves: HeadCurves) -> None:
     """Writes the chart of a duty as HTML. `result` is what `duty --json` prints. A bad path raises `UserError`."""
     if path.suffix.lower() not in (".html", ".htm"):
         raise UserError(
@@ -29,9 +29,10 @@ def write_duty_chart(path: Path, site: SiteConfig, result: Json, curves: HeadCur
     style, plotly, charts = (assets()[name].read_bytes() for name in ("style.css", "plotly.min.js", "charts.js"))
     pieces = render(
         "duty.html",
-        site,
+        config.site,
+        settings=config.pumps[result["pump"]],
         result=result,
-        chart=_chart(result, curves, Display(site)),
+        chart=_chart(result, curves, Display(config.site)),
         policy=content_policy(f"{source_hash(plotly)} {source_hash(charts)}", source_hash(style)),
         style=Markup(style.decode()),
         scripts=[Markup(script.decode()) for script in (plotly, charts)],

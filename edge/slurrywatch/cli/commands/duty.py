@@ -65,7 +65,7 @@ def duty(
         from slurrywatch.web.duty_chart import write_duty_chart
 
         curves = duty_curves(config, pump=pump, flow=flow, solids=solids, density=density, speed=speed)
-        write_duty_chart(chart, config.site, result, curves)
+        write_duty_chart(chart, config, result, curves)
         typer.echo(f"Wrote {chart}", err=True)
     if as_json:
         print(json.dumps(result, indent=2, allow_nan=False))

@@ -11,7 +11,7 @@ TEMPLATES: dict[str, str] = {
     "chart_deposition_margin": "Deposition margin",
     "chart_motor_load": "Motor load",
     "chart_erosion": "Erosion a day",
-    "chart_specific_energy": "Energy for the solids moved",
+    "chart_specific_energy": "Specific energy",
     "chart_instrument_fault": "Instrument fault",
     "chart_repair": "Repair",
     "chart_limit": "Limit, {limit}",

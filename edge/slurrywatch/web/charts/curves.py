@@ -23,7 +23,7 @@ _AXIS_TITLES = {
     "efficiency_pct": "Efficiency, %",
     "speed_coefficient": "Speed coefficient",
     "power_coefficient": "Power coefficient",
-    "shape_number": "Specific speed to the power −4",
+    "shape_number": "1 / (specific speed)⁴",
 }
 # The x and y of each panel of the four-plot.
 _PANELS = (
