@@ -45,7 +45,7 @@ def test_names_in_words():
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_it_finds_the_signals_in_each_layout(tmp_path, layout):
     paths = layout(tmp_path / "export")
-    (pump,) = propose_pumps(survey(paths if isinstance(paths, list) else [paths])[0])
+    (pump,) = propose_pumps(survey(paths if isinstance(paths, list) else [paths]).tags)
     assert [found.tag.name[-6:] for found in pump.signals.values()] == TAGS
 
 

@@ -43,7 +43,7 @@ def test_pumps_are_told_apart_in_other_languages(form):
 
 def test_units_in_russian_and_after_a_stray_quote(tmp_path):
     header = ["Время", "Расход, м3/ч", "Давление (кПа)", 'Level (%)"', "Плотность, т/м3", "Обороты, об/мин", "N, кВт"]
-    (pump,) = propose_pumps(survey([save(tmp_path / "h.csv", wide(header=header), ";")])[0])
+    (pump,) = propose_pumps(survey([save(tmp_path / "h.csv", wide(header=header), ";")]).tags)
     assert [found.unit for found in pump.signals.values()] == ["m3/h", "kPa", "%", "t/m3", "rpm", "kW"]
 
 

@@ -2,30 +2,36 @@
 
 import os.path
 import re
-from collections.abc import Callable
+import tomllib
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 import typer
-from pydantic import BaseModel, ValidationError
 
-from slurrywatch.cli.terminal import console, table
-from slurrywatch.config import explain
+from slurrywatch.cli.terminal import console, figure, table
 from slurrywatch.config.fields import suggest
-from slurrywatch.config.history import HistoryConfig
+from slurrywatch.config.load import check_tables
 from slurrywatch.config.pumps.curve_file import read_curve
-from slurrywatch.config.pumps.pump_table import PumpConfig
-from slurrywatch.config.pumps.wear_keys import read_date
-from slurrywatch.config.site import SiteConfig
-from slurrywatch.config.units import find_unit, parse_quantity
+from slurrywatch.config.units import find_unit
 from slurrywatch.errors import UserError
 from slurrywatch.model.signals import Signal
+from slurrywatch.services.drafting.answers import read_answer
 from slurrywatch.services.drafting.grouping import PumpDraft
 from slurrywatch.services.drafting.guessing import proposal
-from slurrywatch.services.drafting.questions import CURVE_FILE, CURVE_SPEED, LAST_REBUILD, Question, questions_for
-from slurrywatch.services.drafting.writing import HISTORY_QUESTIONS, Draft, typical_text, unit_choices
+from slurrywatch.services.drafting.preview import preview
+from slurrywatch.services.drafting.questions import (
+    CURVE_SPEED,
+    HISTORY_QUESTIONS,
+    LAST_REBUILD,
+    SITE_QUESTIONS,
+    Question,
+    questions_for,
+)
+from slurrywatch.services.drafting.writing import CURVE_FILE, Draft, config_text, toml_value, typical_text, unit_choices
 from slurrywatch.tabular.cells import folded, quoted
+from slurrywatch.text.sentences import Locale, sentence
 
 _SKIP = "-"
 
@@ -42,17 +48,27 @@ def show_guesses(pump: PumpDraft) -> None:
 def interview(draft: Draft, folder: Path) -> None:
     """Fills the draft in from the user's answers. `folder` is the config's, for the path of a curve."""
     typer.echo(f"Enter takes the answer in brackets; {_SKIP} leaves a question for later.")
-    zone = _ask("The plant's time zone", partial(_check_key, SiteConfig, "timezone"), draft.timezone)
-    draft.timezone = zone or draft.timezone
-    for key in draft.history:
-        draft.history[key] = _ask(HISTORY_QUESTIONS[key], partial(_check_key, HistoryConfig, key))
-    earlier: dict[str, str] = {}  # The last pump's answers: sister pumps are often alike.
+    machine_zone = draft.site["timezone"]
+    _ask_all("site", [one for one in SITE_QUESTIONS if one.required or one.usual], draft.site)
+    draft.site["timezone"] = draft.site["timezone"] or machine_zone
+    needed = [replace(one, required=True) for one in HISTORY_QUESTIONS if one.key in draft.history]
+    _ask_all("history", needed, draft.history)
+    earlier_units: dict[str, str] = {}
+    earlier: PumpDraft | None = None
     for pump in list(draft.pumps):
-        if _confirm_signals(draft, pump):
-            _ask_units(pump, earlier)
-            _ask_figures(pump, earlier, folder)
-        else:
+        if not _confirm_signals(draft, pump):
             draft.pumps.remove(pump)
+            continue
+        _ask_units(pump, earlier_units)
+        if earlier:  # Sister pumps are often alike, but are not rebuilt on one day.
+            pump.answers = earlier.answers | {LAST_REBUILD.key: ""}
+        if earlier and earlier.units == pump.units and _agrees(f"Is {pump.id} built like {earlier.id}?", "yes"):
+            _ask_all("pumps", [LAST_REBUILD], pump.answers)
+        else:
+            _ask_figures(pump, folder)
+        while _show_preview(draft, pump, folder) and _agrees("Change the answers?", "no"):
+            _ask_figures(pump, folder)
+        earlier = pump
 
 
 def _ask(prompt: str, check: Callable[[str], str], default: str = "") -> str:
@@ -66,18 +82,8 @@ def _ask(prompt: str, check: Callable[[str], str], default: str = "") -> str:
             typer.echo(f"  {error}")
 
 
-def _check_key(model: type[BaseModel], key: str, answer: str) -> str:
-    """Runs the config's own check of one key, whatever else its table still lacks."""
-    keys: object = answer
-    for part in reversed(key.split(".")):
-        keys = {part: keys}
-    try:
-        model.model_validate(keys)
-    except ValidationError as error:
-        for place, message in explain.findings(error, model):
-            if ".".join(map(str, place)) == key:
-                raise ValueError(message) from None
-    return answer
+def _agrees(prompt: str, default: str) -> bool:
+    return _ask(prompt, partial(_one_of, ["yes", "y", "no", "n"]), default).startswith("y")
 
 
 def _one_of(choices: list[str], answer: str) -> str:
@@ -121,29 +127,70 @@ def _ask_units(pump: PumpDraft, earlier: dict[str, str]) -> None:
             pump.signals[signal] = replace(found, unit=earlier[signal])
 
 
-def _ask_figures(pump: PumpDraft, earlier: dict[str, str], folder: Path) -> None:
-    def ask(question: Question, check: Callable[[str], str]) -> str:
-        prompt = f"{pump.id}: {question.meaning}, such as {question.example}"
-        if not question.required:
-            prompt += " (optional)"
-        earlier[question.key] = pump.answers[question.key] = _ask(prompt, check, earlier.get(question.key, ""))
-        return earlier[question.key]
-
-    for question in questions_for(pump):
-        if question.asked:
-            ask(question, partial(_check_figure, question))
-    if curve := ask(CURVE_FILE, _check_curve):
-        speed = ask(replace(CURVE_SPEED, required=True), partial(_check_figure, CURVE_SPEED))
-        pump.answers[CURVE_FILE.key] = os.path.relpath(curve, folder) if speed else ""
-    earlier.pop(LAST_REBUILD.key, None)  # Sister pumps are alike, but are not rebuilt on one day.
-    ask(LAST_REBUILD, lambda answer: read_date(answer).isoformat())
+def _ask_all(table_name: str, questions: Iterable[Question], answers: dict[str, str]) -> None:
+    """Asks each question, with the answer so far as its default."""
+    for question in questions:
+        typer.echo(f"\n({sentence(question.benefit, Locale())})")
+        if question.choices:
+            answers[question.key] = _choose(table_name, question, answers.get(question.key, ""))
+            continue
+        prompt = f"{question.meaning}, such as {question.example}{'' if question.required else ' (optional)'}"
+        answers[question.key] = _ask(prompt, partial(_written, table_name, question), _plain(answers, question.key))
 
 
-def _check_figure(question: Question, answer: str) -> str:
-    parse_quantity(answer, question.dimension)
-    return answer if question.key.startswith("signals.") else _check_key(PumpConfig, question.key, answer)
+def _choose(table_name: str, question: Question, before: str) -> str:
+    numbers = {str(number): choice for number, choice in enumerate(question.choices, 1)}
+    for number, choice in numbers.items():
+        typer.echo(f"  {number}. {sentence(question.choice_label(choice), Locale())}")
+    default = next((number for number, choice in numbers.items() if choice == before.strip('"')), "")
+    chosen = _ask(question.meaning, partial(_one_of, [*numbers, *question.choices]), default)
+    return _written(table_name, question, numbers.get(chosen, chosen)) if chosen else ""
 
 
-def _check_curve(answer: str) -> str:
+def _written(table_name: str, question: Question, typed: str) -> str:
+    return toml_value(read_answer(table_name, question, typed))
+
+
+def _plain(answers: dict[str, str], key: str) -> str:
+    """Gives an answer without TOML's quotes."""
+    return str(tomllib.loads(f"answer = {answers[key]}")["answer"]) if answers.get(key) else ""
+
+
+def _ask_figures(pump: PumpDraft, folder: Path) -> None:
+    typer.echo(f"\n{pump.id}")
+    questions = questions_for(pump.units)
+    _ask_all("pumps", [one for one in questions if one.required or one.usual], pump.answers)
+    prompt = "The maker's curve, as a CSV with Flow (m3/h), Head (m), Efficiency (%), such as curve.csv (optional)"
+    before = _plain(pump.answers, CURVE_FILE)
+    pump.answers[CURVE_FILE] = _ask(prompt, partial(_curve_path, folder), before and str(folder / before))
+    if pump.answers[CURVE_FILE]:
+        _ask_all("pumps", [replace(CURVE_SPEED, required=True)], pump.answers)
+    if not (pump.answers[CURVE_FILE] and pump.answers[CURVE_SPEED.key]):
+        pump.answers[CURVE_FILE] = pump.answers[CURVE_SPEED.key] = ""
+    if _agrees("Give more figures, on the pipes, the motor and the solids?", "no"):
+        _ask_all("pumps", [one for one in questions if not (one.required or one.usual)], pump.answers)
+
+
+def _curve_path(folder: Path, answer: str) -> str:
     read_curve(Path(answer))
-    return answer
+    try:
+        return toml_value(Path(os.path.relpath(answer, folder)).as_posix())
+    except ValueError:  # On Windows, no relative path leads to another drive.
+        return toml_value(Path(answer).resolve().as_posix())
+
+
+def _show_preview(draft: Draft, pump: PumpDraft, folder: Path) -> bool:
+    """Prints what the answers give, if they are complete. Tells whether the set-up is in doubt."""
+    config, _ = check_tables(tomllib.loads(config_text(replace(draft, pumps=[pump]))), folder, offline=True)
+    if config is None:
+        return False
+    found = preview(config.monitored[pump.id], draft.survey)
+    if typical := found.typical:
+        typer.echo(
+            f"{pump.id} at the start of the record. Flow: {figure(3600 * typical.flow, 0, 'm3/h')}."
+            f" Head: {figure(typical.head, 1, 'm')}. Efficiency: {figure(100 * typical.efficiency, 0, '%')}."
+            f" Head against the maker's curve: {figure(100 * typical.head_of_curve, 0, '%')}."
+        )
+    for doubt in found.doubts.values():
+        typer.echo(f"Set-up in doubt. {sentence(doubt, Locale())}")
+    return bool(found.doubts)

@@ -1,7 +1,16 @@
-"""Ends a long-running command cleanly."""
+"""Starts a long-running command only where it can run, and ends it cleanly."""
 
 import asyncio
 import signal
+import sys
+
+from slurrywatch.errors import UserError
+
+
+def require_linux(command: str) -> None:
+    """Raises UserError on any other system, since the service rests on Linux's locks, signals and clocks."""
+    if not sys.platform.startswith("linux"):
+        raise UserError(f"`slurrywatch {command}` is Linux only. setup, init, analyze, duty and check work here.")
 
 
 def stop_on_signal() -> asyncio.Event:

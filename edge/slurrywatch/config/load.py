@@ -28,20 +28,9 @@ def load_config(path: Path, *, offline: bool = False) -> Config:
     """
     if path.suffix.lower() in _EXPORT_ENDINGS:
         raise UserError(f"{path} looks like an export, not a config. Name the plant's TOML file first.")
-    text = _read(path)
-    try:
-        tables = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        raise UserError(f"{path} is not valid TOML: {error}{explain.syntax_hint(text, str(error))}") from None
-    if _depth(tables) > _DEEPEST:
-        raise UserError(f"{path} nests its tables or lists more than {_DEEPEST} deep, which no config needs")
-    if offline:
-        _drop_tables_with_unset_secrets(tables)
-    expansion = _Expansion()
-    tables = expansion.apply(tables, ())
-    config, found = _validate(tables, path.resolve().parent)
-    problems = {place: expansion.hide(message) for place, message in found.items()} | expansion.unset
-    if config is not None and not problems:
+    text = read_text(path)
+    config, problems = check_tables(parse_tables(text, path), path.resolve().parent, offline=offline)
+    if config is not None:
         return config
     lines = explain.key_lines(text)
     listed = "".join(f"\n  {explain.describe(place, message, lines)}" for place, message in problems.items())
@@ -49,7 +38,29 @@ def load_config(path: Path, *, offline: bool = False) -> Config:
     raise UserError(f"{path} has {count}:{listed}")
 
 
-def _read(path: Path) -> str:
+def parse_tables(text: str, path: Path) -> dict[str, Any]:
+    """Parses the text of the config at `path`, without checking its keys. Raises `UserError`."""
+    try:
+        tables = tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise UserError(f"{path} is not valid TOML: {error}{explain.syntax_hint(text, str(error))}") from None
+    if _depth(tables) > _DEEPEST:
+        raise UserError(f"{path} nests its tables or lists more than {_DEEPEST} deep, which no config needs")
+    return tables
+
+
+def check_tables(tables: dict[str, Any], folder: Path, *, offline: bool) -> tuple[Config | None, dict[Place, str]]:
+    """Gives the config that the tables make, or else its problems. It may change the tables."""
+    if offline:
+        _drop_tables_with_unset_secrets(tables)
+    expansion = _Expansion()
+    config, found = _validate(expansion.apply(tables, ()), folder)
+    problems = {place: expansion.hide(message) for place, message in found.items()} | expansion.unset
+    return None if problems else config, problems
+
+
+def read_text(path: Path) -> str:
+    """Reads a config file in whichever Unicode form an editor saved it. Raises `UserError`."""
     try:
         with path.open("rb") as file:
             content = file.read(_LARGEST_FILE_BYTES + 1)

@@ -42,7 +42,8 @@ class RefusedError(Exception):
 class Guard:
     """Checks each request's host name, origin and secret. docs/page.md gives the rules."""
 
-    def __init__(self, settings: WebConfig) -> None:
+    def __init__(self, settings: WebConfig, *, takes_files: bool = False) -> None:
+        self._body_types = ("application/json", "application/octet-stream") if takes_files else ("application/json",)
         self._settings = settings
         self._host_names = set(settings.hosts)
         if settings.protected:
@@ -78,8 +79,8 @@ class Guard:
         own_site = request.headers.get("Sec-Fetch-Site", "same-origin") in ("same-origin", "none")
         if not (own_origin and own_site):
             raise RefusedError(403, "Changes are only taken from this page itself.")
-        # No browser lets another site send this type without asking first, and that is never granted.
-        if request.content_type != "application/json":
+        # No browser lets another site send these types without asking first, and that is never granted.
+        if request.content_type not in self._body_types:
             raise RefusedError(415, "Send changes with Content-Type: application/json.")
 
     def _check_secret(self, request: web.Request, changing: bool) -> None:

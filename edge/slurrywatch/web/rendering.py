@@ -23,11 +23,12 @@ from slurrywatch.web.timeline import Timeline
 
 def render(template: str, site: SiteConfig, **values: Any) -> Iterator[str]:
     """Renders a file of `templates/` in small pieces, so that neither memory nor the interpreter is held for long."""
-    return _environment().get_template(template).generate(site=site, display=display.Display(site), **values)
+    return environment().get_template(template).generate(site=site, display=display.Display(site), **values)
 
 
 @cache
-def _environment() -> Environment:
+def environment() -> Environment:
+    """Gives the templates' environment, which the set-up page builds on."""
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent / "templates"),
         autoescape=True,

@@ -3,7 +3,7 @@
 import logging
 import socket
 import sqlite3
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import asynccontextmanager
 
 from aiohttp import web
@@ -40,12 +40,7 @@ async def serving(
     `web.listen`. It raises RunError if the port cannot be opened.
     """
     routes = Routes(config, status, pause)
-    app = web.Application(middlewares=[_guarded(Guard(config.web))], client_max_size=_LARGEST_REQUEST_BYTES)
-    app.add_routes(routes.table())
-    app.on_response_prepare.append(_add_headers)
-    log.addFilter(_is_worth_logging)
-    runner = web.AppRunner(app, access_log=None, logger=log, shutdown_timeout=1, auto_decompress=False)
-    await runner.setup()
+    runner = await guarded_runner(routes.table(), Guard(config.web))
     try:
         host = config.web.host
         site = web.SockSite(runner, listener) if listener else web.TCPSite(runner, host, config.web.port)
@@ -59,6 +54,17 @@ async def serving(
     finally:
         await runner.cleanup()
         await routes.close()
+
+
+async def guarded_runner(routes: Iterable[web.RouteDef], guard: Guard) -> web.AppRunner:
+    """Gives a runner that serves the routes behind the guard, with the page's headers. The caller cleans it up."""
+    app = web.Application(middlewares=[_guarded(guard)], client_max_size=_LARGEST_REQUEST_BYTES)
+    app.add_routes(routes)
+    app.on_response_prepare.append(_add_headers)
+    log.addFilter(_is_worth_logging)
+    runner = web.AppRunner(app, access_log=None, logger=log, shutdown_timeout=1, auto_decompress=False)
+    await runner.setup()
+    return runner
 
 
 def _guarded(guard: Guard) -> Middleware:

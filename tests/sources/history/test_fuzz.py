@@ -60,7 +60,7 @@ def test_exports(tmp_path_factory, samples, which, damage):
         times = [time for chunk in pump.chunks() for time in chunk.time]
         assert (times, len(times)) == (sorted(set(times)), pump.rows)
     with suppress(UserError):
-        tags, _ = survey([folder / "h"])
+        tags = survey([folder / "h"]).tags
         with pytest.raises(UserError, match="is not filled in"):
             config_from(folder, config_text(Draft("UTC", tags, propose_pumps(tags))))
 

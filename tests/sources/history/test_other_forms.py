@@ -68,7 +68,7 @@ def test_a_long_table_and_its_quality_in_any_language(tmp_path, header, good, ba
     rows = [[tag, time.strftime(ISO), point(v, "200"), bad if v is None else good] for tag, time, v in readings(ROWS)]
     others = [["AT-100", *row[1:]] for row in rows[::6]] * by_tag
     reads_right(tmp_path, [header, *(sorted(others + rows) if by_tag else rows)])
-    assert {tag.name for tag in survey([tmp_path / "h.csv"])[0]} - {"AT-100"} == set(TAGS)
+    assert {tag.name for tag in survey([tmp_path / "h.csv"]).tags} - {"AT-100"} == set(TAGS)
 
 
 @pytest.mark.parametrize(
@@ -190,7 +190,7 @@ def test_rows_of_two_pumps_stop_until_the_config_chooses(tmp_path, name, labels)
     rows = [[*row, label] for label, own in zip(labels, (OTHER, ROWS), strict=True) for row in wide(own)[1:]]
     stops(tmp_path, [[*HEADER, name], *rows], f'column = "{labels[0]}.FT-101"')
     reads_right(tmp_path, tmp_path / "h.csv", config=choosing(labels[1]))
-    assert f"{labels[1]}.FT-101" in [tag.name for tag in survey([tmp_path / "h.csv"])[0]]
+    assert f"{labels[1]}.FT-101" in [tag.name for tag in survey([tmp_path / "h.csv"]).tags]
 
 
 @pytest.mark.parametrize(

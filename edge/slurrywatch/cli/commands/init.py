@@ -1,6 +1,7 @@
 """The `init` command: from exports and a few answers to a first config."""
 
 import shlex
+import subprocess
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -23,7 +24,7 @@ def init(
     """Write a starting config.
 
     Given exports, it proposes pumps, columns and units, and asks for what they cannot tell. Whatever is not
-    answered is marked FILL IN.
+    answered is marked FILL IN. `slurrywatch setup` does the same in a browser.
 
     Example: slurrywatch init export.csv --out plant.toml
     """
@@ -49,7 +50,8 @@ def _draft_from(files: list[Path], out: Path, *, ask: bool) -> None:
     else:
         for pump in draft.pumps:
             show_guesses(pump)
-        print(f'These are guesses, and the time zone "{draft.timezone}" is this machine\'s. Check them in the file.')
+        zone = draft.site["timezone"]
+        print(f"These are guesses, and the time zone {zone} is this machine's. Check them in the file.")
     text = config_text(draft)
     save_config(out, text)
     print(f"Wrote {out}: {len(draft.pumps)} pump(s); {len(draft.unused)} of {len(draft.tags)} columns are not used.")
@@ -64,4 +66,6 @@ def _draft_from(files: list[Path], out: Path, *, ask: bool) -> None:
 
 
 def _typed(*paths: Path) -> str:
-    return shlex.join(map(str, paths))
+    """Writes paths as this system's shell takes them."""
+    words = [str(path) for path in paths]
+    return subprocess.list2cmdline(words) if sys.platform == "win32" else shlex.join(words)

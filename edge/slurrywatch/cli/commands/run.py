@@ -11,7 +11,7 @@ def register(app: typer.Typer) -> None:
 
 
 def run(config_file: ConfigFile, duration: Duration = None) -> None:
-    """Poll the plant, store the readings and deliver results.
+    """Poll the plant, store the readings and deliver results. Linux only.
 
     With no live signal, it serves and delivers imported history.
 
@@ -23,8 +23,9 @@ def run(config_file: ConfigFile, duration: Duration = None) -> None:
     import gc
     import sys
 
-    from slurrywatch.cli.stopping import stop_after, stop_on_signal
+    from slurrywatch.cli.stopping import require_linux, stop_after, stop_on_signal
 
+    require_linux("run")
     seconds = seconds_to_run(duration)
 
     async def serve() -> None:

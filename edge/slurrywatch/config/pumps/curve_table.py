@@ -41,7 +41,8 @@ def series_of(dimension: str) -> AfterValidator:
     return AfterValidator(check)
 
 
-def _rpm(speed: object) -> float | None:
+def rpm_of(speed: object) -> float | None:
+    """Reads a curve's speed in rpm, or gives None if it is missing or wrong."""
     try:
         return parse_quantity(speed, "speed") / RPM
     except ValueError:
@@ -71,7 +72,7 @@ class CurveConfig(Section):
             return keys
         folder = info.context.folder if isinstance(info.context, Context) else Path()
         try:
-            series = read_curve(folder / keys["file"], _rpm(keys.get("speed")))
+            series = read_curve(folder / keys["file"], rpm_of(keys.get("speed")))
         except (UserError, ValueError) as error:
             raise ProblemsError([("file", str(error))]) from None
         raise_problems((key, f"is also given by {keys['file']}; remove one") for key in series if key in keys)

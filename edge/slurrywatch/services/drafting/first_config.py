@@ -7,7 +7,7 @@ from zoneinfo import available_timezones
 
 from slurrywatch.errors import UserError
 from slurrywatch.services.drafting.grouping import propose_pumps
-from slurrywatch.services.drafting.writing import HEADING, Draft
+from slurrywatch.services.drafting.writing import HEADING, Draft, toml_value
 from slurrywatch.sources.history.survey import survey
 
 _EXAMPLE = """
@@ -63,8 +63,9 @@ def example_config() -> str:
 
 def draft_config(exports: Sequence[Path]) -> Draft:
     """Guesses the pumps, columns and units in some exports. The time zone is this machine's."""
-    tags, history_keys = survey(exports)
-    return Draft(_machine_zone(), tags, propose_pumps(tags), dict.fromkeys(history_keys, ""))
+    found = survey(exports)
+    site = {"name": toml_value("Plant"), "timezone": toml_value(_machine_zone())}
+    return Draft(found, propose_pumps(found.tags), site, dict.fromkeys(found.needed, ""))
 
 
 def check_can_save(path: Path) -> None:
@@ -85,5 +86,6 @@ def save_config(path: Path, text: str) -> None:
 
 
 def _machine_zone() -> str:
+    """Gives the machine's time zone, or UTC where it has no IANA name, as on Windows."""
     name = os.environ.get("TZ") or str(Path("/etc/localtime").resolve()).partition("zoneinfo/")[2]
     return name.removeprefix("Etc/") if name in available_timezones() and "Etc/GMT" not in name else "UTC"

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import TypeAlias
 
 from slurrywatch.model.signals import Signal
@@ -22,7 +23,12 @@ class PumpDraft:
 
     id: str
     signals: dict[Signal, Guess] = field(default_factory=dict)
-    answers: dict[str, str] = field(default_factory=dict)  # By dotted key.
+    answers: dict[str, str] = field(default_factory=dict)  # By dotted key, as TOML writes them.
+
+    @property
+    def units(self) -> dict[Signal, str]:
+        """The unit of each signal, which is empty where it is not known."""
+        return {signal: found.unit for signal, found in self.signals.items()}
 
 
 def propose_pumps(tags: Sequence[Tag]) -> list[PumpDraft]:
@@ -35,6 +41,8 @@ def propose_pumps(tags: Sequence[Tag]) -> list[PumpDraft]:
     pumps = pumps or [key for key, group in groups.items() if _is_pump(group, {Signal.DISCHARGE_PRESSURE})]
     if not pumps:
         return [PumpDraft("P-1", _choose(guesses))]
+    if in_series := _series(groups, guesses):
+        return in_series
     if len(pumps) == 1:
         # A lone pump may take any tag, but prefers those that are named like it.
         own = groups[pumps[0]]
@@ -44,6 +52,29 @@ def propose_pumps(tags: Sequence[Tag]) -> list[PumpDraft]:
     if len(set(ids)) < len(ids):
         ids = [f"P-{number}" for number in range(1, len(ids) + 1)]
     return [PumpDraft(pump_id, _choose(members[key])) for pump_id, key in zip(ids, pumps, strict=True)]
+
+
+def _series(groups: dict[_Identity, list[Guess]], guesses: list[Guess]) -> list[PumpDraft]:
+    """Finds pumps in series: one flow, several drives, and a gauge before, between and after them.
+
+    The pressure rises along the line, and the drives are taken to be named in that order.
+    """
+    measured = [found for found in guesses if not is_setpoint(found.tag)]
+    drives = sorted(key for key, group in groups.items() if len({found.signal for found in group} & _DRIVE) > 1)
+    gauges = [found for found in measured if found.signal in (Signal.DISCHARGE_PRESSURE, Signal.SUCTION_PRESSURE)]
+    flows = [found for found in measured if found.signal is Signal.FLOW]
+    ids = [_pump_id(key, number) for number, key in enumerate(drives, 1)]
+    if len(flows) != 1 or len(set(ids)) < 2 or len(gauges) != len(set(ids)) + 1 or len(set(ids)) < len(ids):
+        return []
+    gauges.sort(key=lambda found: found.tag.typical)
+    shared = [*flows, *(found for found in measured if found.signal is Signal.DENSITY)]
+    pumps = []
+    for pump_id, key, (before, after) in zip(ids, drives, pairwise(gauges), strict=True):
+        own = [found for found in groups[key] if found not in gauges]
+        suction = replace(before, signal=Signal.SUCTION_PRESSURE, basis="its place in a series of gauges")
+        discharge = replace(after, signal=Signal.DISCHARGE_PRESSURE, basis=suction.basis)
+        pumps.append(PumpDraft(pump_id, _choose([*own, *shared, suction, discharge])))
+    return pumps
 
 
 def _share_out(groups: dict[_Identity, list[Guess]], pumps: list[_Identity]) -> dict[_Identity, list[Guess]]:

@@ -1,110 +1,165 @@
-"""What no export can tell about a pump."""
+"""What no export can tell: the questions that `setup` and `init` ask. Their words are in text/catalog/questions.py."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
+from typing import TypeAlias
 
 from slurrywatch.config.units import find_unit
+from slurrywatch.model.messages import Message
 from slurrywatch.model.signals import Signal
-from slurrywatch.services.drafting.grouping import PumpDraft
+from slurrywatch.text.sentences import Locale, sentence
+
+Units: TypeAlias = Mapping[Signal, str]  # A pump's measured signals. A unit that is not known yet is empty.
 
 
 @dataclass(frozen=True)
 class Question:
-    """A config key that the user may have to fill in."""
+    """A config key that the user may fill in."""
 
-    key: str  # Within the pump. `signals.NAME` is a constant in place of a column.
-    meaning: str
+    key: str  # Within its pump or table. `signals.NAME` is a constant in place of a column.
     example: str
-    dimension: str
+    kind: str  # A quantity's dimension, or `text`, `number`, `whole`, `date` or `choice`.
     _: KW_ONLY
-    required: bool = True  # The config does not load without it.
-    asked: bool = True  # If not, it is only a commented line in the file.
+    required: bool = False
+    usual: bool = False  # Worth asking everyone, though it is optional.
+    choices: tuple[str, ...] = ()  # As the config spells them. The first is its default, if it has one.
+    variant: str = ""  # Picks other words for the same key.
+
+    @property
+    def name(self) -> str:
+        """Gives the key as it stands in the codes of its messages."""
+        return self.key.replace(".", "_")
+
+    @property
+    def label(self) -> Message:
+        """Says what is asked for."""
+        return Message(f"ask_{self.variant or self.name}")
+
+    @property
+    def benefit(self) -> Message:
+        """Says what the answer buys."""
+        return Message(f"why_{self.name}")
+
+    def choice_label(self, choice: str) -> Message:
+        """Gives the words for one of the choices."""
+        word = {".": "point", ",": "comma"}.get(choice, choice)
+        return Message(f"choice_{self.name}_{word}")
+
+    @property
+    def meaning(self) -> str:
+        """Gives the label in English, for the terminal and the config's comments."""
+        return sentence(self.label, Locale())
 
 
-def _optional(key: str, meaning: str, example: str, dimension: str, *, unless: bool = False) -> Question:
-    """Gives a question that is neither asked nor required, `unless` the pump's signals make it both."""
-    return Question(key, meaning, example, dimension, required=unless, asked=unless)
+def _choice(key: str, *choices: str, usual: bool = False) -> Question:
+    return Question(key, choices[-1], "choice", choices=choices, usual=usual)
 
 
-CURVE_FILE = Question(
-    "curve.file",
-    "The maker's curve, as a CSV with Flow (m3/h), Head (m), Efficiency (%)",
-    "curve.csv",
-    "",
-    required=False,
+SITE_QUESTIONS = (
+    Question("name", "Concentrator", "text", usual=True),
+    Question("timezone", "America/Santiago", "text", required=True),
+    Question("energy_price", "0.12", "number", usual=True),
+    Question("currency", "USD", "text", usual=True),
+    _choice("units", "metric", "us"),
+    Question("altitude", "2400 m", "length"),
 )
-CURVE_SPEED = _optional("curve.speed", "The speed that the curve is drawn for", "990 rpm", "speed")
-LAST_REBUILD = Question("last_rebuild", "The day of the last wet-end rebuild", "2025-01-31", "", required=False)
-_ABOVE = "above the pump's centre line"
+HISTORY_QUESTIONS = (
+    _choice("date_order", "day_first", "month_first", "year_first"),
+    _choice("decimal_mark", ".", ","),
+    Question("timezone", "UTC", "text", variant="history_timezone"),
+    Question("year", "2025", "whole"),
+)
+CURVE_SPEED = Question("curve.speed", "990 rpm", "speed", usual=True)
+LAST_REBUILD = Question("last_rebuild", "2025-01-31", "date", usual=True)
+GAUGE_PLACE = _choice("discharge.velocity_head", "true", "false", usual=True)
 
 
-def questions_for(pump: PumpDraft) -> list[Question]:
-    """Lists what the config needs beside the columns, given the pump's signals and their units."""
+def questions_for(units: Units) -> list[Question]:
+    """Lists what a pump's config takes beside its columns and its curve."""
     return [
-        Question("impeller_diameter", "Impeller diameter", "965 mm", "length"),
-        *_slurry(pump),
-        *_motor(pump),
-        *_heights(pump),
+        Question("impeller_diameter", "965 mm", "length", required=True),
+        *_slurry(units),
+        *_motor(units),
+        *_suction(units),
+        *_discharge(units),
+        LAST_REBUILD,
+        Question("head_loss_limit", "10 %", "share"),
+        Question("stages", "1", "whole"),
     ]
 
 
-def has_gauge(pump: PumpDraft) -> bool:
+def has_gauge(units: Units) -> bool:
     """Tells whether a gauge gives the pump's head. With none, an open outlet is assumed."""
-    return Signal.DISCHARGE_PRESSURE in pump.signals or Signal.DIFFERENTIAL_PRESSURE in pump.signals
+    return Signal.DISCHARGE_PRESSURE in units or Signal.DIFFERENTIAL_PRESSURE in units
 
 
-def _dimension(pump: PumpDraft, signal: Signal) -> str:
+def _dimension(units: Units, signal: Signal) -> str:
     """Gives the dimension of a signal's unit: empty without that signal, and "unknown" without its unit."""
-    if signal not in pump.signals:
+    if signal not in units:
         return ""
-    unit = pump.signals[signal].unit
-    return find_unit(unit, *signal.spec.dimensions).dimension if unit else "unknown"
+    try:
+        return find_unit(units[signal], *signal.spec.dimensions).dimension
+    except ValueError:
+        return "unknown"
 
 
-def _slurry(pump: PumpDraft) -> Iterator[Question]:
-    metered = Signal.DENSITY in pump.signals
+def _slurry(units: Units) -> Iterator[Question]:
+    metered = Signal.DENSITY in units
     if not metered:
-        yield Question("signals.density", "Density of what is pumped (water is 1000 kg/m3)", "1400 kg/m3", "density")
-    yield _optional("slurry.solids_density", "Density of the dry solids", "2650 kg/m3", "density", unless=metered)
+        yield Question("signals.density", "1400 kg/m3", "density", required=True)
+    yield Question("slurry.solids_density", "2650 kg/m3", "density", required=metered, usual=True)
+    yield Question("slurry.d50", "0.15 mm", "length")
 
 
-def _motor(pump: PumpDraft) -> Iterator[Question]:
-    speed, current = _dimension(pump, Signal.SPEED), _dimension(pump, Signal.CURRENT)
-    power, torque = _dimension(pump, Signal.POWER), _dimension(pump, Signal.TORQUE)
+def _motor(units: Units) -> Iterator[Question]:
+    speed, current = _dimension(units, Signal.SPEED), _dimension(units, Signal.CURRENT)
+    power, torque = _dimension(units, Signal.POWER), _dimension(units, Signal.TORQUE)
     if not speed:
-        yield Question("signals.speed", "The pump's fixed speed", "985 rpm", "speed")
+        yield Question("signals.speed", "985 rpm", "speed", required=True)
     by_current = bool(current and not power and not torque)
     nameplate = [  # Each is required where a signal is a share of it.
-        ("rated_speed", "speed", "990 rpm", "speed", speed in ("frequency", "share") or torque == "share"),
-        ("rated_power", "power", "400 kW", "power", "share" in (power, torque)),
-        ("rated_current", "current", "420 A", "current", current == "share"),
-        ("rated_voltage", "voltage", "690 V", "voltage", False),
+        ("rated_speed", "990 rpm", "speed", speed in ("frequency", "share") or torque == "share"),
+        ("rated_power", "400 kW", "power", "share" in (power, torque)),
+        ("rated_current", "420 A", "current", current == "share"),
+        ("rated_voltage", "690 V", "voltage", False),
     ]
-    for key, word, example, dimension, required in nameplate:
-        meaning = f"The motor's nameplate {word}"
-        yield Question(f"motor.{key}", meaning, example, dimension, required=required, asked=required or by_current)
-    if current or power:
-        yield _optional("motor.efficiency", "The motor's nameplate efficiency", "95 %", "share")
+    for key, example, dimension, required in nameplate:
+        yield Question(f"motor.{key}", example, dimension, required=required, usual=by_current)
     if speed in ("frequency", "unknown"):
-        in_hz = speed == "frequency"
-        yield _optional("motor.rated_frequency", "The motor's nameplate frequency", "50 Hz", "frequency", unless=in_hz)
+        yield Question("motor.rated_frequency", "50 Hz", "frequency", required=speed == "frequency")
+    yield _choice("motor.drive", "vfd", "none")
+    if current or power:
+        yield _choice("motor.measured_at", "motor", "supply", usual=by_current)
+        yield Question("motor.efficiency", "95 %", "share")
+    if by_current:
+        yield Question("motor.power_factor", "0.86", "number")
+    yield Question("motor.speed_ratio", "2.5", "number")
+    if speed == "speed":
+        yield _choice("motor.speed_measured_at", "pump", "motor")
 
 
-def _heights(pump: PumpDraft) -> Iterator[Question]:
-    level = _dimension(pump, Signal.SUMP_LEVEL)
-    if Signal.SUCTION_PRESSURE in pump.signals:
-        yield Question("suction.gauge_height", f"Height of the suction gauge {_ABOVE}", "0 m", "length")
-    elif not level and Signal.DIFFERENTIAL_PRESSURE not in pump.signals:
-        yield Question("signals.sump_level", f"Usual height of the sump's surface {_ABOVE}", "3 m", "length")
+def _suction(units: Units) -> Iterator[Question]:
+    level = _dimension(units, Signal.SUMP_LEVEL)
+    if Signal.SUCTION_PRESSURE in units:
+        yield Question("suction.gauge_height", "0 m", "length", required=True)
+    elif not level and Signal.DIFFERENTIAL_PRESSURE not in units:
+        yield Question("signals.sump_level", "3 m", "length", required=True)
     if level in ("share", "unknown"):
-        for key, share, example in (("level_empty", 0, "1.5 m"), ("level_full", 100, "4.5 m")):
-            meaning = f"Height of the sump's surface at {share} %, {_ABOVE}"
-            yield _optional(f"suction.{key}", meaning, example, "length", unless=level == "share")
-    if not has_gauge(pump):
-        meaning = f"Height of the open outlet (no gauge was found) {_ABOVE}"
-        yield Question("discharge.gauge_height", meaning, "30 m", "length")
-    elif Signal.DIFFERENTIAL_PRESSURE not in pump.signals:
-        yield Question("discharge.gauge_height", f"Height of the discharge gauge {_ABOVE}", "1.2 m", "length")
-    for side in ("suction", "discharge"):
-        yield _optional(f"{side}.pipe_diameter", "Inside diameter, for velocity head", "400 mm", "length")
-        yield _optional(f"{side}.pipe_length", "From the pump, for friction", "10 m", "length")
+        yield Question("suction.level_empty", "1.5 m", "length", required=level == "share")
+        yield Question("suction.level_full", "4.5 m", "length", required=level == "share")
+    yield from _pipe("suction")
+
+
+def _discharge(units: Units) -> Iterator[Question]:
+    if not has_gauge(units):
+        yield Question("discharge.gauge_height", "30 m", "length", required=True, variant="outlet_height")
+    elif Signal.DIFFERENTIAL_PRESSURE not in units:
+        yield GAUGE_PLACE
+        yield Question("discharge.gauge_height", "1.2 m", "length", required=True)
+    yield from _pipe("discharge")
+
+
+def _pipe(side: str) -> Iterator[Question]:
+    yield Question(f"{side}.pipe_diameter", "400 mm", "length")
+    yield Question(f"{side}.pipe_length", "10 m", "length")
+    yield Question(f"{side}.roughness", "0.05 mm", "length")

@@ -1,20 +1,29 @@
 """What tags some exports hold, before there is a config to say which are wanted."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
+from pydantic import ValidationError
 
+from slurrywatch.config import explain
 from slurrywatch.config.history import HistoryConfig, SettingNeededError
 from slurrywatch.errors import UserError
+from slurrywatch.model.time import TimeMs, Times
+from slurrywatch.physics.base import Array
 from slurrywatch.sources.history.aligning.merging import MergedReadings
-from slurrywatch.sources.history.checks.notes import check_has_table
+from slurrywatch.sources.history.aligning.spill import Piece, SpillFile
+from slurrywatch.sources.history.checks.notes import check_has_table, export_notes
 from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.parsing.series_choice import MixedSeriesError
 from slurrywatch.sources.history.scan import ExportScan, ReadContext, readings_of, scan_exports
 from slurrywatch.sources.history.sheets.opening import Export
+from slurrywatch.tabular.cells import folded
 
 _WIDE_SECTIONS = 20  # Enough to learn ranges from; a wide table has named all its tags by then.
+_SAMPLE_ROWS = 2000
 # Lets the survey go on where an export can be read in two ways. The user is asked afterwards.
 _STAND_INS = {"year": 2000, "decimal_mark": ".", "date_order": "day_first", "timezone": "UTC"}
 
@@ -30,24 +39,85 @@ class Tag:
     heading: str = ""  # The name with its unit, where the export writes them as one.
 
 
-def survey(exports: Sequence[Export]) -> tuple[list[Tag], list[str]]:
-    """Gives the tags that hold numbers, and the keys of `[history]` that the exports need."""
+@dataclass(frozen=True)
+class Survey:
+    """What some exports hold. `samples` has each tag's reading at the same `times`, from all over what was read."""
+
+    tags: list[Tag]
+    needed: list[str]  # The keys of `[history]` that the user must still give.
+    notes: list[str]
+    period: tuple[TimeMs, TimeMs]
+    times: Times
+    samples: dict[str, Array]
+
+    def tag(self, column: str) -> Tag | None:
+        """Finds the tag that a config's `column` names: by its name or heading, or as the end of just one path."""
+        name = folded(column)
+        if not name or name in self._by_name:
+            return self._by_name.get(name)
+        ending = re.compile(rf"[\\/\].:]{re.escape(name)}$")
+        found = {tag.name: tag for known, tag in self._by_name.items() if ending.search(known)}
+        return next(iter(found.values())) if len(found) == 1 else None
+
+    @cached_property
+    def _by_name(self) -> dict[str, Tag]:
+        return {folded(name): tag for tag in self.tags for name in (tag.heading, tag.name) if name}
+
+
+def survey(
+    exports: Sequence[Export], given: Mapping[str, object] | None = None, zone: str = "UTC", *, whole: bool = False
+) -> Survey:
+    """Finds the tags that hold numbers. It reads only the start of a long wide table, unless `whole` is set.
+
+    `given` are the keys of `[history]` that are known, and `zone` is the site's.
+    """
     needed: list[str] = []
     split_by: int | None = None
     while True:
-        settings = HistoryConfig.model_validate({key: _STAND_INS[key] for key in needed})
-        context = ReadContext(settings, "UTC", TagMatcher(None), split_by=split_by)
         try:
-            scans, _ = scan_exports(exports, context, _WIDE_SECTIONS)
-            return _tags(scans, context), needed
+            settings = HistoryConfig.model_validate({**(given or {}), **{key: _STAND_INS[key] for key in needed}})
+        except ValidationError as error:
+            (place, text), *_ = explain.findings(error, HistoryConfig)
+            raise UserError(explain.describe(("history", *place), text, {})) from None
+        context = ReadContext(settings, settings.timezone or zone, TagMatcher(None), split_by=split_by)
+        try:
+            scans, notes = scan_exports(exports, context, None if whole else _WIDE_SECTIONS)
+            return _survey(scans, context, needed, notes)
         except SettingNeededError as error:
-            if error.key in needed:
+            if error.key in needed or error.key not in _STAND_INS:
                 raise
             needed.append(error.key)
         except MixedSeriesError as error:
             if split_by is not None:
                 raise
             split_by = error.column
+
+
+def _survey(scans: list[ExportScan], context: ReadContext, needed: list[str], notes: list[str]) -> Survey:
+    tags = _tags(scans, context)
+    pieces = {tag.name: MergedReadings(context.spill, readings_of(tag.name, scans)).pieces for tag in tags}
+    every = [piece for own in pieces.values() for piece in own]
+    period = min(piece.first for piece in every), max(piece.last for piece in every)
+    times = np.unique(np.concatenate([_some_times(context.spill, own) for own in pieces.values()]))
+    times = times[:: len(times) // _SAMPLE_ROWS + 1]
+    samples = {name: _held_at(times, context.spill, own) for name, own in pieces.items()}
+    notes = list(dict.fromkeys([*notes, *export_notes(scans, context)]))
+    return Survey(tags, needed, notes, period, times, samples)
+
+
+def _some_times(spill: SpillFile, pieces: Sequence[Piece]) -> Times:
+    stride = sum(piece.rows for piece in pieces) // _SAMPLE_ROWS + 1
+    return np.concatenate([spill.get(piece)[0][::stride].copy() for piece in pieces])
+
+
+def _held_at(times: Times, spill: SpillFile, pieces: Sequence[Piece]) -> Array:
+    """Gives a tag's last reading at or before each time."""
+    values = np.full(len(times), np.nan)
+    for piece in sorted(pieces, key=lambda piece: piece.first):
+        own_times, table = spill.get(piece)
+        later = times >= piece.first
+        values[later] = table[0, np.searchsorted(own_times, times[later], "right") - 1]
+    return values
 
 
 def _tags(scans: list[ExportScan], context: ReadContext) -> list[Tag]:

@@ -1,7 +1,7 @@
 """Opens a pymodbus client for a source's URL, and says in plain words why that failed."""
 
 import os
-import termios
+import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import TypeAlias
@@ -49,7 +49,7 @@ async def connect(client: Client, settings: SourceConfig) -> None:
     """Opens the client's socket or serial port. Raises NotConnectedError with the likely cause."""
     try:
         connected = await client.connect()
-    except (termios.error, ValueError):
+    except _refused_settings():
         raise NotConnectedError(
             f"{settings.endpoint} does not take this baudrate, bytesize, parity or stopbits"
         ) from None
@@ -66,3 +66,9 @@ def _why_not_connected(settings: SourceConfig) -> str:
     if not os.access(endpoint, os.R_OK | os.W_OK):
         return f"no permission to open {endpoint}; add the agent's user to the port's group, often dialout"
     return f"cannot open {endpoint}; another program, or a running agent, may hold it"
+
+
+def _refused_settings() -> tuple[type[Exception], ...]:
+    """Gives what a serial port raises for settings that it does not take. Windows has no termios."""
+    termios = sys.modules.get("termios")  # pyserial has loaded it, wherever it uses it.
+    return (termios.error, ValueError) if termios else (ValueError,)

@@ -1,0 +1,1 @@
+"""What the set-up page does, with no HTTP: it keeps the uploads, edits a config, and saves it."""
