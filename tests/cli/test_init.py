@@ -76,18 +76,12 @@ def test_at_a_terminal_it_asks_its_way_to_a_result(tmp_path):
     ]
     save_workbook(tmp_path / "h.xlsx", {"Data": [["Time", *names], [None, "m3/h", None, "m", "Hz", "kW"], *rows]})
     save(tmp_path / "curve.csv", ["Flow (m3/h),Head (m)", "500,28", "2000,25", "3500,17"])
-    answers = [
-        "Europe/Helsinky",
-        "Europe/Helsinki",
-        "discharge_pressure",
-        'gauge "a"',
-        "kPa",
-        "",
-        "1200",
-        "1200 m",
-        "1.2 m",
-    ]
-    answers += ["1550 kg/m3", "400 rpm", "50 Hz", "10 m", "curve.csv", "340 rpm", "last spring", "2025-02-27"]
+    site = ["Mill", "Europe/Helsinky", "Europe/Helsinki", "0,12", "EUR"]
+    signals = ["discharge_pressure", 'gauge "a"', "kPa", ""]
+    pump = ["1200", "1200 m", "1,2 m", "1.55", "", "400", "50", "2", "30 m", "last spring", "27.2.2025"]
+    curve = ["curve.csv", "340 rpm", "no"]
+    mending = ["yes", *[""] * 6, "10 m", "", "", "", "no"]  # Enter keeps each answer but the gauge's height.
+    answers = [*site, *signals, *pump, *curve, *mending]
     keyboard, terminal = pty.openpty()
     with subprocess.Popen([*COMMAND, "init", "h.xlsx"], cwd=tmp_path, stdin=terminal, stdout=terminal) as process:
         os.close(terminal)
@@ -95,10 +89,11 @@ def test_at_a_terminal_it_asks_its_way_to_a_result(tmp_path):
         shown = b"".join(iter(lambda: _read(keyboard), b"")).decode()
     os.close(keyboard)
     assert process.returncode == 0, shown
-    for said in ('did you mean "Europe/Helsinki"', "the unit is missing", "is not possible here", "its unit alone"):
+    for said in ('did you mean "Europe/Helsinki"', "The unit is missing", "is not possible here", "its unit alone"):
         assert said in shown
     signals = tomllib.loads((tmp_path / "plant.toml").read_text())["pumps"]["P-1-1"]["signals"]
-    assert "year-month-day" in shown and "\nlast_rebuild = 2025-02-27 " in (tmp_path / "plant.toml").read_text()
+    assert shown.count("Set-up in doubt") == 1 and shown.count("Head against the maker's curve") == 2
+    assert "like this: 2025-01-31" in shown and "\nlast_rebuild = 2025-02-27 " in (tmp_path / "plant.toml").read_text()
     assert signals["power"] == {"column": "Pump efficiency 1.1", "unit": "kW"}
     slurrywatch("analyze", "plant.toml", "h.xlsx", "--out", "out", cwd=tmp_path)
     assert [85 < float(day["head_vs_maker_pct"]) < 100 for day in read_csv(tmp_path / "out/daily.csv")] == [True, True]

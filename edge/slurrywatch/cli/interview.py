@@ -30,6 +30,7 @@ from slurrywatch.services.drafting.questions import (
     questions_for,
 )
 from slurrywatch.services.drafting.writing import CURVE_FILE, Draft, config_text, toml_value, typical_text, unit_choices
+from slurrywatch.sources.history.survey import survey
 from slurrywatch.tabular.cells import folded, quoted
 from slurrywatch.text.sentences import Locale, sentence
 
@@ -45,7 +46,7 @@ def show_guesses(pump: PumpDraft) -> None:
     console().print(table(pump.id, ["Signal", "Column", "Unit", "Typical", "From"], rows))
 
 
-def interview(draft: Draft, folder: Path) -> None:
+def interview(draft: Draft, exports: list[Path], folder: Path) -> None:
     """Fills the draft in from the user's answers. `folder` is the config's, for the path of a curve."""
     typer.echo(f"Enter takes the answer in brackets; {_SKIP} leaves a question for later.")
     machine_zone = draft.site["timezone"]
@@ -53,6 +54,8 @@ def interview(draft: Draft, folder: Path) -> None:
     draft.site["timezone"] = draft.site["timezone"] or machine_zone
     needed = [replace(one, required=True) for one in HISTORY_QUESTIONS if one.key in draft.history]
     _ask_all("history", needed, draft.history)
+    if given := {key: _plain(draft.history, key) for key, answer in draft.history.items() if answer}:
+        draft.survey = survey(exports, {key: int(text) if key == "year" else text for key, text in given.items()})
     earlier_units: dict[str, str] = {}
     earlier: PumpDraft | None = None
     for pump in list(draft.pumps):

@@ -60,9 +60,9 @@ def test_exports(tmp_path_factory, samples, which, damage):
         times = [time for chunk in pump.chunks() for time in chunk.time]
         assert (times, len(times)) == (sorted(set(times)), pump.rows)
     with suppress(UserError):
-        tags = survey([folder / "h"]).tags
+        found = survey([folder / "h"])
         with pytest.raises(UserError, match="is not filled in"):
-            config_from(folder, config_text(Draft("UTC", tags, propose_pumps(tags))))
+            config_from(folder, config_text(Draft(found, propose_pumps(found.tags), {}, {})))
 
 
 @settings(max_examples=2 * EXAMPLES)

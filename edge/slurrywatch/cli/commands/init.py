@@ -46,7 +46,7 @@ def _draft_from(files: list[Path], out: Path, *, ask: bool) -> None:
 
     draft = draft_config(files)
     if ask:
-        interview(draft, out.parent)
+        interview(draft, files, out.parent)
     else:
         for pump in draft.pumps:
             show_guesses(pump)

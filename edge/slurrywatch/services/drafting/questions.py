@@ -124,7 +124,8 @@ def _motor(units: Units) -> Iterator[Question]:
         ("rated_voltage", "690 V", "voltage", False),
     ]
     for key, example, dimension, required in nameplate:
-        yield Question(f"motor.{key}", example, dimension, required=required, usual=by_current)
+        if current or dimension in ("speed", "power"):
+            yield Question(f"motor.{key}", example, dimension, required=required, usual=by_current)
     if speed in ("frequency", "unknown"):
         yield Question("motor.rated_frequency", "50 Hz", "frequency", required=speed == "frequency")
     yield _choice("motor.drive", "vfd", "none")

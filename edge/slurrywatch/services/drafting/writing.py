@@ -99,7 +99,8 @@ def _pump_lines(pump: PumpDraft) -> Iterator[str]:
     if Signal.FLOW not in pump.signals:
         tables["signals"].append(f'flow = {{ column = "", unit = "" }}  # {FILL_IN}: no flow was recognised')
     tables["signals"] += map(_signal_line, pump.signals.values())
-    answers = {"motor.drive": toml_value("vfd" if Signal.SPEED in pump.signals else "none")} | pump.answers
+    drive = toml_value("vfd" if Signal.SPEED in pump.signals else "none")
+    answers = pump.answers | {"motor.drive": pump.answers.get("motor.drive") or drive}
     for question in (*questions_for(pump.units), CURVE_SPEED):
         tables[question.key.rpartition(".")[0]].append(_question_line(question, answers.get(question.key, "")))
     file = answers.get(CURVE_FILE)

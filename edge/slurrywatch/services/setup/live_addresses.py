@@ -11,7 +11,7 @@ from slurrywatch.model.results import Json
 from slurrywatch.services.drafting.answers import RefusalError
 from slurrywatch.services.setup.plant_draft import NAME, PlantDraft
 
-_SOURCE_KEYS = ("url", "device_id", "username", "password")
+_SOURCE_KEYS = ("url", "device_id", "security", "username", "password")
 _ADDRESS_KEYS = ("source", "address", "table", "type", "order", "bit", "device_id", "node", "index", "scale", "offset")
 _SCREENING_KEYS = ("sentinels", "range_4_20ma", "min", "max")  # They too apply to live readings only.
 _NUMBER_KEYS = ("address", "bit", "device_id", "index", "scale", "offset")
@@ -28,6 +28,8 @@ def set_source(draft: PlantDraft, name: str, typed: Mapping[str, str]) -> None:
         raise RefusalError(Message("setup_source_name"))
     old = draft.get("sources", name)
     given = {key: typed[key] for key in _SOURCE_KEYS if key in typed}
+    if given.get("security") == "None":
+        given["security"] = ""
     if given.get("username") and not given.get("password"):
         given.pop("password", None)
     draft.put(("sources", name), _changed(draft.table("sources", name), given))

@@ -109,7 +109,8 @@ class PlantDraft:
         for other in others:
             for question in self.questions("pumps", other):
                 value = self.get(*_place("pumps", pump, question))
-                if value is not None and question in asked and question is not LAST_REBUILD:
+                is_answered = value is not None or question.choices  # No choice stands for the default one.
+                if is_answered and question in asked and question is not LAST_REBUILD:
                     self.put(_place("pumps", other, question), copy.deepcopy(value))
             if curve := self.table("pumps", pump, "curve"):
                 self.put(("pumps", other, "curve"), copy.deepcopy(curve))

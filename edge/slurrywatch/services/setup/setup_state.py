@@ -1,5 +1,6 @@
 """One set-up from start to end: its files, its draft, and what has been worked out from them."""
 
+import asyncio
 import copy
 import os
 from pathlib import Path
@@ -10,10 +11,13 @@ from slurrywatch.config.pumps.curve_table import rpm_of
 from slurrywatch.config.root import Config
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.errors import UserError
+from slurrywatch.model.messages import Message
+from slurrywatch.services import opcua_setup
 from slurrywatch.services.analyze import Analysis, analyze_history
+from slurrywatch.services.drafting.answers import RefusalError
 from slurrywatch.services.drafting.preview import Preview, preview
 from slurrywatch.services.drafting.questions import CURVE_SPEED, Question
-from slurrywatch.services.progress import OnProgress
+from slurrywatch.services.progress import OnProgress, ignore
 from slurrywatch.services.setup.column_uses import propose
 from slurrywatch.services.setup.plant_draft import PlantDraft
 from slurrywatch.services.setup.work_folder import WorkFolder
@@ -111,6 +115,22 @@ class SetupState:
         """Gives a config with just that source, so that it can be browsed while the signals still lack their nodes."""
         tables = {"sources": {source: self.draft.table("sources", source)}, "pumps": {"none": {}}}
         return PlantDraft(tables, self.folder.config_path.parent).config(offline=False)
+
+    def trust_server(self, source: str, thumbprint: str) -> str | None:
+        """Accepts an OPC UA server's certificate if it has that thumbprint, and makes our own if there is none.
+
+        Gives what still stops a connection, or None. Raises UserError or RunError.
+        """
+        config = self.sources_config(source)
+        settings = opcua_setup.opcua_source(config, source)
+        paths = (settings.certificate, settings.private_key, settings.trusted_certificate)
+        if not all(path.resolve().is_relative_to(self.folder.config_path.parent.resolve()) for path in paths):
+            raise RefusalError(Message("setup_certificates_elsewhere"))
+        list(opcua_setup.ensure_identities(config, renew=False, on_set_aside=ignore))
+        offer = asyncio.run(opcua_setup.fetch_offer(config, source))
+        opcua_setup.check_fingerprint(offer, thumbprint)
+        opcua_setup.accept_offer(offer, ignore)
+        return asyncio.run(opcua_setup.connection_problem(settings))
 
     def analyse(self, on_progress: OnProgress) -> Analysis:
         """Analyses the exports in full, as `analyze` does. Raises UserError."""

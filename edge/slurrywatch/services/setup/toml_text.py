@@ -67,8 +67,11 @@ def _inline(value: Any) -> Item:
 
 def _comment(place: tuple[str, ...], value: Any) -> str:
     key = ".".join(place[2:] if place[0] == "pumps" else place[1:])
+    question = next((question for question in _QUESTIONS.get(place[0], ()) if question.key == key), None)
+    if question is None:
+        return ""
     if key == "discharge.gauge_height":
         return "Of the gauge, or of an open outlet"
     if key == "discharge.velocity_head":
         return "false for a gauge on a distributor, or an open outlet"
-    return next((question.meaning for question in _QUESTIONS.get(place[0], ()) if question.key == key), "")
+    return " or ".join(f'"{choice}"' for choice in question.choices) or question.meaning

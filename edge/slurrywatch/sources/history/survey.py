@@ -15,7 +15,7 @@ from slurrywatch.model.time import TimeMs, Times
 from slurrywatch.physics.base import Array
 from slurrywatch.sources.history.aligning.merging import MergedReadings
 from slurrywatch.sources.history.aligning.spill import Piece, SpillFile
-from slurrywatch.sources.history.checks.notes import check_has_table, export_notes
+from slurrywatch.sources.history.checks.notes import bad_readings_note, check_has_table, export_notes
 from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.parsing.series_choice import MixedSeriesError
 from slurrywatch.sources.history.scan import ExportScan, ReadContext, readings_of, scan_exports
@@ -101,7 +101,8 @@ def _survey(scans: list[ExportScan], context: ReadContext, needed: list[str], no
     times = np.unique(np.concatenate([_some_times(context.spill, own) for own in pieces.values()]))
     times = times[:: len(times) // _SAMPLE_ROWS + 1]
     samples = {name: _held_at(times, context.spill, own) for name, own in pieces.items()}
-    notes = list(dict.fromkeys([*notes, *export_notes(scans, context)]))
+    bad = [bad_readings_note(name, scans) for scan in scans for name in scan.readings]
+    notes = list(dict.fromkeys(filter(None, [*notes, *export_notes(scans, context), *bad])))
     return Survey(tags, needed, notes, period, times, samples)
 
 

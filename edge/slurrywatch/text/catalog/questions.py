@@ -116,5 +116,8 @@ TEMPLATES: dict[str, str] = {
     "setup_config_exists": "{name} exists, and was left as it is. Tick the box to replace it.",
     "setup_cannot_write": "Cannot write {name}: {reason}",
     "setup_too_many_files": "There are already {count} files, which is the limit. Join or remove some.",
+    "setup_certificates_elsewhere": (
+        "This source's certificates lie outside this folder. Use slurrywatch identity and slurrywatch trust for them."
+    ),
     "setup_no_live_signal": "Give at least one signal a source and an address first.",
 }

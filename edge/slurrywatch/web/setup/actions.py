@@ -172,6 +172,10 @@ class Actions:
         self._on_address(form)
         self._on_probe(form)
 
+    def _on_trust(self, form: Form) -> None:
+        if problem := self.state.trust_server(form["source"], form["thumbprint"]):
+            raise RunError(problem)
+
     def _on_browse(self, form: Form) -> None:
         config = self.state.sources_config(form["source"])
         self.nodes[form["source"]] = asyncio.run(list_nodes(config, form["source"], form["start"].strip() or None))

@@ -53,23 +53,24 @@ def tag_notes(
 ) -> list[str]:
     """Tells of bad readings. Raises UserError if a tag is missing, or if they leave no pump with what it needs."""
     _check_none_missing(scans, context)
-    notes, unusable = {}, set()
-    for tag in context.uses:
-        per_export = readings_of(tag, scans)
-        causes = sum((readings.bad_causes for readings in per_export), Counter[str]())
-        listed = shortened_list([f"{count:,} {cause}" for cause, count in causes.most_common()], _MOST_CAUSES_LISTED)
-        if not any(readings.good_rows for readings in per_export):
-            unusable.add(tag)
-            notes[tag] = f"{quoted(tag)} has no usable reading: {listed or 'every cell is empty'}."
-            if "quality" in listed:
-                notes[tag] += " If such a quality means good, set history.good_quality."
-        elif causes:
-            counted = "1 bad reading" if causes.total() == 1 else f"{causes.total():,} bad readings"
-            notes[tag] = f"{quoted(tag)}: {counted}: {listed}."
+    notes = {tag: note for tag in context.uses if (note := bad_readings_note(tag, scans))}
+    unusable = {tag for tag in context.uses if not any(readings.good_rows for readings in readings_of(tag, scans))}
     lost_by_pump = [unusable & {tags.get(signal) for signal in pump.model.essential_signals} for pump, tags in pumps]
     if all(lost_by_pump):
         raise UserError("\n".join(note for tag, note in notes.items() if any(tag in lost for lost in lost_by_pump)))
     return list(notes.values())
+
+
+def bad_readings_note(tag: str, scans: Sequence[ExportScan]) -> str:
+    """Tells of a tag's bad readings, or gives nothing if all are good."""
+    per_export = readings_of(tag, scans)
+    causes = sum((readings.bad_causes for readings in per_export), Counter[str]())
+    listed = shortened_list([f"{count:,} {cause}" for cause, count in causes.most_common()], _MOST_CAUSES_LISTED)
+    if not any(readings.good_rows for readings in per_export):
+        advice = " If such a quality means good, set history.good_quality." if "quality" in listed else ""
+        return f"{quoted(tag)} has no usable reading: {listed or 'every cell is empty'}.{advice}"
+    counted = "1 bad reading" if causes.total() == 1 else f"{causes.total():,} bad readings"
+    return f"{quoted(tag)}: {counted}: {listed}." if causes else ""
 
 
 def _check_none_missing(scans: Sequence[ExportScan], context: ReadContext) -> None:

@@ -8,6 +8,7 @@ const unreachable = document.getElementById("unreachable");
 const unsent = new WeakSet(); // Fields with typing that a redraw must not undo.
 let queue = Promise.resolve();
 let pending = 0;
+let steppedList = null;
 
 function fieldsOf(form) {
   const given = JSON.parse(form.dataset.change);
@@ -126,15 +127,29 @@ function send(form) {
   }
 }
 
+function leaveList() {
+  const list = steppedList;
+  steppedList = null;
+  if (list && unsent.has(list)) list.dispatchEvent(new Event("change", { bubbles: true }));
+}
+
 document.addEventListener("input", ({ target }) => unsent.add(target));
 document.addEventListener("change", ({ target }) => {
   if (target.type === "file") {
     sendFiles(target.form, [...target.files]);
     target.value = "";
   } else if (target.form?.hasAttribute("data-at-once") && !target.hasAttribute("data-waits")) {
-    send(target.form); // A field that waits means nothing until another is filled in.
+    // A field that waits means nothing until another is filled in.
+    if (target !== steppedList) send(target.form);
   }
 });
+// Keys step through a closed list, and each step is a change. Only the choice that it is left on is an answer.
+document.addEventListener("keydown", ({ target, key }) => {
+  if (target.matches("select") && key !== "Enter" && key !== "Tab") steppedList = target;
+  else leaveList();
+});
+document.addEventListener("pointerdown", leaveList);
+document.addEventListener("focusout", leaveList);
 document.addEventListener("submit", (event) => {
   event.preventDefault();
   if (!event.target.hasAttribute("data-at-once")) send(event.target);
