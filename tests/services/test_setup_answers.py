@@ -121,3 +121,5 @@ def test_a_gauge_between_each_two_drives_means_pumps_in_series():
         ["FT-7", "PT-2", "PT-1", "ST-21", "JT-21"],
         ["FT-7", "PT-3", "PT-2", "ST-22", "JT-22"],
     ]
+    typical |= {"PT-1": 1080, "PT-2": 1090}  # Two pumps side by side, and their header.
+    assert len(propose_pumps([Tag(name, "", value, value) for name, value in typical.items()])) == 1

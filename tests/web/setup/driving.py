@@ -14,7 +14,9 @@ def running_setup(folder, command=COMMAND):
     log = folder.with_name(f"{folder.name}.log")
     arguments = [*command, "setup", "--no-browser"]
     with log.open("w") as out, running(arguments, cwd=folder, stdout=out, stderr=subprocess.STDOUT):
-        yield wait_for(lambda: re.search(r"Set-up page: (.*)\n|Traceback", log.read_text()), "the page")[1]
+        url = wait_for(lambda: re.search(r"Set-up page: (.*)\n|Traceback", log.read_text()), "the page")[1]
+        assert url, log.read_text()
+        yield url
     assert "Traceback" not in log.read_text(), log.read_text()
 
 

@@ -73,7 +73,9 @@ def go_live(engineer, ports):
         engineer.type("Its address", url)
         engineer.press("Add the source")
     engineer.press("Browse dcs")
-    node = page.get_by_role("row").filter(has_text="FT-101").first.get_by_role("cell").last.inner_text()
+    node = (
+        page.get_by_role("row").filter(has_text=re.compile(r"P-101\.flow$")).first.get_by_role("cell").last.inner_text()
+    )
     flow, density = (page.get_by_role("group", name=name, exact=True) for name in ("Flow", "Density"))
     engineer.choose("Source", "dcs", flow)
     engineer.type("Node", node, flow)
@@ -98,14 +100,17 @@ def test_from_an_export_to_a_verdict_and_a_live_reading(browser, tmp_path):
         engineer.drop(export)
         expect(page.locator("#page")).to_contain_text("from 1 Mar 2025 00:00 to 12 Mar 2025 23:55")
         engineer.follow("Next: confirm the columns")
-        expect(page.get_by_label("Signal of FT-101")).to_have_value("flow")
-        page.get_by_label("Signal of FT-101").press("ArrowDown")  # Passing over a signal must not take its column.
+        expect(page.get_by_label("Signal of P-101.flow", exact=True)).to_have_value("flow")
+        page.get_by_label("Signal of P-101.flow", exact=True).press(
+            "ArrowDown"
+        )  # Passing over a signal must not take its column.
         page.keyboard.press("ArrowUp")
         page.keyboard.press("Tab")
         engineer.wait()
-        expect(page.get_by_label("Signal of PT-101")).to_have_value("discharge_pressure")
-        engineer.choose("Unit of FT-101", "m3/h")
-        engineer.choose("Unit of PT-101", "kPa")
+        expect(page.get_by_label("Signal of P-101.discharge_pressure")).to_have_value("discharge_pressure")
+        engineer.choose("Unit of P-101.flow", "m3/h")
+        engineer.choose("Unit of P-101.discharge_pressure", "kPa")
+        engineer.choose("Unit of P-101.gas_fraction", "%")
         engineer.follow("Next: describe the pumps")
         describe(engineer, tomllib.loads(data_sheet.read_text())["pumps"]["P-101"])
 

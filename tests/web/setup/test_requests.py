@@ -84,7 +84,7 @@ async def test_uploads_stay_in_the_folder_under_the_limit_and_replace_nothing(tm
 
 async def test_doubtful_dates_are_asked_and_a_restart_loses_nothing(tmp_path):
     lines = wide(history(datetime(2025, 3, 4, 6, tzinfo=UTC), rows=100), local("%d/%m/%Y %H:%M"))
-    lines[0] = lines[0].replace("DT-101", "<b>DT-101")
+    lines[0] = [name.replace("DT-101", "<b>DT-101") for name in lines[0]]
     async with client_in(tmp_path) as client:
         assert await upload(client, "h.csv", save(tmp_path / "h.csv", lines).read_bytes())
         assert "Say how the dates or numbers" in await shown(client, "verdict")

@@ -14,6 +14,7 @@ from slurrywatch.sources.history.survey import Tag
 
 _Identity: TypeAlias = tuple[str, ...]  # What is left of a tag's name without the words for its signal.
 _DRIVE = {Signal.SPEED, Signal.POWER, Signal.CURRENT, Signal.TORQUE}
+_LEAST_RISE = 1.1  # From gauge to gauge in a series. Those of pumps side by side read about the same.
 _SHAREABLE = (Signal.SUMP_LEVEL, Signal.DENSITY, Signal.TEMPERATURE)
 
 
@@ -37,12 +38,12 @@ def propose_pumps(tags: Sequence[Tag]) -> list[PumpDraft]:
     groups: dict[_Identity, list[Guess]] = {}
     for found in guesses:
         groups.setdefault(identity(found.tag.name, of_point=found.signal.is_mechanical), []).append(found)
+    if in_series := _series(groups, guesses):
+        return in_series
     pumps = [key for key, group in groups.items() if _is_pump(group, _DRIVE)]
     pumps = pumps or [key for key, group in groups.items() if _is_pump(group, {Signal.DISCHARGE_PRESSURE})]
     if not pumps:
         return [PumpDraft("P-1", _choose(guesses))]
-    if in_series := _series(groups, guesses):
-        return in_series
     if len(pumps) == 1:
         # A lone pump may take any tag, but prefers those that are named like it.
         own = groups[pumps[0]]
@@ -64,9 +65,11 @@ def _series(groups: dict[_Identity, list[Guess]], guesses: list[Guess]) -> list[
     gauges = [found for found in measured if found.signal in (Signal.DISCHARGE_PRESSURE, Signal.SUCTION_PRESSURE)]
     flows = [found for found in measured if found.signal is Signal.FLOW]
     ids = [_pump_id(key, number) for number, key in enumerate(drives, 1)]
-    if len(flows) != 1 or len(set(ids)) < 2 or len(gauges) != len(set(ids)) + 1 or len(set(ids)) < len(ids):
+    if len(flows) != 1 or len(ids) < 2 or len(gauges) != len(ids) + 1 or len(set(ids)) < len(ids):
         return []
     gauges.sort(key=lambda found: found.tag.typical)
+    if not all(after.tag.typical > _LEAST_RISE * before.tag.typical for before, after in pairwise(gauges)):
+        return []
     shared = [*flows, *(found for found in measured if found.signal is Signal.DENSITY)]
     pumps = []
     for pump_id, key, (before, after) in zip(ids, drives, pairwise(gauges), strict=True):

@@ -115,8 +115,8 @@ def _stated_unit(tag: Tag, words: list[str]) -> str:
     """Gives the unit that the file states, or else the one that ends the name, or else nothing."""
     if stated := tidy(tag.unit):
         return stated
-    # As a last word, "ft" is more often a flow transmitter, and "in" an inlet.
-    if len(words) < 2 or len(words[-1]) < 2 or words[-1] in ("ft", "in"):
+    # As a last word, "ft" is more often a flow transmitter, "in" an inlet, and "fraction" the signal's name.
+    if len(words) < 2 or len(words[-1]) < 2 or words[-1] in ("ft", "in", "fraction"):
         return ""
     last = words[-1]
     return last if is_unit(last) and any_unit(last).dimension != "time" else ""

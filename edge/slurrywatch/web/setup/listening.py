@@ -9,7 +9,7 @@ from slurrywatch.config.web import WebConfig, is_loopback
 from slurrywatch.errors import RunError, UserError
 from slurrywatch.services.setup.setup_state import SetupState
 from slurrywatch.web.guard import Guard
-from slurrywatch.web.server import guarded_runner
+from slurrywatch.web.runner import guarded_runner
 from slurrywatch.web.setup.actions import Actions, WriteResults
 from slurrywatch.web.setup.handlers import Handlers
 
