@@ -8,7 +8,8 @@ import numpy as np
 from slurrywatch.analysis import robust
 from slurrywatch.analysis.duty.expected import expected
 from slurrywatch.analysis.screening.filters import screen_instant
-from slurrywatch.analysis.setup.doubts import Doubt, constant_doubts, reading_checks
+from slurrywatch.analysis.setup.doubts import Doubt, reading_checks
+from slurrywatch.analysis.setup.settings import setting_doubts
 from slurrywatch.analysis.setup.typical import Typical, typical_of
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.messages import Message, verbatim
@@ -46,21 +47,20 @@ class Preview:
 def preview(pump: MonitoredPump, found: Survey) -> Preview:
     """Works out a pump's head and efficiency, and judges its set-up by the rules of `setup_doubt`."""
     model = pump.model
-    if impossible := constant_doubts(model, pump.constants):
-        return Preview(_worded(impossible))
+    of_settings = setting_doubts(model, pump.constants)
     columns = {signal: found.tag(entry.column or "") for signal, entry in pump.settings.signals.entries().items()}
     readings = Samples(found.times, {signal: found.samples[tag.name] for signal, tag in columns.items() if tag})
     samples = pump.to_si(readings)
     screening = screen_instant(model, samples)
     running = screening.first_reason < 0
-    doubts: dict[Signal | None, Message] = {}
+    doubts = _worded(of_settings)
     if (problem := check_plausibility(pump, readings)) and problem.is_error:
         doubts[None] = verbatim(problem.message)
     if not running.any():
         return Preview(doubts)
     first = running & (np.cumsum(running) <= _FIRST_ROWS)
     typical = typical_of(samples, screening, first)
-    checks = reading_checks(model, typical)
+    checks = {} if of_settings else reading_checks(model, typical)  # A wrong setting spoils every other figure.
     doubts |= _worded({signal: check.doubt for signal, check in checks.items() if check.doubt})
     now = screening.performance
     speed = robust.median(now.speed[first])
