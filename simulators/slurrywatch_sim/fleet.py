@@ -63,8 +63,8 @@ DEMO_PUMPS = (
 # Each pump's name, area, and weeks that its parts take.
 _PLANNING = {
     "P-101": ("Cyclone feed, line 1", "Grinding", 6),
-    "P-102": ("Cyclone feed, line 2 A", "Grinding", 6),
-    "P-103": ("Cyclone feed, line 2 B", "Grinding", 6),
+    "P-102": ("Cyclone feed, line 2 A", "Grinding", 3),
+    "P-103": ("Cyclone feed, line 2 B", "Grinding", 3),
     "P-201": ("Tailings transfer", "Tailings", 10),
 }
 # Days from the end of the history, name, and pumps.

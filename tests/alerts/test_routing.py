@@ -48,12 +48,14 @@ def test_the_weekly_summary_comes_once_with_the_pages_verdicts_worst_first(make_
     (summary,) = (notice for _, notice in rig.run(2 * HOUR_S, step=HOUR_S) if notice.event == "digest")
     assert summary.message.splitlines() == [
         "B: Plan a wet-end rebuild. It has lost 8.4 % of head (7.8 to 9.0). At this rate"
-        " it reaches the 10 % limit around 16 Mar 2025 (16 Mar at the earliest). Wear wastes 610 kWh a day.",
+        " it reaches the 10 % limit around 16 Mar 2025 (16 Mar at the earliest). Earlier wear is unknown."
+        " Wear wastes 610 kWh a day.",
         "D: Inspect the pump: it lost performance too fast for wear."
-        " It has lost 12.0 % of head (11.4 to 12.6), against a limit of 10 %.",
-        "C: No steady running has been recorded."
-        " Wear is measured against the first 7 days with half an hour of steady running.",
-        "A: No rebuild is needed yet. It has no measurable loss of head: at most 0.8 %, against a limit of 10 %.",
+        " It has lost 12.0 % of head (11.4 to 12.6), against a limit of 10 %. Earlier wear is unknown.",
+        "C: No steady running has been recorded. Figures begin after 7 days with half an hour of steady running.",
+        "A: Nothing is wrong so far, but the pump has not been seen as new. It has no measurable loss of head: at most"
+        " 0.8 %, against a limit of 10 %. Earlier wear is unknown. The maker's curve for its duty could settle it."
+        " So would its next rebuild, or history back to its last one, set as last_rebuild.",
         "",
         "Open alerts:",
         "D sudden loss of head: warning, unacknowledged",
