@@ -10,7 +10,11 @@ from slurrywatch.web.rendering import render
 
 def test_a_name_that_a_template_lacks_is_an_error():
     values = {"fleet": [], "period": (date(2026, 1, 1), date(2026, 2, 1)), "files": [], "style": ""}
-    values |= {"plan": {"due": [], "shutdowns": []}, "together": {"pairs": [], "trains": []}, "made": None}
+    values |= {
+        "plan": {"due": [], "shutdowns": []},
+        "together": {"pairs": [], "trains": [], "ungauged": []},
+        "made": None,
+    }
     site = SiteConfig(name="Mill", timezone="UTC")
     assert "1 Jan 2026 to 1 Feb 2026" in "".join(render("report.html", site, policy="", **values))
     with pytest.raises(UndefinedError, match="policy"):
