@@ -27,7 +27,7 @@ LOG = "/api/pumps/B-2/maintenance"
 
 
 def trace(html, y_title, name):
-    (spec,) = [spec for spec in chart_specs(html) if spec["layout"]["yaxis"]["title"]["text"] == y_title]
+    (spec,) = [spec for spec in chart_specs(html) if spec["layout"]["yaxis"]["title"].get("text") == y_title]
     return next(one for one in spec["data"] if one["name"] == name)
 
 
