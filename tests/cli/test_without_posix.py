@@ -82,6 +82,7 @@ def test_setup_and_its_modbus_reader(folder):
         assert b"Download the report" in urlopen(f"{url}verdict").read()
 
 
-def test_run_says_that_it_is_linux_only(folder):
-    done = run([*PYTHON, f"{WITHOUT_POSIX}sys.platform = 'darwin'\n{MAIN}", "run", "x"], folder)
-    assert (done.returncode, "is Linux only" in done.stderr) == (2, True)
+@pytest.mark.parametrize("command", ["run", "status"])
+def test_the_service_says_that_it_is_linux_only(folder, command):
+    done = run([*PYTHON, f"{WITHOUT_POSIX}sys.platform = 'darwin'\n{MAIN}", command, "plant.toml"], folder)
+    assert (done.returncode, "is Linux only" in done.stderr) == (2, True), done.stderr

@@ -59,5 +59,10 @@ def main() -> None:
     except (UserError, RunError) as error:
         print(redact(str(error)), file=sys.stderr)
         sys.exit(2 if isinstance(error, UserError) else 1)
+    except ModuleNotFoundError as error:
+        if error.name not in ("fcntl", "resource"):  # The store needs these, and Windows has neither.
+            raise
+        print("This command is Linux only. setup, init, analyze, duty and check work here.", file=sys.stderr)
+        sys.exit(2)
     finally:
         gc.freeze()  # Spares the exit a last search of every object.

@@ -44,7 +44,10 @@ def describe(engineer, sheet):
     page.reload()
     expect(page.get_by_label("Impeller diameter")).to_have_value("1200")
     engineer.type("Impeller diameter", sheet["impeller_diameter"].replace(".", ","))
-    engineer.type("at 0 %", sheet["suction"]["level_empty"])
+    page.get_by_label("at 0 %").fill(sheet["suction"]["level_empty"])
+    page.reload()  # With the cursor still in the field.
+    engineer.wait()
+    expect(page.get_by_label("at 0 %")).to_have_value(sheet["suction"]["level_empty"])
     engineer.type("at 100 %", sheet["suction"]["level_full"])
     engineer.type("dry solids", sheet["slurry"]["solids_density"])
     for figure in ("speed", "power", "current", "voltage"):
@@ -60,7 +63,7 @@ def describe(engineer, sheet):
     too_high = float(page.locator("#head").inner_text().split()[0])
     engineer.type("Height of the discharge gauge", f"{height} m")
     assert abs(too_high - 10 - float(page.locator("#head").inner_text().split()[0])) < 0.11
-    expect(page.locator("#preview")).to_contain_text("fit the maker's curve")
+    expect(page.locator("#preview")).to_contain_text("fits the maker's curve")
 
 
 def go_live(engineer, ports):

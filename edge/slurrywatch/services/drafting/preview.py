@@ -21,6 +21,7 @@ from slurrywatch.sources.history.survey import Survey
 
 _FIRST_ROWS = 100  # Of running, which is a twentieth of the sample. Later, wear could hide too high a head.
 _CURVE_POINTS = 40
+_ON_CURVE = 0.05  # A choice: room for the maker's tolerance and a plant's instruments.
 
 
 class Points(NamedTuple):
@@ -42,6 +43,11 @@ class Preview:
     speed: float = np.nan
     readings: Points | None = None
     curve: Points | None = None
+
+    @property
+    def is_on_curve(self) -> bool:
+        """Tells whether the head is as near to the maker's curve as a new pump's is."""
+        return self.typical is not None and abs(self.typical.head_of_curve - 1) <= _ON_CURVE
 
 
 def preview(pump: MonitoredPump, found: Survey) -> Preview:

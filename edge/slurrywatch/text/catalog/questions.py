@@ -47,7 +47,7 @@ TEMPLATES: dict[str, str] = {
     "ask_slurry_solids_density": "Density of the dry solids",
     "why_slurry_solids_density": "Gives the tonnes moved. Without it, the liquid counts as clear.",
     "ask_slurry_d50": "Median particle size, d50",
-    "why_slurry_d50": "Tells head that the solids cost from head that wear costs.",
+    "why_slurry_d50": "Separates the head lost to the solids from the head lost to wear.",
     "ask_signals_speed": "The pump's fixed speed",
     "why_signals_speed": "No column gives it.",
     "ask_motor_rated_speed": "The motor's nameplate speed",

@@ -167,12 +167,14 @@ document.addEventListener("drop", (event) => {
   const input = document.querySelector("input[type=file]");
   if (input) sendFiles(input.form, [...event.dataTransfer.files]);
 });
-// A reload does not count as leaving a field, so what is being typed is sent here.
+// A reload does not count as leaving a field, so what was being typed is sent by the page that comes next.
 addEventListener("pagehide", () => {
   const field = document.activeElement;
   if (!unsent.has(field) || !field.form?.hasAttribute("data-at-once")) return;
-  const body = JSON.stringify(fieldsOf(field.form));
-  fetch("/api/change", { method: "POST", headers: { "Content-Type": "application/json" }, body, keepalive: true });
+  sessionStorage.setItem("unsent", JSON.stringify(fieldsOf(field.form)));
 });
+const left = sessionStorage.getItem("unsent");
+sessionStorage.removeItem("unsent");
+if (left) enqueue(() => change(JSON.parse(left)));
 const first = document.querySelector("form[data-on-arrival]");
 if (first) send(first);
