@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from slurrywatch.analysis.forecast_dates import cheapest_rebuild_dates, limit_dates
+from slurrywatch.analysis.forecast_dates import limit_dates
 from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.forecast import Forecast
 from slurrywatch.model.days import Day
@@ -86,7 +86,7 @@ class WearAlerts:
         wear, lost = self._pump.wear, day.wear.head_loss_pct
         limit = round(100 * wear.head_loss_limit, 6)
         parts = [Message("wear_lost", pump=self._pump.id, day=day.date, lost=lost.value, low=lost.low, high=lost.high)]
-        dates, cheapest = limit_dates(day), cheapest_rebuild_dates(day)
+        dates = limit_dates(day)
         if lost.value >= limit:
             parts.append(Message("wear_at_limit", limit=limit))
         elif dates and dates.earliest != dates.latest:
@@ -98,8 +98,4 @@ class WearAlerts:
             parts.append(Message("wear_waste_priced", kwh=two_figures(waste_kwh), money=money, currency=wear.currency))
         elif waste_kwh >= 1:
             parts.append(Message("wear_waste", kwh=two_figures(waste_kwh)))
-        if cheapest and cheapest.expected <= day.date:
-            parts.append(Message("wear_rebuild_pays"))
-        elif cheapest and dates and cheapest.expected < dates.expected:
-            parts.append(Message("wear_rebuild_cheapest", day=cheapest.expected, range=cheapest.range))
         return sentences(*parts, Message("wear_advice"))

@@ -7,8 +7,6 @@ TEMPLATES: dict[str, str] = {
     "wear_limit_risk": "The chance of reaching the {limit:g} % limit within {days:g} days was {chance:.0f} %.",
     "wear_waste": "Wear was wasting {kwh:,.0f} kWh a day.",
     "wear_waste_priced": "Wear was wasting {kwh:,.0f} kWh a day, which costs {money:,.0f} {currency}.",
-    "wear_rebuild_pays": "A rebuild already paid for itself in energy.",
-    "wear_rebuild_cheapest": "Rebuilding is cheapest around {day:date} ({range}).",
     "wear_advice": "Plan a wet-end rebuild.",
     "head_rose": "{pump}: head rose by {size:.1f} % ({low:.1f} to {high:.1f}).",
     "head_fell": "{pump}: head fell by {size:.1f} % ({low:.1f} to {high:.1f}).",

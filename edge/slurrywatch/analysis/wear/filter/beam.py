@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, replace
+from operator import attrgetter
 from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
@@ -17,15 +18,15 @@ _ARRAYS = ("log_weights", "means", "covariances", "gains", "fault_starts", "extr
 
 
 class History(NamedTuple):
-    """The changes that one history holds, oldest first. Only the recent ones keep it apart from the others."""
+    """The changes that one history holds. Only the recent ones keep it apart from the others."""
 
     past: tuple[Change, ...] = ()
     recent: tuple[Change, ...] = ()
 
     @property
     def changes(self) -> tuple[Change, ...]:
-        """All of them."""
-        return self.past + self.recent
+        """All of them, in order. A fault's end can pass into the past before its beginning does."""
+        return tuple(sorted(self.past + self.recent, key=attrgetter("step")))
 
 
 class Fit(NamedTuple):

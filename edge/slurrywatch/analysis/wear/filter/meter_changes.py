@@ -41,6 +41,8 @@ def meter_options(now: Situation) -> Iterator[Option]:
             yield from _fault_begins(now, number, meter, gain, days)
             if meter.is_instrument and (meter.drift_share or recalibrated):
                 yield from _drift_found(now, number, meter, gain, days, recalibrated)
+            if meter.is_instrument and meter.drift_share:
+                yield _creep_begins(now, meter, gain, days)
         if meter.is_instrument and meter.drift_share:
             yield from _drift_changes(now, meter, days, recalibrated)
 
@@ -141,12 +143,16 @@ def _unsure(step: Weights) -> Weights:
     return {position: _GAIN_SD_SHARE * size for position, size in step.items()}
 
 
+def _creep_begins(now: Situation, meter: Meter, gain: int, days: float) -> Option:
+    """A meter begins to drift fast, in the direction that this run suggests."""
+    rate, (size, sd) = now.states[Quantity.DRIFT_RATE, meter.tag], tuning.CREEP_RATE
+    change = now.change(ChangeKind.CREEP, meter.tag, add={rate: size * np.sign(GAINS[gain])}, noise=[{rate: sd}])
+    return Option(change, tuning.CREEP_CHANCE * days / 2)
+
+
 def _drift_changes(now: Situation, meter: Meter, days: float, recalibrated: bool) -> Iterator[Option]:
     drift, rate = now.states[Quantity.DRIFT, meter.tag], now.states[Quantity.DRIFT_RATE, meter.tag]
-    if now.is_surprising:
-        change = now.change(ChangeKind.CREEP, meter.tag, noise=[{rate: tuning.CREEP_RATE_SD}])
-        yield Option(change, tuning.CREEP_CHANCE * days)
-    is_creeping = np.abs(now.beam.means[:, rate]) > tuning.CREEP_RATE_SD / 3
+    is_creeping = np.abs(now.beam.means[:, rate]) > tuning.CREEP_RATE[0] / 3
     usual_rate = [{rate: meter.drift_share * tuning.DRIFT_RATE_SD}]
     if is_creeping.any():
         change = now.change(ChangeKind.CREEP_END, meter.tag, set_to={rate: {}}, noise=usual_rate)
