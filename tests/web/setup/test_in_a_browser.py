@@ -63,6 +63,10 @@ def describe(engineer, sheet):
     too_high = float(page.locator("#head").inner_text().split()[0])
     engineer.type("Height of the discharge gauge", f"{height} m")
     assert abs(too_high - 10 - float(page.locator("#head").inner_text().split()[0])) < 0.11
+    expect(page.locator("#preview")).to_contain_text("under the maker's curve")
+    engineer.type("d50", sheet["slurry"]["d50"])
+    engineer.type("diameter of the discharge pipe", sheet["discharge"]["pipe_diameter"])
+    engineer.type("discharge pipe's bends", str(sheet["discharge"]["fittings"]))
     expect(page.locator("#preview")).to_contain_text("fits the maker's curve")
 
 

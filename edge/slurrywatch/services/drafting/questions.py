@@ -163,4 +163,5 @@ def _discharge(units: Units) -> Iterator[Question]:
 def _pipe(side: str) -> Iterator[Question]:
     yield Question(f"{side}.pipe_diameter", "400 mm", "length")
     yield Question(f"{side}.pipe_length", "10 m", "length")
+    yield Question(f"{side}.fittings", "1.5", "number")
     yield Question(f"{side}.roughness", "0.05 mm", "length")

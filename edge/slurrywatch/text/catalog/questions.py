@@ -2,6 +2,7 @@
 
 _PIPE_DIAMETER = "Adds the velocity head and the pipe's friction to the head."
 _PIPE_LENGTH = "With the diameter, it adds the pipe's friction."
+_FITTINGS = "With the diameter, it adds the head that they cost."
 _ROUGHNESS = "Refines the friction. Without it, 0.05 mm is used."
 _NAMEPLATE = "Needed to get the efficiency from the current."
 
@@ -90,6 +91,8 @@ TEMPLATES: dict[str, str] = {
     "why_suction_pipe_diameter": _PIPE_DIAMETER,
     "ask_suction_pipe_length": "Length of pipe from the sump or gauge to the pump",
     "why_suction_pipe_length": _PIPE_LENGTH,
+    "ask_suction_fittings": "Sum of the loss coefficients of the suction pipe's bends and valves",
+    "why_suction_fittings": _FITTINGS,
     "ask_suction_roughness": "Roughness of the suction pipe",
     "why_suction_roughness": _ROUGHNESS,
     "ask_discharge_velocity_head": "Is the gauge at the pump or at the cyclones?",
@@ -103,6 +106,8 @@ TEMPLATES: dict[str, str] = {
     "why_discharge_pipe_diameter": _PIPE_DIAMETER,
     "ask_discharge_pipe_length": "Length of pipe from the pump to the gauge or outlet",
     "why_discharge_pipe_length": _PIPE_LENGTH,
+    "ask_discharge_fittings": "Sum of the loss coefficients of the discharge pipe's bends and valves",
+    "why_discharge_fittings": _FITTINGS,
     "ask_discharge_roughness": "Roughness of the discharge pipe",
     "why_discharge_roughness": _ROUGHNESS,
     "answer_like": "That was not understood. Write it like this: {example}",
