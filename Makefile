@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test quick quick-tests bench bundle dashboards pictures lint format docs constraints clean
+.PHONY: demo test quick quick-tests bench bundle dashboards pictures lint format docs translations constraints clean
 
 demo: $(VENV)/.product
 	$(BIN)/slurrywatch demo $(ARGS)
@@ -22,6 +22,10 @@ bench: $(VENV)/.tools
 
 bundle: $(VENV)/.tools
 	$(BIN)/python deploy/build_bundle.py $(ARGS)
+
+# Brings the catalogs of the languages up to date with the English; see docs/languages.md.
+translations: $(VENV)/.tools
+	$(BIN)/python -m tests.text.catalogs
 
 dashboards: $(VENV)/.tools
 	$(BIN)/python -m grafana.generator

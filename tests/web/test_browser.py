@@ -234,3 +234,26 @@ def test_behind_a_password_the_page_works_and_says_when_the_agent_is_gone(browse
             expect(page.get_by_role("alert")).to_contain_text("does not answer")
             page.goto("about:blank")
             page.troubles.clear()
+
+
+@pytest.mark.parametrize(
+    ("locale", "headline", "head_lost", "tab"),
+    [
+        ("es-CL", "P-101 requiere planificar", "Altura perdida: ", "Mantenimiento"),
+        ("pt-BR", "P-101 precisa ter a reforma", "Altura perdida: ", "Manutenção"),
+    ],
+)
+def test_the_page_speaks_the_browsers_language_and_fits_a_phone(browser, demo, locale, headline, head_lost, tab):
+    with visiting(browser, demo.url, locale=locale) as page:
+        expect(page.locator("h1")).to_contain_text(headline)
+        page.goto(f"{demo.url}pumps/P-101")
+        drawn_charts(page)
+        page.locator(".main .chart").hover()
+        expect(page.locator(".main .hoverlayer")).to_contain_text(re.compile(rf"{head_lost}.?\d+,\d %"))
+        expect(page.locator(".main .xaxislayer-above")).not_to_contain_text(re.compile("[A-Z]"))  # As in "Dec".
+        page.set_viewport_size(PHONE["viewport"])
+        open_tab(page, tab)
+        wait_for(lambda: fits_the_screen(page), "the page to fit")
+        for path in ("", "plan"):
+            page.goto(demo.url + path)
+            assert fits_the_screen(page)

@@ -16,9 +16,9 @@ def test_a_name_that_a_template_lacks_is_an_error():
         "made": None,
     }
     site = SiteConfig(name="Mill", timezone="UTC")
-    assert "1 Jan 2026 to 1 Feb 2026" in "".join(render("report.html", site, policy="", **values))
+    assert "1 Jan 2026 to 1 Feb 2026" in "".join(render("report.html", site, "en", policy="", **values))
     with pytest.raises(UndefinedError, match="policy"):
-        "".join(render("report.html", site, **values))
+        "".join(render("report.html", site, "en", **values))
 
 
 def test_a_misspelt_field_does_not_pass_for_an_unknown_number():

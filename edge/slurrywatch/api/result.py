@@ -15,6 +15,7 @@ from slurrywatch.model.lives import LIFE_COLUMNS, lives_in
 from slurrywatch.outputs.csv_files import write_daily, write_events, write_lives
 from slurrywatch.services.analyze import Analysis
 from slurrywatch.services.pump_rows import PUMP_COLUMNS, write_pumps
+from slurrywatch.text.language import in_language
 
 
 class AnalysisResult:
@@ -83,14 +84,17 @@ class AnalysisResult:
         write_daily(file, {pump: found.days for pump, found in self._analysis.results.items()})
 
     def _write_events(self, file: TextIO) -> None:
-        write_events(file, {pump: found.events for pump, found in self._analysis.results.items()}, self._site.zone)
+        events = {pump: found.events for pump, found in self._analysis.results.items()}
+        with in_language(self._site.language):
+            write_events(file, events, self._site.zone)
 
     def _write_lives(self, file: TextIO) -> None:
         lives = {pump: lives_in(evidence) for pump, evidence in self._analysis.evidence.items()}
         write_lives(file, lives, self._site.zone)
 
     def _write_pumps(self, file: TextIO) -> None:
-        write_pumps(file, self._analysis.fleet)
+        with in_language(self._site.language):
+            write_pumps(file, self._analysis.fleet)
 
     def _frame(
         self,

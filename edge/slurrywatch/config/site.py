@@ -7,6 +7,8 @@ from pydantic import Field, field_validator
 
 from slurrywatch.config.fields import Label, RelativePath, Section, quantity, suggest, written
 
+Language = Literal["en", "es", "pt"]
+
 
 def known_zone(name: str) -> str:
     """Gives back the name of an IANA time zone, or raises ValueError with the likely fix."""
@@ -33,6 +35,8 @@ class SiteConfig(Section):
     """Sets the air pressure, for absolute gauges and NPSH."""
     units: Literal["metric", "us"] = "metric"
     """The units that people are shown. Files and InfluxDB are always metric."""
+    language: Language = "en"
+    """The [language](languages.md) of the report, the verdicts and the notices. The page follows the browser."""
     energy_price: Annotated[float, Field(gt=0, le=1e9)] | None = None
     """Per kWh, such as 0.12. It puts a price on lost energy."""
     currency: Label | None = None

@@ -17,6 +17,7 @@ from slurrywatch.config.notify import NotifyConfig, apprise_service
 from slurrywatch.model.time import Seconds
 from slurrywatch.outputs.sink import RejectedError, RetryLaterError, unless_closed
 from slurrywatch.redaction import redact
+from slurrywatch.text.language import ENGLISH
 from slurrywatch.text.notices import Notice, NoticeWriter
 from slurrywatch.text.sentences import Locale
 
@@ -33,7 +34,10 @@ Report = Callable[[], bytes | None]  # Makes `report.html`, or gives None if it 
 
 
 class _AppriseSink:
-    def __init__(self, channel: str, service: NotifyBase, report: Report | None = None) -> None:
+    def __init__(
+        self, channel: str, service: NotifyBase, report: Report | None = None, language: str = ENGLISH
+    ) -> None:
+        self._locale = Locale(language=language)
         self._report = report
         self.channel = channel
         self._apprise = Apprise(service)
@@ -60,7 +64,7 @@ class _AppriseSink:
         return AttachMemory(report, "report.html", "text/html") if report else None  # type: ignore[no-untyped-call]
 
     def _notify(self, notices: Sequence[Notice]) -> str:
-        title, body = _title_and_body(notices)
+        title, body = _title_and_body(notices, self._locale)
         kind, attach = _apprise_type(notices), self._attachment(notices)
         if result := self._apprise.notify(body, title, kind, body_format=NotifyFormat.TEXT, attach=attach):
             self._next_post = time.monotonic() + self._least_gap
@@ -99,8 +103,8 @@ class PeopleSink(_AppriseSink):
 
     batch_size = 50
 
-    def __init__(self, channel: str, service: Any, report: Report | None = None) -> None:
-        super().__init__(channel, service, report)
+    def __init__(self, channel: str, service: Any, report: Report | None, language: str) -> None:
+        super().__init__(channel, service, report, language)
         if service.overflow_mode == OverflowMode.UPSTREAM:  # Apprise's default leaves the service to refuse it.
             service.overflow_mode = OverflowMode.SPLIT
         self._longest_merged = _MERGED_SHARE * service.body_maxlen  # Characters.
@@ -148,20 +152,22 @@ class PeopleSink(_AppriseSink):
         return messages
 
     def _length(self, notices: Sequence[Notice]) -> int:
-        text = "".join(_title_and_body(notices))
+        text = "".join(_title_and_body(notices, self._locale))
         return len(convert_between(NotifyFormat.TEXT, self._format, text))  # type: ignore[no-untyped-call]
 
 
-def notify_sink(channel: str, table: NotifyConfig, report: Report | None = None) -> WebhookSink | PeopleSink:
+def notify_sink(
+    channel: str, table: NotifyConfig, report: Report | None = None, language: str = ENGLISH
+) -> WebhookSink | PeopleSink:
     """Makes the sink of one `[[notify]]` table. It contacts nothing."""
     url = table.url.get_secret_value()
     if url.lower().startswith(("json://", "jsons://")):
         return WebhookSink(channel, apprise_service(url))
-    return PeopleSink(channel, apprise_service(url), report)
+    return PeopleSink(channel, apprise_service(url), report, language)
 
 
-def _title_and_body(notices: Sequence[Notice]) -> tuple[str, str]:
-    return NoticeWriter(notices[0].site, Locale()).combined(notices)
+def _title_and_body(notices: Sequence[Notice], locale: Locale) -> tuple[str, str]:
+    return NoticeWriter(notices[0].site, locale).combined(notices)
 
 
 def _apprise_type(notices: Sequence[Notice]) -> NotifyType:

@@ -58,7 +58,7 @@ def notification_sinks(config: Config) -> list[Sink]:
 def send_test_notice(config: Config, now: TimeMs) -> dict[str, str | None]:
     """Sends a test to every channel at once. Gives, by channel, why it failed, or None if it was taken."""
     sinks = notification_sinks(config)
-    notice = NoticeWriter(config.site.name, Locale(config.site.zone)).test(now)
+    notice = NoticeWriter(config.site.name, Locale(config.site.zone, language=config.site.language)).test(now)
     with ThreadPoolExecutor(max(len(sinks), 1)) as pool:
         failures = pool.map(partial(_try_sending, notice), sinks)
         return {sink.channel: failure for sink, failure in zip(sinks, failures, strict=True)}

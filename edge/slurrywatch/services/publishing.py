@@ -43,7 +43,7 @@ def _result_lines(db: Database, pump: MonitoredPump, changes: Changes, replayed:
         start = day_start(day.date, zone)
         lines[published.day_key(start)] = points.day_line(tags, start, day.row | limit)
     for event in changes.events:
-        lines[event.key] = points.event_line(tags, event, Locale(zone))
+        lines[event.key] = points.event_line(tags, event, Locale(zone, language=pump.site.language))
     if replayed:
         # Compared with what was sent, not with what was stored: the time zone may have moved every day, or an import
         # may have run without InfluxDB's token.

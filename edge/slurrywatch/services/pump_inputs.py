@@ -8,6 +8,8 @@ from slurrywatch.model.pump import Pump
 from slurrywatch.physics.base import RPM
 from slurrywatch.text.display import Display, number, reading
 from slurrywatch.text.formats import written
+from slurrywatch.text.language import gettext as _
+from slurrywatch.text.site_units import symbol
 
 
 def inputs_of(pump: MonitoredPump) -> list[tuple[str, str]]:
@@ -17,9 +19,14 @@ def inputs_of(pump: MonitoredPump) -> list[tuple[str, str]]:
     for signal, entry in pump.settings.signals.entries().items():
         unit = entry.unit_of(signal).name
         if entry.value is not None:
-            rows.append((f"signals.{signal}", f"{reading(entry.constant(signal)[0], unit)}, a constant"))
+            rows.append(
+                (f"signals.{signal}", _("{value}, a constant").format(value=reading(entry.constant(signal)[0], unit)))
+            )
         elif entry.column:
-            rows.append((f"signals.{signal}", f"{entry.column}, in {unit}" if unit else entry.column))
+            in_unit = _("{column}, in {unit}").format(
+                column=entry.column, unit=symbol(unit) if unit == "count" else unit
+            )
+            rows.append((f"signals.{signal}", in_unit if unit else entry.column))
     for key, metres in _lengths(pump):
         if metres is not None and math.isfinite(metres):
             rows.append((key, display.amount(metres, "length_m", 3)))
@@ -29,13 +36,15 @@ def inputs_of(pump: MonitoredPump) -> list[tuple[str, str]]:
     if curve := model.curve:
         flows = (display.amount(3600 * curve.flows[end], "flow_m3_h", 0) for end in (0, -1))
         first, last = (
-            f"{display.amount(curve.heads[end], 'head_m')} at {flow}" for end, flow in zip((0, -1), flows, strict=True)
+            _("{head} at {flow}").format(head=display.amount(curve.heads[end], "head_m"), flow=flow)
+            for end, flow in zip((0, -1), flows, strict=True)
         )
-        rows.append(("curve", f"{first} to {last}, at {number(curve.speed / RPM, 0, 'rpm')}"))
+        speed = number(curve.speed / RPM, 0, "rpm")
+        rows.append(("curve", _("{first} to {last}, at {speed}").format(first=first, last=last, speed=speed)))
     else:
-        rows.append(("curve", "none"))
+        rows.append(("curve", _("none")))
     rebuilt = model.wear.last_rebuild
-    return [*rows, ("last_rebuild", written(rebuilt) if rebuilt else "not given")]
+    return [*rows, ("last_rebuild", written(rebuilt) if rebuilt else _("not given"))]
 
 
 def _lengths(pump: MonitoredPump) -> Iterator[tuple[str, float | None]]:

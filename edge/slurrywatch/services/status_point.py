@@ -43,7 +43,7 @@ def status_line(status: PumpStatus, now: TimeMs) -> str:
     figures |= planning_cells(status.plan)
     if waste:
         figures |= {"waste_kwh_day": waste.total, "wear_waste_kwh_day": waste.wear if waste.wear_is_clear else math.nan}
-    verdict = sentence(health.verdict, Locale(site.zone))
+    verdict = sentence(health.verdict, Locale(site.zone, language=site.language))
     fields = known(figures) | {"health": health.state, "verdict": verdict, "urgency": _urgency(status, today)}
     if health.day:
         fields["figures_ms"] = day_start(health.day.date, site.zone)

@@ -11,6 +11,7 @@ from slurrywatch.model.messages import Message
 from slurrywatch.model.results import two_figures
 from slurrywatch.model.time import SECOND_MS, TimeMs, local_date
 from slurrywatch.text import formats
+from slurrywatch.text.language import gettext as _
 from slurrywatch.text.sentences import Locale, sentence
 from slurrywatch.text.site_units import site_unit, symbol
 
@@ -25,7 +26,7 @@ def number(value: float | None, digits: int = 1, unit: str = "") -> str:
     if value is None or not math.isfinite(value):
         return UNKNOWN
     rounded = round(value, digits) + 0.0  # Adding 0.0 turns -0.0 into 0.0.
-    text = f"{rounded:,.{digits}f}".replace("-", "−")
+    text = formats.figure(rounded, f",.{digits}f").replace("-", "−")
     return f"{text}{_NO_BREAK_SPACE}{symbol(unit)}" if unit else text
 
 
@@ -46,8 +47,8 @@ def reading(value: float | None, unit: str) -> str:
 def likely(loss_pct: Estimate) -> str:
     """Writes the 95 % interval of a loss, or only its high end if the interval includes zero."""
     if loss_pct.low > 0:
-        return f"likely {number(loss_pct.low)} to {number(loss_pct.high)}"
-    return f"at most {number(max(loss_pct.high, 0), 1, '%')}"
+        return _("likely {low} to {high}").format(low=number(loss_pct.low), high=number(loss_pct.high))
+    return _("at most {most}").format(most=number(max(loss_pct.high, 0), 1, "%"))
 
 
 @dataclass(frozen=True)
@@ -58,8 +59,7 @@ class Display:
 
     def unit(self, column: str) -> str:
         """Gives the symbol of the unit in which the site sees a column."""
-        _, unit = self._units(column)
-        return symbol(unit)
+        return symbol(self._units(column)[1])
 
     @property
     def mass_unit(self) -> str:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 from slurrywatch.config.units import Unit, any_unit
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import Value
+from slurrywatch.text.formats import figure
+from slurrywatch.text.language import gettext as _
 
 _US = {
     "m3/h": "gpm",
@@ -40,7 +42,7 @@ _DECIMALS = {"mm/s": 1, "in/s": 2, "l/min": 1, "gpm": 1, "psi": 1}  # In a sente
 
 def symbol(unit: str) -> str:
     """Gives a unit as it is printed, such as "m³/h" for `m3/h`."""
-    return _SYMBOLS.get(unit, unit)
+    return _("count") if unit == "count" else _SYMBOLS.get(unit, unit)
 
 
 def site_unit(metric: str, system: str) -> str:
@@ -80,4 +82,5 @@ class Conversion(NamedTuple):
     def written(self, value: float, *, is_change: bool = False) -> str:
         """Writes a metric value in the site's unit. A change of temperature converts without the offset."""
         shown = value * self.metric.factor / self.shown.factor if is_change else self.convert(value)
-        return f"{shown:.{_DECIMALS.get(self.shown.name, 0)}f} {self.symbol}"
+        digits = _DECIMALS.get(self.shown.name, 0)
+        return f"{figure(shown, f'.{digits}f')} {self.symbol}"

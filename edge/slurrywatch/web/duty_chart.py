@@ -12,6 +12,7 @@ from slurrywatch.errors import UserError
 from slurrywatch.model.results import Json
 from slurrywatch.physics.base import Array
 from slurrywatch.text.display import Display
+from slurrywatch.text.language import ENGLISH
 from slurrywatch.web.assets import assets, content_policy, source_hash
 from slurrywatch.web.charts.chart import AMBER, BLUE, GREY, INK, Chart, Mark
 from slurrywatch.web.rendering import render
@@ -30,6 +31,7 @@ def write_duty_chart(path: Path, config: Config, result: Json, curves: HeadCurve
     pieces = render(
         "duty.html",
         config.site,
+        ENGLISH,  # As is the rest of what `duty` gives.
         settings=config.pumps[result["pump"]],
         result=result,
         chart=_chart(result, curves, Display(config.site)),

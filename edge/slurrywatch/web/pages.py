@@ -15,6 +15,7 @@ from slurrywatch.services.pump_rows import write_pumps
 from slurrywatch.services.status_json import agent_json
 from slurrywatch.services.together import in_plant
 from slurrywatch.store import alarms, maintenance_entries, results
+from slurrywatch.text.language import current_language
 from slurrywatch.web.rendering import render
 from slurrywatch.web.signal_period import SignalPeriod
 
@@ -33,6 +34,7 @@ def fleet_page(plant: PlantState, agent: AgentStatus, page: int) -> Iterable[str
     return render(
         "fleet.html",
         plant.config.site,
+        current_language(),
         plant=plant,
         root="",
         fleet=fleet,
@@ -53,6 +55,7 @@ def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool, period: Signa
     return render(
         "pump.html",
         plant.config.site,
+        current_language(),
         plant=plant,
         root="../",
         status=status,

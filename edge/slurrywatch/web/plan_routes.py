@@ -11,6 +11,7 @@ from slurrywatch.services import plan_files
 from slurrywatch.services.plan import checked_shutdown, remove_shutdown, save_shutdown
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.services.status_json import shutdown_json
+from slurrywatch.text.language import current_language
 from slurrywatch.text.sentences import Locale
 from slurrywatch.web.changes import read_fields
 from slurrywatch.web.pages import BYTE_ORDER_MARK
@@ -23,17 +24,17 @@ _WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 def plan_routes(
-    read: Callable[[str, Make], Awaitable[web.Response]],
+    read: Callable[[web.Request, str, Make], Awaitable[web.Response]],
     change: Callable[[Callable[[PlantState], Json]], Awaitable[web.Response]],
 ) -> list[web.RouteDef]:
     """Lists each address with its handler. `read` and `change` run their function on a store's thread."""
 
-    async def page(_: web.Request) -> web.Response:
-        return await read("text/html", _plan_page)
+    async def page(request: web.Request) -> web.Response:
+        return await read(request, "text/html", _plan_page)
 
     def download(name: str, content_type: str, make: Make) -> web.RouteDef:
-        async def handle(_: web.Request) -> web.Response:
-            response = await read(content_type, make)
+        async def handle(request: web.Request) -> web.Response:
+            response = await read(request, content_type, make)
             response.headers["Content-Disposition"] = f'attachment; filename="{name}"'
             return response
 
@@ -50,7 +51,7 @@ def plan_routes(
         download("plan.csv", "text/csv", _csv),
         download("plan.xlsx", _WORKBOOK, _workbook),
         download("plan.ics", "text/calendar", _calendar),
-        download("report.html", "text/html", stored_report),
+        download("report.html", "text/html", lambda plant: stored_report(plant, language=current_language())),
         web.post("/api/shutdowns", save),
         web.post(_SHUTDOWN, save),
         web.post(f"{_SHUTDOWN}/remove", remove),
@@ -58,7 +59,9 @@ def plan_routes(
 
 
 def _plan_page(plant: PlantState) -> Iterable[str]:
-    return render("plan.html", plant.config.site, plant=plant, root="./", plan=plant.plan(plant.fleet()))
+    return render(
+        "plan.html", plant.config.site, current_language(), plant=plant, root="./", plan=plant.plan(plant.fleet())
+    )
 
 
 def _csv(plant: PlantState) -> Iterable[str]:

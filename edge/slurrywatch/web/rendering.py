@@ -1,19 +1,23 @@
 """Fills the templates that the page and the report share. A name that does not exist is an error, never a blank."""
 
+import html
 import math
 from collections.abc import Iterator
+from contextvars import copy_context
 from datetime import date
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
+from markupsafe import Markup
 
 from slurrywatch.analysis.lives import logged_repairs, part_lives, ranking
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.model.messages import Message
 from slurrywatch.services import pump_status
 from slurrywatch.text import display, formats, labels
+from slurrywatch.text.language import current_language, gettext, in_language
 from slurrywatch.version import __version__
 from slurrywatch.web.assets import map_style_ids
 from slurrywatch.web.charts import curves, margins, mechanical, overlay, signals, trends
@@ -21,9 +25,19 @@ from slurrywatch.web.signal_period import SignalPeriod
 from slurrywatch.web.timeline import Timeline
 
 
-def render(template: str, site: SiteConfig, **values: Any) -> Iterator[str]:
+def render(template: str, site: SiteConfig, language: str, **values: Any) -> Iterator[str]:
     """Renders a file of `templates/` in small pieces, so that neither memory nor the interpreter is held for long."""
-    return environment().get_template(template).generate(site=site, display=display.Display(site), **values)
+    pieces = environment().get_template(template).generate(site=site, display=display.Display(site), **values)
+    with in_language(language):
+        context = copy_context()  # The language holds while a piece is made, and not for the caller in between.
+    while (piece := context.run(next, pieces, None)) is not None:
+        yield piece
+
+
+def _translated(english: str, /, **values: Any) -> Markup:
+    """Translates a template's text, and fills its `{fields}`. Neither the text nor a value is taken for HTML."""
+    text = html.escape(gettext(english), quote=False).replace('"', "&quot;")
+    return Markup(text).format(**values)
 
 
 @cache
@@ -48,9 +62,13 @@ def environment() -> Environment:
         "likely": display.likely,
         "bar_width": lambda share_pct: f"{min(max(share_pct, 0), 100):.1f}%",
         "written": lambda day: formats.written(date.fromisoformat(str(day))),  # The evidence has dates as ISO text.
+        "figure": formats.figure,
+        "listed": formats.listed,
         "label": labels.key_label,
     }
     environment.globals |= {
+        "_": _translated,
+        "current_language": current_language,
         "version": __version__,
         "open_page_warning": Message("page_open_through_proxy"),
         "map_style_ids": map_style_ids,

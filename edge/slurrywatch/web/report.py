@@ -22,6 +22,7 @@ def write_report(path: Path, analysis: Analysis) -> None:
     """Writes the report on a history, as of its last day."""
     pieces = _report(
         analysis.config.site,
+        analysis.config.site.language,
         fleet=worst_first(analysis.fleet),
         record_of=lambda pump: analysis.records[pump.id],
         plan=fleet_plan(analysis.fleet, analysis.config.calendar, analysis.period[1] if analysis.period else date.min),
@@ -34,11 +35,17 @@ def write_report(path: Path, analysis: Analysis) -> None:
         file.writelines(pieces)
 
 
-def stored_report(plant: PlantState, pumps: Collection[str] | None = None) -> Iterator[bytes]:
-    """Gives the report on what the store holds now, for those pumps or for all. It reads one record at a time."""
+def stored_report(
+    plant: PlantState, pumps: Collection[str] | None = None, language: str | None = None
+) -> Iterator[bytes]:
+    """Gives the report on what the store holds now, for those pumps or for all.
+
+    It reads one record at a time. Unless a `language` is given, it is in the site's.
+    """
     fleet = [status for status in plant.fleet() if pumps is None or status.pump.id in pumps]
     return _report(
         plant.config.site,
+        language or plant.config.site.language,
         fleet=fleet,
         record_of=plant.record_with_signals,
         plan=plant.plan(fleet),
@@ -49,12 +56,14 @@ def stored_report(plant: PlantState, pumps: Collection[str] | None = None) -> It
     )
 
 
-def _report(site: SiteConfig, **values: Any) -> Iterator[bytes]:
+def _report(site: SiteConfig, language: str, **values: Any) -> Iterator[bytes]:
     style, plotly, charts = (assets()[name].read_bytes() for name in ("style.css", "plotly.min.js", "charts.js"))
     style += assets()["plan.css"].read_bytes()
     charts = assets()["tabs.js"].read_bytes() + charts
     policy = content_policy(f"{source_hash(plotly)} {source_hash(charts)}", source_hash(style))
-    pieces = render("report.html", site, inputs_of=inputs_of, policy=policy, style=Markup(style.decode()), **values)
+    pieces = render(
+        "report.html", site, language, inputs_of=inputs_of, policy=policy, style=Markup(style.decode()), **values
+    )
     yield from (piece.encode(errors="replace") for piece in pieces)
     # The scripts go last, so that the text shows at once, and as bytes, which spares copies of five megabytes.
     for script in (plotly, charts):

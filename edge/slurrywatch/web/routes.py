@@ -2,7 +2,7 @@
 
 import io
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial
 from typing import cast
 
@@ -18,10 +18,11 @@ from slurrywatch.services.alert_actions import AlertAction
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.store.database import Database
 from slurrywatch.store.worker import StoreWorker
+from slurrywatch.text.language import in_language, preferred_language
 from slurrywatch.web import changes, pages
 from slurrywatch.web.assets import assets
 from slurrywatch.web.guard import RefusedError
-from slurrywatch.web.plan_routes import plan_routes
+from slurrywatch.web.plan_routes import Make, plan_routes
 from slurrywatch.web.signal_period import SignalPeriod
 
 _MOST_WAITING_REQUESTS = 20
@@ -55,7 +56,7 @@ class Routes:
             web.post(f"/api/alerts/{_NUMBER}/{{action:acknowledge|shelve|unshelve}}", self._act_on_alert),
             web.post("/api/pumps/{pump}/maintenance", self._log_maintenance),
             web.post(f"/api/maintenance/{_NUMBER}/{{action:edit|remove}}", self._change_maintenance),
-            *plan_routes(partial(self._answer, self._reader), partial(self._json, self._writer)),
+            *plan_routes(self._read, partial(self._json, self._writer)),
         ]
 
     async def close(self) -> None:
@@ -70,22 +71,22 @@ class Routes:
     async def _fleet_page(self, request: web.Request) -> web.Response:
         text = request.query.get("page", "")[:6]
         page = int(text) if text.isdecimal() else 1
-        return await self._answer(self._reader, "text/html", lambda plant: pages.fleet_page(plant, self._agent, page))
+        return await self._read(request, "text/html", lambda plant: pages.fleet_page(plant, self._agent, page))
 
     async def _pump_page(self, request: web.Request) -> web.Response:
         pump = self._pump(request)
         brief, period = "brief" in request.query, SignalPeriod.from_query(request.query)
-        return await self._answer(self._reader, "text/html", lambda plant: pages.pump_page(plant, pump, brief, period))
+        return await self._read(request, "text/html", lambda plant: pages.pump_page(plant, pump, brief, period))
 
     async def _download(self, request: web.Request) -> web.Response:
         pump = self._pump(request)
         name = request.match_info["name"]
-        response = await self._answer(self._reader, "text/csv", lambda plant: pages.csv_download(plant, pump, name))
+        response = await self._read(request, "text/csv", lambda plant: pages.csv_download(plant, pump, name))
         response.headers["Content-Disposition"] = f'attachment; filename="{pump.id}-{name}.csv"'
         return response
 
-    async def _download_pumps(self, _: web.Request) -> web.Response:
-        response = await self._answer(self._reader, "text/csv", pages.pumps_download)
+    async def _download_pumps(self, request: web.Request) -> web.Response:
+        response = await self._read(request, "text/csv", pages.pumps_download)
         response.headers["Content-Disposition"] = 'attachment; filename="pumps.csv"'
         return response
 
@@ -124,20 +125,30 @@ class Routes:
         return pump
 
     async def _json(self, store: StoreWorker, make: Callable[[PlantState], Json]) -> web.Response:
-        return await self._answer(store, "application/json", lambda plant: status_json.encoded(make(plant)))
+        language = self._config.site.language
+        return await self._answer(store, "application/json", language, lambda plant: status_json.encoded(make(plant)))
 
-    async def _answer(
-        self, store: StoreWorker, content_type: str, make: Callable[[PlantState], Iterable[str | bytes]]
-    ) -> web.Response:
+    async def _read(self, request: web.Request, content_type: str, make: Make) -> web.Response:
+        """Answers with a page in the browser's language, or with a file in the site's."""
+        language: str = self._config.site.language
+        if content_type != "text/html":
+            return await self._answer(self._reader, content_type, language, make)
+        language = preferred_language(request.headers.get("Accept-Language", ""), language)
+        response = await self._answer(self._reader, content_type, language, make)
+        response.headers.update({"Content-Language": language, "Vary": "Accept-Language"})
+        return response
+
+    async def _answer(self, store: StoreWorker, content_type: str, language: str, make: Make) -> web.Response:
         """Runs `make` on the store's thread, and answers with the pieces that it gives."""
 
         def body(db: Database) -> bytes:
             plant = PlantState(db, self._config, self._agent.frame, clock.now(), self._pause)
             content = io.BytesIO()
-            for count, piece in enumerate(make(plant)):
-                content.write(piece if isinstance(piece, bytes) else piece.encode(errors="replace"))
-                if count % _PIECES_BETWEEN_PAUSES == 0:
-                    self._pause()
+            with in_language(language):
+                for count, piece in enumerate(make(plant)):
+                    content.write(piece if isinstance(piece, bytes) else piece.encode(errors="replace"))
+                    if count % _PIECES_BETWEEN_PAUSES == 0:
+                        self._pause()
             return content.getvalue()
 
         if self._waiting >= _MOST_WAITING_REQUESTS:

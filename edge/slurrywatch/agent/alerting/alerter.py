@@ -49,7 +49,8 @@ class Alerter:
         self._stored = StoredStates(self._rules)
         remind_after = round(config.alerts.remind_after * SECOND_MS)
         self._router = Router(self._states, routes, remind_after, self._rules.pumps_of)
-        self._writer = NoticeWriter(config.site.name, Locale(config.site.zone, config.site.units))
+        self._log_locale = Locale(config.site.zone, config.site.units)
+        self._writer = NoticeWriter(config.site.name, Locale(config.site.zone, config.site.units, config.site.language))
         self._next_read: dict[str, Seconds] = {}  # By input, on the monotonic clock.
         self._events: dict[str, list[Event]] = {}  # As last read, by pump.
         self._plans: dict[str, Plan] = {}  # Of the pumps with an open wear alarm.
@@ -181,9 +182,9 @@ class Alerter:
         states = self._states
         for alarm in states.unsaved.values():
             if alarm.raised == states.now:
-                log.warning("Alert: %s", sentence(alarm.message, self._writer.locale))
+                log.warning("Alert: %s", sentence(alarm.message, self._log_locale))
             elif alarm.cleared == states.now and alarm.key not in states.open:
-                log.info("Alert ended: %s", sentence(alarm.title, self._writer.locale))
+                log.info("Alert ended: %s", sentence(alarm.title, self._log_locale))
 
 
 def _redacted(value: Any) -> Any:

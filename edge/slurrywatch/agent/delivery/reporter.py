@@ -111,7 +111,7 @@ def queue_alerts(db: Database, config: Config, now: TimeMs, *, repeat_open: bool
         return
     pumps = [config.monitored[pump] for pump in {alarm.pump for alarm in changed} & config.monitored.keys()]
     status_lines = [status_line(stored_status(db, pump, now), now) for pump in pumps]
-    locale = Locale(config.site.zone, config.site.units)
+    locale = Locale(config.site.zone, config.site.units, config.site.language)
     alerts = [health_points.alert_line(config.site.name, one, now, locale) for one in due.values()]
     # Alarms with one key share a series, in which one that is over must not hide its open successor.
     latest = {alarm.key: alarm for alarm in due.values()}

@@ -22,7 +22,9 @@ def sinks_with_reports(config: Config) -> list[Sink]:
     from slurrywatch.outputs.notifications import notify_sink  # Apprise is slow to import.
 
     return [
-        notify_sink(channel, table, partial(_report, config, table.pumps) if table.attach_report else None)
+        notify_sink(
+            channel, table, partial(_report, config, table.pumps) if table.attach_report else None, config.site.language
+        )
         for channel, table in channels(config.notify).items()
     ]
 

@@ -20,6 +20,7 @@ from slurrywatch.model.days import DAILY_COLUMNS
 from slurrywatch.model.events import Event
 from slurrywatch.model.time import TimeMs
 from slurrywatch.text.labels import event_label
+from slurrywatch.text.language import in_language
 from slurrywatch.text.sentences import Locale, sentence
 
 CHANNEL = "influxdb"
@@ -95,8 +96,10 @@ def day_line(tags: Mapping[str, str], time: TimeMs, values: Row) -> str:
 
 def event_line(tags: Mapping[str, str], event: Event, locale: Locale) -> str:
     """Gives the `pump_event` point of an event, at its start."""
+    with in_language(locale.language):
+        title = event_label(event.kind)
     fields: Row = {
-        "title": event_label(event.kind),
+        "title": title,
         "message": sentence(event.message, locale),
         "open": event.end is None,
         "end_ms": event.end or event.start,

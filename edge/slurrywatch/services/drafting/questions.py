@@ -7,6 +7,7 @@ from typing import TypeAlias
 from slurrywatch.config.units import find_unit
 from slurrywatch.model.messages import Message
 from slurrywatch.model.signals import Signal
+from slurrywatch.text.language import LANGUAGES
 from slurrywatch.text.sentences import Locale, sentence
 
 Units: TypeAlias = Mapping[Signal, str]  # A pump's measured signals. A unit that is not known yet is empty.
@@ -60,6 +61,7 @@ SITE_QUESTIONS = (
     Question("timezone", "America/Santiago", "text", required=True),
     Question("energy_price", "0.12", "number", usual=True),
     Question("currency", "USD", "text", usual=True),
+    _choice("language", *LANGUAGES),
     _choice("units", "metric", "us"),
     Question("altitude", "2400 m", "length"),
 )

@@ -80,7 +80,8 @@ _MODEL_NOTES = {
     ),
 }
 
-_CAUTIONS = {
+# Only `duty` gives these, so they are not translated.
+CAUTIONS = {
     "duty_solids_settle": (
         "The pipe velocity is {below_pct:.0f} % below the deposition velocity: solids will settle in level pipe."
     ),
@@ -157,4 +158,4 @@ _CAUTIONS = {
     ),
 }
 
-TEMPLATES: dict[str, str] = {**_NAMES, **_MODEL_NOTES, **_CAUTIONS}
+TEMPLATES: dict[str, str] = {**_NAMES, **_MODEL_NOTES, **CAUTIONS}

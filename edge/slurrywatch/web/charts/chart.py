@@ -9,6 +9,8 @@ from typing import Any, NamedTuple
 from slurrywatch.model.results import Json
 from slurrywatch.model.time import DurationMs
 from slurrywatch.physics.base import Array
+from slurrywatch.text.formats import conventions
+from slurrywatch.text.language import ENGLISH, N_, current_language, gettext
 
 # The colours are those of style.css, which has a light and a dark set.
 INK = "var(--ink)"
@@ -75,7 +77,7 @@ class Chart:
             "bargap": 0.1,
             "hovermode": "x unified" if self.x_axis.get("type") == "date" else "closest",
         }
-        return {"data": self.traces, "layout": layout}
+        return {"data": self.traces, "layout": layout, "config": _local_config()}
 
     def line(
         self, label: str, x: Sequence[Any], y: Sequence[Any], colour: str, dash: str = "solid", **settings: Any
@@ -146,6 +148,16 @@ class Chart:
 def points(values: Array) -> list[float | None]:
     """Rounds values to four figures for a chart, in which None is a gap."""
     return [float(f"{value:.4g}") if math.isfinite(value) else None for value in values.tolist()]
+
+
+def _local_config() -> Json:
+    """Gives plotly.js the language's months and marks, and the one sentence of its own that it shows."""
+    language, marks = current_language(), conventions()
+    if language == ENGLISH:
+        return {}
+    formats = {"shortMonths": marks.months, "decimal": marks.decimal_mark, "thousands": marks.thousands_mark}
+    hint = N_("Double-click to zoom back out")
+    return {"locale": language, "locales": {language: {"format": formats, "dictionary": {hint: gettext(hint)}}}}
 
 
 def _axis_title(text: str) -> Json:

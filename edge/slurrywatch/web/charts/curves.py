@@ -8,22 +8,24 @@ from slurrywatch.model.columns import known
 from slurrywatch.model.days import Day
 from slurrywatch.model.results import Json
 from slurrywatch.text.display import Display
+from slurrywatch.text.language import N_
+from slurrywatch.text.language import gettext as _
 from slurrywatch.web.charts.chart import BLUE, GREEN, GREY, INK, Chart, Mark
 
 _FLOW = "flow_m3_h"
 # Each curve's key in the evidence, label, colour and dash.
 _CURVES = (
-    ("maker", "Maker's curve", GREY, "dot"),
-    ("baseline", "Baseline", INK, "dash"),
-    ("current", "Now", BLUE, "solid"),
+    ("maker", N_("Maker's curve"), GREY, "dot"),
+    ("baseline", N_("Baseline"), INK, "dash"),
+    ("current", N_("Now"), BLUE, "solid"),
 )
 _AXIS_TITLES = {
-    "flow_coefficient": "Flow coefficient",
-    "head_coefficient": "Head coefficient",
-    "efficiency_pct": "Efficiency, %",
-    "speed_coefficient": "Speed coefficient",
-    "power_coefficient": "Power coefficient",
-    "shape_number": "1 / (specific speed)⁴",
+    "flow_coefficient": N_("Flow coefficient"),
+    "head_coefficient": N_("Head coefficient"),
+    "efficiency_pct": N_("Efficiency, %"),
+    "speed_coefficient": N_("Speed coefficient"),
+    "power_coefficient": N_("Power coefficient"),
+    "shape_number": N_("1 / (specific speed)⁴"),
 }
 # The x and y of each panel of the four-plot.
 _PANELS = (
@@ -45,8 +47,8 @@ class _Group(NamedTuple):
 
 def duty_charts(curves: Json, display: Display) -> list[Chart]:
     """Draws head and efficiency against flow, from the evidence's `curves`. An empty chart is left out."""
-    head = _duty_chart(curves, "head_m", "Head", display)
-    efficiency = _duty_chart(curves, "efficiency_pct", "Efficiency", display)
+    head = _duty_chart(curves, "head_m", _("Head"), display)
+    efficiency = _duty_chart(curves, "efficiency_pct", _("Efficiency"), display)
     return [chart for chart in (head, efficiency) if chart.traces]
 
 
@@ -62,13 +64,13 @@ def four_plot(plot: Json | None, days: Sequence[Day]) -> list[Chart]:
     for x, y in _PANELS:
         if not any(points[y]):
             continue
-        chart = Chart("", "", _AXIS_TITLES[x], _AXIS_TITLES[y])
+        chart = Chart("", "", _(_AXIS_TITLES[x]), _(_AXIS_TITLES[y]))
         for label, colour, rows in groups:
             chart.dots(label, [points[x][row] for row in rows], [points[y][row] for row in rows], colour)
         if any(fits["line"][y]):
-            chart.line("Fit", fits["line"][x], fits["line"][y], INK)
+            chart.line(_("Fit"), fits["line"][x], fits["line"][y], INK)
             for end in ("low", "high"):
-                chart.line("95 % of points", fits[end][x], fits[end][y], GREY, "dot", hoverinfo="skip")
+                chart.line(_("95 % of points"), fits[end][x], fits[end][y], GREY, "dot", hoverinfo="skip")
         if bep.get(x) and bep.get(y):
             chart.mark(bep_label, bep[x], bep[y], Mark.BEP)
         charts.append(chart)
@@ -80,28 +82,28 @@ def _duty_chart(curves: Json, column: str, title: str, display: Display) -> Char
         factor = display.factor(of_column)
         return [None if value is None else round(value * factor, 3) for value in values]
 
-    chart = Chart(title, "", f"Flow, {display.unit(_FLOW)}", f"{title}, {display.unit(column)}")
+    chart = Chart(title, "", _("Flow, {unit}").format(unit=display.unit(_FLOW)), f"{title}, {display.unit(column)}")
     chart.x_axis["hoverformat"] = ",.0f"
     chart.y_axis["hoverformat"] = ".1f"
     for key, label, colour, dash in _CURVES:
         curve = curves.get(key)
         if curve and any(curve[column]):
-            chart.line(label, in_site_units(curve[_FLOW], _FLOW), in_site_units(curve[column], column), colour, dash)
+            chart.line(_(label), in_site_units(curve[_FLOW], _FLOW), in_site_units(curve[column], column), colour, dash)
     duty = curves["duty"]
     if duty[column] is not None:
         (flow,) = in_site_units([duty[_FLOW]], _FLOW)
         (value,) = in_site_units([duty[column]], column)
-        chart.mark("Where it runs", flow, value, Mark.DUTY)
+        chart.mark(_("Where it runs"), flow, value, Mark.DUTY)
     if preferred := curves.get("preferred_m3_h"):
         start, end = in_site_units(preferred, _FLOW)
-        chart.shade("Preferred flow", start, end, GREEN)
+        chart.shade(_("Preferred flow"), start, end, GREEN)
     return chart
 
 
 def _bep(of_fit: Json | None, day: Day) -> tuple[str, Json]:
     """Gives the BEP to mark, with its label. The plot's two days often show no peak; then the day's own stands in."""
     if of_fit:
-        label = "BEP of the fit" if of_fit["measured"] else "BEP of the fit, beyond the flows seen"
+        label = _("BEP of the fit") if of_fit["measured"] else _("BEP of the fit, beyond the flows seen")
         return label, of_fit
     wear = day.wear
     of_day = {
@@ -112,7 +114,7 @@ def _bep(of_fit: Json | None, day: Day) -> tuple[str, Json]:
         "power_coefficient": wear.bep_power_coefficient,
         "shape_number": wear.bep_shape_number,
     }
-    label = "Maker's BEP" if wear.bep_basis == "maker" else "BEP, from the longer record"
+    label = _("Maker's BEP") if wear.bep_basis == "maker" else _("BEP, from the longer record")
     return label, known(of_day)
 
 
@@ -127,13 +129,13 @@ def _by_cyclones(cyclones_open: Sequence[float | None]) -> list[_Group]:
             rows_by_count[round(count)].append(row)
     groups = []
     for place, count in enumerate(sorted(rows_by_count)):
-        label = "1 cyclone open" if count == 1 else f"{count} cyclones open"
+        label = _("1 cyclone open") if count == 1 else _("{count} cyclones open").format(count=count)
         groups.append(_Group(label, _shade(place, len(rows_by_count)), rows_by_count[count]))
     if not unknown_rows:
         return groups
     if not groups:
-        return [_Group("Readings", BLUE, unknown_rows)]
-    return [*groups, _Group("Cyclones unknown", GREY, unknown_rows)]
+        return [_Group(_("Readings"), BLUE, unknown_rows)]
+    return [*groups, _Group(_("Cyclones unknown"), GREY, unknown_rows)]
 
 
 def _shade(place: int, places: int) -> str:

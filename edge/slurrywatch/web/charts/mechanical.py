@@ -11,14 +11,16 @@ from slurrywatch.model.signals import Signal
 from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.text.display import Display
 from slurrywatch.text.labels import key_label
+from slurrywatch.text.language import N_
+from slurrywatch.text.language import gettext as _
 from slurrywatch.text.site_units import Conversion
 from slurrywatch.web.charts.chart import AMBER, BLUE, GREY, RED, VIOLET, Chart
 from slurrywatch.web.charts.trends import chart_by_date
 
 _CAPTIONS = {
-    Signal.VIBRATION: "Each day's median. Overall velocity shows bearing faults late.",
-    Signal.BEARING_TEMPERATURE: "Each day's median. The weather moves it too.",
-    Signal.GLAND_FLOW: "Each day's median. A lasting rise points to worn packing.",
+    Signal.VIBRATION: N_("Each day's median. Overall velocity shows bearing faults late."),
+    Signal.BEARING_TEMPERATURE: N_("Each day's median. The weather moves it too."),
+    Signal.GLAND_FLOW: N_("Each day's median. A lasting rise points to worn packing."),
 }
 
 
@@ -32,11 +34,11 @@ def mechanical_charts(record: PumpRecord, pump: Pump, display: Display) -> list[
 
 def _point_chart(record: PumpRecord, pump: Pump, signal: Signal, days: Json, display: Display) -> Chart:
     unit = Conversion.of_signal(signal, display.site.units)
-    chart = chart_by_date(key_label(signal), _CAPTIONS[signal.family], unit.symbol, record)
+    chart = chart_by_date(key_label(signal), _(_CAPTIONS[signal.family]), unit.symbol, record)
     chart.x_axis["range"][0] = days["dates"][0]
     noons = [f"{day} 12:00" for day in days["dates"]]
-    _dotted_line(chart, "Measured", noons, _converted(days["level"], unit))
-    chart.line("Normal for the speed and load", noons, _converted(days["normal"], unit), GREY, "dash")
+    _dotted_line(chart, _("Measured"), noons, _converted(days["level"], unit))
+    chart.line(_("Normal for the speed and load"), noons, _converted(days["normal"], unit), GREY, "dash")
     if signal.spec.has_points:
         limit = shown(signal, pump.bearings.of(signal).limit)
         label = display.sentence(Message("chart_limit", limit=unit.written(limit)))
@@ -49,11 +51,11 @@ def _point_chart(record: PumpRecord, pump: Pump, signal: Signal, days: Json, dis
 def _margin_chart(record: PumpRecord, pump: Pump, display: Display) -> Chart:
     unit = Conversion.of("kPa", display.site.units)
     chart = chart_by_date(
-        "Gland water pressure", "Each day's median, less the discharge pressure.", unit.symbol, record
+        _("Gland water pressure"), _("Each day's median, less the discharge pressure."), unit.symbol, record
     )
     if days := [day for day in record.with_data if math.isfinite(day.mechanical.gland_margin_kpa)]:
         margins = _converted([day.mechanical.gland_margin_kpa for day in days], unit)
-        _dotted_line(chart, "Over the discharge", [f"{day.date} 12:00" for day in days], margins)
+        _dotted_line(chart, _("Over the discharge"), [f"{day.date} 12:00" for day in days], margins)
         least_kpa = pump.gland.least_margin / 1000
         label = display.sentence(Message("chart_least", limit=unit.written(least_kpa)))
         chart.horizontal_line(label, unit.convert(least_kpa), RED)
@@ -61,15 +63,15 @@ def _margin_chart(record: PumpRecord, pump: Pump, display: Display) -> Chart:
 
 
 def _upset_chart(record: PumpRecord) -> Chart:
-    caption = "These rules rest on physics and simulation, not on field data."
+    caption = _("These rules rest on physics and simulation, not on field data.")
     days = record.with_data
     if any(math.isnan(day.mechanical.surging_hours) for day in days):
-        caption += " Surging cannot be seen on days whose readings are over 2 minutes apart."
-    chart = chart_by_date("Upsets that wear the pump", caption, "Hours a day", record)
+        caption += " " + _("Surging cannot be seen on days whose readings are over 2 minutes apart.")
+    chart = chart_by_date(_("Upsets that wear the pump"), caption, _("Hours a day"), record)
     for label, colour, hours in (
-        ("Surging or air", BLUE, [day.mechanical.surging_hours for day in days]),
-        ("Likely cavitation", VIOLET, [day.mechanical.cavitation_hours for day in days]),
-        ("Line sanding", AMBER, [day.mechanical.sanding_hours for day in days]),
+        (_("Surging or air"), BLUE, [day.mechanical.surging_hours for day in days]),
+        (_("Likely cavitation"), VIOLET, [day.mechanical.cavitation_hours for day in days]),
+        (_("Line sanding"), AMBER, [day.mechanical.sanding_hours for day in days]),
     ):
         if any(value > 0 for value in hours):
             known = [round(value, 2) if value > 0 else 0 for value in hours]

@@ -15,10 +15,12 @@ from slurrywatch.analysis.waste import Cause, lost_kwh
 from slurrywatch.model.days import FARTHEST_DAYS, Day
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.events import EventKind
+from slurrywatch.model.messages import Message
 from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.services.pump_status import PumpStatus
 from slurrywatch.text.display import Display
 from slurrywatch.text.labels import cause_label
+from slurrywatch.text.language import gettext as _
 from slurrywatch.web.charts.chart import AMBER, BLUE, GREEN, GREY, LIGHT_GREY, RED, TEAL, VIOLET, Chart, Mark
 
 _Figure: TypeAlias = Callable[[Day], Estimate]  # Picks one of a day's estimates.
@@ -36,14 +38,14 @@ def wear_chart(record: PumpRecord, status: PumpStatus, display: Display) -> Char
         return None
     limit_pct, health = status.limit_pct, status.health
     if status.reference.is_new:
-        caption = "Against the same pump as new, at the same flow, speed and slurry."
+        caption = _("Against the same pump as new, at the same flow, speed and slurry.")
     else:
-        caption = "Against the same pump at the start of the record, at the same flow, speed and slurry."
+        caption = _("Against the same pump at the start of the record, at the same flow, speed and slurry.")
     if any(day.wear.head_loss_pct_hindsight.known for day in days):
-        caption += " The past is drawn as later days show it, so it can differ from what was said at the time."
-    chart = chart_by_date("Head lost to wear", caption, "Head lost, %", record)
-    _add_trend(chart, record, _best_head_loss, "Head lost", BLUE, display)
-    chart.horizontal_line(f"Rebuild limit, {limit_pct:g} %", limit_pct, RED)
+        caption += " " + _("The past is drawn as later days show it, so it can differ from what was said at the time.")
+    chart = chart_by_date(_("Head lost to wear"), caption, _("Head lost, %"), record)
+    _add_trend(chart, record, _best_head_loss, _("Head lost"), BLUE, display)
+    chart.horizontal_line(display.sentence(Message("lives_limit", limit=limit_pct)), limit_pct, RED)
     if health.day and health.forecast:
         _add_forecast(chart, record, health.day, health.forecast, limit_pct)
     _add_baseline_and_events(chart, record, display)
@@ -55,14 +57,14 @@ def wear_chart(record: PumpRecord, status: PumpStatus, display: Display) -> Char
 
 def efficiency_charts(record: PumpRecord, display: Display) -> list[Chart]:
     """Draws the efficiency lost, and the drift of the BEP. A chart with no figures is left out."""
-    caption = "The share of the baseline pump's efficiency that is gone."
-    lost = chart_by_date("Efficiency lost", caption, "Lost, %", record)
-    _add_trend(lost, record, lambda day: day.wear.efficiency_loss_pct, "Efficiency lost", BLUE, display)
+    caption = _("The share of the baseline pump's efficiency that is gone.")
+    lost = chart_by_date(_("Efficiency lost"), caption, _("Lost, %"), record)
+    _add_trend(lost, record, lambda day: day.wear.efficiency_loss_pct, _("Efficiency lost"), BLUE, display)
 
-    caption = "How far it has moved since the baseline. Wear lowers it."
-    drift = chart_by_date("Best efficiency point (BEP)", caption, "Change, %", record)
-    _add_trend(drift, record, lambda day: day.wear.bep_efficiency_drift_pct, "Peak efficiency", BLUE, display)
-    _add_trend(drift, record, lambda day: day.wear.bep_flow_drift_pct, "Flow at the peak", TEAL, display)
+    caption = _("How far it has moved since the baseline. Wear lowers it.")
+    drift = chart_by_date(_("Best efficiency point (BEP)"), caption, _("Change, %"), record)
+    _add_trend(drift, record, lambda day: day.wear.bep_efficiency_drift_pct, _("Peak efficiency"), BLUE, display)
+    _add_trend(drift, record, lambda day: day.wear.bep_flow_drift_pct, _("Flow at the peak"), TEAL, display)
 
     charts = [chart for chart in (lost, drift) if chart.traces]
     for chart in charts:
@@ -82,8 +84,8 @@ def energy_chart(record: PumpRecord) -> Chart | None:
         days_since_sunday = day.date.isoweekday() % 7
         bar_date = day.date - timedelta(days=days_since_sunday) if weekly else day.date
         losses_by_bar[bar_date].append(lost_kwh(day))
-    caption = "Each bar is a week's mean." if weekly else "A short bar is a day on which the pump ran less."
-    chart = chart_by_date("Energy lost, by cause", caption, "kWh a day", record)
+    caption = _("Each bar is a week's mean.") if weekly else _("A short bar is a day on which the pump ran less.")
+    chart = chart_by_date(_("Energy lost, by cause"), caption, _("kWh a day"), record)
     for cause, colour in _CAUSE_COLOURS.items():
         means = [round(fmean(loss.get(cause, 0) for loss in losses)) for losses in losses_by_bar.values()]
         if any(means):
@@ -119,20 +121,21 @@ def _add_trend(chart: Chart, record: PumpRecord, figure: _Figure, label: str, co
         line += [*points, (_noon(stretch[-1].date), None, None, None)]
         if len(stretch) == 1:  # A band needs some width.
             points = [(f"{stretch[0].date} {hour}", *_rounded(figure(stretch[0]))) for hour in ("03:00", "21:00")]
-        outline += [(time, low) for time, _, low, _ in points]
-        outline += [(time, high) for time, _, _, high in reversed(points)]
+        outline += [(time, low) for time, _value, low, _high in points]
+        outline += [(time, high) for time, _value, _low, high in reversed(points)]
         outline.append((None, None))
+    likely_range = _("{first} to {last}").format(first="%{customdata[0]:.1f}", last="%{customdata[1]:.1f}")
     chart.line(
         label,
-        [time for time, _, _, _ in line],
-        [value for _, value, _, _ in line],
+        [point[0] for point in line],
+        [point[1] for point in line],
         colour,
-        customdata=[(low, high) for _, _, low, high in line],
-        hovertemplate=f"{label}: %{{y:.1f}} % (%{{customdata[0]:.1f}} to %{{customdata[1]:.1f}})<extra></extra>",
+        customdata=[point[2:] for point in line],
+        hovertemplate=f"{label}: %{{y:.1f}} % ({likely_range})<extra></extra>",
         mode="lines+markers",
         marker={"size": 5 if len(days) <= _MOST_LARGE_DOTS else 2},
     )
-    chart.area("Likely range", [time for time, _ in outline], [value for _, value in outline], colour)
+    chart.area(_("Likely range"), [point[0] for point in outline], [point[1] for point in outline], colour)
 
 
 def _unbroken_stretches(days: Sequence[Day], repairs: Sequence[str]) -> list[list[Day]]:
@@ -154,8 +157,8 @@ def _add_forecast(chart: Chart, record: PumpRecord, last: Day, dates: ForecastDa
     latest = dates.latest or dates.expected + timedelta(days=FARTHEST_DAYS)
     start = _noon(last.date)
     chart.area("", [start, _noon(dates.earliest), _noon(latest)], [lost_pct, limit_pct, limit_pct], AMBER)
-    chart.line("Forecast", [start, _noon(dates.expected)], [lost_pct, limit_pct], AMBER, "dash", hoverinfo="skip")
-    label = "Limit expected"
+    chart.line(_("Forecast"), [start, _noon(dates.expected)], [lost_pct, limit_pct], AMBER, "dash", hoverinfo="skip")
+    label = _("Limit expected")
     chart.mark(label, _noon(dates.expected), limit_pct, Mark.LIMIT_REACHED, hovertemplate=f"{label}<extra></extra>")
 
     # Show the expected date with a margin, but no more future than past, and little beyond the latest date.
@@ -168,14 +171,14 @@ def _add_forecast(chart: Chart, record: PumpRecord, last: Day, dates: ForecastDa
 def _add_baseline_and_events(chart: Chart, record: PumpRecord, display: Display) -> None:
     baseline = record.evidence.get("baseline")
     if baseline and baseline.get("start"):
-        chart.shade("First days", baseline["start"], f"{baseline['end']} 23:59", GREY)
+        chart.shade(_("First days"), baseline["start"], f"{baseline['end']} 23:59", GREY)
     for event in record.events_of(EventKind.INSTRUMENT_FAULT):
         end = display.local(event.end) if event.end else f"{record.days[-1].date} 23:59"
-        chart.shade("Instrument fault", display.local(event.start), end, VIOLET, opacity=0.22)
+        chart.shade(_("Instrument fault"), display.local(event.start), end, VIOLET, opacity=0.22)
     for event in record.events_of(EventKind.MAINTENANCE):
-        chart.vertical_line("Repair", display.local(event.start), GREEN, "dot")
+        chart.vertical_line(_("Repair"), display.local(event.start), GREEN, "dot")
     for event in record.events_of(EventKind.SUDDEN_LOSS):
-        chart.vertical_line("Sudden loss", display.local(event.start), RED, "dash")
+        chart.vertical_line(_("Sudden loss"), display.local(event.start), RED, "dash")
 
 
 def _noon(day: date) -> str:

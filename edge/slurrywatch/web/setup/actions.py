@@ -19,6 +19,7 @@ from slurrywatch.services.setup import column_uses, live_addresses
 from slurrywatch.services.setup.setup_state import SetupState
 from slurrywatch.sources.opcua.browse import NodeList
 from slurrywatch.tabular import limits
+from slurrywatch.text.language import ENGLISH, LANGUAGES
 
 WriteResults: TypeAlias = Callable[[Analysis, Path], None]
 
@@ -92,12 +93,14 @@ class Actions:
         return sorted(self.state.folder.results.glob("*.*")) if self.state.analysis else []
 
     def _on_offer_file(self, form: Form) -> None:
-        """Refuses a file before it is sent. A first export also brings the browser's time zone, as a guess."""
+        """Refuses a file before it is sent. A first export also brings the browser's time zone and language."""
         size = int(form["size"]) if form["size"].isdecimal() and len(form["size"]) < 20 else 0
         limits.check_size(form["name"], size, self.upload_limit(form))
         is_new = not self.state.folder.saved_tables and not self._draft.get("site", "timezone")
         if is_new and form["zone"] in available_timezones():
             self._draft.put(("site", "timezone"), form["zone"])
+        if is_new and form["language"] in LANGUAGES and form["language"] != ENGLISH:
+            self._draft.put(("site", "language"), form["language"])
 
     def _on_remove_file(self, form: Form) -> None:
         self.state.folder.remove_export(form["name"])

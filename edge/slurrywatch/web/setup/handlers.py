@@ -9,6 +9,7 @@ from aiohttp import web
 
 from slurrywatch.errors import UserError
 from slurrywatch.tabular import limits
+from slurrywatch.text.language import preferred_language
 from slurrywatch.web.assets import assets
 from slurrywatch.web.setup.actions import Actions, Form
 from slurrywatch.web.setup.steps import STEPS, step_html
@@ -44,8 +45,13 @@ class Handlers:
 
     async def _step(self, request: web.Request) -> web.Response:
         step, pump = request.match_info.get("step", STEPS[0]), request.query.get("pump", "")
-        html = await self._in_turn(lambda: step_html(self.actions, step, pump))
-        return web.Response(body=html.encode(errors="replace"), content_type="text/html", charset="utf-8")
+        accepted = request.headers.get("Accept-Language", "")
+        language = preferred_language(accepted, await self._in_turn(lambda: self.actions.state.site.language))
+        html = await self._in_turn(lambda: step_html(self.actions, step, pump, language))
+        headers = {"Content-Language": language, "Vary": "Accept-Language"}
+        return web.Response(
+            body=html.encode(errors="replace"), content_type="text/html", charset="utf-8", headers=headers
+        )
 
     async def _static(self, request: web.Request) -> web.FileResponse:
         files = {path.name: path for path in (assets()["style.css"], *_STATIC.iterdir())}

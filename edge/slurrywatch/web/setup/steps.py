@@ -19,6 +19,7 @@ from slurrywatch.services.setup.column_uses import ALL_PUMPS, column_uses
 from slurrywatch.services.setup.live_addresses import is_opc_ua
 from slurrywatch.tabular import limits
 from slurrywatch.text.display import Display
+from slurrywatch.text.language import in_language
 from slurrywatch.web import rendering
 from slurrywatch.web.setup import plots
 from slurrywatch.web.setup.actions import Actions
@@ -26,7 +27,7 @@ from slurrywatch.web.setup.actions import Actions
 STEPS = ("files", "columns", "pump", "verdict", "live")
 
 
-def step_html(actions: Actions, step: str, pump: str) -> str:
+def step_html(actions: Actions, step: str, pump: str, language: str) -> str:
     """Renders one of the `STEPS`. `pump` is the one to show, where a step shows one at a time."""
     state = actions.state
     state.read_exports()
@@ -48,7 +49,8 @@ def step_html(actions: Actions, step: str, pump: str) -> str:
         values |= _pump_values(actions, pump, display)
     if step == "live":
         values |= _live_values(actions, pump)
-    return _environment().get_template(f"{step}_step.html").render(values)
+    with in_language(language):
+        return _environment().get_template(f"{step}_step.html").render(values)
 
 
 def _pump_values(actions: Actions, pump: str, display: Display) -> dict[str, Any]:

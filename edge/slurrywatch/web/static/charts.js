@@ -30,11 +30,11 @@ const charts = (() => {
     if (element.look === look) return;
     element.look = look;
     element.spec ??= element.querySelector("script").textContent;
-    const { data, layout } = JSON.parse(withColours(element.spec, style));
+    const { data, layout, config } = JSON.parse(withColours(element.spec, style));
     const font = { family: style.fontFamily, size: printing ? 10 : 12, color: style.getPropertyValue("--grey").trim() };
     const dragmode = matchMedia("(pointer: coarse)").matches ? false : "zoom"; // A finger must scroll the page.
     const margin = { l: 48, r: 12, t: 6, b: 36 };
-    Plotly.newPlot(element, data, { ...layout, ...wanted, font, dragmode, margin, showlegend: false }, OPTIONS);
+    Plotly.newPlot(element, data, { ...layout, ...wanted, font, dragmode, margin, showlegend: false }, { ...OPTIONS, ...config });
   }
 
   const nearby = new IntersectionObserver(

@@ -80,7 +80,7 @@ async function post(url, fields) {
     const response = await fetch(address(url), request);
     return response.ok ? "" : (await response.json()).error;
   } catch {
-    return "slurrywatch did not answer, so this may not have been saved. Try again.";
+    return document.body.dataset.notSaved;
   }
 }
 

@@ -26,7 +26,8 @@ async function change(fields) {
 
 async function upload(fields, file, name) {
   const zone = Intl.DateTimeFormat().resolvedOptions().timeZone || "";
-  if (!(await change({ ...fields, action: "offer_file", name, size: String(file.size), zone }))) return false;
+  const language = document.documentElement.lang;
+  if (!(await change({ ...fields, action: "offer_file", name, size: String(file.size), zone, language }))) return false;
   return new Promise((resolve, reject) => {
     const request = new XMLHttpRequest(); // Unlike fetch, it tells how much has been sent.
     request.open("POST", "/api/upload?" + new URLSearchParams({ at: fields.at, pump: fields.pump || "", name }));
