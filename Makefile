@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test quick quick-tests bench bundle dashboards pictures lint format docs translations constraints clean
+.PHONY: demo test quick quick-tests bench bundle dashboards pictures screenshots lint format docs translations constraints clean
 
 demo: $(VENV)/.product
 	$(BIN)/slurrywatch demo $(ARGS)
@@ -33,6 +33,10 @@ dashboards: $(VENV)/.tools
 # Draws the dashboards with Grafana's own components. The first run fetches about 600 npm packages.
 pictures: $(VENV)/.tools
 	$(BIN)/python -m tests.grafana.pictures
+
+# Takes the pictures of the README and the tutorial from the real product, in Chromium.
+screenshots: $(VENV)/.tools
+	$(BIN)/python -m tests.manual.screenshots
 
 lint: $(VENV)/.tools
 	$(BIN)/ruff check .

@@ -24,7 +24,14 @@ MACHINES = {"x86-64": "x86_64", "arm64": "aarch64"}
 GLIBC_MINOR = 28
 # The usual polars runtime needs AVX2, which Atoms and many Celerons lack. It prefers this one when both are there.
 EXTRA_PACKAGES = {"x86_64": ["polars[rtcompat]"], "aarch64": []}
-CARRIED = ("docs/*.md", "docs/*.png", "examples/*.toml", "grafana/dashboards/*.json", "grafana/provisioning/*/*.yaml")
+CARRIED = (
+    "docs/*.md",
+    "docs/*.png",
+    "docs/*.svg",
+    "examples/*.toml",
+    "grafana/dashboards/*.json",
+    "grafana/provisioning/*/*.yaml",
+)
 CARRIED_FOR_SERVERS = ("deploy/compose.yaml", "deploy/new-env", "deploy/add-reader", "deploy/datasource.yaml")
 
 _PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]

@@ -9,11 +9,11 @@ from tests.plants import COMMAND
 
 
 @contextmanager
-def running_setup(folder, command=COMMAND):
+def running_setup(folder, command=COMMAND, arguments=()):
     """Gives the page's address."""
     log = folder.with_name(f"{folder.name}.log")
-    arguments = [*command, "setup", "--no-browser"]
-    with log.open("w") as out, running(arguments, cwd=folder, stdout=out, stderr=subprocess.STDOUT):
+    words = [*command, "setup", *arguments, "--no-browser"]
+    with log.open("w") as out, running(words, cwd=folder, stdout=out, stderr=subprocess.STDOUT):
         url = wait_for(lambda: re.search(r"Set-up page: (.*)\n|Traceback", log.read_text()), "the page")[1]
         assert url, log.read_text()
         yield url

@@ -1,7 +1,7 @@
 """Judges from all of a sample's evidence whether the pump runs, stands, or runs against a blocked line.
 
 No single signal can be believed. A speed may be a set-point, a flow meter may be shared or read above zero at rest,
-and a gauge may show the pressure of a full line. docs/measurement.md has the rules in words.
+and a gauge may show the pressure of a full line. docs/measurement.md has the main rules in words.
 """
 
 from dataclasses import dataclass, replace

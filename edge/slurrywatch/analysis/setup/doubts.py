@@ -1,4 +1,4 @@
-"""The figures that no rightly set-up pump gives, each with its likeliest cause. docs/page.md has the table.
+"""The figures that no rightly set-up pump gives, each with its likeliest cause. See docs/troubleshooting.md.
 
 The limits are choices. The low ones lie beyond the worst wear that we know of in service, a quarter of the head.
 """
