@@ -106,8 +106,8 @@ def replay_all(db, config, now):
 def test_expired_minutes_change_neither_the_past_nor_the_baseline(tmp_path, db, logged):
     config, now, (days, events) = expired_pump(tmp_path, db, logged)
     left = {(time - round(START * 1000)) // DAY_MS for (time,) in db.execute("SELECT time FROM minutes")}
-    assert {*range(41, 60), *range(110, 170)} <= left if logged else {*range(21), *range(110, 170)} <= left
-    assert len(left) < 105
+    around_the_overhaul = range(33, 62) if logged else ()
+    assert left == {*range(21), *around_the_overhaul, *range(110, 170)}
     replay_all(db, config, now)
     after, final_until = results.days(db, "P-101"), finalised.until(db, "P-101")
     assert (after[:110], len(after)) == (days[:110], len(days))

@@ -2,8 +2,8 @@
 
 A pump's days and events are *finalised until* a time, kept in the table `seals`: no replay rewrites those before it,
 unless `import --replace` has reopened their day.
-The minutes that set the baseline, and those around each repair since, stay, so that a replay compares with the same
-pump as before.
+The baseline is the pump as new, pooled over its rebuilds. So the minutes at the record's start and around each repair
+stay, and a replay compares with the same pump as before.
 """
 
 from bisect import bisect_left
@@ -12,7 +12,6 @@ from dataclasses import replace
 from datetime import date, tzinfo
 
 from slurrywatch.model.events import Event, EventKind
-from slurrywatch.model.maintenance import MaintenanceKind
 from slurrywatch.model.results import Results
 from slurrywatch.model.time import TimeMs, day_end, day_start, local_date
 from slurrywatch.store import maintenance_entries, results
@@ -106,7 +105,7 @@ def expire_minutes(db: Database, pump: str, baseline_days: int, zone: tzinfo) ->
     with transaction(db):
         finalise_until(db, pump, cut)
         kept_until = 0
-        for first, end in _spans_to_keep(_baseline_starts(db, pump, cut), data_days, baseline_days):
+        for first, end in _spans_to_keep(_baseline_starts(db, pump), data_days, baseline_days):
             _delete_minutes(db, pump, kept_until, min(first, cut))
             kept_until = max(kept_until, end)
         _delete_minutes(db, pump, kept_until, cut)
@@ -117,14 +116,11 @@ def _delete_minutes(db: Database, pump: str, start: TimeMs, end: TimeMs) -> None
     db.execute("DELETE FROM minutes WHERE pump = ? AND time >= ? AND time < ?", (pump, start, end))
 
 
-def _baseline_starts(db: Database, pump: str, cut: TimeMs) -> list[TimeMs]:
-    """Lists each time at which the baseline that is in force at `cut`, or a later one, may have begun."""
-    log = [stored.entry for stored in maintenance_entries.entries(db, pump)]
-    overhauls = [entry.time for entry in log if entry.kind is MaintenanceKind.OVERHAUL and entry.time <= cut]
-    origin = max(overhauls, default=0)
-    repairs = {event.start for event in results.events(db, pump) if event.kind is EventKind.MAINTENANCE}
-    repairs |= {entry.time for entry in log}
-    return [origin, *sorted(time for time in repairs if time > origin)]
+def _baseline_starts(db: Database, pump: str) -> list[TimeMs]:
+    """Lists each time at which the pump may have been as new: the record's start, and every repair, found or logged."""
+    found = {event.start for event in results.events(db, pump) if event.kind is EventKind.MAINTENANCE}
+    logged = {stored.entry.time for stored in maintenance_entries.entries(db, pump)}
+    return sorted({0, *found, *logged})
 
 
 def _spans_to_keep(
