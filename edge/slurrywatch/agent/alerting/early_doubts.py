@@ -23,7 +23,10 @@ class EarlyDoubts:
         self._has_say = any(entry.source for entry in pump.settings.signals.entries().values())
 
     def events(self, db: Database, frame: Frame | None, states: AlarmStates) -> list[Event] | None:
-        """Gives the open doubts after one more poll, or None if live readings have no say."""
+        """Gives the open doubts after one more poll, or None if live readings have no say or nothing to say.
+
+        The list is empty only as the last doubt ends, since it is taken to mean that the pump has no open event.
+        """
         pump = self._pump
         self._has_say = self._has_say and not has_judged_setup(db, pump, states.now)
         if not self._has_say:
@@ -34,9 +37,10 @@ class EarlyDoubts:
                 for key, alarm in states.open.items()
                 if key.kind is Kind.SETUP_DOUBT and key.pump == pump.id
             }
+        had_doubts = bool(self._open)
         if frame is not None:
             self._follow(frame, self._open)
-        return list(self._open.values())
+        return list(self._open.values()) if self._open or had_doubts else None
 
     def _follow(self, frame: Frame, open_doubts: dict[str, Event]) -> None:
         doubts = doubts_in_frame(self._pump, frame)
