@@ -32,12 +32,12 @@ from tests.web.visits import json_of, text_of
 
 
 async def test_one_pumps_failures_stop_no_other(config, stub, monkeypatch):
-    def failing_for_a(function):
-        return lambda pump, *rest: 1 / 0 if pump.id == "A" else function(pump, *rest)
+    def failing_for_a(function, pump_of=lambda pump: pump):
+        return lambda first, *rest: 1 / 0 if pump_of(first).id == "A" else function(first, *rest)
 
     with_history(config)
     with monkeypatch.context() as patch:
-        patch.setattr(refresh, "Engine", failing_for_a(refresh.Engine))
+        patch.setattr(refresh, "Engine", failing_for_a(refresh.Engine, lambda pumps: pumps[0]))
         patch.setattr(aggregation, "live_table", failing_for_a(aggregation.live_table))
         async with agent(config) as status:
             with closing(open_store(config.site.state_dir)) as db:
