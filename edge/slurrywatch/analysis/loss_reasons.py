@@ -8,6 +8,11 @@ from slurrywatch.model.results import two_figures
 _LEAST_SHOWN_PCT = 0.1
 
 
+def is_measurable(day: Day) -> bool:
+    """Tells whether the head loss's whole interval, as it is shown, lies above zero."""
+    return round(day.wear.head_loss_pct.low, 1) > 0
+
+
 def loss_reason(day: Day, limit_pct: float, *, dated: bool, standby: bool) -> Message:
     """With `dated`, it is in the past tense and gives the day. On `standby`, the forecast is in running hours."""
     lost, low, high = (round(value, 1) + 0.0 for value in day.wear.head_loss_pct)  # Adding 0.0 turns -0.0 into 0.0.
@@ -15,8 +20,7 @@ def loss_reason(day: Day, limit_pct: float, *, dated: bool, standby: bool) -> Me
         if dated:
             return Message("head_was_gained", day=day.date, gain=-lost, low=-high, high=-low)
         return Message("head_is_gained", gain=-lost, low=-high, high=-low)
-    measurable = low > 0
-    if not measurable:
+    if not is_measurable(day):
         high = max(high, _LEAST_SHOWN_PCT)
         if dated:
             return Message("head_was_not_lost", day=day.date, high=high, limit=limit_pct)

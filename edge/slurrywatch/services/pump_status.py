@@ -81,6 +81,7 @@ def status_of(
         [one for one in (pump.calendar if calendar is None else calendar) if one.covers(pump.id)],
         today,
         life_began=max(rebuilds, default=reference.first_date),
+        has_past_life=bool(rebuilds),
         lead_days=None if lead_time is None else lead_time * SECOND_MS / DAY_MS,
     )
     return PumpStatus(

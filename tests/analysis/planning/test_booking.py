@@ -25,7 +25,8 @@ def after(days):
 
 
 def health(state=State.WARNING, row=(), **more):
-    day = Day.from_row(TODAY, {"head_loss_pct": 6.0, "running_hours_to_limit": 960.0, **dict(row)})
+    usual = {"head_loss_pct": 6.0, "head_loss_pct_low": 5.2, "running_hours_to_limit": 960.0}
+    day = Day.from_row(TODAY, usual | dict(row))
     return replace(Health(state, Message("health_plan_rebuild"), None, day), **more)
 
 
@@ -84,6 +85,21 @@ def test_no_date_is_made_up(own, forecast, has_chance):
     assert (plan.rebuild_on, plan.order_parts_by, plan.next_chance.shutdown.date) == (None, None, after(10))
     assert math.isfinite(plan.next_chance.whole_pct) == has_chance
     assert with_plan(own, plan) == own
+
+
+@pytest.mark.parametrize(
+    ("state", "low", "has_past_life", "rebuild_on"),
+    [
+        (State.HEALTHY, 0.04, False, None),
+        (State.HEALTHY, 0.06, False, after(10)),
+        (State.HEALTHY, -0.5, True, after(10)),
+        (State.WARNING, -0.5, False, after(10)),
+    ],
+)
+def test_a_first_life_has_no_date_until_a_loss_is_measurable_or_warned_of(state, low, has_past_life, rebuild_on):
+    plan = planned([10], health(state, {"head_loss_pct_low": low}), has_past_life=has_past_life)
+    assert plan.rebuild_on == rebuild_on
+    assert plan.next_chance.is_safe
 
 
 def test_a_date_is_never_past_but_an_order_may_be_overdue():

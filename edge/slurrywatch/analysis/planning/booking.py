@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from slurrywatch.analysis.forecast_dates import ForecastDates, cheapest_rebuild_dates
 from slurrywatch.analysis.health import Health, State
+from slurrywatch.analysis.loss_reasons import is_measurable
 from slurrywatch.analysis.wear.forecast import Forecast
 from slurrywatch.model.messages import Message, sentences
 from slurrywatch.model.results import Json
@@ -100,6 +101,7 @@ def plan_rebuild(
     today: date,
     *,
     life_began: date | None = None,
+    has_past_life: bool = False,
     lead_days: float | None = None,
 ) -> Plan:
     """Plans one pump's rebuild. `shutdowns` are the pump's own, earliest first. Parts take `lead_days`."""
@@ -113,6 +115,8 @@ def plan_rebuild(
         plan = Plan(chances, Message("plan_at_limit"), today)
     elif forecast is None:
         plan = Plan(chances, Message("plan_in_doubt" if health.loss_in_doubt else "plan_no_forecast"))
+    elif health.state is not State.WARNING and not has_past_life and not (health.day and is_measurable(health.day)):
+        return Plan(chances, Message("plan_no_trend"))  # Any date would rest on how pumps wear in general.
     elif math.isfinite(health.hours_left) or health.state is State.WARNING:
         plan = _with_date(health, forecast, chances, today, life_began)
     else:
