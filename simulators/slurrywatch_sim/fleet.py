@@ -13,13 +13,20 @@ if TYPE_CHECKING:
 
 DEMO_DAYS = 74
 _SONAR = ("gas_fraction", "flow_quality")
+_CYCLONE_FEED_VELOCITY = 4.4  # In m/s. It gives a bore of 0.45 m, in which these solids settle below 3.6 m/s (Durand).
 
 DEMO_PUMPS = (
-    PumpSpec(id="P-101", wear_rate=0.00117, faults=(Fault("density", 41.2, 41.5, kind="frozen"),)),
+    PumpSpec(
+        id="P-101",
+        pipe_velocity=_CYCLONE_FEED_VELOCITY,
+        wear_rate=0.00117,
+        faults=(Fault("density", 41.2, 41.5, kind="frozen"),),
+    ),
     Line(
         (
             PumpSpec(
                 id="P-102",
+                pipe_velocity=_CYCLONE_FEED_VELOCITY,
                 wear_rate=0.0018,
                 meter="supply_current",
                 duty=0.97,
@@ -28,6 +35,7 @@ DEMO_PUMPS = (
             ),
             PumpSpec(
                 id="P-103",
+                pipe_velocity=_CYCLONE_FEED_VELOCITY,
                 wear_rate=0.0006,
                 without=_SONAR,
                 bearings=("drive_end",),

@@ -90,6 +90,7 @@ class PumpSpec:
     ore_change: tuple[float, float] = (0.0, 0.0)  # From this day on, this much more solids.
     # The duty.
     duty: float = 0.92  # Usual flow over BEP flow.
+    pipe_velocity: float = 3.3  # At the BEP flow.
     feed_swing: float = 0.06
     static_share: float = 0.55
     vfd: bool = True
@@ -134,8 +135,8 @@ class PumpSpec:
 
     @property
     def pipe_diameter(self) -> float:
-        """Gives the bore in m, sized for 3.3 m/s."""
-        return round(float((self.flow / 3.3 / 0.7854) ** 0.5), 2)
+        """Gives the bore in m, sized for `pipe_velocity`."""
+        return round(float((self.flow / self.pipe_velocity / 0.7854) ** 0.5), 2)
 
     @property
     def rated_power(self) -> float:
