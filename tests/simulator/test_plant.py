@@ -1,8 +1,10 @@
 import numpy as np
 import pytest
 
+from slurrywatch.analysis.duty.margins import deposition_margin
+from slurrywatch_sim.fleet import demo_config, demo_plant
 from slurrywatch_sim.spec import PumpSpec, Repair
-from tests.plants import simulate
+from tests.plants import START, config_from, simulate
 
 
 def test_the_seed_decides_everything():
@@ -31,3 +33,11 @@ def test_each_repair_renews_its_own_part_during_a_stop():
     for part, day in ((truth.clearance, 5), (truth.impeller, 9)):
         (renewed,) = np.flatnonzero(np.diff(part) < 0)
         assert (truth.day[renewed], truth.speed[renewed]) == (pytest.approx(day + 10 / 24, abs=0.02), 0)
+
+
+def test_the_demos_pipes_run_fast_enough_to_carry_their_solids(tmp_path):
+    plant = demo_plant(START)
+    config = config_from(tmp_path, demo_config(plant))
+    for pump, spec in plant.specs.items():
+        low_flow = spec.flow * spec.duty * (1 - spec.feed_swing)
+        assert deposition_margin(config.monitored[pump].model, low_flow, spec.solids) > 0, pump
