@@ -4,7 +4,7 @@ import pytest
 
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import Message, verbatim
-from slurrywatch.services.pump_status import stored_status
+from slurrywatch.services.stored_status import stored_status
 from tests.alerts.rig import HOUR_S, MINUTE_S, STOPPED, Rig
 
 

@@ -9,8 +9,10 @@ from slurrywatch.model.days import Day
 from slurrywatch.model.messages import verbatim
 from slurrywatch.model.results import Results
 from slurrywatch.model.time import day_start
+from slurrywatch.services.fleet_status import headlines
 from slurrywatch.services.pump_record import PumpRecord
-from slurrywatch.services.pump_status import PumpStatus, headlines, status_of, stored_status
+from slurrywatch.services.pump_status import PumpStatus, status_of
+from slurrywatch.services.stored_status import stored_status
 from slurrywatch.store import results
 from slurrywatch.store.database import open_store
 from slurrywatch.text.sentences import Locale, sentence

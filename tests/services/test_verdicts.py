@@ -17,7 +17,7 @@ from slurrywatch.model.frames import Frame, Layout, PumpSignal
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.services.importing import import_exports
 from slurrywatch.services.maintenance import log_entry
-from slurrywatch.services.pump_status import stored_status
+from slurrywatch.services.stored_status import stored_status
 from slurrywatch.store import alarms
 from slurrywatch.store.database import open_store
 from slurrywatch_sim.config_file import config_text

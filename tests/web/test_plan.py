@@ -20,8 +20,8 @@ from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.time import DAY_MS, HOUR_MS
 from slurrywatch.services.importing import import_exports
 from slurrywatch.services.plan import remove_shutdown
-from slurrywatch.services.pump_status import stored_status
 from slurrywatch.services.status_point import status_line
+from slurrywatch.services.stored_status import stored_status
 from slurrywatch.store.database import open_store
 from slurrywatch.text.formats import written
 from slurrywatch_sim.spec import PumpSpec

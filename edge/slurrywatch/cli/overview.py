@@ -7,9 +7,10 @@ from rich.console import Group, RenderableType
 from slurrywatch.analysis.health import Health, State
 from slurrywatch.cli.terminal import table
 from slurrywatch.config.root import Config
+from slurrywatch.services.fleet_status import headlines
 from slurrywatch.services.live_values import PumpNow
 from slurrywatch.services.plant_state import PlantState
-from slurrywatch.services.pump_status import PumpStatus, headlines
+from slurrywatch.services.pump_status import PumpStatus
 from slurrywatch.store.database import Database
 from slurrywatch.text.display import UNKNOWN, Display, number, roughly
 from slurrywatch.text.formats import written

@@ -7,8 +7,9 @@ from slurrywatch.analysis.waste import Waste
 from slurrywatch.cli.terminal import figure
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.model.events import Event
+from slurrywatch.services.fleet_status import most_wasteful
 from slurrywatch.services.pump_record import PumpRecord
-from slurrywatch.services.pump_status import PumpStatus, most_wasteful
+from slurrywatch.services.pump_status import PumpStatus
 from slurrywatch.text.labels import state_label
 from slurrywatch.text.sentences import Locale, sentence
 

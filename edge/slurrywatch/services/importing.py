@@ -22,8 +22,9 @@ from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS, Times, day_end, l
 from slurrywatch.services.open_store import using_store
 from slurrywatch.services.progress import OnNote, OnProgress, ignore, samples_with_progress
 from slurrywatch.services.pump_record import PumpRecord
-from slurrywatch.services.pump_status import PumpStatus, status_of, stored_rebuild_date
+from slurrywatch.services.pump_status import PumpStatus, status_of
 from slurrywatch.services.refresh import refresh
+from slurrywatch.services.stored_status import stored_rebuild_date
 from slurrywatch.sources.history.read import read_history
 from slurrywatch.sources.history.sheets.opening import Export
 from slurrywatch.store import published, shutdown_edits

@@ -13,10 +13,12 @@ from slurrywatch.config.root import Config
 from slurrywatch.model.frames import Frame
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.time import HOUR_MS, MINUTE_MS, SECOND_MS, Seconds, TimeMs, day_end, local_date
+from slurrywatch.services.fleet_status import worst_first
 from slurrywatch.services.live_values import PumpNow, pump_now
 from slurrywatch.services.plan import FleetPlan, fleet_plan
 from slurrywatch.services.pump_record import PumpRecord
-from slurrywatch.services.pump_status import PumpStatus, stored_status, with_dates_to_book, worst_first
+from slurrywatch.services.pump_status import PumpStatus
+from slurrywatch.services.stored_status import stored_status, with_dates_to_book
 from slurrywatch.store import alarms, results, shutdown_edits
 from slurrywatch.store.database import Database
 from slurrywatch.store.maintenance_entries import entries, fitted_pump

@@ -11,8 +11,8 @@ from slurrywatch.model.results import Json
 from slurrywatch.model.time import TimeMs, day_start, local_date
 from slurrywatch.outputs.influx import curve_points, points
 from slurrywatch.outputs.influx.forecast_points import forecast_lines
-from slurrywatch.services.pump_status import stored_status
 from slurrywatch.services.status_point import status_line
+from slurrywatch.services.stored_status import stored_status
 from slurrywatch.store import outbox, published
 from slurrywatch.store.database import Database
 from slurrywatch.store.maintenance_entries import fitted_pump

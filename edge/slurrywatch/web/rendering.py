@@ -15,7 +15,7 @@ from markupsafe import Markup
 from slurrywatch.analysis.lives import logged_repairs, part_lives, ranking
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.model.messages import Message
-from slurrywatch.services import pump_status
+from slurrywatch.services import fleet_status
 from slurrywatch.text import display, formats, labels
 from slurrywatch.text.language import current_language, gettext, in_language
 from slurrywatch.version import __version__
@@ -84,8 +84,8 @@ def environment() -> Environment:
         "part_lives": part_lives.part_lives,
         "rankings": ranking.rankings,
         "unconfirmed_repairs": logged_repairs.unconfirmed_repairs,
-        "headlines": pump_status.headlines,
-        "most_wasteful": pump_status.most_wasteful,
+        "headlines": fleet_status.headlines,
+        "most_wasteful": fleet_status.most_wasteful,
         "timeline_of": Timeline.of,
         "casing_caution": Message("plan_casing"),
     }

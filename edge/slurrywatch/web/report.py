@@ -9,10 +9,10 @@ from markupsafe import Markup
 
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.services.analyze import Analysis
+from slurrywatch.services.fleet_status import worst_first
 from slurrywatch.services.plan import fleet_plan
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.services.pump_inputs import inputs_of
-from slurrywatch.services.pump_status import worst_first
 from slurrywatch.services.together import in_analysis, in_plant
 from slurrywatch.web.assets import assets, content_policy, source_hash
 from slurrywatch.web.rendering import render

@@ -22,7 +22,8 @@ from slurrywatch.model.messages import Message, sentences
 from slurrywatch.model.time import SECOND_MS, Seconds, TimeMs, local_date
 from slurrywatch.outputs.influx import points
 from slurrywatch.redaction import redact
-from slurrywatch.services.pump_status import WEAR_KINDS, events_to_alert, stored_status, with_date_to_book, worst_first
+from slurrywatch.services.fleet_status import worst_first
+from slurrywatch.services.stored_status import WEAR_KINDS, events_to_alert, stored_status, with_date_to_book
 from slurrywatch.store import maintenance_entries, outbox, results
 from slurrywatch.store.database import Database
 from slurrywatch.text.notices import Notice, NoticeWriter, PumpSummary

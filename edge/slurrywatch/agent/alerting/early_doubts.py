@@ -7,7 +7,7 @@ from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.frames import Frame
 from slurrywatch.model.time import MINUTE_MS, TimeMs
 from slurrywatch.services.check import doubts_in_frame
-from slurrywatch.services.pump_status import has_judged_setup
+from slurrywatch.services.stored_status import has_judged_setup
 from slurrywatch.store.database import Database
 
 _DELAY_MS = MINUTE_MS  # For which every poll that is looked at must agree, to begin a doubt or to end one.

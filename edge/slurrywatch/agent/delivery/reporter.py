@@ -11,8 +11,8 @@ from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.time import TimeMs
 from slurrywatch.outputs.influx import health_points
 from slurrywatch.outputs.influx.points import CHANNEL
-from slurrywatch.services.pump_status import stored_status
 from slurrywatch.services.status_point import status_line
+from slurrywatch.services.stored_status import stored_status
 from slurrywatch.services.yielding import PollYielder
 from slurrywatch.store import alarms, outbox, published
 from slurrywatch.store.counters import read_counters

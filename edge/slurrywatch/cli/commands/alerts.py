@@ -45,8 +45,8 @@ def list_alerts(
     from slurrywatch.cli.terminal import console, table
     from slurrywatch.config.load import load_config
     from slurrywatch.services.open_store import using_store
-    from slurrywatch.services.pump_status import with_dates_to_book
     from slurrywatch.services.status_json import alarm_json
+    from slurrywatch.services.stored_status import with_dates_to_book
     from slurrywatch.store import alarms
     from slurrywatch.text.display import Display
 

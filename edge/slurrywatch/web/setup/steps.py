@@ -14,7 +14,7 @@ from slurrywatch.physics.base import RPM
 from slurrywatch.redaction import redact
 from slurrywatch.services.drafting.preview import key_to_mend
 from slurrywatch.services.drafting.questions import has_gauge
-from slurrywatch.services.pump_status import worst_first
+from slurrywatch.services.fleet_status import worst_first
 from slurrywatch.services.setup.column_uses import ALL_PUMPS, column_uses
 from slurrywatch.services.setup.live_addresses import is_opc_ua
 from slurrywatch.tabular import limits
