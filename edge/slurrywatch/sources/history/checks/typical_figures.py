@@ -1,4 +1,4 @@
-"""A running pump's typical figures, each with the range in which it is believable. docs/history.md has the table."""
+"""A running pump's typical figures, each with the range in which it is believable."""
 
 import math
 from collections.abc import Iterator, Mapping
