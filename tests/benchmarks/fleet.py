@@ -1,7 +1,10 @@
 """A plant of any size, made of copies of one simulated pump: its config, its servers and its stored year."""
 
+import io
+import pickle
 import re
 import time
+import zlib
 from contextlib import closing
 from functools import cache
 
@@ -11,6 +14,7 @@ from slurrywatch.model.samples import Samples
 from slurrywatch.model.time import DAY_MS, MINUTE_MS, day_start, local_date
 from slurrywatch.services.importing import store_history
 from slurrywatch.services.refresh import fingerprint, refresh
+from slurrywatch.store import checkpoints
 from slurrywatch.store.database import FILE_NAME, open_store, sync_commits, transaction
 from slurrywatch.store.readings import frames
 from slurrywatch.store.readings.layouts import layout_id
@@ -106,21 +110,38 @@ def store_year(scratch, config, *, fits_due=False, whole=False):
         "days SELECT :pump, date, json FROM one.days",
         "events SELECT :pump, start, kind, signal, end, message FROM one.events",
         "evidence SELECT :pump, json FROM one.evidence",
-        "checkpoints SELECT :pump, :fingerprint, resume, state FROM one.checkpoints",
+        "checkpoints SELECT :pump, :fingerprint, resume, :state FROM one.checkpoints",
         "minutes SELECT :pump, time, :layout, readings FROM one.minutes WHERE pump = 'P-0' AND time >= :since",
         "published_marks SELECT 'drawn:' || :pump, value FROM one.published_marks WHERE name = 'drawn:P-0'",
     )
     with closing(open_store(config.site.state_dir)) as db:
         sync_commits(db, False)
         db.execute("ATTACH ? AS one", (str(yesterday if fits_due else today),))
+        engine = pickle.loads(zlib.decompress(db.execute("SELECT state FROM one.checkpoints").fetchone()[0]))
         for pump in config.monitored.values():
             own = {"pump": pump.id, "fingerprint": fingerprint(config, [pump], {pump.id: []}), "since": since}
+            own["state"] = checkpoints.serialise(_renamed(engine, pump.id))
             with transaction(db):
                 own["layout"] = layout_id(db, layout.by_pump[pump.id])
                 for copy in copies:
                     db.execute(f"INSERT INTO {copy}", own)
         if whole:
             _store_polls(db, layout, round(config.storage.raw_retention))
+
+
+def _renamed(engine, pump):
+    """Copies P-0's engine, with the pump's id in place of that one, in its tags too."""
+
+    class Writer(pickle.Pickler):
+        def persistent_id(self, value):
+            return value if type(value) is str and "P-0" in value else None
+
+    class Reader(pickle.Unpickler):
+        def persistent_load(self, value):
+            return value.replace("P-0", pump)
+
+    Writer(copy := io.BytesIO()).dump(engine)
+    return Reader(io.BytesIO(copy.getvalue())).load()
 
 
 def _store_polls(db, layout, count):
