@@ -22,6 +22,7 @@ ROWS = {
     "small": polling.small,
     "analyze": commands.analyze,
     "tenfold": commands.tenfold,
+    "cores": commands.cores,
     "restart": polling.restart,
     "fits": polling.fits,
     "help": commands.show_help,

@@ -1,5 +1,6 @@
 """The rows that time one command as a whole process."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -81,6 +82,30 @@ async def tenfold(folder):
     assert days_with_wear(folder) > 8 * DAYS
     yield times("Time, over 238 days", long.seconds, once.seconds, "s", 11)
     yield times("Memory, over 238 days", long.mebibytes, once.mebibytes, "MiB", 2)
+
+
+def write_copies(folder, count):
+    """Gives a config of so many copies of the pump, which share nothing, and an export for each."""
+    config, file = export(folder.parent)
+    site, pump = config.read_text().split("[pumps.", 1)
+    names = [f"P-{number}" for number in range(count)]
+    for name in names:
+        (folder / f"{name}.csv").write_bytes(file.read_bytes().replace(PUMP.id.encode(), name.encode()))
+    text = site + "".join(f"[pumps.{pump}".replace(PUMP.id, name) for name in names)
+    return write_config(folder, text), *(folder / f"{name}.csv" for name in names)
+
+
+async def cores(folder):
+    """`analyze` on 20 independent pumps with that history, on two cores and on one"""
+    command = [*COMMAND, "analyze", *write_copies(folder, 20), "--out"]
+    first, second, *_ = sorted(os.sched_getaffinity(0))
+    one = cost(["taskset", "-c", first, *command, folder / "one"])
+    two = cost(["taskset", "-c", f"{first},{second}", *command, folder / "two"])
+    assert days_with_wear(folder / "two") > 16 * DAYS
+    for file in (folder / "one").glob("*.csv"):
+        assert file.read_bytes() == (folder / "two" / file.name).read_bytes(), file.name
+    yield times("Time on two cores, over one", two.seconds, one.seconds, "s", 1 / 1.6)
+    yield Figure("Memory of the largest process", two.mebibytes, "MiB")
 
 
 async def show_help(_):

@@ -7,15 +7,16 @@ from functools import cached_property
 from pathlib import Path
 
 from slurrywatch import clock
-from slurrywatch.analysis.engine import Engine
 from slurrywatch.analysis.groups import shared_groups
 from slurrywatch.analysis.rebuilds import last_rebuild_date
 from slurrywatch.analysis.screening.averaging import by_minute
-from slurrywatch.analysis.signal_trends import SignalTrends, Thinner, signal_trends
+from slurrywatch.analysis.signal_trends import SignalTrends
 from slurrywatch.config.root import Config
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.results import Json, Results
 from slurrywatch.model.samples import Samples
+from slurrywatch.services.group_analysis import Group
+from slurrywatch.services.group_workers import analyze_groups, worker_count
 from slurrywatch.services.progress import OnNote, OnProgress, ignore, samples_with_progress
 from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.services.pump_status import PumpStatus, status_of
@@ -80,18 +81,15 @@ def analyze_history(
     for note in history.notes:
         on_note(note)
     histories = {own.pump.id: own for own in history.pumps}
-    results: dict[str, Results] = {}
-    evidence: dict[str, Json] = {}
-    signals: dict[str, SignalTrends | None] = {}
-    for group in shared_groups([own.pump.model for own in history.pumps]):
-        engine = Engine(group, config.site.timezone, entries)
-        thinners = {pump.id: Thinner() for pump in group}
-        results |= engine.run(
-            {pump: own.watch(_minutes(histories[pump], on_progress)) for pump, own in thinners.items()}
-        )
-        signals |= {pump.id: signal_trends(thinners[pump.id].kept, pump.measured, config.site.zone) for pump in group}
-        evidence |= {pump.id: engine.evidence(pump.id) for pump in group}
-    results = {pump: results[pump] for pump in histories}
+    groups = [
+        Group(pumps, config.site.timezone, entries)
+        for pumps in shared_groups([own.pump.model for own in history.pumps])
+    ]
+    workers = worker_count([sum(histories[pump.id].days for pump in group.pumps) for group in groups])
+    found = analyze_groups(groups, lambda pump: _minutes(histories[pump], on_progress), workers)
+    results = {pump: found[pump].results for pump in histories}
+    evidence = {pump: found[pump].evidence for pump in histories}
+    signals = {pump: found[pump].signals for pump in histories}
     files = [export for export in exports if isinstance(export, Path)]
     rebuilt = {
         pump: last_rebuild_date(entries.get(pump, ()), own.pump.model.wear, config.site.zone, clock.now())

@@ -10,6 +10,7 @@ from slurrywatch.config.root import Config
 from slurrywatch.errors import UserError
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import DAY_MS
 from slurrywatch.sources.history.aligning.merging import MergedReadings
 from slurrywatch.sources.history.aligning.spill import Piece, SpillFile
 from slurrywatch.sources.history.aligning.time_axis import Aligner
@@ -36,6 +37,11 @@ class PumpHistory:
     def rows(self) -> int:
         """How many rows `chunks` gives."""
         return sum(piece.rows for piece in self._pieces)
+
+    @property
+    def days(self) -> float:
+        """About how many days those rows cover."""
+        return sum(piece.last - piece.first for piece in self._pieces) / DAY_MS
 
     def chunks(self) -> Iterator[Samples]:
         """Gives the readings in the configured units, in time order."""
