@@ -16,7 +16,7 @@ from slurrywatch.agent.faults import retried_later
 from slurrywatch.agent.housekeeping import Housekeeping
 from slurrywatch.agent.liveness import keep_alive_without_polls, keep_measuring_lag, keep_systemd_told
 from slurrywatch.agent.polling.sampler import Sampler, tick_of
-from slurrywatch.agent.recording.aggregation import aggregate, keep_aggregating
+from slurrywatch.agent.recording.aggregation import aggregate, aggregation_period, keep_aggregating
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.agent.supervisor import Job, supervise
 from slurrywatch.config.root import Config
@@ -66,7 +66,7 @@ async def run_agent(
         deliveries = [
             Delivery(sink, worker(sink.channel, synced=sink.channel != points.CHANNEL), status) for sink in sinks
         ]
-        recorder = Recorder(unsynced("recorder"), status, tick)
+        recorder = Recorder(unsynced("recorder"), status, tick, aggregation_period(config))
         aggregation_store = unsynced("aggregation")
         analysis_store = unsynced("analysis")
         reporter_store = unsynced("reporter")

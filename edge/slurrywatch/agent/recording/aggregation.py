@@ -102,12 +102,17 @@ def _sample_lines(
     return lines
 
 
+def aggregation_period(config: Config) -> DurationMs:
+    """Gives the time between two rounds of aggregation."""
+    lot = max(period for pumps, period in _LOT_PERIODS_MS.items() if len(config.monitored) >= pumps)
+    return max(min(_interval(config), MINUTE_MS), lot)
+
+
 async def keep_aggregating(
     config: Config, store: StoreWorker, recorder: Recorder, tick: DurationMs, faults: AgentFaults, yielder: PollYielder
 ) -> None:
     """Aggregates the very first poll at once, then each interval as it ends."""
-    lot = max(period for pumps, period in _LOT_PERIODS_MS.items() if len(config.monitored) >= pumps)
-    period = max(min(_interval(config), MINUTE_MS), lot)
+    period = aggregation_period(config)
     done_period: int | None = None
     while True:
         await recorder.stored.wait()

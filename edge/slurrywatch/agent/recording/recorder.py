@@ -1,13 +1,14 @@
-"""Writes each frame to disk as soon as it exists, and holds on to it while the disk or the clock is not fit."""
+"""Writes each frame to disk as soon as it exists, and holds on to it while the disk or the clock is not fit.
+
+A frame goes to a plain file first. The store takes it within 10 s, with the others that have come by then.
+"""
 
 import asyncio
 import logging
-import shutil
 import sqlite3
-import time
 from collections import deque
-from contextlib import closing, suppress
-from pathlib import Path
+from contextlib import suppress
+from typing import NamedTuple
 
 from slurrywatch.agent.faults import for_log
 from slurrywatch.agent.recording.timeline import Timeline
@@ -15,18 +16,17 @@ from slurrywatch.errors import RunError
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.frames import Frame
 from slurrywatch.model.messages import Message
-from slurrywatch.model.time import SECOND_MS, DurationMs, TimeMs
+from slurrywatch.model.time import MINUTE_MS, SECOND_MS, DurationMs, TimeMs
 from slurrywatch.store import counters
 from slurrywatch.store.database import (
     Database,
     is_busy,
     is_unavailable,
-    open_store,
     sync_commits,
     transaction,
     wait_for_locks,
 )
-from slurrywatch.store.readings import frames
+from slurrywatch.store.readings import frames, waiting
 from slurrywatch.store.upkeep import space
 from slurrywatch.store.worker import StoreWorker
 
@@ -34,9 +34,15 @@ log = logging.getLogger(__name__)
 
 _HELD_BYTES = 32_000_000  # Of frames that wait in memory.
 _FRAME_OVERHEAD_BYTES = 400
-_SYNC_EVERY_SECONDS = 10.0  # The readings that a power cut may cost.
+_SYNC_EVERY_MS = 10 * SECOND_MS  # The readings that a power cut may cost.
 _BUSY_SECONDS = 0.3
-_SIDE_STORE = "waiting"
+
+
+class _Periods(NamedTuple):
+    """The periods in which the next frame will fall, counted from 1970. A commit is due when either changes."""
+
+    of_syncs: int
+    of_readers: int
 
 
 class Recorder:
@@ -46,12 +52,19 @@ class Recorder:
     """
 
     def __init__(
-        self, store: StoreWorker, status: AgentStatus, tick: DurationMs, held_bytes: int = _HELD_BYTES
+        self,
+        store: StoreWorker,
+        status: AgentStatus,
+        tick: DurationMs,
+        period: DurationMs = MINUTE_MS,
+        held_bytes: int = _HELD_BYTES,
     ) -> None:
-        self.stored = asyncio.Event()  # Set after each successful write.
+        """`tick` is the time between frames. Those of each `period` are in the store as soon as it ends."""
+        self.stored = asyncio.Event()  # Set whenever the store has every admitted frame.
         self._store = store
         self._faults = status.faults
         self._tick = tick
+        self._period = period
         self._held_bytes = held_bytes
         self._arrivals: deque[tuple[Frame, DurationMs]] = deque()  # Each with the clock's offset.
         self._admitted: list[Frame] = []  # Passed by the timeline, and not yet stored.
@@ -60,8 +73,9 @@ class Recorder:
         self._most_held = 0  # Frames that fit in `held_bytes`.
         self._overflowed = 0  # Frames that did not.
         self._lost_counted = 0  # Lost frames that the store has been told of.
-        self._copied_aside = 0  # Admitted frames that are in the side store.
-        self._sync_due = 0.0
+        self._waiting = waiting.WaitingFile(store.state_dir)
+        self._aside = 0  # Admitted frames that are in that file.
+        self._committed: _Periods | None = None  # At the last commit; None if one has failed since.
 
     @property
     def newest(self) -> TimeMs:
@@ -72,7 +86,7 @@ class Recorder:
     def unstored(self) -> int:
         """The number of frames that an exit now would lose."""
         held = self._timeline.holding if self._timeline else 0
-        return len(self._arrivals) + len(self._admitted) - self._copied_aside + held
+        return len(self._arrivals) + len(self._admitted) - self._aside + held
 
     def add(self, frame: Frame, clock_offset: DurationMs) -> None:
         """Takes a frame to store, with the offset from `clock.reading`. If too many wait, it is counted as lost."""
@@ -88,12 +102,15 @@ class Recorder:
         while True:
             await self._arrived.wait()
             self._arrived.clear()
-            await self.flush()
+            await self._record(at_once=False)
 
     async def flush(self) -> bool:
         """Stores the frames that wait; False if the store would not take them."""
+        return await self._record(at_once=True)
+
+    async def _record(self, *, at_once: bool) -> bool:
         try:
-            await self._store.call(self._write)
+            await self._store.call(self._write, at_once)
         except (sqlite3.Error, RunError) as error:
             if not is_unavailable(error):
                 raise
@@ -107,67 +124,79 @@ class Recorder:
             self._faults["clock"] = self._timeline.fault
         else:
             self._faults.pop("clock", None)
-        self.stored.set()
+        if not self._admitted:
+            self.stored.set()
         return True
 
-    def _write(self, db: Database) -> None:
+    def _write(self, db: Database, at_once: bool) -> None:
         wait_for_locks(db, _BUSY_SECONDS)
         timeline = self._timeline or self._resume(db)
         try:
             while self._arrivals:
                 frame, offset = self._arrivals[0]
                 if timeline.needs_review(offset):
-                    self._append(db, timeline)
+                    self._commit_and_clear(db, timeline)  # A crash must not bring polls back under their old times.
                     timeline.review(db, frame, offset)
                 self._admitted += timeline.admit(frame, offset)
                 self._arrivals.popleft()
-            self._append(db, timeline)
+            if at_once:
+                self._commit_and_clear(db, timeline)
+            elif timeline.holding:  # No period will end until the clock is set.
+                self._commit(db, timeline, synced=bool(self._admitted))
+            elif self._periods(timeline) != self._committed or not self._put_aside(synced=False):
+                self._commit(db, timeline, synced=False)
         except sqlite3.OperationalError as error:
             if is_busy(error):
-                self._copy_aside()
+                self._put_aside(synced=True)
             else:
                 with suppress(sqlite3.Error):
                     db.execute("PRAGMA wal_checkpoint(RESTART)")  # It may be the log alone that cannot grow.
             raise
 
-    def _append(self, db: Database, timeline: Timeline) -> None:
+    def _periods(self, timeline: Timeline) -> _Periods:
+        next_frame = timeline.newest + self._tick
+        return _Periods(next_frame // _SYNC_EVERY_MS, next_frame // self._period)
+
+    def _commit(self, db: Database, timeline: Timeline, *, synced: bool) -> None:
+        """Stores the admitted frames. It waits for the disk if `synced`, and in any case every 10 s."""
         lost = self._overflowed + timeline.lost
         if not self._admitted and lost == self._lost_counted:
             return
+        periods = self._periods(timeline)
+        sync_commits(db, synced or self._committed is None or periods.of_syncs != self._committed.of_syncs)
+        self._committed = None
         space.require_room(db, reserves=1)
-        syncing = time.monotonic() + self._tick / SECOND_MS >= self._sync_due
-        sync_commits(db, syncing)
         with transaction(db):
             frames.append(db, self._admitted)
             if lost > self._lost_counted:
                 counters.count_lost_polls(db, lost - self._lost_counted)
         self._admitted = []
         self._lost_counted = lost
-        if syncing:
-            self._sync_due = time.monotonic() + _SYNC_EVERY_SECONDS
-        if self._copied_aside:
-            self._copied_aside = 0
-            shutil.rmtree(self._side_store, ignore_errors=True)
+        self._committed = periods
+        self._aside = 0
+        with suppress(OSError):
+            self._waiting.rewind()
 
-    @property
-    def _side_store(self) -> Path:
-        return self._store.state_dir / _SIDE_STORE
+    def _commit_and_clear(self, db: Database, timeline: Timeline) -> None:
+        self._commit(db, timeline, synced=True)
+        with suppress(OSError):
+            self._waiting.remove()
 
-    def _copy_aside(self) -> None:
-        """Copies waiting frames to a small side store, which carries them over a crash during an import's lock."""
-        with closing(open_store(self._side_store)) as side:
-            frames.append(side, self._admitted[self._copied_aside :])
-        self._copied_aside = len(self._admitted)
+    def _put_aside(self, *, synced: bool) -> bool:
+        """Copies admitted frames to the file that carries them over a crash; False if the disk refuses."""
+        try:
+            self._waiting.add(self._admitted[self._aside :], synced=synced)
+        except OSError:
+            return False
+        self._aside = len(self._admitted)
+        return True
 
     def _resume(self, db: Database) -> Timeline:
-        """Starts the timeline where the record ends, taking up any frames that a crash left in the side store."""
+        """Starts the timeline where the record ends, taking up any frames that a crash left waiting."""
+        waiting.take_in_side_store(db)
         newest = frames.newest_time(db)
-        if self._side_store.exists():
-            with suppress(RunError, sqlite3.Error), closing(open_store(self._side_store)) as side:
-                self._admitted = list(frames.after(side, newest))
-            self._copied_aside = len(self._admitted)
-            if not self._admitted:
-                shutil.rmtree(self._side_store, ignore_errors=True)
+        self._admitted = self._waiting.recover(after=newest)
+        self._aside = len(self._admitted)
         most_held = self._most_held or self._held_bytes // _FRAME_OVERHEAD_BYTES
         self._timeline = Timeline(self._admitted[-1].time if self._admitted else newest, self._tick, most_held)
         return self._timeline

@@ -17,9 +17,10 @@ def layout_id(db: Database, layout: Layout) -> int:
 
 def load_layout(db: Database, number: int) -> Layout:
     """Gives the layout with that number."""
-    return _parse(db.execute("SELECT channels FROM layouts WHERE id = ?", (number,)).fetchone()[0])
+    return parse_layout(db.execute("SELECT channels FROM layouts WHERE id = ?", (number,)).fetchone()[0])
 
 
 @lru_cache(maxsize=64)
-def _parse(text: str) -> Layout:
+def parse_layout(text: str) -> Layout:
+    """Gives the layout whose `text` that is."""
     return Layout(tuple(PumpSignal(pump, Signal(signal), unit) for pump, signal, unit in json.loads(text)))

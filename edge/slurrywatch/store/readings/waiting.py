@@ -1,0 +1,116 @@
+"""Keeps the polls that wait for the store in a plain file, so that a kill loses none.
+
+A commit writes several whole pages, however small the poll. This file takes only the poll's own bytes, and is written
+over from its start after each commit, so it wears flash far less. Nothing else reads it.
+"""
+
+import os
+import shutil
+import sqlite3
+import struct
+import zlib
+from collections.abc import Sequence
+from contextlib import closing, suppress
+from pathlib import Path
+
+import numpy as np
+
+from slurrywatch.errors import RunError
+from slurrywatch.model.frames import Frame, Layout
+from slurrywatch.model.time import TimeMs
+from slurrywatch.store.database import Database, folder_of, open_store
+from slurrywatch.store.readings import frames
+from slurrywatch.store.readings.layouts import parse_layout
+
+FILE_NAME = "waiting.polls"
+
+# A record is a checksum, a head, the layout's text unless it is that of the record before, readings and qualities.
+# Each checksum goes on from the one before, so a torn record or one of an earlier round ends the reading.
+_CHECKSUM = struct.Struct("<I")
+_HEAD = struct.Struct("<qII")  # The time, the bytes of the layout's text, and the number of readings.
+_BYTES_PER_READING = 9
+_BYTES_KEPT = 2_000_000  # A file that a long import has made larger is given up.
+
+
+class WaitingFile:
+    """The file of one state folder. It may also hold polls that have since been stored."""
+
+    def __init__(self, state_dir: Path) -> None:
+        self._path = state_dir / FILE_NAME
+        self._end = 0
+        self._checksum = 0
+        self._layout: Layout | None = None
+
+    def recover(self, after: TimeMs) -> list[Frame]:
+        """Gives the whole polls later than `after` that an earlier run has left. They stay until `rewind`."""
+        try:
+            content = self._path.read_bytes()
+        except OSError:
+            return []
+        self._end, self._checksum, self._layout = 0, 0, None
+        found = []
+        while frame := self._next_frame(content):
+            found.append(frame)
+        return [frame for frame in found if frame.time > after]
+
+    def _next_frame(self, content: bytes) -> Frame | None:
+        head_at = self._end + _CHECKSUM.size
+        text_at = head_at + _HEAD.size
+        if text_at > len(content):
+            return None
+        time, text_bytes, count = _HEAD.unpack_from(content, head_at)
+        readings_at = text_at + text_bytes
+        end = readings_at + count * _BYTES_PER_READING
+        checksum = zlib.crc32(content[head_at:end], self._checksum)
+        if end > len(content) or (checksum,) != _CHECKSUM.unpack_from(content, self._end):
+            return None
+        layout = parse_layout(content[text_at:readings_at].decode()) if text_bytes else self._layout
+        if layout is None:
+            return None
+        self._end, self._checksum, self._layout = end, checksum, layout
+        readings = np.frombuffer(content, "<f8", count, readings_at)
+        return Frame(time, layout, readings, np.frombuffer(content, np.uint8, count, end - count))
+
+    def add(self, polls: Sequence[Frame], *, synced: bool) -> None:
+        """Writes polls after those it has. `synced` waits for the disk. After an OSError, none counts as written."""
+        records, checksum, layout = bytearray(), self._checksum, self._layout
+        for frame in polls:
+            text = b"" if frame.layout is layout else frame.layout.text.encode()
+            body = _HEAD.pack(frame.time, len(text), len(frame.readings)) + text
+            body += frame.readings.astype("<f8").tobytes() + frame.qualities.tobytes()
+            checksum, layout = zlib.crc32(body, checksum), frame.layout
+            records += _CHECKSUM.pack(checksum) + body
+        with os.fdopen(os.open(self._path, os.O_WRONLY | os.O_CREAT, 0o644), "wb") as file:
+            file.seek(self._end)
+            file.write(records)
+            if synced:
+                file.flush()
+                os.fsync(file.fileno())
+        self._end, self._checksum, self._layout = self._end + len(records), checksum, layout
+
+    def rewind(self) -> None:
+        """Lets later polls take the place of those it has, which must have been stored."""
+        is_large = self._end > _BYTES_KEPT
+        self._end, self._checksum, self._layout = 0, 0, None
+        if is_large:
+            self._path.unlink(missing_ok=True)
+
+    def remove(self) -> None:
+        """Deletes the file, so that not even a power cut brings its polls back. They must have been stored."""
+        self.rewind()
+        if self._path.exists():
+            with self._path.open("wb") as emptied:
+                os.fsync(emptied.fileno())
+            self._path.unlink()
+
+
+def take_in_side_store(db: Database) -> None:
+    """Stores the polls that the first release left in a second store, `waiting/`, if it crashed during an import."""
+    folder = folder_of(db) / "waiting"
+    if not folder.exists():
+        return
+    newest, left = frames.newest_time(db), []
+    with suppress(RunError, sqlite3.Error), closing(open_store(folder)) as side:
+        left = list(frames.after(side, newest))
+    frames.append(db, left)
+    shutil.rmtree(folder, ignore_errors=True)

@@ -1,0 +1,124 @@
+"""Polls between two commits: what a kill leaves of them, and what is synced."""
+
+import asyncio
+from contextlib import closing
+from dataclasses import replace
+
+import pytest
+
+from slurrywatch.agent.recording.recorder import Recorder
+from slurrywatch.model.agent_status import AgentStatus
+from slurrywatch.model.time import HOUR_MS
+from slurrywatch.store.database import open_store, transaction
+from slurrywatch.store.readings import frames, waiting
+from slurrywatch.store.worker import StoreWorker
+from slurrywatch_sim.config_file import config_text
+from slurrywatch_sim.plant import Plant
+from slurrywatch_sim.spec import PumpSpec
+from tests.plants import START, config_from
+from tests.stores import layout_of, polls
+
+TICK = 1000
+
+
+class Box:
+    """A recorder that can be killed, and a minute of polls that begins on a whole minute."""
+
+    def __init__(self, folder):
+        plant = Plant([PumpSpec(stops_per_week=0)], START)
+        config = config_from(folder, config_text(plant))
+        self.state = config.site.state_dir
+        made = polls(plant, layout_of(config), 60, TICK / 1000)
+        self.polls = [replace(frame, time=int(START) * 1000 + TICK * number) for number, frame in enumerate(made)]
+        self.store = StoreWorker(self.state, "test", synced=False)
+        self.file = self.state / waiting.FILE_NAME
+        self.restart()
+
+    def restart(self, **options):
+        self.recorder = Recorder(self.store, AgentStatus(), TICK, **options)
+
+    async def poll(self, first, end, clock_error=0):
+        job = asyncio.create_task(self.recorder.run())
+        for frame in self.polls[first:end]:
+            self.recorder.add(replace(frame, time=frame.time + clock_error), clock_error)
+            await asyncio.sleep(0)
+            await self.store.idle()
+            await asyncio.sleep(0.002)
+        assert job.cancel()
+
+    async def stored(self):
+        return contents(await self.store.call(lambda db: list(frames.after(db, 0))))
+
+    async def after_a_kill(self):
+        self.restart()
+        assert await self.recorder.flush()
+        return await self.stored()
+
+
+def contents(some):
+    return [(frame.time, frame.layout, frame.readings.tobytes(), frame.qualities.tobytes()) for frame in some]
+
+
+@pytest.fixture
+async def box(tmp_path):
+    made = Box(tmp_path)
+    yield made
+    await made.store.close()
+
+
+@pytest.mark.parametrize(("count", "committed"), [(1, 1), (9, 1), (10, 10), (13, 10), (29, 20)])
+async def test_a_kill_loses_and_doubles_no_poll(box, count, committed):
+    await box.poll(0, count)
+    assert await box.stored() == contents(box.polls[:committed])
+    assert await box.after_a_kill() == contents(box.polls[:count])
+    assert not box.file.exists()
+
+
+async def test_each_period_is_stored_as_it_ends_and_every_ten_seconds_are_synced(box):
+    box.restart(period=4000)
+    statements = []
+    await box.store.call(lambda db: db.set_trace_callback(statements.append))
+    commits = {}
+    for count in range(1, 22):
+        statements.clear()
+        await box.poll(count - 1, count)
+        if "COMMIT" in statements:
+            commits[count] = "PRAGMA synchronous = FULL" in statements
+    assert commits == {1: True, 4: False, 8: False, 10: True, 12: False, 16: False, 20: True}
+
+
+@pytest.mark.parametrize("harm", [lambda data: data[:-5], lambda data: data[:-20] + bytes(20)], ids=["cut", "zeroed"])
+async def test_a_torn_poll_costs_only_itself(box, harm):
+    await box.poll(0, 6)
+    box.file.write_bytes(harm(box.file.read_bytes()))
+    assert await box.after_a_kill() == contents(box.polls[:5])
+
+
+async def test_two_kills_while_an_import_holds_the_store(box):
+    await box.poll(0, 8)
+    with closing(open_store(box.state)) as db, transaction(db):
+        await box.poll(8, 11)
+        box.restart()
+        await box.poll(11, 13)
+        assert box.recorder.unstored == 0
+    assert await box.after_a_kill() == contents(box.polls[:13])
+
+
+async def test_polls_that_were_moved_back_do_not_return_under_their_old_times(box):
+    await box.poll(0, 6, clock_error=3 * HOUR_MS)
+    await box.poll(6, 7)
+    assert await box.after_a_kill() == contents(box.polls[:7])
+
+
+async def test_without_the_file_each_poll_is_committed(box):
+    box.file.mkdir(parents=True)
+    await box.poll(0, 4)
+    assert await box.stored() == contents(box.polls[:4])
+
+
+async def test_polls_in_the_side_store_of_the_first_release_are_taken_in(box):
+    await box.poll(0, 10)
+    with closing(open_store(box.state / "waiting")) as side:
+        frames.append(side, box.polls[8:14])
+    assert await box.after_a_kill() == contents(box.polls[:14])
+    assert not (box.state / "waiting").exists()
