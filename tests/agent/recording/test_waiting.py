@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import pytest
 
+from slurrywatch import clock
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.time import HOUR_MS
@@ -15,7 +16,8 @@ from slurrywatch.store.worker import StoreWorker
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
 from slurrywatch_sim.spec import PumpSpec
-from tests.plants import START, config_from
+from tests.peers.processes import eventually, running
+from tests.plants import COMMAND, START, config_from
 from tests.stores import layout_of, polls
 
 TICK = 1000
@@ -122,3 +124,22 @@ async def test_polls_in_the_side_store_of_the_first_release_are_taken_in(box):
         frames.append(side, box.polls[8:14])
     assert await box.after_a_kill() == contents(box.polls[:14])
     assert not (box.state / "waiting").exists()
+
+
+async def test_the_real_agent_is_killed_between_two_commits(config, tmp_path):
+    def left_waiting():
+        return waiting.WaitingFile(config.site.state_dir).recover(after=frames.newest_time(db))
+
+    command = [*COMMAND, "run", tmp_path / "plant.toml"]
+    with closing(open_store(config.site.state_dir)) as db:
+        left = []
+        while not left:  # A commit may slip in before the kill.
+            with running(command) as agent:
+                await eventually(lambda: 5 <= len(left_waiting()) <= 25, "polls to wait")
+                agent.kill()
+                killed_at = clock.now()
+            left = left_waiting()
+        assert killed_at - left[-1].time <= 2000
+        with running(command):
+            await eventually(lambda: frames.newest_time(db) > killed_at, "a new poll")
+        assert contents(frames.after(db, left[0].time - 1))[: len(left)] == contents(left)
