@@ -191,7 +191,8 @@ def test_a_note_reaches_the_terminal_and_the_report(tmp_path):
     ],
 )
 def test_check_names_the_key_behind_each_empty_column(tmp_path, removed, ability, key, column):
-    assert [name for name, on, _ in abilities(monitored(tmp_path)) if not on] == ["Live monitoring"]
+    off = [name for name, on, _ in abilities(monitored(tmp_path)) if not on]
+    assert off == ["Live monitoring", "Vibration", "Bearing temperature", "Gland water"]
     pump = config_from(tmp_path, pump_text(FLYGT, KEYS).replace(removed, "")).pump("P")
     assert (ability, False, f"add {key}") in abilities(pump)
     assert np.isnan(getattr(one_day(pump), column))
