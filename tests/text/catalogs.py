@@ -20,7 +20,7 @@ TRANSLATED = [language for language in LANGUAGES if language != ENGLISH]
 PACKAGE = Path(slurrywatch.__file__).parent
 # What `labels.key_name` is given: keys that people see with spaces in place of underscores.
 KEYS = [*Signal, *EventKind, *MaintenanceKind, *Part, *Reason, *Severity, *State]
-KEYS += [*(quality.label for quality in Quality), "material", "supplier"]
+KEYS += [*(quality.label for quality in Quality), "material", "supplier", "drive_end", "non_drive_end"]
 
 
 def extracted():

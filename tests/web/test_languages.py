@@ -7,7 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 from slurrywatch.text import formats, language
+from slurrywatch.web.rendering import environment
 from tests.peers.chromium import visiting
+from tests.text.catalogs import PACKAGE
 from tests.web.setup.driving import Engineer, running_setup
 from tests.web.visits import chart_specs, client_of, configured, json_of, raise_alarm, text_of
 
@@ -62,6 +64,14 @@ async def test_every_word_comes_from_the_catalog(plant, monkeypatch, path):
     users_words = {*config.site.name.split(), "Something", "wrong."}
     assert "⟦" in html
     assert untranslated_words(html) - SAME_IN_ALL_LANGUAGES - months - users_words == set()
+
+
+def test_no_template_has_words_outside_the_catalog():
+    """This reaches the branches that no rendering does, and the set-up page. `duty` stays English."""
+    for path in set(PACKAGE.rglob("*.html")) - {PACKAGE / "web/templates/duty.html"}:
+        html = "".join(text for _, kind, text in environment().lex(path.read_text()) if kind == "data")
+        html = re.sub(r'id="" autocomplete.*|<script.*?</script>', "", html)  # A macro for attributes; chart data.
+        assert untranslated_words(html) - SAME_IN_ALL_LANGUAGES - {"slurrywatch"} == set(), path
 
 
 async def test_pages_follow_the_browser_and_files_follow_the_site(plant):

@@ -58,8 +58,8 @@ def key_name(key: str) -> str:
     """Turns a key such as `sump_level` into "sump level"."""
     if stage := re.fullmatch(r"stage_(\d+)_(\w+)", key):
         return _("stage {number} {signal}").format(number=stage[1], signal=key_name(stage[2]))
-    if point := re.fullmatch(r"(vibration|bearing_temperature)_(\w+)", key):  # The user named the point.
-        return f"{key_name(point[1])} {point[2].replace('_', ' ')}"
+    if point := re.fullmatch(r"(vibration|bearing_temperature)_(\w+)", key):
+        return f"{key_name(point[1])} {key_name(point[2])}"  # The catalogs know the usual names of points.
     return _(key.replace("_", " "))
 
 
