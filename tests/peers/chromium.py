@@ -70,6 +70,7 @@ def open_tab(page, name):
 
 def drawn_charts(page):
     """Waits until every chart outside closed tabs has a line, point or bar of some size, and gives their number."""
+    page.wait_for_load_state()  # Until tabs.js has run, every tab is open.
     charts = page.locator(".chart:visible")
     charts.first.wait_for()
     for chart in charts.all():
