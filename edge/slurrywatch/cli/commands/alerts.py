@@ -78,7 +78,7 @@ def acknowledge(
 ) -> None:
     """Say that someone knows of an alert, which ends its reminders.
 
-    Example: slurrywatch alerts acknowledge plant.toml 12 --by "Day planner" --comment "WO 4711 raised"
+    Example: slurrywatch alerts acknowledge plant.toml 12 --by "Day planner"
     """
     _act(config_file, "acknowledge", numbers, by, comment=comment)
 

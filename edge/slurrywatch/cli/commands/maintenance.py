@@ -115,7 +115,7 @@ def edit(
 ) -> None:
     """Change an entry. What you leave out stays, and "" clears a field.
 
-    Example: slurrywatch maintenance edit plant.toml 3 --material "High chrome" --cost 12500
+    Example: slurrywatch maintenance edit plant.toml 3 --material "High chrome"
     """
     typed = _typed(locals())
     from slurrywatch import clock
@@ -188,7 +188,7 @@ def compare(
 
     Each pump stands alone, unless you name several.
 
-    Example: slurrywatch maintenance compare plant.toml --pump P-101 --pump P-102
+    Example: slurrywatch maintenance compare plant.toml --pump P-101
     """
     from slurrywatch.cli.parts_tables import print_comparison
     from slurrywatch.config.load import load_config
