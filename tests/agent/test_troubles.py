@@ -38,7 +38,7 @@ async def test_one_pumps_failures_stop_no_other(config, stub, monkeypatch):
     with_history(config)
     with monkeypatch.context() as patch:
         patch.setattr(refresh, "Engine", failing_for_a(refresh.Engine, lambda pumps: pumps[0]))
-        patch.setattr(aggregation, "live_table", failing_for_a(aggregation.live_table))
+        patch.setattr(aggregation, "live_tables", failing_for_a(aggregation.live_tables))
         async with agent(config) as status:
             with closing(open_store(config.site.state_dir)) as db:
                 await eventually(lambda: results.days(db, "B") and len(status.faults) == 2, "B's days")
