@@ -50,6 +50,7 @@ def test_a_healthy_year_gives_at_most_three_notices(system):
     assert len(notices) <= 3, [notice.alarm.message for notice in notices]
 
 
+@pytest.mark.slow
 def test_the_same_rules_do_speak_of_a_wearing_pump():
     raised = [
         notice.alarm.kind for notice in notices_over(PumpSpec(wear_rate=0.002), 75) if notice.occasion == "raised"

@@ -24,6 +24,7 @@ def history():
     return pump, readings, replay(pump, readings)
 
 
+@pytest.mark.slow
 @settings(max_examples=6)
 @given(st.lists(st.integers(0, 22 * 144), max_size=12), st.sets(st.integers(1, 21), max_size=8))
 def test_chunks_reviews_and_saved_state_change_nothing(history, cuts, restart_days):

@@ -18,6 +18,7 @@ def plant(tmp_path):
     return write_plant(tmp_path, [PumpSpec(), PumpSpec(id="P-201", system="pipeline", meter="none")], days=3)
 
 
+@pytest.mark.slow
 def test_analyze_gives_the_same_days_from_csv_gzip_and_xlsx(tmp_path, plant):
     config, history = plant
     (tmp_path / "h.csv.gz").write_bytes(gzip.compress(history.read_bytes()))

@@ -36,6 +36,7 @@ def without_hindsight(rows):
     return [{name: cell for name, cell in row.items() if "hindsight" not in name} for row in rows]
 
 
+@pytest.mark.slow
 async def test_page_json_download_status_and_report_give_the_same_figures(plant, tmp_path):
     config = configured(plant)
     AnalysisResult(analyze_history(config, [plant / "history.csv"])).write(tmp_path)

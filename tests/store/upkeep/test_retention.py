@@ -102,6 +102,7 @@ def replay_all(db, config, now):
     refresh(db, config, config.monitored["P-101"], now)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("logged", [False, True])
 def test_expired_minutes_change_neither_the_past_nor_the_baseline(tmp_path, db, logged):
     config, now, (days, events) = expired_pump(tmp_path, db, logged)
@@ -117,6 +118,7 @@ def test_expired_minutes_change_neither_the_past_nor_the_baseline(tmp_path, db, 
     assert incidents.recent(db, now) == {}
 
 
+@pytest.mark.slow
 def test_a_baseline_that_moves_all_the_same_is_reported(tmp_path, db):
     config, now, _ = expired_pump(tmp_path, db, logged=False)
     db.execute("DELETE FROM minutes WHERE time < ?", (finalised.until(db, "P-101"),))
