@@ -5,6 +5,7 @@ from contextlib import closing
 import pytest
 from hypothesis import settings
 
+from slurrywatch import redaction
 from slurrywatch.store.database import open_store
 from tests.peers.influxd import running_influxd
 
@@ -48,6 +49,14 @@ def pytest_runtest_makereport(item):
     if report.skipped and os.environ.get("CI") and not item.get_closest_marker("privileged"):
         report.outcome, report.longrepr = "failed", f"A skip fails in CI: {report.longrepr}"
     return report
+
+
+@pytest.fixture(autouse=True)
+def forgotten_secrets():
+    """Keeps one test's passwords, such as "wrong", from being hidden in the sentences of the next."""
+    before = set(redaction._secrets)
+    yield
+    redaction._secrets.intersection_update(before)
 
 
 @pytest.fixture
