@@ -10,6 +10,7 @@ import psutil
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.database import open_store
 from slurrywatch.store.readings import frames
+from slurrywatch.store.readings.waiting import WaitingFile
 from tests.peers.processes import end, running
 from tests.plants import COMMAND
 
@@ -61,12 +62,16 @@ class Agent:
                 self.mebibytes = max(self.mebibytes, sum(each.memory_info().rss for each in family) / 2**20)
             await asyncio.sleep(every)
 
+    def _waiting(self):
+        """The polls that are on disk but not yet in the store. Read these first, since a commit overwrites them."""
+        return WaitingFile(self.config.site.state_dir).recover(after=0)
+
     async def polling(self):
         """Until every signal has been read and stored."""
 
         def stored():
-            frame = frames.latest(self.db)
-            return frame and frame.time > 1000 * self.started and not frame.qualities.any()
+            newest = (*self._waiting(), frames.latest(self.db))
+            return any(frame and frame.time > 1000 * self.started and not frame.qualities.any() for frame in newest)
 
         await self.until(stored, 0.02)
         self.first_poll = time.time() - self.started
@@ -89,7 +94,8 @@ class Agent:
 
     def missed_polls(self, start, stop):
         """Whole seconds in that time for which the store lacks a good reading of some signal."""
-        good = {frame.time for frame in frames.after(self.db, int(1000 * start)) if not frame.qualities.any()}
+        polls = (*self._waiting(), *frames.after(self.db, int(1000 * start)))
+        good = {frame.time for frame in polls if not frame.qualities.any()}
         return sum(1000 * second not in good for second in range(int(start) + 2, int(stop)))
 
 

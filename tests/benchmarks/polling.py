@@ -177,5 +177,5 @@ async def writes(folder):
 
     async with serving(folder / "few", modbus=10) as few, serving(folder / "many", modbus=500) as many:
         written = await asyncio.gather(gigabytes_a_day(few), gigabytes_a_day(many))
-    yield Figure("10 pumps", written[0], "GB a day")
+    yield Figure("10 pumps", written[0], "GB a day", 0.4)
     yield Figure("500 pumps", written[1], "GB a day")
