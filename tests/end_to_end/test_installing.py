@@ -1,4 +1,5 @@
 import os
+import re
 import subprocess
 import sys
 import sysconfig
@@ -23,5 +24,6 @@ def test_the_demo_runs_from_a_built_wheel_in_any_folder(tmp_path):
     )
     assert (done.returncode, "Traceback" in done.stderr) == (0, False), done.stderr
     assert "Local page: http://127.0.0.1:" in done.stdout
-    for pump in ("P-101", "P-102", "P-201"):
-        assert any(pump in line and "running" in line.lower() for line in done.stdout.splitlines()), done.stdout
+    now = dict(re.findall(r"^ +(P-\d+) .*(Running|Stopped)", done.stdout, re.MULTILINE))
+    assert [now["P-101"], now["P-201"]] == ["Running", "Running"], done.stdout
+    assert {now["P-102"], now["P-103"]} == {"Running", "Stopped"}, done.stdout  # Duty and standby.
