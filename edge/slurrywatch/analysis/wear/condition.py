@@ -72,6 +72,7 @@ def condition_of(pump: Pump, states: States, mean: Array, covariance: Array, met
         rate_variance=head.rate.variance,
         step_variance=burst_chance * (1.5 * small) ** 2 + tuning.LOSS_WALK * max(head.rate.mean, 0),
         rate_noise=(rate_share * head.rate.mean) ** 2 + rate_floor**2,
+        rate_change_chance=tuning.RATE_CHANGE_CHANCE,
     )
     errors = zip(states.meters, meter_errors.tolist(), strict=True)
     by_signal = {signal: error for meter, error in errors if (signal := meter.signals.get(pump.id))}

@@ -1,23 +1,25 @@
 """When the head loss will reach its limit.
 
-After t more days of running the loss is taken as normal, with
+After t more days of running, if the wear goes on as it has, the loss is normal, with
     mean     = loss + rate · t
     variance = loss_variance + (2 · covariance + step_variance) · t + rate_variance · t² + rate_noise · t³ / 3
+It may also break into another, mostly faster rate at any time before t, as worn-through parts do. The forecast is
+the mixture of the two, which makes an early limit likelier than a normal distribution would.
 Wear does not heal, so the chance of having reached the limit by t is the greatest chance of being past it up to t.
 """
 
 import math
 from dataclasses import dataclass
-from statistics import NormalDist
+from functools import cached_property
 
 import numpy as np
 
+from slurrywatch.analysis.wear import tuning
 from slurrywatch.model.days import FARTHEST_DAYS
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.physics.base import Array
 
 _DAYS = np.concatenate([[0], np.geomspace(0.25, FARTHEST_DAYS, 240)])
-_NORMAL = NormalDist()
 
 
 @dataclass(frozen=True)
@@ -34,23 +36,30 @@ class Forecast:
     rate_noise: float  # The variance of the rate's walk, a day.
     running_share: float = 1.0  # Of calendar time.
     running_variance: float = 0.0  # Of the days run, per calendar day: large for a pump that takes turns.
+    rate_change_chance: float = 0.0  # A day run.
 
     def chance_of_limit(self, days: float) -> float:
         """Gives the chance that the limit is reached within this many calendar days."""
-        return _NORMAL.cdf(float(np.interp(days, _DAYS, self._sds_past_limit())))
+        return float(np.interp(days, _DAYS, self._chances))
 
     def days_at_chance(self, chance: float) -> float:
         """Gives the calendar days by which the limit is reached with this chance; infinite past ten years."""
-        return _first_reaching(self._sds_past_limit(), _NORMAL.inv_cdf(chance))
+        first = int(np.searchsorted(self._chances, chance))
+        if first == len(_DAYS):
+            return math.inf
+        around = slice(max(first - 1, 0), first + 1)
+        return float(np.interp(chance, self._chances[around], _DAYS[around]))
 
     def days_to_limit(self) -> Estimate:
         """Gives the median of the calendar days left, and their 95 % interval."""
-        sds = self._sds_past_limit()
-        return Estimate(*(_first_reaching(sds, _NORMAL.inv_cdf(chance)) for chance in (0.5, 0.025, 0.975)))
+        return Estimate(*(self.days_at_chance(chance) for chance in (0.5, 0.025, 0.975)))
 
-    def _sds_past_limit(self) -> Array:
-        """Gives, for each of `_DAYS`, by how many standard deviations the loss has been past the limit at most."""
+    @cached_property
+    def _chances(self) -> Array:
+        """The chance that the limit has been reached by each of `_DAYS`."""
         run = _DAYS * self.running_share
+        worn = self.rate * run
+        past_limit = self.loss + worn - self.limit
         variance = (
             self.loss_variance
             + (2 * self.covariance + self.step_variance) * run
@@ -58,13 +67,15 @@ class Forecast:
             + self.rate_noise * run**3 / 3
             + self.running_variance * _DAYS * self.rate**2
         )
-        sds = (self.loss + self.rate * run - self.limit) / np.sqrt(np.maximum(variance, 1e-12))
-        return np.asarray(np.maximum.accumulate(sds))
+        # The change comes at any time before t with equal chance, which gives these moments.
+        mean, sd, _ = tuning.RATE_CHANGE
+        added, added_variance = worn * mean / 2, worn**2 * ((mean**2 + sd**2) / 3 - mean**2 / 4)
+        steady = _chance_above_zero(past_limit, variance)
+        changed = np.maximum(_chance_above_zero(past_limit + added, variance + added_variance), steady)
+        unchanged = np.exp(-self.rate_change_chance * run)
+        return np.asarray(np.maximum.accumulate(unchanged * steady + (1 - unchanged) * changed))
 
 
-def _first_reaching(sds: Array, target: float) -> float:
-    first = int(np.searchsorted(sds, target))
-    if first == len(sds):
-        return math.inf
-    around = slice(max(first - 1, 0), first + 1)
-    return float(np.interp(target, sds[around], _DAYS[around]))
+def _chance_above_zero(mean: Array, variance: Array) -> Array:
+    scaled = mean / np.sqrt(2 * np.maximum(variance, 1e-12))
+    return np.fromiter(map(math.erfc, (-scaled).tolist()), float) / 2

@@ -23,7 +23,7 @@ FLUSH_MS = 8 * MINUTE_MS  # A density that stands still for this long beside a s
 FLUSH_SPREAD = 0.02  # if it moves by less than this share [choice],
 FLUSH_RANGE = (0.75, 1.15)  # and lies within these shares of the liquid's density [plant].
 DENSITY_OFFSET_SHARE = 0.7  # Of a densitometer's error: pipe wear gives an offset, and other causes a gain [plant].
-DRIFT_KIND_SD = 0.2  # Share of a densitometer's drift that is added to a loss's sd, for not knowing which [choice].
+DRIFT_KIND_SD = 0.1  # Share of a densitometer's drift that is added to a loss's sd, for not knowing which [choice].
 STEP_IN_RUN_SDS = 6.0  # A step within a run that is this clear dates a change [choice].
 
 # The shape of the curves. Flow terms are the first four powers of the flow's offset from the usual.
