@@ -60,11 +60,13 @@ class Forecast:
         run = _DAYS * self.running_share
         worn = self.rate * run
         past_limit = self.loss + worn - self.limit
+        # A rate cannot fall below zero, so its spread narrows on the slow side, much as a lognormal's does.
+        to_go = max(self.limit - self.loss, math.sqrt(self.loss_variance), 1e-6)
+        narrowing = to_go / np.maximum(worn, to_go)
         variance = (
             self.loss_variance
-            + (2 * self.covariance + self.step_variance) * run
-            + self.rate_variance * run**2
-            + self.rate_noise * run**3 / 3
+            + (2 * self.covariance * np.sqrt(narrowing) + self.step_variance) * run
+            + (self.rate_variance * run**2 + self.rate_noise * run**3 / 3) * narrowing
             + self.running_variance * _DAYS * self.rate**2
         )
         # The change comes at any time before t with equal chance, which gives these moments.
