@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from slurrywatch.analysis.engine import Engine
 from slurrywatch.model.days import WearFigures
 from slurrywatch.model.estimate import UNKNOWN
 from slurrywatch.model.time import DAY_MS
@@ -42,6 +43,15 @@ class Reported(NamedTuple):
     def matches(self, true):
         """Says whether it touches the span from the day before a true event to three days after."""
         return self.start <= int(true.start) + 3 and self.end >= int(true.start) - 1
+
+
+def results_of(harsh):
+    """Runs the engine on a harsh plant, and gives the `Results` of each pump by its id."""
+    results = {}
+    for group in harsh.config().groups:
+        engine = Engine([pump.model for pump in group], "UTC")
+        results |= engine.run({pump.id: [pump.to_si(harsh.samples(pump.id))] for pump in group})
+    return results
 
 
 def score(harsh, results):

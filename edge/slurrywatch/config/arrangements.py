@@ -45,6 +45,10 @@ class Piping:
         users = self._users.get((Signal.FLOW, self._tags[pump].get(Signal.FLOW, "")), [])
         return tuple(other for other in users if self._has_own_reading(other) and not self._in_series(pump, other))
 
+    def feeds_another(self, pump: str) -> bool:
+        """Tells whether a pump discharges into another's suction."""
+        return any(pump in feeders for feeders in self._feeders.values())
+
     def _has_own_reading(self, pump: str) -> bool:
         """Without one, nothing tells when the pump runs."""
         uses = (use for use in self._tags[pump].items() if use[0] in (*DRIVE_SIGNALS, Signal.DISCHARGE_PRESSURE))

@@ -39,13 +39,18 @@ class MonitoredPump:
     on_same_meter: tuple["MonitoredPump", ...] = ()
     members: tuple["MonitoredPump", ...] = ()  # The stages, if this is a train with no gauges between them.
     calendar: tuple[Shutdown, ...] = ()  # The whole plant's, as configured.
+    feeds_another: bool = False
 
     @cached_property
     def model(self) -> Pump:
         """Gives the pump as the engine sees it, in SI units."""
         others = tuple(other.id for other in self.on_same_meter)
         pump = replace(
-            self.settings.build(self.id, self.site), tags=self.tags, shared=self.shared, on_same_meter=others
+            self.settings.build(self.id, self.site),
+            tags=self.tags,
+            shared=self.shared,
+            on_same_meter=others,
+            feeds_another=self.feeds_another,
         )
         return as_one_pump(pump, [stage.model for stage in self.members]) if self.members else pump
 

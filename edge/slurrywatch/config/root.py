@@ -130,7 +130,8 @@ class Config(Section):
     def _monitored_pump(self, pump_id: str, on_same_meter: tuple[MonitoredPump, ...] = ()) -> MonitoredPump:
         stages = tuple(map(self.pump, self.ungauged_trains.get(pump_id, ())))
         settings, tags, shared = self._joined[pump_id], self._tags[pump_id], self._shared[pump_id]
-        return MonitoredPump(pump_id, settings, self.site, tags, shared, on_same_meter, stages, self.calendar)
+        feeds = self._piping.feeds_another(pump_id)
+        return MonitoredPump(pump_id, settings, self.site, tags, shared, on_same_meter, stages, self.calendar, feeds)
 
     @cached_property
     def _train_of(self) -> dict[str, str]:

@@ -36,7 +36,7 @@ class DailyMeans:
 class WearFigures:
     """What the wear estimator finds, whichever method is chosen."""
 
-    head_loss_pct: Estimate = estimate_column("%", "Head lost against the baseline pump at the day's own duty")
+    head_loss_pct: Estimate = estimate_column("%", "Head lost against the pump as new, at the day's own duty")
     efficiency_loss_pct: Estimate = estimate_column("%", "Share of efficiency lost, likewise")
     bep_efficiency_drift_pct: Estimate = estimate_column("%", "Change of the efficiency at the BEP; negative with wear")
     bep_flow_drift_pct: Estimate = estimate_column("%", "Change of the BEP's flow")
@@ -52,7 +52,7 @@ class WearFigures:
     )
     running_hours_to_limit: Estimate = estimate_column("h", "The same in hours of running")
     head_loss_rate_pct: Estimate = estimate_column("%", "Head now being lost per 30 calendar days")
-    extra_speed_pct: Estimate = estimate_column("%", "Speed that the same duty needs beyond the baseline pump's")
+    extra_speed_pct: Estimate = estimate_column("%", "Speed that the same duty needs beyond that of the pump as new")
     speed_left_pct: float = number_column("%", "Share of the highest speed that the day's mean speed leaves unused")
     head_loss_pct_hindsight: Estimate = estimate_column("%", "The head loss as later days show it; it is revised")
     suspect_signals: str = text_column("Signals with an open `instrument_fault`; the day's plain means include them")
@@ -62,7 +62,7 @@ class WearFigures:
 class EnergyFigures:
     """Energy lost, by cause, and when a rebuild pays."""
 
-    energy_lost_wear_kwh: Estimate = estimate_column("kWh", "Energy that the baseline pump would not have needed")
+    energy_lost_wear_kwh: Estimate = estimate_column("kWh", "Energy that the pump as new would not have needed")
     energy_lost_off_bep_kwh: Estimate = estimate_column("kWh", "What that pump would have saved by running at its BEP")
     energy_lost_solids_kwh: Estimate = estimate_column("kWh", "What solids cost it in efficiency")
     energy_lost_other_kwh: float = number_column(

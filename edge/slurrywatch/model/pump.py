@@ -93,6 +93,7 @@ class Pump:
     upsets: UpsetLimits = field(default_factory=UpsetLimits)
     tags: Mapping[Signal, str] = field(default_factory=dict)  # The same for all pumps that share an instrument.
     on_same_meter: tuple[str, ...] = ()  # The pumps whose flow adds to this one's on its meter while they run.
+    feeds_another: bool = False  # It is a stage of a train, and not the last.
     members: tuple["Pump", ...] = ()  # The stages, if this is a train with no gauges between them.
 
     def tag(self, signal: Signal) -> str:

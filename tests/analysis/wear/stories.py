@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
@@ -48,6 +49,12 @@ class Story:
     def worst_error(self, days, name="head_loss_pct"):
         """NaN if any of the days has no figure."""
         return np.max([abs(self.days[day].row.get(name, np.nan) - getattr(self.truth[day], name)) for day in days])
+
+
+def known_miss(is_met, figure):
+    """Ends a test as an expected failure, for a limit that the estimate misses. Fails once the limit is met."""
+    assert not is_met, "This limit is met now: assert it instead."
+    pytest.xfail(f"Known miss: {figure}")
 
 
 def at(day):

@@ -59,9 +59,11 @@ class UpsetFinder:
         settled = settled & ~screening.reasons[Reason.NO_FLOW]  # That has its own event.
         comparison = compare(screening.pump, samples, now)
         unknown = np.full(len(samples), np.nan)
+        # The last stage of a train gives only a part of the head that the line needs.
+        head_before = now.suction_head if Signal.SUCTION_PRESSURE in self._pump.shared else 0.0
         figures = _Figures(
             now.flow,
-            now.head,
+            now.head + head_before,
             now.flow_coefficient,
             now.head_coefficient,
             np.asarray(ratio(now.shaft_power, now.density * now.speed**3)),
@@ -82,7 +84,8 @@ class UpsetFinder:
             EventKind.CAVITATION: (cavitating, figures.npsh_margin + figures.head_vs_maker + usual.head_vs_maker),
             EventKind.SANDING: (_sanding(figures, usual) & may_settle & ~surging, now.head + now.flow + usual.head),
         }
-        if self._pump.slurry is None:  # A clear liquid leaves no sand.
+        # A clear liquid leaves no sand. An earlier stage only follows its own curve as a later one sets the flow.
+        if self._pump.slurry is None or self._pump.feeds_another:
             del found[EventKind.SANDING]
         return {
             kind: Upset(present & settled, (np.isfinite(needed) | present) & settled)

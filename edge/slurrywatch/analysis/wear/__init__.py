@@ -1,1 +1,1 @@
-"""The default wear estimator. `estimator.py` is the way in, and docs/wear.md explains the method."""
+"""The default wear estimator. `estimator.py` is the way in, and docs/wear-model.md explains the method."""
