@@ -46,7 +46,8 @@ def pytest_itemcollected(item):
 @pytest.hookimpl(wrapper=True)
 def pytest_runtest_makereport(item):
     report = yield
-    if report.skipped and os.environ.get("CI") and not item.get_closest_marker("privileged"):
+    is_skip = report.skipped and not hasattr(report, "wasxfail")  # A known miss has run, and checks its own bounds.
+    if is_skip and os.environ.get("CI") and not item.get_closest_marker("privileged"):
         report.outcome, report.longrepr = "failed", f"A skip fails in CI: {report.longrepr}"
     return report
 

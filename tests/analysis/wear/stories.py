@@ -51,10 +51,13 @@ class Story:
         return np.max([abs(self.days[day].row.get(name, np.nan) - getattr(self.truth[day], name)) for day in days])
 
 
-def known_miss(is_met, figure):
-    """Ends a test as an expected failure, for a limit that the estimate misses. Fails once the limit is met."""
-    assert not is_met, "This limit is met now: assert it instead."
-    pytest.xfail(f"Known miss: {figure}")
+def known_miss(figure, limit, at_worst, what):
+    """Ends a test as an expected failure, for a limit that the estimate misses.
+
+    It fails if the figure grows past `at_worst`, and also once the limit is met, which should then be asserted.
+    """
+    assert limit <= figure < at_worst
+    pytest.xfail(f"Known miss: {figure:.2f} against {limit}. {what}")
 
 
 def at(day):

@@ -29,8 +29,7 @@ def test_planted_wear_comes_back_within_its_interval_over_many_pumps():
     assert counts["other false events"] <= counts["days"] / 365 / 3
     head, *efficiencies = (np.median(tally.half_widths[name]) / mean for name, (mean, _) in TARGETS.items())
     assert head <= 3
-    widest = max(efficiencies)
-    known_miss(widest <= 3, f"intervals of {widest:.1f} times the target error against 3, to allow for meter drift")
+    known_miss(max(efficiencies), 3, 3.7, "Half-width over the target error; it allows for meter drift.")
 
 
 def test_denser_ore_is_not_wear():
@@ -115,6 +114,4 @@ def test_sparse_noisy_records_get_wider_intervals_and_no_false_events():
         findings.append(story.findings)
     assert len(inside) > 100 and np.mean(inside) >= 0.88
     assert findings == [[("maintenance", "")]] * 6
-    width = np.median(widths)
-    assert width > 1.2
-    known_miss(width < 4, f"a half-width of {width:.1f} points against 4")
+    known_miss(np.median(widths), 4, 6, "Half-width in points, against the start of the life.")

@@ -34,7 +34,7 @@ def test_a_bias_that_stays_is_corrected_for_and_the_limit_is_still_found():
     assert story.holds_truth(range(21, 80))
     assert story.events("wear_limit")
     error = story.worst_error(range(35, 80))
-    known_miss(error < 1, f"{error:.2f} points against 1, since the fault's size is known only from one step")
+    known_miss(error, 1, 1.45, "Points; the fault's size is known only from one step.")
 
 
 def test_a_creeping_bias_is_taken_back_out_of_the_trend():
@@ -53,7 +53,7 @@ def test_a_drift_too_slow_to_see_is_not_made_permanent_when_it_is_put_right():
     assert story.events("instrument_fault")[0].end is not None
     assert story.holds_truth(range(115, 130))
     error = story.worst_error(range(115, 130))
-    known_miss(error < 0.8, f"{error:.2f} points against 0.8")
+    known_miss(error, 0.8, 0.95, "Points.")
 
 
 def test_two_instruments_at_once_are_both_named_and_raise_no_wear_alert():
@@ -84,5 +84,5 @@ def test_a_logged_recalibration_closes_the_fault_and_raises_no_other(fault):
     assert story.holds_truth(range(48, 58), "efficiency_loss_pct")
     error = story.worst_error(range(48, 58), "efficiency_loss_pct")
     if fault.start == 0:
-        known_miss(error < 1, f"{error:.2f} points against 1, after a meter that was wrong from the start")
+        known_miss(error, 1, 1.6, "Points, after a meter that was wrong from the start.")
     assert error < 1

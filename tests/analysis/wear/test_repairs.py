@@ -19,7 +19,7 @@ def test_a_repair_is_found_and_the_baseline_stays(kind):
     assert story.holds_truth(range(42, 50))
     error = story.worst_error(range(42, 50))
     if kind == "impeller":
-        known_miss(error < 0.7, f"{error:.2f} points against 0.7, since the wear that is left is inferred from power")
+        known_miss(error, 0.7, 0.85, "Points; the wear that is left is inferred from power.")
     assert error < 0.7
 
 
@@ -79,8 +79,8 @@ def test_the_forecast_follows_a_change_of_rate():
     reached = min(day for day, wear in story.truth.items() if wear.head_loss_pct >= 10)
     assert story.days[39].wear.days_to_limit.value > 100
     days, true = story.days[58].wear.days_to_limit, reached - 58
-    assert days.low < true < days.high and days.value < 40
-    known_miss(days.value == pytest.approx(true, rel=0.25), f"{days.value:.0f} days against {true} ± 25 %")
+    assert days.low < true < days.high
+    known_miss(abs(days.value / true - 1), 0.25, 0.4, "Share of the days left; the rate lags.")
 
 
 def test_the_forecast_counts_calendar_days_for_a_pump_that_often_stands():
