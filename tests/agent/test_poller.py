@@ -167,6 +167,6 @@ def test_only_the_configured_protocols_library_is_loaded(tmp_path, scheme, keys,
     script = (
         "import pathlib, sys, slurrywatch.agent.service, slurrywatch.services.probe as p, slurrywatch.config.load as c;"
         "p.endpoints(c.load_config(pathlib.Path(sys.argv[1])))[0].open();"
-        "print(*{'pymodbus', 'asyncua'} & set(sys.modules))"
+        "print(*{'pymodbus', 'asyncua', 'polars', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", script, path], text=True).strip() == library
