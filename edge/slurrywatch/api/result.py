@@ -13,7 +13,7 @@ from slurrywatch.model.columns import Column
 from slurrywatch.model.days import DAILY_COLUMNS
 from slurrywatch.model.lives import LIFE_COLUMNS, lives_in
 from slurrywatch.outputs.csv_files import write_daily, write_events, write_lives
-from slurrywatch.services.analyze import Analysis
+from slurrywatch.services.analysis_outcome import Analysis
 from slurrywatch.services.pump_rows import PUMP_COLUMNS, write_pumps
 from slurrywatch.text.language import in_language
 

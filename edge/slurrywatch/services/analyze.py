@@ -1,65 +1,21 @@
 """The end-to-end analysis: exports in, each pump's days and events out. It touches no store and sends nothing."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date
-from functools import cached_property
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from slurrywatch import clock
 from slurrywatch.analysis.groups import shared_groups
 from slurrywatch.analysis.rebuilds import last_rebuild_date
 from slurrywatch.analysis.screening.averaging import by_minute
-from slurrywatch.analysis.signal_trends import SignalTrends
 from slurrywatch.config.root import Config
-from slurrywatch.model.maintenance import MaintenanceEntry
-from slurrywatch.model.results import Json, Results
 from slurrywatch.model.samples import Samples
+from slurrywatch.services.analysis_outcome import Analysis
 from slurrywatch.services.group_analysis import Group
 from slurrywatch.services.group_workers import analyze_groups, worker_count
 from slurrywatch.services.progress import OnNote, OnProgress, ignore, samples_with_progress
-from slurrywatch.services.pump_record import PumpRecord
-from slurrywatch.services.pump_status import PumpStatus, status_of
 from slurrywatch.sources.history.read import PumpHistory, read_history
 from slurrywatch.sources.history.sheets.opening import Export
 from slurrywatch.sources.maintenance_log import read_maintenance_log
-
-
-@dataclass(frozen=True)
-class Analysis:
-    """What a history shows. `results` and `evidence` are by pump id."""
-
-    config: Config
-    files: Sequence[Path]  # The exports that were files, for the report to name.
-    results: Mapping[str, Results]
-    evidence: Mapping[str, Json]
-    notes: Sequence[str]  # How the input was read.
-    rebuilt: Mapping[str, date | None]  # The last day on which new parts were logged.
-    logs: Mapping[str, Sequence[MaintenanceEntry]]
-    signals: Mapping[str, SignalTrends | None]
-
-    @cached_property
-    def records(self) -> dict[str, PumpRecord]:
-        """Gives each pump's days, events and evidence."""
-        return {
-            pump: PumpRecord(found.days, found.events, self.evidence[pump], self.logs.get(pump, ()), self.signals[pump])
-            for pump, found in self.results.items()
-        }
-
-    @cached_property
-    def period(self) -> tuple[date, date] | None:
-        """Gives the first and the last day of any pump."""
-        dates = [day.date for found in self.results.values() for day in found.days]
-        return (min(dates), max(dates)) if dates else None
-
-    @cached_property
-    def fleet(self) -> list[PumpStatus]:
-        """Gives each pump's status as of the last day, in the config's order."""
-        today = self.period[1] if self.period else date.min
-        return [
-            status_of(self.config.monitored[pump], record, today, self.rebuilt[pump], today_is_over=True)
-            for pump, record in self.records.items()
-        ]
 
 
 def analyze_history(

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from slurrywatch.analysis import last_duty
 from slurrywatch.config.root import Config
@@ -12,12 +12,10 @@ from slurrywatch.model.days import Day
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.messages import Message
 from slurrywatch.model.results import Json
+from slurrywatch.services.analysis_outcome import Analysis
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.services.pump_status import PumpStatus
 from slurrywatch.store import results
-
-if TYPE_CHECKING:  # It loads the history reader, which would cost the agent 25 MiB.
-    from slurrywatch.services.analyze import Analysis
 
 _DAYS_BACK = 30  # With data, in which to look for a day on which all stages read true.
 
@@ -101,7 +99,7 @@ def in_plant(plant: PlantState, fleet: Sequence[PumpStatus]) -> Together:
     return _together(plant.config, known, lambda pump_ids: [member(pump_id) for pump_id in pump_ids])
 
 
-def in_analysis(analysis: "Analysis") -> Together:
+def in_analysis(analysis: Analysis) -> Together:
     """Gives the arrangements whose pumps are all in a history, as of its end."""
     members = {}
     for status in analysis.fleet:

@@ -3,11 +3,12 @@
 from collections.abc import Collection, Iterator
 from datetime import date
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from markupsafe import Markup
 
 from slurrywatch.config.site import SiteConfig
+from slurrywatch.services.analysis_outcome import Analysis
 from slurrywatch.services.fleet_status import worst_first
 from slurrywatch.services.plan import fleet_plan
 from slurrywatch.services.plant_state import PlantState
@@ -16,11 +17,8 @@ from slurrywatch.services.together import in_analysis, in_plant
 from slurrywatch.web.assets import assets, content_policy, source_hash
 from slurrywatch.web.rendering import render
 
-if TYPE_CHECKING:  # It loads the history reader, which would cost the agent 25 MiB.
-    from slurrywatch.services.analyze import Analysis
 
-
-def write_report(path: Path, analysis: "Analysis") -> None:
+def write_report(path: Path, analysis: Analysis) -> None:
     """Writes the report on a history, as of its last day."""
     pieces = _report(
         analysis.config.site,

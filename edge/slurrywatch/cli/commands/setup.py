@@ -8,7 +8,7 @@ import typer
 from slurrywatch.errors import UserError
 
 if TYPE_CHECKING:
-    from slurrywatch.services.analyze import Analysis
+    from slurrywatch.services.analysis_outcome import Analysis
 
 
 def register(app: typer.Typer) -> None:

@@ -13,7 +13,8 @@ from slurrywatch.config.site import SiteConfig
 from slurrywatch.errors import UserError
 from slurrywatch.model.messages import Message
 from slurrywatch.services import opcua_setup
-from slurrywatch.services.analyze import Analysis, analyze_history
+from slurrywatch.services.analysis_outcome import Analysis
+from slurrywatch.services.analyze import analyze_history
 from slurrywatch.services.drafting.answers import RefusalError
 from slurrywatch.services.drafting.preview import Preview, preview
 from slurrywatch.services.drafting.questions import CURVE_SPEED, Question

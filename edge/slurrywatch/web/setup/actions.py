@@ -11,7 +11,7 @@ from slurrywatch.errors import RunError, UserError
 from slurrywatch.model.messages import Message, verbatim
 from slurrywatch.model.signals import Signal
 from slurrywatch.redaction import redact
-from slurrywatch.services.analyze import Analysis
+from slurrywatch.services.analysis_outcome import Analysis
 from slurrywatch.services.drafting.answers import RefusalError
 from slurrywatch.services.opcua_setup import list_nodes
 from slurrywatch.services.probe import ProbeReport, probe_plant
