@@ -95,10 +95,10 @@ class WearEstimator:
 
     def _note_noise(self, summaries: Sequence[RunSummary]) -> None:
         """Notes one day's channels, from each pump's longest run."""
-        values = {}
+        values, shapes = {}, self._model.shapes
         for summary in sorted(summaries, key=lambda summary: summary.blocks.max()):
             pump = summary.run.pump
-            own = channel_values(summary, self._model.shapes[pump])
+            own = channel_values(summary, shapes[pump])
             values.update({(pump, channel): value for channel, value in own.items()})
         self._noise.add_day(summaries[0].run.date.toordinal(), values)
 

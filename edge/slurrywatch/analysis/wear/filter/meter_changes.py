@@ -117,9 +117,8 @@ def _drift_found(
         add = {head_as_new: head_shift, power_as_new: power_shift, **process}
         yield Option(now.change(ChangeKind.RESCALED, meter.tag, add=add, noise=[_unsure(add)]), odds)
     else:
-        looks_better = (
-            head_shift > power_shift / 2
-        )  # In head and efficiency together: only then had it passed for wear.
+        # In head and efficiency together: only then had it passed for wear.
+        looks_better = head_shift > power_shift / 2
         odds = odds * _fault_chance(now, meter) * days * tuning.UNSEEN_DRIFT_SHARE * looks_better
         if (system := now.process(Channel.SYSTEM)) is not None:
             before, after = now.value(system), now.value(system) + shifts.get(Channel.SYSTEM, 0.0)

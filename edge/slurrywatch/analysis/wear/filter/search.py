@@ -206,7 +206,8 @@ def _aged(histories: Sequence[History], rows: Sequence[int], shares: Array, now:
     if not old:
         return history
     past = list(history.past)
+    latest = {row: histories[row].changes[-20:] for row in rows}
     for change in old:
-        holders = [row for row in rows if any(map(change.is_like, histories[row].changes[-20:]))]
+        holders = [row for row in rows if any(map(change.is_like, latest[row]))]
         past.append(replace(change, chance=float(shares[holders].sum())))
     return History(tuple(past), tuple(change for change in history.recent if change.is_recent(now)))
