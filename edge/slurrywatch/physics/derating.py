@@ -25,6 +25,7 @@ def wilson_head_ratio(d50: Value, solids_sg: Value, weight_fraction: Value, term
 
     The paper states no units; cm/s and mm fit its appendix. From tests with d50 0.01 to 4 mm, specific gravity 1.35 to
     4.7 and 12 to 65 % by weight.
+    Its nomenclature swaps C1 and C2.
     """
     return 1 - 0.075 * wilson_concentration_term(solids_sg, weight_fraction) * wilson_drag_term(d50, terminal_velocity)
 

@@ -1,4 +1,7 @@
-"""Any three of a slurry's five densities and concentrations give the other two (Flygt's slurry handbook)."""
+"""Any three of a slurry's five densities and concentrations give the other two (Flygt's slurry handbook).
+
+The handbook's closing list of these formulas drops brackets.
+"""
 
 from typing import NamedTuple
 

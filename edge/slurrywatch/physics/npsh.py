@@ -1,4 +1,7 @@
-"""The suction head that is available above boiling, as in Flygt's slurry handbook."""
+"""The suction head that is available above boiling, as in Flygt's slurry handbook.
+
+The handbook's example takes 0.4 m for the vapour pressure at 40 °C, which should be 0.76 m.
+"""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""The viscous correction of ANSI/HI 9.6.7. Its test data end at a BEP flow of 260 m³/h."""
+"""The viscous correction of ANSI/HI 9.6.7. Its test data end at a BEP flow of 260 m³/h.
+
+Its formulas replace the older chart, so Wilson's appendix A comes out at 0.977 and 0.854, not his 0.96 and 0.80.
+"""
 
 import numpy as np
 

@@ -33,7 +33,7 @@ class ProbeReport(NamedTuple):
     anything_read: bool
 
     def as_json(self) -> Json:
-        """Gives the report as `probe --json` prints it; see docs/sources.md."""
+        """Gives the report as `probe --json` prints it; see docs/api.md."""
         return {"pumps": {pump_id: _pump_json(pump) for pump_id, pump in self.pumps.items()}}
 
 

@@ -18,7 +18,7 @@ _MOST_LINES = 30  # Of pumps, and of alerts, in a weekly summary.
 
 
 class Notice(NamedTuple):
-    """One notice, in words. Its fields are those of the JSON webhook, which docs/alerts.md explains."""
+    """One notice, in words. Its fields are those of the JSON webhook, which docs/api.md explains."""
 
     notice_id: str
     event: str  # An `Occasion`.

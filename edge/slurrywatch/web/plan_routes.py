@@ -1,4 +1,4 @@
-"""The addresses of the plan, its downloads, the shutdown calendar and the report. docs/planning.md describes them."""
+"""The addresses of the plan, its downloads, the shutdown calendar and the report. docs/api.md describes them."""
 
 import io
 from collections.abc import Awaitable, Callable, Iterable

@@ -43,7 +43,7 @@ class Routes:
         self._waiting = 0
 
     def table(self) -> list[web.RouteDef]:
-        """Lists each address with its handler. docs/page.md describes them."""
+        """Lists each address with its handler. docs/api.md describes them."""
         return [
             web.get("/healthz", self._healthz),
             web.get("/", self._fleet_page),

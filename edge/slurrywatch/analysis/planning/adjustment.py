@@ -1,4 +1,4 @@
-"""What a clearance adjustment would win back now. docs/planning.md gives the method."""
+"""What a clearance adjustment would win back now. It goes by past adjustments, or else by how power moved."""
 
 import math
 import statistics
@@ -14,6 +14,7 @@ _LEAST_LOSS_PCT = 1.0  # With less, there is nothing to choose between, and no s
 _LEAST_GAIN_PCT = 0.3
 _LEAST_SPREAD = 0.25  # Assumed: the standard deviation from one adjustment to the next, as a share of their mean.
 # In %, at equal flow and speed: for a gap that leaks 5 % of the flow, and for an impeller that is 1 % smaller.
+# They are derived from pump physics, not measured.
 _GAP_HEAD_LOSS, _GAP_POWER_RISE = 1.2, 2.5
 _IMPELLER_HEAD_LOSS, _IMPELLER_POWER_FALL = 2.2, 2.5
 

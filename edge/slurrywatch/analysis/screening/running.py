@@ -1,7 +1,8 @@
 """Judges from all of a sample's evidence whether the pump runs, stands, or runs against a blocked line.
 
 No single signal can be believed. A speed may be a set-point, a flow meter may be shared or read above zero at rest,
-and a gauge may show the pressure of a full line. docs/measurement.md has the main rules in words.
+and a gauge may show the pressure of a full line.
+The limits rest on how pumps and motors behave, not on field data.
 """
 
 from dataclasses import dataclass, replace

@@ -27,7 +27,7 @@ from slurrywatch.model.results import Json, Results
 
 
 class WearEstimator:
-    """The default wear method. docs/wear-model.md follows the steps of `close_day`."""
+    """The default wear method. The package's docstring follows the steps of `close_day`."""
 
     def __init__(self, pumps: Sequence[Pump], logs: Mapping[str, Sequence[MaintenanceEntry]]) -> None:
         self._states = States(pumps)

@@ -1,4 +1,4 @@
-"""Every tuning constant of the wear estimate, with its unit and origin. docs/wear-model.md has the equations.
+"""Every tuning constant of the wear estimate, with its unit and origin.
 
 Levels, losses and errors are natural logarithms, so 0.01 is 1 %. A pair is a mean and a standard deviation (sd).
 "A day" of wear is a day of running. The origins:

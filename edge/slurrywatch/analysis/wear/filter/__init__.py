@@ -1,1 +1,18 @@
-"""A Kalman filter for each rival history of a group of pumps. docs/wear-model.md gives the equations."""
+"""A Kalman filter for each rival history of a group of pumps.
+
+`states.py` lists what is estimated, `motion.py` and `observations.py` have the equations, `pump_changes.py` and
+`meter_changes.py` list what may happen, and `search.py` keeps the likeliest histories. Causes can be told apart because
+they move the channels differently:
+
+    cause             head         power         system       its own channel
+    wear              down         a little up
+    pressure gauge    moves                      with head
+    flow meter        a little     against it    against it   flow
+    densitometer      a little     against it    against it   density, water
+    speed             moves most   moves most                 speed
+    power signal                   moves
+    valve or apex                                moves        flow
+    air or froth      down         down          down         density, perhaps
+
+Flush water and a fixed speed do not walk, and each rebuild shows the level as new again. That pins a meter's drift.
+"""

@@ -1,4 +1,4 @@
-"""Learns how a tag is logged, and so how long one of its readings stays true. docs/history.md has the table."""
+"""Learns how a tag is logged, and so how long one of its readings stays true."""
 
 import math
 from dataclasses import dataclass
