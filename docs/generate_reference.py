@@ -1,6 +1,9 @@
 """Writes the config and column references from the code: `make docs`. A test keeps them in step."""
 
+import ast
 import enum
+import inspect
+import itertools
 import typing
 from pathlib import Path
 
@@ -43,16 +46,27 @@ def _table(headers, rows):
     return "".join(f"| {' | '.join(row)} |\n" for row in [headers, ["---"] * len(headers), *rows])
 
 
+def _descriptions(model):
+    """The docstring under each key. pydantic could read them, but would do so at every start of the product."""
+    found = {}
+    for one in reversed(model.__mro__[: model.__mro__.index(BaseModel)]):
+        (definition,) = ast.parse(inspect.getsource(one)).body
+        for key, after in itertools.pairwise(definition.body):
+            if isinstance(key, ast.AnnAssign) and isinstance(after, ast.Expr):
+                found[key.target.id] = " ".join(after.value.value.split())
+    return found
+
+
 def _sections(model, place):
     """A key with a description is a row; a table without one gets a section of its own."""
-    rows, children = [], []
+    rows, children, descriptions = [], [], _descriptions(model)
     for key, field in model.model_fields.items():
         child = next((p for p in _nested(field.annotation) if isinstance(p, type) and issubclass(p, BaseModel)), None)
-        if child and not field.description:
+        if child and key not in descriptions:
             suffix = {dict: ".ID", list: "[]"}.get(typing.get_origin(field.annotation), "")
             children.append((child, f"{place}.{key}{suffix}".lstrip(".")))
             continue
-        meaning = " ".join((field.description or "").split())
+        meaning = descriptions.get(key, "")
         if choices := ", ".join(map(_toml, _choices(field.annotation))):
             meaning += f" One of {choices}."
         rows.append([f"`{key}`", "required" if field.is_required() else _toml(field.default), meaning])

@@ -19,14 +19,7 @@ Place: TypeAlias = tuple[str | int, ...]  # The keys and list positions that lea
 class Section(BaseModel):
     """A TOML table. Defaults are written as a user would write them, and docstrings feed the docs."""
 
-    model_config = ConfigDict(
-        extra="forbid",
-        frozen=True,
-        validate_default=True,
-        allow_inf_nan=False,
-        use_attribute_docstrings=True,
-        defer_build=True,
-    )
+    model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True, allow_inf_nan=False, defer_build=True)
 
 
 @dataclass(frozen=True)
