@@ -26,7 +26,7 @@ def track(pump, readings, log=()):
     filters, outages, tracker = DayFilter(pump.model), OutageTracker(pump.model), MechanicalTracker(pump.model, log)
     figures, results = [], Results()
     for rows in np.split(np.arange(len(samples)), run_starts(samples.time // DAY_MS)[1:]):
-        own = with_slow_swing(samples[rows[0] : rows[-1] + 1])
+        own = with_slow_swing(samples[rows[0] : rows[-1] + 1], pump.model.upsets.swing)
         day = ScreenedDay(local_date(int(own.time[0]), UTC), filters.screen(own))
         of_day, events = tracker.close_day(day)
         figures.append(of_day)

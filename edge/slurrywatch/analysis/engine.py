@@ -116,6 +116,7 @@ class _PumpSteps:
     """The steps that need only one pump."""
 
     def __init__(self, pump: Pump, log: Sequence[MaintenanceEntry]) -> None:
+        self._least_swing = pump.upsets.swing
         self._filter = DayFilter(pump, log)
         self._blockages = BlockageTracker(pump.id)
         self.gas_note: Message | None = None  # Of the last day on which the pump ran.
@@ -131,7 +132,7 @@ class _PumpSteps:
         self.mechanical = MechanicalTracker(pump, log)
 
     def screen(self, day: date, samples: Samples) -> ScreenedDay:
-        screened = ScreenedDay(day, self._filter.screen(with_slow_swing(samples)))
+        screened = ScreenedDay(day, self._filter.screen(with_slow_swing(samples, self._least_swing)))
         self._doubts = self._setup.close_day(screened, samples)
         return screened
 

@@ -66,7 +66,7 @@ class LastingUpsets:
         self._judged = minute.start
         model = self._pump.model
         self._minutes.extend(by_minute([self._pump.samples_in(minute.layout, minute.time, minute.table)]))
-        screening = screen_instant(model, with_slow_swing(Samples.join(list(self._minutes))))
+        screening = screen_instant(model, with_slow_swing(Samples.join(list(self._minutes)), model.upsets.swing))
         if screening.running[-1]:
             self._last_ran = self._states.monotonic
         else:

@@ -38,22 +38,30 @@ def swing_by_minute(polls: Samples, minutes: Times) -> Array | None:
     return swing if np.isfinite(swing).any() else None
 
 
-def with_slow_swing(samples: Samples) -> Samples:
+def with_slow_swing(samples: Samples, least: float) -> Samples:
     """Raises each row's `SWING` to that of the last twelve rows, where these are close enough to show one.
 
+    A swing under `least` may be given as zero, which spares a calm pump most of the work.
     It must come before the filters, which take a surge for a string of spikes.
     """
     flow, partner = _flow_and_partner(samples)
     rows = np.flatnonzero((flow > 0) & (partner > 0))
     if len(rows) < WINDOW_ROWS:
         return samples
-    windows = sliding_window_view(rows, WINDOW_ROWS)
-    windows = windows[samples.time[windows[:, -1]] - samples.time[windows[:, 0]] <= WINDOW_ROWS * _SLOWEST_STEP_MS]
-    swing = samples.column(SWING).copy()
+    steps = WINDOW_ROWS - 1
+    firsts, lasts = rows[:-steps], rows[steps:]  # Of each window.
     # One step, such as a change of speed, also strays from a straight line. A surge moves at nearly every row.
-    moves = _medians(np.diff(np.log(flow[windows])) * np.diff(np.log(partner[windows])))[:, 0]
-    slow = np.minimum(_shared_swing(flow[windows], partner[windows]), _SWING_PER_MOVE * np.sqrt(np.abs(moves)))
-    swing[windows[:, -1]] = np.fmax(swing[windows[:, -1]], slow)
+    moves = np.diff(np.log(flow[rows])) * np.diff(np.log(partner[rows]))
+    large_moves = np.convolve(np.abs(moves) >= (least / _SWING_PER_MOVE) ** 2, np.ones(steps), "valid")
+    slow = np.zeros(len(lasts))
+    if (may_swing := large_moves > steps / 2).any():
+        windows = sliding_window_view(rows, WINDOW_ROWS)[may_swing]
+        usual_move = _medians(sliding_window_view(moves, steps)[may_swing])[:, 0]
+        most = _SWING_PER_MOVE * np.sqrt(np.abs(usual_move))
+        slow[may_swing] = np.minimum(_shared_swing(flow[windows], partner[windows]), most)
+    slow[samples.time[lasts] - samples.time[firsts] > WINDOW_ROWS * _SLOWEST_STEP_MS] = np.nan
+    swing = samples.column(SWING).copy()
+    swing[lasts] = np.fmax(swing[lasts], slow)
     return Samples(samples.time, {**samples.values, SWING: swing})
 
 
