@@ -6,25 +6,30 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-
-from rich import box
-from rich.console import Console
-from rich.progress import Progress, TaskID
-from rich.table import Table
+from typing import TYPE_CHECKING
 
 from slurrywatch.redaction import redact
+
+if TYPE_CHECKING:  # rich is slow to import, and a script that runs `analyze` needs none of it.
+    from rich.console import Console
+    from rich.table import Table
 
 _SYSLOG_PRIORITIES = {logging.CRITICAL: 2, logging.ERROR: 3, logging.WARNING: 4, logging.INFO: 6, logging.DEBUG: 7}
 
 
-def console(*, stderr: bool = False) -> Console:
+def console(*, stderr: bool = False) -> "Console":
     """Gives a console with markup off, so that names such as `[default]FT-101` stay text."""
+    from rich.console import Console
+
     stream = sys.stderr if stderr else sys.stdout
     return Console(stderr=stderr, markup=False, highlight=False, emoji=False, width=None if stream.isatty() else 160)
 
 
-def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> Table:
+def table(title: str, headers: Sequence[str], rows: Iterable[Sequence[str]]) -> "Table":
     """Builds a plain table whose long cells wrap."""
+    from rich import box
+    from rich.table import Table
+
     result = Table(*headers, title=title or None, title_justify="left", box=box.SIMPLE_HEAD)
     for column in result.columns:
         column.overflow = "fold"
@@ -48,7 +53,12 @@ def print_note(note: str) -> None:
 @contextmanager
 def progress_bars() -> Iterator[Callable[[str, int, int], None]]:
     """Gives a callback that shows a bar for each unfinished task, if standard error is a terminal."""
-    bars = Progress(console=console(stderr=True), transient=True, disable=not sys.stderr.isatty())
+    if not sys.stderr.isatty():
+        yield lambda *_: None
+        return
+    from rich.progress import Progress, TaskID
+
+    bars = Progress(console=console(stderr=True), transient=True)
     tasks: dict[str, TaskID] = {}
 
     def show(label: str, done: int, total: int) -> None:

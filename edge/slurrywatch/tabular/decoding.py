@@ -32,7 +32,9 @@ def text_blocks(
     first = next(pieces, b"")
     page = CodePage(encoding, expected)
     for block in _whole_lines(name, _few_lines(_wide_to_utf8(chain([first], pieces), wide_encoding(first)))):
-        text = page.decode(block).replace("\ufeff", "").replace("\0", "").rstrip("\x1a")
+        text = page.decode(block).replace("\ufeff", "").rstrip("\0\x1a")  # Ctrl-Z ends a DOS file.
+        if "\0" in text:  # Looking is ten times as quick as replacing.
+            text = text.replace("\0", "")
         if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > _MOST_CONTROL_CHARACTERS:
             raise UserError(f"{name} is not a text file. Export the table as CSV, xlsx or Parquet.")
         yield text

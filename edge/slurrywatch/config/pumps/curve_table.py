@@ -8,7 +8,6 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, Field, ValidationInfo, model_validator
 
 from slurrywatch.config.fields import Context, ProblemsError, Section, raise_problems
-from slurrywatch.config.pumps.curve_file import read_curve
 from slurrywatch.config.pumps.motor_table import Speed
 from slurrywatch.config.units import find_unit, parse_quantity
 from slurrywatch.errors import UserError
@@ -70,6 +69,8 @@ class CurveConfig(Section):
     def _from_file(cls, keys: Any, info: ValidationInfo) -> Any:
         if not isinstance(keys, dict) or not isinstance(keys.get("file"), str):
             return keys
+        from slurrywatch.config.pumps.curve_file import read_curve  # Slow to import, and often not needed.
+
         folder = info.context.folder if isinstance(info.context, Context) else Path()
         try:
             series = read_curve(folder / keys["file"], rpm_of(keys.get("speed")))

@@ -1,8 +1,9 @@
 """Keeps readings in a temporary file, so that memory does not grow with the length of a history."""
 
+import os
 import tempfile
 import weakref
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,12 +34,13 @@ class SpillFile:
         self._file = tempfile.SpooledTemporaryFile(_BYTES_IN_MEMORY)  # noqa: SIM115
         weakref.finalize(self, self._file.close)
 
-    def put(self, time: Times, columns: Sequence[Array]) -> Iterator[Piece]:
-        """Writes rows that are in time order, as the pieces are taken. Raises RunError if the disk refuses."""
+    def put(self, time: Times, columns: Sequence[Array]) -> list[Piece]:
+        """Writes rows that are in time order, and gives where they lie. Raises RunError if the disk refuses."""
+        pieces = []
         for start in range(0, len(time), ROWS_PER_PIECE):
             piece_time = time[start : start + ROWS_PER_PIECE]
             try:
-                position = self._file.seek(0, 2)
+                position = self._file.seek(0, os.SEEK_END)
                 for array in (piece_time, *(column[start : start + ROWS_PER_PIECE] for column in columns)):
                     self._file.write(np.ascontiguousarray(array).data)
                 self._file.flush()
@@ -46,7 +48,8 @@ class SpillFile:
                 raise RunError(
                     f"Cannot write a temporary file: {error.strerror}. Set TMPDIR to a disk with room."
                 ) from None
-            yield Piece(position, len(piece_time), len(columns), int(piece_time[0]), int(piece_time[-1]))
+            pieces.append(Piece(position, len(piece_time), len(columns), int(piece_time[0]), int(piece_time[-1])))
+        return pieces
 
     def get(self, piece: Piece) -> tuple[Times, Array]:
         """Reads a piece: its times, and an array of shape (columns, rows)."""

@@ -101,10 +101,10 @@ def _votes(meanings: pl.DataFrame) -> dict[str, int]:
 def _screened(cells: pl.Series, parsed: pl.Series) -> Numbers:
     """Turns junk numbers and text into bad readings, counted by cause."""
     values = parsed.to_numpy(writable=True)
+    if len(values) and values.min() > max(_SENTINELS) and values.max() < _LARGEST_READING:
+        return Numbers(values, blank=np.zeros(len(values), dtype=bool))  # The usual case, and much quicker to see.
     numbers = Numbers(values, cells.is_null().to_numpy(writable=True))
-    unusable = ~(np.abs(values) < _LARGEST_READING)
-    low = np.flatnonzero(values < -999)  # Spares most rows the search.
-    unusable[low] |= np.isin(values[low], _SENTINELS)
+    unusable = ~(np.abs(values) < _LARGEST_READING) | np.isin(values, _SENTINELS)
     bad = np.flatnonzero(unusable & ~numbers.blank)
     junk = np.isfinite(values[bad])
     values[bad] = np.nan

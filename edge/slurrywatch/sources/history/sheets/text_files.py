@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain
 
+import numpy as np
 import polars as pl
 
 from slurrywatch.sources.history.sheets.sheet import Block
@@ -30,7 +31,7 @@ class _TextBlock:
 
     @cached_property
     def _length(self) -> int:
-        return self.text.count("\n")
+        return int(np.count_nonzero(np.frombuffer(self.text.encode(), np.uint8) == ord("\n")))  # Quicker than count.
 
     @cached_property
     def _lines(self) -> list[str]:
@@ -48,7 +49,8 @@ class _TextBlock:
 
     def _quick_cells(self, columns: Sequence[int]) -> pl.DataFrame | None:
         """Reads with polars, or gives None for what it would misread: stray or spaced quotes, line breaks in cells."""
-        if '"' in self.text and f'{self.delimiter} "' in self.text:
+        has_quotes = '"' in self.text  # One character is found far more quickly than two.
+        if has_quotes and f'{self.delimiter} "' in self.text:
             return None
         header = self.delimiter.join(map(str, range(max(columns) + 1)))
         try:
@@ -58,7 +60,7 @@ class _TextBlock:
                 columns=[str(column) for column in columns],
                 infer_schema=False,
                 truncate_ragged_lines=True,
-                null_values="" if '""' in self.text else None,
+                null_values="" if has_quotes and '""' in self.text else None,
             )
         except pl.exceptions.PolarsError:
             return None
@@ -77,7 +79,10 @@ def delimited_blocks(name: str, texts: Iterator[str]) -> Iterator[Block]:
 
 
 def _check_long_lines(name: str, text: str, delimiter: str) -> None:
-    """Checks the limits, but only if some stretch has no line end: any line past them covers one whole."""
+    """Checks the limits on columns and cells.
+
+    A line that passes either is over two stretches long, so lines are split only if some stretch has no line end.
+    """
     stretch = limits.MOST_COLUMNS // 2
     if any(text.find("\n", start, start + stretch) < 0 for start in range(0, len(text) - stretch, stretch)):
         for line in text.split("\n"):

@@ -38,7 +38,7 @@ class DateEvidence:
 
     def add_converted(self, stamps: Timestamps) -> None:
         """Notes the days of times in ISO form or day numbers, which is how a workbook's own dates come."""
-        if self._converted is not None:
+        if self._converted is not None and not stamps.zoned.all():
             numbers = np.unique(stamps.time[(stamps.time != UNREAD) & ~stamps.zoned] // DAY_MS)
             self._add_converted_days({date(1970, 1, 1) + timedelta(days=n) for n in numbers.tolist() if n < 50_000})
 

@@ -42,15 +42,16 @@ class TimeReader:
     def read(self, cells: pl.Series) -> Timestamps:
         """Reads a column, trying the quick forms first. A time outside 1970 to 2099 stays UNREAD."""
         stamps = Timestamps.unread(len(cells))
-        left = np.flatnonzero(cells.is_not_null().to_numpy())
+        filled = cells.is_not_null().to_numpy()
         for read_form in (read_plain_iso, read_counted_times, self._read_any_form):
-            if len(left):
-                found = read_form(cells if len(left) == len(cells) else cells.gather(left))
-                stamps.time[left] = found.time
-                stamps.zoned[left] = found.zoned
-                left = left[found.time == UNREAD]
-                if read_form in (read_plain_iso, read_counted_times):
-                    self.evidence.add_converted(found)
+            left = filled & (stamps.time == UNREAD)
+            if not left.any():
+                break
+            found = read_form(cells if left.all() else cells.filter(pl.Series(left)))
+            stamps.time[left] = found.time
+            stamps.zoned[left] = found.zoned
+            if read_form in (read_plain_iso, read_counted_times):
+                self.evidence.add_converted(found)
         stamps.time[(stamps.time < 0) | (stamps.time >= YEAR_2100_MS)] = UNREAD
         return stamps
 

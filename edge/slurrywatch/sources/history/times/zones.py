@@ -82,6 +82,7 @@ _UTC = re.compile(
 )
 _BARE_OFFSET = re.compile(r"(?:^|[ (\[])([-+])(\d\d?):?(\d\d)?(?::00)?(?: ?h)?[)\]]?$")
 _LOCAL = re.compile(r"local|lokal|ortszeit|site|plant|server|browser|местн|本地|当地")
+_USUAL_HEADERS = ("timestamp", "datetime", "date")  # These need no list of cities, which is slow to make.
 _ABOUT_TIMES = re.compile(r"\btimes?(?:tamps?)?\b|\bhora|zeit|heure|врем|时间")
 
 
@@ -130,7 +131,8 @@ def zone_in(text: str, *, certain: bool = False) -> StatedZone | None:
             return StatedZone(text, region=region)
     name = plain if certain else split_brackets(plain)[1] or plain
     bare = re.sub(r"\b(?:standard|daylight|time|hora|horario|de)\b", "", name).strip()
-    if (len(bare) > 2 or certain or name != plain) and (named := _REGION_OF.get(bare) or _regions_by_city().get(bare)):
+    may_be_a_place = (len(bare) > 2 or certain or name != plain) and bare not in _USUAL_HEADERS
+    if may_be_a_place and (named := _REGION_OF.get(bare) or _regions_by_city().get(bare)):
         return StatedZone(text, region=named)
     is_a_name = certain or re.search(r"(?i:(?:standard|daylight|summer|central\w*) time)|[(\[][A-Z]{2,3}T[)\]]", text)
     return StatedZone(text) if is_a_name and name and not _LOCAL.search(plain) else None
