@@ -6,6 +6,7 @@ Code reads a column as an attribute, so a misspelt one is a type error. Files, t
 import math
 from collections.abc import Mapping
 from dataclasses import field, fields
+from functools import cache
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 from slurrywatch.model.estimate import UNKNOWN, Estimate
@@ -56,7 +57,7 @@ def columns_of(figures: type) -> tuple[Column, ...]:
 def to_row(figures: Any) -> Row:
     """Flattens the declared columns of a dataclass."""
     row: Row = {}
-    for name in _defaults(figures):
+    for name in _defaults(figures.__class__):
         value = getattr(figures, name)
         if isinstance(value, Estimate):
             row.update(zip((name, f"{name}_low", f"{name}_high"), value, strict=True))
@@ -85,5 +86,6 @@ def known(row: Mapping[str, float | str]) -> Row:
     }
 
 
-def _defaults(figures: Any) -> dict[str, object]:
+@cache
+def _defaults(figures: type) -> dict[str, object]:
     return {one.name: one.default for one in fields(figures) if "unit" in one.metadata}

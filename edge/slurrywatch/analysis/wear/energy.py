@@ -104,7 +104,7 @@ def days_to_cheapest_rebuild(cost: float, age_days: float, waste: float, growth:
 
 
 def _off_bep_share(baseline: Curve, offsets: Array) -> Estimate:
-    peak = baseline.peak()
+    peak = baseline.peak
     if not peak.found:
         return UNKNOWN
     gradient = baseline.rise_terms(peak.offset) - baseline.rise_terms(offsets).mean(axis=0)

@@ -19,7 +19,7 @@ from slurrywatch.model.days import FARTHEST_DAYS
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.physics.base import Array
 
-_DAYS = np.concatenate([[0], np.geomspace(0.25, FARTHEST_DAYS, 720)])
+_DAYS = np.concatenate([[0], np.geomspace(0.25, FARTHEST_DAYS, 240)])
 
 
 @dataclass(frozen=True)

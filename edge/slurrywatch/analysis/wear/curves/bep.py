@@ -25,7 +25,7 @@ def pooled_bep(
     now: Curve, head: Curve, level_variance: float, flows_seen: Sequence[tuple[float, float]]
 ) -> WearFigures:
     """Gives the top of the efficiency curve, on the slurry of the first days so that denser ore does not move it."""
-    peak, terms, trim = now.peak(), now.shape.terms, now.duty.trim
+    peak, terms, trim = now.peak, now.shape.terms, now.duty.trim
     if not peak.found or now.variance(peak.gradient) > tuning.VAGUEST_BEP_FLOW_SD**2:
         return makers_bep(terms.pump.trimmed(trim * terms.pump.impeller_diameter))
     flow = _peak_flow(now, peak).times(terms.flow_coefficient / trim**2)
@@ -68,7 +68,7 @@ def makers_bep(pump: Pump) -> WearFigures:
 
 def with_drift(figures: WearFigures, now: Curve, as_new: Curve, loss_variance: float) -> WearFigures:
     """Adds how far the BEP's efficiency and flow have moved."""
-    peak, first = now.peak(), as_new.peak()
+    peak, first = now.peak, as_new.peak
     change = now.level - as_new.level
     if not (peak.found and first.found):
         # With the BEP out of sight, the loss at the duty is the best guess, and may differ by a quarter.

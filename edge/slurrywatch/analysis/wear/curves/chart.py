@@ -39,7 +39,7 @@ def curve_chart(
         "maker": None,
         "preferred_m3_h": None,
     }
-    peak = efficiency[1].peak() if np.isfinite(efficiency[1].level) else None
+    peak = efficiency[1].peak if np.isfinite(efficiency[1].level) else None
     bep_flow = usual_flow * (1 + peak.offset) if peak and peak.found else np.nan
     if pump.curve:
         flows = np.linspace(pump.curve.flows[0], pump.curve.flows[-1], 41) * speed / pump.curve.speed

@@ -1,17 +1,17 @@
 """A pump's head or efficiency curve as the estimator sees it, now or as new."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from slurrywatch.analysis.wear.curves.priors import TILT
 from slurrywatch.analysis.wear.curves.shape import Shape
-from slurrywatch.analysis.wear.curves.terms import FLOW_POWERS, SOLIDS, SPEED, TERMS
+from slurrywatch.analysis.wear.curves.terms import FLOW_POWERS, SOLIDS, SPEED, TERMS, flow_powers
 from slurrywatch.physics.base import Array
 
 _OFFSETS = np.linspace(-0.55, 0.55, 111)
-_OFFSET_POWERS = _OFFSETS[:, None] ** FLOW_POWERS
 _ABSURD = 20.0  # A logarithm that only a polynomial far from its data can give.
 
 
@@ -44,10 +44,8 @@ class Curve:
 
     def rise_terms(self, offsets: Array | float) -> Array:
         """Gives [..., coefficient]: what each adds from the duty to these flows."""
-        offsets = np.asarray(offsets)
-        powers = _OFFSET_POWERS if offsets is _OFFSETS else offsets[..., None] ** FLOW_POWERS
-        terms = np.zeros((*offsets.shape, TERMS + 1))
-        terms[..., :SOLIDS] = powers - self.duty.offset**FLOW_POWERS
+        terms = np.zeros((*np.shape(offsets), TERMS + 1))
+        terms[..., :SOLIDS] = flow_powers(offsets).T - flow_powers(self.duty.offset)
         terms[..., TILT] = self.loss * (offsets - self.duty.offset)
         return terms
 
@@ -59,7 +57,7 @@ class Curve:
         """Gives the head coefficient or efficiency, on the day's slurry or on the first days'."""
         coefficients = self._coefficients
         at_duty = (
-            self.shape.terms.levels[self.which] + self.level + self.duty.offset**FLOW_POWERS @ coefficients[:SOLIDS]
+            self.shape.terms.levels[self.which] + self.level + flow_powers(self.duty.offset) @ coefficients[:SOLIDS]
         )
         if todays_slurry:
             at_duty += coefficients[SOLIDS] * self.duty.solids + coefficients[SPEED] * self.duty.speed
@@ -75,8 +73,9 @@ class Curve:
         """d ln(value) / d ln(flow) at the duty."""
         return float(self._slope_terms(self.duty.offset) @ self._coefficients) * (1 + self.duty.offset)
 
+    @cached_property
     def peak(self) -> Peak:
-        """Finds the first top uphill from the duty, since a polynomial may rise again far from its data."""
+        """The first top uphill from the duty, since a polynomial may rise again far from its data."""
         rising = np.diff(self.rise(_OFFSETS)) > 0
         tops = np.flatnonzero(rising[:-1] & ~rising[1:]) + 1
         uphill = np.sign(self.slope)

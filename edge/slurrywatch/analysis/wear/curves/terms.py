@@ -30,6 +30,12 @@ def log(values: Value) -> Array:
     return np.asarray(np.log(np.where(np.greater(values, 0), values, np.nan)))
 
 
+def flow_powers(offset: Value) -> Array:
+    """Gives [power, ...]: the `FLOW_POWERS` of an offset. Multiplying is many times faster than `**`."""
+    square = offset * offset
+    return np.array([offset, square, square * offset, square * square])
+
+
 @dataclass(frozen=True)
 class Terms:
     """The usual duty of a pump's first days, in SI units, from which all terms are measured."""
@@ -70,20 +76,19 @@ class Terms:
         An impeller of `trim` times the config's diameter is brought to that diameter by the trimming laws.
         """
         now = derive(self.pump, readings)
-        rows = np.zeros((len(readings), CURVES, 1 + TERMS))
-        values, terms = rows[..., 0], rows[..., 1:]
+        table = np.zeros((CURVES, 1 + TERMS, len(readings)))  # numpy is quickest along the last axis.
+        values, terms = table[:, 0], table[:, 1:]
         system = self._system_pressure(readings) / now.density
-        values[:] = log(np.column_stack([now.head_coefficient / trim**2, now.efficiency, system])) - self.levels
-        offset = now.flow_coefficient / trim / self.flow_coefficient - 1
-        terms[:, :SYSTEM, :SOLIDS] = offset[:, None, None] ** FLOW_POWERS
-        terms[:, :, SOLIDS] = (now.volume_fraction - self.solids)[:, None]
-        terms[:, :SYSTEM, SPEED] = log(now.speed / self.speed)[:, None]
+        values[:] = log(np.array([now.head_coefficient / trim**2, now.efficiency, system])) - self.levels[:, None]
+        terms[:SYSTEM, :SOLIDS] = flow_powers(now.flow_coefficient / trim / self.flow_coefficient - 1)
+        terms[:, SOLIDS] = now.volume_fraction - self.solids
+        terms[:SYSTEM, SPEED] = log(now.speed / self.speed)
         if np.isfinite(self.cyclones):
-            terms[:, SYSTEM, SPEED] = log(readings.column(Signal.CYCLONES_OPEN) / self.cyclones)
-        flow_per_cyclone = log(now.flow / self.flow) - terms[:, SYSTEM, SPEED]
-        terms[:, SYSTEM, :2] = np.column_stack([flow_per_cyclone, flow_per_cyclone**2])
-        rows[~np.isfinite(rows).all(axis=2)] = np.nan
-        return rows
+            terms[SYSTEM, SPEED] = log(readings.column(Signal.CYCLONES_OPEN) / self.cyclones)
+        flow_per_cyclone = log(now.flow / self.flow) - terms[SYSTEM, SPEED]
+        terms[SYSTEM, :2] = flow_per_cyclone, flow_per_cyclone**2
+        is_known = np.isfinite(table).all(axis=1, keepdims=True)
+        return np.where(is_known, table, np.nan).transpose(2, 0, 1)
 
     def _system_pressure(self, readings: Samples) -> Array:
         signal = self.pump.head_signals[0]

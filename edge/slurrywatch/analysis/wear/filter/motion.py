@@ -5,13 +5,14 @@ drift += drift rate · days        passing effects and shape errors fade, and ar
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from slurrywatch.analysis.wear import tuning
+from slurrywatch.analysis.wear.filter.beam import Rows
 from slurrywatch.analysis.wear.filter.noise import Noise
 from slurrywatch.analysis.wear.filter.states import PUMP_CHANNELS, Channel, Habit, Quantity, States
 from slurrywatch.physics.base import Array
@@ -72,11 +73,16 @@ def add_own_noise(covariance: Array, mean: Array, faulty: Array, states: States,
     rate = np.sqrt(np.maximum(mean[:, rates[0]], 0) ** 2 + covariance[:, rates[0], rates[0]])
     share, floor = tuning.RATE_WALK
     for pair, variance in ((rates, (share * rate) ** 2 + floor**2), (wear, tuning.LOSS_WALK * rate)):
-        rows, columns = np.ix_(pair, pair)
-        covariance[:, rows, columns] += elapsed.days_run * variance[:, None, None] * _wear_directions()
+        covariance[:, *_block(pair)] += elapsed.days_run * variance[:, None, None] * _wear_directions()
     if faulty.any():
         faults = states.all_of(Quantity.FAULT)
         covariance[:, faults, faults] += faulty * tuning.FAULT_WALK**2 * elapsed.days
+
+
+def _block(positions: Sequence[int]) -> tuple[Rows, Rows]:
+    """Indexes these rows and columns of a matrix, as `np.ix_` does several times more slowly."""
+    columns = np.array(positions, np.intp)
+    return columns[:, None], columns
 
 
 def _wear_directions() -> Array:
@@ -100,13 +106,13 @@ def _passing(step: Motion, states: States, noise: Noise, days: float) -> None:
     followed = [number for number, key in enumerate(noise.pump_channels) if (Quantity.PASSING, *key, 0) in states]
     keys = [noise.pump_channels[number] for number in followed]
     scales = np.array([noise.scales[key] for key in keys])
-    covariance = noise.correlation[np.ix_(followed, followed)] * np.outer(scales, scales)
+    covariance = noise.correlation[_block(followed)] * np.outer(scales, scales)
     for part, (variance, lasts_days) in enumerate(tuning.PASSING):
         kept = math.exp(-days / lasts_days)
         passing = [states[Quantity.PASSING, *key, part] for key in keys]
         step.matrix[passing, passing] = kept
         wander = np.diag([tuning.SLOW_WANDER_SD[channel] ** 2 for _, channel in keys]) if part == _SLOW else 0.0
-        step.covariance[np.ix_(passing, passing)] = (1 - kept**2) * (variance * covariance + wander)
+        step.covariance[_block(passing)] = (1 - kept**2) * (variance * covariance + wander)
     kept = math.exp(-days / tuning.SHAPE_ERROR_DAYS)
     errors = states.all_of(Quantity.SHAPE_ERROR)
     step.matrix[errors, errors] = kept
@@ -116,7 +122,7 @@ def _passing(step: Motion, states: States, noise: Noise, days: float) -> None:
 def _drift(step: Motion, states: States, days: float) -> None:
     rates = states.all_of(Quantity.DRIFT_RATE)
     step.matrix[states.all_of(Quantity.DRIFT), rates] = days
-    step.covariance[np.ix_(rates, rates)] = tuning.DRIFT_RATE_WALK**2 * days * states.drift_pattern
+    step.covariance[_block(rates)] = tuning.DRIFT_RATE_WALK**2 * days * states.drift_pattern
 
 
 def _process(step: Motion, states: States, noise: Noise, pump: str, elapsed: Elapsed) -> None:
