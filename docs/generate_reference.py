@@ -48,10 +48,11 @@ def _table(headers, rows):
 
 def _descriptions(model):
     """The docstring under each key. pydantic could read them, but would do so at every start of the product."""
-    found = {}
+    found = {key: field.description for key, field in model.model_fields.items() if field.description}
     for one in reversed(model.__mro__[: model.__mro__.index(BaseModel)]):
-        (definition,) = ast.parse(inspect.getsource(one)).body
-        for key, after in itertools.pairwise(definition.body):
+        module = ast.parse(inspect.getsource(inspect.getmodule(one)))
+        classes = {node.name: node.body for node in module.body if isinstance(node, ast.ClassDef)}
+        for key, after in itertools.pairwise(classes.get(one.__name__, [])):
             if isinstance(key, ast.AnnAssign) and isinstance(after, ast.Expr):
                 found[key.target.id] = " ".join(after.value.value.split())
     return found
