@@ -68,7 +68,8 @@ def to_row(figures: Any) -> Row:
 
 def from_row(figures: type[_Figures], row: Mapping[str, Any], **others: Any) -> _Figures:
     """Fills the declared columns of a dataclass from a row. `others` are its remaining fields."""
-    for name, default in _defaults(figures).items():
+    kind: type = figures
+    for name, default in _defaults(kind).items():
         if default is UNKNOWN:
             ends = (row.get(key) for key in (name, f"{name}_low", f"{name}_high"))
             others[name] = Estimate(*(math.nan if end is None else end for end in ends))
