@@ -23,9 +23,9 @@ def spread(deviations: Array) -> float:
 
 def weighted_mean(values: Array, weights: Array) -> float:
     """Gives the weighted mean of the finite values, or NaN if none has any weight."""
-    known = np.isfinite(values) & (weights > 0)
-    weights = weights[known]
-    return float(values[known] @ weights / weights.sum()) if len(weights) else np.nan
+    known = np.isfinite(values)
+    total = weights @ known
+    return float(weights @ np.where(known, values, 0.0) / total) if total > 0 else np.nan
 
 
 def median_of_five(values: Array) -> Array:

@@ -25,16 +25,16 @@ class Correlations:
 
     def add(self, day: ScreenedDay) -> None:
         """Adds the day's steady running."""
-        readings = np.column_stack([day.screening.samples.column(signal)[day.used] for signal in self._signals])
+        readings = np.array([day.screening.samples.column(signal)[day.used] for signal in self._signals])
         known = np.isfinite(readings)
-        first_known = readings[known.argmax(axis=0), np.arange(len(self._signals))]
+        first_known = readings[np.arange(len(self._signals)), known.argmax(axis=1)]
         self._origin = np.where(np.isnan(self._origin), first_known, self._origin)
-        offsets = np.where(known, readings - self._origin, 0.0)
+        offsets = np.where(known, readings - self._origin[:, None], 0.0)
         present = known.astype(float)
-        count = present.T @ present
-        total = offsets.T @ present
-        squares = (offsets**2).T @ present
-        products = offsets.T @ offsets
+        count = present @ present.T
+        total = offsets @ present.T
+        squares = offsets**2 @ present.T
+        products = offsets @ offsets.T
         self._sums = self._sums * (1 - 1 / _MEMORY_DAYS) + [count, total, squares, products]
 
     def evidence(self) -> Json:

@@ -79,7 +79,7 @@ class ScreenedDay:
         """The same, but zero where the pump is not known to have run."""
         return self.hours * self.screening.running
 
-    @property
+    @cached_property
     def has_data(self) -> bool:
         """Whether the day has enough steady, valid running to give figures."""
         return bool(self.used_hours.sum() >= LEAST_HOURS - 1e-9)

@@ -38,12 +38,12 @@ class OutageTracker:
     def _follow(self, signal: Signal, day: ScreenedDay) -> list[Event]:
         faults = day.screening.signal_faults
         causes = {cause: faults[cause][signal] for cause in _CAUSES if signal in faults[cause]}
+        if signal not in self._open and not any(map(np.count_nonzero, causes.values())):
+            return []
         # Rows that show no sign of running are a gap in the record, not one loss per signal. Flow through a shared
         # meter is such a sign, or the loss of the very signal that tells which pump runs would go unreported.
         rows = np.flatnonzero(day.screening.running | (day.screening.operation.flowing & ~day.stopped))
         lost = np.logical_or.reduce(list(causes.values()))[rows]
-        if signal not in self._open and not lost.any():
-            return []
         events = []
         starts = run_starts(lost)
         for first, last in zip(starts, np.append(starts, len(rows))[1:], strict=True):

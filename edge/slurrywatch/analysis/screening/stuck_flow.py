@@ -37,7 +37,7 @@ class StuckFlowWatch:
         # Under the motor's no-load current the shaft power has no value, but is known to be low.
         power = np.where(np.isnan(now.shaft_power) & operation.draws, 0.0, now.shaft_power)
         load = np.asarray(ratio(power, now.density * now.speed**3))
-        self._loads.extend(load[operation.running & operation.flowing & (load > 0)].tolist())
+        self._loads.extend(load[operation.running & operation.flowing & (load > 0)][-_LOADS_KEPT:].tolist())
         stuck = np.zeros(len(flow), dtype=bool)
         rows = np.flatnonzero(np.isfinite(flow))
         if not operation.blocked.any():

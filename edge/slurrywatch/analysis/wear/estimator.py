@@ -140,6 +140,8 @@ class WearEstimator:
             run = summary.run
             if found and found[-1].step == step:
                 return Rebuild(found[-1].time, run.date)
+            if not run.entries:
+                continue
             is_logged = run.pump == pump and any(entry.kind.fits_impeller for entry in run.entries)
             is_found = bool(found) and abs(run.start - found[-1].time) <= tuning.SAME_WORK_MS
             if is_logged and not is_found and run is not self._runs[pump].first_run:

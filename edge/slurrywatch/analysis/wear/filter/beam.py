@@ -103,19 +103,16 @@ class Beam:
     def changed(self, parents: Rows, changes: Sequence[Change]) -> "Beam":
         """Gives the histories that follow from making each change in its parent."""
         new = self.take(parents)
-        rows_of: dict[int, list[int]] = {}
         for row, change in enumerate(changes):
-            rows_of.setdefault(id(change), []).append(row)
-            new.histories[row] = new.histories[row]._replace(recent=(*new.histories[row].recent, change))
-        for rows in rows_of.values():
-            change = changes[rows[0]]
-            new.means[rows], new.covariances[rows] = change.apply(new.means[rows], new.covariances[rows])
-            new.extra_scatter[rows] += change.scatter**2
+            past, recent = new.histories[row]
+            new.histories[row] = History(past, (*recent, change))
+            change.apply(new.means[row], new.covariances[row])
+            new.extra_scatter[row] += change.scatter**2
             if change.new_gain:
                 meter, gain = change.new_gain
-                was_sound = new.gains[rows, meter] == SOUND
-                new.fault_starts[rows, meter] = np.where(was_sound, change.time, new.fault_starts[rows, meter])
-                new.gains[rows, meter] = gain
+                if new.gains[row, meter] == SOUND:
+                    new.fault_starts[row, meter] = change.time
+                new.gains[row, meter] = gain
         return new
 
     def updated(self, fit: Fit) -> "Beam":

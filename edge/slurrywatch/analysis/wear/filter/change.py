@@ -98,26 +98,22 @@ class Change:
         """Gives `set_to` as a matrix."""
         matrix = np.eye(size)
         for target, weights in self.set_to.items():
-            matrix[target] = _vector(weights, size)
+            matrix[target] = 0
+            for source, weight in weights.items():
+                matrix[target, source] = weight
         return matrix
 
-    def apply(self, means: Array, covariances: Array) -> tuple[Array, Array]:
-        """Makes the change in these histories, whose arrays it may write to."""
-        size = means.shape[1]
+    def apply(self, mean: Array, covariance: Array) -> None:
+        """Makes the change in one history's states, in place."""
         if self.set_to:
             targets = list(self.set_to)
-            rows = np.array([_vector(weights, size) for weights in self.set_to.values()])
-            means[:, targets] = means @ rows.T
-            covariances[:, targets] = rows @ covariances
-            covariances[:, :, targets] = covariances @ rows.T
-        if self.noise:
-            directions = np.array([_vector(weights, size) for weights in self.noise])
-            covariances += directions.T @ directions
-        return means + _vector(self.add, size), covariances
-
-
-def _vector(weights: Weights, size: int) -> Array:
-    vector = np.zeros(size)
-    for position, weight in weights.items():
-        vector[position] = weight
-    return vector
+            rows = self.matrix(len(mean))[targets]
+            mean[targets] = rows @ mean
+            covariance[targets] = rows @ covariance
+            covariance[:, targets] = covariance @ rows.T
+        for position, step in self.add.items():
+            mean[position] += step
+        for direction in self.noise:
+            for row, row_sd in direction.items():
+                for column, column_sd in direction.items():
+                    covariance[row, column] += row_sd * column_sd
