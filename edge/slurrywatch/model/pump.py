@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
 from enum import StrEnum
+from functools import cached_property
 
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.mechanical import BearingLimits, GlandLimits, UpsetLimits
@@ -129,12 +130,12 @@ class Pump:
         """The pipe in which solids may lie down."""
         return (self.system.pipe if self.system else None) or self.discharge.pipe
 
-    @property
+    @cached_property
     def suction_signal(self) -> Signal | None:
         """The signal that gives the suction head: a gauge, or else the sump's level."""
         return next(filter(self.has, (Signal.SUCTION_PRESSURE, Signal.SUMP_LEVEL)), None)
 
-    @property
+    @cached_property
     def head_signals(self) -> tuple[Signal, ...]:
         """The most direct way to head that the pump has; empty if it has none."""
         if self.has(Signal.DIFFERENTIAL_PRESSURE):
@@ -143,12 +144,12 @@ class Pump:
             return (Signal.DISCHARGE_PRESSURE, self.suction_signal)
         return ()
 
-    @property
+    @cached_property
     def essential_signals(self) -> tuple[Signal, ...]:
         """The signals without any one of which a sample says nothing about the pump."""
         return tuple(filter(self.has, (Signal.FLOW, Signal.SPEED, Signal.DENSITY, *self.head_signals)))
 
-    @property
+    @cached_property
     def power_signal(self) -> Signal | None:
         """The best usable source of shaft power.
 
