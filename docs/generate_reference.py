@@ -58,8 +58,12 @@ def _descriptions(model):
     return found
 
 
-def _sections(model, place):
-    """A key with a description is a row; a table without one gets a section of its own."""
+def _names(names):
+    return ", ".join(f"`{name}`" for name in names)
+
+
+def _config_tables(model, place):
+    """Gives each table's header and rows. A key with a description is a row; a table without one comes later."""
     rows, children, descriptions = [], [], _descriptions(model)
     for key, field in model.model_fields.items():
         child = next((p for p in _nested(field.annotation) if isinstance(p, type) and issubclass(p, BaseModel)), None)
@@ -72,30 +76,49 @@ def _sections(model, place):
             meaning += f" One of {choices}."
         rows.append([f"`{key}`", "required" if field.is_required() else _toml(field.default), meaning])
     if rows:
-        header = f"[[{place[:-2]}]]" if place.endswith("[]") else f"[{place}]"
-        yield f"### `{header}`\n\n" + _table(["Key", "Default", "Meaning"], rows)
+        yield f"[[{place[:-2]}]]" if place.endswith("[]") else f"[{place}]", rows
     if place.endswith(".signals"):
-        yield from _sections(SignalConfig, f"{place}.NAME")
+        yield from _config_tables(SignalConfig, f"{place}.NAME")
     for child, child_place in children:
-        yield from _sections(child, child_place)
+        yield from _config_tables(child, child_place)
+
+
+def _config_sections():
+    """A table that only repeats keys of an earlier one refers to it."""
+    earlier = {}
+    for header, rows in _config_tables(Config, ""):
+        same = next((other for other, its_rows in earlier.items() if all(row in its_rows for row in rows)), None)
+        keys = ", ".join(key for key, _, _ in rows)
+        body = f"As in `{same}`: {keys}.\n" if same else _table(["Key", "Default", "Meaning"], rows)
+        yield f"### `{header}`\n\n{body}"
+        earlier[header] = rows
+
+
+def _units():
+    signals = {}
+    for signal in Signal:
+        if units := _names(name for name in unit_names(*signal.spec.dimensions) if name):
+            signals.setdefault(units, []).append(signal)
+    return _table(["Signal", "Units"], [[_names(names), units] for units, names in signals.items()])
 
 
 def configuration():
-    units = [[f"`{s}`", ", ".join(f"`{n}`" for n in unit_names(*s.spec.dimensions) if n)] for s in Signal]
-    return "\n".join(["## Keys\n", *_sections(Config, ""), "## Units of signals\n", _table(["Signal", "Units"], units)])
+    return "\n".join(["## Keys\n", *_config_sections(), "## Units of signals\n", _units()])
 
 
 def results():
+    filters = [column for column in DAILY_COLUMNS if column.name.startswith("removed_")]
+    shared = [column for column in PLAN_COLUMNS if column in PUMP_COLUMNS]
     return f"""## `daily.csv`
 
-One row per pump and local day with data, which is half an hour or more of steady, valid running. It starts with `date`
-and `pump`. An empty cell is unknown. A row uses nothing from later days. A name marked ± has two more columns, with
-`_low` and `_high` added, which bound its 95 % interval.
+One row per pump and local day with data, starting with `date` and `pump`.
 
-{_columns(DAILY_COLUMNS)}
+{_columns(DAILY_COLUMNS, without=filters)}
+These count the rows that each [filter](measurement.md#filters) left out: {_names(column.name for column in filters)}.
+
 ## `lives.csv`
 
-One row per wear life, from one repair to the next. It starts with `pump`, `start` and `end`.
+One row from each repair to the next, starting with `pump`, `start` and `end`.
 
 {_columns(LIFE_COLUMNS)}
 ## `pumps.csv`
@@ -105,14 +128,14 @@ One row per pump, as of the last day in the data.
 {_columns(PUMP_COLUMNS)}
 ## `plan.csv`
 
-A download from the page: [the plan](planning.md), with one row per pump.
+A download from [the plan](planning.md). It has {_names(column.name for column in shared)} as above, and:
 
-{_columns(PLAN_COLUMNS)}"""
+{_columns(PLAN_COLUMNS, without=shared)}"""
 
 
-def _columns(columns):
+def _columns(columns, without=()):
     names = {column.name for column in columns}
-    shown = (column for column in columns if not column.name.endswith(("_low", "_high")))
+    shown = (column for column in columns if column not in without and not column.name.endswith(("_low", "_high")))
     rows = [[f"`{name}`" + " ±" * (f"{name}_low" in names), unit, meaning] for name, unit, meaning in shown]
     return _table(["Column", "Unit", "Meaning"], rows)
 

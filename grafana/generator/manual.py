@@ -9,6 +9,7 @@ from slurrywatch.model.columns import Column
 from slurrywatch.model.days import DAILY_COLUMNS
 from slurrywatch.outputs.influx import curve_points, forecast_points, health_points, points
 from slurrywatch.services import status_point
+from slurrywatch.services.pump_rows import PUMP_COLUMNS
 
 PAGE = Path(__file__).parents[2] / "docs/influxdb.md"
 _GENERATED_FROM_HERE = "<!-- Everything below is written by `make dashboards`. -->\n"
@@ -34,7 +35,7 @@ MEASUREMENTS = (
         "pump_daily",
         "site pump",
         "One point a day, at local midnight; today's is rewritten every 15 minutes. It has every column of "
-        "[`daily.csv`](results.md), and:",
+        "[`daily.csv`](results.md#dailycsv), and:",
         (*DAILY_COLUMNS, points.LIMIT, points.UNKNOWN),
     ),
     Measurement("pump_event", "site pump kind signal", "An [event](results.md), at its start.", points.EVENT_COLUMNS),
@@ -74,6 +75,10 @@ MEASUREMENTS = (
     Measurement("agent_health", "site", "Every 30 s.", health_points.AGENT_COLUMNS),
     Measurement("source_health", "site source", "Every 30 s, for each connection.", health_points.SOURCE_COLUMNS),
 )
+_DESCRIBED_IN: dict[str, tuple[str, Sequence[Column]]] = {
+    "pump_status": ("[`pumps.csv`](results.md#pumpscsv)", PUMP_COLUMNS),
+    "alert_status": ("`alert`", health_points.ALERT_COLUMNS),
+}
 
 
 def page_text() -> str:
@@ -88,14 +93,28 @@ def page_text() -> str:
 
 def _section(measurement: Measurement) -> Iterator[str]:
     yield f"### `{measurement.name}`\n\nTags: {_names(measurement.tags.split())}. {measurement.about}\n"
-    if measurement.columns is curve_points.COLUMNS:
-        yield "| Curve | Meaning | Quantities |\n| --- | --- | --- |"
-        yield from (f"| `{name}` | {about} | {_names(units)} |" for name, (about, units) in curve_points.CURVES.items())
-    else:
-        listed_elsewhere = DAILY_COLUMNS if measurement.name == "pump_daily" else ()
-        own = (column for column in measurement.columns if column not in listed_elsewhere)
-        yield "| Field | Unit | Meaning |\n| --- | --- | --- |"
-        yield from (f"| `{name}` | {unit} | {meaning} |" for name, unit, meaning in own)
+    yield from _curves() if measurement.columns is curve_points.COLUMNS else _fields(measurement)
+
+
+def _curves() -> Iterator[str]:
+    yield "| Curve | Meaning | Quantities |\n| --- | --- | --- |"
+    first_with: dict[str, str] = {}
+    for name, (about, quantities) in curve_points.CURVES.items():
+        first = first_with.setdefault(_names(quantities), name)
+        yield f"| `{name}` | {about} | {_names(quantities) if first == name else f'As `{first}`'} |"
+
+
+def _fields(measurement: Measurement) -> Iterator[str]:
+    """Describes the fields that the manual has not described elsewhere."""
+    own = list(measurement.columns)
+    if measurement.name == "pump_daily":
+        own = [column for column in own if column not in DAILY_COLUMNS]
+    elif measurement.name in _DESCRIBED_IN:
+        place, columns = _DESCRIBED_IN[measurement.name]
+        yield f"It has {_names(column.name for column in own if column in columns)} as in {place}, and:\n"
+        own = [column for column in own if column not in columns]
+    yield "| Field | Unit | Meaning |\n| --- | --- | --- |"
+    yield from (f"| `{name}` | {unit} | {meaning} |" for name, unit, meaning in own)
 
 
 def _names(names: Iterable[str]) -> str:

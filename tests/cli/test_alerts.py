@@ -21,7 +21,7 @@ def test_listing_shelving_and_acknowledging(tmp_path):
         shown = slurrywatch("alerts", "list", config).stdout
         assert all(words in shown for words in ("critical", "1 Jan 1970 09:00", "shelved by Ana", "[bold]worn"))
         (listed,) = json.loads(slurrywatch("alerts", "list", config, "--json").stdout)["alerts"]
-        manual = (Path(__file__).parents[2] / "docs/alerts.md").read_text("utf-8")
+        manual = (Path(__file__).parents[2] / "docs/api.md").read_text("utf-8")
         assert [name for name in (*listed, listed["state"]) if f"`{name}`" not in manual] == []
         assert "unacknowledged" in slurrywatch("alerts", "unshelve", config, 1, "--by", "Ben").stdout
         shelved, unshelved = alarms.actions(db, 1)

@@ -1,4 +1,4 @@
-"""Runs each command in the manual, page by page, on a simulated plant. docs/testing.md lists the exceptions."""
+"""Runs each command in the manual, page by page, on a simulated plant. `NOT_RUN` lists the exceptions."""
 
 import importlib.util
 import re
@@ -41,16 +41,18 @@ STAND_INS = {
     ":8750": f":{PAGE_PORT}",
 }
 PROGRAMS = "slurrywatch|sudo|make|python|pipx?|uv|docker|systemctl|journalctl|curl|sqlite3"
-
-
-def listed_as_not_run():
-    table = (ROOT / "docs/testing.md").read_text("utf-8").split("| Not run by that test |")[1]
-    return [name for row in table.splitlines()[2:] for name in re.findall(r"`(.+?)`", row.split("|")[1])]
+NOT_RUN = (
+    *("sudo", "systemctl", "journalctl", "tar", "cd", "docker"),  # They need a box, with root, systemd or Docker.
+    *("pipx", "pip"),  # They fetch from a package index.
+    *("make", "python -m tests.benchmarks", ".venv/bin/pytest"),  # They take minutes, and are only checked to exist.
+    "slurrywatch trust",  # It needs a secured server and its thumbprint. The OPC UA tests run it.
+    "sqlite3",  # It may not be installed. Its query is run on the store.
+)
 
 
 def commands_in(page):
     """Gives the words of each command in a shell block, an indented block or the text, in the page's order."""
-    text = page.read_text("utf-8").split("| Not run by that test |")[0].replace("\\\n", " ")
+    text = page.read_text("utf-8").replace("\\\n", " ")
     for old, new in STAND_INS.items():
         text = text.replace(old, new)
     found = re.findall(rf"```sh\n((?s:.*?))```|^    ((?:{PROGRAMS}) .*)|`((?:{PROGRAMS}) [^`]+)`", text, re.M)
@@ -109,10 +111,10 @@ def test_a_pages_commands_work(page, plant, tmp_path, monkeypatch):
     monkeypatch.setattr("slurrywatch.cli.terminal.start_logging", lambda *level: None)  # It would outlast the test.
     folder = shutil.copytree(plant, tmp_path / "plant")
     for words in commands_in(page):
-        if any(" ".join(words).startswith(name) for name in listed_as_not_run()):
+        if " ".join(words).startswith(NOT_RUN):
             check_without_running(words, folder)
         elif words[0] == "curl":
             run_curl(words, folder)
         else:
-            assert words[0] == "slurrywatch", f"run {words} here, or list it in docs/testing.md"
+            assert words[0] == "slurrywatch", f"run {words} here, or add it to NOT_RUN"
             run_slurrywatch(words[1:], folder)
