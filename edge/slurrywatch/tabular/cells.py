@@ -7,6 +7,10 @@ from typing import TypeAlias
 
 Row: TypeAlias = list[str]
 
+# Only so many characters are searched, so that a huge cell cannot stall a pattern.
+LONGEST_NAME = 300
+LONGEST_VALUE = 100  # A number, a time or a quality.
+
 _EXPONENT = "(?:[eE][-+]?[0-9]+)?"
 _FIRST = "[1-9][0-9]{0,2}"  # The digits before the first thousands separator.
 NUMBER_AND_UNIT = rf"^(?P<number>[-+]?[.,]?[0-9](?:[0-9.,' ]*[0-9])?[.,]?{_EXPONENT}) ?(?P<unit>[^-+.,:/ 0-9].*)?$"
@@ -51,13 +55,13 @@ def shortened_list(items: Sequence[str], most: int) -> str:
 
 def split_brackets(name: str) -> tuple[str, str]:
     """Splits off brackets at the end: "Flow (m3/h)" gives "Flow" and "m3/h"."""
-    match = _BRACKETED.fullmatch(name) if len(name) < 300 and name.endswith((")", "]")) else None
+    match = _BRACKETED.fullmatch(name) if len(name) < LONGEST_NAME and name.endswith((")", "]")) else None
     return (match[1], match[2] or match[3] or "") if match else (name, "")
 
 
 def split_number(cell: str) -> tuple[str, str] | None:
     """Splits a number from its unit: "12,5 kW" gives "12,5" and "kW". Other text gives None."""
-    match = re.match(NUMBER_AND_UNIT, tidy(cell[:100]).replace("−", "-"))
+    match = re.match(NUMBER_AND_UNIT, tidy(cell[:LONGEST_VALUE]).replace("−", "-"))
     return (match["number"], match["unit"] or "") if match else None
 
 

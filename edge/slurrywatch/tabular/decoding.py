@@ -17,7 +17,9 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16-le",
     codecs.BOM_UTF16_BE: "utf-16-be",
 }
-_SHORT_PIECE = 2**18  # Bytes.
+_MOST_LINE_ENDS = 2**20  # In one piece.
+_SHORT_PIECE_BYTES = 2**18
+_START_LENGTH = 2000  # Of a file or a block: enough to tell what it is.
 _MOST_CONTROL_CHARACTERS = 10  # At the start of a block of text.
 
 
@@ -31,11 +33,12 @@ def text_blocks(
     """
     first = next(pieces, b"")
     page = CodePage(encoding, expected)
-    for block in _whole_lines(name, _few_lines(_wide_to_utf8(chain([first], pieces), wide_encoding(first)))):
+    narrow = _wide_to_utf8(chain([first], pieces), wide_encoding(first))
+    for block in _whole_lines(name, _few_lines(narrow)):
         text = page.decode(block).replace("\ufeff", "").rstrip("\0\x1a")  # Ctrl-Z ends a DOS file.
         if "\0" in text:  # Looking is ten times as quick as replacing.
             text = text.replace("\0", "")
-        if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > _MOST_CONTROL_CHARACTERS:
+        if len(re.findall("[\x01-\x08\x0e-\x19]", text[:_START_LENGTH])) > _MOST_CONTROL_CHARACTERS:
             raise UserError(f"{name} is not a text file. Export the table as CSV, xlsx or Parquet.")
         yield text
 
@@ -46,8 +49,9 @@ def wide_encoding(start: bytes) -> str | None:
         if start.startswith(mark):
             return encoding
     # With no mark, UTF-16 shows by a zero in every other byte.
-    even, odd = start[0:2000:2].count(0), start[1:2000:2].count(0)
-    pairs = len(start[:2000]) // 2
+    start = start[:_START_LENGTH]
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    pairs = len(start) // 2
     if max(even, odd) > 0.4 * pairs and min(even, odd) < 0.05 * pairs:
         return "utf-16-be" if even > odd else "utf-16-le"
     return None
@@ -61,13 +65,14 @@ def _wide_to_utf8(pieces: Iterable[bytes], wide: str | None) -> Iterable[bytes]:
 def _few_lines(pieces: Iterable[bytes]) -> Iterator[bytes]:
     """Cuts up pieces whose lines are very short or blank, since memory goes by the line as well as by the byte."""
     for piece in pieces:
-        if np.count_nonzero(np.frombuffer(piece, np.uint8) <= ord("\r")) > 4 * _SHORT_PIECE:
-            yield from (piece[start : start + _SHORT_PIECE] for start in range(0, len(piece), _SHORT_PIECE))
+        if np.count_nonzero(np.frombuffer(piece, np.uint8) <= ord("\r")) > _MOST_LINE_ENDS:
+            yield from (piece[start : start + _SHORT_PIECE_BYTES] for start in range(0, len(piece), _SHORT_PIECE_BYTES))
         else:
             yield piece
 
 
 def _whole_lines(name: str, pieces: Iterable[bytes]) -> Iterator[bytes]:
+    """Cuts the pieces anew at the ends of rows. Each waits for the next, so that an unfinished last line joins it."""
     ready, rest = b"", b""
     for piece in pieces:
         if ready:

@@ -9,6 +9,9 @@ from slurrywatch.tabular import limits
 from slurrywatch.tabular.cells import Row
 
 _DELIMITERS = "\t;|,"
+_SAMPLE_LINES = 200
+_SAMPLE_WIDTH = 5000  # Characters.
+_SAMPLE_COLUMNS = 50
 _FIGURES = re.compile(r"[-+]?\d[-+\d\s.,:/TZeE]*")
 
 
@@ -16,17 +19,17 @@ def find_delimiter(name: str, text: str) -> str:
     """Gives the delimiter that a `sep=` line declares, or else the one that cuts the lines most evenly and cleanly."""
     if declared := re.match(r'\s*"?sep=([\t -~])', text, re.I):
         return declared[1] if declared[1] != '"' else ","
-    lines = [line[:5000] for line in text.split("\n", 200)[:200] if line.strip()]
+    lines = [line[:_SAMPLE_WIDTH] for line in text.split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES] if line.strip()]
     return max(_DELIMITERS, key=lambda delimiter: _fit([row for row in split_rows(name, lines, delimiter) if row]))
 
 
 def _fit(rows: list[Row]) -> float:
-    """Scores a way to cut lines: by the rows that are cut, are equally long, and fall into whole numbers."""
+    """Scores a way to cut lines: by the rows that are cut, are equally long, and leave numbers and times whole."""
     split = [row for row in rows if len(row) > 1]
     if not split:
         return 0.0
     even = max(Counter(map(len, split)).values())
-    filled = [cell for row in split for cell in row[:50] if cell]
+    filled = [cell for row in split for cell in row[:_SAMPLE_COLUMNS] if cell]
     clean = sum(bool(_FIGURES.fullmatch(cell)) for cell in filled) / max(len(filled), 1)
     return (even + (1 + clean) * len(split)) / len(rows)
 

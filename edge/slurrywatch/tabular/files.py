@@ -1,9 +1,9 @@
 """Opens a file by what it holds, whatever its name says."""
 
 import gzip
+import os
 import stat
 import zlib
-from collections import deque
 from collections.abc import Iterator
 from enum import Enum, auto
 from pathlib import Path
@@ -59,7 +59,8 @@ def pieces(path: Path, largest: int = limits.LARGEST_UNPACKED) -> Iterator[bytes
             packed = file.peek(2).startswith(_GZIP)
             if packed and _claims_too_much(file):
                 # An unfinished file claims anything, so unpack it to see, before any slower work.
-                deque(_read_within_limits(path, file, packed, largest), maxlen=0)
+                for _ in _read_within_limits(path, file, packed, largest):
+                    pass
             yield from _read_within_limits(path, file, packed, largest)
     except (EOFError, zlib.error, gzip.BadGzipFile):
         raise UserError(f"{path} is a damaged or unfinished gzip file. Copy or export it again.") from None
@@ -69,7 +70,7 @@ def pieces(path: Path, largest: int = limits.LARGEST_UNPACKED) -> Iterator[bytes
 
 def _claims_too_much(file: BinaryIO) -> bool:
     """Tells whether the unpacked size in a gzip file's last four bytes is over the limit."""
-    size = file.seek(0, 2)
+    size = file.seek(0, os.SEEK_END)
     file.seek(max(size - 4, 0))
     return int.from_bytes(file.read(), "little") > limits.MOST_PACKING * size
 

@@ -9,6 +9,8 @@ from slurrywatch.tabular.cells import Row
 from slurrywatch.tabular.decoding import text_blocks
 from slurrywatch.tabular.delimited import find_delimiter, split_rows
 
+_WORKBOOK_PACKING = 5  # A workbook may unpack to so many times the limit.
+
 
 def read_table(path: Path, encoding: str | None = None, expected: Collection[str] = ()) -> dict[int, Row]:
     """Gives the rows that hold anything, by line number, as trimmed text. Title rows are included; `sep=` is not.
@@ -29,7 +31,7 @@ def read_tables(
     if kind is files.Kind.PARQUET:
         raise UserError(f"{path} is a Parquet file; save this table as CSV or xlsx.")
     if kind is files.Kind.WORKBOOK:
-        for title, cells in workbook.sheets(path, 5 * largest):
+        for title, cells in workbook.sheets(path, _WORKBOOK_PACKING * largest):
             yield title, _filled([workbook.cell_text(cell) for cell in row] for row in cells)
     else:
         text = "".join(text_blocks(name, files.pieces(path, largest), encoding, expected)).rstrip("\n")

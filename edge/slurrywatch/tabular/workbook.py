@@ -17,6 +17,7 @@ from slurrywatch.tabular.percent_cells import percent_cells
 _ROW = re.compile(rb"""row [^>]*?\br=["'](\d{1,12})""")
 _FAR_COLUMN = re.compile(rb""" r=["']([A-Z]{2,9})\d""")
 _FAR_ROW = re.compile(rb""" r=["'][A-Z]+(\d{7,12})""")
+_OVERLAP_BYTES = 100  # So that a cell's name is found where two pieces meet.
 _DRIFT_US = 50_000  # Times are stored as fractions of a day, and sums of them drift.
 
 
@@ -84,7 +85,7 @@ def _check_extent(path: Path, content: IO[bytes]) -> None:
     columns = 26  # A to Z are not searched for.
     piece = b""
     while more := content.read(2**20):
-        piece = piece[-100:] + more
+        piece = piece[-_OVERLAP_BYTES:] + more
         rows = max([rows, *map(int, _ROW.findall(piece) + _FAR_ROW.findall(piece))])
         columns = max([columns, *map(_column_number, set(_FAR_COLUMN.findall(piece)))])
         if rows * columns > limits.MOST_SHEET_CELLS:
@@ -105,7 +106,7 @@ def cell_text(value: object) -> str:
     if isinstance(value, timedelta):
         return cell_text((datetime.min + value % timedelta(days=1)).time())
     if isinstance(value, time):
-        return cell_text(datetime.combine(date(2000, 1, 1), value))[11:]
+        return cell_text(datetime.combine(date(2000, 1, 1), value)).partition(" ")[2]
     if isinstance(value, datetime) and value.year < 9999:
         nudged = value + timedelta(microseconds=_DRIFT_US)
         return str(nudged.replace(microsecond=0) if nudged.microsecond <= 2 * _DRIFT_US else value)

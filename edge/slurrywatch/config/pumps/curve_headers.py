@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import NamedTuple
 
 from slurrywatch.config.units import any_unit, is_unit
-from slurrywatch.tabular.cells import Row, folded, split_brackets, unaccented
+from slurrywatch.tabular.cells import LONGEST_NAME, Row, folded, split_brackets, unaccented
 
 # How each column's header begins, without accents. The words in other languages are model-made.
 _HEADERS = {
@@ -71,7 +71,7 @@ def named_columns(header: Row, above: Row) -> dict[str, list[Column]]:
 
 def rpm_in(text: str) -> float | None:
     """Reads the speed in such as "n = 560 rpm", unless it is the motor's or a limit."""
-    plain = unaccented(folded(text[:300])).replace("−", "-")
+    plain = unaccented(folded(text[:LONGEST_NAME])).replace("−", "-")
     match = _SPEED.search(plain)
     if not match or _NOT_THE_CURVES.search(plain[: match.start()].rpartition(",")[2]):
         return None

@@ -17,14 +17,14 @@ from slurrywatch.sources.history.layout.table import Layout
 from slurrywatch.sources.history.parsing import state_words
 from slurrywatch.sources.history.parsing.numbers import NumberReader, Numbers
 from slurrywatch.sources.history.parsing.quality import QualityReader, apply_flags
-from slurrywatch.sources.history.parsing.series_choice import SeriesChooser, TagRows, unused_quality_note
+from slurrywatch.sources.history.parsing.series_choice import SeriesChooser, unused_quality_note
 from slurrywatch.sources.history.parsing.stated_units import (
     TagUse,
     apply_cell_units,
     apply_multiples,
     check_stated_unit,
 )
-from slurrywatch.sources.history.parsing.tag_rows import RowSplitter
+from slurrywatch.sources.history.parsing.tag_rows import RowSplitter, TagRows
 from slurrywatch.sources.history.sheets.opening import Export, open_sheets
 from slurrywatch.sources.history.times.date_order import DateEvidence
 from slurrywatch.sources.history.times.timestamps import TimeReader
@@ -53,8 +53,9 @@ class ExportScan:
     def __init__(
         self, export: Export, context: ReadContext, date_order: DateOrder | None = None, zone: StatedZone | None = None
     ) -> None:
+        """`date_order` and `zone` are for a second pass, when the first has found them out."""
         self._zone = zone
-        self.remarked_zone: StatedZone | None = None
+        self.footnote_zone: StatedZone | None = None
         self.export = export
         self.times = TimeReader(DateEvidence(str(export)), context.settings, context.timezone, date_order)
         self.rows = RowSplitter(self.times, context.matcher, context.tag_numbers)
@@ -80,7 +81,7 @@ class ExportScan:
                 if count == most_wide_sections and not section.layout.is_long:
                     break
             self.found_table |= reader.found_table
-            self.remarked_zone = reader.remarked_zone or self.remarked_zone
+            self.footnote_zone = reader.footnote_zone or self.footnote_zone
         for tag, readings in self.readings.items():
             readings.close(context.spill)
             check_one_series(str(self.export), tag, readings, context.spill)
@@ -90,31 +91,32 @@ class ExportScan:
     def _read_section(self, place: str, section: Section, number_reader: NumberReader, quality: QualityReader) -> None:
         layout = section.layout
         self._note_unused_columns(place, layout)
-        for index in {column.quality for column in section.layout.columns} - {None}:
+        for index in {column.quality for column in layout.columns} - {None}:
             quality.learn(section.cells[str(index)])
         by_tag = self.rows.split(place, section)
-        labelled = _with_unique_labels([part for rows in by_tag for part in self._chooser.choose(rows, layout)])
-        parsed = number_reader.read({label: self._value_cells(rows) for label, rows in labelled.items()})
-        for label, rows in labelled.items():
-            column, numbers = rows.column, parsed[label]
+        named = _by_unique_name([part for rows in by_tag for part in self._chooser.choose(rows, layout)])
+        parsed = number_reader.read({name: self._value_cells(rows) for name, rows in named.items()})
+        for name, rows in named.items():
+            column = rows.column
+            numbers = parsed[name]
             readings = self.readings.setdefault(column.name, TagReadings())
             readings.sheets.setdefault(layout.title, len(readings.pieces))
             self._check_units(place, rows, numbers, readings)
             if column.quality is not None:
-                quality.apply(numbers, rows.cells[str(column.quality)], section.layout.header, column.quality)
+                quality.apply(numbers, rows.cells[str(column.quality)], layout.header, column.quality)
             for flag in column.flags:
                 apply_flags(numbers, rows.cells[str(flag)], layout.header[flag])
             readings.bad_causes.update(numbers.bad_causes)
             readings.add(self._context.spill, rows.earlier, rows.later, numbers.values, numbers.blank)
 
     def _value_cells(self, rows: TagRows) -> pl.Series:
-        """Words for on and off are numbers only in a status bit. In a flow, "Off" is a meter that gave no reading."""
+        """Gives a tag's cells, with On and Off as numbers for a status bit. In a flow, "Off" means no reading."""
         cells = rows.cells[str(rows.column.index)]
         uses = self._context.uses.get(rows.column.name, ())
         return state_words.as_numbers(cells) if any(use.signal is Signal.RUNNING for use in uses) else cells
 
     def _check_units(self, place: str, rows: TagRows, numbers: Numbers, readings: TagReadings) -> None:
-        """Holds the units in the header, in a column of units and in the cells against the config's."""
+        """Compares the units in the header, in a column of units and in the cells with the config's."""
         column = rows.column
         uses = self._context.uses.get(column.name, ())
         stated = [column.unit]
@@ -138,15 +140,15 @@ class ExportScan:
             self.notes[f"{place}: the readings were timed by {used}, not by {unused}."] = None
 
 
-def _with_unique_labels(all_rows: Sequence[TagRows]) -> dict[str, TagRows]:
-    """Labels rows by their tag. A tag that comes again, with times of its own, gets one more space each time."""
+def _by_unique_name(all_rows: Sequence[TagRows]) -> dict[str, TagRows]:
+    """Gives the rows by their tag's name. A tag that comes again, with times of its own, gets a space added."""
     repeats = Counter[str]()
-    labelled = {}
+    named = {}
     for rows in all_rows:
         tag = rows.column.name
-        labelled[tag + " " * repeats[tag]] = rows
+        named[tag + " " * repeats[tag]] = rows
         repeats[tag] += 1
-    return labelled
+    return named
 
 
 def scan_exports(
@@ -156,13 +158,14 @@ def scan_exports(
 
     def scan_one(export: Export, date_order: DateOrder | None = None) -> ExportScan:
         scan = ExportScan(export, context, date_order).run(most_wide_sections)
-        if scan.remarked_zone:  # A footnote or another sheet stated it, perhaps after the rows.
-            return ExportScan(export, context, date_order, scan.remarked_zone).run(most_wide_sections)
+        if scan.footnote_zone:  # A footnote or another sheet stated it, perhaps after the rows.
+            return ExportScan(export, context, date_order, scan.footnote_zone).run(most_wide_sections)
         return scan
 
     scans = [scan_one(export) for export in dict.fromkeys(exports)]
     if context.tag_numbers:
         scans = [scan_one(scan.export) if scan.rows.lacks_tag_numbers else scan for scan in scans]
+    # An export whose dates fit either order goes by the others.
     proven = {order for scan in scans if (order := scan.times.evidence.proven())}
     notes = []
     for number, scan in enumerate(scans):

@@ -73,7 +73,7 @@ def survey(
     """
     needed: list[str] = []
     split_by: int | None = None
-    while True:
+    while True:  # Each try that fails adds a stand-in setting, or splits the tags by a label.
         try:
             settings = HistoryConfig.model_validate({**(given or {}), **{key: _STAND_INS[key] for key in needed}})
         except ValidationError as error:

@@ -1,7 +1,7 @@
 """Learns how a tag is logged, and so how long one of its readings stays true."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,7 +13,9 @@ from slurrywatch.physics.base import Array
 
 _FEW_STEPS = 10
 _EVEN_SHARE = 0.9  # Of the steps, within a quarter of the median.
-_RARE_REPEATS = 0.005
+_RARE_REPEATS = 0.005  # Of the readings. A tag that is logged on change repeats itself less often.
+_MISSED_STEP = 1.5  # Steps. A longer gap has a reading missing.
+_CUT_OFF_STEPS = 100  # A tag that was busy and then fell silent for so long was cut off, not constant.
 _SLOW_STEP_MS = 30 * MINUTE_MS
 _JITTER_MS = 30 * SECOND_MS
 _STATES = (Signal.CYCLONES_OPEN, Signal.RUNNING)
@@ -48,19 +50,24 @@ def hold_rule(signal: Signal, time: Times, values: Array, settings: HistoryConfi
     longest = _with_jitter(setpoint_hold_ms if setpoint else hold_ms)
     slow = step > longest and math.isfinite(step)
     cover = min(step, longest) - _JITTER_MS if even or slow else 0
+    rule = HoldRule(step, cover_ms=cover, slower_than_limit=slow)
     if even and repeat_share > _RARE_REPEATS:
         # Logged by the clock, since it repeats itself: a missing reading is a real gap.
-        gap = min(1.5 * step, longest)
-        return HoldRule(step, gap, zero_gap_ms=gap, last_gap_ms=gap, cover_ms=cover, slower_than_limit=slow)
+        gap = min(_MISSED_STEP * step, longest)
+        return replace(rule, gap_ms=gap, zero_gap_ms=gap, last_gap_ms=gap)
     if even and not (setpoint and step >= _SLOW_STEP_MS):
         # Scanned by the clock, but it never repeats itself: a few missing readings may mean no change.
         gap = min(_FEW_STEPS * step, _with_jitter(hold_ms))
-        return HoldRule(step, gap, setpoint_hold_ms, min(1.5 * step, gap), cover, slower_than_limit=slow)
-    # A tag that was busy and then fell silent for good was cut off, not constant.
-    last_gap = longest if signal in _STATES else min(longest, max(100 * step, hold_ms))
-    quickest = float(np.quantile(steps, 0.1)) if len(steps) else step
-    on_change = repeat_share < 0.5
-    return HoldRule(quickest, longest, setpoint_hold_ms, last_gap, cover, on_change=on_change, slower_than_limit=slow)
+        return replace(rule, gap_ms=gap, zero_gap_ms=setpoint_hold_ms, last_gap_ms=min(_MISSED_STEP * step, gap))
+    # Logged at uneven times, so its step is that of its busy spells.
+    return replace(
+        rule,
+        step_ms=float(np.quantile(steps, 0.1)) if len(steps) else step,
+        gap_ms=longest,
+        zero_gap_ms=setpoint_hold_ms,
+        last_gap_ms=longest if signal in _STATES else min(longest, max(_CUT_OFF_STEPS * step, hold_ms)),
+        on_change=repeat_share < 0.5,
+    )
 
 
 def _with_jitter(limit_ms: float) -> float:

@@ -12,6 +12,7 @@ from slurrywatch.tabular.cells import quoted
 
 _FEW_CLASHES = 10
 _MOST_CLASH_SHARE = 0.2
+_INTERLEAVED = 1.8  # Times over rows, from which a period is taken to have been logged twice.
 _PIECES_TO_TRY = 4
 
 
@@ -29,7 +30,7 @@ def check_one_series(name: str, tag: str, readings: TagReadings, spill: SpillFil
     times = sum(len(merged.between(piece.first, piece.last + 1)[0]) for piece in tried)
     clashing = merged.clashes > max(_FEW_CLASHES, _MOST_CLASH_SHARE * times)
     # Two pumps that are logged at different seconds never clash, but their sheets add up to twice the readings.
-    interleaved = times > max(_FEW_CLASHES, 1.8 * sum(piece.rows for piece in tried))
+    interleaved = times > max(_FEW_CLASHES, _INTERLEAVED * sum(piece.rows for piece in tried))
     if (clashing or interleaved) and (sheets := _sheets_that_overlap(readings, tried)):
         raise MixedSeriesError(name, tag, SHEET, *sheets)
     if clashing:
@@ -40,7 +41,9 @@ def check_one_series(name: str, tag: str, readings: TagReadings, spill: SpillFil
 
 
 def _sheets_that_overlap(readings: TagReadings, tried: list[Piece]) -> tuple[str, str] | None:
-    titles, starts = list(readings.sheets), list(readings.sheets.values())
+    """Gives the titles of two sheets that have readings in the period of one of the `tried` pieces."""
+    titles = list(readings.sheets)
+    starts = list(readings.sheets.values())
     for one in tried:
         during = (n for n, piece in enumerate(readings.pieces) if piece.first <= one.last and piece.last >= one.first)
         found = list(dict.fromkeys(titles[bisect_right(starts, number) - 1] for number in during))

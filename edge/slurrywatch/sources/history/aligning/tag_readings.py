@@ -14,6 +14,7 @@ from slurrywatch.sources.history.aligning.spill import Piece, SpillFile
 _ROUNDING_SHARE = 1e-3
 _BLANK = np.inf  # Marks an empty cell in the repeated hour, whose row still helps to tell the two passes apart.
 _FEW_ROWS = 20
+_CLASH_SHARE = 0.2  # Of the rows. More clashes between neighbours mean that the times have lost their seconds.
 
 
 def differ(first: Array, second: Array) -> Mask:
@@ -39,7 +40,10 @@ class TagReadings:
     _repeated_hour: list[tuple[NDArray[np.intp], Times, Times, Array]] = field(default_factory=list)
 
     def add(self, spill: SpillFile, earlier: Times, later: Times, values: Array, blank: Mask) -> None:
-        """Adds rows in the export's order. Those in the hour that the clocks repeat wait for `close`."""
+        """Adds rows in the export's order, with each time's earlier and later meaning.
+
+        The two differ only in the hour that the clocks repeat, and those rows wait for `close`.
+        """
         if not len(earlier):
             return
         first = int(earlier.min())
@@ -72,13 +76,14 @@ class TagReadings:
         self._repeated_hour = []
 
     def _store(self, spill: SpillFile, time: Times, values: Array) -> None:
+        """Sorts rows by time, if they need it, and writes them to the spill file."""
         if np.any(time[1:] <= time[:-1]):
             order = np.argsort(time, kind="stable")
             time, values = time[order], values[order]
             neighbours = np.abs(np.diff(order)) == 1
             clashes = int(np.sum((time[1:] == time[:-1]) & differ(values[1:], values[:-1]) & neighbours))
             self.in_order &= bool(neighbours.all())
-            if len(time) > _FEW_ROWS and clashes > len(time) / 5:
+            if len(time) > _FEW_ROWS and clashes > _CLASH_SHARE * len(time):
                 # A spreadsheet has dropped the seconds. A millisecond apart, the readings are all averaged.
                 place, _ = _among_equal_times(time)
                 time = np.sort(time + place)

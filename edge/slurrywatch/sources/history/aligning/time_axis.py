@@ -18,24 +18,26 @@ from slurrywatch.sources.history.aligning.spill import Piece
 
 READINGS_PER_WINDOW = 500_000
 _LONGEST_WINDOW_MS = 200 * DAY_MS
-_FULL_SHARE = 0.9
+_FULL_SHARE = 0.9  # Of a table's rows, which a column must fill to count as logged in every row.
 
 
 class _Window:
     """A tag's readings in one window of time, and what it holds between them."""
 
     def __init__(self, readings: MergedReadings, rule: HoldRule, record_end: TimeMs) -> None:
+        """Loads the readings from `start` to `end`, and works out until when each holds."""
         self._readings = readings
         self._rule = rule
         self._record_end = record_end
         self.time: Times = np.empty(0, dtype=np.int64)
         self.values: Array = np.empty(0)
-        # The same after the last reading of an earlier window, each with the time until which it holds.
+        # Those readings with the last earlier one in front, and the time until which each holds.
         self._held_from: Times = self.time
         self._held_values: Array = self.values
         self._held_until: Array = np.empty(0)
 
     def move(self, start: TimeMs, end: TimeMs) -> None:
+        """Loads the readings from `start` to `end`, and works out until when each holds."""
         self.time, self.values = self._readings.between(start, end)
         rule = self._rule
         if rule == NEVER_HELD:
@@ -52,6 +54,7 @@ class _Window:
         self._held_until = np.where(gap_ends - time <= allowed_ms, gap_ends, time + rule.cover_ms)
 
     def held_at(self, time: Times) -> Array:
+        """Gives the reading that holds at each time, or NaN."""
         if not len(self._held_until):
             return np.full(len(time), np.nan)
         last = np.searchsorted(self._held_from, time, side="right") - 1
@@ -117,7 +120,8 @@ class Aligner:
 
     def _on_one_axis(self, windows: dict[Signal, _Window], start: TimeMs, end: TimeMs) -> Samples:
         """Gives a row per step in which any tag was logged, with each tag's mean there, or else what it holds."""
-        lead, step_ms = windows[self._lead], self._step_ms
+        lead = windows[self._lead]
+        step_ms = self._step_ms
         none_held = all(rule == NEVER_HELD for rule in self.rules.values())
         if none_held and all(np.array_equal(window.time, lead.time) for window in windows.values()):
             return Samples(lead.time, {signal: window.values for signal, window in windows.items()})
@@ -125,7 +129,7 @@ class Aligner:
         logged_steps, first_minutes = np.unique(minutes // step_ms, return_index=True)
         steps = np.union1d(logged_steps, lead.unchanged_steps(start, end, step_ms))
         time = steps * step_ms
-        if not self.rules[self._lead].on_change:
+        if not self.rules[self._lead].on_change:  # Rows keep the minute at which they were logged.
             time[np.searchsorted(steps, logged_steps)] = minutes[first_minutes]
         values = {}
         for signal, window in windows.items():

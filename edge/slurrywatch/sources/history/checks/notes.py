@@ -51,7 +51,7 @@ def export_notes(scans: Sequence[ExportScan], context: ReadContext) -> Iterator[
 def tag_notes(
     scans: Sequence[ExportScan], context: ReadContext, pumps: Sequence[tuple[MonitoredPump, dict[Signal, str]]]
 ) -> list[str]:
-    """Tells of bad readings. Raises UserError if a tag is missing, or if they leave no pump with what it needs."""
+    """Tells of bad readings. Raises UserError if a tag is missing, or if every pump lacks one that it needs."""
     _check_none_missing(scans, context)
     notes = {tag: note for tag in context.uses if (note := bad_readings_note(tag, scans))}
     unusable = {tag for tag in context.uses if not any(readings.good_rows for readings in readings_of(tag, scans))}

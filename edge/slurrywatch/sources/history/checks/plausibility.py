@@ -19,7 +19,7 @@ _USUAL_UNITS = (
     *("ft", "%", "fraction", "kg/m3", "SG", "%w", "%v", "rpm", "Hz", "A", "V", "kV", "kW", "hp", "W", "MW", "Nm"),
     *("kNm", "degC", "degF", "K"),
 )
-_RUNNING_SHARE = 0.3  # Of a signal's own high readings.
+_RUNNING_SHARE = 0.3  # Of a signal's own 98th percentile.
 _MOST_FIXES = 2
 
 

@@ -12,6 +12,7 @@ _HALF_DAY = re.compile(r"[ap]\.? ?m\.?|上午|下午|午前|午後|오전|오후
 _SHIFT = re.compile("shift|turno|schicht|смена|班")
 _PAST_TWELVE = re.compile(r"(?:^|[ T])(?:1[3-9]|2[0-3]):")
 _PLAIN_ZONE = re.compile(r"(?:UTC|GMT)(?: ?[-+].*)?|[-+]\d\d:\d\d")
+_MOST_ZONES = 4
 _REGION = re.compile(r"[A-Z][A-Za-z]+/[A-Z][\w/]+")
 
 
@@ -33,9 +34,10 @@ def zone_column(header: Row, filled: _Filled, columns: Sequence[int]) -> int | N
 
 
 def _states_zones(name: str, cells: set[str]) -> bool:
+    """Tells whether a column, given by its name and its different cells, holds time zones."""
     if all(map(_PLAIN_ZONE.fullmatch, cells)):
         return True
-    if len(cells) > 4 or any(re.search(r"\d[-/.]\d+[-/.]\d", cell) for cell in cells):
+    if len(cells) > _MOST_ZONES or any(re.search(r"\d[-/.]\d+[-/.]\d", cell) for cell in cells):
         return False
     if is_zone_label(name):
         return True

@@ -43,9 +43,8 @@ def find_layout(
     # A tag's name above Min, Avg and Max stands for all three, so it is no header by itself.
     groups = [upper for upper in above[:-1] if _heads_groups(upper, above[-1], sample)]
     headers = [row for row in upwards if row not in groups]
-    headers += [
-        _under_groups(upper, lower) for upper, lower in (*pairwise(above), *((row, above[-1]) for row in groups))
-    ]
+    headers += [_under_groups(upper, lower) for upper, lower in pairwise(above)]
+    headers += [_under_groups(upper, above[-1]) for upper in groups]
     layouts = (wide_layout(header, times, sample, matcher) for header in headers)
     layout = max(layouts, key=lambda layout: _score(layout, upwards, matcher))
     units = next((row for row in upwards if row != layout.header and is_unit_row(row)), [""] * width)
@@ -58,9 +57,8 @@ def only_wanted_columns(layout: Layout, sample: Sequence[Row], matcher: TagMatch
     if layout.is_long:
         return layout
     columns = []
-    place = sheet.name
-    picked = matcher.pick((column.name for column in layout.columns), place)
-    for column in layout.columns:
+    picked = matcher.pick((column.name for column in layout.columns), sheet.name)
+    for column in layout.columns:  # The config's "P-101.FT-101" may mean FT-101 on the sheet, or in the rows, of P-101.
         for tag, label in matcher.labelled(column.name).items():
             if tag not in picked and label in map(folded, (layout.title, *sheet.labels)):
                 columns.append(replace(column, name=tag))
@@ -74,7 +72,7 @@ def only_wanted_columns(layout: Layout, sample: Sequence[Row], matcher: TagMatch
             same = all(row[column.index : column.index + 1] == row[kept : kept + 1] for row in sample)
             if not same and not matcher.wants_all:
                 raise UserError(
-                    f"{place}: columns {kept + 1} and {column.index + 1} are both {quoted(tag)}, "
+                    f"{sheet.name}: columns {kept + 1} and {column.index + 1} are both {quoted(tag)}, "
                     "but hold different values. Rename or remove one."
                 )
         columns += [replace(column, name=tag) for column in first_by_time.values()]

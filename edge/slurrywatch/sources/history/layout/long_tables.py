@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from slurrywatch.config.units import is_unit
 from slurrywatch.sources.history.layout import names
 from slurrywatch.sources.history.layout.matching import TagMatcher
-from slurrywatch.sources.history.layout.quality_columns import flags_faults, quality_like
+from slurrywatch.sources.history.layout.quality_columns import quality_like
+from slurrywatch.sources.history.layout.quality_words import flags_faults
 from slurrywatch.sources.history.layout.table import Layout, ValueColumn, label_columns
 from slurrywatch.sources.history.layout.time_columns import TimeColumns, preferred_time
 from slurrywatch.tabular.cells import Row, split_number

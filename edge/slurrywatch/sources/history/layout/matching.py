@@ -9,6 +9,7 @@ from itertools import permutations
 
 from slurrywatch.errors import UserError
 from slurrywatch.sources.history.layout.names import AVERAGE, PART, split_unit, tag_name, words
+from slurrywatch.sources.history.layout.quality_words import entries_of
 from slurrywatch.tabular.cells import folded, quoted, shortened_list
 
 _MOST_PARTS = 8
@@ -30,7 +31,7 @@ class TagMatcher:
     """Matches names to the config's tags, and remembers what it has seen. With no tags given, it wants every name."""
 
     def __init__(self, tags: Iterable[str] | None, good_quality: Sequence[int | str] | None = None) -> None:
-        self.good_quality = good_quality or ()  # The config's words for good, by which a quality column is known.
+        self.good_quality = entries_of(good_quality or ())  # By these too, a quality column is known.
         self.wants_all = tags is None
         self.tags = list(tags or ())
         self.loose_matches: dict[str, str] = {}  # The other name under which a tag was found.
@@ -80,6 +81,7 @@ class TagMatcher:
         return {tag: names for tag, names in picked.items() if names}
 
     def _closest(self, tag: str, found: dict[str, Match], place: str) -> list[str]:
+        """Gives the names that fit a tag best. A loose fit does not count once any table has had a closer one."""
         best = min(found.values())
         if best is Match.LOOSE and tag in self._closely_matched:
             return []

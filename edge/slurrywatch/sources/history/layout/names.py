@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from slurrywatch.config.units import is_unit
-from slurrywatch.tabular.cells import Row, folded, split_brackets, tidy, unaccented
+from slurrywatch.tabular.cells import LONGEST_NAME, Row, folded, split_brackets, tidy, unaccented
 
 PART = "\x1f"  # Joins the parts of a name that is spread over several columns.
 
@@ -14,21 +14,8 @@ TAG = (
     *("tagname", "varname", "tag", "tagpath", "datasource", "series", "field", "name", "pointname", "point"),
     *("attribute", "variable", "variablenname", "signal", "item", "itemid", "metric", "parameter", "path"),
     *("channel", "sensor", "tagindex", "tagid", "etiqueta", "nombre", "nome", "variavel", "senal", "parametro"),
-    *(
-        "тег",
-        "тэг",
-        "имятега",
-        "параметр",
-        "сигнал",
-        "имя",
-        "位号",
-        "点名",
-        "测点",
-        "标签",
-        "变量名",
-        "测点名称",
-        "名称",
-    ),
+    *("тег", "тэг", "имятега", "параметр", "сигнал", "имя"),
+    *("位号", "点名", "测点", "标签", "变量名", "测点名称", "名称"),
 )
 AVERAGE = (
     *("avg", "average", "mean", "avgvalue", "valueavg", "averagevalue", "meanvalue", "timeaverage", "ave", "mittel"),
@@ -75,12 +62,12 @@ _AVERAGE_OF = re.compile(rf"(?:{'|'.join(AVERAGE)})(?: ?\((.+)\)|(?: of |[ _:]+)
 @lru_cache(2**14)
 def letters(name: str) -> str:
     """Gives a name for comparing with the words above: in lower case, without accents, brackets, spaces or signs."""
-    return re.sub(r"[\W_]", "", unaccented(folded(split_brackets(name)[0][:300])))
+    return re.sub(r"[\W_]", "", unaccented(folded(split_brackets(name)[0][:LONGEST_NAME])))
 
 
 def words(name: str) -> list[str]:
     """Splits a name into its words, each as `letters` gives it: "IP_TREND_VALUE" gives ip, trend and value."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:300])
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name[:LONGEST_NAME])
     return re.findall(r"[^\W_]+", unaccented(folded(spaced)))
 
 
@@ -97,7 +84,7 @@ def is_time_word(name: str) -> bool:
 
 def split_suffix(name: str) -> tuple[str, str]:
     """Splits off a historian's suffix: "FT-101 ValueY" gives "FT-101" and "valuey"."""
-    match = _SUFFIX.fullmatch(name[:300])
+    match = _SUFFIX.fullmatch(name[:LONGEST_NAME])
     return (match[1], letters(match[2])) if match else (name, "")
 
 
@@ -114,7 +101,7 @@ def split_unit(name: str) -> tuple[str, str]:
     stem, suffix = split_suffix(bare)
     if suffix in VALUE:
         return (stem, unit) if unit else split_unit(stem)
-    if average := _AVERAGE_OF.fullmatch(bare[:300]):
+    if average := _AVERAGE_OF.fullmatch(bare[:LONGEST_NAME]):
         return average[1] or average[2], unit
     return bare, unit
 

@@ -22,8 +22,9 @@ from slurrywatch.tabular.cells import Row, split_number
 
 _SAMPLE_ROWS = 50
 _FEW_ROWS = 10
+_HEADER_ROWS = 5  # The last rows of a heading, of which the longest gives the table's width.
 _LONGEST_HEADING = 12_000  # Lines. FactoryTalk lists every tag above the data.
-_MOST_TRIES = 100
+_MOST_TRIES = 100  # Dated rows that turn out not to begin a table.
 _CACHED_COLUMN_SETS = 4
 
 
@@ -42,7 +43,7 @@ class SectionReader:
 
     def __init__(self, sheet: Sheet, matcher: TagMatcher, tag_numbers: dict[str, str], zone: StatedZone | None) -> None:
         self._zone = zone  # As the last title stated it.
-        self.remarked_zone: StatedZone | None = None  # Stated under a table, or on a sheet that has none.
+        self.footnote_zone: StatedZone | None = None  # Stated under a table, or on a sheet that has none.
         self._sheet = sheet
         self._matcher = matcher
         self._tag_numbers = tag_numbers
@@ -74,7 +75,7 @@ class SectionReader:
                     yield section
             first_line += len(block)
         if not self.found_table:
-            self._take_remarks(self._heading)
+            self._note_footnote_zone(self._heading)
 
     @property
     def _gave_up(self) -> bool:
@@ -94,6 +95,7 @@ class SectionReader:
         return len(block)
 
     def _take_tag_table_row(self, row: Row) -> bool:
+        """Notes a row of FactoryTalk's table of tag numbers, and tells whether it was one."""
         if self._in_tag_table and len(row) > 1 and row[1].isdecimal():
             self._tag_numbers[row[1]] = row[0]
             return True
@@ -115,10 +117,11 @@ class SectionReader:
         self._layout = only_wanted_columns(layout, sample, self._matcher, self._sheet)
         self.found_table = True
         self._tries = self._lines_searched = 0
-        self._header_width = max(map(len, self._heading[-5:]), default=len(layout.header))
+        self._header_width = max(map(len, self._heading[-_HEADER_ROWS:]), default=len(layout.header))
         return True
 
     def _is_useful(self, layout: Layout, sample: list[Row]) -> bool:
+        """Tells whether a table may hold a wanted tag; for `init`, whether it holds numbers."""
         if layout.is_long:
             return True
         if self._matcher.wants_all:
@@ -146,16 +149,16 @@ class SectionReader:
                 self._heading = []
                 end = first
                 break
-            self._take_remarks([row for row in words if row not in self._heading[-_SAMPLE_ROWS:]])
+            self._note_footnote_zone([row for row in words if row not in self._heading[-_SAMPLE_ROWS:]])
         kept = np.flatnonzero(keep[:end])
         if len(kept) < len(cells):
             cells = cells[kept]
         past_header = cells[str(self._header_width)].str.strip_chars().str.len_bytes().fill_null(0) > 0
         return Section(layout, cells, kept + first_line + start, past_header & self._sheet.delimited), start + end
 
-    def _take_remarks(self, rows: list[Row]) -> None:
+    def _note_footnote_zone(self, rows: list[Row]) -> None:
         if (zone := stated_zone(rows)) and not zone.in_passing:
-            self.remarked_zone = zone
+            self.footnote_zone = zone
 
     def _cells(self, block: Block, layout: Layout) -> pl.DataFrame:
         """Gives the block's used columns, and the one past the header. Many sections may share a block."""
@@ -180,6 +183,7 @@ class SectionReader:
 
 
 def _is_header(row: Row, layout: Layout, matcher: TagMatcher) -> bool:
+    """Tells whether a row of words in the midst of a table names columns."""
     filled = [cell for cell in row if cell]
     if not layout.is_long and any(matcher.matches(cell) for cell in filled):
         return True

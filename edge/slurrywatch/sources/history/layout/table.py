@@ -57,14 +57,8 @@ class Layout:
         used: set[int | None] = {index for time in self.times for index in time.columns}
         used.update(self.labels)
         for column in self.columns:
-            used |= {
-                column.index,
-                column.quality,
-                column.units,
-                *column.name_columns,
-                *column.other_types,
-                *column.flags,
-            }
+            used |= {column.index, column.quality, column.units}
+            used.update(column.name_columns, column.other_types, column.flags)
         return {index for index in used if index is not None}
 
 

@@ -30,6 +30,8 @@ _BARE_CLOCK = (
     r"(?:1899-12-3[01] |[上下]午 ?)?\d\d?[:.时時h]\d\d(?:[:.分]\d\d(?:[.,:]\d+)?)?[分秒]?\s*"
     r"(?:[AaPp]\.? ?[Mm]\.?)?(?: ?[-+Z].*)?"
 )
+_BARE_CLOCK_WITH_COLON = f"^(?=.*[:时時]){_BARE_CLOCK}$"
+_ANY_BARE_CLOCK = rf"^{_BARE_CLOCK}$|^[012]\d[0-5]\d[0-5]\d$"
 _YEAR_MONTH_DAY = (
     ("year", "yyyy", "ano", "jahr", "annee", "год", "年"),
     ("month", "mes", "monat", "mois", "месяц", "月"),
@@ -64,16 +66,9 @@ class TimeColumns:
     @property
     def columns(self) -> list[int]:
         """The numbers of all these columns."""
-        columns = (
-            self.column,
-            self.time_of_day,
-            self.minute,
-            self.half_day,
-            self.millis,
-            self.day_number,
-            self.zone_column,
-        )
-        return [column for column in (*columns, *self.month_and_day) if column is not None]
+        clock = (self.time_of_day, self.minute, self.half_day, self.millis)
+        columns = (self.column, *clock, self.day_number, self.zone_column, *self.month_and_day)
+        return [column for column in columns if column is not None]
 
 
 def find_time_columns(header: Row, sample: Sequence[Row]) -> list[TimeColumns]:
@@ -167,12 +162,12 @@ def _time_of_day_column(column: int, header: Row, filled: list[list[str]]) -> in
     """Finds clock times beside bare dates, or fractions of a day after day numbers."""
     after, before = column + 1, column - 1
     further = sorted(range(len(header)), key=lambda other: (not names.is_time_word(header[other]), abs(other - after)))
-    for other in (after, before, *further) if _dates_only(filled[column]) else ():
-        if 0 <= other < len(header) and other != column:
-            # 14.30 may as well be a reading, so it needs a name that says time.
-            colon = "" if names.is_time_word(header[other]) and other in (after, before) else "(?=.*[:时時])"
-            packed = "" if colon else r"|^[012]\d[0-5]\d[0-5]\d$"  # 143000
-            if _mostly(f"^{colon}{_BARE_CLOCK}${packed}", filled[other]):
+    others = [other for other in (after, before, *further) if 0 <= other < len(header) and other != column]
+    if _dates_only(filled[column]):
+        for other in others:
+            # 14.30 and 143000 may as well be readings, so they need a name that says time.
+            is_named = names.is_time_word(header[other]) and other in (after, before)
+            if _mostly(_ANY_BARE_CLOCK if is_named else _BARE_CLOCK_WITH_COLON, filled[other]):
                 return other
     fractions_follow = after < len(header) and _mostly(r"^0(?:[.,]\d+)?$", filled[after])
     if fractions_follow and names.is_time_word(header[after]) and _mostly(r"^\d{5}$", filled[column]):

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from slurrywatch.sources.history.layout import names
 from slurrywatch.sources.history.layout.table import Layout
 from slurrywatch.sources.history.times.zones import StatedZone, is_zone_label, zone_in, zone_in_title
-from slurrywatch.tabular.cells import Row
+from slurrywatch.tabular.cells import LONGEST_NAME, Row
 
 _ROWS_AT_EACH_END = 30
 
@@ -29,8 +29,11 @@ def stated_zone(rows: Sequence[Row], layout: Layout | None = None) -> StatedZone
 
 def stated_pump(rows: Sequence[Row]) -> str:
     """Gives the pump that the last short title names, such as "P-101", or nothing."""
-    titles = (" ".join(filled) for row in rows[::-1][:_ROWS_AT_EACH_END] if len(filled := [c for c in row if c]) <= 2)
-    return next((pump[0] for title in titles if (pump := names.PUMP.search(title[:300]))), "")
+    for row in reversed(rows[-_ROWS_AT_EACH_END:]):
+        filled = [cell for cell in row if cell]
+        if len(filled) <= 2 and (pump := names.PUMP.search(" ".join(filled)[:LONGEST_NAME])):
+            return pump[0]
+    return ""
 
 
 def _spans_table(filled: Row, layout: Layout) -> bool:

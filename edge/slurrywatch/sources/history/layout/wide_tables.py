@@ -9,7 +9,9 @@ from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.layout.quality_columns import pair_qualities, quality_like
 from slurrywatch.sources.history.layout.table import Layout, ValueColumn, label_columns
 from slurrywatch.sources.history.layout.time_columns import TimeColumns, preferred_time
-from slurrywatch.tabular.cells import Row
+from slurrywatch.tabular.cells import LONGEST_NAME, Row
+
+_CLOCK_SHARE = 0.9  # Of the most different times in any column, which a table's clock must have.
 
 
 def wide_layout(header: Row, times: list[TimeColumns], sample: Sequence[Row], matcher: TagMatcher) -> Layout:
@@ -21,6 +23,7 @@ def wide_layout(header: Row, times: list[TimeColumns], sample: Sequence[Row], ma
     values = [column for column in others if column not in qualities.values()]
     tags = {names.tag_name(header[column]) for column in values}
     time_by_tag = {tag: time for time in times if (tag := _tag_timed(header[time.column], tags))}
+    # Some tables put each time after its value, not before it.
     ends_with_time = len(times) > 1 and not any(header[max(timing) + 1 :])
     times_follow = ends_with_time and all(time.column - 1 in values and header[time.column - 1] for time in times)
     shared = [time for time in times if time not in time_by_tag.values()] or times
@@ -44,7 +47,7 @@ def wide_layout(header: Row, times: list[TimeColumns], sample: Sequence[Row], ma
 
 def _tag_timed(name: str, tags: set[str]) -> str:
     """Gives the tag whose name a time column's name holds, as "FT-101 Time" and "Fecha FT-101" do."""
-    for gap in re.finditer(r"[ _.:|-]+", name[:300]):
+    for gap in re.finditer(r"[ _.:|-]+", name[:LONGEST_NAME]):
         before, after = name[: gap.start()], name[gap.end() :]
         for tag, rest in ((before, after), (after.strip("()"), before)):
             if tag and tag in tags and names.is_time_word(rest):
@@ -66,7 +69,7 @@ def _plainly_paired(header: Row, times: list[TimeColumns], values: list[int], ti
 def _one_clock(header: Row, times: list[TimeColumns], sample: Sequence[Row]) -> list[TimeColumns]:
     """Chooses the table's clock, and its repeats. The time of the last sample or service changes less often."""
     moments = {time: len({tuple(row[column] for column in time.columns) for row in sample}) for time in times}
-    clock = preferred_time([time for time in times if moments[time] >= 0.9 * max(moments.values())])
+    clock = preferred_time([time for time in times if moments[time] >= _CLOCK_SHARE * max(moments.values())])
     return [time for time in times if header[time.column] == header[clock.column]]
 
 

@@ -9,7 +9,7 @@ import polars as pl
 
 from slurrywatch.config.history import SettingNeededError
 from slurrywatch.physics.base import Array, Mask
-from slurrywatch.tabular.cells import NUMBER_AND_UNIT, NUMBER_WITH, THOUSANDS_WITH, quoted
+from slurrywatch.tabular.cells import LONGEST_VALUE, NUMBER_AND_UNIT, NUMBER_WITH, THOUSANDS_WITH, quoted
 
 _NO_READING = ("", "null", "NULL", "None")
 _MOST_CAUSES = 10
@@ -61,6 +61,7 @@ class NumberReader:
         return numbers
 
     def _decimal_mark(self, name: str, meanings: pl.DataFrame) -> str:
+        """Gives the mark by which to read a column's numbers that fit both. Raises SettingNeededError."""
         ambiguous = meanings.filter(pl.col(".") != pl.col(","))["number"]
         if ambiguous.is_empty():
             return "."
@@ -78,8 +79,8 @@ def _has_numbers(text: pl.Series) -> bool:
 
 
 def _meanings(cells: pl.Series) -> pl.DataFrame:
-    """Gives each cell's number, its unit, and its value with either decimal mark."""
-    text = _CELL.str.slice(0, 100).str.normalize("NFKC").str.replace_many(["−", "’"], ["-", "'"])
+    """Gives a table of each `cell`, its `number` and `unit` as text, and its value under each decimal mark."""
+    text = _CELL.str.slice(0, LONGEST_VALUE).str.normalize("NFKC").str.replace_many(["−", "’"], ["-", "'"])
     split = text.str.strip_chars(" \t'\"=\u200b").str.extract_groups(NUMBER_AND_UNIT).struct.unnest()
     number = pl.col("number")
     values = {
@@ -92,7 +93,7 @@ def _meanings(cells: pl.Series) -> pl.DataFrame:
 
 
 def _votes(meanings: pl.DataFrame) -> dict[str, int]:
-    """Counts the numbers that only one mark can read. True numbers, which end in e0, say nothing of the text."""
+    """Counts the numbers that only one mark can read. A workbook's own, which end in e0, say nothing."""
     typed = meanings.filter(~pl.col("number").str.ends_with("e0"))
     point, comma = typed["."].is_not_null(), typed[","].is_not_null()
     return {".": int((point & ~comma).sum()), ",": int((comma & ~point).sum())}

@@ -4,51 +4,24 @@ Those are different pumps, a value and its set-point, or a minimum, an average a
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
-import polars as pl
 
 from slurrywatch.errors import UserError
-from slurrywatch.model.time import HOUR_MS, Times
-from slurrywatch.physics.base import Mask
+from slurrywatch.model.time import HOUR_MS
 from slurrywatch.sources.history.layout import names
-from slurrywatch.sources.history.layout.table import Layout, ValueColumn
+from slurrywatch.sources.history.layout.table import Layout
+from slurrywatch.sources.history.parsing.tag_rows import TagRows
 from slurrywatch.tabular.cells import folded, quoted
 
 SHEET = -1  # In place of a label's column, where the label is a table's title or its sheet's name.
 _FEW_ROWS = 5
 _MOST_BY_TURNS = 20  # A column with more labels than that holds remarks or counts.
-_MOST_LABELS = 200
-
-
-@dataclass(frozen=True)
-class TagRows:
-    """The rows of a section that belong to one tag. The two times differ only in the hour that the clocks repeat."""
-
-    column: ValueColumn
-    cells: pl.DataFrame
-    earlier: Times
-    later: Times
-
-    def where(self, kept: Mask) -> "TagRows":
-        """Gives the marked rows."""
-        return TagRows(self.column, self.cells.filter(pl.Series(kept)), self.earlier[kept], self.later[kept])
-
-    def labelled(self, column: int, labels: list[str]) -> Mask:
-        """Marks the rows that have one of these labels in a column."""
-        return self.cells[str(column)].is_in(labels).fill_null(False).to_numpy()
-
-    def labels(self, column: int) -> list[str]:
-        """Lists the first different labels in a column."""
-        cells = self.cells[str(column)].drop_nulls()
-        if len(cells) and (cells == cells[0]).all():  # The usual case, and much quicker to see.
-            return [cells[0]]
-        return cells.unique(maintain_order=True).head(_MOST_LABELS).to_list()
 
 
 class MixedSeriesError(UserError):
-    """A tag's name stands for two things, which the labels in `column`, or the sheets, tell apart."""
+    """Raised when a tag's name stands for two things, which the labels in `column`, or the sheets, tell apart."""
 
     def __init__(self, place: str, tag: str, column: int, one: str, other: str) -> None:
         is_role = names.letters(one) in names.MEASURED + names.NOT_MEASURED
@@ -86,8 +59,11 @@ class SeriesChooser:
             yield part
 
     def _split(self, rows: TagRows, layout: Layout) -> list[TagRows]:
-        parts = {layout.title: rows} if self._split_by == SHEET else {}
-        if self._split_by is not None and self._split_by in layout.labels:
+        """Makes a tag named LABEL.TAG of each label in `split_by`, where the table has that column."""
+        parts = {}
+        if self._split_by == SHEET:
+            parts = {layout.title: rows}
+        elif self._split_by is not None and self._split_by in layout.labels:
             parts = {one: rows.where(rows.labelled(self._split_by, [one])) for one in rows.labels(self._split_by)}
         named = {f"{label.strip()}.{rows.column.name}": part for label, part in parts.items()}
         return [replace(part, column=replace(part.column, name=name)) for name, part in named.items()] or [rows]
@@ -103,7 +79,10 @@ class SeriesChooser:
         return rows.where(rows.labelled(column, measured))
 
     def _check_column(self, rows: TagRows, layout: Layout, column: int) -> None:
-        tag, heading, labels = rows.column.name, layout.header[column], rows.labels(column)
+        """Raises MixedSeriesError if the labels in a column name two things, or take turns as those of two would."""
+        tag = rows.column.name
+        heading = layout.header[column]
+        labels = rows.labels(column)
         for label in labels:
             if names.letters(heading) in names.ASSET:
                 self._check_subject(tag, column, label, folded(label))
@@ -126,6 +105,7 @@ class SeriesChooser:
             self.notes[unused_quality_note(self._name, heading, column)] = None
 
     def _check_subject(self, tag: str, column: int, label: str, subject: str) -> None:
+        """Raises MixedSeriesError if an earlier label of this tag named another pump or role."""
         if subject:
             first, first_label = self._subjects.setdefault((tag, column), (subject, label))
             if subject != first:

@@ -1,4 +1,4 @@
-"""Holds the units that a file states against those in the config."""
+"""Compares the units that a file states with those in the config."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from slurrywatch.tabular.cells import quoted, tidy
 _SHORT_FOR = {"share": ("solids by weight", "solids by volume", "number"), "pressure": ("absolute pressure",)}
 # Grafana's short form of large numbers, such as 1.020 K.
 _MULTIPLES = {"K": 1e3, "k": 1e3, "Mil": 1e6, "M": 1e6}
-_KELVIN_RANGE = (230, 480)
+_KELVIN_RANGE = (230, 480)  # With no config to say, readings in "K" in this range are temperatures.
 _SAYS_GAUGE = ("g", "g)")
 
 
@@ -59,13 +59,14 @@ def apply_multiples(numbers: Numbers, uses: Sequence[TagUse]) -> None:
     for text, rows in list(numbers.units.items()):
         prefix = next((prefix for prefix in _MULTIPLES if text.startswith(prefix)), "")
         unit = text.removeprefix(prefix).strip()
-        if not prefix or not rows.any() or (unit and (is_unit(text) or not is_unit(unit))):
+        is_multiple = not unit or (is_unit(unit) and not is_unit(text))  # "kPa" is a unit in its own right.
+        if not (prefix and is_multiple and rows.any()):
             continue
         dimensions = {use.unit.dimension for use in uses}
         low, high = _KELVIN_RANGE
-        if text == "K" and ("temperature" in dimensions if uses else low < np.median(numbers.values[rows]) < high):
-            continue
-        if text == "M" and (not uses or "length" in dimensions):
+        may_be_kelvin = "temperature" in dimensions if uses else low < np.median(numbers.values[rows]) < high
+        may_be_metres = not uses or "length" in dimensions
+        if (text == "K" and may_be_kelvin) or (text == "M" and may_be_metres):
             continue
         numbers.values[rows] = np.round(numbers.values[rows] * _MULTIPLES[prefix], 6)
         del numbers.units[text]

@@ -1,18 +1,18 @@
 """Splits a section of a wide or long table into the rows of each tag, with their times in UTC."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 import polars as pl
 
 from slurrywatch.model.time import DAY_MS, Times
+from slurrywatch.physics.base import Mask
 from slurrywatch.sources.history.layout import names
 from slurrywatch.sources.history.layout.matching import TagMatcher
 from slurrywatch.sources.history.layout.sections import Section
 from slurrywatch.sources.history.layout.table import ValueColumn
 from slurrywatch.sources.history.layout.time_columns import TimeColumns
-from slurrywatch.sources.history.parsing.series_choice import TagRows
 from slurrywatch.sources.history.parsing.skipped_rows import SkipCause, SkippedRows
 from slurrywatch.sources.history.times.placing import in_stated_zone
 from slurrywatch.sources.history.times.time_formats import UNREAD, Timestamps, joined_time_text, plain_numbers
@@ -21,6 +21,32 @@ from slurrywatch.sources.history.times.zones import zone_in
 
 _WINCC_MARKER = "$RT_"  # Begins the rows that record when the runtime started or stopped.
 _STARTS_AS_NUMBER = r"^\s*[-+.,]?\d"
+_MOST_LABELS = 200
+
+
+@dataclass(frozen=True)
+class TagRows:
+    """The rows of a section that belong to one tag. The two times differ only in the hour that the clocks repeat."""
+
+    column: ValueColumn
+    cells: pl.DataFrame
+    earlier: Times
+    later: Times
+
+    def where(self, kept: Mask) -> "TagRows":
+        """Gives the marked rows."""
+        return TagRows(self.column, self.cells.filter(pl.Series(kept)), self.earlier[kept], self.later[kept])
+
+    def labelled(self, column: int, labels: list[str]) -> Mask:
+        """Marks the rows that have one of these labels in a column."""
+        return self.cells[str(column)].is_in(labels).fill_null(False).to_numpy()
+
+    def labels(self, column: int) -> list[str]:
+        """Lists the first different labels in a column."""
+        cells = self.cells[str(column)].drop_nulls()
+        if len(cells) and (cells == cells[0]).all():  # The usual case, and much quicker to see.
+            return [cells[0]]
+        return cells.unique(maintain_order=True).head(_MOST_LABELS).to_list()
 
 
 class RowSplitter:
@@ -31,7 +57,7 @@ class RowSplitter:
         self._matcher = matcher
         self._tag_numbers = tag_numbers
         self.skipped = SkippedRows(times.evidence.name, times.timezone)
-        self.lacks_tag_numbers = False
+        self.lacks_tag_numbers = False  # Whether rows gave tags by number before any table of them was read.
         self.has_time_of_day = False
 
     def split(self, place: str, section: Section) -> list[TagRows]:
@@ -49,7 +75,7 @@ class RowSplitter:
         row_names = self._row_names(section, column)
         given = [name for name in row_names.unique(maintain_order=True) if not name.startswith(_WINCC_MARKER)]
         names_by_tag = self._matcher.pick(given, place)
-        labels = {}
+        labels = {}  # By tag: "p-101" where the config's "P-101.FT-101" means the rows of FT-101 with that label.
         for name in given if section.layout.labels else ():
             for tag, label in self._matcher.labelled(name).items():
                 if tag not in names_by_tag:
@@ -74,6 +100,7 @@ class RowSplitter:
             yield TagRows(own, cells[rows], earlier[rows], later[rows])
 
     def _row_names(self, section: Section, column: ValueColumn) -> pl.Series:
+        """Gives the tag that each row of a long table names, with FactoryTalk's numbers replaced by their names."""
         parts = (pl.col(str(index)).str.strip_chars().fill_null("") for index in column.name_columns)
         row_names = section.cells.select(pl.concat_str(parts, separator=names.PART)).to_series()
         if names.letters(section.layout.header[column.name_columns[-1]]) == "tagindex":

@@ -56,7 +56,7 @@ class ValueBlock(Block):
 
 
 def exact_text(value: object) -> str | None:
-    """Writes a value as a cell. A true number gets an exponent, so that 1.234 cannot pass for a thousand."""
+    """Writes a value as a cell. A float gets an exponent, so that 1.234 cannot pass for a thousand."""
     text = workbook.cell_text(value)
     if isinstance(value, float) and "." in text and "e" not in text:
         return f"{text}e0"

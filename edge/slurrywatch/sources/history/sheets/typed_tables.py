@@ -14,6 +14,7 @@ from slurrywatch.tabular.cells import Row
 _CELLS_AT_ONCE = 1_000_000
 _FEWEST_ROWS_AT_ONCE = 20_000
 _HEADING_ROWS_AT_ONCE = 100
+_CELL_BYTES = 8
 _READ_ERRORS = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
 
 
@@ -46,7 +47,7 @@ def parquet_blocks(path: Path) -> Iterator[Block]:
     except _READ_ERRORS:
         raise UserError(damaged) from None
     limits.check_columns(str(path), len(header))
-    limits.check_unpacked(str(path), path.stat().st_size, length * len(header), limits.LARGEST_UNPACKED // 8)
+    limits.check_unpacked(str(path), path.stat().st_size, length * len(header), limits.LARGEST_UNPACKED // _CELL_BYTES)
     yield from _blocks(str(path), header, table, length, damaged)
 
 

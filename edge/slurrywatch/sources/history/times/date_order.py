@@ -12,7 +12,7 @@ from slurrywatch.config.history import DateOrder, SettingNeededError
 from slurrywatch.errors import UserError
 from slurrywatch.model.time import DAY_MS, HOUR_MS, DurationMs
 from slurrywatch.sources.history.times.dates import ORDERS, WrittenDate
-from slurrywatch.sources.history.times.time_formats import UNREAD, Timestamps
+from slurrywatch.sources.history.times.time_formats import UNREAD, YEAR_2100_MS, Timestamps
 from slurrywatch.tabular.cells import quoted
 
 _LONGEST_BREAK_MS = 2 * HOUR_MS
@@ -24,6 +24,7 @@ class DateEvidence:
 
     name: str
     known: DateOrder | None = None  # From a second time column.
+    # By its text: each date, and its earliest and latest time of day.
     _seen: dict[str, tuple[WrittenDate, DurationMs, DurationMs]] = field(default_factory=dict)
     # The days that a spreadsheet may have converted from text; None once one of them is past the 12th.
     _converted: set[date] | None = field(default_factory=set)
@@ -39,15 +40,16 @@ class DateEvidence:
     def add_converted(self, stamps: Timestamps) -> None:
         """Notes the days of times in ISO form or day numbers, which is how a workbook's own dates come."""
         if self._converted is not None and not stamps.zoned.all():
-            numbers = np.unique(stamps.time[(stamps.time != UNREAD) & ~stamps.zoned] // DAY_MS)
-            self._add_converted_days({date(1970, 1, 1) + timedelta(days=n) for n in numbers.tolist() if n < 50_000})
+            on_wall_clock = (stamps.time != UNREAD) & (stamps.time < YEAR_2100_MS) & ~stamps.zoned
+            numbers = np.unique(stamps.time[on_wall_clock] // DAY_MS)
+            self._add_converted_days({date(1970, 1, 1) + timedelta(days=number) for number in numbers.tolist()})
 
     def _add_converted_days(self, days: set[date]) -> None:
         if self._converted is not None:
             self._converted = self._converted | days if all(day.day <= 12 for day in days) else None
 
     def _check_not_half_swapped(self, order: DateOrder) -> None:
-        """A spreadsheet set to the other order swaps the dates up to the 12th, and leaves the rest as text."""
+        """Raises UserError if a spreadsheet has swapped day and month up to the 12th, and left the rest as text."""
         if not self._converted or any(len({*written.dates} - {"year_first"}) > 1 for written in self._dates):
             return
         texts = [written.dates[order] for written in self._dates]

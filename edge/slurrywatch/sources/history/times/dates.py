@@ -8,7 +8,7 @@ from datetime import date
 from slurrywatch.config.history import DateOrder
 from slurrywatch.model.time import DurationMs
 from slurrywatch.sources.history.times.zones import offset_of, zone_offsets_ms
-from slurrywatch.tabular.cells import unaccented
+from slurrywatch.tabular.cells import LONGEST_VALUE, unaccented
 
 ORDERS: tuple[DateOrder, ...] = ("day_first", "month_first", "year_first")
 # English, German, Spanish, Portuguese, French, Italian, Dutch, Swedish and Russian, without accents.
@@ -59,7 +59,7 @@ class WrittenDate:
 
 def read_date(text: str, timezone: str, year: int | None) -> WrittenDate:
     """Reads the date, zone and AM or PM in `text`, which has an @ where the clock time stood."""
-    words = text[:100].lower()
+    words = text[:LONGEST_VALUE].lower()
     for word, english in _HALF_DAY_WORDS.items():
         words = words.replace(word, english)
     words = unaccented(unicodedata.normalize("NFKC", words))
@@ -85,8 +85,9 @@ def read_date(text: str, timezone: str, year: int | None) -> WrittenDate:
 
 def _dates_by_order(numbers: list[str], month: int | None) -> dict[DateOrder, date]:
     """Gives the date in each order that can read it. `month` is one that was written as a word."""
-    if len(numbers) == 1 and len(numbers[0]) == 8:
+    if len(numbers) == 1 and len(numbers[0]) == 8:  # 20250131
         numbers = [numbers[0][:4], numbers[0][4:6], numbers[0][6:]]
+    # Each choice is a year, a month and a day, for one of the ORDERS.
     if month and len(numbers) == 2:
         day, year = reversed(numbers) if len(numbers[0]) == 4 else numbers
         choices = [(year, str(month), day)] * 3

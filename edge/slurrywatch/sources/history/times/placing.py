@@ -22,6 +22,7 @@ def in_stated_zone(
     offset_ms, region = zone.offset_ms, zone.region
     if zone.short_name in (own := zone_offsets_ms(reader.timezone)) and offset_ms is None:
         offset_ms, region = own[zone.short_name], reader.timezone
+    # Each way to understand the statement. If they all give the same times, it does not matter which is meant.
     meanings = [] if offset_ms is None else [_at_offset(stamps, offset_ms)]
     if region and not (per_row and meanings):
         meanings.append(stamps.in_utc(region))

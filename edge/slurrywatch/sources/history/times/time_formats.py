@@ -8,6 +8,7 @@ import polars as pl
 from slurrywatch.errors import UserError
 from slurrywatch.model.time import DAY_MS, HOUR_MS, MINUTE_MS, SECOND_MS, Times
 from slurrywatch.physics.base import Array, Mask
+from slurrywatch.tabular.cells import LONGEST_VALUE
 
 UNREAD = -(2**62)  # In place of a time.
 YEAR_2100_MS = 4_102_444_800 * SECOND_MS
@@ -98,12 +99,11 @@ def split_clock_time(cells: pl.Series) -> pl.DataFrame:
 
     A bare date is midnight, as spreadsheets write it. An impossible time of day is null.
     """
-    text = cells.str.strip_chars(" \t\"'").str.slice(0, 100)
-    if text.str.contains(r"[^ -~]").any():
+    text = cells.str.strip_chars(" \t\"'").str.slice(0, LONGEST_VALUE)
+    if text.str.contains(r"[^ -~]").any():  # Chinese, Japanese and Korean minutes and seconds get two digits.
         text = text.str.normalize("NFKC").str.replace(r"([日午])(\d\d?:)", "$1 $2")
-        text = text.str.replace_all(r"([时時点시分분]) ?(\d[分분秒초])", "${1}0$2").str.replace(
-            r"([分분]) ?(\d[秒초])", "${1}0$2"
-        )
+        text = text.str.replace_all(r"([时時点시分분]) ?(\d[分분秒초])", "${1}0$2")
+        text = text.str.replace(r"([分분]) ?(\d[秒초])", "${1}0$2")
     if not text.str.contains(":", literal=True).all():
         for pattern, spelling in _RESPELLINGS.items():
             text = text.str.replace(pattern, spelling)

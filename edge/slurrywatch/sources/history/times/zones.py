@@ -7,45 +7,32 @@ from functools import cache, lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from slurrywatch.model.time import HOUR_MS, MINUTE_MS, SECOND_MS, DurationMs
-from slurrywatch.tabular.cells import folded, split_brackets, tidy, unaccented
+from slurrywatch.tabular.cells import LONGEST_NAME, folded, split_brackets, tidy, unaccented
 
 # Short names that mean one thing the world over. CST, IST and BST do not, so only the site's zone can explain them.
-_ZONE_HOURS = {
-    "z": 0,
-    "utc": 0,
-    "gmt": 0,
-    "wet": 0,
-    "west": 1,
-    "cet": 1,
-    "cest": 2,
-    "mez": 1,
-    "mesz": 2,
-    "eet": 2,
-    "eest": 3,
-    "est": -5,
-    "edt": -4,
-    "cdt": -5,
-    "mst": -7,
-    "mdt": -6,
-    "pst": -8,
-    "pdt": -7,
-    "akst": -9,
-    "akdt": -8,
-    "awst": 8,
-    "acst": 9.5,
-    "acdt": 10.5,
-    "aest": 10,
-    "aedt": 11,
-    "nzst": 12,
-    "nzdt": 13,
-    "sast": 2,
-    "jst": 9,
-    "msk": 3,
-    "мск": 3,
-    "brt": -3,
-    "wib": 7,
-    "wita": 8,
+_NAMES_BY_HOURS = {
+    -9: "akst",
+    -8: "pst akdt",
+    -7: "mst pdt",
+    -6: "mdt",
+    -5: "est cdt",
+    -4: "edt",
+    -3: "brt",
+    0: "z utc gmt wet",
+    1: "west cet mez",
+    2: "cest mesz eet sast",
+    3: "eest msk мск",
+    7: "wib",
+    8: "awst wita",
+    9: "jst",
+    9.5: "acst",
+    10: "aest",
+    10.5: "acdt",
+    11: "aedt",
+    12: "nzst",
+    13: "nzdt",
 }
+_ZONE_HOURS = {name: hours for hours, names in _NAMES_BY_HOURS.items() for name in names.split()}
 
 # People write these for the local time all year round, so over a whole table they may mean the region's clocks.
 _REGIONS = {
@@ -72,6 +59,7 @@ _PLACES = {
     r"\bchina\b|中国": "Asia/Shanghai",
     r"\bindia\b": "Asia/Kolkata",
 }
+# Abbreviations that stand for several zones, or for one that only the site's own can explain.
 _UNCLEAR = "[abcghikn]st|[an]dt|cls?t|pet|cot|art|[cew]at|sgt|pht|hkt|ict|pkt|myt|trt|wit"
 _LABEL = re.compile(
     r"time[ _-]?zone|\btz\b|utc[ _]?offset|zona horaria|huso(?: horario)?|fuso(?: horario)?|zeitzone"
@@ -81,6 +69,7 @@ _UTC = re.compile(
     r"(?:(?<![A-Za-z])(?i:utc|gmt)|(?<=[a-z])(?:UTC|Utc))(?![a-z])(?: ?([-+]) ?(\d\d?)([:.h]?\d\d|\.5)?)?"
 )
 _BARE_OFFSET = re.compile(r"(?:^|[ (\[])([-+])(\d\d?):?(\d\d)?(?::00)?(?: ?h)?[)\]]?$")
+_LOOKS_LIKE_A_ZONE = re.compile(r"(?i:(?:standard|daylight|summer|central\w*) time)|[(\[][A-Z]{2,3}T[)\]]")
 _LOCAL = re.compile(r"local|lokal|ortszeit|site|plant|server|browser|местн|本地|当地")
 _USUAL_HEADERS = ("timestamp", "datetime", "date")  # These need no list of cities, which is slow to make.
 _ABOUT_TIMES = re.compile(r"\btimes?(?:tamps?)?\b|\bhora|zeit|heure|врем|时间")
@@ -107,13 +96,13 @@ def offset_of(sign: str, hours: str, minutes: str | None) -> DurationMs | None:
 
 def is_zone_label(text: str) -> bool:
     """Tells whether text says "time zone", in any of several languages."""
-    return bool(_LABEL.search(unaccented(folded(text[:300]))))
+    return bool(_LABEL.search(unaccented(folded(text[:LONGEST_NAME]))))
 
 
 @lru_cache(1024)
 def zone_in(text: str, *, certain: bool = False) -> StatedZone | None:
     """Finds the zone in the name of a time column. If it is `certain` to be one, only "local" gives None."""
-    text = tidy(text[:300]).replace("−", "-").replace("–", "-")
+    text = tidy(text[:LONGEST_NAME]).replace("−", "-").replace("–", "-")
     plain = unaccented(folded(text))
     if zone := _plain_zone(text):
         return zone
@@ -121,36 +110,44 @@ def zone_in(text: str, *, certain: bool = False) -> StatedZone | None:
         return StatedZone(text, 0)
     if found := _BARE_OFFSET.search(text) or (certain and re.fullmatch(r"()(\d\d?)(?::(\d\d))?", text)):
         return StatedZone(text, offset_of(found[1] or "+", found[2], found[3]))
-    for word in re.findall(r"(?<![^\W_])[^\W\d_]+(?![^\W_]|[-_ ]?\d)", plain):
-        known = (word in _ZONE_HOURS and word != "z") or re.fullmatch(_UNCLEAR, word)
-        if known and (certain or word.upper() in text or f"_{word}" in plain):
-            offset_ms = round(_ZONE_HOURS[word] * HOUR_MS) if word in _ZONE_HOURS else None
-            return StatedZone(text, offset_ms, _REGION_OF.get(word, ""), word)
+    if zone := _abbreviated_zone(text, plain, certain):
+        return zone
     for place, region in _PLACES.items():
         if re.search(place, plain):
             return StatedZone(text, region=region)
     name = plain if certain else split_brackets(plain)[1] or plain
     bare = re.sub(r"\b(?:standard|daylight|time|hora|horario|de)\b", "", name).strip()
     may_be_a_place = (len(bare) > 2 or certain or name != plain) and bare not in _USUAL_HEADERS
-    if may_be_a_place and (named := _REGION_OF.get(bare) or _regions_by_city().get(bare)):
+    if may_be_a_place and (named := _region_named(bare)):
         return StatedZone(text, region=named)
-    is_a_name = certain or re.search(r"(?i:(?:standard|daylight|summer|central\w*) time)|[(\[][A-Z]{2,3}T[)\]]", text)
-    return StatedZone(text) if is_a_name and name and not _LOCAL.search(plain) else None
+    is_unknown_zone = certain or _LOOKS_LIKE_A_ZONE.search(text)
+    return StatedZone(text) if is_unknown_zone and name and not _LOCAL.search(plain) else None
+
+
+def _abbreviated_zone(text: str, plain: str, certain: bool) -> StatedZone | None:
+    """Finds such as CET. Unless the text is `certain` to be a zone, it must be in capitals or after an underscore."""
+    for word in re.findall(r"(?<![^\W_])[^\W\d_]+(?![^\W_]|[-_ ]?\d)", plain):  # Not those with a number: PT-101.
+        known = (word in _ZONE_HOURS and word != "z") or re.fullmatch(_UNCLEAR, word)
+        if known and (certain or word.upper() in text or f"_{word}" in plain):
+            offset_ms = round(_ZONE_HOURS[word] * HOUR_MS) if word in _ZONE_HOURS else None
+            return StatedZone(text, offset_ms, _REGION_OF.get(word, ""), word)
+    return None
 
 
 def zone_in_title(text: str) -> StatedZone | None:
     """Finds the zone in a line above the table. A plant may be called WEST, so the line must speak of time."""
-    plain = unaccented(folded(text[:300]))
+    text = text[:LONGEST_NAME]
+    plain = unaccented(folded(text))
     if label := _LABEL.search(plain):
-        return zone_in(unaccented(tidy(text[:300]))[label.end() :].strip(" :=,;"), certain=True) or _plain_zone(text)
+        return zone_in(unaccented(tidy(text))[label.end() :].strip(" :=,;"), certain=True) or _plain_zone(text)
     if offset := re.search(r"\boffset\W*?([-+]\d\d:?\d\d)", plain):
         return zone_in(offset[1])
     has_clock = bool(re.search(r"(?<![-+\d])\d\d?:\d\d", plain))
     zone = _plain_zone(text)
     # Elsewhere in a title, -1h is likelier the start of a period than a zone.
     if not zone and (has_clock or _ABOUT_TIMES.search(plain)):
-        zone = zone_in(re.sub(r"(?<!\d)[-+]\d\d?(?: ?h)?\)?$", "", text[:300]))
-    if not zone and (short := re.search(r"(?:[(\[]|(?i:zon[ea])\W+)(?!WEST|WET)([A-Z]{3,4})(?:[)\]]|$)", text[:300])):
+        zone = zone_in(re.sub(r"(?<!\d)[-+]\d\d?(?: ?h)?\)?$", "", text))
+    if not zone and (short := re.search(r"(?:[(\[]|(?i:zon[ea])\W+)(?!WEST|WET)([A-Z]{3,4})(?:[)\]]|$)", text)):
         zone = zone_in(short[1])
     return zone and replace(zone, in_passing=has_clock)
 
@@ -169,22 +166,25 @@ def _plain_zone(text: str) -> StatedZone | None:
     offset_ms = offset_of(found[1], found[2], minutes) if found[1] else 0
     # Windows names a region by its winter offset: "(UTC-04:00) Santiago".
     cities = re.split(r"[,(]| time", unaccented(folded(text[found.end() :])).strip(") "))
-    regions = (_REGION_OF.get(city) or _regions_by_city().get(city) for city in map(str.strip, cities) if city)
+    regions = (_region_named(city.strip()) for city in cities if city.strip())
     return StatedZone(text, offset_ms, next(filter(None, regions), ""))
+
+
+def _region_named(name: str) -> str | None:
+    return _REGION_OF.get(name) or _regions_by_city().get(name)
 
 
 @cache
 def _regions_by_city() -> dict[str, str]:
     """Gives the IANA zones by their whole name and by their city, in lower case."""
     regions = sorted(name for name in available_timezones() if "/" in name)
-    cities = {
+    by_city = {
         name.rpartition("/")[2].replace("_", " ").lower(): name
         for name in regions
         if not name.startswith(("US/", "Canada/", "Etc/", "Brazil/", "Chile/", "Mexico/"))
+        and not name.endswith(("/West", "/North", "/South"))
     }
-    return {city: name for city, name in cities.items() if city not in ("west", "north", "south")} | {
-        name.lower(): name for name in regions
-    }
+    return by_city | {name.lower(): name for name in regions}
 
 
 @lru_cache
