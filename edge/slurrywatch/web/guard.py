@@ -40,7 +40,7 @@ class RefusedError(Exception):
 
 
 class Guard:
-    """Checks each request's host name, origin and secret. docs/page.md gives the rules."""
+    """Checks each request's host name, origin and secret."""
 
     def __init__(self, settings: WebConfig, *, takes_files: bool = False) -> None:
         self._body_types = ("application/json", "application/octet-stream") if takes_files else ("application/json",)
