@@ -1,5 +1,5 @@
 from datetime import date, timedelta
-from math import nan
+from math import isnan, nan
 
 import pytest
 
@@ -9,6 +9,7 @@ from slurrywatch.model.days import Day
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import verbatim
 from slurrywatch.model.pump import WearSettings
+from slurrywatch.text import display
 from slurrywatch.text.sentences import Locale, sentence
 
 TODAY, WEAR = date(2026, 2, 12), WearSettings()
@@ -98,6 +99,26 @@ def test_a_pump_on_standby_has_hours_left_and_no_date():
     health = judge(WEAR, [last, STOPPED], [event("wear_warning")], TODAY, NEW)
     assert (health.state, health.standby, health.due, health.hours_left) == ("warning", True, None, 712)
     assert "about 710 running hours left to the 10 % limit (at least 430)" in sentence(health.verdict, Locale())
+
+
+@pytest.mark.parametrize(
+    ("low", "events", "has_past_life", "shown", "has_date"),
+    [
+        (0.06, [], False, "1.7\u00a0%", True),
+        (0.04, [], False, "None seen", False),
+        (-0.5, [], False, "None seen", False),
+        (-0.5, [event("wear_warning")], False, "None seen", True),
+        (-0.5, [], True, "None seen", True),
+    ],
+)
+def test_the_figures_beside_a_verdict_agree_with_it(low, events, has_past_life, shown, has_date):
+    last = day(0, 1.7, half_width=1.7 - low, days_to_limit=30.0, running_hours_to_limit=700.0)
+    health = judge(WEAR, [last], events, TODAY, NEW, has_past_life=has_past_life)
+    words = sentence(health.verdict, Locale())
+    assert display.loss(health.head_loss) == shown
+    assert ("no measurable loss" in words) == ("at most" in display.likely(health.head_loss)) == (shown == "None seen")
+    assert ("around 14 Mar 2026" in words) == (health.due is not None) == (not isnan(health.hours_left)) == has_date
+    assert ("past lives" in words) == has_past_life
 
 
 def test_a_rebuilt_pump_awaits_a_figure_from_a_later_day():

@@ -79,8 +79,11 @@ async def test_every_output_gives_the_same_date(planned):
         assert (pump["rebuild_on"], pump["order_parts_by"], sound["rebuild_on"]) == (str(day), str(after(1)), None)
         assert [one["chance_to_last_pct"] >= 90 for one in pump["chances"]] == [True, False]
         assert told in pump["verdict"] and told in fleet["alerts"][0]["message"]
-        for path in ("/", "/pumps/B-2", "/plan", "/report.html"):
+        for path in ("/", "/plan", "/report.html"):
             assert told in await text_of(client, path)
+        own_page = await text_of(client, "/pumps/B-2")
+        assert f'Date to book</dt><dd><b class="figure">{written(day)}<' in own_page
+        assert own_page.lower().count("date to book") == 1
         for path in ("/pumps.csv", "/plan.csv"):
             row = next(csv.DictReader(io.StringIO((await text_of(client, path)).lstrip("\ufeff"))))
             assert (row["pump"], row["next_shutdown"], row["rebuild_on"]) == ("B-2", str(day), str(day))

@@ -7,14 +7,15 @@ from datetime import date
 from enum import StrEnum
 
 from slurrywatch.analysis.forecast_dates import ForecastDates, limit_dates
-from slurrywatch.analysis.loss_reasons import loss_reason
+from slurrywatch.analysis.loss_reasons import forecast_reason, loss_reason
 from slurrywatch.analysis.mechanical.verdict import mechanical_advice
 from slurrywatch.analysis.rebuilds import awaits_data
 from slurrywatch.analysis.reference import Reference
 from slurrywatch.analysis.setup.doubts import affects_head_loss
 from slurrywatch.analysis.wear.tuning import WARNING_SHARE
 from slurrywatch.model.days import Day
-from slurrywatch.model.events import Event, EventKind
+from slurrywatch.model.estimate import Estimate
+from slurrywatch.model.events import WEAR_ALERTS, Event, EventKind
 from slurrywatch.model.messages import Message, sentences
 from slurrywatch.model.pump import WearSettings
 
@@ -51,16 +52,33 @@ class Health:
     loss_in_doubt: bool = False  # The head loss rests on one of them.
     standby: bool = False  # It is seen to stand, and has not run lately.
     awaiting_data: bool = False  # Since a rebuild.
+    no_trend: bool = False  # It has no measurable loss, wear alert or past life, so any forecast would be a guess.
+    by_past_lives: bool = False  # It has no measurable loss yet, so its forecast rests on those.
+    booking: Message | None = None  # The date to book, which `planning.booking.with_plan` adds.
+
+    @property
+    def needs_rebuild(self) -> bool:
+        """Tells whether the advice is to rebuild, now or soon."""
+        return self.state in (State.LIMIT, State.WARNING)
 
     @property
     def verdict(self) -> Message:
-        """Joins the advice, any doubts, and the reason."""
-        return sentences(self.advice, *self.doubts, self.reason)
+        """Joins the advice, any doubts, and the reason. The date to book comes early if the advice is to rebuild."""
+        if self.needs_rebuild:
+            return sentences(self.advice, self.booking, *self.doubts, self.reason)
+        return sentences(self.advice, *self.doubts, self.reason, self.booking)
+
+    @property
+    def head_loss(self) -> Estimate | None:
+        """Gives the latest head loss in %, unless there is none or it is in doubt."""
+        return self.day.wear.head_loss_pct if self.day and not self.loss_in_doubt else None
 
     @property
     def forecast(self) -> ForecastDates | None:
         """Gives the dates of the limit. A pump on standby has none, as it wears only when it runs."""
-        return limit_dates(self.day) if self.day and not (self.standby or self.loss_in_doubt) else None
+        if self.day is None or self.loss_in_doubt or self.no_trend or self.standby:
+            return None
+        return limit_dates(self.day)
 
     @property
     def due(self) -> date | None:
@@ -70,13 +88,15 @@ class Health:
     @property
     def hours_left(self) -> float:
         """Gives the hours of running until the limit, or NaN."""
-        return self.day.wear.running_hours_to_limit.value if self.day and not self.loss_in_doubt else math.nan
+        if self.day is None or self.loss_in_doubt or self.no_trend:
+            return math.nan
+        return self.day.wear.running_hours_to_limit.value
 
     @property
     def urgency(self) -> tuple[float, date, float]:
         """Gives a key that sorts pumps worst first: by state, then by the date of the limit, then by head lost."""
-        head_left = -self.day.wear.head_loss_pct.value if self.day else math.inf
-        return -self.state.rank, self.due or date.max, head_left
+        lost_pct = self.day.wear.head_loss_pct.value if self.day else -math.inf
+        return -self.state.rank, self.due or date.max, -lost_pct
 
 
 def last_with_head_loss(days: Sequence[Day]) -> Day | None:
@@ -98,19 +118,21 @@ def judge(
     today: date,
     reference: Reference,
     rebuilt: date | None = None,
+    *,
+    has_past_life: bool = False,
 ) -> Health:
     """Judges a pump from its days and its open events. `rebuilt` is the last day on which new parts were logged.
 
     `days` are oldest first; those before the last one with a head loss may be left out, unless they are recent. For a
-    history file, `today` is its last day.
+    history file, `today` is its last day. `has_past_life` is whether its record holds a rebuild.
     """
     open_events = [event for event in events if event.end is None]
     standby = not has_run_lately(days, today) and any(day.filters.removed_stopped > 0 for day in _lately(days, today))
     check = _what_to_check(open_events) or reference.what_to_check(100 * wear.head_loss_limit)
     day = last_with_head_loss(days)
     if awaits_data(day, rebuilt):
-        health = Health(State.UNKNOWN, Message("health_awaiting_data"), Message("rebuilt_on", day=rebuilt))
-        health = replace(health, awaiting_data=True)
+        reason = Message("rebuilt_on", day=rebuilt)
+        health = Health(State.UNKNOWN, Message("health_awaiting_data"), reason, awaiting_data=True)
     elif day is None:
         health = _without_head_loss(wear, [day.date for day in days if day.has_data], today, standby)
         if check:
@@ -118,7 +140,8 @@ def judge(
         elif reference.shortfall:
             health = replace(health, reason=sentences(health.reason, reference.shortfall))
     else:
-        health = _with_head_loss(wear, days, day, {one.kind for one in open_events}, today, reference, check, standby)
+        kinds = {event.kind for event in open_events}
+        health = _with_head_loss(wear, days, day, kinds, today, reference, check, standby, has_past_life)
     health = _with_doubts(replace(health, standby=standby), open_events)
     return _with_bearings_and_gland(health, open_events)
 
@@ -147,33 +170,41 @@ def _with_head_loss(
     reference: Reference,
     check: Message | None,
     standby: bool,
+    has_past_life: bool,
 ) -> Health:
     loss, limit_pct = day.wear.head_loss_pct, 100 * wear.head_loss_limit
     last_run = max((one.date for one in days if one.has_data), default=day.date)
+    dated = (today - day.date).days > 1
+    by_past_lives = has_past_life and not loss.is_measurable
+    no_trend = not (loss.is_measurable or has_past_life or open_kinds.intersection(WEAR_ALERTS))
+    forecast = forecast_reason(day, limit_pct, dated=dated, standby=standby, by_past_lives=by_past_lives)
     reason = sentences(
         Message("on_standby", day=last_run) if standby else None,
-        loss_reason(day, limit_pct, dated=(today - day.date).days > 1, standby=standby),
+        loss_reason(day, limit_pct, dated=dated, forecast=None if no_trend else forecast),
         reference.caution,
     )
+
+    def judged(state: State, advice: Message, more: Message | None = None) -> Health:
+        return Health(state, advice, sentences(reason, more), day, no_trend=no_trend, by_past_lives=by_past_lives)
+
     # The interval counts as well as the events, which wait for a finished day and which the paper's method lacks.
     # After a sudden loss it does not count, since such a loss may pass.
     certain_loss_pct = -math.inf if EventKind.SUDDEN_LOSS in open_kinds else loss.low
     if EventKind.WEAR_LIMIT in open_kinds or certain_loss_pct >= limit_pct:
-        return Health(State.LIMIT, Message("health_rebuild_now"), sentences(reason, check), day)
+        return judged(State.LIMIT, Message("health_rebuild_now"), check)
     if EventKind.WEAR_WARNING in open_kinds or certain_loss_pct >= WARNING_SHARE * limit_pct:
-        return Health(State.WARNING, Message("health_plan_rebuild"), sentences(reason, check), day)
+        return judged(State.WARNING, Message("health_plan_rebuild"), check)
     if check:
-        return Health(State.CHECK, check, reason, day)
+        return judged(State.CHECK, check)
     if not standby and (today - last_run).days > FRESH_DAYS:
-        return Health(State.UNKNOWN, Message("health_not_run_since", day=last_run), reason, day)
+        return judged(State.UNKNOWN, Message("health_not_run_since", day=last_run))
     if ((last_run if standby else today) - day.date).days > FRESH_DAYS:
-        return Health(State.UNKNOWN, Message("health_no_figure_since", day=day.date), reason, day)
+        return judged(State.UNKNOWN, Message("health_no_figure_since", day=day.date))
     if not loss.high < limit_pct:
-        return Health(State.UNKNOWN, Message("health_too_uncertain"), reason, day)
+        return judged(State.UNKNOWN, Message("health_too_uncertain"))
     if not reference.is_proven:
-        advice = Message("health_unproven")
-        return Health(State.UNPROVEN, advice, sentences(reason, reference.what_would_settle_it), day)
-    return Health(State.HEALTHY, Message("health_no_rebuild_yet"), reason, day)
+        return judged(State.UNPROVEN, Message("health_unproven"), reference.what_would_settle_it)
+    return judged(State.HEALTHY, Message("health_no_rebuild_yet"))
 
 
 def _with_doubts(health: Health, open_events: Sequence[Event]) -> Health:
@@ -183,7 +214,7 @@ def _with_doubts(health: Health, open_events: Sequence[Event]) -> Health:
         return health
     loss_in_doubt = any(affects_head_loss(event.signal) for event in doubts)
     reason = health.reason
-    if health.awaiting_data or (health.state in (State.LIMIT, State.WARNING) and not loss_in_doubt):
+    if health.awaiting_data or (health.needs_rebuild and not loss_in_doubt):
         reason = sentences(health.advice, reason)
     elif loss_in_doubt:
         reason = Message("wear_alerts_held")

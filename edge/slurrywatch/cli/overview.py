@@ -12,7 +12,7 @@ from slurrywatch.services.live_values import PumpNow
 from slurrywatch.services.plant_state import PlantState
 from slurrywatch.services.pump_status import PumpStatus
 from slurrywatch.store.database import Database
-from slurrywatch.text.display import UNKNOWN, Display, number, roughly
+from slurrywatch.text.display import UNKNOWN, Display, loss, roughly
 from slurrywatch.text.formats import written
 from slurrywatch.text.labels import activity_label, state_label
 
@@ -44,7 +44,7 @@ def _row(status: PumpStatus, live: PumpNow | None, display: Display) -> list[str
     cells = [
         status.pump.id,
         state_label(health.state),
-        number(health.day.wear.head_loss_pct.value, 1, "%") if health.day else UNKNOWN,
+        loss(health.head_loss) if health.head_loss else UNKNOWN,
         _limit_date(health),
         written(status.plan.rebuild_on) if status.plan.rebuild_on else UNKNOWN,
         roughly(status.waste.wear) if status.waste and status.waste.wear_is_clear else UNKNOWN,
@@ -56,9 +56,10 @@ def _row(status: PumpStatus, live: PumpNow | None, display: Display) -> list[str
 def _limit_date(health: Health) -> str:
     if health.state is State.LIMIT:
         return "reached"
+    basis = ", by past lives" if health.by_past_lives else ""
     if health.standby:
-        return f"standby, {roughly(health.hours_left, 'h')}" if math.isfinite(health.hours_left) else "standby"
-    return written(health.due) if health.due else UNKNOWN
+        return f"standby, {roughly(health.hours_left, 'h')}{basis}" if math.isfinite(health.hours_left) else "standby"
+    return f"{written(health.due)}{basis}" if health.due else UNKNOWN
 
 
 def _activity(live: PumpNow | None, display: Display) -> str:

@@ -24,6 +24,11 @@ class Estimate(NamedTuple):
         """Says whether there is a value."""
         return math.isfinite(self.value)
 
+    @property
+    def is_measurable(self) -> bool:
+        """Says whether a figure in % can be told from zero: its low end, shown to one decimal, is above that."""
+        return round(self.low, 1) > 0
+
     def times(self, factor: float) -> "Estimate":
         """Scales the value and both ends. A negative factor swaps the ends."""
         if factor < 0:

@@ -13,7 +13,7 @@ PLANNING_COLUMNS = (
     Column("next_shutdown", "date", "The first of its shutdowns from today on"),
     Column("chance_to_last_pct", "%", "That it stays under its limit until then; rounded down, and at most 99"),
     Column("rebuild_on", "date", "[The date to book](planning.md#the-date-to-book)"),
-    Column("order_parts_by", "date", "That date less `parts_lead_time`; it may have passed"),
+    Column("order_parts_by", "date", "[The day to order parts by](planning.md#the-date-to-book); it may have passed"),
 )
 PUMP_COLUMNS = (
     Column("pump", "text", "Its id"),
@@ -22,8 +22,8 @@ PUMP_COLUMNS = (
     Column("service", "text", "`duty`, or `standby` if it has not run for over 3 days"),
     Column("reference", "text", "`new`, or `record_start` while the pump has not been seen or declared as new"),
     Column("head_loss_pct", "%", "On the last day that has the figure; empty after a rebuild, until there are data"),
-    Column("limit_date", "date", "When the head loss is expected at its limit; empty on standby"),
-    Column("running_hours_to_limit", "h", "The same in hours of running"),
+    Column("limit_date", "date", "When the head loss is expected at its limit; empty on standby, or with no trend"),
+    Column("running_hours_to_limit", "h", "The same in hours of running, also on standby"),
     *PLANNING_COLUMNS,
 )
 

@@ -58,13 +58,13 @@ def status_of(
     days, wear = record.days, pump.model.wear
     reference = Reference.from_evidence(record.evidence)
     events = standing_events(record.events, last_with_head_loss(days), rebuilt, wear, pump.site.zone)
-    health = judge(wear, days, events, today, reference, rebuilt)
+    repairs = record.evidence.get("repairs", [])
+    rebuilds = [local_date(repair["end"], pump.site.zone) for repair in repairs if not repair["is_adjustment"]]
+    health = judge(wear, days, events, today, reference, rebuilt, has_past_life=bool(rebuilds))
     # Part of a day understates the waste, and days before a rebuild show the old parts.
     own_days = [day for day in days if (today_is_over or day.date < today) and day.date > (rebuilt or date.min)]
     waste = None if health.standby or health.doubts else waste_of(own_days)
     service = "duty" if has_run_lately(days, today) else "standby"
-    repairs = record.evidence.get("repairs", [])
-    rebuilds = [local_date(repair["end"], pump.site.zone) for repair in repairs if not repair["is_adjustment"]]
     lead_time = pump.settings.parts_lead_time
     plan = plan_rebuild(
         health,
@@ -72,7 +72,6 @@ def status_of(
         [one for one in (pump.calendar if calendar is None else calendar) if one.covers(pump.id)],
         today,
         life_began=max(rebuilds, default=reference.first_date),
-        has_past_life=bool(rebuilds),
         lead_days=None if lead_time is None else lead_time * SECOND_MS / DAY_MS,
     )
     return PumpStatus(

@@ -9,7 +9,6 @@ from typing import NamedTuple
 from slurrywatch.analysis import last_duty
 from slurrywatch.config.root import Config
 from slurrywatch.model.days import Day
-from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.messages import Message
 from slurrywatch.model.results import Json
 from slurrywatch.services.analysis_outcome import Analysis
@@ -33,12 +32,6 @@ class Member:
     def id(self) -> str:
         """Gives the pump's id."""
         return self.status.pump.id
-
-    @property
-    def head_loss(self) -> Estimate | None:
-        """Gives the latest head loss in %, unless there is none or it is in doubt."""
-        health = self.status.health
-        return health.day.wear.head_loss_pct if health.day and not health.loss_in_doubt else None
 
     @property
     def title(self) -> Message:
@@ -146,11 +139,11 @@ def _train(members: list[Member]) -> Train:
 
 def _most_worn(members: Sequence[Member]) -> Message:
     """Names a stage only if it leads the next by more than their intervals allow."""
-    losses = {one.id: one.head_loss for one in members if one.head_loss is not None}
+    losses = {one.id: loss for one in members if (loss := one.status.health.head_loss)}
     if len(losses) < len(members):
         return Message("most_worn_unknown")
     (pump, worst), (other, second), *_ = sorted(losses.items(), key=lambda item: -item[1].value)
-    if not worst.low > 0:
+    if not worst.is_measurable:
         return Message("no_stage_worn")
     if not worst.value - second.value > math.hypot(worst.value - worst.low, second.high - second.value):
         return Message("most_worn_too_close", pump=pump, other=other)

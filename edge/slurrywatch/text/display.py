@@ -44,9 +44,14 @@ def reading(value: float | None, unit: str) -> str:
     return number(value, min(max(digits, 0), 4), unit)
 
 
+def loss(loss_pct: Estimate) -> str:
+    """Writes a loss in %. One that may be nothing gets no number, as in the verdict."""
+    return number(loss_pct.value, 1, "%") if loss_pct.is_measurable or not loss_pct.known else _("None seen")
+
+
 def likely(loss_pct: Estimate) -> str:
-    """Writes the 95 % interval of a loss, or only its high end if the interval includes zero."""
-    if loss_pct.low > 0:
+    """Writes the 95 % interval of a loss, or only its high end if the loss is not measurable."""
+    if loss_pct.is_measurable:
         return _("likely {low} to {high}").format(low=number(loss_pct.low), high=number(loss_pct.high))
     return _("at most {most}").format(most=number(max(loss_pct.high, 0), 1, "%"))
 

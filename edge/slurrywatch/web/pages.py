@@ -65,6 +65,7 @@ def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool, period: Signa
         period=period,
         log=log,
         log_changes=[] if brief else maintenance_entries.changes(plant.db, pump.id),
+        open_alarms=alarms.open_alarms(plant.db, pump.id),  # Unlike the status's, these do not repeat the date to book.
         cleared=alarms.recent(plant.db, pump.id, limit=_MOST_CLEARED_ALERTS),
         suspect_signals={alarm.subject for alarm in signal_alarms},
     )

@@ -59,6 +59,7 @@ def environment() -> Environment:
         "roughly": display.roughly,
         "reading": display.reading,
         "duration": formats.duration,
+        "loss": display.loss,
         "likely": display.likely,
         "bar_width": lambda share_pct: f"{min(max(share_pct, 0), 100):.1f}%",
         "written": lambda day: formats.written(date.fromisoformat(str(day))),  # The evidence has dates as ISO text.

@@ -75,6 +75,7 @@ def test_an_earlier_shutdown_is_booked_if_a_day_of_life_then_costs_less(cheapest
     ("own", "forecast", "has_chance"),
     [
         (health(State.HEALTHY, {"running_hours_to_limit": math.nan}), STEADY, True),
+        (health(State.HEALTHY, no_trend=True), STEADY, True),
         (health(State.CHECK, loss_in_doubt=True), STEADY, False),
         (health(State.UNKNOWN, day=None, awaiting_data=True), STEADY, False),
         (health(), None, False),
@@ -88,18 +89,18 @@ def test_no_date_is_made_up(own, forecast, has_chance):
 
 
 @pytest.mark.parametrize(
-    ("state", "low", "has_past_life", "rebuild_on"),
+    ("last", "state", "row", "rebuild_on", "order_by", "why"),
     [
-        (State.HEALTHY, 0.04, False, None),
-        (State.HEALTHY, 0.06, False, after(10)),
-        (State.HEALTHY, -0.5, True, after(10)),
-        (State.WARNING, -0.5, False, after(10)),
+        (4, State.HEALTHY, {}, after(4), after(-3), "plan_calendar_ends"),
+        (3, State.HEALTHY, {}, None, after(27), "plan_outlasts_calendar"),
+        (3, State.WARNING, {}, after(34), after(27), "plan_after_calendar"),
+        (3, State.HEALTHY, {"days_to_cheapest_rebuild": 10}, after(3), after(-4), "plan_calendar_ends"),
     ],
 )
-def test_a_first_life_has_no_date_until_a_loss_is_measurable_or_warned_of(state, low, has_past_life, rebuild_on):
-    plan = planned([10], health(state, {"head_loss_pct_low": low}), has_past_life=has_past_life)
-    assert plan.rebuild_on == rebuild_on
-    assert plan.next_chance.is_safe
+def test_a_pump_that_can_wait_a_month_past_its_calendar_gets_no_shutdown(last, state, row, rebuild_on, order_by, why):
+    plan = planned([1, last], health(state, row), lead_days=7, life_began=after(-20))
+    assert (plan.rebuild_on, plan.order_parts_by, plan.why.code) == (rebuild_on, order_by, why)
+    assert (plan.shutdown is not None) == (rebuild_on == after(last))
 
 
 def test_a_date_is_never_past_but_an_order_may_be_overdue():

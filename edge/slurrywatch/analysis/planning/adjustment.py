@@ -33,7 +33,7 @@ def adjustment_now(wear: WearFigures, repairs: Sequence[Json]) -> Adjustment | N
     `repairs` are those of the pump's evidence, oldest first.
     """
     loss = wear.head_loss_pct
-    if not (loss.low > 0 and loss.value >= _LEAST_LOSS_PCT):
+    if not (loss.is_measurable and loss.value >= _LEAST_LOSS_PCT):
         return None
     shares, loss_left = _past_shares(repairs)
     if shares:

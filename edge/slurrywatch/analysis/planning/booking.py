@@ -8,13 +8,15 @@ from typing import NamedTuple
 
 from slurrywatch.analysis.forecast_dates import ForecastDates, cheapest_rebuild_dates
 from slurrywatch.analysis.health import Health, State
-from slurrywatch.analysis.loss_reasons import is_measurable
 from slurrywatch.analysis.wear.forecast import Forecast
 from slurrywatch.model.messages import Message, sentences
 from slurrywatch.model.results import Json
 from slurrywatch.model.shutdowns import Shutdown
 
 SAFE_PCT = 90  # The least chance of staying under the limit that a date to book has.
+# A pump that can wait this much longer than its calendar's last shutdown is not booked into it. Assumed: mills stop
+# about monthly at most, so one that cannot wait as long is unlikely to get a later shutdown.
+_PAST_THE_CALENDAR = timedelta(days=30)
 
 
 class Chance(NamedTuple):
@@ -72,6 +74,7 @@ class Plan:
     why: Message | None = None  # Of the date, or of there being none.
     rebuild_on: date | None = None
     shutdown: Shutdown | None = None  # The one on that date, if there is one.
+    safe_until: date | None = None  # Only of a pump that outlasts its calendar. Its parts are ordered for that day.
     order_parts_by: date | None = None
     ordering: Message | None = None
     limit: ForecastDates | None = None  # Unlike the health's, it is also given on standby.
@@ -101,7 +104,6 @@ def plan_rebuild(
     today: date,
     *,
     life_began: date | None = None,
-    has_past_life: bool = False,
     lead_days: float | None = None,
 ) -> Plan:
     """Plans one pump's rebuild. `shutdowns` are the pump's own, earliest first. Parts take `lead_days`."""
@@ -115,13 +117,12 @@ def plan_rebuild(
         plan = Plan(chances, Message("plan_at_limit"), today)
     elif forecast is None:
         plan = Plan(chances, Message("plan_in_doubt" if health.loss_in_doubt else "plan_no_forecast"))
-    elif health.state is not State.WARNING and not has_past_life and not (health.day and is_measurable(health.day)):
-        return Plan(chances, Message("plan_no_trend"))  # Any date would rest on how pumps wear in general.
     elif math.isfinite(health.hours_left) or health.state is State.WARNING:
         plan = _with_date(health, forecast, chances, today, life_began)
     else:
         plan = Plan(chances, Message("plan_no_trend"))
-    limit = forecast.limit_dates() if forecast and health.standby and plan.rebuild_on else health.forecast
+    has_date = plan.rebuild_on or plan.safe_until
+    limit = forecast.limit_dates() if forecast and health.standby and has_date else health.forecast
     return _with_order_date(replace(plan, limit=limit), today, lead_days)
 
 
@@ -140,8 +141,13 @@ def _with_date(
         sooner = Message("plan_sooner_saves") if cheapest and max(cheapest, today) < safe_until else None
         return Plan(chances, sentences(why, sooner, standby), max(safe_until, today))
     last = reached[-1].shutdown
-    chosen = _least_costly(reached, cheapest, life_began) if cheapest and life_began else last
     missed = chances[len(reached) :]
+    if not missed and min(safe_until, cheapest or date.max) > last.date + _PAST_THE_CALENDAR:
+        if health.state is State.WARNING:  # Advice to plan a rebuild needs a date.
+            return Plan(chances, sentences(Message("plan_after_calendar", safe=SAFE_PCT), standby), safe_until)
+        why = Message("plan_outlasts_calendar", safe=SAFE_PCT, day=safe_until)
+        return Plan(chances, sentences(why, standby), safe_until=safe_until)
+    chosen = _least_costly(reached, cheapest, life_began) if cheapest and life_began else last
     if chosen.date < last.date:
         why = Message("plan_cheaper")
     elif missed:
@@ -174,20 +180,18 @@ def _least_costly(reached: Sequence[Chance], cheapest: date, life_began: date) -
 
 
 def _with_order_date(plan: Plan, today: date, lead_days: float | None) -> Plan:
-    if plan.rebuild_on is None or lead_days is None:
+    needed_on = plan.rebuild_on or plan.safe_until
+    if needed_on is None or lead_days is None:
         return plan
-    order_by = plan.rebuild_on - timedelta(days=math.ceil(lead_days))
+    order_by = needed_on - timedelta(days=math.ceil(lead_days))
     ordering = Message("plan_order_overdue" if order_by < today else "plan_order_by", day=order_by)
     return replace(plan, order_parts_by=order_by, ordering=ordering)
 
 
 def with_plan(health: Health, plan: Plan) -> Health:
-    """Puts the date to book into the verdict: as part of the advice if that is to rebuild, and else at its end."""
+    """Puts the date to book into the verdict, with its reason if the advice is to rebuild."""
     if plan.booking is None:
         return health
-    if health.state in (State.LIMIT, State.WARNING):
-        reason = sentences(plan.why, health.reason)
-        return replace(health, advice=sentences(health.advice, plan.booking), reason=reason)
     # At the calendar's end, the date alone would read as if the pump could not wait.
     calendar_ends = plan.shutdown is not None and plan.shutdown == plan.chances[-1].shutdown
-    return replace(health, reason=sentences(health.reason, plan.booking, plan.why if calendar_ends else None))
+    return replace(health, booking=sentences(plan.booking, plan.why if health.needs_rebuild or calendar_ends else None))

@@ -61,6 +61,7 @@ TEMPLATES: dict[str, str] = {
     "head_was_lost_against_limit": (
         "On {day:date} it had lost {lost:.1f} % of head ({low:.1f} to {high:.1f}), against a limit of {limit:g} %."
     ),
+    "forecast_by_past_lives": "The forecast goes by the rate of wear in its past lives.",
     "head_is_nearing_limit": "At this rate it reaches the {limit:g} % limit around {due:date} ({range}).",
     "head_was_nearing_limit": "That pointed to the {limit:g} % limit around {due:date} ({range}).",
     # The interval of a forecast date.

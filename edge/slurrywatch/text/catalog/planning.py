@@ -12,6 +12,10 @@ TEMPLATES: dict[str, str] = {
         "That is the last shutdown in its calendar, and it gets there with at least {safe} % chance. Add later"
         " shutdowns to see whether it can wait."
     ),
+    "plan_after_calendar": (
+        "That is the last day that it reaches with {safe} % chance, long after the last shutdown in its calendar. Add"
+        " later shutdowns to book one."
+    ),
     "plan_cheaper": "It would last until a later shutdown, but this one is cheaper, counting the energy lost to wear.",
     "plan_safe_until": "That is the last day that it reaches with {safe} % chance.",
     "plan_unsafe_now": "There is no later day that it reaches with {safe} % chance.",
@@ -22,6 +26,10 @@ TEMPLATES: dict[str, str] = {
     # Why there is none.
     "plan_no_forecast": "There is no date to book, since there is no forecast.",
     "plan_no_trend": "There is no date to book, since it shows no clear trend towards its limit.",
+    "plan_outlasts_calendar": (
+        "It needs none of the shutdowns in its calendar, since it lasts until {day:date} with {safe} % chance. Add"
+        " later shutdowns to get a date to book."
+    ),
     "plan_in_doubt": "There is no date to book while its set-up is in doubt.",
     "plan_order_by": "Order the parts by {day:date}.",
     "plan_order_overdue": "The parts had to be ordered by {day:date}: check that they are in stock or on their way.",
