@@ -38,6 +38,7 @@ _PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 
 
 def build(arch: str, pythons: list[str], out: Path, cache: Path) -> Path:
+    """Builds the bundle for one processor and some Pythons in the folder `out`, and gives its path."""
     machine = MACHINES[arch]
     with tempfile.TemporaryDirectory() as scratch:
         folder = Path(scratch)
@@ -55,7 +56,10 @@ def build(arch: str, pythons: list[str], out: Path, cache: Path) -> Path:
 
 
 def _dependencies(own: Path, machine: str, python: str, cache: Path) -> list[Path]:
-    """pip judges conditions such as `python_version < "3.12"` by this machine, so what it leaves out is added."""
+    """Gives the wheels that the product needs on the target, from the cache or else by fetching them.
+
+    pip judges conditions such as `python_version < "3.12"` by this machine, so what it leaves out is added.
+    """
     wanted = [*_needs(own, machine, python), *EXTRA_PACKAGES[machine], "pip"]
     key = hashlib.sha256(repr(wanted).encode() + (ROOT / "constraints.txt").read_bytes()).hexdigest()[:12]
     folder = cache / f"{machine}-{python}-{key}"
@@ -69,7 +73,7 @@ def _dependencies(own: Path, machine: str, python: str, cache: Path) -> list[Pat
 
 
 def missing(wheels: list[Path], machine: str, python: str) -> list[str]:
-    """What these wheels need on the target, and none of them gives."""
+    """Lists what these wheels need on the target, and none of them gives."""
     have = {canonicalize_name(_metadata(wheel)["Name"]) for wheel in wheels}
     needs = {need for wheel in wheels for need in _needs(wheel, machine, python)}
     return sorted(need for need in needs if canonicalize_name(Requirement(need).name) not in have)
@@ -114,16 +118,16 @@ def _write_manifest(folder: Path, version: str, machine: str) -> None:
 
 
 def _pack(folder: Path, out: Path, name: str) -> Path:
-    """Not compressed, since wheels already are."""
+    """Writes the folder as a tar file, not compressed, since wheels already are."""
 
-    def neutral(member: tarfile.TarInfo) -> tarfile.TarInfo:
+    def owned_by_root(member: tarfile.TarInfo) -> tarfile.TarInfo:
         member.uid, member.gid, member.uname, member.gname = 0, 0, "root", "root"
         member.mode = 0o755 if member.mode & 0o100 else 0o644
         return member
 
     out.mkdir(parents=True, exist_ok=True)
     with tarfile.open(out / f"{name}.part", "w") as archive:
-        archive.add(folder, name, filter=neutral)
+        archive.add(folder, name, filter=owned_by_root)
     return (out / f"{name}.part").replace(out / f"{name}.tar")
 
 
@@ -133,6 +137,7 @@ def _run(*command: str | Path) -> None:
 
 
 def main() -> None:
+    """Builds a bundle as the command line asks, and prints its path."""
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("--arch", choices=MACHINES, default="x86-64", help="the box's processor (default: x86-64)")
     parser.add_argument(

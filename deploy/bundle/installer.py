@@ -26,11 +26,13 @@ _SECRETS = "# Values for ${NAME} in plant.toml, one to a line, in single quotes:
 
 
 class RefusedError(Exception):
-    """Whatever was installed before is still in use."""
+    """The install cannot go on. Whatever was installed before is still in use."""
 
 
 @dataclass(frozen=True)
 class Box:
+    """Where things go on the machine: under `/`, or under the folder given as `--root`."""
+
     root: Path
 
     @property
@@ -50,11 +52,12 @@ class Box:
         return self.root / "var/lib" / NAME
 
     def rooted(self, text: str) -> str:
-        """The text with slurrywatch's own folders moved under the root."""
+        """Gives the text with slurrywatch's own folders moved under the root."""
         return text if self.is_system else re.sub(rf"/(opt|etc|var/lib)/{NAME}\b", rf"{self.root}\g<0>", text)
 
 
 def install(box: Box) -> None:
+    """Sets this release up, and makes it the one in use. Raises RefusedError or OSError."""
     manifest = _checked_manifest()
     _check_box(box, manifest)
     os.umask(0o022)
@@ -104,7 +107,7 @@ def _check_box(box: Box, manifest: dict[str, Any]) -> None:
 
 
 def _set_up(box: Box, release: Path, packages: list[str]) -> None:
-    """pip runs from its wheel, since a bare Debian has neither pip nor ensurepip."""
+    """Makes the release's environment. pip runs from its wheel, since a bare Debian has no pip or ensurepip."""
     python, wheels = release / "bin/python", BUNDLE / "wheels"
     try:
         venv.create(release, clear=True, symlinks=True)
@@ -122,6 +125,7 @@ def _set_up(box: Box, release: Path, packages: list[str]) -> None:
 
 
 def add_user(box: Box) -> None:
+    """Adds the service's user, who may open serial ports, unless it is there."""
     _run("groupadd", "--force", "--system", "dialout", failing="Cannot add the serial ports' group")
     if subprocess.run(["id", NAME], capture_output=True, check=False).returncode:
         account = ["--system", "--user-group", "--no-create-home", "--home-dir", str(box.state)]
@@ -129,7 +133,7 @@ def add_user(box: Box) -> None:
 
 
 def _make_folders(box: Box) -> None:
-    """The links put a config's default `state_dir` and certificates where the service may write."""
+    """Makes the folders, with links that put the default `state_dir` and certificates where the service may write."""
     settings, certificates = box.config.parent, box.state / "certificates"
     for folder, owner in ((settings, "root"), (box.state, NAME), (certificates, NAME)):
         if not folder.exists():
@@ -144,7 +148,7 @@ def _make_folders(box: Box) -> None:
 
 
 def _switch_to(box: Box, release: Path) -> None:
-    """The release before it stays, as the agent may still be running from it."""
+    """Puts a release in use, and deletes all others but the one before, from which the agent may still be running."""
     former = box.current.resolve()
     _write(box.root / f"etc/systemd/system/{NAME}.service", box.rooted((BUNDLE / f"{NAME}.service").read_text()), 0o644)
     _link(box.current, release)
@@ -156,7 +160,7 @@ def _switch_to(box: Box, release: Path) -> None:
 
 
 def reload_service() -> None:
-    """A running agent is restarted; a stopped one is left so."""
+    """Restarts a running agent, and leaves a stopped one so."""
     if not Path("/run/systemd/system").is_dir():
         print("systemd is not running here, so no service was set up.", file=sys.stderr)
         return
@@ -188,6 +192,7 @@ def _run(*command: str | Path, failing: str) -> None:
 
 
 def main() -> None:
+    """Installs as the command line asks. A refusal exits with status 2."""
     parser = argparse.ArgumentParser("install", description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--root", type=Path, default="/", help="install under this folder, with no user or service")
     try:

@@ -115,18 +115,17 @@ def test_what_only_the_boxs_python_needs_is_noticed(tmp_path):
     ("change", "root", "words"),
     [({"machine": "riscv64"}, "box", "is for riscv64"), ({"glibc": [2, 999]}, "box", "2.999"), ({}, "a b", "--root")],
 )
-def test_a_box_that_does_not_fit_is_refused(tmp_path, monkeypatch, change, root, words):
+def test_a_box_that_does_not_fit_is_refused(tmp_path, change, root, words):
     manifest = {"machine": platform.machine(), "glibc": [2, 28], "files": {}} | change
     (tmp_path / "manifest.json").write_text(json.dumps(manifest))
-    monkeypatch.setattr(installer, "BUNDLE", tmp_path)
-    with pytest.raises(installer.RefusedError, match=words):
-        installer.install(installer.Box(tmp_path / root))
+    script = shutil.copy(installer.__file__, tmp_path)
+    done = subprocess.run([sys.executable, script, "--root", tmp_path / root], capture_output=True, text=True)
+    assert done.returncode == 2 and words in done.stderr
     assert not (tmp_path / root).exists()
 
 
 def test_secrets_are_read_as_text_and_never_run(tmp_path, monkeypatch):
     (tmp_path / "env").write_bytes(b"# A='no'\r\nA='$(b) \"c\" \\ #'\r\n B = plain=1 \nC=\"two words\"\nSET=file\n")
-    monkeypatch.setattr(launcher, "SECRETS", tmp_path / "env")
     monkeypatch.setattr(os, "environ", {"SET": "shell"})
-    launcher.load_secrets()
+    launcher.load_secrets(tmp_path / "env")
     assert os.environ == {"A": '$(b) "c" \\ #', "B": "plain=1", "C": "two words", "SET": "shell"}

@@ -1,5 +1,6 @@
 """Arguments that several commands share."""
 
+import getpass
 from pathlib import Path
 from typing import Annotated
 
@@ -16,6 +17,14 @@ def duration_in_seconds(option: str, text: str) -> float:
     from slurrywatch.config.units import positive_quantity
 
     return positive_quantity(option, text, "time")
+
+
+def login_name() -> str:
+    """Gives the default for `--by`, which is empty where the system knows no name for the user."""
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return ""
 
 
 def seconds_to_run(duration: str | None) -> float | None:

@@ -112,7 +112,7 @@ class _Report:
         for title, rows in _SECTIONS.items():
             wanted = [row for row in rows if result[row[0]] is not None or row[0] in missing]
             for position, (name, label, digits) in enumerate(wanted):
-                remark = _add(missing.get(name, [])) or self._model_behind(name)
+                remark = _keys_to_add(missing.get(name, [])) or self._model_behind(name)
                 yield ["" if position else title, label, self.shown(result, name, digits), remark]
 
     def _model_behind(self, name: str) -> str:
@@ -121,12 +121,14 @@ class _Report:
             used = (model for model, row in result["derating_models"].items() if row["share_in_use"])
             return " with ".join(_name_of(DeratingModel(model)) for model in used)
         if name == "deposition_velocity_m_s":
-            return self._by_each(name, 2, DepositionModel, result["deposition_model"], result["deposition_models"])
+            return self._models_compared(
+                name, 2, DepositionModel, result["deposition_model"], result["deposition_models"]
+            )
         if name == "friction_head_m":
-            return self._by_each(name, 1, FrictionModel, result["friction_model"], result["friction_models"])
+            return self._models_compared(name, 1, FrictionModel, result["friction_model"], result["friction_models"])
         return ""
 
-    def _by_each(
+    def _models_compared(
         self, name: str, digits: int, models: type[DepositionModel | FrictionModel], own: str | None, rows: Json
     ) -> str:
         """Names the model in use, and gives what the others say."""
@@ -139,7 +141,7 @@ class _Report:
     def model_rows(self) -> Iterator[list[str]]:
         """Gives a row for each derating model."""
         for model, row in self.result["derating_models"].items():
-            remark = _add(row["missing"]) or _use(row["share_in_use"]) or " ".join(row["notes"][:1])
+            remark = _keys_to_add(row["missing"]) or _share_in_use(row["share_in_use"]) or " ".join(row["notes"][:1])
             ratios = self.shown(row, "head_ratio", 3), self.shown(row, "efficiency_ratio", 3)
             yield [_name_of(DeratingModel(model)), *ratios, self.shown(row, "head_m", 1), remark]
 
@@ -160,13 +162,13 @@ def _name_of(model: DeratingModel | DepositionModel | FrictionModel) -> str:
     return sentence(model.label, Locale())
 
 
-def _use(share: float) -> str:
+def _share_in_use(share: float) -> str:
     if share == 1:
         return "in use"
     return f"{100 * share:.0f} % of its loss is in use" if share else ""
 
 
-def _add(keys: list[str]) -> str:
+def _keys_to_add(keys: list[str]) -> str:
     return f"add {', '.join(keys)}" if keys else ""
 
 

@@ -19,7 +19,7 @@ from slurrywatch.errors import UserError
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.drafting.answers import read_answer
 from slurrywatch.services.drafting.grouping import PumpDraft
-from slurrywatch.services.drafting.guessing import proposal
+from slurrywatch.services.drafting.guessing import take_as
 from slurrywatch.services.drafting.preview import preview
 from slurrywatch.services.drafting.questions import (
     CURVE_SPEED,
@@ -54,7 +54,7 @@ def interview(draft: Draft, exports: list[Path], folder: Path) -> None:
     draft.site["timezone"] = draft.site["timezone"] or machine_zone
     needed = [replace(one, required=True) for one in HISTORY_QUESTIONS if one.key in draft.history]
     _ask_all("history", needed, draft.history)
-    if given := {key: _plain(draft.history, key) for key, answer in draft.history.items() if answer}:
+    if given := {key: _unquoted(draft.history, key) for key, answer in draft.history.items() if answer}:
         draft.survey = survey(exports, {key: int(text) if key == "year" else text for key, text in given.items()})
     earlier_units: dict[str, str] = {}
     earlier: PumpDraft | None = None
@@ -113,7 +113,7 @@ def _confirm_signals(draft: Draft, pump: PumpDraft) -> bool:
         guessed = pump.signals.pop(signal, None)
         default = guessed.tag.name if guessed else ""
         if name := _ask(f"Its column, or {_SKIP} for none", partial(_one_of, list(tags)), default):
-            found = proposal(tags[name], signal, "your answer")
+            found = take_as(tags[name], signal, "your answer")
             unit = "" if signal.spec.unitless else _ask_unit(signal, name, found.unit)
             pump.signals[signal] = replace(found, unit=unit, basis="your answer")
 
@@ -138,7 +138,7 @@ def _ask_all(table_name: str, questions: Iterable[Question], answers: dict[str, 
             answers[question.key] = _choose(table_name, question, answers.get(question.key, ""))
             continue
         prompt = f"{question.meaning}, such as {question.example}{'' if question.required else ' (optional)'}"
-        answers[question.key] = _ask(prompt, partial(_written, table_name, question), _plain(answers, question.key))
+        answers[question.key] = _ask(prompt, partial(_as_toml, table_name, question), _unquoted(answers, question.key))
 
 
 def _choose(table_name: str, question: Question, before: str) -> str:
@@ -147,14 +147,14 @@ def _choose(table_name: str, question: Question, before: str) -> str:
         typer.echo(f"  {number}. {sentence(question.choice_label(choice), Locale())}")
     default = next((number for number, choice in numbers.items() if choice == before.strip('"')), "")
     chosen = _ask(question.meaning, partial(_one_of, [*numbers, *question.choices]), default)
-    return _written(table_name, question, numbers.get(chosen, chosen)) if chosen else ""
+    return _as_toml(table_name, question, numbers.get(chosen, chosen)) if chosen else ""
 
 
-def _written(table_name: str, question: Question, typed: str) -> str:
+def _as_toml(table_name: str, question: Question, typed: str) -> str:
     return toml_value(read_answer(table_name, question, typed))
 
 
-def _plain(answers: dict[str, str], key: str) -> str:
+def _unquoted(answers: dict[str, str], key: str) -> str:
     """Gives an answer without TOML's quotes."""
     return str(tomllib.loads(f"answer = {answers[key]}")["answer"]) if answers.get(key) else ""
 
@@ -164,7 +164,7 @@ def _ask_figures(pump: PumpDraft, folder: Path) -> None:
     questions = questions_for(pump.units)
     _ask_all("pumps", [one for one in questions if one.required or one.usual], pump.answers)
     prompt = "The maker's curve, as a CSV with Flow (m3/h), Head (m), Efficiency (%), such as curve.csv (optional)"
-    before = _plain(pump.answers, CURVE_FILE)
+    before = _unquoted(pump.answers, CURVE_FILE)
     pump.answers[CURVE_FILE] = _ask(prompt, partial(_curve_path, folder), before and str(folder / before))
     if pump.answers[CURVE_FILE]:
         _ask_all("pumps", [replace(CURVE_SPEED, required=True)], pump.answers)

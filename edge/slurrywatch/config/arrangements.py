@@ -23,11 +23,11 @@ class Piping:
     ) -> None:
         self._tags = tags
         self._parallel_to = parallel_to
-        self._users: dict[tuple[Signal, str], list[str]] = defaultdict(list)
+        self._users: dict[tuple[Signal, str], list[str]] = defaultdict(list)  # The pumps, by signal and tag.
         for pump, own in tags.items():
             for use in own.items():
                 self._users[use].append(pump)
-        self._feeders: dict[str, list[str]] = {}
+        self._feeders: dict[str, list[str]] = {}  # By pump, those that discharge into its suction.
         for pump, own in tags.items():
             by_gauge = self._users.get((Signal.DISCHARGE_PRESSURE, own.get(Signal.SUCTION_PRESSURE, "")), [])
             feeders = [downstream_of[pump]] if pump in downstream_of else by_gauge
@@ -50,7 +50,7 @@ class Piping:
         return any(pump in feeders for feeders in self._feeders.values())
 
     def _has_own_reading(self, pump: str) -> bool:
-        """Without one, nothing tells when the pump runs."""
+        """Tells whether a pump has a drive signal or a gauge of its own, which shows when it runs."""
         uses = (use for use in self._tags[pump].items() if use[0] in (*DRIVE_SIGNALS, Signal.DISCHARGE_PRESSURE))
         return any(len(self._users[use]) == 1 for use in uses)
 
@@ -61,6 +61,7 @@ class Piping:
         return [train for pump in last_stages for train in self._ending_in((pump,))]
 
     def _ending_in(self, stages: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+        """Gives each whole train that ends in these stages, by following the feeders upstream."""
         feeders = [feeder for feeder in self._feeders[stages[0]] if feeder not in stages]
         if not feeders:
             yield stages
@@ -71,6 +72,7 @@ class Piping:
         return one == other or any(one in train and other in train for train in self._trains)
 
     def _side_by_side(self) -> Iterator[Arrangement]:
+        """Gives each set of pumps that are joined, pair by pair, by a shared instrument or by `parallel_to`."""
         sharers = (users for (signal, _), users in self._users.items() if signal in _COMMON_TO_A_PAIR)
         pairs = [pair for users in sharers for pair in combinations(users, 2) if not self._in_series(*pair)]
         set_of = {pump: {pump} for pump in self._tags}

@@ -34,8 +34,8 @@ class MonitoredPump:
     id: str
     settings: PumpConfig
     site: SiteConfig
-    tags: Mapping[Signal, str] = field(default_factory=dict)
-    shared: tuple[Signal, ...] = ()
+    tags: Mapping[Signal, str] = field(default_factory=dict)  # Each measured signal's instrument.
+    shared: tuple[Signal, ...] = ()  # The signals whose instrument another pump reads too.
     on_same_meter: tuple["MonitoredPump", ...] = ()
     members: tuple["MonitoredPump", ...] = ()  # The stages, if this is a train with no gauges between them.
     calendar: tuple[Shutdown, ...] = ()  # The whole plant's, as configured.
@@ -71,9 +71,8 @@ class MonitoredPump:
             column = readings.column(signal)
             if signal in readings.values:
                 unit = find_unit(units[signal], *signal.spec.dimensions)
-                column = np.asarray(
-                    self.value_in_si(signal, np.clip(column, -_LARGEST_READING, _LARGEST_READING), unit)
-                )
+                capped = np.clip(column, -_LARGEST_READING, _LARGEST_READING)
+                column = np.asarray(self.value_in_si(signal, capped, unit))
             values[signal] = column
         if SWING in readings.values:
             values[SWING] = readings.values[SWING]

@@ -17,7 +17,7 @@ _EXPECTED = {
 }
 
 # What a line that TOML refuses may hold. The line itself is not shown, since it may hold a secret.
-_SYNTAX_SLIPS = {
+_SYNTAX_HINTS = {
     "[“”„‘’]": 'use straight quotes ("), not the curly ones of a word processor',
     "[\u00a0\u200b\u202f\u3000]": "the line holds an invisible or no-break space; type it again",
     r"^\s*```": "remove the line of backticks",
@@ -35,7 +35,7 @@ def syntax_hint(text: str, error: str) -> str:
         return "; that key or table is given twice, so remove one"
     number = re.search(r"at line (\d+)", error)
     line = text.split("\n")[int(number[1]) - 1][:1000] if number else ""
-    return next((f"; {hint}" for slip, hint in _SYNTAX_SLIPS.items() if re.search(slip, line)), "")
+    return next((f"; {hint}" for pattern, hint in _SYNTAX_HINTS.items() if re.search(pattern, line)), "")
 
 
 def findings(error: ValidationError, root: type[BaseModel]) -> Iterator[tuple[Place, str]]:
@@ -61,13 +61,13 @@ def _message(detail: ErrorDetails, place: Place, root: type[BaseModel]) -> str:
 
 def _keys_at(model: type[BaseModel], place: Place) -> list[str]:
     """Lists the keys that the table at a place allows. A part of the place that is no field is an id or a position."""
-    named_next = False
+    next_is_an_id = False
     for part in place:
-        if named_next or part not in model.model_fields:
-            named_next = False
+        if next_is_an_id or part not in model.model_fields:
+            next_is_an_id = False
             continue
         annotation = model.model_fields[str(part)].annotation
-        named_next = typing.get_origin(annotation) is dict
+        next_is_an_id = typing.get_origin(annotation) is dict
         model = next(_models_in(annotation), model)
     return list(model.model_fields)
 

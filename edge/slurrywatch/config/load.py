@@ -16,6 +16,7 @@ from slurrywatch.tabular.decoding import wide_encoding
 
 _LARGEST_FILE_BYTES = 10_000_000
 _DEEPEST = 20
+_SHORTEST_HIDDEN = 4  # A shorter value would be found in any message.
 _VARIABLE = re.compile(r"\$\{([A-Za-z_]\w*)\}")
 _EXPORT_ENDINGS = (".csv", ".tsv", ".gz", ".xlsx", ".parquet")
 _SERVICE_TABLES = ("influxdb", "notify", "web")
@@ -77,6 +78,7 @@ def read_text(path: Path) -> str:
 
 
 def _depth(tables: dict[str, Any]) -> int:
+    """Counts the levels of tables and lists, without recursion, which a deep file would overflow."""
     level: list[Any] = [tables]
     depth = 0
     while level := [item for item in level if isinstance(item, dict | list)]:
@@ -116,6 +118,8 @@ def _remove(tables: Any, place: Place) -> None:
 
 
 def _drop_tables_with_unset_secrets(tables: dict[str, Any]) -> None:
+    """Removes what only the service needs, where it names an environment variable that is not set."""
+
     def unset(value: object) -> bool:
         return any(name not in os.environ for name in _VARIABLE.findall(str(value)))
 
@@ -152,6 +156,6 @@ class _Expansion:
     def hide(self, message: str) -> str:
         """Puts each variable's name back in place of its value."""
         for name, value in self._used.items():
-            if len(value) > 3:
+            if len(value) >= _SHORTEST_HIDDEN:
                 message = message.replace(value, f"${{{name}}}")
         return message

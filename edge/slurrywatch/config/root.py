@@ -21,7 +21,13 @@ from slurrywatch.config.pumps.pump_table import PumpConfig
 from slurrywatch.config.shutdowns import ShutdownConfig, shutdown_problems
 from slurrywatch.config.site import SiteConfig, StorageConfig
 from slurrywatch.config.sources import SourceConfig
-from slurrywatch.config.ungauged_trains import head_problem, joined, link_problems, train_problems, ungauged_trains
+from slurrywatch.config.ungauged_trains import (
+    head_problem,
+    joined_settings,
+    link_problems,
+    train_problems,
+    ungauged_trains,
+)
 from slurrywatch.config.web import WebConfig
 from slurrywatch.errors import UserError
 from slurrywatch.model.arrangement import Arrangement
@@ -128,10 +134,17 @@ class Config(Section):
         return self._monitored_pump(pump_id, others)
 
     def _monitored_pump(self, pump_id: str, on_same_meter: tuple[MonitoredPump, ...] = ()) -> MonitoredPump:
-        stages = tuple(map(self.pump, self.ungauged_trains.get(pump_id, ())))
-        settings, tags, shared = self._joined[pump_id], self._tags[pump_id], self._shared[pump_id]
-        feeds = self._piping.feeds_another(pump_id)
-        return MonitoredPump(pump_id, settings, self.site, tags, shared, on_same_meter, stages, self.calendar, feeds)
+        return MonitoredPump(
+            pump_id,
+            self._joined[pump_id],
+            self.site,
+            tags=self._tags[pump_id],
+            shared=self._shared[pump_id],
+            on_same_meter=on_same_meter,
+            members=tuple(map(self.pump, self.ungauged_trains.get(pump_id, ()))),
+            calendar=self.calendar,
+            feeds_another=self._piping.feeds_another(pump_id),
+        )
 
     @cached_property
     def _train_of(self) -> dict[str, str]:
@@ -140,7 +153,10 @@ class Config(Section):
     @cached_property
     def _joined(self) -> dict[str, PumpConfig]:
         """The pumps' settings, with each ungauged train in the place of its stages."""
-        trains = {train: joined([self.pumps[one] for one in stages]) for train, stages in self.ungauged_trains.items()}
+        trains = {
+            train: joined_settings([self.pumps[one] for one in stages])
+            for train, stages in self.ungauged_trains.items()
+        }
         settings = self.pumps | trains
         return {name: settings[name] for name in (self._train_of.get(pump_id, pump_id) for pump_id in self.pumps)}
 

@@ -118,7 +118,8 @@ class SignalConfig(Section):
     @property
     def registers(self) -> int:
         """Gives how many Modbus addresses the value fills."""
-        return int(self.register_type[-2:]) // 16
+        bits = int(self.register_type[-2:])
+        return bits // 16
 
     def unit_of(self, signal: Signal) -> Unit:
         """Gives the unit of the readings or the constant. Raises ValueError if it does not suit the signal."""

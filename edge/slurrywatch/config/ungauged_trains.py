@@ -78,7 +78,7 @@ def head_problem(pump: PumpConfig) -> str | None:
     return None if has_both_ends or Signal.DIFFERENTIAL_PRESSURE in signals else _NO_HEAD
 
 
-def joined(stages: Sequence[PumpConfig]) -> PumpConfig:
+def joined_settings(stages: Sequence[PumpConfig]) -> PumpConfig:
     """Gives the last stage's settings, with the first's suction, and the drives and bearings of all."""
     first, last = stages[0], stages[-1]
     signals: dict[str, SignalConfig | None] = {}

@@ -11,7 +11,6 @@ from aiohttp import ClientSession
 from slurrywatch.errors import UserError
 from slurrywatch.services.setup.setup_state import SetupState
 from slurrywatch.sources.opcua import certificates
-from slurrywatch.tabular import limits
 from slurrywatch.web.setup.listening import loopback_settings, serving_setup
 from slurrywatch.web.setup.steps import STEPS
 from slurrywatch_sim.spec import PumpSpec
@@ -66,18 +65,18 @@ async def test_only_the_page_itself_may_ask(tmp_path):
     assert not any(path.is_file() for path in tmp_path.rglob("*"))
 
 
-async def test_uploads_stay_in_the_folder_under_the_limit_and_replace_nothing(tmp_path, monkeypatch):
+async def test_uploads_stay_in_the_folder_under_the_limit_and_replace_nothing(tmp_path):
     async def undeclared():
-        for _ in range(3):
+        for _ in range(11):
             yield b"x" * 10**6
 
-    monkeypatch.setattr(limits, "LARGEST_FILE", 2 * 10**6)
     async with client_in(tmp_path) as client:
         for name in ("../../a.csv", "C:\\Users\\sam\\a.csv", "NUL.csv"):
             assert await upload(client, name, b"not a table")
-        assert not await change(client, "offer_file", name="big.csv", size=str(3 * 10**6))
-        assert not await upload(client, "big.csv", undeclared())
-        assert "big.csv is over the limit of 2 MB" in await shown(client, "files")
+        assert not await change(client, "offer_file", name="big.csv", size=str(5 * 10**9), at="upload")
+        assert "big.csv is over the limit of 4 GB" in await shown(client, "files")
+        assert not await upload(client, "curve.csv", undeclared(), pump="P-101")
+        assert "curve.csv is over the limit of 10 MB" in await shown(client, "files")
     kept = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*") if path.is_file()}
     assert kept == {f"plant-setup/exports/{name}" for name in ("a.csv", "2-a.csv", "_NUL.csv")}
 

@@ -1,14 +1,12 @@
 """The `alerts` commands. They work on the store, so the agent may be running or not."""
 
-import getpass
 import json
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from slurrywatch import clock
-from slurrywatch.cli.arguments import AsJson, ConfigFile, duration_in_seconds
+from slurrywatch.cli.arguments import AsJson, ConfigFile, duration_in_seconds, login_name
 from slurrywatch.errors import RunError, UserError
 
 if TYPE_CHECKING:
@@ -42,6 +40,7 @@ def list_alerts(
 
     Example: slurrywatch alerts list plant.toml --pump P-101
     """
+    from slurrywatch import clock
     from slurrywatch.cli.terminal import console, table
     from slurrywatch.config.load import load_config
     from slurrywatch.services.open_store import using_store
@@ -111,6 +110,7 @@ def send_test(config_file: ConfigFile) -> None:
 
     Example: slurrywatch alerts test plant.toml
     """
+    from slurrywatch import clock
     from slurrywatch.config.load import load_config
     from slurrywatch.services.alert_actions import send_test_notice
 
@@ -134,27 +134,21 @@ def _act(
     shelve_for_s: float = 0.0,
     comment: str = "",
 ) -> None:
+    from slurrywatch import clock
     from slurrywatch.config.load import load_config
     from slurrywatch.services.alert_actions import act_on_alerts
     from slurrywatch.services.open_store import using_store
     from slurrywatch.text.display import Display
 
+    if by is None and not (by := login_name()):
+        raise UserError("Say who you are with --by NAME.")
     config = load_config(config_file, offline=True)
     now = clock.now()
     with using_store(config) as db:
-        changed = act_on_alerts(
-            db, action, numbers, by=_login() if by is None else by, now=now, shelve_for=shelve_for_s, comment=comment
-        )
+        changed = act_on_alerts(db, action, numbers, by=by, now=now, shelve_for=shelve_for_s, comment=comment)
     show = Display(config.site)
     for alarm in changed:
         print(f"Alert {alarm.id}, {show.sentence(alarm.title)}: {_state(alarm, now, show)}.")
-
-
-def _login() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):
-        raise UserError("Say who you are with --by NAME.") from None
 
 
 def _state(alarm: "Alarm", now: "TimeMs", show: "Display") -> str:

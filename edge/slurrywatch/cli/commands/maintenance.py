@@ -1,13 +1,12 @@
 """The `maintenance` commands. They use the store, so the agent may be running or not."""
 
-import getpass
 import sys
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from slurrywatch.cli.arguments import ConfigFile
+from slurrywatch.cli.arguments import ConfigFile, login_name
 from slurrywatch.errors import UserError
 
 if TYPE_CHECKING:
@@ -66,7 +65,7 @@ def log(
     \b
     Example: slurrywatch maintenance log plant.toml --pump P-101 --kind impeller --date 2026-03-14
     """
-    typed = _typed(locals())
+    typed = _entry_fields(locals())
     from slurrywatch import clock
     from slurrywatch.config.load import load_config
     from slurrywatch.services.maintenance import log_entry
@@ -86,7 +85,7 @@ def confirm(config_file: ConfigFile, pump: PumpId, date: When = None, kind: Kind
 
     Example: slurrywatch maintenance confirm plant.toml --pump P-101
     """
-    typed = _typed(locals())
+    typed = _entry_fields(locals())
     from slurrywatch import clock
     from slurrywatch.config.load import load_config
     from slurrywatch.services.maintenance import confirm_repair
@@ -117,7 +116,7 @@ def edit(
 
     Example: slurrywatch maintenance edit plant.toml 3 --material "High chrome"
     """
-    typed = _typed(locals())
+    typed = _entry_fields(locals())
     from slurrywatch import clock
     from slurrywatch.config.load import load_config
     from slurrywatch.services.maintenance import edit_entry
@@ -127,7 +126,7 @@ def edit(
         raise UserError('Say what to change, such as --cost 12500 or --note "".')
     config = load_config(config_file, offline=True)
     with using_store(config) as db:
-        edited = edit_entry(db, config, number, {"by": _login()} | typed, clock.now())
+        edited = edit_entry(db, config, number, {"by": login_name()} | typed, clock.now())
         _tell_and_refresh(db, config, "Changed entry", edited)
 
 
@@ -177,7 +176,7 @@ def remove(config_file: ConfigFile, number: Number, by: Editor = None) -> None:
 
     config = load_config(config_file, offline=True)
     with using_store(config) as db:
-        _tell_and_refresh(db, config, "Removed entry", remove_entry(db, number, by or _login(), clock.now()))
+        _tell_and_refresh(db, config, "Removed entry", remove_entry(db, number, by or login_name(), clock.now()))
 
 
 def compare(
@@ -202,17 +201,10 @@ def compare(
     print_comparison(lives, config.site, pooled=bool(pump))
 
 
-def _typed(arguments: Mapping[str, object]) -> dict[str, str]:
-    """Picks the fields of an entry that were given from a command's arguments."""
+def _entry_fields(arguments: Mapping[str, object]) -> dict[str, str]:
+    """Picks an entry's fields from a command's `locals()`: every text option that was given, except `--pump`."""
     given = {name: value for name, value in arguments.items() if isinstance(value, str) and name != "pump"}
     return {"when" if name == "date" else name: value for name, value in given.items()}
-
-
-def _login() -> str:
-    try:
-        return getpass.getuser()
-    except (KeyError, OSError):
-        return ""
 
 
 def _tell_and_refresh(db: "Database", config: "Config", what: str, stored: "StoredEntry") -> None:

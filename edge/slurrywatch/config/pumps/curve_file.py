@@ -28,7 +28,7 @@ def read_curve(path: Path, rpm: float | None = None) -> dict[str, dict[str, Any]
     curve = find_curve(path, rpm)
     if len(curve.rows) < 3:
         raise UserError(f"{path} has {len(curve.rows)} rows of numbers; a curve needs three or more")
-    cells = {
+    cells = {  # By series and line, each number and its unit as text.
         key: {
             line: _number(path, line, key, row[column.place])
             for line, row in curve.rows.items()
@@ -56,7 +56,8 @@ def read_curve(path: Path, rpm: float | None = None) -> dict[str, dict[str, Any]
 def _check_one_curve(path: Path, lines: list[int], heads: Array) -> None:
     """Refuses heads that go up and down with the flow, as those of two speeds or impellers do when sorted together."""
     steps = np.diff(heads)
-    rises = np.flatnonzero((steps > _MOST_RISE * heads.max()) & (np.cumsum(steps < 0) > 0))
+    has_fallen = np.cumsum(steps < 0) > 0  # A curve may rise from shut-off at first.
+    rises = np.flatnonzero((steps > _MOST_RISE * heads.max()) & has_fallen)
     if len(rises) > 1 or (len(rises) == 1 and steps[rises[0]] > 3 * _MOST_RISE * heads.max()):
         raise UserError(
             f"{path}, line {lines[rises[0] + 1]}: the head rises again to {heads[rises[0] + 1]:g}, as if there were "
@@ -90,7 +91,7 @@ def _decimal_mark(path: Path, numbers: list[str]) -> str:
         raise UserError(f"{path} mixes decimal points and decimal commas; use one of them")
     if len(marks) == 2 and (doubtful := next((number for number in numbers if "," in number), None)):
         raise UserError(f'{path}: "{doubtful}" can be read in two ways; use a decimal point and no thousands separator')
-    return max(marks)
+    return "." if "." in marks else ","
 
 
 def _unit(path: Path, key: str, stated: list[str], values: list[float]) -> str:

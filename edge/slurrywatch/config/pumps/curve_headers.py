@@ -1,8 +1,6 @@
 """What the headers and titles of a maker's curve say, in several languages."""
 
 import re
-from collections.abc import Iterator
-from itertools import accumulate
 from typing import NamedTuple
 
 from slurrywatch.config.units import any_unit, is_unit
@@ -41,19 +39,19 @@ class Column(NamedTuple):
 
 def named_columns(header: Row, above: Row) -> dict[str, list[Column]]:
     """Lists, for each series, the columns whose header names it. A row of several speeds above it heads groups."""
-    over = [rpm_in(cell) or 0.0 for cell in above] + [0.0] * len(header)
-    carried: Iterator[float] = accumulate(over, lambda last, rpm: rpm or last)
-    groups = list(carried) if sum(map(bool, over)) > 1 else [0.0] * len(header)
+    speeds_above = {place: rpm for place, cell in enumerate(above) if (rpm := rpm_in(cell))}
+    group_rpm = None
     found: dict[str, list[Column]] = {}
     by_unit: dict[str, list[Column]] = {}
     for place, cell in enumerate(header):
         text = re.sub(rf"[(\[]?(?:@ ?|\bat |\ba )?{_FIGURE} ?{_RPM}[)\]]?", "", folded(cell)).strip(" ,")
         name, bracketed = split_brackets(_METRES_OF_LIQUID.sub("m", text))
-        rpm = rpm_in(cell) or groups[place] or None
+        if len(speeds_above) > 1:
+            group_rpm = speeds_above.get(place, group_rpm)
+        rpm = rpm_in(cell) or group_rpm
         if is_unit(bracketed) and "npsh" not in name and any_unit(bracketed).name not in ("mm", "in"):
-            by_unit.setdefault(_BY_DIMENSION.get(any_unit(bracketed).dimension, ""), []).append(
-                Column(place, bracketed, rpm)
-            )
+            series = _BY_DIMENSION.get(any_unit(bracketed).dimension, "")
+            by_unit.setdefault(series, []).append(Column(place, bracketed, rpm))
         for key, words in _HEADERS.items():
             match = re.fullmatch(rf"(?:{words})(?:(?:[ _,/]+|(?<=[一-鿿]))(?:in |en |em )?(.*))?", unaccented(name))
             if not match or (key == "npsh_required" and _NOT_REQUIRED.search(text)):

@@ -48,18 +48,22 @@ def _curves(path: Path, title: str, rows: dict[int, Row]) -> Iterator[tuple[floa
     """Gives each curve on a sheet with its speed, from a title, a column of speeds or the headers."""
     curves: dict[tuple[int, float | None], CurveCells] = {}  # By the header's line and the speed.
     columns: dict[str, list[Column]] = {}
-    rpm, header_line, width = rpm_in(title), 0, 0
+    rpm = rpm_in(title)  # The last speed that was stated.
+    header_line = width = 0
     above: Row = []
     unit_row: Row = []
     for line, given in rows.items():
         row = given + [""] * (width - len(given))
         named = named_columns(row, above)
         places = [column.place for key in ("flow", "head") for column in columns.get(key, ())]
+        has_figures = any(split_number(row[place]) and not rpm_in(row[place]) for place in places)
         if "flow" in named and "head" in named:
             if named != columns or not any(map(split_number, above)):  # Not a repeat in mid-table.
                 header_line = line
-            columns, width, unit_row = named, len(given), [""] * len(given)
-        elif any(split_number(row[place]) and not rpm_in(row[place]) for place in places):
+            columns = named
+            width = len(given)
+            unit_row = [""] * width
+        elif has_figures:
             if any(row[width:]):
                 raise UserError(
                     f"{path}, line {line} has more cells than the header; write numbers with a decimal point"
@@ -80,6 +84,7 @@ def _curves(path: Path, title: str, rows: dict[int, Row]) -> Iterator[tuple[floa
 
 
 def _for_speed(path: Path, columns: dict[str, list[Column]], rpm: float | None) -> dict[str, Column]:
+    """Picks each series' column for one speed, or else the one that names no speed."""
     chosen = {}
     for key, candidates in columns.items():
         fitting = [c for c in candidates if c.rpm == rpm] or [c for c in candidates if c.rpm is None]

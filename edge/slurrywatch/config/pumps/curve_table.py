@@ -94,10 +94,7 @@ class CurveConfig(Section):
         if self.head.values[-1] >= max(self.head.values):
             yield "head", "must fall towards the highest flow; are the values in reverse order?"
         if self.efficiency and not 0.1 <= max(self.efficiency.in_si("share")) < 1:
-            yield (
-                "efficiency",
-                'must peak between 10 and 100 %; for values such as 0.78 use unit = "fraction"',
-            )
+            yield "efficiency", 'must peak between 10 and 100 %; for values such as 0.78 use unit = "fraction"'
 
     def build(self) -> MakerCurve:
         """Gives the curve in SI units."""

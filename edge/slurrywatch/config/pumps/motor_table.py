@@ -9,6 +9,7 @@ from pydantic import Field, model_validator
 from slurrywatch.config.fields import Section, quantity, raise_problems, written
 from slurrywatch.physics.motor import Motor
 
+_BELT_OR_GEARS = 0.97  # Their usual efficiency.
 _Current = Annotated[float, quantity("current", "0.1 A", "20 kA")]
 _Efficiency = Annotated[float, quantity("share", "50 %", "100 %")]
 Speed = Annotated[float, quantity("speed", "20 rpm", "20000 rpm")]
@@ -72,7 +73,7 @@ class MotorConfig(Section):
             vfd=self.drive == "vfd",
             metered_before_vfd=self.drive == "vfd" and self.measured_at == "supply",
             speed_ratio=self.speed_ratio,
-            transmission_efficiency=self.transmission_efficiency or (1.0 if self.speed_ratio == 1 else 0.97),
+            transmission_efficiency=self.transmission_efficiency or (1.0 if self.speed_ratio == 1 else _BELT_OR_GEARS),
             fixed_power_factor=self.fixed_power_factor,
             phases=self.phases,
         )

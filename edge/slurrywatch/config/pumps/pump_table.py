@@ -92,7 +92,7 @@ class PumpConfig(WearKeys):
             yield "system.pipe_diameter", "is needed to work out friction"
 
     def _model_problems(self, pump: Pump) -> Iterator[tuple[str, str]]:
-        """A model that was asked for by name must not be dropped in silence."""
+        """Finds the keys that a slurry model lacks, so that one asked for by name is never dropped in silence."""
         if self.slurry is None:
             return
         if model := self.slurry.derating:
@@ -124,7 +124,7 @@ class PumpConfig(WearKeys):
         return [key for key in _NEEDED_FOR_UNIT.get((signal, dimension), ()) if not self._has(*key.split("."))]
 
     def _has(self, table: str, key: str) -> bool:
-        """A slurry table always settles the solids' density, if only through other keys."""
+        """Tells whether a key is set. Any slurry table settles the solids' density, if only through other keys."""
         return self.slurry is not None if table == "slurry" else getattr(getattr(self, table), key) is not None
 
     def build(self, pump_id: str, site: SiteConfig) -> Pump:
@@ -136,6 +136,7 @@ class PumpConfig(WearKeys):
         return pump
 
     def _unfitted(self, pump_id: str, site: SiteConfig) -> Pump:
+        """Gives the pump before any passage width is fitted, which needs keys that may not be checked yet."""
         entries = self.signals.entries()
         low, high = self.preferred_region or Pump.preferred_region
         levels = (self.suction.level, self.suction.level_empty, math.nan)

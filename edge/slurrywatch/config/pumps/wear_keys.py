@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 from slurrywatch.config.fields import Section, Share, quantity, written
 from slurrywatch.config.site import SiteConfig
 from slurrywatch.model.pump import FilterLimits, Method, WearSettings
-from slurrywatch.model.time import SECOND_MS
+from slurrywatch.model.time import DAY_MS, SECOND_MS
 
 
 class FiltersConfig(Section):
@@ -34,7 +34,7 @@ class FiltersConfig(Section):
         )
 
 
-def read_date(value: object) -> date:
+def _rebuild_date(value: object) -> date:
     """Reads a TOML date, or the same in quotes. A time of day is dropped."""
     try:
         day = datetime.fromisoformat(str(value).strip()).date()
@@ -52,7 +52,7 @@ class WearKeys(Section):
     """How many days with data make the baseline."""
     head_loss_limit: Annotated[float, quantity("share", "1 %", "60 %")] = written("10 %")
     """The loss of head at which the pump is due for a rebuild."""
-    last_rebuild: Annotated[date, BeforeValidator(read_date)] | None = None
+    last_rebuild: Annotated[date, BeforeValidator(_rebuild_date)] | None = None
     """The day on which the wet end was last renewed, such as `2025-01-31`. It counts as a logged overhaul."""
     lead_time: Annotated[float, quantity("time", "0 d", "730 d")] = written("21 d")
     """`wear_warning` is also raised when the limit is forecast within this time."""
@@ -72,7 +72,7 @@ class WearKeys(Section):
             method=self.method,
             baseline_days=self.baseline_days,
             head_loss_limit=self.head_loss_limit,
-            lead_days=self.lead_time / 86400,
+            lead_days=self.lead_time * SECOND_MS / DAY_MS,
             max_speed=self.max_speed or math.nan,
             attainable_efficiency=self.attainable_efficiency or math.nan,
             energy_price=site.energy_price or math.nan,

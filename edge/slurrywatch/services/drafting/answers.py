@@ -47,13 +47,13 @@ def read_answer(table: str, question: Question, typed: str) -> Value:
     text = tidy(typed.translate(_MARKS)).replace("''", '"')
     text = re.sub(r"""^(["'])(.*)\1$""", r"\2", text)  # People type the quotes of an example too.
     place = (table, *(["P"] if table == "pumps" else []), *question.key.split("."))
-    readings = list(dict.fromkeys(_readings(question, text)))
-    if not readings:
+    meanings = list(dict.fromkeys(_meanings(question, text)))
+    if not meanings:
         raise RefusalError(Message("answer_like", example=question.example))
-    problems = {value: _problem(place, value) for value in readings}
-    possible = [value for value in readings if not problems[value]]
+    problems = {value: _config_problem(place, value) for value in meanings}
+    possible = [value for value in meanings if not problems[value]]
     if not possible:
-        raise UserError(problems[readings[0]])
+        raise UserError(problems[meanings[0]])
     if len(possible) == 1:
         return possible[0]
     if question.kind == "date":
@@ -61,7 +61,7 @@ def read_answer(table: str, question: Question, typed: str) -> Value:
     raise RefusalError(Message("answer_two_ways", number=text))
 
 
-def _readings(question: Question, text: str) -> Iterator[Value]:
+def _meanings(question: Question, text: str) -> Iterator[Value]:
     """Gives each thing that the text may mean."""
     if question.kind == "text":
         yield text
@@ -77,12 +77,12 @@ def _readings(question: Question, text: str) -> Iterator[Value]:
         yield f"{12 * int(both[1]) + float(both[2]):g} in"
     elif found := split_number(text):
         digits, unit = found
-        marks = ".," if "," in digits else "."
-        for number in (number_with(mark, digits) for mark in marks):
-            if number is not None and question.kind != "number":
-                yield f"{number:.12g} {_unit(question, number, unit)}"
-            elif number is not None and not unit:
-                yield number
+        marks = ".," if "," in digits else "."  # Only with a comma can it be read in two ways.
+        numbers = [number for mark in marks if (number := number_with(mark, digits)) is not None]
+        if question.kind != "number":
+            yield from (f"{number:.12g} {_unit(question, number, unit)}" for number in numbers)
+        elif not unit:
+            yield from numbers
 
 
 def _dates(text: str) -> Iterator[date]:
@@ -112,7 +112,7 @@ def _unit(question: Question, number: float, typed: str) -> str:
         raise UserError(str(error)) from None
 
 
-def _problem(place: tuple[str, ...], value: Value) -> str:
+def _config_problem(place: tuple[str, ...], value: Value) -> str:
     """Runs the config's own check of one key, whatever else its table still lacks."""
     keys: object = {"value": value} if "signals" in place else value
     for part in reversed(place):

@@ -8,11 +8,11 @@ from itertools import pairwise
 from typing import TypeAlias
 
 from slurrywatch.model.signals import Signal
-from slurrywatch.services.drafting.guessing import Guess, guess, identity, is_setpoint, names_a_side
+from slurrywatch.services.drafting.guessing import Guess, guess, is_setpoint, name_stem, names_a_side
 from slurrywatch.services.drafting.points import numbered
 from slurrywatch.sources.history.survey import Tag
 
-_Identity: TypeAlias = tuple[str, ...]  # What is left of a tag's name without the words for its signal.
+_Stem: TypeAlias = tuple[str, ...]  # What is left of a tag's name without the words for its signal.
 _DRIVE = {Signal.SPEED, Signal.POWER, Signal.CURRENT, Signal.TORQUE}
 _LEAST_RISE = 1.1  # From gauge to gauge in a series. Those of pumps side by side read about the same.
 _SHAREABLE = (Signal.SUMP_LEVEL, Signal.DENSITY, Signal.TEMPERATURE)
@@ -35,10 +35,10 @@ class PumpDraft:
 def propose_pumps(tags: Sequence[Tag]) -> list[PumpDraft]:
     """Finds at least one pump. A pump is a flow and a drive signal whose names differ only in the words for them."""
     guesses = [found for tag in tags if (found := guess(tag))]
-    groups: dict[_Identity, list[Guess]] = {}
+    groups: dict[_Stem, list[Guess]] = {}
     for found in guesses:
-        groups.setdefault(identity(found.tag.name, of_point=found.signal.is_mechanical), []).append(found)
-    if in_series := _series(groups, guesses):
+        groups.setdefault(name_stem(found.tag.name, of_point=found.signal.is_mechanical), []).append(found)
+    if in_series := _pumps_in_series(groups, guesses):
         return in_series
     pumps = [key for key, group in groups.items() if _is_pump(group, _DRIVE)]
     pumps = pumps or [key for key, group in groups.items() if _is_pump(group, {Signal.DISCHARGE_PRESSURE})]
@@ -48,14 +48,14 @@ def propose_pumps(tags: Sequence[Tag]) -> list[PumpDraft]:
         # A lone pump may take any tag, but prefers those that are named like it.
         own = groups[pumps[0]]
         return [PumpDraft(_pump_id(pumps[0], 1), _choose(own + [found for found in guesses if found not in own]))]
-    members = _share_out(groups, pumps)
+    members = _add_other_tags(groups, pumps)
     ids = [_pump_id(key, number) for number, key in enumerate(pumps, 1)]
     if len(set(ids)) < len(ids):
         ids = [f"P-{number}" for number in range(1, len(ids) + 1)]
     return [PumpDraft(pump_id, _choose(members[key])) for pump_id, key in zip(ids, pumps, strict=True)]
 
 
-def _series(groups: dict[_Identity, list[Guess]], guesses: list[Guess]) -> list[PumpDraft]:
+def _pumps_in_series(groups: dict[_Stem, list[Guess]], guesses: list[Guess]) -> list[PumpDraft]:
     """Finds pumps in series: one flow, several drives, and a gauge before, between and after them.
 
     The pressure rises along the line, and the drives are taken to be named in that order.
@@ -80,7 +80,7 @@ def _series(groups: dict[_Identity, list[Guess]], guesses: list[Guess]) -> list[
     return pumps
 
 
-def _share_out(groups: dict[_Identity, list[Guess]], pumps: list[_Identity]) -> dict[_Identity, list[Guess]]:
+def _add_other_tags(groups: dict[_Stem, list[Guess]], pumps: list[_Stem]) -> dict[_Stem, list[Guess]]:
     """Adds the other tags to the pumps. The only level, density or temperature in the export goes to all of them."""
     members = {pump: list(groups[pump]) for pump in pumps}
     counts = Counter(found.signal for group in groups.values() for found in group)
@@ -99,7 +99,7 @@ def _is_pump(guesses: list[Guess], others: set[Signal]) -> bool:
     return Signal.FLOW in signals and bool(signals & others)
 
 
-def _owners(key: _Identity, pumps: list[_Identity], signal: Signal) -> list[_Identity]:
+def _owners(key: _Stem, pumps: list[_Stem], signal: Signal) -> list[_Stem]:
     """Finds the pumps whose names start most like a tag's: PT-202 goes with FT-201 rather than with FT-101."""
     shared = {pump: _common_start(" ".join(pump), " ".join(key)) for pump in pumps}
     best = [pump for pump in pumps if shared[pump] == max(shared.values()) > 0]
@@ -141,7 +141,8 @@ def _points(guesses: list[Guess]) -> dict[Signal, Guess]:
     return points
 
 
-def _pump_id(key: _Identity, number: int) -> str:
+def _pump_id(key: _Stem, number: int) -> str:
+    """Names a pump after the stem of its tags, or else by its number."""
     text = "-".join(key).upper()
     if text[:1].isdigit() or len(text) < 2:
         text = f"P-{text or number}"

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from slurrywatch.config.units import any_unit, find_unit, is_unit
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.drafting.languages import chinese_in_english, in_english
-from slurrywatch.services.drafting.points import POINT_WORDS, mechanical_signal
+from slurrywatch.services.drafting.points import POINT_WORDS, has_word, mechanical_signal
 from slurrywatch.sources.history.survey import Tag
 from slurrywatch.tabular.cells import tidy
 
 _BY_PRIORITY = sorted((signal for signal in Signal if signal.spec.tag_words), key=lambda one: -one.spec.tag_priority)
 _SUCTION = r"suction|suct?|inlet"
 _DISCHARGE = r"discharge|disch?|outlet"
-_ELSEWHERE = r"sum|total|totali[sz]er|inflow|winding|oil|price|alarm|limit|valve"
+_NO_SIGNAL = r"sum|total|totali[sz]er|inflow|winding|oil|price|alarm|limit|valve"
 _NOT_WET_END = r"gland|seal|bearings?|brg|vibration"
 _SETPOINT = r"sp|setpoint|set|ref|reference|cmd"
 _NO_MEANING = (
@@ -42,21 +42,17 @@ def words_of(name: str) -> list[str]:
     return [english for word in words if (english := in_english(word))]
 
 
-def _has(pattern: str, words: list[str]) -> bool:
-    return any(re.fullmatch(pattern, word) for word in words)
-
-
 def is_setpoint(tag: Tag) -> bool:
     """Tells whether the name says that the tag is a set-point, not a measurement."""
-    return _has(_SETPOINT, words_of(tag.name))
+    return has_word(words_of(tag.name), _SETPOINT)
 
 
 def names_a_side(tag: Tag) -> bool:
     """Tells whether the name says suction or discharge."""
-    return _has(f"{_SUCTION}|{_DISCHARGE}", words_of(tag.name))
+    return has_word(words_of(tag.name), f"{_SUCTION}|{_DISCHARGE}")
 
 
-def identity(name: str, *, of_point: bool = False) -> tuple[str, ...]:
+def name_stem(name: str, *, of_point: bool = False) -> tuple[str, ...]:
     """Gives what is left of a name without the words for the signal: "Pump flow 1.2" gives 1, 2.
 
     With `of_point`, the words for a bearing or the gland, and for the place on it, go too.
@@ -73,30 +69,30 @@ def guess(tag: Tag) -> Guess | None:
     A stated unit outranks the name, since real files label kW as "efficiency".
     """
     words = words_of(tag.name)
-    if _has(_ELSEWHERE, words):
+    if has_word(words, _NO_SIGNAL):
         return None
     unit = _stated_unit(tag, words)
     if point := mechanical_signal(tag.name, words, any_unit(unit).dimension if is_unit(unit) else ""):
-        return None if is_setpoint(tag) else proposal(tag, point, "its name")
-    if _has(_NOT_WET_END, words):
+        return None if is_setpoint(tag) else take_as(tag, point, "its name")
+    if has_word(words, _NOT_WET_END):
         return None
     named = _signals_named(tag, words)
     if unit and not is_unit(unit):
-        return Guess(tag, _sided(named[0], words), "", f"its name; the file says {unit}") if named else None
+        return Guess(tag, _on_its_side(named[0], words), "", f"its name; the file says {unit}") if named else None
     if unit:
         dimension = any_unit(unit).dimension
         named = [signal for signal in named if _may_come_in(signal, dimension)]
         if not named and dimension not in _VAGUE_DIMENSIONS:
             by_unit = next((one for one in Signal if dimension in one.spec.dimensions and not one.is_mechanical), None)
-            return proposal(tag, _sided(by_unit, words), "its unit alone, not its name") if by_unit else None
-    return proposal(tag, _sided(named[0], words), "its name") if named else None
+            return take_as(tag, _on_its_side(by_unit, words), "its unit alone, not its name") if by_unit else None
+    return take_as(tag, _on_its_side(named[0], words), "its name") if named else None
 
 
 def _signals_named(tag: Tag, words: list[str]) -> list[Signal]:
     """Lists the signals that the name could mean, the likeliest first."""
     # The end of a path says more than its folders do.
     last_part = words_of(re.split(r"[\\\]|]|/(?=[^/]{4})", tag.name)[-1])
-    named = [signal for part in (last_part, words) for signal in _BY_PRIORITY if _has(signal.spec.tag_words, part)]
+    named = [signal for part in (last_part, words) for signal in _BY_PRIORITY if has_word(part, signal.spec.tag_words)]
     if tag.highest > 1:  # Running hours, say, and no status bit.
         named = [signal for signal in named if signal is not Signal.RUNNING]
     if "cyclones" in words and "open" not in words:  # "Flow to cyclones" is a flow.
@@ -122,11 +118,12 @@ def _stated_unit(tag: Tag, words: list[str]) -> str:
     return last if is_unit(last) and any_unit(last).dimension != "time" else ""
 
 
-def _sided(signal: Signal, words: list[str]) -> Signal:
-    return Signal.SUCTION_PRESSURE if signal is Signal.DISCHARGE_PRESSURE and _has(_SUCTION, words) else signal
+def _on_its_side(signal: Signal, words: list[str]) -> Signal:
+    """Makes a pressure the suction's, if the name says so."""
+    return Signal.SUCTION_PRESSURE if signal is Signal.DISCHARGE_PRESSURE and has_word(words, _SUCTION) else signal
 
 
-def proposal(tag: Tag, signal: Signal, basis: str) -> Guess:
+def take_as(tag: Tag, signal: Signal, basis: str) -> Guess:
     """Takes the tag as that signal, with its unit if that can be known."""
     if stated := _stated_unit(tag, words_of(tag.name)):
         try:

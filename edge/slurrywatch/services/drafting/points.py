@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import partial
 
 from slurrywatch.model.signals import Signal
 
@@ -13,19 +14,23 @@ _PLACE = r"n?de|drive|non|end|wet|inboard|outboard|ib|ob|motor|front|rear|axial|
 POINT_WORDS = f"{_VIBRATION}|{_BEARING}|{_GLAND}|{_PLACE}|water|rms|velocity|overall|mm|s"
 
 
+def has_word(words: Sequence[str], pattern: str) -> bool:
+    """Tells whether any of a name's words fits a pattern, as a whole."""
+    return any(re.fullmatch(pattern, word) for word in words)
+
+
 def mechanical_signal(name: str, words: list[str], dimension: str) -> Signal | None:
     """Gives the signal of the bearings or the gland that a tag names. `dimension` is its unit's, or empty."""
     if re.search("(?<![A-Za-z])DE(?![A-Za-z])", name):  # The drive end, which `words` lack as if it were Spanish.
         words = ["de", *words]
 
-    def has(pattern: str) -> bool:
-        return any(re.fullmatch(pattern, word) for word in words)
+    has = partial(has_word, words)
 
     def is_a(signal: Signal) -> bool:
         return dimension in signal.spec.dimensions if dimension else has(signal.spec.tag_words)
 
     # A bare VT is as often a voltage transformer, so the letters count only with the unit.
-    says_vibration = has(_VIBRATION) and dimension == "velocity" if dimension else has("vibration|vibr?")
+    says_vibration = (has(_VIBRATION) and dimension == "velocity") if dimension else has("vibration|vibr?")
     if (dimension == "vibration" or says_vibration) and not has(_NOT_VELOCITY):
         return _point(Signal.VIBRATION, words)
     if has(_BEARING) and is_a(Signal.TEMPERATURE):

@@ -167,3 +167,9 @@ def _pipe(side: str) -> Iterator[Question]:
     yield Question(f"{side}.pipe_length", "10 m", "length")
     yield Question(f"{side}.fittings", "1.5", "number")
     yield Question(f"{side}.roughness", "0.05 mm", "length")
+
+
+def all_pump_questions() -> list[Question]:
+    """Lists the questions that any pump may be asked. A key may come more than once."""
+    pumps: list[Units] = [{}, dict.fromkeys(Signal, ""), {Signal.CURRENT: "A", Signal.SPEED: "rpm"}]
+    return [*(question for units in pumps for question in questions_for(units)), CURVE_SPEED]

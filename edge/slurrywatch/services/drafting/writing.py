@@ -58,7 +58,7 @@ def toml_value(value: Value) -> str:
     return tomlkit.item(value).as_string()
 
 
-def _comment(text: str) -> str:
+def _one_line(text: str) -> str:
     return "".join(letter if letter.isprintable() else " " for letter in text)
 
 
@@ -126,7 +126,7 @@ def _signal_line(found: Guess) -> str:
     if unit and not found.unit:
         note = f"{FILL_IN}: the unit, such as {unit_choices(found.signal)}. {note}"
     return (
-        f"{found.signal} = {{ column = {toml_value(found.tag.heading or found.tag.name)}{unit} }}  # {_comment(note)}"
+        f"{found.signal} = {{ column = {toml_value(found.tag.heading or found.tag.name)}{unit} }}  # {_one_line(note)}"
     )
 
 

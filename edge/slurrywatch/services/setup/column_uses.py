@@ -7,7 +7,7 @@ from slurrywatch.config.units import find_unit, unit_names
 from slurrywatch.model.results import Json
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.drafting.grouping import propose_pumps
-from slurrywatch.services.drafting.guessing import proposal
+from slurrywatch.services.drafting.guessing import take_as
 from slurrywatch.services.drafting.points import numbered
 from slurrywatch.services.drafting.questions import has_gauge
 from slurrywatch.services.setup.plant_draft import PlantDraft
@@ -48,7 +48,7 @@ def propose(draft: PlantDraft, found: Survey) -> None:
     for pump in propose_pumps(found.tags):
         signals = {str(signal): _entry({}, guess.tag, guess.unit) for signal, guess in pump.signals.items()}
         draft.put(("pumps", pump.id), {"signals": signals})
-        _settle_outlet(draft, pump.id)
+        _update_open_outlet(draft, pump.id)
 
 
 def column_uses(draft: PlantDraft, found: Survey) -> list[ColumnUses]:
@@ -86,10 +86,10 @@ def assign(draft: PlantDraft, found: Survey, tag: Tag, uses: Sequence[Use], unit
         entry = signals.get(signal, {})
         if signal is Signal.DISCHARGE_PRESSURE and entry == _OPEN_OUTLET:
             draft.put(("pumps", pump, "discharge", "velocity_head"), None)
-        own_unit = _unit_for(signal, unit) or proposal(tag, signal, "").unit
+        own_unit = _unit_for(signal, unit) or take_as(tag, signal, "").unit
         draft.put(("pumps", pump, "signals", str(signal)), _entry(entry, tag, own_unit))
     for pump in touched:
-        _settle_outlet(draft, pump)
+        _update_open_outlet(draft, pump)
 
 
 def _free_point(signal: Signal, signals: dict[Signal, Json], found: Survey, tag: Tag) -> Signal:
@@ -113,7 +113,7 @@ def _entry(old: Json, tag: Tag, unit: str) -> Json:
     return kept | {"column": tag.heading or tag.name} | ({"unit": unit} if unit else {})
 
 
-def _settle_outlet(draft: PlantDraft, pump: str) -> None:
+def _update_open_outlet(draft: PlantDraft, pump: str) -> None:
     """Assumes an open outlet for just as long as the pump has no gauge."""
     place = ("pumps", pump, "signals", "discharge_pressure")
     if not has_gauge(draft.units(pump)) and draft.get(*place) is None:

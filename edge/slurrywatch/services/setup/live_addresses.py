@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from slurrywatch.config.protocols import OPC_UA, PROTOCOLS
+from slurrywatch.config.protocols import MODBUS, OPC_UA, PROTOCOLS
 from slurrywatch.config.signal_entry import BIT_TABLES
 from slurrywatch.errors import UserError
 from slurrywatch.model.messages import Message
@@ -56,16 +56,18 @@ def set_address(draft: PlantDraft, pump: str, signal: str, typed: Mapping[str, s
     for other in draft.pumps:
         for name, entry in draft.signals(other).items():
             if (other, name) == (pump, signal) or (column and entry.get("column") == column):
-                draft.put(("pumps", other, "signals", str(name)), _fitting(draft, _changed(entry, given)))
+                draft.put(("pumps", other, "signals", str(name)), _without_foreign_keys(draft, _changed(entry, given)))
 
 
 def _changed(table: Json, typed: Mapping[str, str]) -> Json:
+    """Gives a copy of a table with the typed values in it. An empty one removes its key."""
     changed = dict(table)
     for key, text in typed.items():
         if not text.strip():
             changed.pop(key, None)
         elif text != str(table.get(key)):  # A list of bits is shown as text, and must stay a list.
-            changed[key] = _number(text.strip()) if key in _NUMBER_KEYS else text if key == "password" else text.strip()
+            trimmed = text if key == "password" else text.strip()
+            changed[key] = _number(trimmed) if key in _NUMBER_KEYS else trimmed
     return changed
 
 
@@ -78,12 +80,11 @@ def _number(text: str) -> int | float | str:
     return text
 
 
-def _fitting(draft: PlantDraft, entry: Json) -> Json:
+def _without_foreign_keys(draft: PlantDraft, entry: Json) -> Json:
     """Drops the keys that do not apply to the entry's source."""
     if "source" not in entry:
         return {key: value for key, value in entry.items() if key not in (*_ADDRESS_KEYS, *_SCREENING_KEYS)}
-    opc_ua = is_opc_ua(draft, entry["source"])
-    own = next(protocol for protocol in PROTOCOLS if (protocol is OPC_UA) == opc_ua)
+    own = OPC_UA if is_opc_ua(draft, entry["source"]) else MODBUS
     foreign = {key for protocol in PROTOCOLS for key in protocol.signal_keys} - set(own.signal_keys)
     if entry.get("table") in BIT_TABLES:
         foreign |= {"type", "order", "bit"}

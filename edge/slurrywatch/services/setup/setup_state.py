@@ -46,10 +46,10 @@ class SetupState:
         self.draft = PlantDraft(self.folder.resume(), config_path.parent)
         self.survey: Survey | None = None
         self.read_error = ""
-        self._surveyed: object = None  # What the survey was made from; and likewise for the analysis.
-        self._analysed: object = None
+        self._surveyed_from: object = None  # The files and settings, to tell when they have changed.
+        self._analysed_from: object = None
         self._analysis: Analysis | None = None
-        self._proposed: object = {}
+        self._guessed_pumps: object = {}  # To tell whether the user has edited them.
 
     @property
     def site(self) -> SiteConfig:
@@ -61,19 +61,20 @@ class SetupState:
 
     def read_exports(self) -> None:
         """Surveys the exports if they or their settings have changed, and guesses the pumps until one is edited."""
-        exports, history = self.folder.exports, dict(self.draft.table("history"))
+        exports = self.folder.exports
+        history = dict(self.draft.table("history"))
         inputs = (self._export_stamps(), history, self.site.timezone)
-        if inputs == self._surveyed:
+        if inputs == self._surveyed_from:
             return
         self.survey, self.read_error = None, ""
         try:
             self.survey = survey(exports, history, self.site.timezone, whole=True) if exports else None
         except UserError as error:
             self.read_error = self.without_paths(str(error))
-        self._surveyed = inputs
-        if self.survey and self.draft.table("pumps") in ({}, self._proposed):
+        self._surveyed_from = inputs
+        if self.survey and self.draft.table("pumps") in ({}, self._guessed_pumps):
             propose(self.draft, self.survey)
-            self._proposed = copy.deepcopy(self.draft.table("pumps"))
+            self._guessed_pumps = copy.deepcopy(self.draft.table("pumps"))
 
     def without_paths(self, text: str) -> str:
         """Names uploaded files as the user knows them."""
@@ -137,13 +138,13 @@ class SetupState:
         """Analyses the exports in full, as `analyze` does. Raises UserError."""
         self._analysis = None
         self._analysis = analyze_history(self.config(), self.folder.exports, on_progress=on_progress)
-        self._analysed = self._analysis_inputs()
+        self._analysed_from = self._analysis_inputs()
         return self._analysis
 
     @property
     def analysis(self) -> Analysis | None:
         """The last analysis, unless a file or an answer has changed since."""
-        return self._analysis if self._analysed == self._analysis_inputs() else None
+        return self._analysis if self._analysed_from == self._analysis_inputs() else None
 
     def _analysis_inputs(self) -> object:
         return self._export_stamps(), copy.deepcopy(self.draft.tables)

@@ -6,17 +6,11 @@ import tomlkit
 from tomlkit.items import InlineTable, Item
 
 from slurrywatch.model.results import Json
-from slurrywatch.model.signals import Signal
-from slurrywatch.services.drafting.questions import CURVE_SPEED, HISTORY_QUESTIONS, SITE_QUESTIONS, questions_for
+from slurrywatch.services.drafting.questions import HISTORY_QUESTIONS, SITE_QUESTIONS, all_pump_questions
 from slurrywatch.services.drafting.writing import HEADING
 
 _DEEPEST_HEADER = 3  # As in [pumps.ID.motor]. A table below that goes on one line.
-_PUMP_QUESTIONS = (*questions_for({}), *questions_for(dict.fromkeys(Signal, "")), CURVE_SPEED)
-_QUESTIONS = {
-    "site": SITE_QUESTIONS,
-    "history": HISTORY_QUESTIONS,
-    "pumps": (*_PUMP_QUESTIONS, *questions_for({Signal.CURRENT: "A", Signal.SPEED: "rpm"})),
-}
+_QUESTIONS = {"site": SITE_QUESTIONS, "history": HISTORY_QUESTIONS, "pumps": all_pump_questions()}
 
 
 def toml_text(tables: Json, original: str) -> str:
@@ -35,10 +29,8 @@ def _update(table: Any, old: Json, new: Json, place: tuple[str, ...]) -> None:
         is_table = isinstance(value, dict) and isinstance(old.get(key), dict)
         if is_table and not isinstance(table[key], InlineTable):
             _update(table[key], old[key], value, (*place, key))
-        elif is_table:  # It holds no comments, and is tidier when written afresh.
-            table[key] = _inline(value)
         elif key in old:
-            table[key] = _inline(value)  # tomlkit keeps the comment on its line.
+            table[key] = _inline(value)  # tomlkit keeps the comment on its line, and an inline table has no other.
         else:
             table[key] = _new_item(value, (*place, key))
 

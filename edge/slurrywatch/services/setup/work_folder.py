@@ -41,7 +41,11 @@ class WorkFolder:
 
     def keep_draft(self, tables: Json) -> None:
         """Stores the answers so far, so that they outlast the program."""
-        self._replace(self._draft, toml_text(tables, ""))
+        partial = self._draft.with_suffix(".part")
+        with _writing(self._draft):
+            partial.touch(0o600)  # It may hold a password.
+            partial.write_text(toml_text(tables, ""), "utf-8")
+            partial.replace(self._draft)
 
     @property
     def would_overwrite(self) -> bool:
@@ -92,13 +96,6 @@ class WorkFolder:
 
     def _config_text(self) -> str:
         return read_text(self.config_path) if self.config_path.exists() else ""
-
-    def _replace(self, path: Path, text: str) -> None:
-        partial = path.with_suffix(".part")
-        with _writing(path):
-            partial.touch(0o600)  # It may hold a password.
-            partial.write_text(text, "utf-8")
-            partial.replace(path)
 
 
 def _safe_name(name: str) -> str:

@@ -59,7 +59,7 @@ class Actions:
         self._write_results = write_results
 
     def apply(self, form: Form) -> bool:
-        """Makes a change, stores the draft, and tells whether the change was taken."""
+        """Makes a change by the method `_on_ACTION`, stores the draft, and tells whether the change was taken."""
         action = getattr(self, f"_on_{form['action']}", None)
         if action is None:
             raise UserError("There is no such action.")

@@ -13,6 +13,7 @@ _SPARK_WIDTH, _SPARK_HEIGHT = 120, 28
 _LEFT, _RIGHT, _TOP, _BOTTOM = 46, 388, 10, 196  # The duty plot's frame, in a view of 400 by 240.
 _MOST_DOTS = 400
 _TICKS = 5
+_HEADROOM = 1.3  # The axes reach at least so many times the typical duty.
 
 
 class DutyPlot(NamedTuple):
@@ -42,8 +43,8 @@ def duty_plot(preview: Preview, display: Display) -> DutyPlot | None:
         return None
     per_flow, per_head = 3600 * display.factor("flow_m3_h"), display.factor("head_m")
     curve = preview.curve or Points(np.empty(0), np.empty(0))
-    flows = _ticks(per_flow * np.nanmax([*curve.flow, 1.3 * preview.typical.flow]))
-    heads = _ticks(per_head * np.nanmax([*curve.head, 1.3 * preview.typical.head]))
+    flows = _ticks(per_flow * np.nanmax([*curve.flow, _HEADROOM * preview.typical.flow]))
+    heads = _ticks(per_head * np.nanmax([*curve.head, _HEADROOM * preview.typical.head]))
 
     def x(flow: Array) -> Array:
         return np.asarray(np.interp(flow, [0, flows[-1]], [_LEFT, _RIGHT], np.nan, np.nan)).round(1)

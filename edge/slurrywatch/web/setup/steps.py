@@ -8,7 +8,7 @@ from zoneinfo import available_timezones
 from jinja2 import ChoiceLoader, Environment, FileSystemLoader
 
 from slurrywatch.config.signal_entry import ByteOrder, RegisterType, Table
-from slurrywatch.config.sources import SourceConfig
+from slurrywatch.config.sources import SECURITY_POLICIES
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import RPM
 from slurrywatch.redaction import redact
@@ -97,7 +97,7 @@ def _environment() -> Environment:
         "ZONES": sorted(available_timezones()),
         "LARGEST_FILE_GB": limits.LARGEST_FILE // 10**9,
         "MODBUS_CHOICES": {"table": get_args(Table), "type": get_args(RegisterType), "order": get_args(ByteOrder)},
-        "SECURITY_POLICIES": get_args(SourceConfig.model_fields["security"].annotation),
+        "SECURITY_POLICIES": SECURITY_POLICIES,
         "sparkline": plots.sparkline,
         "worst_first": worst_first,
         "redact": redact,
