@@ -10,15 +10,14 @@ from slurrywatch.errors import UserError
 from slurrywatch.model.signals import Signal
 from slurrywatch.services.drafting.answers import read_answer
 from slurrywatch.services.drafting.grouping import propose_pumps
-from slurrywatch.services.drafting.questions import CURVE_SPEED, HISTORY_QUESTIONS, SITE_QUESTIONS, questions_for
+from slurrywatch.services.drafting.questions import HISTORY_QUESTIONS, SITE_QUESTIONS, all_pump_questions
 from slurrywatch.services.setup.column_uses import ALL_PUMPS, Use, assign
 from slurrywatch.services.setup.plant_draft import PlantDraft
 from slurrywatch.services.setup.toml_text import toml_text
 from slurrywatch.sources.history.survey import Survey, Tag
 from slurrywatch.text.catalog import TEMPLATES
 
-PUMPS = ({}, dict.fromkeys(Signal, ""), {Signal.CURRENT: "A", Signal.SPEED: "rpm", Signal.DISCHARGE_PRESSURE: "kPa"})
-PUMP_QUESTIONS = [CURVE_SPEED, *(question for units in PUMPS for question in questions_for(units))]
+PUMP_QUESTIONS = all_pump_questions()
 BY_KEY = {question.key: question for question in PUMP_QUESTIONS}
 
 
@@ -90,6 +89,16 @@ def test_a_copy_leaves_a_pump_its_own_meter_and_rebuild():
     draft = PlantDraft({"pumps": {"A": first, "B": {"signals": dict(meter), "motor": {"drive": "none"}}}}, Path())
     draft.copy_answers("A", ["B"])
     assert draft.get("pumps", "B") == {"impeller_diameter": "1 m", "signals": meter}
+
+
+def test_a_renamed_pump_is_renamed_wherever_it_is_named():
+    def tables(name):
+        pumps = {name: {}, "B": {"downstream_of": name}, "C": {"parallel_to": name}, "D": {"parallel_to": "B"}}
+        return {"pumps": pumps, "notify": [{"pumps": [name, "B"]}], "shutdowns": [{"pumps": [name]}]}
+
+    draft = PlantDraft(tables("A"), Path())
+    draft.name_pump("A", "Feed")
+    assert draft.tables == tables("Feed")
 
 
 @pytest.mark.parametrize(

@@ -4,6 +4,7 @@ import copy
 import re
 from collections.abc import Iterable, Sequence
 from datetime import date
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -92,7 +93,9 @@ class PlantDraft:
             return f"{value.get('value', '')} {value.get('unit', '')}".strip()
         if isinstance(value, bool):
             return str(value).lower()
-        return value.isoformat() if isinstance(value, date) else "" if value is None else str(value)
+        if isinstance(value, date):
+            return value.isoformat()
+        return "" if value is None else str(value)
 
     def answer(self, table: str, pump: str, question: Question, typed: str) -> None:
         """Takes an answer as it was typed, or removes it if that is empty. Raises UserError and changes nothing."""
@@ -116,7 +119,7 @@ class PlantDraft:
                 self.put(("pumps", other, "curve"), copy.deepcopy(curve))
 
     def name_pump(self, old: str, new: str) -> None:
-        """Renames a pump where it stands, or adds one if `old` is empty."""
+        """Renames a pump where it stands and wherever it is named, or adds one if `old` is empty."""
         if not NAME.fullmatch(new):
             raise RefusalError(Message("setup_pump_name"))
         if new != old and new in self.pumps:
@@ -126,6 +129,9 @@ class PlantDraft:
             return
         self.known("pumps", old)
         self.tables["pumps"] = {new if pump == old else pump: keys for pump, keys in self.table("pumps").items()}
+        for pump, key in product(self.pumps, ("downstream_of", "parallel_to")):
+            if self.get("pumps", pump, key) == old:
+                self.put(("pumps", pump, key), new)
         for name in ("notify", "shutdowns"):
             for entry in self.get(name) or ():
                 if isinstance(entry, dict) and isinstance(entry.get("pumps"), list):
