@@ -1,5 +1,6 @@
 """The set-up page's guards, limits and files, over real HTTP."""
 
+import html
 import os
 import tomllib
 from contextlib import asynccontextmanager
@@ -8,11 +9,15 @@ from datetime import UTC, datetime
 import pytest
 from aiohttp import ClientSession
 
+from slurrywatch.config.site import SiteConfig
 from slurrywatch.errors import UserError
+from slurrywatch.model.messages import Message
 from slurrywatch.services.setup.setup_state import SetupState
 from slurrywatch.sources.opcua import certificates
+from slurrywatch.text.language import in_language
 from slurrywatch.web.setup.listening import loopback_settings, serving_setup
 from slurrywatch.web.setup.steps import STEPS
+from slurrywatch.web.setup.wording import SetupDisplay
 from slurrywatch_sim.spec import PumpSpec
 from tests.peers import node_opcua
 from tests.plants import slurrywatch, write_plant
@@ -111,6 +116,31 @@ async def test_an_existing_config_keeps_its_text_and_is_replaced_only_when_asked
     config.write_text(before)  # A later edit outranks the draft.
     os.utime(tmp_path / "plant-setup/draft.toml", (0, 0))
     assert SetupState(config).draft.tables == tomllib.loads(before)
+
+
+@pytest.mark.parametrize(
+    ("key", "typed", "words"),
+    [
+        ("discharge.gauge_height", "25 m", "“Motor speed over pump speed”, “Impeller diameter” and stages"),
+        ("discharge.pipe_diameter", "250 mm", "“Inside diameter of the suction pipe” / “Inside diameter of the disch"),
+        ("suction.level_full", "1 m", "must be above “Height of the sump's surface at 0 %”"),
+    ],
+)
+async def test_a_wrong_answer_is_explained_by_the_questions_and_not_by_config_keys(tmp_path, key, typed, words):
+    _, export = write_plant(tmp_path, [PumpSpec()], days=0.5)
+    async with client_in(tmp_path) as client:
+        assert await upload(client, "h.csv", export.read_bytes())
+        assert await change(client, "answer", table="pumps", pump="P-101", key=key, value=typed)
+        assert words in html.unescape(await shown(client, "pump"))
+
+
+def test_a_choice_is_named_in_the_readers_language_and_other_names_stay():
+    display = SetupDisplay(SiteConfig())
+    with in_language("es"):
+        advice = display.sentence(Message("doubt_check_speed_constant"))
+    assert advice.endswith("defina “¿Cómo se alimenta el motor?”: Partida directa.")
+    others = 'The column "power_factor", P1.speed_ratio, curve.csv and stages.'
+    assert display.with_questions(others) == others
 
 
 @pytest.mark.parametrize(

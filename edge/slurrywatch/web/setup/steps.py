@@ -23,6 +23,7 @@ from slurrywatch.text.language import in_language
 from slurrywatch.web import rendering
 from slurrywatch.web.setup import plots
 from slurrywatch.web.setup.actions import Actions
+from slurrywatch.web.setup.wording import SetupDisplay
 
 STEPS = ("files", "columns", "pump", "verdict", "live")
 
@@ -33,7 +34,7 @@ def step_html(actions: Actions, step: str, pump: str, language: str) -> str:
     state.read_exports()
     pumps = state.draft.pumps
     pump = pump if pump in pumps else next(iter(pumps), "")
-    display = Display(state.site)
+    display = SetupDisplay(state.site)
     values = {
         "step": step,
         "site": state.site,
