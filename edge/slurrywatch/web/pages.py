@@ -1,6 +1,5 @@
-"""What each address shows, as text in pieces. These run on a store's thread, never on the event loop."""
+"""What each page shows, as text in pieces. These run on a store's thread, never on the event loop."""
 
-import io
 import math
 import zlib
 from collections.abc import Iterable
@@ -9,9 +8,7 @@ from slurrywatch.alerts.alarm import Kind
 from slurrywatch.alerts.rules.agent_health import room_message
 from slurrywatch.config.conversion import MonitoredPump
 from slurrywatch.model.agent_status import AgentStatus
-from slurrywatch.outputs.csv_files import write_daily, write_events
 from slurrywatch.services.plant_state import PlantState
-from slurrywatch.services.pump_rows import write_pumps
 from slurrywatch.services.status_json import agent_json
 from slurrywatch.services.together import in_plant
 from slurrywatch.store import alarms, maintenance_entries, results
@@ -22,7 +19,6 @@ from slurrywatch.web.signal_period import SignalPeriod
 _PUMPS_A_PAGE = 50
 _MOST_CLEARED_ALERTS = 10
 _ABOUT_SIGNALS = (Kind.INSTRUMENT_FAULT, Kind.SIGNAL_LOST, Kind.SETUP_DOUBT)
-BYTE_ORDER_MARK = "\ufeff"  # Tells Excel that a file is UTF-8.
 
 
 def fleet_page(plant: PlantState, agent: AgentStatus, page: int) -> Iterable[str]:
@@ -71,18 +67,7 @@ def pump_page(plant: PlantState, pump: MonitoredPump, brief: bool, period: Signa
     )
 
 
-def pumps_download(plant: PlantState) -> Iterable[str]:
-    """Writes `pumps.csv` for the whole plant, worst first."""
-    file = io.StringIO(newline="")
-    write_pumps(file, plant.fleet())
-    return BYTE_ORDER_MARK, file.getvalue()
-
-
-def csv_download(plant: PlantState, pump: MonitoredPump, name: str) -> Iterable[str]:
-    """Writes a pump's whole `daily` or `events` file, as `analyze` does."""
-    file = io.StringIO(newline="")
-    if name == "daily":
-        write_daily(file, {pump.id: results.each_day(plant.db, pump.id)})
-    else:
-        write_events(file, {pump.id: results.events(plant.db, pump.id)}, plant.config.site.zone)
-    return BYTE_ORDER_MARK, file.getvalue()
+def plan_page(plant: PlantState) -> Iterable[str]:
+    """Renders the fleet's plan, with the shutdown calendar."""
+    plan = plant.plan(plant.fleet())
+    return render("plan.html", plant.config.site, current_language(), plant=plant, root="./", plan=plan)

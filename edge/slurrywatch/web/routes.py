@@ -2,9 +2,8 @@
 
 import io
 import time
-from collections.abc import Callable
-from functools import partial
-from typing import cast
+from collections.abc import Callable, Iterable
+from typing import TypeAlias, cast
 
 from aiohttp import web
 
@@ -19,15 +18,18 @@ from slurrywatch.services.plant_state import PlantState
 from slurrywatch.store.database import Database
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch.text.language import in_language, preferred_language
-from slurrywatch.web import changes, pages
+from slurrywatch.web import changes, downloads, pages
 from slurrywatch.web.assets import assets
 from slurrywatch.web.guard import RefusedError
-from slurrywatch.web.plan_routes import Make, plan_routes
 from slurrywatch.web.signal_period import SignalPeriod
 
 _MOST_WAITING_REQUESTS = 20
 _PIECES_BETWEEN_PAUSES = 200
 _NUMBER = r"{number:[0-9]{1,18}}"
+_SHUTDOWN = r"{id:[0-9a-f-]{10,19}}"
+_WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+
+Make: TypeAlias = Callable[[PlantState], Iterable[str | bytes]]  # Makes the body of an answer, in pieces.
 
 
 class Routes:
@@ -47,16 +49,23 @@ class Routes:
         return [
             web.get("/healthz", self._healthz),
             web.get("/", self._fleet_page),
-            web.get("/pumps.csv", self._download_pumps),
+            web.get("/plan", self._plan_page),
+            self._file("pumps.csv", "text/csv", downloads.pumps_csv),
+            self._file("plan.csv", "text/csv", downloads.plan_csv),
+            self._file("plan.xlsx", _WORKBOOK, downloads.plan_workbook),
+            self._file("plan.ics", "text/calendar", downloads.plan_calendar),
+            self._file("report.html", "text/html", downloads.report),
             web.get("/pumps/{pump}", self._pump_page),
-            web.get("/pumps/{pump}/{name:daily|events}.csv", self._download),
+            web.get("/pumps/{pump}/{name:daily|events}.csv", self._pump_csv),
             web.get("/static/{name}", self._asset),
             web.get("/api/fleet", self._fleet_json),
             web.get("/api/pumps/{pump}", self._pump_json),
             web.post(f"/api/alerts/{_NUMBER}/{{action:acknowledge|shelve|unshelve}}", self._act_on_alert),
             web.post("/api/pumps/{pump}/maintenance", self._log_maintenance),
             web.post(f"/api/maintenance/{_NUMBER}/{{action:edit|remove}}", self._change_maintenance),
-            *plan_routes(self._read, partial(self._json, self._writer)),
+            web.post("/api/shutdowns", self._save_shutdown),
+            web.post(f"/api/shutdowns/{_SHUTDOWN}", self._save_shutdown),
+            web.post(f"/api/shutdowns/{_SHUTDOWN}/remove", self._remove_shutdown),
         ]
 
     async def close(self) -> None:
@@ -78,17 +87,20 @@ class Routes:
         brief, period = "brief" in request.query, SignalPeriod.from_query(request.query)
         return await self._read(request, "text/html", lambda plant: pages.pump_page(plant, pump, brief, period))
 
-    async def _download(self, request: web.Request) -> web.Response:
+    async def _plan_page(self, request: web.Request) -> web.Response:
+        return await self._read(request, "text/html", pages.plan_page)
+
+    def _file(self, name: str, content_type: str, make: Make) -> web.RouteDef:
+        async def handle(request: web.Request) -> web.Response:
+            return await self._download(request, name, content_type, make)
+
+        return web.get(f"/{name}", handle)
+
+    async def _pump_csv(self, request: web.Request) -> web.Response:
         pump = self._pump(request)
         name = request.match_info["name"]
-        response = await self._read(request, "text/csv", lambda plant: pages.csv_download(plant, pump, name))
-        response.headers["Content-Disposition"] = f'attachment; filename="{pump.id}-{name}.csv"'
-        return response
-
-    async def _download_pumps(self, request: web.Request) -> web.Response:
-        response = await self._read(request, "text/csv", pages.pumps_download)
-        response.headers["Content-Disposition"] = 'attachment; filename="pumps.csv"'
-        return response
+        make = downloads.daily_csv if name == "daily" else downloads.events_csv
+        return await self._download(request, f"{pump.id}-{name}.csv", "text/csv", lambda plant: make(plant, pump))
 
     async def _asset(self, request: web.Request) -> web.FileResponse:
         if (path := assets().get(request.match_info["name"])) is None:
@@ -119,6 +131,15 @@ class Routes:
         body = await request.read()
         return await self._json(self._writer, lambda plant: change(plant, number, body))
 
+    async def _save_shutdown(self, request: web.Request) -> web.Response:
+        replaces = request.match_info.get("id")
+        body = await request.read()
+        return await self._json(self._writer, lambda plant: changes.save_shutdown(plant, replaces, body))
+
+    async def _remove_shutdown(self, request: web.Request) -> web.Response:
+        shutdown_id = request.match_info["id"]
+        return await self._json(self._writer, lambda plant: changes.remove_shutdown(plant, shutdown_id))
+
     def _pump(self, request: web.Request) -> MonitoredPump:
         if (pump := self._config.monitored.get(request.match_info["pump"])) is None:
             raise RefusedError(404, "No pump of that name is monitored.")
@@ -127,6 +148,11 @@ class Routes:
     async def _json(self, store: StoreWorker, make: Callable[[PlantState], Json]) -> web.Response:
         language = self._config.site.language
         return await self._answer(store, "application/json", language, lambda plant: status_json.encoded(make(plant)))
+
+    async def _download(self, request: web.Request, name: str, content_type: str, make: Make) -> web.Response:
+        response = await self._read(request, content_type, make)
+        response.headers["Content-Disposition"] = f'attachment; filename="{name}"'
+        return response
 
     async def _read(self, request: web.Request, content_type: str, make: Make) -> web.Response:
         """Answers with a page in the browser's language, or with a file in the site's."""

@@ -3,7 +3,6 @@
 from slurrywatch.text.catalog import (
     agent,
     alerts,
-    charts,
     duty,
     health,
     lives,
@@ -20,7 +19,6 @@ TEMPLATES = {
     "sentences": "{parts:joined}",
     **agent.TEMPLATES,
     **alerts.TEMPLATES,
-    **charts.TEMPLATES,
     **duty.TEMPLATES,
     **health.TEMPLATES,
     **lives.TEMPLATES,

@@ -13,13 +13,4 @@ TEMPLATES = {
     "lives_cost_too_few": "Saying which costs less per tonne takes {least} whole lives of each, with their costs.",
     "lives_cost_unclear": "The differences in cost per tonne are within the scatter from one life to the next.",
     "lives_cost_best": "{best} has cost less per tonne than {second}, by more than chance explains.",
-    "lives_by_hours_title": "Lives by running hours",
-    "lives_by_hours_axis": "Running hours on these parts",
-    "lives_by_tonnes_title": "Lives by solids moved",
-    "lives_by_tonnes_axis": "Solids moved by these parts, {unit}",
-    "lives_loss_axis": "Head lost, %",
-    "lives_limit": "Rebuild limit, {limit:g} %",
-    "lives_from": "From {start:date}",
-    "lives_from_with_material": "From {start:date}: {material}",
-    "lives_before_record": "Fitted before the record",
 }

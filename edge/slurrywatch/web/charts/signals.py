@@ -6,17 +6,17 @@ import numpy as np
 
 from slurrywatch.analysis.signal_trends import SignalTrends
 from slurrywatch.model.events import EventKind
-from slurrywatch.model.messages import Message
 from slurrywatch.model.signals import Signal
+from slurrywatch.model.time import HOUR_MS
 from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.text.display import Display
 from slurrywatch.text.labels import key_label
 from slurrywatch.text.site_units import Conversion
-from slurrywatch.web.charts.chart import BLUE, GREEN, VIOLET, Chart, points
-from slurrywatch.web.charts.trends import chart_by_date
+from slurrywatch.web.charts.chart import BLUE, Chart, points
+from slurrywatch.web.charts.common import add_instrument_fault, add_repair, chart_by_date
 
 _TIME = "%Y-%m-%d %H:%M:%S"
-_HOUR_TICKS = {"dtickrange": [None, 43_200_000], "value": "%H:%M\n%-d %b"}
+_HOUR_TICKS = {"dtickrange": [None, 12 * HOUR_MS], "value": "%H:%M\n%-d %b"}
 
 
 def signal_charts(record: PumpRecord, display: Display) -> list[Chart]:
@@ -35,10 +35,11 @@ def _signal_chart(signal: Signal, trends: SignalTrends, record: PumpRecord, disp
     values = points(np.asarray(unit.from_si(medians)))
     chart.even_line("", f"{trends.start + step / 2:{_TIME}}", trends.step, values, BLUE)
     for event in record.events_of(EventKind.INSTRUMENT_FAULT):
-        began, ended = display.local(event.start), display.local(event.end) if event.end else end
+        began = display.local(event.start)
+        ended = display.local(event.end) if event.end else end
         if event.signal == signal and began < end and ended > start:
-            chart.shade(display.sentence(Message("chart_instrument_fault")), began, ended, VIOLET, opacity=0.22)
+            add_instrument_fault(chart, began, ended)
     for event in record.events_of(EventKind.MAINTENANCE):
         if start <= (time := display.local(event.start)) < end:
-            chart.vertical_line(display.sentence(Message("chart_repair")), time, GREEN, "dot")
+            add_repair(chart, time)
     return chart

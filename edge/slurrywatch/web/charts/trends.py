@@ -4,7 +4,7 @@ import math
 from bisect import bisect
 from collections import defaultdict
 from collections.abc import Callable, Sequence
-from datetime import date, timedelta
+from datetime import timedelta
 from itertools import pairwise
 from statistics import fmean
 from typing import Any, TypeAlias
@@ -15,13 +15,13 @@ from slurrywatch.analysis.waste import Cause, lost_kwh
 from slurrywatch.model.days import FARTHEST_DAYS, Day
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.model.events import EventKind
-from slurrywatch.model.messages import Message
 from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.services.pump_status import PumpStatus
 from slurrywatch.text.display import Display
 from slurrywatch.text.labels import cause_label
 from slurrywatch.text.language import gettext as _
-from slurrywatch.web.charts.chart import AMBER, BLUE, GREEN, GREY, LIGHT_GREY, RED, TEAL, VIOLET, Chart, Mark
+from slurrywatch.web.charts.chart import AMBER, BLUE, GREY, LIGHT_GREY, RED, TEAL, Chart, Mark
+from slurrywatch.web.charts.common import add_instrument_fault, add_repair, add_wear_limit, chart_by_date, noon
 
 _Figure: TypeAlias = Callable[[Day], Estimate]  # Picks one of a day's estimates.
 
@@ -45,7 +45,7 @@ def wear_chart(record: PumpRecord, status: PumpStatus, display: Display) -> Char
         caption += " " + _("The past is drawn as later days show it, so it can differ from what was said at the time.")
     chart = chart_by_date(_("Head lost to wear"), caption, _("Head lost, %"), record)
     _add_trend(chart, record, _best_head_loss, _("Head lost"), BLUE, display)
-    chart.horizontal_line(display.sentence(Message("lives_limit", limit=limit_pct)), limit_pct, RED)
+    add_wear_limit(chart, limit_pct)
     if health.day and health.forecast:
         _add_forecast(chart, record, health.day, health.forecast, limit_pct)
     _add_baseline_and_events(chart, record, display)
@@ -89,7 +89,7 @@ def energy_chart(record: PumpRecord) -> Chart | None:
     for cause, colour in _CAUSE_COLOURS.items():
         means = [round(fmean(loss.get(cause, 0) for loss in losses)) for losses in losses_by_bar.values()]
         if any(means):
-            chart.bars(cause_label(cause), [_noon(bar_date) for bar_date in losses_by_bar], means, colour)
+            chart.bars(cause_label(cause), [noon(bar_date) for bar_date in losses_by_bar], means, colour)
     return chart if chart.traces else None
 
 
@@ -97,15 +97,6 @@ def _best_head_loss(day: Day) -> Estimate:
     """Gives the head loss in hindsight. The paper's method has none, and gives the day's own."""
     hindsight = day.wear.head_loss_pct_hindsight
     return hindsight if hindsight.known else day.wear.head_loss_pct
-
-
-def chart_by_date(title: str, caption: str, y_title: str, record: PumpRecord) -> Chart:
-    """Starts a chart whose x axis spans the record's days."""
-    ticks = [{"dtickrange": [None, "M1"], "value": "%-d %b\n%Y"}, {"dtickrange": ["M1", None], "value": "%b\n%Y"}]
-    x_axis: dict[str, Any] = {"type": "date", "hoverformat": "%-d %b %Y", "tickformatstops": ticks, "tickangle": 0}
-    if record.days:
-        x_axis["range"] = [str(record.days[0].date), str(record.days[-1].date + timedelta(days=1))]
-    return Chart(title, caption, "", y_title, x_axis=x_axis, y_axis={"fixedrange": True})
 
 
 def _add_trend(chart: Chart, record: PumpRecord, figure: _Figure, label: str, colour: str, display: Display) -> None:
@@ -117,8 +108,8 @@ def _add_trend(chart: Chart, record: PumpRecord, figure: _Figure, label: str, co
     line: list[tuple[Any, ...]] = []  # Time, value, low end and high end.
     outline: list[tuple[Any, Any]] = []  # Time and value.
     for stretch in _unbroken_stretches(days, repairs):
-        points = [(_noon(day.date), *_rounded(figure(day))) for day in stretch]
-        line += [*points, (_noon(stretch[-1].date), None, None, None)]
+        points = [(noon(day.date), *_rounded(figure(day))) for day in stretch]
+        line += [*points, (noon(stretch[-1].date), None, None, None)]
         if len(stretch) == 1:  # A band needs some width.
             points = [(f"{stretch[0].date} {hour}", *_rounded(figure(stretch[0]))) for hour in ("03:00", "21:00")]
         outline += [(time, low) for time, _value, low, _high in points]
@@ -155,11 +146,11 @@ def _add_forecast(chart: Chart, record: PumpRecord, last: Day, dates: ForecastDa
         return
     lost_pct = _best_head_loss(last).value
     latest = dates.latest or dates.expected + timedelta(days=FARTHEST_DAYS)
-    start = _noon(last.date)
-    chart.area("", [start, _noon(dates.earliest), _noon(latest)], [lost_pct, limit_pct, limit_pct], AMBER)
-    chart.line(_("Forecast"), [start, _noon(dates.expected)], [lost_pct, limit_pct], AMBER, "dash", hoverinfo="skip")
+    start = noon(last.date)
+    chart.area("", [start, noon(dates.earliest), noon(latest)], [lost_pct, limit_pct, limit_pct], AMBER)
+    chart.line(_("Forecast"), [start, noon(dates.expected)], [lost_pct, limit_pct], AMBER, "dash", hoverinfo="skip")
     label = _("Limit expected")
-    chart.mark(label, _noon(dates.expected), limit_pct, Mark.LIMIT_REACHED, hovertemplate=f"{label}<extra></extra>")
+    chart.mark(label, noon(dates.expected), limit_pct, Mark.LIMIT_REACHED, hovertemplate=f"{label}<extra></extra>")
 
     # Show the expected date with a margin, but no more future than past, and little beyond the latest date.
     past = max(last.date - record.days[0].date, _SHORTEST_PAST)
@@ -174,15 +165,11 @@ def _add_baseline_and_events(chart: Chart, record: PumpRecord, display: Display)
         chart.shade(_("First days"), baseline["start"], f"{baseline['end']} 23:59", GREY)
     for event in record.events_of(EventKind.INSTRUMENT_FAULT):
         end = display.local(event.end) if event.end else f"{record.days[-1].date} 23:59"
-        chart.shade(_("Instrument fault"), display.local(event.start), end, VIOLET, opacity=0.22)
+        add_instrument_fault(chart, display.local(event.start), end)
     for event in record.events_of(EventKind.MAINTENANCE):
-        chart.vertical_line(_("Repair"), display.local(event.start), GREEN, "dot")
+        add_repair(chart, display.local(event.start))
     for event in record.events_of(EventKind.SUDDEN_LOSS):
         chart.vertical_line(_("Sudden loss"), display.local(event.start), RED, "dash")
-
-
-def _noon(day: date) -> str:
-    return f"{day} 12:00"
 
 
 def _rounded(estimate: Estimate) -> tuple[float | None, float | None, float | None]:
