@@ -86,9 +86,15 @@ class Router:
             due += self._for_cleared(alarm)
         self.states.just_cleared.clear()
         for alarm in list(self.states.open.values()):
-            if alarm.acknowledged is None and not alarm.is_shelved(self.states.now):
+            if self.is_due(alarm):
                 due += self._for_open(alarm)
         return due
+
+    def is_due(self, alarm: Alarm) -> bool:
+        """Says whether an open alarm calls for a notice now: a channel's first, or a reminder."""
+        if not self.routes or alarm.acknowledged is not None or alarm.is_shelved(self.states.now):
+            return False
+        return any(channel not in alarm.told or self._reminder_is_due(alarm) for channel in self._channels(alarm))
 
     def _for_cleared(self, alarm: Alarm) -> Iterator[DueNotice]:
         # A repair is raised and cleared in one go, so this is the only chance to tell of it.
@@ -106,7 +112,7 @@ class Router:
         if untold:
             alarm = self.states.update(alarm, told=(*alarm.told, *untold), last_notice=alarm.last_notice or now)
             yield from self._notices(untold, Occasion.RAISED, alarm)
-        if channels and self._reminder_is_due(alarm):
+        if self._reminder_is_due(alarm):
             alarm = self.states.update(alarm, last_notice=now, reminders=alarm.reminders + 1)
             yield from self._notices(told, Occasion.REMINDER, alarm)
 

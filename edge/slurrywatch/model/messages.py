@@ -21,8 +21,7 @@ class Message:
 
     def __init__(self, code: str, /, **values: MessageValue) -> None:
         object.__setattr__(self, "code", code)
-        # Passing through the stored form makes a message equal to itself after it has been stored.
-        object.__setattr__(self, "values", {name: _from_json(_to_json(value)) for name, value in values.items()})
+        object.__setattr__(self, "values", {name: _as_stored(value) for name, value in values.items()})
 
     def __hash__(self) -> int:
         return hash(self.code)
@@ -55,6 +54,13 @@ def sentences(*parts: Message | None) -> Message:
     """Joins messages into one, leaving out each None."""
     given = [part for part in parts if part is not None]
     return given[0] if len(given) == 1 else Message("sentences", parts=given)
+
+
+def _as_stored(value: MessageValue) -> MessageValue:
+    """Gives a value as it comes back from the store, so that a message stays equal to itself."""
+    if isinstance(value, list | tuple):
+        return tuple(_as_stored(item) for item in value)
+    return value if isinstance(value, Message) else _from_json(_to_json(value))
 
 
 def _to_json(value: MessageValue) -> Any:

@@ -6,24 +6,22 @@ import shutil
 from collections.abc import Sequence
 from typing import Any
 
-from slurrywatch.agent.alerting.early_doubts import EarlyDoubts
+from slurrywatch.agent.alerting.stored_events import StoredEvents
 from slurrywatch.agent.alerting.stored_states import StoredStates
 from slurrywatch.agent.faults import note_failure, set_fault
 from slurrywatch.alerts.routing import DueNotice, Route, Router
 from slurrywatch.alerts.rule_set import RuleSet
 from slurrywatch.alerts.rules.agent_health import Queue
-from slurrywatch.alerts.rules.engine_events import NEWS_MS
 from slurrywatch.analysis.planning.booking import Plan
 from slurrywatch.config.notify import channels
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
-from slurrywatch.model.events import Event
 from slurrywatch.model.messages import Message, sentences
 from slurrywatch.model.time import SECOND_MS, Seconds, TimeMs, local_date
 from slurrywatch.outputs.influx import points
 from slurrywatch.redaction import redact
 from slurrywatch.services.fleet_status import worst_first
-from slurrywatch.services.stored_status import WEAR_KINDS, events_to_alert, stored_status, with_date_to_book
+from slurrywatch.services.stored_status import WEAR_KINDS, stored_status, with_date_to_book
 from slurrywatch.store import maintenance_entries, outbox, results
 from slurrywatch.store.database import Database
 from slurrywatch.text.notices import Notice, NoticeWriter, PumpSummary
@@ -32,7 +30,6 @@ from slurrywatch.text.sentences import Locale, sentence
 log = logging.getLogger(__name__)
 
 _EVENTS_EVERY_S = 5.0
-_PLANS_EVERY_S = 60.0
 _DAYS_EVERY_S = 300.0
 _QUEUES_EVERY_S = 15.0
 
@@ -53,9 +50,8 @@ class Alerter:
         self._log_locale = Locale(config.site.zone, config.site.units)
         self._writer = NoticeWriter(config.site.name, Locale(config.site.zone, config.site.units, config.site.language))
         self._next_read: dict[str, Seconds] = {}  # By input, on the monotonic clock.
-        self._events: dict[str, list[Event]] = {}  # As last read, by pump.
-        self._plans: dict[str, Plan] = {}  # Of the pumps with an open wear alarm.
-        self._early_doubts = {pump.id: EarlyDoubts(pump) for pump in config.monitored.values()}
+        self._events = StoredEvents(config.monitored, self._states)
+        self._plans: dict[str, Plan] = {}  # Of the pumps with a wear alarm that is about to be told.
         self._summaries: list[tuple[str, Notice]] = []
 
     def begin(self, now: TimeMs, monotonic: Seconds) -> None:
@@ -65,7 +61,7 @@ class Alerter:
         if self._rules.live is None and (frame := self._status.frame):
             self._rules.start_live(frame, self._status.sources)
             # They have missed what was read so far, so it is all read again.
-            self._events.clear()
+            self._events.give_all_again()
             self._next_read.clear()
 
     def read(self, db: Database) -> None:
@@ -73,8 +69,6 @@ class Alerter:
         self._stored.read(db)
         if self._is_due("events", _EVENTS_EVERY_S):
             self._read_events(db)
-            if self._rules.live:
-                self._rules.live.impeller_changes = maintenance_entries.impeller_changes(db)
         self._read_plans(db)
         if self._is_due("days", _DAYS_EVERY_S):
             self._read_days(db)
@@ -94,6 +88,7 @@ class Alerter:
         notices = [(due.channel, self._notice(due)) for due in self._router.take_due()]
         notices += self._summaries
         self._summaries = []
+        self._plans = {}
         return notices
 
     @property
@@ -112,23 +107,18 @@ class Alerter:
         return True
 
     def _read_events(self, db: Database) -> None:
-        before, pumps, now = self._events, self._config.monitored, self._states.now
-        stored = results.current_events(db, pumps, since=now - NEWS_MS)
-        self._events = {pump: events_to_alert(db, pumps[pump], events, now) for pump, events in stored.items()}
-        for pump, early in self._early_doubts.items():
-            doubts = early.events(db, self._status.frame, self._states)
-            if doubts or (doubts is not None and pump in before):
-                self._events[pump] = [*doubts, *self._events.get(pump, [])]  # The engine's come later, and so prevail.
-        for pump, events in self._events.items():
-            if events != before.get(pump):
-                self._plans.pop(pump, None)
-                self._rules.check_events(pump, events, self._stored.watching_since)
+        if self._rules.live:
+            self._rules.live.impeller_changes = maintenance_entries.impeller_changes(db)
+        for pump, events in self._events.changed(db, self._status.frame).items():
+            self._rules.check_events(pump, events, self._stored.watching_since)
 
     def _read_plans(self, db: Database) -> None:
         pumps, now = self._config.monitored, self._states.now
-        worn = {key.pump for key in self._states.open if key.kind in WEAR_KINDS and key.pump in pumps}
-        kept = {} if self._is_due("plans", _PLANS_EVERY_S) else self._plans
-        self._plans = {pump: kept.get(pump) or stored_status(db, pumps[pump], now).plan for pump in worn}
+        self._plans = {
+            key.pump: stored_status(db, pumps[key.pump], now).plan
+            for key, alarm in self._states.open.items()
+            if key.kind in WEAR_KINDS and key.pump in pumps and self._router.is_due(alarm)
+        }
 
     def _notice(self, due: DueNotice) -> Notice:
         told = with_date_to_book(due.alarm, self._plans.get(due.alarm.pump))

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from slurrywatch.alerts.rules.lasting_upsets import LastingUpsets, LastMinute
+from slurrywatch.alerts.rules.lasting_upsets import LastingUpsets, LastMinutes
 from slurrywatch.alerts.rules.lost_signals import LostSignals
 from slurrywatch.alerts.rules.mechanical_limits import MechanicalLimits
 from slurrywatch.alerts.rules.no_flow import check_no_flow
@@ -49,8 +49,10 @@ class LiveRules:
         self._sources = SilentSources(settings.sources, layout, sources)
         self._limits = {pump: ProcessLimits(states, settings.pumps[pump]) for pump in layout.columns}
         self._mechanical = {pump: MechanicalLimits(states, settings.pumps[pump]) for pump in layout.columns}
-        self._upsets = {pump: LastingUpsets(states, settings.pumps[pump]) for pump in layout.columns}
-        self._last_minute = LastMinute(layout)
+        self._upsets = {
+            pump: LastingUpsets(states, self._pumps[pump], turn) for turn, pump in enumerate(layout.columns)
+        }
+        self._last_minutes = LastMinutes(layout)
         self._rises: dict[str, dict[str, Event]] = {}  # The engine's open ones, by pump and signal.
         self._flow_watches = {pump: StuckFlowWatch() for pump in layout.columns}
         self._next_checks = [(-math.inf, pump) for pump in sorted(layout.columns)]  # A heap, by monotonic seconds.
@@ -71,7 +73,7 @@ class LiveRules:
     def check_sources(self, frame: Frame) -> None:
         """Takes in the latest frame, and applies the rule on sources that are offline."""
         now_s = self._states.monotonic
-        self._last_minute.add(frame)
+        self._last_minutes.add(frame)
         stale = frame.qualities == Quality.STALE  # A slow source's last answer stands until its next one.
         self._frame = replace(
             frame,
@@ -118,7 +120,7 @@ class LiveRules:
         self._limits[pump_id].check(values)
         self._mechanical[pump_id].check(moving, self._rises.get(pump_id, {}))
         if pump.model.upsets.alert:
-            self._upsets[pump_id].check(self._last_minute)
+            self._upsets[pump_id].check(self._last_minutes)
 
         out_of_range = screening.signal_faults[Reason.OUT_OF_RANGE]
         for signal, position in columns.items():

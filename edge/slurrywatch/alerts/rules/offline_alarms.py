@@ -41,7 +41,7 @@ class OfflineAlarms:
         for name, silence in silences.items():
             if name in in_an_alarm:
                 self._timers.pop(name, None)
-            else:
+            elif silence.present or name in self._timers:
                 self._timers[name].update(silence.present, self._states.monotonic)
         silent_for = {name: timer.held for name, timer in self._timers.items() if silences[name].present}
         if silent_for and max(silent_for.values()) >= self._delay:

@@ -30,6 +30,10 @@ class Silence(NamedTuple):
     reason: Message | None = None
 
 
+_ANSWERS = Silence(False)
+_CANNOT_TELL = Silence(None)
+
+
 @dataclass
 class _Source:
     health: SourceHealth
@@ -47,22 +51,28 @@ class _Source:
         return monotonic - self.last_poll_seen > self.poll_interval + longest_poll
 
 
-@dataclass(frozen=True)
-class _SignalMasks:
-    unanswered: Mask
-    unusable: Mask
-    frozen: Mask
-    moving: Mask
+class _Signals:
+    """The positions of the signals that are of no use in one frame. They are few, so sets are quicker than masks."""
 
-    def why_silent(self, positions: list[int]) -> Message | None:
+    def __init__(self, frame: Frame, frozen: Mask, moving: Mask) -> None:
+        self._unanswered = _positions(np.isin(frame.qualities, _UNANSWERED))
+        self._unusable = _positions(np.isin(frame.qualities, _UNUSABLE))
+        self._frozen = _positions(frozen)
+        self._moving = moving
+
+    def why_silent(self, positions: frozenset[int]) -> Message | None:
         """Says why none of these signals is of use; None if one is. A lone bad signal is no fault of the source."""
-        if self.unanswered[positions].all():
+        if positions <= self._unanswered:
             return _NO_ANSWER
-        if len(positions) > 1 and self.unusable[positions].all():
+        if positions <= self._unusable and len(positions) > 1:
             return Message("offline_all_bad")
-        if self.frozen[positions].sum() > 1 and not self.moving[positions].any():
+        if len(positions & self._frozen) > 1 and not self._moving[list(positions)].any():
             return Message("offline_all_frozen")
         return None
+
+
+def _positions(mask: Mask) -> set[int]:
+    return set(np.flatnonzero(mask).tolist())
 
 
 class SilentSources:
@@ -71,11 +81,13 @@ class SilentSources:
     def __init__(self, settings: Mapping[str, SourceSettings], layout: Layout, sources: Sequence[SourceHealth]) -> None:
         self._signal_count = len(layout.signals)
         self._sources: list[_Source] = []
-        self._positions: dict[str, list[int]] = {}  # By the name of a source or device.
+        self._positions: dict[str, frozenset[int]] = {}  # By the name of a source or device.
         for health in sources:
             devices = _device_positions(settings[health.name], layout, health.positions)
             self._sources.append(_Source(health, settings[health.name].poll_interval, list(devices)))
-            self._positions |= {health.name: list(health.positions), **devices}
+            self._positions |= {
+                name: frozenset(own) for name, own in {health.name: health.positions, **devices}.items()
+            }
         self.pumps = {
             name: frozenset(layout.signals[position].pump for position in positions)
             for name, positions in self._positions.items()
@@ -85,7 +97,7 @@ class SilentSources:
         self, frame: Frame, monotonic: Seconds, *, frozen: Mask, moving: Mask, stopped: Mask
     ) -> dict[str, Silence]:
         """Says of every source and device, by name, whether it is silent in this frame."""
-        masks = _SignalMasks(np.isin(frame.qualities, _UNANSWERED), np.isin(frame.qualities, _UNUSABLE), frozen, moving)
+        signals = _Signals(frame, frozen, moving)
         silences = {}
         for source in self._sources:
             health = source.health
@@ -93,17 +105,17 @@ class SilentSources:
             if source.hangs(monotonic) or not health.online:
                 reason = verbatim(redact(health.detail).rstrip(".")) if health.detail else _NO_ANSWER
             else:
-                reason = masks.why_silent(self._positions[health.name])
+                reason = signals.why_silent(self._positions[health.name])
             silences[health.name] = Silence(reason is not None, reason)
             for device in source.devices:
                 positions = self._positions[device]
-                own_reason = masks.why_silent(positions)
-                # A drive is often switched off with its pump.
-                maybe_switched_off = own_reason is not None and stopped[positions].all()
-                if reason is not None or maybe_switched_off:
-                    silences[device] = Silence(None)
+                if reason is not None:
+                    silences[device] = _CANNOT_TELL
+                elif own_reason := signals.why_silent(positions):
+                    maybe_switched_off = stopped[list(positions)].all()  # A drive often is, with its pump.
+                    silences[device] = _CANNOT_TELL if maybe_switched_off else Silence(True, own_reason)
                 else:
-                    silences[device] = Silence(own_reason is not None, own_reason)
+                    silences[device] = _ANSWERS
         return silences
 
     def affected_signals(self, silences: Mapping[str, Silence]) -> Mask:
@@ -111,7 +123,7 @@ class SilentSources:
         affected = np.zeros(self._signal_count, dtype=bool)
         for name, silence in silences.items():
             if silence.present is not False:
-                affected[self._positions[name]] = True
+                affected[list(self._positions[name])] = True
         return affected
 
 

@@ -5,6 +5,7 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from slurrywatch.model.frames import Layout
 from slurrywatch.model.samples import Samples, run_starts
 from slurrywatch.model.signals import SWING, Signal
 from slurrywatch.model.time import MINUTE_MS, Times
@@ -36,6 +37,16 @@ def swing_by_minute(polls: Samples, minutes: Times) -> Array | None:
         places = np.searchsorted(minutes, polls.time[windows[:, 0]], side="right") - 1
         swing[places] = _shared_swing(flow[windows], partner[windows])
     return swing if np.isfinite(swing).any() else None
+
+
+def swings_by_pump(layout: Layout, time: Times, polls: Array, minutes: Times) -> dict[str, Array]:
+    """Does the same for each pump that has enough polls in a table of [poll, position in the layout]."""
+    swings = {}
+    for pump, columns in layout.columns.items():
+        own = Samples(time, {signal: polls[:, position] for signal, position in columns.items()})
+        if (swing := swing_by_minute(own, minutes)) is not None:
+            swings[pump] = swing
+    return swings
 
 
 def with_slow_swing(samples: Samples, least: float) -> Samples:

@@ -4,7 +4,6 @@ import asyncio
 import random
 import time
 
-from pymodbus.exceptions import ModbusException
 from pymodbus.pdu import ModbusPDU
 
 from slurrywatch.config.protocols import ASCII_SCHEMES, MODBUS_TCP, SERIAL_SCHEMES
@@ -51,7 +50,7 @@ class Link:
         self._drops_in_a_row = 0
         self._has_answered = False  # On the present connection.
         self._zero_ids = False  # Some TCP devices answer with transaction id 0, whatever was asked.
-        self._awaiting_reply = False
+        self._reply: asyncio.Future[ModbusPDU | None] | None = None  # To the last request.
 
     @property
     def has_sound_ids(self) -> bool:
@@ -95,25 +94,38 @@ class Link:
         client = self._client if self._client and self._client.connected else await self._connect()
         if (started := time.monotonic()) < self._ready_at:
             started = await self._wait_until_ready()
-        request = request_for(block)
-        client.ctx.next_tid = self._transaction = (self._transaction + 1) % _LAST_TRANSACTION
-        # pymodbus has this one time-out for everything, and reads it at each request.
-        client.ctx.comm_params.timeout_connect = wait + self._byte_seconds * (_FRAMING_BYTES + block.shape.size)
-        self._awaiting_reply = True
-        try:
-            reply: ModbusPDU = await client.execute(False, request)
-        except ModbusException:
-            self._ready_at = time.monotonic() + self._gap
-            raise (self._note_silence(block) if client.connected else self._note_drop()) from None
-        finally:
-            self._awaiting_reply = False
+        reply = await self._send(client, block, wait + self._byte_seconds * (_FRAMING_BYTES + block.shape.size))
         now = time.monotonic()
-        self.reply_seconds = now - started
         self._ready_at = now + self._gap
+        if reply is None:
+            raise self._note_silence(block) if client.connected else self._note_drop()
+        self.reply_seconds = now - started
         self._silences_in_a_row = self._drops_in_a_row = 0
         self._has_answered = True
         self._zero_ids = not self.rtu and not reply.transaction_id
         return reply
+
+    async def _send(self, client: Client, block: Block, wait: Seconds) -> ModbusPDU | None:
+        """Sends a block's request, and gives the reply; None if none came in time, or the connection closed.
+
+        pymodbus passes on only a reply from this unit, with this transaction id or none. Its own `execute` adds a
+        lock and retries, which are not needed here, and would sit out the wait on a closed connection.
+        """
+        self._transaction = self._transaction % _LAST_TRANSACTION + 1
+        request = request_for(block)
+        request.transaction_id = 0 if self.rtu else self._transaction
+        loop = asyncio.get_running_loop()
+        self._reply = client.ctx.response_future = loop.create_future()
+        client.ctx.pdu_send(request)
+        timer = loop.call_later(wait, self._stop_waiting)
+        try:
+            return await self._reply
+        finally:
+            timer.cancel()
+
+    def _stop_waiting(self) -> None:
+        if self._reply and not self._reply.done():
+            self._reply.set_result(None)
 
     def _note_drop(self) -> SourceError | DroppedError:
         self._drops_in_a_row += 1
@@ -161,6 +173,5 @@ class Link:
         return client
 
     def _on_connection(self, connected: bool) -> None:
-        """Fails the request under way when the connection closes, where pymodbus would wait out the time-out."""
-        if not connected and self._awaiting_reply and self._client and not self._client.ctx.response_future.done():
-            self._client.ctx.response_future.set_exception(ModbusException("closed"))
+        if not connected:
+            self._stop_waiting()
