@@ -10,7 +10,7 @@ from slurrywatch.text.labels import key_label
 
 _SOURCE = "$tag_site / $tag_source"
 _ONLINE = {"1": ("Online", "green"), "0": ("Offline", "red")}
-_TWO_REPORTS = {"interval": "1m"}  # A shorter bucket could be empty while all is well.
+_SHORTEST_BUCKET = {"interval": "1m"}  # Two reports. A shorter one could be empty while all is well.
 
 
 def build() -> Json:
@@ -30,7 +30,7 @@ def build() -> Json:
     ]
     rows = [
         (6, [tables.agents()]),
-        (7, [_sources(), state_timeline("Source state", about, online, _ONLINE, {}) | _TWO_REPORTS]),
+        (7, [_sources(), state_timeline("Source state", about, online, _ONLINE, {}) | _SHORTEST_BUCKET]),
         (8, polls),
         (8, [_filters()]),
         (8, delivery),
@@ -47,7 +47,7 @@ def _by_site(field: str, name: str) -> Json:
 
 
 def _chart(title: str, about: str, unit: str, targets: list[Json]) -> Json:
-    return timeseries(title, f"{about} {BOUNDED_NOTE}", unit, {"axisSoftMin": 0}, targets) | _TWO_REPORTS
+    return timeseries(title, f"{about} {BOUNDED_NOTE}", unit, {"axisSoftMin": 0}, targets) | _SHORTEST_BUCKET
 
 
 def _sources() -> Json:

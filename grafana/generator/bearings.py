@@ -21,6 +21,7 @@ def build() -> Json:
     vibration = _points("Vibration", "vibration.*_mm_s", "suffix:mm/s")
     temperature = _points("Bearing temperature", "bearing_temperature.*_c", "celsius")
     flow = bucketed('mean("gland_flow_l_min")', "pump_sample", CHOSEN, "Gland flow")
+    gland_flow = timeseries("Gland flow", BOUNDED_NOTE, "suffix:l/min", SAMPLED, [flow])
     hours = [daily(field, name) for field, name in _UPSETS.items()]
     upsets = timeseries(
         "Upsets", "The rules rest on physics and simulation, not field data.", "suffix:h", DAILY_BARS, hours
@@ -31,14 +32,7 @@ def build() -> Json:
     rows = [
         (8, [vibration, _by_day("vibration_mm_s"), _by_day("vibration_rise_pct")]),
         (8, [temperature, _by_day("bearing_temperature_c"), _by_day("bearing_temperature_rise_c")]),
-        (
-            8,
-            [
-                timeseries("Gland flow", BOUNDED_NOTE, "suffix:l/min", SAMPLED, [flow]),
-                _by_day("gland_margin_kpa"),
-                _by_day("gland_flow_rise_pct"),
-            ],
-        ),
+        (8, [gland_flow, _by_day("gland_margin_kpa"), _by_day("gland_flow_rise_pct")]),
         (8, [upsets, dose]),
     ]
     return dashboard("bearings", "Bearings, gland and upsets", ("now-30d", "now"), site_and_pump(several=False), rows)

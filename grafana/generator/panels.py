@@ -5,14 +5,14 @@ from typing import Any, NamedTuple
 
 from grafana.generator.queries import DATASOURCE
 from slurrywatch.model.results import Json
+from slurrywatch.model.time import HOUR_MS, MINUTE_MS
 
 # Without it, Grafana takes an XY chart for the old format and wrecks its options.
 PLUGIN_VERSION = "12.4.0"
 HIDDEN = {"legend": True, "tooltip": False, "viz": False}
 DASHED = {"fill": "dash", "dash": [8, 6]}
 
-_MINUTE = 60_000
-DAILY = {"insertNulls": 36 * 60 * _MINUTE, "showPoints": "auto", "lineWidth": 2}  # A missing day is a gap.
+DAILY = {"insertNulls": 36 * HOUR_MS, "showPoints": "auto", "lineWidth": 2}  # A missing day is a gap.
 DAILY_BARS = {
     "axisSoftMin": 0,
     "drawStyle": "bars",
@@ -20,7 +20,7 @@ DAILY_BARS = {
     "fillOpacity": 80,
     "stacking": {"mode": "normal", "group": "A"},
 }
-SAMPLED = {"spanNulls": 20 * _MINUTE}  # Imported history has a point every quarter of an hour.
+SAMPLED = {"spanNulls": 20 * MINUTE_MS}  # Imported history has a point every quarter of an hour.
 
 _NARROWEST_COLUMN = 70  # Pixels. Grafana's own 150 would push most tables off a laptop's screen.
 _LEGEND = {"showLegend": True, "displayMode": "list", "placement": "bottom", "calcs": []}

@@ -39,8 +39,8 @@ def build() -> Json:
     of_bep = [daily("flow_pct_of_bep", "Flow over BEP flow"), daily("preferred_region_pct", "Time in preferred region")]
     rows = [
         (11, [_duty("head_m"), _duty("efficiency_pct")]),
-        (10, [_quarter("flow_coefficient", y) for y in ("head_coefficient", "efficiency_pct")]),
-        (10, [_quarter("speed_coefficient", y) for y in ("power_coefficient", "shape_number")]),
+        (10, [_four_plot_panel("flow_coefficient", y) for y in ("head_coefficient", "efficiency_pct")]),
+        (10, [_four_plot_panel("speed_coefficient", y) for y in ("power_coefficient", "shape_number")]),
         (4, [_state()]),
         (7, [_signal(field) for field in ("flow_m3_h", "head_m", "efficiency_pct")]),
         (7, [_signal(field) for field in ("speed_rpm", "density_kg_m3", "shaft_power_kw")]),
@@ -56,7 +56,7 @@ def _duty(y: str) -> Json:
     return _curves(f"{_AXES[y][0]}: duty and preferred region", about, "flow_m3_h", y, curves)
 
 
-def _quarter(x: str, y: str) -> Json:
+def _four_plot_panel(x: str, y: str) -> Json:
     title = f"Four-plot: {_AXES[y][0].lower()} against {_AXES[x][0].lower()}"
     about = f"Steady samples of the last two days with data, free of speed and size. {_NEWEST}"
     return _curves(title, about, x, y, ("measured", "fit", "baseline", "current"))

@@ -26,7 +26,7 @@ def simulate(
     step: Annotated[float, typer.Option(min=10, max=900, help="Seconds between rows of history.")] = 180.0,
     seed: Annotated[int, typer.Option(min=0)] = 1,
 ) -> None:
-    """Write a config and months of history for three simulated pumps.
+    """Write a config and months of history for four simulated pumps.
 
     Example: python -m slurrywatch_sim plant --serve
     """
@@ -36,7 +36,7 @@ def simulate(
         write_history(folder / "history.csv", plant, DEMO_DAYS, step)
         write_demo_log(folder / "maintenance.csv", plant)
         (folder / "plant.toml").write_text(demo_config(plant, ports), "utf-8")
-        print(f"Wrote plant.toml and history.csv to {folder}", flush=True)
+        print(f"Wrote plant.toml, history.csv and maintenance.csv to {folder}", flush=True)
         if serve:
             asyncio.run(_serve(plant, ports, pace))
     except (OSError, RuntimeError) as error:

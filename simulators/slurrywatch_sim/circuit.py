@@ -57,12 +57,23 @@ class Circuit:
         efficiency_factor = (1 + (ore_efficiency - froth_efficiency) * slurry) * (1 - fouling)
         truths = {}
         upstream_head: Array = np.zeros(steps)
-        for number, spec in enumerate(self.line.pumps):
-            speed, impeller, clearance, rebuilds = columns[7 + 4 * number : 11 + 4 * number]
+        for spec, own_columns in zip(self.line.pumps, np.split(columns[7:], len(self.line.pumps)), strict=True):
+            speed, impeller, clearance, rebuilds = own_columns
             running = speed > 0
             truths[spec.id] = Truth(
-                *(day, flow * running, speed, level, solids * running, cyclones, impeller, clearance, rebuilds),
-                *(head_factor, efficiency_factor, gas * slurry, upstream_head),
+                day=day,
+                flow=flow * running,
+                speed=speed,
+                level=level,
+                solids=solids * running,
+                cyclones=cyclones,
+                impeller=impeller,
+                clearance=clearance,
+                rebuilds=rebuilds,
+                head_factor=head_factor,
+                efficiency_factor=efficiency_factor,
+                froth=gas * slurry,
+                upstream_head=upstream_head,
             )
             if self.line.arrangement == "series":
                 head = machine.head(spec, flow, speed, impeller, clearance, solids)

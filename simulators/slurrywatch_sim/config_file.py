@@ -10,7 +10,7 @@ from slurrywatch_sim.circuit import PIPE_SHARE
 from slurrywatch_sim.history import tag
 from slurrywatch_sim.instruments import GAUGE_HEIGHTS, UNITS
 from slurrywatch_sim.plant import Plant
-from slurrywatch_sim.spec import MOTOR_EFFICIENCY, POWER_FACTOR, SUMP_EMPTY, SUMP_FULL, VOLTAGE, PumpSpec
+from slurrywatch_sim.spec import GRAVITY, MOTOR_EFFICIENCY, POWER_FACTOR, SUMP_EMPTY, SUMP_FULL, VOLTAGE, PumpSpec
 
 if TYPE_CHECKING:
     from slurrywatch_sim.live import Ports
@@ -37,14 +37,14 @@ def _signals(plant: Plant, spec: PumpSpec, live: bool) -> str:
         address = _address(plant.specs[owner], list(plant.specs).index(owner), name) if live else ""
         text += f'{signal} = {{ {address}column = "{tag(owner, name)}", unit = "{units[signal]}" }}\n'
     if "density" in spec.without:
-        text += f'density = {{ value = "{1000 + spec.solids * (spec.solids_density - 1000):.0f} kg/m3" }}\n'
+        text += f'density = {{ value = "{spec.density:.0f} kg/m3" }}\n'
     return text
 
 
 def _pump(plant: Plant, spec: PumpSpec) -> str:
     pipe = f'pipe_diameter = "{spec.pipe_diameter} m"'
     if spec.system == "cyclones":
-        velocity_head = (spec.flow / (0.7854 * spec.pipe_diameter**2)) ** 2 / 19.62
+        velocity_head = (spec.flow / spec.pipe_area) ** 2 / (2 * GRAVITY)
         losses = PIPE_SHARE * spec.head / velocity_head
         suction = f'level_empty = "{SUMP_EMPTY} m", level_full = "{SUMP_FULL} m"'
         height = round(plant.circuits[spec.id].lift + spec.gauge_height_error, 2)

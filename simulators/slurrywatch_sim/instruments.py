@@ -7,7 +7,7 @@ from slurrywatch_sim.bearings import Bearings, units_of
 from slurrywatch_sim.circuit import PIPE_SHARE
 from slurrywatch_sim.conditions import Wander
 from slurrywatch_sim.machine import Array
-from slurrywatch_sim.spec import SUMP_EMPTY, SUMP_FULL, PumpSpec
+from slurrywatch_sim.spec import GRAVITY, SUMP_EMPTY, SUMP_FULL, PumpSpec
 from slurrywatch_sim.truth import Truth
 
 UNITS = {
@@ -24,10 +24,18 @@ UNITS = {
     "flow_quality": "",
 }
 GAUGE_HEIGHTS = {"suction": 0.3, "discharge": 1.2}
+# Standard deviations, as shares of the reading.
 _NOISE = {"flow": 0.015, "sump_level": 0.015, "density": 0.005, "speed": 0.001, "cyclones_open": 0.0}
 _VIBRATION_NOISE = 0.06
 _DRIFT = {"flow": 0.004, "discharge_pressure": 0.004, "density": 0.002, "current": 0.003, "power": 0.003}
-_WANDER_SHARE = {"flow": 1.0, "discharge_pressure": 1.0, "density": 1 / 3, "current": 1.0, "power": 1.0}
+_WANDER_SHARE = {
+    "flow": 1.0,
+    "discharge_pressure": 1.0,
+    "density": 1 / 3,
+    "current": 1.0,
+    "power": 1.0,
+}  # Of the spec's.
+_INLET_LOSS = 1.5  # Velocity heads, from the sump to the suction gauge.
 _SPIKE_CHANCE = 3e-4
 
 
@@ -73,10 +81,10 @@ class Instruments:
         density = 1000 + truth.solids * (spec.solids_density - 1000)
         head = machine.head(spec, *state) * truth.head_factor
         flow = truth.flow * spec.flow
-        shaft_power = density * 9.81 * flow * head / (machine.efficiency(spec, *state) * truth.efficiency_factor)
+        shaft_power = density * GRAVITY * flow * head / (machine.efficiency(spec, *state) * truth.efficiency_factor)
         meters = machine.electrical(spec, shaft_power, truth.speed * spec.rpm)
-        kpa_per_metre = density * (1 - truth.froth) * 9.81 / 1000
-        inlet = truth.level + truth.upstream_head - 1.5 * (flow / (0.7854 * spec.pipe_diameter**2)) ** 2 / 19.62
+        kpa_per_metre = density * (1 - truth.froth) * GRAVITY / 1000
+        inlet = truth.level + truth.upstream_head - _INLET_LOSS * (flow / spec.pipe_area) ** 2 / (2 * GRAVITY)
         if spec.system == "cyclones":
             discharge = np.maximum(head + truth.level - self._lift - PIPE_SHARE * spec.head * truth.flow**2, 0)
         else:

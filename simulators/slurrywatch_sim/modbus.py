@@ -37,6 +37,7 @@ REGISTERS = {
     "power": Register(DRIVE, "holding", 2, "uint32", scale=0.01),
 }
 _FORMATS = {"int16": ">h", "uint16": ">H", "uint32": ">I", "float32": ">f"}
+_READ_FUNCTIONS = {"holding": 3, "input": 4}  # pymodbus picks the table by the function that reads it.
 _LIMITS = {"int16": (-32768, 32767), "uint16": (0, 65535), "uint32": (0, 2**32 - 1)}
 
 
@@ -49,7 +50,8 @@ def _words(register: Register, value: float) -> list[int]:
     number = value / register.scale
     if register.type in _LIMITS:
         low, high = _LIMITS[register.type]
-        number = (low or high) if math.isnan(number) else min(max(round(number), low), high)
+        sentinel = low or high  # As devices mark a failed reading: a signed type's lowest, an unsigned one's highest.
+        number = sentinel if math.isnan(number) else min(max(round(number), low), high)
     packed = struct.pack(_FORMATS[register.type], number)
     words = list(struct.unpack(f">{len(packed) // 2}H", packed))
     return words[::-1] if register.order == "CDAB" else words
@@ -66,10 +68,8 @@ class ModbusPlant:
         """Writes a pump's readings to its registers."""
         for signal, register in REGISTERS.items():
             if signal in readings:
-                unit, function = (
-                    device_id(self._pumps.index(pump), register),
-                    4 if register.table == "input" else 3,
-                )
+                unit = device_id(self._pumps.index(pump), register)
+                function = _READ_FUNCTIONS[register.table]
                 await self._server.async_setValues(unit, function, register.address, _words(register, readings[signal]))
 
 

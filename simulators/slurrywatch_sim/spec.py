@@ -3,6 +3,17 @@
 from dataclasses import dataclass
 from typing import Literal
 
+DAY_SECONDS = 86400.0
+GRAVITY = 9.81  # m/s²
+QUARTER_PI = 0.7854
+# Every motor's nameplate.
+VOLTAGE = 690.0
+POWER_FACTOR = 0.87
+MOTOR_EFFICIENCY = 0.955
+# Every sump's level at 0 and at 100 %, in m above the pump.
+SUMP_EMPTY = 1.5
+SUMP_FULL = 4.5
+
 
 @dataclass(frozen=True)
 class Repair:
@@ -136,13 +147,22 @@ class PumpSpec:
     @property
     def pipe_diameter(self) -> float:
         """Gives the bore in m, sized for `pipe_velocity`."""
-        return round(float((self.flow / self.pipe_velocity / 0.7854) ** 0.5), 2)
+        return round(float((self.flow / self.pipe_velocity / QUARTER_PI) ** 0.5), 2)
+
+    @property
+    def pipe_area(self) -> float:
+        """Gives the bore's area in m²."""
+        return QUARTER_PI * self.pipe_diameter**2
+
+    @property
+    def density(self) -> float:
+        """Gives the usual slurry's density in kg/m³."""
+        return 1000 + self.solids * (self.solids_density - 1000)
 
     @property
     def rated_power(self) -> float:
-        """Gives the motor's rating in W."""
-        density = 1000 + self.solids * (self.solids_density - 1000)
-        return round(1.75 * density * 9.81 * self.flow * self.head / self.efficiency, -4)
+        """Gives the motor's rating in W: 1.75 times the shaft power at the BEP."""
+        return round(1.75 * self.density * GRAVITY * self.flow * self.head / self.efficiency, -4)
 
     @property
     def rated_rpm(self) -> float:
@@ -173,8 +193,3 @@ class Line:
                 raise ValueError(f"The pumps of a line need the same `{name}`.")
         if self.arrangement == "series" and len(self.pumps) > 1 and self.pumps[0].system != "pipeline":
             raise ValueError('The stages of a train need `system="pipeline"`.')
-
-
-DAY_SECONDS = 86400.0
-VOLTAGE, POWER_FACTOR, MOTOR_EFFICIENCY = 690.0, 0.87, 0.955
-SUMP_EMPTY, SUMP_FULL = 1.5, 4.5

@@ -16,7 +16,8 @@ def shared_groups(pumps: Sequence[Pump]) -> list[list[Pump]]:
     most = tuning.MOST_PUMPS_TOGETHER
     groups = []
     for group in _linked(pumps, ignoring=None):
-        for part in [group] if len(group) <= most else _linked(group, ignoring=Signal.SUMP_LEVEL):
+        parts = [group] if len(group) <= most else _linked(group, ignoring=Signal.SUMP_LEVEL)
+        for part in parts:
             groups += [part[first : first + most] for first in range(0, len(part), most)]
     return groups
 
@@ -28,7 +29,9 @@ def _linked(pumps: Sequence[Pump], ignoring: Signal | None) -> list[list[Pump]]:
     for number, pump in enumerate(pumps):
         signals = instrument_signals(pump) if pump.wear.method is Method.TREND else []
         for signal in signals:
-            other = first_user.setdefault(pump.tag(signal), number) if signal is not ignoring else number
+            if signal is ignoring:
+                continue
+            other = first_user.setdefault(pump.tag(signal), number)
             joined = group_of[number] | group_of[other]
             for member in joined:
                 group_of[member] = joined

@@ -128,7 +128,7 @@ def judge(
     """
     open_events = [event for event in events if event.end is None]
     standby = not has_run_lately(days, today) and any(day.filters.removed_stopped > 0 for day in _lately(days, today))
-    check = _what_to_check(open_events) or reference.what_to_check(100 * wear.head_loss_limit)
+    check = _what_to_check(open_events) or reference.what_to_check(wear.limit_pct)
     day = last_with_head_loss(days)
     if awaits_data(day, rebuilt):
         reason = Message("rebuilt_on", day=rebuilt)
@@ -172,7 +172,7 @@ def _with_head_loss(
     standby: bool,
     has_past_life: bool,
 ) -> Health:
-    loss, limit_pct = day.wear.head_loss_pct, 100 * wear.head_loss_limit
+    loss, limit_pct = day.wear.head_loss_pct, wear.limit_pct
     last_run = max((one.date for one in days if one.has_data), default=day.date)
     dated = (today - day.date).days > 1
     by_past_lives = has_past_life and not loss.is_measurable

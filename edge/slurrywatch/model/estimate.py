@@ -1,6 +1,7 @@
 """A figure with its uncertainty."""
 
 import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 NORMAL_95 = 1.96  # Standard deviations on each side that hold 95 % of a normal distribution.
@@ -18,6 +19,11 @@ class Estimate(NamedTuple):
         """Gives the interval of a normal distribution."""
         half_width = NORMAL_95 * standard_deviation
         return cls(value, value - half_width, value + half_width)
+
+    @classmethod
+    def from_json(cls, stored: Iterable[float | None]) -> "Estimate":
+        """Reads the value and its ends from a list, in which null is unknown."""
+        return cls(*(math.nan if figure is None else figure for figure in stored))
 
     @property
     def known(self) -> bool:

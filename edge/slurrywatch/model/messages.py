@@ -26,6 +26,12 @@ class Message:
     def __hash__(self) -> int:
         return hash(self.code)
 
+    @property
+    def parts(self) -> list["Message"]:
+        """Gives the messages that `sentences` joined into this one. Any other has none."""
+        joined = self.values["parts"] if self.code == "sentences" else None
+        return [part for part in joined if isinstance(part, Message)] if isinstance(joined, tuple) else []
+
     def to_json(self) -> dict[str, Any]:
         """Gives the message as plain dicts and lists, for a place inside other JSON."""
         return {"code": self.code, "values": {name: _to_json(value) for name, value in self.values.items()}}

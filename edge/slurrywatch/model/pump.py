@@ -52,6 +52,11 @@ class WearSettings:
     currency: str = ""
     last_rebuild: date | None = None
 
+    @property
+    def limit_pct(self) -> float:
+        """The head loss at which a rebuild is due, in %."""
+        return 100 * self.head_loss_limit
+
 
 @dataclass(frozen=True)
 class Impeller:

@@ -24,6 +24,7 @@ from slurrywatch.text.sentences import Locale
 _MOST_SEPARATE = 3  # More notices than this at once reach people as one message.
 _MOST_PARTIAL_TRIES = 6  # Once some recipients have a notice, a wrong address must not hold up the next.
 _MOST_REMEMBERED = 5000
+_ONLY_RECIPIENT = 0  # A webhook's.
 _LONGEST_REASON = 300  # Characters.
 _MERGED_SHARE = 0.9  # Of the longest message that a service takes. The rest is for the markup of its title.
 _REFUSED_FOR_GOOD = re.compile(r"error=(400|413|422)\b")  # HTTP statuses, as Apprise logs them.
@@ -34,6 +35,8 @@ Report = Callable[[], bytes | None]  # Makes `report.html`, or gives None if it 
 
 
 class _AppriseSink:
+    """What both sinks share: posting one message at the service's pace, and remembering what has arrived."""
+
     def __init__(
         self, channel: str, service: NotifyBase, report: Report | None = None, language: str = ENGLISH
     ) -> None:
@@ -65,7 +68,8 @@ class _AppriseSink:
 
     def _notify(self, notices: Sequence[Notice]) -> str:
         title, body = _title_and_body(notices, self._locale)
-        kind, attach = _apprise_type(notices), self._attachment(notices)
+        kind = _apprise_type(notices)
+        attach = self._attachment(notices)
         if result := self._apprise.notify(body, title, kind, body_format=NotifyFormat.TEXT, attach=attach):
             self._next_post = time.monotonic() + self._least_gap
             return ""
@@ -86,7 +90,7 @@ class WebhookSink(_AppriseSink):
     def send(self, items: list[str]) -> None:
         """Posts each notice that has not yet arrived, and stops at the first failure."""
         for notice in map(Notice.from_line, items):
-            if (notice.notice_id, 0) in self._arrived:
+            if (notice.notice_id, _ONLY_RECIPIENT) in self._arrived:
                 continue
             fields = {name: value for name, value in notice._asdict().items() if name not in ("title", "message")}
             self._extras.update(fields | self._users_extras)
@@ -95,7 +99,7 @@ class WebhookSink(_AppriseSink):
                 raise RejectedError(reason)
             if reason:
                 raise RetryLaterError(reason, may_be_an_item=not _OUTAGE.search(reason))
-            self._arrived.append((notice.notice_id, 0))
+            self._arrived.append((notice.notice_id, _ONLY_RECIPIENT))
 
 
 class PeopleSink(_AppriseSink):

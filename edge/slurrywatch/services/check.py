@@ -37,11 +37,11 @@ def abilities(pump: MonitoredPump) -> list[Ability]:
     no_source = [f"signals.{signal}.source" for signal in essential if not entries[signal].source]
     no_column = [f"signals.{signal}.column" for signal in essential if not entries[signal].column]
     return [
-        needing("Live monitoring", no_source, "run, probe"),
-        needing("Historian replay", no_column, "analyze, import"),
+        _ability("Live monitoring", no_source, "run, probe"),
+        _ability("Historian replay", no_column, "analyze, import"),
         Ability("Head and head loss", True, "from " + " and ".join(s.label for s in model.head_signals)),
         _efficiency(model),
-        needing("Solids moved", needs.for_solids(model), "from flow and density"),
+        _ability("Solids moved", needs.for_solids(model), "from flow and density"),
         *_duty(model),
         *_mechanical(model),
     ]
@@ -79,20 +79,20 @@ def _duty(model: Pump) -> list[Ability]:
     no_power = _for_power(model)
     scaled = "scaled for speed" + (", but not derated" if needs.for_derating(model) else "")
     return [
-        needing("Head against the maker's curve", needs.for_curve(model), scaled),
-        needing("Expected efficiency", needs.for_bep(model), scaled),
+        _ability("Head against the maker's curve", needs.for_curve(model), scaled),
+        _ability("Expected efficiency", needs.for_bep(model), scaled),
         _derating(model),
-        needing(
+        _ability(
             "Time in the preferred region", needs.for_bep(model) if no_power else [], f"{low} to {high} % of {bep}"
         ),
         _deposition(model),
-        needing(
+        _ability(
             "NPSH margin",
             needs.for_npsh_required(model) + no_suction,
             f"at {temperature} and {model.altitude:,.0f} m altitude",
         ),
-        needing("Motor load", needs.for_motor_rating(model) + no_power, "output over rated power"),
-        needing(
+        _ability("Motor load", needs.for_motor_rating(model) + no_power, "output over rated power"),
+        _ability(
             "Erosion dose",
             needs.for_solids(model),
             f"solids × tip speed to the power {model.impeller.erosion_exponent:g}",
@@ -103,7 +103,7 @@ def _duty(model: Pump) -> list[Ability]:
 def _mechanical(model: Pump) -> list[Ability]:
     def watching(name: str, key: str, *families: Signal) -> Ability:
         signals = [signal.label for signal in model.measured if signal.family in families]
-        return needing(name, needs.unless(signals, key), ", ".join(signals))
+        return _ability(name, needs.unless(signals, key), ", ".join(signals))
 
     return [
         watching("Vibration", "signals.vibration_NAME", Signal.VIBRATION),
@@ -117,18 +117,18 @@ def _mechanical(model: Pump) -> list[Ability]:
 def _what_if(model: Pump) -> list[Ability]:
     """Lists the abilities of a pump without signals, which serves `duty` alone."""
     return [
-        needing("What-if head and power", needs.for_bep(model), "duty"),
+        _ability("What-if head and power", needs.for_bep(model), "duty"),
         _derating(model),
         _deposition(model),
-        needing("System head and speed needed", needs.unless(model.system, "system.static_head"), "duty"),
+        _ability("System head and speed needed", needs.unless(model.system, "system.static_head"), "duty"),
     ]
 
 
 def _derating(model: Pump) -> Ability:
     name = "Derating for solids"
     if model.slurry is None:
-        return needing(name, needs.for_size(model), "")
-    return needing(name, needs.for_derating(model), sentence(model.slurry.derating_model.label, Locale()))
+        return _ability(name, needs.for_size(model), "")
+    return _ability(name, needs.for_derating(model), sentence(model.slurry.derating_model.label, Locale()))
 
 
 def _deposition(model: Pump) -> Ability:
@@ -139,12 +139,12 @@ def _deposition(model: Pump) -> Ability:
     missing = needs.for_deposition(model)
     if not missing and math.isnan(deposition_velocity(model, LEAST_SOLIDS)):
         return Ability(name, False, "the pipe is outside Flygt's table; add slurry.d50 and use Durand or Wilson")
-    return needing(
+    return _ability(
         name, missing, f"by {sentence(slurry.deposition_model.label, Locale())}, for level pipe" if slurry else ""
     )
 
 
-def needing(name: str, missing_keys: list[str], how: str) -> Ability:
+def _ability(name: str, missing_keys: list[str], how: str) -> Ability:
     """Gives an ability that is on, and says `how`, unless it lacks keys."""
     return Ability(name, not missing_keys, f"add {', '.join(dict.fromkeys(missing_keys))}" if missing_keys else how)
 
@@ -162,4 +162,4 @@ def _for_power(model: Pump) -> list[str]:
 def _efficiency(model: Pump) -> Ability:
     place = "upstream of the VFD" if model.motor.metered_before_vfd else "at the motor"
     how = f"from {model.power_signal.label} {place}" if model.power_signal else ""
-    return needing("Efficiency, BEP and energy", _for_power(model), how)
+    return _ability("Efficiency, BEP and energy", _for_power(model), how)

@@ -1,7 +1,6 @@
 """The fleet as a whole: its pumps in order of urgency and of waste, and its headlines."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
 
 from slurrywatch.analysis.health import State
 from slurrywatch.analysis.waste import Waste
@@ -12,13 +11,8 @@ _MOST_NAMED_PUMPS = 3  # A headline counts more than these instead of naming the
 
 
 def worst_first(fleet: Iterable[PumpStatus]) -> list[PumpStatus]:
-    """Sorts pumps by urgency. One with a critical alarm, such as an overloaded motor, cannot wait behind wear."""
-
-    def order(status: PumpStatus) -> tuple[bool, tuple[float, date, float]]:
-        cannot_wait = status.critical or status.health.state is State.LIMIT
-        return not cannot_wait, status.health.urgency
-
-    return sorted(fleet, key=order)
+    """Sorts pumps by urgency, with those that cannot wait first."""
+    return sorted(fleet, key=lambda status: (not status.cannot_wait, status.health.urgency))
 
 
 def most_wasteful(fleet: Iterable[PumpStatus]) -> list[tuple[PumpStatus, Waste]]:

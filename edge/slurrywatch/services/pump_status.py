@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from slurrywatch.alerts.alarm import Alarm, Severity
-from slurrywatch.analysis.health import Health, has_run_lately, judge, last_with_head_loss
+from slurrywatch.analysis.health import Health, State, has_run_lately, judge, last_with_head_loss
 from slurrywatch.analysis.planning.adjustment import Adjustment, adjustment_now
 from slurrywatch.analysis.planning.booking import DatedForecast, Plan, plan_rebuild, with_plan
-from slurrywatch.analysis.rebuilds import standing_events
+from slurrywatch.analysis.rebuilds import without_outdated_events
 from slurrywatch.analysis.reference import Reference
 from slurrywatch.analysis.waste import Waste, waste_of
 from slurrywatch.config.conversion import MonitoredPump
@@ -34,12 +34,12 @@ class PumpStatus:
     @property
     def limit_pct(self) -> float:
         """Gives the head loss at which a rebuild is due, in %."""
-        return 100 * self.pump.model.wear.head_loss_limit
+        return self.pump.model.wear.limit_pct
 
     @property
-    def critical(self) -> bool:
-        """Says whether a critical alarm is open."""
-        return any(alarm.severity is Severity.CRITICAL for alarm in self.alarms)
+    def cannot_wait(self) -> bool:
+        """Says whether the pump is at its limit, or has a critical alarm such as an overloaded motor."""
+        return self.health.state is State.LIMIT or any(alarm.severity is Severity.CRITICAL for alarm in self.alarms)
 
 
 def status_of(
@@ -57,7 +57,7 @@ def status_of(
     """
     days, wear = record.days, pump.model.wear
     reference = Reference.from_evidence(record.evidence)
-    events = standing_events(record.events, last_with_head_loss(days), rebuilt, wear, pump.site.zone)
+    events = without_outdated_events(record.events, last_with_head_loss(days), rebuilt, wear, pump.site.zone)
     repairs = record.evidence.get("repairs", [])
     rebuilds = [local_date(repair["end"], pump.site.zone) for repair in repairs if not repair["is_adjustment"]]
     health = judge(wear, days, events, today, reference, rebuilt, has_past_life=bool(rebuilds))

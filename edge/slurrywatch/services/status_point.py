@@ -53,11 +53,11 @@ def status_line(status: PumpStatus, now: TimeMs) -> str:
 def _urgency(status: PumpStatus, today: date) -> float:
     """Gives the order of `worst_first` as one number, which compares across sites.
 
-    Each term outweighs all later ones: a critical alert or a reached limit, the health state, the nearness of the
-    limit, and the head loss.
+    Each term outweighs all later ones. Dashboards compare it between agents of any release, so the weights must stay.
     """
     health = status.health
-    first = status.critical or health.state is State.LIMIT
-    ahead = max(-FARTHEST_DAYS, (health.due - today).days) if health.due else FARTHEST_DAYS
-    loss = min(max(health.day.wear.head_loss_pct.value, -99), 99) if health.day else -100
-    return round(1e5 * first + 1e4 * health.state.rank + (FARTHEST_DAYS - ahead) + (100 + loss) / 200, 6)
+    days_ahead = max((health.due - today).days, -FARTHEST_DAYS) if health.due else FARTHEST_DAYS
+    nearness = FARTHEST_DAYS - days_ahead
+    loss_pct = min(max(health.day.wear.head_loss_pct.value, -99), 99) if health.day else -100
+    loss_share = (100 + loss_pct) / 200  # Under 1, so it only parts pumps whose limits fall on one day.
+    return round(1e5 * status.cannot_wait + 1e4 * health.state.rank + nearness + loss_share, 6)

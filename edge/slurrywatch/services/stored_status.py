@@ -9,7 +9,7 @@ from slurrywatch.alerts.rules.engine_events import MECHANICAL_KINDS
 from slurrywatch.analysis.health import last_with_head_loss
 from slurrywatch.analysis.mechanical.rises import is_rise
 from slurrywatch.analysis.planning.booking import Plan
-from slurrywatch.analysis.rebuilds import last_rebuild_date, standing_events
+from slurrywatch.analysis.rebuilds import last_rebuild_date, without_outdated_events
 from slurrywatch.analysis.reference import EVIDENCE_KEYS
 from slurrywatch.analysis.waste import WASTE_DAYS
 from slurrywatch.config.conversion import MonitoredPump
@@ -26,7 +26,8 @@ WEAR_KINDS = (Kind.WEAR_WARNING, Kind.WEAR_LIMIT)
 
 def stored_status(db: Database, pump: MonitoredPump, now: TimeMs) -> PumpStatus:
     """Works out a pump's status from the store, reading only the few days that it needs."""
-    open_alarms, events = alarms.open_alarms(db, pump.id), results.events(db, pump.id, only_open=True)
+    open_alarms = alarms.open_alarms(db, pump.id)
+    events = results.events(db, pump.id, only_open=True)
     record = PumpRecord(
         results.days_for_status(db, pump.id, pump.model.wear.baseline_days, WASTE_DAYS),
         [*events, *_early_doubts(db, pump, open_alarms, events, now), *_early_breaches(open_alarms)],
@@ -46,12 +47,12 @@ def with_date_to_book(alarm: Alarm, plan: Plan | None) -> Alarm:
 
 
 def with_dates_to_book(
-    db: Database, pumps: Mapping[str, MonitoredPump], listed: Sequence[Alarm], now: TimeMs
+    db: Database, pumps: Mapping[str, MonitoredPump], given: Sequence[Alarm], now: TimeMs
 ) -> list[Alarm]:
-    """Does the same for the alarms of any of these pumps."""
-    worn = {alarm.pump for alarm in listed if alarm.kind in WEAR_KINDS and alarm.is_open and alarm.pump in pumps}
+    """Applies `with_date_to_book` to the alarms of any of these pumps."""
+    worn = {alarm.pump for alarm in given if alarm.kind in WEAR_KINDS and alarm.is_open and alarm.pump in pumps}
     plans = {pump: stored_status(db, pumps[pump], now).plan for pump in worn}
-    return [with_date_to_book(alarm, plans.get(alarm.pump)) for alarm in listed]
+    return [with_date_to_book(alarm, plans.get(alarm.pump)) for alarm in given]
 
 
 def _early_doubts(
@@ -88,4 +89,4 @@ def events_to_alert(db: Database, pump: MonitoredPump, events: Sequence[Event], 
     has_open = any(event.end is None for event in events)
     rebuilt = stored_rebuild_date(db, pump, now) if has_open else None
     days = results.last_days(db, pump.id, results.Figure.HEAD_LOSS, 1) if rebuilt else []
-    return standing_events(events, last_with_head_loss(days), rebuilt, pump.model.wear, pump.site.zone)
+    return without_outdated_events(events, last_with_head_loss(days), rebuilt, pump.model.wear, pump.site.zone)

@@ -34,7 +34,7 @@ class Member:
         return self.status.pump.id
 
     @property
-    def title(self) -> Message:
+    def train_title(self) -> Message:
         """Names the stages, if this is a train that is monitored as one pump."""
         return Message("title_train", pumps=[stage.id for stage in self.status.pump.members])
 
@@ -68,7 +68,7 @@ class Train(NamedTuple):
 
 
 class Together(NamedTuple):
-    """All that there is to show."""
+    """The pumps that work together, by the kind of card that shows them."""
 
     pairs: list[Pair]
     trains: list[Train]

@@ -30,7 +30,7 @@ def unconfirmed_repairs(evidence: Json, log: Sequence[MaintenanceEntry]) -> list
         FoundRepair(
             repair["end"],
             MaintenanceKind.CLEARANCE if repair["is_adjustment"] else MaintenanceKind.OVERHAUL,
-            Estimate(*(float("nan") if end is None else end for end in repair["head_won_back_pct"])),
+            Estimate.from_json(repair["head_won_back_pct"]),
         )
         for repair in evidence.get("repairs") or []
         if not repair["logged"] and all(abs(time - repair["end"]) > tuning.SAME_WORK_MS for time in logged)
@@ -47,10 +47,10 @@ def with_note(event: Event, log: Sequence[MaintenanceEntry]) -> Event:
     """Gives the event of a logged repair with the note that its entry has now, and any other event as it is."""
 
     def noted(message: Message) -> Message:
-        values = message.values.get("parts") if message.code == "sentences" else None
-        parts = [part for part in values if isinstance(part, Message)] if isinstance(values, tuple) else []
+        """Finds "An overhaul was logged" or its like, however deep it is joined, and pairs it with the note."""
+        parts = message.parts
         if len(parts) == 2 and parts[1].code == "log_note":
-            return noted(parts[0])
+            return noted(parts[0])  # The old note goes.
         if parts:
             return sentences(*map(noted, parts))
         kind = _LOGGED.get(message.code)

@@ -69,7 +69,8 @@ class PartLife:
         worn, least, most = (loss - self.first_loss_pct for loss in self.head_loss_pct)
         if self.began_before_record or not least >= LEAST_WORN * allowed > 0:
             return UNKNOWN
-        return Estimate(*(self.hours * allowed / one for one in (worn, most, least)))
+        scale = self.hours * allowed
+        return Estimate(scale / worn, low=scale / most, high=scale / least)
 
 
 class WearPoint(NamedTuple):
@@ -91,12 +92,12 @@ def part_lives(
     fitted = max(earlier, key=lambda entry: entry.time, default=None)
     began_before = fitted is None or fitted.time < rows[0].start - _NEW_AT_START_MS
     lives, joined = [], []
-    upkeep: list[MaintenanceEntry | None] = []
+    adjustments: list[MaintenanceEntry | None] = []
     for row, following in zip(rows, [*rows[1:], rows[-1]], strict=True):
         joined.append(row)
         ended_by = entry_for(log, row.ended_by, row.end, following.start) if row.end else None
         if row.ended_by == MaintenanceKind.CLEARANCE:
-            upkeep.append(ended_by)
+            adjustments.append(ended_by)
             continue
         cost = math.nan if fitted is None or fitted.cost is None else fitted.cost
         life = PartLife(
@@ -107,13 +108,15 @@ def part_lives(
             began_before_record=began_before,
             hours=sum(one.hours_running for one in joined),
             tonnes=sum(one.solids_t for one in joined) or math.nan,
-            cost=cost + sum(entry.cost or 0 for entry in upkeep if entry),
+            cost=cost + sum(entry.cost or 0 for entry in adjustments if entry),
             first_loss_pct=_first_loss_pct(joined[0]),
             head_loss_pct=row.head_loss_pct,
-            limit_pct=100 * wear.head_loss_limit,
+            limit_pct=wear.limit_pct,
         )
         lives.append(life)
-        fitted, began_before, joined, upkeep = ended_by, False, [], []
+        fitted = ended_by
+        began_before = False
+        joined, adjustments = [], []
     return lives
 
 
@@ -125,20 +128,20 @@ def wear_points(life: PartLife, days: Sequence[Day], zone: tzinfo) -> list[WearP
     last = local_date(life.end, zone) if life.end else days[-1].date
     whole = [day for day in days if first < day.date < last]
     # The first and last day are shared with other lives. They get what the whole days leave, by their lengths.
-    first_ms, last_ms = day_end(first, zone) - life.start, life.end - day_start(last, zone) if life.end else 0
+    first_ms = day_end(first, zone) - life.start
+    last_ms = life.end - day_start(last, zone) if life.end else 0
     share = first_ms / (first_ms + last_ms)
     hours = share * max(life.hours - sum(_or_zero(day.means.hours_running) for day in whole), 0)
     tonnes = share * max(life.tonnes - sum(_or_zero(day.means.solids_t) for day in whole), 0)
     points = [WearPoint(0, 0, life.first_loss_pct)]
     for day in whole:
-        run, moved, loss = (
-            _or_zero(day.means.hours_running),
-            _or_zero(day.means.solids_t),
-            day.wear.head_loss_pct_hindsight,
-        )
+        run = _or_zero(day.means.hours_running)
+        moved = _or_zero(day.means.solids_t)
+        loss = day.wear.head_loss_pct_hindsight
         if loss.known:
             points.append(WearPoint(hours + run / 2, tonnes + moved / 2, loss.value))
-        hours, tonnes = hours + run, tonnes + moved
+        hours += run
+        tonnes += moved
     return [*points, WearPoint(life.hours, life.tonnes, life.head_loss_pct.value)]
 
 

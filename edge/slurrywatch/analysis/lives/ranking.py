@@ -91,13 +91,14 @@ class Ranking:
         if len(self.choices) < 2:
             return [Message("lives_nothing_to_compare")]
         wear = {one.name: _logarithms(life.hours_to_limit.value for life in one.lives) for one in self.choices}
-        thrift = {
-            one.name: [-x for x in _logarithms(life.cost_per_tonne for life in one.lives)] for one in self.choices
-        }
-        verdicts = [_verdict("wear", wear)]
-        if (best := verdicts[0].values.get("best")) and self._has_unseen_rival(str(best)):
-            verdicts = [Message("lives_wear_unseen")]
-        return [*verdicts, _verdict("cost", thrift)] if any(thrift.values()) else verdicts
+        costs = {one.name: _logarithms(life.cost_per_tonne for life in one.lives) for one in self.choices}
+        on_wear = _verdict("wear", wear)
+        if (best := on_wear.values.get("best")) and self._has_unseen_rival(str(best)):
+            on_wear = Message("lives_wear_unseen")
+        if not any(costs.values()):
+            return [on_wear]
+        cheapness = {name: [-cost for cost in own] for name, own in costs.items()}
+        return [on_wear, _verdict("cost", cheapness)]
 
     def _has_unseen_rival(self, best: str) -> bool:
         """Whether another's life ran long and wore too little to be scaled. Leaving it out would favour `best`."""
@@ -148,6 +149,7 @@ def _verdict(figure: str, scores: dict[str, list[float]]) -> Message:
 
 
 def _chance_of_lead(ahead: Sequence[float], behind: Sequence[float]) -> float:
+    """Gives the chance of so large a lead among equals: the one-sided p value of Welch's t test."""
     from scipy.special import stdtr  # Slow to import, and seldom needed.
 
     errors = [(max(variance(one), _LEAST_SPREAD**2) / len(one), len(one) - 1) for one in (ahead, behind)]

@@ -51,9 +51,11 @@ def _past_shares(repairs: Sequence[Json]) -> tuple[list[Estimate], float]:
     """Gives each adjustment's gain as a share of the loss since earlier work, and the loss after the last work."""
     shares, loss_left = [], 0.0
     for repair in repairs:
-        before, won = _stored(repair["head_loss_before_pct"]), _stored(repair["head_won_back_pct"])
+        before = Estimate.from_json(repair["head_loss_before_pct"])
+        won = Estimate.from_json(repair["head_won_back_pct"])
         if not (before.known and won.known):
-            loss_left = loss_left if repair["is_adjustment"] else 0.0
+            if not repair["is_adjustment"]:
+                loss_left = 0.0
             continue
         won = won.times(1 - before.value / 100)  # It was a share of the worn head.
         worn_since = before.value - loss_left
@@ -61,10 +63,6 @@ def _past_shares(repairs: Sequence[Json]) -> tuple[list[Estimate], float]:
             shares.append(won.times(1 / worn_since))
         loss_left = max(before.value - won.value, 0.0)
     return shares, loss_left
-
-
-def _stored(figures: Sequence[float | None]) -> Estimate:
-    return Estimate(*(math.nan if figure is None else figure for figure in figures))
 
 
 def _next_share(shares: Sequence[Estimate]) -> Estimate:
@@ -88,12 +86,14 @@ def _from_power(head_loss: float, efficiency_loss: Estimate) -> Estimate:
         100 * ((100 - head_loss) / (100 - lost) - 1) for lost in (efficiency_loss.low, efficiency_loss.high)
     )
     head_per_power = _IMPELLER_HEAD_LOSS / _IMPELLER_POWER_FALL
+    # Both count gaps of the size for which `_GAP_HEAD_LOSS` and `_GAP_POWER_RISE` hold.
     least = max(least_rise, 0) / _GAP_POWER_RISE
     most = (head_loss + head_per_power * most_rise) / (_GAP_HEAD_LOSS + head_per_power * _GAP_POWER_RISE)
     return Estimate((least + most) / 2, least, most).times(_GAP_HEAD_LOSS)
 
 
 def _within(gain: Estimate, loss: float) -> Estimate:
+    """Keeps a gain between nothing and the whole loss."""
     return Estimate(*(min(max(end, 0.0), loss) for end in gain))
 
 

@@ -21,7 +21,7 @@ _WIDE_DERATING = 0.1  # Of the head on water, between the mildest model and the 
 _FROM_SIZE = (DeratingModel.ANSI_HI, DeratingModel.WILSON, DeratingModel.SELLGREN, DeratingModel.ENGIN_GUR)
 
 
-class _Estimate(NamedTuple):
+class _ModelValue(NamedTuple):
     value: float
     model: Message
 
@@ -31,10 +31,10 @@ def model_doubts(point: DutyPoint, steps: Steps) -> list[Message]:
     return [*_deposition(steps), *_friction(point, steps), *_derating(steps), *_ranges(point)]
 
 
-def _extremes(by_model: Mapping[Message, float]) -> tuple[_Estimate, _Estimate]:
-    """Gives the lowest and the highest estimate that is known. Both are NaN if none is."""
-    known = [_Estimate(value, model) for model, value in by_model.items() if not math.isnan(value)]
-    ordered = sorted(known, key=lambda one: one.value) or [_Estimate(math.nan, next(iter(by_model)))]
+def _extremes(by_model: Mapping[Message, float]) -> tuple[_ModelValue, _ModelValue]:
+    """Gives the lowest and the highest value that is known. Both are NaN if none is."""
+    known = [_ModelValue(value, model) for model, value in by_model.items() if not math.isnan(value)]
+    ordered = sorted(known, key=lambda one: one.value) or [_ModelValue(math.nan, next(iter(by_model)))]
     return ordered[0], ordered[-1]
 
 
