@@ -95,6 +95,16 @@ async def test_every_output_gives_the_same_date(planned):
         assert told in " ".join(slurrywatch(*command, config.site.state_dir.parent / "plant.toml").stdout.split())
 
 
+async def test_a_loss_that_is_not_measurable_has_no_number_beside_it(planned):
+    config = planned()
+    async with client_of(config) as client:
+        _, sound = (await json_of(client, "/api/fleet"))["pumps"]
+        assert "no measurable loss" in sound["verdict"] and "head_loss_pct" in sound["wear"]
+        assert '<b class="figure quiet">None seen</b>' in await text_of(client, "/")
+    table = " ".join(slurrywatch("status", config.site.state_dir.parent / "plant.toml").stdout.split())
+    assert "A-1 Healthy None seen - -" in table
+
+
 @pytest.mark.parametrize(
     ("fields", "error"),
     [

@@ -4,6 +4,7 @@ import re
 import shutil
 import subprocess
 
+import pytest
 from playwright.sync_api import expect
 
 from tests.peers import debian
@@ -44,3 +45,15 @@ def test_the_report_opens_offline_and_prints_every_tab_on_white(browser, plant, 
         assert number == 1 or lines[0] in (f"B-2 {NAME} · Mill", "A-1")
     for heading in ("Energy lost so far", "Margins and load", "What the instruments read", "Inputs used", "Terms"):
         assert heading in "".join(pages)
+
+
+@pytest.mark.parametrize("language", ["es", "pt"])
+def test_longer_languages_fit_the_paper(browser, plant, tmp_path, language):
+    config = plant / "plant.toml"
+    config.write_text(config.read_text().replace("[site]\n", f"[site]\nlanguage = '{language}'\n"))
+    slurrywatch("analyze", config, plant / "history.csv", "--out", tmp_path)
+    with visiting(browser, (tmp_path / "report.html").as_uri()) as page:
+        page.emulate_media(media="print")
+        too_wide = "all => all.filter(one => one.offsetWidth > one.parentElement.offsetWidth).map(one => one.className)"
+        assert page.locator(".matrix").count() == 2
+        assert page.locator("table").evaluate_all(too_wide) == []
