@@ -100,9 +100,8 @@ def pair_qualities(
         name, cells = names.letters(header[quality]), [row[quality] for row in sample]
         # Beside several tags, a status may be the pump's, and a lone 192 a reading.
         vague = all(VAGUE.fullmatch(names.letters(cell)) or split_number(cell) for cell in cells if cell)
-        in_words = _is_plainly_quality(cells, matcher.good_quality) and (
-            not vague or re.search("^q$|[qk][uvw]?alit|qual", name)
-        )
+        says_quality = re.search("^q$|[qk][uvw]?alit|qual", name)
+        in_words = _is_plainly_quality(cells, matcher.good_quality) and (not vague or says_quality)
         follows_one_of_several = quality - 1 in named and quality < max(named)
         if in_words and name not in _NAMES and follows_one_of_several:
             return {quality - 1: quality} | found
