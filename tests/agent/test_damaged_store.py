@@ -43,7 +43,7 @@ async def test_damage_deep_in_the_store_is_salvaged_while_polling_goes_on(config
         await eventually(lambda: "store_salvaged" in status.faults, "the salvage")
         salvaged_at = status.frame.time
         with closing(open_store(path.parent)) as db:
-            await eventually(lambda: frames.newest_time(db) > salvaged_at and results.days(db, "B"), "new results")
+            await eventually(lambda: results.days(db, "B") and frames.latest(db).time > salvaged_at, "new results")
             assert (len(maintenance_entries.entries(db)), read_counters(db, 0).lost_polls) == (1, 0)
         assert list(status.faults) == ["store_salvaged"]
     assert len(list(path.parent.glob("damaged-*"))) == 1
@@ -89,8 +89,8 @@ async def test_polls_and_alerts_go_on_during_a_long_salvage(slow, monkeypatch, h
         assert (await client.get("/api/fleet")).status == 503
         slow.may_end.set()
         await eventually(lambda: "store_salvaged" in status.faults and stored_alerts(config), "the stored alert")
-        with using_store(config) as db:
-            await eventually(lambda: polled in [frame.time for frame in frames.after(db, 0)], "that poll")
+    with using_store(config) as db:
+        assert polled in [frame.time for frame in frames.after(db, 0)]
     assert slow.notices() == 1
 
 

@@ -89,9 +89,12 @@ class Agent:
             return function(db, *args)
 
     async def stored_past(self, time):
+        """Until a later frame is on the disk, in the store or the waiting file."""
+
         def stored():
             assert self.process.poll() is None, "".join(self.log)
-            return any("Monitoring" in line for line in self.log) and self.read(frames.newest_time) > time
+            newest = any("Monitoring" in line for line in self.log) and self.read(frames.latest)
+            return newest and newest.time > time
 
         await eventually(stored, "a new frame")
 

@@ -252,7 +252,7 @@ class Faults:
     async def backup(self):
         folder = self._agent.config.parent / f"backup-{now()}"
         folder.mkdir()
-        newest = self._agent.read(frames.newest_time)
+        newest = self._agent.read(frames.latest).time
         await asyncio.to_thread(slurrywatch, "backup", self._agent.config, folder / FILE_NAME)
         with closing(open_store(folder)) as db:
             assert frames.newest_time(db) >= newest

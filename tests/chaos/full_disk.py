@@ -117,7 +117,7 @@ class Trial:
 
     def all_delivered(self, until):
         def delivered(db):
-            return frames.newest_time(db) > until and (outbox.backlog(db, "influxdb").oldest or now()) > until
+            return frames.latest(db).time > until and (outbox.backlog(db, "influxdb").oldest or now()) > until
 
         return lambda: not half_salvaged(self.agent.state) and self.agent.read(delivered)
 

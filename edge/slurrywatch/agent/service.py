@@ -10,13 +10,14 @@ from functools import partial
 from slurrywatch.agent.alerting.alert_jobs import Alerting
 from slurrywatch.agent.analysis_schedule import keep_analysed
 from slurrywatch.agent.delivery.courier import Delivery
+from slurrywatch.agent.delivery.live_points import LivePoints
 from slurrywatch.agent.delivery.reporter import Reporter
 from slurrywatch.agent.delivery.weekly_report import sinks_with_reports
 from slurrywatch.agent.faults import retried_later
 from slurrywatch.agent.housekeeping import Housekeeping
 from slurrywatch.agent.liveness import keep_alive_without_polls, keep_measuring_lag, keep_systemd_told
 from slurrywatch.agent.polling.sampler import Sampler, tick_of
-from slurrywatch.agent.recording.aggregation import aggregate, aggregation_period, keep_aggregating
+from slurrywatch.agent.recording.aggregation import aggregate, keep_storing_minutes
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.agent.supervisor import Job, supervise
 from slurrywatch.config.root import Config
@@ -66,23 +67,30 @@ async def run_agent(
         deliveries = [
             Delivery(sink, worker(sink.channel, synced=sink.channel != points.CHANNEL), status) for sink in sinks
         ]
-        recorder = Recorder(unsynced("recorder"), status, tick, aggregation_period(config))
+        recorder = Recorder(worker("recorder"), status, tick)
         aggregation_store = unsynced("aggregation")
         analysis_store = unsynced("analysis")
         reporter_store = unsynced("reporter")
+        live_points = None
+        influx_jobs: dict[str, Job] = {}
+        if config.influxdb:
+            influx = next(delivery for delivery in deliveries if delivery.sink.channel == points.CHANNEL)
+            live_points = LivePoints(config, tick, recorder, influx, aggregation_store, status.faults, yielder)
+            reporter = Reporter(config, influx, reporter_store, status, yielder)
+            influx_jobs = {"Live points": live_points.run, **reporter.jobs}
         alerting = Alerting(config, status, worker("alerts"))
         sampler = Sampler(config, connections, status, recorder.add, yielder) if connections else None
         address = await stack.enter_async_context(serving(config, status, partial(_yield_to_polls, yielder), listener))
         jobs: dict[str, Job] = {
             "Sampling": sampler.run if sampler else partial(keep_alive_without_polls, status),
             "Recording": recorder.run,
-            "Aggregation": partial(keep_aggregating, config, aggregation_store, recorder, tick, status.faults, yielder),
+            "Aggregation": partial(keep_storing_minutes, aggregation_store, recorder, tick, yielder),
             "Analysis": partial(keep_analysed, config, analysis_store, status.faults, yielder),
             **housekeeping.jobs,  # Before the alerts, which wait for a salvage that has begun.
             **{f"Polling {poller.health.name}": poller.run for poller in (sampler.pollers if sampler else ())},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},
             **alerting.jobs,
-            **Reporter(config, reporter_store, status, yielder).jobs,
+            **influx_jobs,
             "Measuring lag": partial(keep_measuring_lag, status),
             "Telling systemd": partial(keep_systemd_told, status),
         }
@@ -99,6 +107,8 @@ async def run_agent(
             yielder.stop()
         await alerting.flush()
         if await recorder.flush():
+            if live_points:
+                await live_points.save_cursor()
             with retried_later():
                 await aggregation_store.call(aggregate, config, tick, final=True)
         if recorder.unstored:

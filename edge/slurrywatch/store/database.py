@@ -136,6 +136,15 @@ def sync_commits(db: Database, wanted: bool) -> None:
     db.execute(f"PRAGMA synchronous = {'FULL' if wanted else 'NORMAL'}")
 
 
+def sync_to_disk(path: Path) -> None:
+    """Waits until a file's content, or a folder's list of files, is on the disk."""
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
 def wait_for_locks(db: Database, seconds: Seconds) -> None:
     """Sets how long a write waits for another before it fails as busy."""
     db.execute(f"PRAGMA busy_timeout = {round(1000 * seconds)}")

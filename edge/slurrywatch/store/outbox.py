@@ -105,6 +105,15 @@ def settle(db: Database, channel: str, batch: Batch, rejected: Sequence[tuple[st
             db.execute("DELETE FROM rejected WHERE id <= (SELECT max(id) FROM rejected) - ?", (_REJECTED_KEPT,))
 
 
+def count_delivered(db: Database, channel: str, items: int) -> None:
+    """Counts items that the channel has accepted without their having been queued."""
+    db.execute(
+        "INSERT INTO channels (name, delivered) VALUES (?1, ?2)"
+        " ON CONFLICT (name) DO UPDATE SET delivered = delivered + ?2",
+        (channel, items),
+    )
+
+
 def _remove_rows(db: Database, rows: Sequence[int]) -> int:
     """Deletes rows, and gives the number of items that were still in them."""
     counts = [db.execute("SELECT total(items) FROM outbox WHERE id = ?", (row,)).fetchone()[0] for row in rows]

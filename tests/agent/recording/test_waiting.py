@@ -1,6 +1,7 @@
 """Polls between two commits: what a kill leaves of them, and what is synced."""
 
 import asyncio
+import os
 from contextlib import closing
 from dataclasses import replace
 
@@ -10,8 +11,9 @@ from slurrywatch import clock
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.time import HOUR_MS
-from slurrywatch.store.database import open_store, transaction
+from slurrywatch.store.database import FILE_NAME, open_store, transaction
 from slurrywatch.store.readings import frames, waiting
+from slurrywatch.store.upkeep.backup import back_up
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch_sim.config_file import config_text
 from slurrywatch_sim.plant import Plant
@@ -24,20 +26,20 @@ TICK = 1000
 
 
 class Box:
-    """A recorder that can be killed, and a minute of polls that begins on a whole minute."""
+    """A recorder that can be killed, and a few minutes of polls that begins on a whole minute."""
 
     def __init__(self, folder):
         plant = Plant([PumpSpec(stops_per_week=0)], START)
         config = config_from(folder, config_text(plant))
         self.state = config.site.state_dir
-        made = polls(plant, layout_of(config), 60, TICK / 1000)
+        made = polls(plant, layout_of(config), 310, TICK / 1000)
         self.polls = [replace(frame, time=int(START) * 1000 + TICK * number) for number, frame in enumerate(made)]
         self.store = StoreWorker(self.state, "test", synced=False)
         self.file = self.state / waiting.FILE_NAME
         self.restart()
 
-    def restart(self, **options):
-        self.recorder = Recorder(self.store, AgentStatus(), TICK, **options)
+    def restart(self):
+        self.recorder = Recorder(self.store, AgentStatus(), TICK)
 
     async def poll(self, first, end, clock_error=0):
         job = asyncio.create_task(self.recorder.run())
@@ -68,7 +70,7 @@ async def box(tmp_path):
     await made.store.close()
 
 
-@pytest.mark.parametrize(("count", "committed"), [(1, 1), (9, 1), (10, 10), (13, 10), (29, 20)])
+@pytest.mark.parametrize(("count", "committed"), [(1, 1), (13, 1), (300, 300), (303, 300)])
 async def test_a_kill_loses_and_doubles_no_poll(box, count, committed):
     await box.poll(0, count)
     assert await box.stored() == contents(box.polls[:committed])
@@ -76,17 +78,42 @@ async def test_a_kill_loses_and_doubles_no_poll(box, count, committed):
     assert not box.file.exists()
 
 
-async def test_each_period_is_stored_as_it_ends_and_every_ten_seconds_are_synced(box):
-    box.restart(period=4000)
-    statements = []
-    await box.store.call(lambda db: db.set_trace_callback(statements.append))
-    commits = {}
-    for count in range(1, 22):
-        statements.clear()
+async def test_the_file_is_synced_every_ten_seconds_and_the_store_before_the_file_is_reused(box, monkeypatch):
+    seen, syncs = [], {}
+    monkeypatch.setattr(os, "fdatasync", lambda _: seen.append("file"))
+    await box.store.call(lambda db: db.set_trace_callback(seen.append))
+    for count in range(1, 311):
+        seen.clear()
         await box.poll(count - 1, count)
-        if "COMMIT" in statements:
-            commits[count] = "PRAGMA synchronous = FULL" in statements
-    assert commits == {1: True, 4: False, 8: False, 10: True, 12: False, 16: False, 20: True}
+        if "COMMIT" in seen:
+            syncs[count] = "store" if "PRAGMA synchronous = FULL" in seen else None
+        elif "file" in seen:
+            syncs[count] = "file"
+    assert syncs == dict.fromkeys(range(10, 311, 10), "file") | {1: "store", 300: "store"}
+
+
+async def test_status_and_a_backup_see_the_polls_that_wait(box, tmp_path):
+    box.polls[3] = replace(box.polls[3], qualities=box.polls[3].qualities.copy())
+    box.polls[3].qualities[1] = 2
+    await box.poll(0, 6)
+    assert contents([await box.store.call(frames.latest)]) == contents(box.polls[5:6])
+    (tmp_path / "copy").mkdir()
+    back_up(box.state, tmp_path / "copy" / FILE_NAME)
+    with closing(open_store(tmp_path / "copy")) as copy:
+        assert contents(frames.after(copy, 0)) == contents(box.polls[:6])
+
+
+async def test_new_polls_do_not_take_the_ids_of_lost_ones_that_a_reader_has_had(box):
+    await box.poll(0, 5)
+    on_disk = box.file.read_bytes()
+    await box.poll(5, 9)
+    await box.store.call(frames.advance_cursor, "reader", 9)
+    box.file.write_bytes(on_disk)  # As after a power cut.
+    box.restart()
+    await box.poll(20, 23)
+    assert await box.after_a_kill() == contents(box.polls[:5] + box.polls[20:23])
+    unread = await box.store.call(frames.ids_and_times, 9, 100, frames.NONE_WAITING)
+    assert [time for _, time in unread] == [frame.time for frame in box.polls[20:23]]
 
 
 @pytest.mark.parametrize("harm", [lambda data: data[:-5], lambda data: data[:-20] + bytes(20)], ids=["cut", "zeroed"])
@@ -120,6 +147,7 @@ async def test_without_the_file_each_poll_is_committed(box):
 
 async def test_polls_in_the_side_store_of_the_first_release_are_taken_in(box):
     await box.poll(0, 10)
+    await box.recorder.flush()
     with closing(open_store(box.state / "waiting")) as side:
         frames.append(side, box.polls[8:14])
     assert await box.after_a_kill() == contents(box.polls[:14])

@@ -9,15 +9,19 @@ from slurrywatch.store.readings import frames, intervals
 LAYOUT = Layout((PumpSignal("A", Signal.FLOW, "m3/h"),))
 
 
+def made(seconds):
+    return [frames.Frame(s * 1000, LAYOUT, np.array([float(s)]), np.zeros(1, np.uint8)) for s in seconds]
+
+
 def poll(db, seconds):
-    frames.append(db, [frames.Frame(s * 1000, LAYOUT, np.array([float(s)]), np.zeros(1, np.uint8)) for s in seconds])
+    frames.append(db, made(seconds))
 
 
-def take(db, next_frame_in=1000, interval=10_000):
-    portion = intervals.next_means(db, "test", interval, next_frame_in)
+def take(db, next_frame_in=1000, interval=10_000, waiting=frames.NONE_WAITING):
+    portion = intervals.next_means(db, frames.cursor(db, "test"), interval, next_frame_in, waiting)
     if portion is None:
         return []
-    assert intervals.mark_read(db, portion)
+    frames.advance_cursor(db, "test", portion.last_frame)
     return [value for means in portion.means for value in means.table[:, 0]]
 
 
@@ -26,6 +30,13 @@ def test_an_interval_is_given_once_and_only_when_it_is_finished(db):
     assert (take(db), take(db)) == ([4.5], [])
     poll(db, range(15, 23))
     assert (take(db), take(db, next_frame_in=None)) == ([14.5], [21])
+
+
+@pytest.mark.parametrize("stored", [15, 18, 25], ids=["none", "some", "all"])
+def test_waiting_frames_count_once_whether_or_not_they_have_been_stored_since(db, stored):
+    poll(db, range(stored))
+    waiting = frames.WaitingFrames(16, made(range(15, 25)))
+    assert [take(db, waiting=waiting), take(db, None, waiting=waiting), take(db, None)] == [[4.5, 14.5], [22], []]
 
 
 def test_an_interval_longer_than_one_batch_stays_whole(db):

@@ -11,7 +11,7 @@ from slurrywatch.agent.faults import retried_later
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.time import Seconds
 from slurrywatch.outputs.influx import points
-from slurrywatch.outputs.sink import RetryLaterError, Sink
+from slurrywatch.outputs.sink import RejectedError, RetryLaterError, Sink
 from slurrywatch.store import outbox
 from slurrywatch.store.database import Database, wait_for_locks
 from slurrywatch.store.worker import StoreWorker
@@ -67,6 +67,19 @@ class Courier:
         self._settle(db)
         return True
 
+    def send_unqueued(self, db: Database, items: list[str]) -> bool:
+        """Sends items in one request, if none are queued. False if it did not, or if the channel refused any.
+
+        Raises the channel's RetryLaterError.
+        """
+        if len(items) > self._sink.batch_size or outbox.backlog(db, self._sink.channel).items:
+            return False
+        try:
+            self._sink.send(items)
+        except RejectedError:
+            return False
+        return True
+
     def _settle(self, db: Database) -> None:
         with retried_later():
             while self._unsettled:
@@ -90,31 +103,55 @@ class Delivery:
         self._store = store
         self._errors = status.delivery_errors
         self._courier = Courier(sink)
-        self._failing_since = 0.0
+        self._backoff = Backoff(longest=_LONGEST_BACKOFF_SECONDS)
+        self._draining = False  # Whether the last look at the outbox found something to send.
+        self._failing_since: Seconds = 0.0  # On the monotonic clock, as is the next.
+        self._retry_at: Seconds = 0.0
 
     async def run(self) -> None:
         """Sends whatever waits, for ever, and backs off while the channel fails."""
-        backoff = Backoff(longest=_LONGEST_BACKOFF_SECONDS)
         channel = self.sink.channel
-        longest = _LONGEST_POINT_WAIT_SECONDS if channel == points.CHANNEL else _LONGEST_NOTICE_WAIT_SECONDS
         while True:
+            if (wait := self._retry_at - time.monotonic()) > 0:
+                await asyncio.sleep(wait)
             started = time.monotonic()
             try:
-                sent = await self._store.call(self._courier.send_batch)
+                self._draining = await self._store.call(self._courier.send_batch)
             except RetryLaterError as error:
-                if channel not in self._errors:
-                    log.warning("Cannot deliver to %s: %s. Everything is kept and retried.", channel, error)
-                    self._failing_since = started
-                self._errors[channel] = str(error)
-                wait = max(backoff.after_failure(), error.wait)
-                await asyncio.sleep(min(wait, started + longest - time.monotonic()))
+                self._note_failure(error, started)
                 continue
-            if self._errors.pop(channel, None):
+            if not self._draining:
+                await asyncio.sleep(_IDLE_SECONDS)
+            elif self._errors.pop(channel, None):
+                self._backoff.reset()
                 held = await self._store.call(outbox.backlog, channel)
                 text = "Delivery to %s works again after %.0f s; %d item(s) are still to go."
                 log.info(text, channel, started - self._failing_since, held.items)
-            backoff.reset()
-            await asyncio.sleep(0 if sent else _IDLE_SECONDS)
+
+    async def send_now(self, items: list[str]) -> bool:
+        """Sends items past the outbox, if the channel works and nothing waits. On False, the caller must queue them.
+
+        On True, it must count them with `outbox.count_delivered`. Only for items that may safely arrive twice.
+        """
+        if not items:
+            return True
+        if self._draining or self.sink.channel in self._errors:
+            return False
+        started = time.monotonic()
+        try:
+            return await self._store.call(self._courier.send_unqueued, items)
+        except RetryLaterError as error:
+            self._note_failure(error, started)
+            return False
+
+    def _note_failure(self, error: RetryLaterError, started: Seconds) -> None:
+        channel = self.sink.channel
+        if channel not in self._errors:
+            log.warning("Cannot deliver to %s: %s. Everything is kept and retried.", channel, error)
+            self._failing_since = started
+        self._errors[channel] = str(error)
+        longest = _LONGEST_POINT_WAIT_SECONDS if channel == points.CHANNEL else _LONGEST_NOTICE_WAIT_SECONDS
+        self._retry_at = min(time.monotonic() + max(self._backoff.after_failure(), error.wait), started + longest)
 
     async def flush(self, seconds: Seconds) -> None:
         """Tries for that long to send what waits, before an exit. What remains is sent after the next start."""

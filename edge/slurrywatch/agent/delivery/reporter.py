@@ -5,6 +5,7 @@ import time
 
 from slurrywatch import clock
 from slurrywatch.agent.delivery import backfill
+from slurrywatch.agent.delivery.courier import Delivery
 from slurrywatch.agent.supervisor import Job
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
@@ -34,34 +35,38 @@ _ALERTS_CURSOR = "alerts"
 class Reporter:
     """Queues the points that no analysis or poll gives rise to."""
 
-    def __init__(self, config: Config, store: StoreWorker, status: AgentStatus, yielder: PollYielder) -> None:
+    def __init__(
+        self, config: Config, delivery: Delivery, store: StoreWorker, status: AgentStatus, yielder: PollYielder
+    ) -> None:
         self._config = config
+        self._delivery = delivery
         self._store = store
         self._status = status
         self._yielder = yielder
 
     @property
     def jobs(self) -> dict[str, Job]:
-        """The jobs to supervise, by name; none without InfluxDB."""
-        if self._config.influxdb is None:
-            return {}
+        """The jobs to supervise, by name."""
         return {"Health points": self._health, "Alert points": self._alerts, "History points": self._history}
 
     async def _health(self) -> None:
         while True:
             await asyncio.sleep(_LOOK_EVERY_SECONDS)
             if clock.plausible(now := clock.now()):
-                await self._store.call(self._queue_health, now)
+                lines = await self._store.call(self._health_lines, now)
+                if await self._delivery.send_now(lines):
+                    await self._store.call(outbox.count_delivered, CHANNEL, len(lines))
+                else:
+                    await self._store.call(_queue_health, lines, now)
                 await asyncio.sleep(HEALTH_EVERY_SECONDS - _LOOK_EVERY_SECONDS)
 
-    def _queue_health(self, db: Database, now: TimeMs) -> None:
+    def _health_lines(self, db: Database, now: TimeMs) -> list[str]:
         self._yielder.pause()
-        space.require_room(db)
         site = self._config.site.name
         pumps = len(self._config.monitored)
         lines = health_points.source_lines(site, self._status, now)
         lines.append(health_points.agent_line(site, pumps, self._status, read_counters(db, now), now))
-        outbox.put(db, CHANNEL, lines, now, samples=True)
+        return lines
 
     async def _alerts(self) -> None:
         due = 0.0
@@ -95,6 +100,11 @@ class Reporter:
         self._yielder.pause()
         space.require_room(db)
         return backfill.queue_portion(db, self._config.monitored[span.pump], span, clock.now())
+
+
+def _queue_health(db: Database, lines: list[str], now: TimeMs) -> None:
+    space.require_room(db)
+    outbox.put(db, CHANNEL, lines, now, samples=True)
 
 
 def queue_alerts(db: Database, config: Config, now: TimeMs, *, repeat_open: bool = False) -> None:

@@ -1,18 +1,15 @@
-"""Turns stored frames into minutes for the engine and points for InfluxDB."""
+"""Turns frames into minutes for the engine and points for InfluxDB."""
 
 from collections.abc import Callable
 
 import numpy as np
 
 from slurrywatch import clock
-from slurrywatch.agent.faults import note_failure, retried_later, set_fault
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.analysis.live import live_tables
 from slurrywatch.analysis.screening.swing import swing_by_minute
 from slurrywatch.config.root import Config
-from slurrywatch.model.agent_status import AgentFaults
 from slurrywatch.model.frames import Layout, PumpSignal
-from slurrywatch.model.messages import Message
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import SWING
 from slurrywatch.model.time import MINUTE_MS, SECOND_MS, DurationMs, Times
@@ -21,40 +18,49 @@ from slurrywatch.physics.base import Array
 from slurrywatch.services.yielding import PollYielder, no_pause
 from slurrywatch.store import maintenance_entries, outbox
 from slurrywatch.store.database import Database, transaction
-from slurrywatch.store.readings import intervals, minutes
-from slurrywatch.store.readings.intervals import Means
+from slurrywatch.store.readings import frames, intervals, minutes
+from slurrywatch.store.readings.intervals import Means, Portion
 from slurrywatch.store.upkeep import space
 from slurrywatch.store.worker import StoreWorker
 
 _MINUTES_READER = "minutes"
-# A pump's first row of live values costs as much as dozens more, so a large plant works them out in lots.
-_LOT_PERIODS_MS = {100: 20 * SECOND_MS, 50: 10 * SECOND_MS, 0: SECOND_MS}  # From so many pumps on.
+# A pump's first row of live values costs as much as dozens more, so a large plant takes several at once.
+_LEAST_PERIODS_MS = {100: 20 * SECOND_MS, 50: 10 * SECOND_MS, 0: SECOND_MS}  # From so many pumps on.
 
 
 def readers(config: Config) -> list[str]:
-    """Names the readers that must have had a frame before it may expire."""
+    """Names the readers that must have had a frame before it may be deleted."""
     return [_MINUTES_READER, points.CHANNEL] if config.influxdb else [_MINUTES_READER]
 
 
-def aggregate(
-    db: Database, config: Config, tick: DurationMs, *, final: bool = False, pause: Callable[[], None] = no_pause
-) -> dict[str, Exception]:
-    """Averages the new frames into minutes and sample points. Gives the errors of pumps whose live values failed.
+async def keep_storing_minutes(store: StoreWorker, recorder: Recorder, tick: DurationMs, yielder: PollYielder) -> None:
+    """Averages frames into minutes each time that the store has taken some, for ever."""
+    while True:
+        recorder.stored.clear()
+        await store.call(_store_minutes, tick, yielder.pause)
+        await recorder.stored.wait()
 
-    `tick` is the time between frames. `final` also sends the unfinished interval; an unfinished minute always waits.
+
+def aggregate(db: Database, config: Config, tick: DurationMs, *, final: bool = False) -> dict[str, Exception]:
+    """Does all that is left to do with the stored frames, as before an exit: stores minutes and queues sample points.
+
+    `tick` is the time between frames. `final` also queues the unfinished interval; an unfinished minute always waits.
+    Gives the errors of pumps whose live values failed.
     """
-    _store_minutes(db, tick, pause)
-    return _queue_samples(db, config, None if final else tick, pause) if config.influxdb else {}
+    _store_minutes(db, tick, no_pause)
+    return _queue_samples(db, config, None if final else tick) if config.influxdb else {}
 
 
 def _store_minutes(db: Database, tick: DurationMs, pause: Callable[[], None]) -> None:
-    while portion := intervals.next_means(db, _MINUTES_READER, MINUTE_MS, tick):
+    while portion := intervals.next_means(db, frames.cursor(db, _MINUTES_READER), MINUTE_MS, tick):
         pause()
         space.require_room(db)
         with transaction(db):
-            if intervals.mark_read(db, portion):
-                for means in portion.means:
-                    minutes.add(db, *_with_swings(means))
+            if frames.time_of(db, portion.last_frame) != portion.last_time:
+                continue  # The clock was set meanwhile, and the frames have moved.
+            for means in portion.means:
+                minutes.add(db, *_with_swings(means))
+            frames.advance_cursor(db, _MINUTES_READER, portion.last_frame)
 
 
 def _with_swings(means: Means) -> tuple[Layout, Times, Array]:
@@ -67,22 +73,27 @@ def _with_swings(means: Means) -> tuple[Layout, Times, Array]:
     return Layout((*means.layout.signals, *swings)), means.time, np.column_stack([means.table, *swings.values()])
 
 
-def _queue_samples(
-    db: Database, config: Config, next_frame_in: DurationMs | None, pause: Callable[[], None]
-) -> dict[str, Exception]:
+def _queue_samples(db: Database, config: Config, next_frame_in: DurationMs | None) -> dict[str, Exception]:
     failures: dict[str, Exception] = {}
-    interval = _interval(config)
-    while portion := intervals.next_means(db, points.CHANNEL, interval, next_frame_in):
+    while portion := intervals.next_means(db, frames.cursor(db, points.CHANNEL), write_interval(config), next_frame_in):
         space.require_room(db)
-        lines = [line for means in portion.means for line in _sample_lines(db, config, means, failures, pause)]
+        lines = sample_lines(db, config, portion, failures, no_pause)
         with transaction(db):
-            if intervals.mark_read(db, portion):
-                outbox.put(db, points.CHANNEL, lines, max(clock.now(), portion.last_time), samples=True)
+            outbox.put(db, points.CHANNEL, lines, max(clock.now(), portion.last_time), samples=True)
+            frames.advance_cursor(db, points.CHANNEL, portion.last_frame)
     return failures
 
 
-def _interval(config: Config) -> DurationMs:
+def write_interval(config: Config) -> DurationMs:
+    """Gives the time that one sample point stands for."""
     return round(config.influxdb.write_interval * SECOND_MS) if config.influxdb else MINUTE_MS
+
+
+def sample_lines(
+    db: Database, config: Config, portion: Portion, failures: dict[str, Exception], pause: Callable[[], None]
+) -> list[str]:
+    """Gives the portion's sample points. A pump whose live values fail has its error put in `failures`."""
+    return [line for means in portion.means for line in _sample_lines(db, config, means, failures, pause)]
 
 
 def _sample_lines(
@@ -102,27 +113,7 @@ def _sample_lines(
     return lines
 
 
-def aggregation_period(config: Config) -> DurationMs:
-    """Gives the time between two rounds of aggregation."""
-    lot = max(period for pumps, period in _LOT_PERIODS_MS.items() if len(config.monitored) >= pumps)
-    return max(min(_interval(config), MINUTE_MS), lot)
-
-
-async def keep_aggregating(
-    config: Config, store: StoreWorker, recorder: Recorder, tick: DurationMs, faults: AgentFaults, yielder: PollYielder
-) -> None:
-    """Aggregates the very first poll at once, then each interval as it ends."""
-    period = aggregation_period(config)
-    done_period: int | None = None
-    while True:
-        await recorder.stored.wait()
-        recorder.stored.clear()
-        if (this_period := (recorder.newest + tick) // period) != done_period:
-            with retried_later():
-                failures = await store.call(aggregate, config, tick, final=done_period is None, pause=yielder.pause)
-                done_period = this_period
-                for pump in config.monitored:
-                    if pump in failures:
-                        note_failure(faults, f"live:{pump}", Message("live_values_failed", pump=pump), failures[pump])
-                    else:
-                        set_fault(faults, f"live:{pump}", None)
+def sample_period(config: Config) -> DurationMs:
+    """Gives the time between two rounds of making sample points."""
+    least = max(period for pumps, period in _LEAST_PERIODS_MS.items() if len(config.monitored) >= pumps)
+    return max(min(write_interval(config), MINUTE_MS), least)

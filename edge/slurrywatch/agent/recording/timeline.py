@@ -40,7 +40,7 @@ class Timeline:
     """Decides which frames may be stored, and moves stored readings whose times have proved wrong."""
 
     def __init__(self, newest: TimeMs, tick: DurationMs, most_held: int) -> None:
-        self.newest = newest  # Of the admitted frames.
+        self.newest = newest  # Of the accepted frames.
         self.lost = 0  # Frames given up.
         self.fault: Message | None = None
         self._tick = tick
@@ -48,6 +48,7 @@ class Timeline:
         self._held: deque[Frame] = deque()
         self._offset: int | None = None
         self._stretch: _Stretch | None = None
+        self._stepped_to: TimeMs | None = None  # The time just after the last large step.
         self._behind_for: DurationMs = 0  # How long frames have been held.
         self._reviewed_after: DurationMs = 0  # What that was at the last review.
 
@@ -56,40 +57,45 @@ class Timeline:
         """The number of frames that wait for the clock to be set."""
         return len(self._held)
 
+    @property
+    def just_stepped(self) -> bool:
+        """Whether the clock has made a large step in the last ten minutes."""
+        return self._stepped_to is not None and self.newest - self._stepped_to < _FIRST_WAIT_MS
+
     def needs_review(self, offset: DurationMs) -> bool:
         """Tells whether the clock has stepped, or has stayed behind for another while, so that `review` is due."""
         return self._step(offset) != 0 or self._behind_for >= self._reviewed_after + _FIRST_WAIT_MS
 
     def review(self, db: Database, frame: Frame, offset: DurationMs) -> None:
-        """Moves stored readings if the clock shows them to be misdated. Every admitted frame must have been stored."""
+        """Moves stored readings if the clock shows them to be misdated. Every accepted frame must have been stored."""
         if step := self._step(offset):
             self._follow_step(db, frame, offset, step)
         else:
             self._move_future_readings_back(db)
             self._reviewed_after = self._behind_for
 
-    def admit(self, frame: Frame, offset: DurationMs) -> list[Frame]:
+    def accept(self, frame: Frame, offset: DurationMs) -> list[Frame]:
         """Takes a frame with the clock's offset, and gives the frames that may now be stored, held ones included."""
         self._offset = offset
         self._held.append(frame)
         if not self._fits(frame):
             self._hold(frame)
             return []
-        admitted = []
+        accepted = []
         for held in self._held:
             if self._fits(held) and (held is frame or held.time < frame.time):
-                admitted.append(held)
+                accepted.append(held)
                 self.newest = held.time
-        self.lost += len(self._held) - len(admitted)
+        self.lost += len(self._held) - len(accepted)
         if self.fault:
-            log.info("The clock can be used again. %d held poll(s) were stored.", len(admitted) - 1)
+            log.info("The clock can be used again. %d held poll(s) were stored.", len(accepted) - 1)
         self._held.clear()
         self.fault = None
         self._restart_wait()
         if self._stretch is None or abs(offset - self._stretch.offset) >= _LARGE_STEP_MS:
-            self._stretch = _Stretch(admitted[0].time, offset)
+            self._stretch = _Stretch(accepted[0].time, offset)
         self._stretch.offset = offset
-        return admitted
+        return accepted
 
     def _restart_wait(self) -> None:
         self._behind_for = 0
@@ -133,6 +139,8 @@ class Timeline:
         if stretch and moving:
             self._stretch = _Stretch(stretch.start + by, offset)
             self.newest += by
+        if abs(step) >= _LARGE_STEP_MS:
+            self._stepped_to = frame.time
         self._held = deque(replace(held, time=held.time + self._in_ticks(step)) for held in self._held)
         self._offset = offset
         self._restart_wait()
@@ -169,6 +177,7 @@ class Timeline:
             incidents.note(db, INCIDENT, message, now)
         log.warning("%s", for_log(message))
         self._stretch = None
+        self._stepped_to = now
         self.newest += by
 
     def _in_ticks(self, span: DurationMs) -> DurationMs:

@@ -1,38 +1,91 @@
 """Raw polls. One row holds every pump, so a poll costs one write however large the plant.
 
-Their times only ever increase; `agent/recording/timeline.py` sees to that.
+Their times only ever increase; `agent/recording/timeline.py` sees to that. The newest few minutes of them are in
+the waiting file (`waiting.py`), which only the functions that say so look at.
 """
 
-from collections.abc import Iterable, Iterator
+import shutil
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import closing, suppress
+from itertools import groupby
+from operator import attrgetter, itemgetter
+from typing import NamedTuple
 
 import numpy as np
 
-from slurrywatch.model.frames import Frame
-from slurrywatch.model.time import TimeMs
-from slurrywatch.store.database import Database, transaction
+from slurrywatch.errors import RunError
+from slurrywatch.model.frames import Frame, Layout
+from slurrywatch.model.time import TimeMs, Times
+from slurrywatch.physics.base import Array
+from slurrywatch.store.database import Database, folder_of, open_store, transaction
 from slurrywatch.store.readings.layouts import layout_id, load_layout
+from slurrywatch.store.readings.waiting import WaitingFile
 
 _SELECT = "SELECT time, layout, readings, qualities FROM frames"
 _BYTES_AT_ONCE = 1_000_000
 _BYTES_PER_ROW = 32  # What SQLite adds, roughly.
 
 
-def append(db: Database, frames: Iterable[Frame]) -> None:
-    """Stores frames, which must be later than all that are stored."""
+class WaitingFrames(NamedTuple):
+    """The frames that follow those in the store, and the id that the first of them will have there."""
+
+    first_id: int
+    frames: Sequence[Frame]
+
+    def between(self, after: int, last: int) -> Sequence[Frame]:
+        """Gives those whose ids are above `after` and at most `last`."""
+        return self.frames[max(after + 1 - self.first_id, 0) : max(last + 1 - self.first_id, 0)]
+
+
+NONE_WAITING = WaitingFrames(2**62, ())
+
+
+def append(db: Database, frames: Iterable[Frame], first_id: int | None = None) -> None:
+    """Stores frames, which must be later than all that are stored. Their ids go on from the last, or from `first_id`.
+
+    Zeros at the end of the qualities are left off. They mean "good", so most frames store none.
+    """
     with transaction(db):
-        db.executemany(
-            "INSERT INTO frames (time, layout, readings, qualities) VALUES (?, ?, ?, ?)",
-            [
-                (f.time, layout_id(db, f.layout), f.readings.astype("<f8").tobytes(), f.qualities.tobytes())
-                for f in frames
-            ],
-        )
+        rows = [
+            (number, f.time, layout_id(db, f.layout), f.readings.astype("<f8").tobytes(), f.qualities.tobytes())
+            for number, f in enumerate(frames, first_id or _last_id(db) + 1)
+        ]
+        # A commit that was reported as failed may have happened all the same, and is then repeated.
+        query = "INSERT OR REPLACE INTO frames VALUES (?, ?, ?, ?, ?)"
+        db.executemany(query, [(*row, qualities.rstrip(b"\0")) for *row, qualities in rows])
+
+
+def next_id(db: Database, waiting: int) -> int:
+    """Gives the id for the first of so many frames that a crash has left waiting.
+
+    A power cut can lose frames whose points have been sent. Their ids are passed over, or a reader would skip new ones.
+    """
+    furthest = db.execute("SELECT coalesce(max(frame), 0) FROM cursors").fetchone()[0]
+    return max(_last_id(db), int(furthest) - waiting) + 1
+
+
+def _last_id(db: Database) -> int:
+    return int(db.execute("SELECT coalesce(max(id), 0) FROM frames").fetchone()[0])
+
+
+def take_in_side_store(db: Database) -> None:
+    """Stores the polls that the first release left in a second store, `waiting/`, if it crashed during an import."""
+    folder = folder_of(db) / "waiting"
+    if not folder.exists():
+        return
+    newest, left = newest_time(db), []
+    with suppress(RunError, sqlite3.Error), closing(open_store(folder)) as side:
+        left = list(after(side, newest))
+    append(db, left)
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 def latest(db: Database) -> Frame | None:
-    """Gives the newest frame, if there is one."""
-    row = db.execute(f"{_SELECT} ORDER BY id DESC LIMIT 1").fetchone()
-    return _frame(db, *row) if row else None
+    """Gives the newest frame in the store or the waiting file, if there is one."""
+    found = WaitingFile(folder_of(db)).recover(after=0)[-1:]  # Read first, since it is written over after a commit.
+    found += [_frame(db, *row) for row in db.execute(f"{_SELECT} ORDER BY id DESC LIMIT 1").fetchall()]
+    return max(found, key=attrgetter("time"), default=None)
 
 
 def after(db: Database, time: TimeMs) -> Iterator[Frame]:
@@ -41,17 +94,53 @@ def after(db: Database, time: TimeMs) -> Iterator[Frame]:
 
 
 def _frame(db: Database, time: TimeMs, layout: int, readings: bytes, qualities: bytes) -> Frame:
-    return Frame(time, load_layout(db, layout), np.frombuffer(readings, "<f8"), np.frombuffer(qualities, np.uint8))
+    values = np.frombuffer(readings, "<f8")
+    return Frame(time, load_layout(db, layout), values, np.frombuffer(qualities.ljust(len(values), b"\0"), np.uint8))
+
+
+def ids_and_times(db: Database, after: int, limit: int, waiting: WaitingFrames) -> list[tuple[int, TimeMs]]:
+    """Lists up to `limit` frames whose ids are above `after`, the waiting ones included."""
+    query = "SELECT id, time FROM frames WHERE id > ? AND id < ? ORDER BY id LIMIT ?"
+    stored = db.execute(query, (after, waiting.first_id, limit)).fetchall()
+    first = max(after + 1, waiting.first_id)
+    rest = waiting.between(after, first + limit - len(stored) - 1)
+    return stored + [(number, frame.time) for number, frame in enumerate(rest, first)]
+
+
+def tables(db: Database, after: int, last: int, waiting: WaitingFrames) -> Iterator[tuple[Layout, Times, Array]]:
+    """Gives the frames with ids above `after` and up to `last`, the waiting ones included, as a table per layout."""
+    query = "SELECT layout, time, readings FROM frames WHERE id > ? AND id <= ? ORDER BY id"
+    stored = db.execute(query, (after, min(last, waiting.first_id - 1))).fetchall()
+    layouts = {number: load_layout(db, number) for number in {row[0] for row in stored}}
+    rows = [(layouts[number], time, np.frombuffer(readings, "<f8")) for number, time, readings in stored]
+    rows += [(frame.layout, frame.time, frame.readings) for frame in waiting.between(after, last)]
+    for layout, group in groupby(rows, key=itemgetter(0)):
+        _, times, readings = zip(*group, strict=True)
+        yield layout, np.array(times), np.array(readings)
+
+
+def time_of(db: Database, frame_id: int) -> TimeMs:
+    """Gives the time of the stored frame with that id; 0 if there is none."""
+    return int(db.execute("SELECT coalesce(max(time), 0) FROM frames WHERE id = ?", (frame_id,)).fetchone()[0])
 
 
 def newest_time(db: Database) -> TimeMs:
-    """Gives the time of the newest frame; 0 if there is none."""
+    """Gives the time of the newest stored frame; 0 if there is none."""
     return int(db.execute("SELECT coalesce((SELECT time FROM frames ORDER BY id DESC LIMIT 1), 0)").fetchone()[0])
 
 
 def cursor(db: Database, reader: str) -> int:
     """Gives the id of the last frame that the reader has dealt with; 0 if there is none."""
     return int(db.execute("SELECT coalesce(max(frame), 0) FROM cursors WHERE name = ?", (reader,)).fetchone()[0])
+
+
+def advance_cursor(db: Database, reader: str, frame_id: int) -> None:
+    """Moves the reader's cursor on to that frame, unless it is further already.
+
+    Call it inside the transaction that stores what has come of the frames, so that a crash loses and doubles nothing.
+    """
+    query = "INSERT INTO cursors VALUES (?1, ?2) ON CONFLICT (name) DO UPDATE SET frame = max(frame, ?2)"
+    db.execute(query, (reader, frame_id))
 
 
 def batch_size(db: Database) -> int:

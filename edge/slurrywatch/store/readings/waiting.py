@@ -1,25 +1,20 @@
-"""Keeps the polls that wait for the store in a plain file, so that a kill loses none.
+"""Keeps the polls that wait for the store in a plain file, so that a kill or a power cut does not lose them.
 
 A commit writes several whole pages, however small the poll. This file takes only the poll's own bytes, and is written
-over from its start after each commit, so it wears flash far less. Nothing else reads it.
+over from its start after each commit, so it wears flash far less.
 """
 
 import os
-import shutil
-import sqlite3
 import struct
 import zlib
 from collections.abc import Sequence
-from contextlib import closing, suppress
 from pathlib import Path
 
 import numpy as np
 
-from slurrywatch.errors import RunError
 from slurrywatch.model.frames import Frame, Layout
 from slurrywatch.model.time import TimeMs
-from slurrywatch.store.database import Database, folder_of, open_store
-from slurrywatch.store.readings import frames
+from slurrywatch.store.database import sync_to_disk
 from slurrywatch.store.readings.layouts import parse_layout
 
 FILE_NAME = "waiting.polls"
@@ -42,7 +37,7 @@ class WaitingFile:
         self._layout: Layout | None = None
 
     def recover(self, after: TimeMs) -> list[Frame]:
-        """Gives the whole polls later than `after` that an earlier run has left. They stay until `rewind`."""
+        """Gives the whole polls later than `after` that the file holds. They stay until `rewind`."""
         try:
             content = self._path.read_bytes()
         except OSError:
@@ -80,12 +75,15 @@ class WaitingFile:
             body += frame.readings.astype("<f8").tobytes() + frame.qualities.tobytes()
             checksum, layout = zlib.crc32(body, checksum), frame.layout
             records += _CHECKSUM.pack(checksum) + body
+        is_new = not self._path.exists()
         with os.fdopen(os.open(self._path, os.O_WRONLY | os.O_CREAT, 0o644), "wb") as file:
             file.seek(self._end)
             file.write(records)
             if synced:
                 file.flush()
-                os.fsync(file.fileno())
+                os.fdatasync(file.fileno())
+        if is_new:
+            sync_to_disk(self._path.parent)
         self._end, self._checksum, self._layout = self._end + len(records), checksum, layout
 
     def rewind(self) -> None:
@@ -102,15 +100,3 @@ class WaitingFile:
             with self._path.open("wb") as emptied:
                 os.fsync(emptied.fileno())
             self._path.unlink()
-
-
-def take_in_side_store(db: Database) -> None:
-    """Stores the polls that the first release left in a second store, `waiting/`, if it crashed during an import."""
-    folder = folder_of(db) / "waiting"
-    if not folder.exists():
-        return
-    newest, left = frames.newest_time(db), []
-    with suppress(RunError, sqlite3.Error), closing(open_store(folder)) as side:
-        left = list(frames.after(side, newest))
-    frames.append(db, left)
-    shutil.rmtree(folder, ignore_errors=True)
