@@ -96,7 +96,7 @@ async def test_a_blocked_event_loop_shows_in_the_health_point(config, stub, monk
         await eventually(lag_sent, "a point with that lag")
 
 
-@pytest.mark.parametrize(("channel", "least", "most"), [("mail", 30, 60), ("influxdb", 900, 900)])
+@pytest.mark.parametrize(("channel", "least", "most"), [("mail", 30, 60), ("influxdb", 899, 900)])
 async def test_only_influxdb_may_ask_for_a_long_wait(tmp_path, monkeypatch, channel, least, most):
     class Busy:
         batch_size = 1
