@@ -1,6 +1,6 @@
 """A simulated year through the agent's own recorder, aggregation, analysis, cap and delivery, into a real influxd.
 
-InfluxDB is away for 30 days, and the cap is small enough to expire minutes. Exits 1 if memory or disk grows,
+InfluxDB is away for 30 days, and the cap is small enough that old minutes go. Exits 1 if memory or disk grows,
 a point is missing, or the baseline moves. Run: python -m tests.benchmarks.year
 """
 
@@ -43,7 +43,7 @@ def upkeep(db, config, courier, now):
     for pump in config.monitored.values():
         refresh(db, config, pump, now)
     retention.trim(db, config, TICK, readers(config), no_pause)
-    space.keep_reserve_file(config.site.state_dir)
+    space.hold_log_room(db)
     with suppress(RetryLaterError):
         while courier.send_batch(db):
             pass

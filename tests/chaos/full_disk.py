@@ -91,7 +91,6 @@ class Trial:
 
     async def started_on_a_full_disk(self, *, damaged=False, inodes=False):
         agent, since = self.agent, len(self.agent.log)
-        (agent.state / "reserve").unlink(missing_ok=True)
         if damaged:
             with (agent.state / FILE_NAME).open("r+b") as file:
                 file.write(bytes(512))

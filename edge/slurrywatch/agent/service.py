@@ -19,6 +19,7 @@ from slurrywatch.agent.liveness import keep_alive_without_polls, keep_measuring_
 from slurrywatch.agent.polling.sampler import Sampler, tick_of
 from slurrywatch.agent.recording.aggregation import aggregate, keep_storing_minutes
 from slurrywatch.agent.recording.recorder import Recorder
+from slurrywatch.agent.salvaging import Salvaging
 from slurrywatch.agent.supervisor import Job, supervise
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
@@ -61,7 +62,7 @@ async def run_agent(
             return store
 
         unsynced = partial(worker, synced=False)
-        housekeeping = Housekeeping(config, unsynced, tick, status, yielder)
+        salvaging = Salvaging(config, unsynced("checker"))
         sinks = [stack.enter_context(closing(sink)) for sink in _influx_sinks(config) + sinks_with_reports(config)]
         # After a power cut, a point that is sent again does no harm, but a notice does.
         deliveries = [
@@ -86,7 +87,8 @@ async def run_agent(
             "Recording": recorder.run,
             "Aggregation": partial(keep_storing_minutes, aggregation_store, recorder, tick, yielder),
             "Analysis": partial(keep_analysed, config, analysis_store, status.faults, yielder),
-            **housekeeping.jobs,  # Before the alerts, which wait for a salvage that has begun.
+            "Trimming the store": Housekeeping(config, unsynced("housekeeping"), tick, status, yielder).run,
+            **salvaging.jobs,  # Before the alerts, which wait for a salvage that has begun.
             **{f"Polling {poller.health.name}": poller.run for poller in (sampler.pollers if sampler else ())},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},
             **alerting.jobs,

@@ -6,7 +6,7 @@ from slurrywatch.store import outbox
 from slurrywatch.store.database import Database
 from slurrywatch.store.upkeep import retention
 
-FIRST_ESTIMATE_SECONDS = 300.0  # Points are queued in lots, so a shorter watch says little.
+FIRST_ESTIMATE_SECONDS = 300.0  # The outbox grows in steps, so a shorter watch says little.
 
 _LONGEST_SECONDS = 365 * 86400.0
 _DISK_BYTES_PER_BYTE = 2  # At worst a row fills only half its page.

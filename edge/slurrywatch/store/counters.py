@@ -15,7 +15,7 @@ class ChannelCounters:
     backlog_items: int = 0
     backlog_seconds: float = 0.0  # The age of the oldest waiting item.
     delivered: int = 0
-    rejected: int = 0  # Refused by the channel, and kept aside.
+    rejected: int = 0  # Refused by the channel, and kept in the table `rejected`.
     dropped: int = 0  # Given up to keep the disk cap.
 
 

@@ -53,9 +53,9 @@ def open_store(state_dir: Path, *, salvaging: bool = False) -> Database:
     path = state_dir / FILE_NAME
     try:
         state_dir.mkdir(parents=True, exist_ok=True)
-        refuse_newer(state_dir)
         if not salvaging:
-            refuse_half_salvaged(state_dir)
+            refuse_half_salvaged(state_dir)  # First, since even reading the version would open the salvage's files.
+        refuse_newer(state_dir)
         db = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None, check_same_thread=False)
     except (OSError, sqlite3.Error) as error:
         if isinstance(error, sqlite3.Error) and (shortage := lack_of_room(state_dir)):

@@ -43,8 +43,17 @@ def agent_is_running(state_dir: Path) -> bool:
 
 
 def no_salvage(state_dir: Path) -> AbstractContextManager[None]:
-    """Keeps a salvage from starting, since what a command wrote to a file that is set aside would be lost."""
+    """Keeps a salvage from starting, since what a command wrote to the damaged file would be lost."""
     return _folder_locked(state_dir, fcntl.LOCK_SH, BeingSalvagedError(state_dir))
+
+
+def salvage_is_running(state_dir: Path) -> bool:
+    """Tells whether any process holds the lock of `no_commands`. A salvage that waits for room does not."""
+    try:
+        with no_salvage(state_dir):
+            return False
+    except BeingSalvagedError:
+        return True
 
 
 def no_commands(state_dir: Path) -> AbstractContextManager[None]:

@@ -87,7 +87,7 @@ def _next_rows(db: Database, channel: str, most_items: int, skip: Collection[int
 
 
 def settle(db: Database, channel: str, batch: Batch, rejected: Sequence[tuple[str, str]], now: TimeMs) -> None:
-    """Removes a delivered batch, keeping aside the (item, reason) pairs that the channel refused."""
+    """Removes a delivered batch. The (item, reason) pairs that the channel refused go to the table `rejected`."""
     with transaction(db):
         # Items that the cap dropped while they were on their way have arrived after all.
         dropped_yet_sent = len(batch.items) - _remove_rows(db, batch.rows)

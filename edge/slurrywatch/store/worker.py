@@ -2,15 +2,14 @@
 
 import asyncio
 import sqlite3
-import threading
-from collections.abc import AsyncIterator, Callable
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import asynccontextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import Concatenate, ParamSpec, TypeVar
 from weakref import WeakSet
 
-from slurrywatch.store.database import BeingSalvagedError, Database, is_damage, open_store, sync_commits, wait_for_locks
+from slurrywatch.store.database import Database, is_damage, open_store, sync_commits, wait_for_locks
 from slurrywatch.store.upkeep.space import fit_log
 
 _Arguments = ParamSpec("_Arguments")
@@ -31,7 +30,6 @@ class StoreWorker:
         self._synced = synced
         self.damage: str | None = None  # What SQLite said, once a call has met a damaged file.
         self._db: Database | None = None
-        self._aside_until: threading.Event | None = None
         self._thread = ThreadPoolExecutor(1, thread_name_prefix=name)
         _open_workers.add(self)
 
@@ -66,20 +64,12 @@ class StoreWorker:
     async def close(self) -> None:
         """Waits for the call in progress, then closes the connection and ends the thread."""
         _open_workers.discard(self)
-        await asyncio.wrap_future(self._thread.submit(self._disconnect))
+        await self.disconnect()
         self._thread.shutdown()
 
-    def stand_aside(self, until: threading.Event) -> "asyncio.Future[None]":
-        """Closes the connection, and makes later calls wait for the event. The future ends with the closing."""
-        self._aside_until = until
-        closed = self._thread.submit(self._disconnect)
-        self._thread.submit(until.wait)
-        return asyncio.wrap_future(closed)
-
-    def refuse_if_aside(self) -> None:
-        """Raises BeingSalvagedError during a salvage, for a caller that cannot wait that long."""
-        if self._aside_until and not self._aside_until.is_set():
-            raise BeingSalvagedError(self.state_dir)
+    async def disconnect(self) -> None:
+        """Waits for the call in progress, then closes the connection. The next call opens the store again."""
+        await asyncio.wrap_future(self._thread.submit(self._disconnect))
 
     def _connect(self) -> Database:
         self._db = open_store(self.state_dir)
@@ -101,12 +91,6 @@ def damage_met(state_dir: Path) -> str | None:
     return next((worker.damage for worker in _open_workers if worker.state_dir == state_dir and worker.damage), None)
 
 
-@asynccontextmanager
-async def store_released(state_dir: Path) -> AsyncIterator[None]:
-    """Has every worker of this process close the store for the block, so that its file may be replaced."""
-    done = threading.Event()
-    try:
-        await asyncio.gather(*(worker.stand_aside(done) for worker in _open_workers if worker.state_dir == state_dir))
-        yield
-    finally:
-        done.set()
+async def disconnect_all(state_dir: Path) -> None:
+    """Has every worker of this process close the store, so that its file may be replaced."""
+    await asyncio.gather(*(worker.disconnect() for worker in _open_workers if worker.state_dir == state_dir))

@@ -179,7 +179,6 @@ class Routes:
 
         if self._waiting >= _MOST_WAITING_REQUESTS:
             raise RefusedError(503, "The page is busy. Try again in a moment.")
-        store.refuse_if_aside()
         self._waiting += 1
         try:
             return web.Response(body=await store.call(body), content_type=content_type, charset="utf-8")

@@ -69,14 +69,11 @@ def test_the_file_shrinks_after_a_lowered_cap(tmp_path, db):
     assert pragma(db, "page_count") * pragma(db, "page_size") < 5e6
 
 
-def test_a_disk_that_others_fill_costs_raw_polls_and_frees_the_reserve(tmp_path, db, monkeypatch):
+def test_a_disk_that_others_fill_costs_raw_polls_only(tmp_path, db, monkeypatch):
     _, config = polled(tmp_path, db, 6000)
-    space.keep_reserve_file(tmp_path)
-    kept, held = (rows(db, "minutes"), rows(db, "outbox")), (tmp_path / "reserve").stat().st_blocks * 512
+    kept = rows(db, "minutes"), rows(db, "outbox")
     monkeypatch.setattr(shutil, "disk_usage", lambda _: SimpleNamespace(total=10**10, free=0))
-    space.keep_reserve_file(tmp_path)
     trim(db, config)
-    assert (held >= 8e6, (tmp_path / "reserve").exists()) == (True, False)
     assert (frames.count(db), (rows(db, "minutes"), rows(db, "outbox"))) == (1, kept)
     with pytest.raises(space.NoRoomError):
         space.require_room(db, reserves=1)

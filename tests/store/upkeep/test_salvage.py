@@ -9,8 +9,8 @@ from unittest.mock import Mock
 import pytest
 
 from slurrywatch.agent.faults import for_log
-from slurrywatch.agent.housekeeping import salvage_store
 from slurrywatch.agent.recording.aggregation import aggregate
+from slurrywatch.agent.salvaging import salvage_store
 from slurrywatch.errors import RunError
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.services.refresh import refresh

@@ -17,6 +17,7 @@ from slurrywatch.errors import RunError, UserError
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.outputs.sink import RejectedError, RetryLaterError, Sink
 from slurrywatch.services.alert_actions import notification_sinks
+from slurrywatch.store.lock import salvage_is_running
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch.text.notices import Notice
 
@@ -58,8 +59,9 @@ class Alerting:
 
     async def _run(self) -> None:
         # Until the store has said which alerts are open, each would be raised anew.
-        with contextlib.suppress(TimeoutError):
-            await asyncio.wait_for(self._store.idle(), WAIT_FOR_SALVAGE_S)
+        deadline = time.monotonic() + WAIT_FOR_SALVAGE_S
+        while salvage_is_running(self._store.state_dir) and time.monotonic() < deadline:  # noqa: ASYNC110 - a file lock
+            await asyncio.sleep(_IDLE_EVERY_S)
         while True:
             self._round = asyncio.create_task(self._run_round())
             await asyncio.shield(self._round)  # Cut short, it could mark a notice as told and drop it.
@@ -68,7 +70,6 @@ class Alerting:
     async def _run_round(self) -> None:
         self._alerter.begin(clock.now(), time.monotonic())
         with contextlib.suppress(*_STORE_ERRORS):  # Saving fails too then, and says why.
-            self._store.refuse_if_aside()
             await self._store.call(self._alerter.read)
         await self._save(await asyncio.to_thread(self._alerter.check))
 
@@ -82,7 +83,6 @@ class Alerting:
         if not notices and not self._alerter.has_unsaved:
             return
         try:
-            self._store.refuse_if_aside()
             await self._store.call(self._alerter.save, notices)
         except _STORE_ERRORS as error:
             if not self._failing:

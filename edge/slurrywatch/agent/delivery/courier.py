@@ -89,7 +89,7 @@ class Courier:
     def _log_refusals(self, refusals: Refusals) -> None:
         self._refused += len(refusals)
         if refusals and time.monotonic() >= self._log_due:
-            text = "%s refused %d item(s), which are kept aside; more are summed up hourly. The last reason: %s"
+            text = "%s refused %d item(s), which are not sent again; more are summed up hourly. The last reason: %s"
             log.warning(text, self._sink.channel, self._refused, refusals[-1][1])
             self._refused = 0
             self._log_due = time.monotonic() + _REFUSALS_LOGGED_EVERY_SECONDS

@@ -155,7 +155,7 @@ def count(db: Database) -> int:
     return int(db.execute(query).fetchone()[0])
 
 
-def expirable_bytes(db: Database) -> int:
+def deletable_bytes(db: Database) -> int:
     """Estimates the bytes that deleting all but the newest frame would free.
 
     It errs low: it leaves out what SQLite adds, and takes the smaller of the oldest and the newest frame.
@@ -165,7 +165,7 @@ def expirable_bytes(db: Database) -> int:
     return max(count(db) - 1, 0) * int(db.execute(query).fetchone()[0])
 
 
-def expire(db: Database, readers: Iterable[str], keep: int = 1) -> int:
+def delete_oldest(db: Database, readers: Iterable[str], keep: int = 1) -> int:
     """Deletes some of the oldest frames that every reader has had, and counts them.
 
     The newest always stays, since ids and times go on from it.

@@ -1,4 +1,4 @@
-"""Lets old minutes expire without changing the past.
+"""Lets old minutes be deleted without changing the past.
 
 A pump's days and events are *finalised until* a time, kept in the table `seals`: no replay rewrites those before it,
 unless `import --replace` has reopened their day.
@@ -57,7 +57,7 @@ def with_final_results(db: Database, pump: str, found: Results, zone: tzinfo, *,
 def reopen(db: Database, pump: str, covered_hours: Mapping[date, float], zone: tzinfo) -> list[date]:
     """Drops the final results of days whose minutes were replaced, so that the next replay works them out again.
 
-    A day whose own minutes have expired stays final unless the new ones cover it. Those days are listed.
+    A day whose own minutes have been deleted stays final unless the new ones cover it. Those days are listed.
     """
     final_until = until(db, pump)
     kept = []
@@ -81,13 +81,13 @@ def _ended_before(event: Event, time: TimeMs) -> bool:
 
 
 def pumps_by_age(db: Database) -> list[str]:
-    """Lists the pumps, beginning with the one whose oldest minutes are next to expire."""
+    """Lists the pumps, beginning with the one whose oldest minutes are next to go."""
     query = """SELECT pump FROM progress LEFT JOIN seals USING (pump)
                ORDER BY coalesce(until, (SELECT min(time) FROM minutes WHERE pump = progress.pump))"""
     return [pump for (pump,) in db.execute(query)]
 
 
-def expire_minutes(db: Database, pump: str, baseline_days: int, zone: tzinfo) -> bool:
+def delete_oldest_minutes(db: Database, pump: str, baseline_days: int, zone: tzinfo) -> bool:
     """Finalises the pump's next week, and deletes the minutes of it that no replay needs.
 
     False if only recent days are left.

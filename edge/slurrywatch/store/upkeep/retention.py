@@ -11,9 +11,8 @@ from slurrywatch.store.database import Database, pragma
 from slurrywatch.store.readings import frames
 from slurrywatch.store.upkeep import finalised, space
 
-_OVERHEAD_BYTES = 20_000_000  # The write-ahead log, the reserve, and what arrives between two trims.
-_RESERVES_KEPT = 2
-_FRAMES_OVER = 600  # Frames that may pile up beyond the retention, since deleting in lots writes less.
+_OVERHEAD_BYTES = 20_000_000  # The write-ahead log, the waiting file, and what arrives between two trims.
+_FRAMES_OVER = 600  # Frames that may pile up beyond the retention, since deleting many at once writes less.
 _OUTBOX_ROWS_AT_ONCE = 50
 _SPARE_BYTES = 16_000_000
 _PAGES_AT_ONCE = 500
@@ -29,30 +28,30 @@ class Trimmed:
 
 
 def trim(db: Database, config: Config, tick: DurationMs, readers: Sequence[str], pause: Callable[[], None]) -> Trimmed:
-    """Deletes expired raw polls, and then whatever else must go to keep the cap.
+    """Deletes raw polls beyond their retention, and then whatever else must go to keep the cap.
 
     It works in small transactions, with a `pause` between them. All `readers` must have had a frame before it goes.
     """
     cap = _data_cap(config)
     trimmed = Trimmed()
-    # Counting polls, not hours, keeps a wrong clock from expiring anything.
+    # Counting polls, not hours, keeps a wrong clock from deleting anything.
     frames_kept = round(config.storage.raw_retention * SECOND_MS / tick)
     if frames.count(db) > frames_kept + min(_FRAMES_OVER, frames_kept // 10):
-        while frames.expire(db, readers, frames_kept):
+        while frames.delete_oldest(db, readers, frames_kept):
             pause()
     # A disk that others have filled costs raw polls only; new readings then reuse their pages.
-    while space.reserves_left(db) < _RESERVES_KEPT and frames.expire(db, readers):
+    while space.reserves_left(db) < space.FULL_BELOW_RESERVES and frames.delete_oldest(db, readers):
         pause()
     while space.used_bytes(db) > cap and not trimmed.over_cap:
         pause()
-        if frames.expire(db, readers):
+        if frames.delete_oldest(db, readers):
             continue
         outbox_is_small = outbox.held_bytes(db) < cap / 2
-        if outbox_is_small and _expire_minutes(db, config):
+        if outbox_is_small and _delete_some_minutes(db, config):
             continue
         dropped = outbox.drop_samples(db, _OUTBOX_ROWS_AT_ONCE)
         trimmed.dropped_samples += dropped
-        trimmed.over_cap = not dropped and not _expire_minutes(db, config)
+        trimmed.over_cap = not dropped and not _delete_some_minutes(db, config)
     _shrink(db, cap, pause)
     return trimmed
 
@@ -60,7 +59,7 @@ def trim(db: Database, config: Config, tick: DurationMs, readers: Sequence[str],
 def room_left(db: Database, config: Config) -> int:
     """Gives the bytes that still fit under the cap and on the disk if only raw polls are given up."""
     under_cap = _data_cap(config) - space.used_bytes(db)
-    room = round(min(under_cap, space.spare_bytes(db, _RESERVES_KEPT))) + frames.expirable_bytes(db)
+    room = round(min(under_cap, space.spare_bytes(db, space.FULL_BELOW_RESERVES))) + frames.deletable_bytes(db)
     return max(room - _PAGES_IN_A_STEP * pragma(db, "page_size"), 0)
 
 
@@ -68,10 +67,10 @@ def _data_cap(config: Config) -> float:
     return config.storage.max_size - _OVERHEAD_BYTES
 
 
-def _expire_minutes(db: Database, config: Config) -> bool:
+def _delete_some_minutes(db: Database, config: Config) -> bool:
     for pump in finalised.pumps_by_age(db):
         wear = config.monitored[pump].model.wear if pump in config.monitored else WearSettings()
-        if finalised.expire_minutes(db, pump, wear.baseline_days, config.site.zone):
+        if finalised.delete_oldest_minutes(db, pump, wear.baseline_days, config.site.zone):
             return True
     return False
 

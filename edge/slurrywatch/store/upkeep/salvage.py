@@ -1,4 +1,7 @@
-"""Sets a damaged store aside, and copies what can still be read into a new one. Safe to interrupt and repeat."""
+"""Moves a damaged store to a folder of its own, and copies what can still be read into a new one.
+
+It is safe to interrupt and repeat.
+"""
 
 import sqlite3
 from collections.abc import Iterable, Iterator

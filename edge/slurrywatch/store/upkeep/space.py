@@ -1,7 +1,7 @@
 """How much the store holds and may still grow.
 
-The last 8 MB of the disk, or an eighth of a tiny one, are the *reserve*, kept for alerts and the maintenance log. Free
-room is counted in multiples of it.
+The last 8 MB of the disk, or an eighth of a tiny one, are the *reserve*: readings and results leave them free for
+alerts and the maintenance log. Free room is counted in multiples of it.
 """
 
 import os
@@ -13,11 +13,12 @@ from contextlib import suppress
 from pathlib import Path
 
 from slurrywatch.store.database import FILE_NAME, Database, folder_of, lack_of_room, pragma, transaction
+from slurrywatch.store.readings import waiting
 
+FULL_BELOW_RESERVES = 2  # With fewer free, the disk counts as full.
 AMPLE_RESERVES = 4  # With this many reserves free, the disk is far from full.
 
 _RESERVE_BYTES = 8_000_000
-_RESERVE_FILE = "reserve"
 _LOG_BYTES = 4_096_000  # SQLite's usual 1,000 pages between checkpoints.
 
 
@@ -33,9 +34,9 @@ def used_bytes(db: Database) -> int:
 
 
 def store_bytes(db: Database) -> int:
-    """Gives the size on disk of the database, its write-ahead log and the reserve file."""
+    """Gives the size on disk of the database, its write-ahead log and the waiting file."""
     folder = folder_of(db)
-    return sum(_size(folder / name) for name in (FILE_NAME, f"{FILE_NAME}-wal", _RESERVE_FILE))
+    return sum(_size(folder / name) for name in (FILE_NAME, f"{FILE_NAME}-wal", waiting.FILE_NAME))
 
 
 def free_bytes(db: Database) -> int:
@@ -78,19 +79,6 @@ def require_room(db: Database, reserves: float = 0.75) -> None:
         raise NoRoomError("the disk is full")
 
 
-def keep_reserve_file(folder: Path) -> None:
-    """Holds the reserve against other programs in a file, and deletes that when they have taken the rest."""
-    disk = shutil.disk_usage(folder)
-    path = folder / _RESERVE_FILE
-    size = _reserve_of(disk.total)
-    with suppress(OSError):
-        if disk.free < size / 2:
-            path.unlink(missing_ok=True)
-        elif disk.free > AMPLE_RESERVES * size and not path.exists():
-            with path.open("wb") as file:
-                os.posix_fallocate(file.fileno(), 0, min(size, _file_limit() or size))
-
-
 def fit_log(db: Database) -> None:
     """Empties the write-ahead log sooner where its usual size would not fit."""
     db.execute(f"PRAGMA wal_autocheckpoint = {max(_log_bytes(db) // pragma(db, 'page_size'), 1)}")
@@ -99,6 +87,7 @@ def fit_log(db: Database) -> None:
 def hold_log_room(db: Database) -> None:
     """Allocates the write-ahead log's room while there is some, since even deleting goes through the log.
 
+    On a disk that others have filled, this is also where alerts and maintenance entries go.
     SQLite ignores the zeros at its end. The transaction keeps writers out where the system has to write those zeros.
     """
     log = folder_of(db) / f"{FILE_NAME}-wal"
