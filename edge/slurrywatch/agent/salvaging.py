@@ -44,12 +44,13 @@ class Salvaging:
         return {"Checking the store": self._check, "Salvaging": self._salvage_when_damaged}
 
     async def _check(self) -> None:
-        try:
-            while True:
+        while True:
+            try:
                 await self._checker.call(salvage.require_sound)
-                await asyncio.sleep(_CHECK_EVERY_SECONDS)
-        finally:
-            self._checker.interrupt()
+            except asyncio.CancelledError:
+                self._checker.interrupt()  # A large store takes minutes, which an exit cannot wait for.
+                raise
+            await asyncio.sleep(_CHECK_EVERY_SECONDS)
 
     async def _salvage_when_damaged(self) -> None:
         state_dir = self._config.site.state_dir

@@ -62,6 +62,7 @@ async def run_agent(
             return store
 
         unsynced = partial(worker, synced=False)
+        housekeeping = Housekeeping(config, unsynced("housekeeping"), tick, status, yielder)
         salvaging = Salvaging(config, unsynced("checker"))
         sinks = [stack.enter_context(closing(sink)) for sink in _influx_sinks(config) + sinks_with_reports(config)]
         # After a power cut, a point that is sent again does no harm, but a notice does.
@@ -76,8 +77,8 @@ async def run_agent(
         influx_jobs: dict[str, Job] = {}
         if config.influxdb:
             influx = next(delivery for delivery in deliveries if delivery.sink.channel == points.CHANNEL)
-            live_points = LivePoints(config, tick, recorder, influx, aggregation_store, status.faults, yielder)
-            reporter = Reporter(config, influx, reporter_store, status, yielder)
+            live_points = LivePoints(config, tick, recorder, influx, aggregation_store, status, yielder)
+            reporter = Reporter(config, live_points, reporter_store, status, yielder)
             influx_jobs = {"Live points": live_points.run, **reporter.jobs}
         alerting = Alerting(config, status, worker("alerts"))
         sampler = Sampler(config, connections, status, recorder.add, yielder) if connections else None
@@ -87,7 +88,7 @@ async def run_agent(
             "Recording": recorder.run,
             "Aggregation": partial(keep_storing_minutes, aggregation_store, recorder, tick, yielder),
             "Analysis": partial(keep_analysed, config, analysis_store, status.faults, yielder),
-            "Trimming the store": Housekeeping(config, unsynced("housekeeping"), tick, status, yielder).run,
+            "Trimming the store": housekeeping.run,
             **salvaging.jobs,  # Before the alerts, which wait for a salvage that has begun.
             **{f"Polling {poller.health.name}": poller.run for poller in (sampler.pollers if sampler else ())},
             **{f"Delivery to {delivery.sink.channel}": delivery.run for delivery in deliveries},

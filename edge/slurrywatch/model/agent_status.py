@@ -34,4 +34,5 @@ class AgentStatus:
     loop_lag: Seconds = 0.0  # The event loop's longest recent delay.
     room_seconds: Seconds | None = None  # While InfluxDB is away: how long the store can take that, at least.
     delivery_errors: dict[str, str] = field(default_factory=dict)  # By channel, while it fails.
+    uncounted_points: int = 0  # Delivered to InfluxDB, but not yet in the store's count.
     faults: AgentFaults = field(default_factory=dict)

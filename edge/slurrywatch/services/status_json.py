@@ -17,6 +17,7 @@ from slurrywatch.model.events import Event
 from slurrywatch.model.results import Json
 from slurrywatch.model.shutdowns import Shutdown
 from slurrywatch.model.time import TimeMs
+from slurrywatch.outputs.influx.points import CHANNEL
 from slurrywatch.redaction import redact
 from slurrywatch.services.live_values import PumpNow
 from slurrywatch.services.plant_state import PlantState
@@ -76,9 +77,12 @@ def agent_json(plant: PlantState, agent: AgentStatus) -> Json:
     errors = dict(agent.delivery_errors)
     faults = dict(agent.faults)
     room_seconds = agent.room_seconds
+    channels = {name: _channel_json(one, errors.get(name, "")) for name, one in counters.channels.items()}
+    if CHANNEL in channels:
+        channels[CHANNEL]["delivered"] += agent.uncounted_points
     return {
         "sources": [{"name": one.name, "online": one.online, "detail": redact(one.detail)} for one in sources],
-        "channels": {name: _channel_json(one, errors.get(name, "")) for name, one in counters.channels.items()},
+        "channels": channels,
         "faults": [redact(sentence(fault, Locale(plant.config.site.zone))) for fault in faults.values()],
         "hours_left": None if room_seconds is None else room_seconds // _SECONDS_IN_TENTH_OF_HOUR / 10,
         "loop_lag_s": round(agent.loop_lag, 3),

@@ -1,4 +1,4 @@
-"""Sample points pass the outbox while InfluxDB answers, and still arrive and count once each when it does not."""
+"""Sample points skip the outbox while InfluxDB answers, and still arrive and count once each when it does not."""
 
 import asyncio
 from contextlib import closing
@@ -6,6 +6,8 @@ from contextlib import closing
 import pytest
 
 from slurrywatch import clock
+from slurrywatch.services.plant_state import PlantState
+from slurrywatch.services.status_json import agent_json
 from slurrywatch.store import outbox
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.database import open_store
@@ -40,8 +42,14 @@ async def newer_point(stub, by=0):
 async def test_points_are_queued_only_around_a_failure(config, stub, monkeypatch):
     queued, put = [], outbox.put
     monkeypatch.setattr(outbox, "put", lambda *given, **how: (queued.extend(given[2]), put(*given, **how)))
-    async with agent(config):
+    async with agent(config) as status:
         await eventually(lambda: len(set(sample_times(stub.accepted)) - set(sample_times(queued))) > 5, "direct points")
+        with closing(open_store(config.site.state_dir)) as db:
+
+            def shown_on_the_page():
+                return agent_json(PlantState.from_store(db, config), status)["channels"]["influxdb"]["delivered"]
+
+            await eventually(lambda: status.uncounted_points and shown_on_the_page() == len(stub.accepted), "the count")
         stub.replies += [Reply(503), Reply(503)]
         await eventually(lambda: not stub.replies, "the failures")
         ended = clock.now()

@@ -11,7 +11,7 @@ from slurrywatch.agent.faults import note_failure, retried_later, set_fault
 from slurrywatch.agent.recording.aggregation import sample_lines, sample_period, write_interval
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.config.root import Config
-from slurrywatch.model.agent_status import AgentFaults
+from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.messages import Message
 from slurrywatch.model.time import MINUTE_MS, DurationMs
 from slurrywatch.outputs.influx.points import CHANNEL
@@ -23,9 +23,11 @@ from slurrywatch.store.readings.intervals import Portion
 from slurrywatch.store.upkeep import space
 from slurrywatch.store.worker import StoreWorker
 
+_SAVE_EVERY_MS = 5 * MINUTE_MS  # The points that a crash may cause to be sent again.
+
 
 class LivePoints:
-    """Sends or queues the points of each interval as it ends, and saves how far it has got once a minute."""
+    """Sends or queues the points of each interval as it ends, and now and then saves how far it has got."""
 
     def __init__(
         self,
@@ -34,7 +36,7 @@ class LivePoints:
         recorder: Recorder,
         delivery: Delivery,
         store: StoreWorker,
-        faults: AgentFaults,
+        status: AgentStatus,
         yielder: PollYielder,
     ) -> None:
         self._config = config
@@ -42,12 +44,12 @@ class LivePoints:
         self._recorder = recorder
         self._delivery = delivery
         self._store = store
-        self._faults = faults
+        self._status = status
+        self._faults = status.faults
         self._yielder = yielder
-        # Only the store's thread changes these three, so a cancelled job cannot leave them at odds.
+        # Only the store's thread changes these and `status.uncounted_points`, so a cancelled job leaves them in step.
         self._last_frame = 0  # The id of the last frame whose points have been sent or queued.
-        self._uncounted = 0  # Points that were sent since the cursor was saved.
-        self._saved_minute = 0  # That of the last frame then, counted from 1970.
+        self._saved_period = clock.now() // _SAVE_EVERY_MS
 
     async def run(self) -> None:
         """Deals with the very first poll at once, and then with each interval, for ever."""
@@ -61,18 +63,22 @@ class LivePoints:
                     await self._catch_up(next_frame_in=None if done_period is None else self._tick)
                     done_period = this_period
 
+    async def send(self, lines: list[str], last_frame: int = 0) -> None:
+        """Sends points that nothing will revise, or else queues them. `last_frame` is the last that went into them."""
+        # If the clock steps back again, the frames move. A crash must not then send their points under both times.
+        sent = not self._recorder.clock_just_stepped and await self._delivery.send_now(lines)
+        await self._store.call(self._note_sent if sent else self._queue, lines, last_frame)
+
     async def save_cursor(self) -> None:
         """Saves how far the job has got, before an exit."""
         with retried_later():
-            await self._store.call(lambda db: self._save(db, self._last_frame, []))
+            await self._store.call(self._save, [], 0)
 
     async def _catch_up(self, next_frame_in: DurationMs | None) -> None:
         failures: dict[str, Exception] = {}
         while portion := await self._store.call(self._next_portion, next_frame_in):
             lines = await self._store.call(sample_lines, self._config, portion, failures, self._yielder.pause)
-            # If the clock steps back again, the frames move. A crash must not then send their points under both times.
-            sent = not self._recorder.clock_just_stepped and await self._delivery.send_now(lines)
-            await self._store.call(self._note_sent if sent else self._queue, portion, lines)
+            await self.send(lines, portion.last_frame)
         for pump in self._config.monitored:
             if pump in failures:
                 note_failure(self._faults, f"live:{pump}", Message("live_values_failed", pump=pump), failures[pump])
@@ -83,23 +89,24 @@ class LivePoints:
         after = max(self._last_frame, frames.cursor(db, CHANNEL))
         return intervals.next_means(db, after, write_interval(self._config), next_frame_in, self._recorder.waiting)
 
-    def _note_sent(self, db: Database, portion: Portion, lines: list[str]) -> None:
-        self._last_frame = portion.last_frame
-        self._uncounted += len(lines)
-        if (minute := portion.last_time // MINUTE_MS) != self._saved_minute:
-            self._saved_minute = minute
+    def _note_sent(self, db: Database, lines: list[str], last_frame: int) -> None:
+        self._last_frame = max(self._last_frame, last_frame)
+        self._status.uncounted_points += len(lines)
+        if (period := clock.now() // _SAVE_EVERY_MS) != self._saved_period:
+            self._saved_period = period
             with retried_later():  # A locked or full store need not hold up the next points.
-                self._save(db, portion.last_frame, [])
+                self._save(db, [], last_frame)
 
-    def _queue(self, db: Database, portion: Portion, lines: list[str]) -> None:
+    def _queue(self, db: Database, lines: list[str], last_frame: int) -> None:
         space.require_room(db)
-        self._save(db, portion.last_frame, lines)
+        self._save(db, lines, last_frame)
 
-    def _save(self, db: Database, last_frame: int, lines: list[str]) -> None:
-        """Moves the cursor, counts what was sent and queues `lines`, all at once, so that no point counts twice."""
+    def _save(self, db: Database, lines: list[str], last_frame: int) -> None:
+        """Queues `lines`, moves the cursor and counts what was sent, all at once, so that no point counts twice."""
+        last_frame = max(self._last_frame, last_frame)
         with transaction(db):
-            frames.advance_cursor(db, CHANNEL, last_frame)
-            outbox.count_delivered(db, CHANNEL, self._uncounted)
             outbox.put(db, CHANNEL, lines, max(clock.now(), self._recorder.newest), samples=True)
+            frames.advance_cursor(db, CHANNEL, last_frame)
+            outbox.count_delivered(db, CHANNEL, self._status.uncounted_points)
         self._last_frame = last_frame
-        self._uncounted = 0
+        self._status.uncounted_points = 0

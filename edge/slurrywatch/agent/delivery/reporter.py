@@ -5,7 +5,7 @@ import time
 
 from slurrywatch import clock
 from slurrywatch.agent.delivery import backfill
-from slurrywatch.agent.delivery.courier import Delivery
+from slurrywatch.agent.delivery.live_points import LivePoints
 from slurrywatch.agent.supervisor import Job
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus
@@ -33,13 +33,13 @@ _ALERTS_CURSOR = "alerts"
 
 
 class Reporter:
-    """Queues the points that no analysis or poll gives rise to."""
+    """Makes the points that no analysis or poll gives rise to."""
 
     def __init__(
-        self, config: Config, delivery: Delivery, store: StoreWorker, status: AgentStatus, yielder: PollYielder
+        self, config: Config, live_points: LivePoints, store: StoreWorker, status: AgentStatus, yielder: PollYielder
     ) -> None:
         self._config = config
-        self._delivery = delivery
+        self._live_points = live_points
         self._store = store
         self._status = status
         self._yielder = yielder
@@ -53,11 +53,7 @@ class Reporter:
         while True:
             await asyncio.sleep(_LOOK_EVERY_SECONDS)
             if clock.plausible(now := clock.now()):
-                lines = await self._store.call(self._health_lines, now)
-                if await self._delivery.send_now(lines):
-                    await self._store.call(outbox.count_delivered, CHANNEL, len(lines))
-                else:
-                    await self._store.call(_queue_health, lines, now)
+                await self._live_points.send(await self._store.call(self._health_lines, now))
                 await asyncio.sleep(HEALTH_EVERY_SECONDS - _LOOK_EVERY_SECONDS)
 
     def _health_lines(self, db: Database, now: TimeMs) -> list[str]:
@@ -100,11 +96,6 @@ class Reporter:
         self._yielder.pause()
         space.require_room(db)
         return backfill.queue_portion(db, self._config.monitored[span.pump], span, clock.now())
-
-
-def _queue_health(db: Database, lines: list[str], now: TimeMs) -> None:
-    space.require_room(db)
-    outbox.put(db, CHANNEL, lines, now, samples=True)
 
 
 def queue_alerts(db: Database, config: Config, now: TimeMs, *, repeat_open: bool = False) -> None:
