@@ -1,20 +1,22 @@
 """Writes line protocol to InfluxDB, and classes each failure by what to do about it."""
 
+import base64
 import gzip
 import math
 import re
 import threading
 import time
+from urllib.parse import urlencode
 
-from influxdb_client import InfluxDBClient
-from influxdb_client.rest import ApiException
+import urllib3
 from urllib3.exceptions import HTTPError, ReadTimeoutError
 
 from slurrywatch.config.influxdb import InfluxConfig
-from slurrywatch.model.time import SECOND_MS, Seconds
+from slurrywatch.model.time import Seconds
 from slurrywatch.outputs.influx.points import CHANNEL
 from slurrywatch.outputs.sink import RejectedError, RetryLaterError, unless_closed
 from slurrywatch.redaction import redact
+from slurrywatch.version import __version__
 
 _TIMEOUT: Seconds = 30.0  # For a whole request.
 _AIMED_AT: Seconds = 10.0  # Long beside a satellite's round trip, and short beside the time-out.
@@ -22,7 +24,11 @@ _FEWEST_LINES = 10
 _FIRST_LINES = 200  # About 40 kB when compressed, or 5 s at 64 kbit/s.
 _MOST_LINES = 5000  # InfluxData's advice.
 _SIZE_FACTOR = 4  # The most that a request grows by, and the least that it shrinks by after a failure.
-_HEADERS = {"Content-Type": "text/plain; charset=utf-8", "Content-Encoding": "gzip"}
+_HEADERS = {
+    "Content-Type": "text/plain; charset=utf-8",
+    "Content-Encoding": "gzip",
+    "User-Agent": f"slurrywatch/{__version__}",
+}
 # Some versions blame themselves (500) for a bad line, and some the lines (400) for a bad setting.
 _LINES_AT_FAULT = re.compile("partial write|field type conflict|unable to parse|parsing failed|beyond retention", re.I)
 _EXPIRED = re.compile("(beyond|outside) retention", re.I)
@@ -41,7 +47,7 @@ _HINTS = {
 class InfluxSink:
     """The delivery channel to InfluxDB 1, 2 or 3.
 
-    It uses the client's plain request call, because its write API cannot reach `/write` and takes any 200 for success.
+    InfluxData's own client would cost 10 MB, and its write API cannot reach `/write` and takes any 200 for success.
     The size of a request follows the speed of the link.
     """
 
@@ -50,24 +56,13 @@ class InfluxSink:
     def __init__(self, settings: InfluxConfig) -> None:
         self.batch_size = _FIRST_LINES
         self._closed = threading.Event()
-        secret = settings.password or settings.token
-        token = secret.get_secret_value() if secret else None
-        if settings.username:
-            token = f"{settings.username}:{token or ''}"
-        self._client = InfluxDBClient(
-            settings.url,
-            token=token or "",
-            timeout=round(_TIMEOUT * SECOND_MS),
-            auth_basic=settings.api == "v1" and token is not None,
-            ssl_ca_cert=str(settings.ca_certificate) if settings.ca_certificate else None,
+        self._url = _write_url(settings)
+        self._pool = urllib3.PoolManager(
+            headers=_HEADERS | _authorization(settings),
+            ca_certs=str(settings.ca_certificate) if settings.ca_certificate else None,
+            timeout=urllib3.Timeout(total=_TIMEOUT),
+            retries=False,  # Nor is a redirect followed.
         )
-        if settings.api == "v1":
-            database, _, policy = settings.bucket.partition("/")
-            self._path = "/write"
-            self._query = [("db", database), ("rp", policy)]
-        else:
-            self._path = "/api/v2/write"
-            self._query = [("org", settings.org or ""), ("bucket", settings.bucket)]
 
     def send(self, items: list[str]) -> None:
         """Writes lines in one request. Raises RejectedError if they are at fault, and otherwise RetryLaterError."""
@@ -86,7 +81,7 @@ class InfluxSink:
     def close(self) -> None:
         """Closes the connections, and ends a `send` that is in progress. It may be called from any thread."""
         self._closed.set()
-        self._client.close()
+        self._pool.clear()
 
     def _resize(self, lines: int, took: Seconds) -> None:
         """Sizes the next request by one that was answered. A server that is always slow still gets useful ones."""
@@ -98,34 +93,49 @@ class InfluxSink:
 
     def _write(self, items: list[str]) -> None:
         try:
-            _, status, _ = self._client.api_client.call_api(
-                self._path,
-                "POST",
-                body=gzip.compress("\n".join(items).encode(), 1),
-                query_params=[*(pair for pair in self._query if pair[1]), ("precision", "ms")],
-                header_params=dict(_HEADERS),
-            )
-        except ApiException as error:
-            raise _classified(error, items) from None
+            answer = self._pool.request("POST", self._url, body=gzip.compress("\n".join(items).encode(), 1))
         except (HTTPError, OSError) as error:
             if isinstance(error, ReadTimeoutError) or any(isinstance(cause, TimeoutError) for cause in error.args):
                 raise RetryLaterError(f"no answer within {_TIMEOUT:g} s; the link or the server is slow") from None
             raise RetryLaterError(f"no connection ({type(error).__name__})") from None
-        if status != 204:
-            raise RetryLaterError(f"HTTP {status}, which is not InfluxDB's answer; check influxdb.url")
+        if answer.status != 204:
+            raise _classified(answer, items)
 
 
-def _classified(error: ApiException, lines: list[str]) -> Exception:
-    status = int(error.status or 0)
-    body = error.body or error.reason or ""
-    text = " ".join((body.decode(errors="replace") if isinstance(body, bytes) else str(body)).split())
+def _write_url(settings: InfluxConfig) -> str:
+    if settings.api == "v1":
+        database, _, policy = settings.bucket.partition("/")
+        path, query = "/write", {"db": database, "rp": policy}
+    else:
+        path, query = "/api/v2/write", {"org": settings.org or "", "bucket": settings.bucket}
+    given = {name: value for name, value in query.items() if value}
+    return f"{settings.url}{path}?{urlencode(given | {'precision': 'ms'})}"
+
+
+def _authorization(settings: InfluxConfig) -> dict[str, str]:
+    secret = settings.password or settings.token
+    token = secret.get_secret_value() if secret else ""
+    if settings.username:
+        token = f"{settings.username}:{token}"
+    if not token:
+        return {}
+    if settings.api == "v1":
+        return {"Authorization": f"Basic {base64.b64encode(token.encode()).decode()}"}
+    return {"Authorization": f"Token {token}"}
+
+
+def _classified(answer: urllib3.BaseHTTPResponse, lines: list[str]) -> Exception:
+    status = answer.status
+    if 200 <= status < 300:
+        return RetryLaterError(f"HTTP {status}, which is not InfluxDB's answer; check influxdb.url")
+    text = " ".join((answer.data.decode(errors="replace") or answer.reason or "").split())
     reason = f"HTTP {status}: {redact(text)[:300]}"
     if status in (400, 422, 500) and _LINES_AT_FAULT.search(text):
         return RejectedError(reason, _dropped(text, lines))
     if status in (400, 413, 422) and not _SETTINGS_AT_FAULT.search(text):
         return RejectedError(reason)
     hint = "check influxdb.url" if 300 <= status < 400 else _HINTS.get(status)
-    wait = str(error.headers.get("Retry-After", "")).strip() if error.headers else ""
+    wait = answer.headers.get("Retry-After", "").strip()
     return RetryLaterError(
         f"{reason}; {hint}" if hint else reason,
         float(wait) if wait.isdecimal() else 0.0,
