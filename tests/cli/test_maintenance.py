@@ -48,6 +48,12 @@ def test_a_bad_entry_is_refused_with_its_cause(plant, options, cause):
     assert cause in slurrywatch("maintenance", "log", plant[0], "--pump", "P-101", *options, status=2).stderr
 
 
+def test_the_entry_that_makes_a_store_says_that_analyze_will_not_read_it(plant):
+    log = ("maintenance", "log", plant[0], "--pump", "P-101", "--kind")
+    assert "`analyze` does not" in slurrywatch(*log, "overhaul").stderr
+    assert not slurrywatch(*log, "bearing").stderr
+
+
 def test_a_log_as_a_spreadsheet_saves_it(plant, tmp_path):
     log, text = tmp_path / "log.csv", "Work done\r\nDate;Pump;Kind\r\n21.03.2025;p-101;Impeller change\r\n"
     log.write_text(text + "22.03.2025;P-900;overhaul\r\n", "utf-16", newline="")

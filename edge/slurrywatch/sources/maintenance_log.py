@@ -19,7 +19,7 @@ _NEEDED = ("date", "pump", "kind")
 _OPTIONAL = ("signal", "note", "by", "impeller_diameter", "status")
 _MOST_PROBLEMS = 10
 _MOST_NOTES = 30
-_NOT_WORK_DONE = "it does not record an overhaul, impeller, clearance or recalibration as done"
+_NOT_WORK_DONE = "it does not record an overhaul, impeller, clearance, bearing work or recalibration as done"
 
 _NamedRow = dict[str, str]
 

@@ -15,6 +15,10 @@ if TYPE_CHECKING:
     from slurrywatch.store.maintenance_entries import StoredEntry
 
 _KINDS = "overhaul, impeller, clearance, bearing or recalibration."
+_NOT_FOR_ANALYZE = (
+    "`run` and `import` use it, but `analyze` does not: give that the table from `maintenance list --csv`, with"
+    " --maintenance."
+)
 PumpId = Annotated[str, typer.Option(metavar="ID", help="The pump.")]
 Number = Annotated[int, typer.Argument(metavar="NUMBER", help="From `slurrywatch maintenance list`.")]
 Kind = Annotated[str | None, typer.Option(metavar="WORK", help=_KINDS)]
@@ -70,12 +74,16 @@ def log(
     from slurrywatch.config.load import load_config
     from slurrywatch.services.maintenance import log_entry
     from slurrywatch.services.open_store import using_store
+    from slurrywatch.store.database import FILE_NAME
     from slurrywatch.store.entry_checks import checked_entry
 
     config = load_config(config_file, offline=True)
     entry = checked_entry(config, pump, typed, clock.now())  # First, so that bad input makes no store.
+    is_new_store = not (config.site.state_dir / FILE_NAME).exists()
     with using_store(config, create=True) as db:
         _tell_and_refresh(db, config, "Entry", log_entry(db, pump, entry))
+    if is_new_store:
+        print(f"It is in a new store in {config.site.state_dir}. {_NOT_FOR_ANALYZE}", file=sys.stderr)
 
 
 def confirm(config_file: ConfigFile, pump: PumpId, date: When = None, kind: Kind = None, by: Author = None) -> None:

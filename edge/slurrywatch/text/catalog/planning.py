@@ -34,14 +34,12 @@ TEMPLATES: dict[str, str] = {
     "plan_order_by": "Order the parts by {day:date}.",
     "plan_order_overdue": "The parts had to be ordered by {day:date}: check that they are in stock or on their way.",
     "plan_casing": "Head cannot show a thinning casing, which may end a life sooner. Keep measuring its wall.",
-    # Head is in points of head loss.
+    # Head is in % of the new pump's.
     "adjust_wins": (
-        "A clearance adjustment now would win back about {won:.1f} ({low:.1f} to {high:.1f}) of the {lost:.1f} points"
-        " of head lost."
+        "A clearance adjustment now would win back about {won:.1f} % of head ({low:.1f} to {high:.1f}), out of the"
+        " {lost:.1f} % lost."
     ),
-    "adjust_wins_nothing": (
-        "A clearance adjustment now would win back next to none of the {lost:.1f} points of head lost."
-    ),
+    "adjust_wins_nothing": "A clearance adjustment now would win back next to none of the {lost:.1f} % of head lost.",
     "adjust_buys_days": "That is about {days:,.0f} days of wear.",
     "adjust_from_one": "This goes by the pump's one past adjustment.",
     "adjust_from_past": "This goes by the pump's {count} past adjustments.",
