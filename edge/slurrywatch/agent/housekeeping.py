@@ -15,11 +15,7 @@ from slurrywatch.model.time import DurationMs, Seconds
 from slurrywatch.outputs.influx import points
 from slurrywatch.services.yielding import PollYielder
 from slurrywatch.store import incidents
-from slurrywatch.store.database import (
-    DamagedStoreError,
-    Database,
-    UnavailableStoreError,
-)
+from slurrywatch.store.database import DamagedStoreError, Database, UnavailableStoreError
 from slurrywatch.store.upkeep import retention, space
 from slurrywatch.store.worker import StoreWorker
 
@@ -44,7 +40,7 @@ class Housekeeping:
         self._dropping_until = 0.0
 
     async def run(self) -> None:
-        """Does so for ever."""
+        """Looks after the store for ever."""
         with suppress(OSError):
             (self._config.site.state_dir / "reserve").unlink()  # 8 MB that the first release held against a full disk.
         while True:

@@ -12,7 +12,7 @@ from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.time import HOUR_MS
 from slurrywatch.store.database import FILE_NAME, open_store, transaction
-from slurrywatch.store.readings import frames, waiting
+from slurrywatch.store.readings import frames, intervals, waiting
 from slurrywatch.store.upkeep.backup import back_up
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch_sim.config_file import config_text
@@ -112,8 +112,8 @@ async def test_new_polls_do_not_take_the_ids_of_lost_ones_that_a_reader_has_had(
     box.restart()
     await box.poll(20, 23)
     assert await box.after_a_kill() == contents(box.polls[:5] + box.polls[20:23])
-    unread = await box.store.call(frames.ids_and_times, 9, 100, frames.NONE_WAITING)
-    assert [time for _, time in unread] == [frame.time for frame in box.polls[20:23]]
+    unread = await box.store.call(intervals.next_means, 9, TICK, None)
+    assert unread.means[0].poll_time.tolist() == [frame.time for frame in box.polls[20:23]]
 
 
 @pytest.mark.parametrize("harm", [lambda data: data[:-5], lambda data: data[:-20] + bytes(20)], ids=["cut", "zeroed"])

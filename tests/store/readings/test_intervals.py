@@ -5,6 +5,7 @@ from slurrywatch.model.frames import Layout, PumpSignal
 from slurrywatch.model.signals import Signal
 from slurrywatch.store.database import transaction
 from slurrywatch.store.readings import frames, intervals
+from slurrywatch.store.readings.waiting import NONE_WAITING, WaitingFrames
 
 LAYOUT = Layout((PumpSignal("A", Signal.FLOW, "m3/h"),))
 
@@ -17,7 +18,7 @@ def poll(db, seconds):
     frames.append(db, made(seconds))
 
 
-def take(db, next_frame_in=1000, interval=10_000, waiting=frames.NONE_WAITING):
+def take(db, next_frame_in=1000, interval=10_000, waiting=NONE_WAITING):
     portion = intervals.next_means(db, frames.cursor(db, "test"), interval, next_frame_in, waiting)
     if portion is None:
         return []
@@ -35,7 +36,7 @@ def test_an_interval_is_given_once_and_only_when_it_is_finished(db):
 @pytest.mark.parametrize("stored", [15, 18, 25], ids=["none", "some", "all"])
 def test_waiting_frames_count_once_whether_or_not_they_have_been_stored_since(db, stored):
     poll(db, range(stored))
-    waiting = frames.WaitingFrames(16, made(range(15, 25)))
+    waiting = WaitingFrames(16, made(range(15, 25)))
     assert [take(db, waiting=waiting), take(db, None, waiting=waiting), take(db, None)] == [[4.5, 14.5], [22], []]
 
 

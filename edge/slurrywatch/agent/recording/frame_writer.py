@@ -12,8 +12,7 @@ from slurrywatch.model.frames import Frame
 from slurrywatch.model.time import MINUTE_MS, SECOND_MS, DurationMs, TimeMs
 from slurrywatch.store.database import Database, is_busy, sync_commits
 from slurrywatch.store.readings import frames
-from slurrywatch.store.readings.frames import WaitingFrames
-from slurrywatch.store.readings.waiting import WaitingFile
+from slurrywatch.store.readings.waiting import NONE_WAITING, WaitingFile, WaitingFrames
 from slurrywatch.store.upkeep import space
 
 _SYNC_EVERY_MS = 10 * SECOND_MS  # The readings that a power cut may cost.
@@ -26,7 +25,7 @@ class FrameWriter:
 
     def __init__(self, state_dir: Path, tick: DurationMs) -> None:
         self.frames: list[Frame] = []  # Not yet in the store, oldest first. The recorder adds to them.
-        self.waiting = frames.NONE_WAITING  # The first of those, which are in the file. Any thread may read it.
+        self.waiting = NONE_WAITING  # The first of those, which are in the file. Any thread may read it.
         self._file = WaitingFile(state_dir)
         self._tick = tick
         self._synced_until: TimeMs = 0

@@ -18,7 +18,7 @@ from slurrywatch.model.messages import Message
 from slurrywatch.model.time import DurationMs, TimeMs
 from slurrywatch.store import counters
 from slurrywatch.store.database import Database, is_busy, is_unavailable, wait_for_locks
-from slurrywatch.store.readings.frames import WaitingFrames
+from slurrywatch.store.readings.waiting import WaitingFrames
 from slurrywatch.store.worker import StoreWorker
 
 log = logging.getLogger(__name__)

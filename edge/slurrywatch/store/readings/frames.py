@@ -6,18 +6,15 @@ the waiting file (`waiting.py`), which only the functions that say so look at.
 
 import shutil
 import sqlite3
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
-from itertools import groupby
-from operator import attrgetter, itemgetter
-from typing import NamedTuple
+from operator import attrgetter
 
 import numpy as np
 
 from slurrywatch.errors import RunError
-from slurrywatch.model.frames import Frame, Layout
-from slurrywatch.model.time import TimeMs, Times
-from slurrywatch.physics.base import Array
+from slurrywatch.model.frames import Frame
+from slurrywatch.model.time import TimeMs
 from slurrywatch.store.database import Database, folder_of, open_store, transaction
 from slurrywatch.store.readings.layouts import layout_id, load_layout
 from slurrywatch.store.readings.waiting import WaitingFile
@@ -25,20 +22,6 @@ from slurrywatch.store.readings.waiting import WaitingFile
 _SELECT = "SELECT time, layout, readings, qualities FROM frames"
 _BYTES_AT_ONCE = 1_000_000
 _BYTES_PER_ROW = 32  # What SQLite adds, roughly.
-
-
-class WaitingFrames(NamedTuple):
-    """The frames that follow those in the store, and the id that the first of them will have there."""
-
-    first_id: int
-    frames: Sequence[Frame]
-
-    def between(self, after: int, last: int) -> Sequence[Frame]:
-        """Gives those whose ids are above `after` and at most `last`."""
-        return self.frames[max(after + 1 - self.first_id, 0) : max(last + 1 - self.first_id, 0)]
-
-
-NONE_WAITING = WaitingFrames(2**62, ())
 
 
 def append(db: Database, frames: Iterable[Frame], first_id: int | None = None) -> None:
@@ -96,27 +79,6 @@ def after(db: Database, time: TimeMs) -> Iterator[Frame]:
 def _frame(db: Database, time: TimeMs, layout: int, readings: bytes, qualities: bytes) -> Frame:
     values = np.frombuffer(readings, "<f8")
     return Frame(time, load_layout(db, layout), values, np.frombuffer(qualities.ljust(len(values), b"\0"), np.uint8))
-
-
-def ids_and_times(db: Database, after: int, limit: int, waiting: WaitingFrames) -> list[tuple[int, TimeMs]]:
-    """Lists up to `limit` frames whose ids are above `after`, the waiting ones included."""
-    query = "SELECT id, time FROM frames WHERE id > ? AND id < ? ORDER BY id LIMIT ?"
-    stored = db.execute(query, (after, waiting.first_id, limit)).fetchall()
-    first = max(after + 1, waiting.first_id)
-    rest = waiting.between(after, first + limit - len(stored) - 1)
-    return stored + [(number, frame.time) for number, frame in enumerate(rest, first)]
-
-
-def tables(db: Database, after: int, last: int, waiting: WaitingFrames) -> Iterator[tuple[Layout, Times, Array]]:
-    """Gives the frames with ids above `after` and up to `last`, the waiting ones included, as a table per layout."""
-    query = "SELECT layout, time, readings FROM frames WHERE id > ? AND id <= ? ORDER BY id"
-    stored = db.execute(query, (after, min(last, waiting.first_id - 1))).fetchall()
-    layouts = {number: load_layout(db, number) for number in {row[0] for row in stored}}
-    rows = [(layouts[number], time, np.frombuffer(readings, "<f8")) for number, time, readings in stored]
-    rows += [(frame.layout, frame.time, frame.readings) for frame in waiting.between(after, last)]
-    for layout, group in groupby(rows, key=itemgetter(0)):
-        _, times, readings = zip(*group, strict=True)
-        yield layout, np.array(times), np.array(readings)
 
 
 def time_of(db: Database, frame_id: int) -> TimeMs:

@@ -1,6 +1,9 @@
 """Reads frames as means over whole intervals, a portion at a time."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -11,7 +14,8 @@ from slurrywatch.model.time import DurationMs, TimeMs, Times
 from slurrywatch.physics.base import Array
 from slurrywatch.store.database import Database
 from slurrywatch.store.readings import frames
-from slurrywatch.store.readings.frames import NONE_WAITING, WaitingFrames
+from slurrywatch.store.readings.layouts import load_layout
+from slurrywatch.store.readings.waiting import NONE_WAITING, WaitingFrames
 
 _MOST_IN_AN_INTERVAL = 100_000  # Frames; more than the longest interval has at the fastest poll.
 
@@ -51,7 +55,7 @@ def next_means(
 
     def interval_ends(limit: int) -> tuple[list[int], list[int]]:
         """Looks at up to `limit` frames. Gives the ids of those that end an interval, and of them all."""
-        rows = frames.ids_and_times(db, after, limit, waiting)
+        rows = _ids_and_times(db, after, limit, waiting)
         if not rows:
             return [], []
         ids, times = np.array(rows).T
@@ -71,6 +75,27 @@ def next_means(
         return None
     means = [
         Means(layout, *interval_means(time, table, interval), time, table)
-        for layout, time, table in frames.tables(db, after, ends[-1], waiting)
+        for layout, time, table in _tables(db, after, ends[-1], waiting)
     ]
     return Portion(means, ends[-1], int(means[-1].poll_time[-1]))
+
+
+def _ids_and_times(db: Database, after: int, limit: int, waiting: WaitingFrames) -> list[tuple[int, TimeMs]]:
+    """Lists up to `limit` frames whose ids are above `after`, the waiting ones included."""
+    query = "SELECT id, time FROM frames WHERE id > ? AND id < ? ORDER BY id LIMIT ?"
+    stored = db.execute(query, (after, waiting.first_id, limit)).fetchall()
+    first = max(after + 1, waiting.first_id)
+    rest = waiting.between(after, first + limit - len(stored) - 1)
+    return stored + [(number, frame.time) for number, frame in enumerate(rest, first)]
+
+
+def _tables(db: Database, after: int, last: int, waiting: WaitingFrames) -> Iterator[tuple[Layout, Times, Array]]:
+    """Gives the frames with ids above `after` and up to `last`, the waiting ones included, as a table per layout."""
+    query = "SELECT layout, time, readings FROM frames WHERE id > ? AND id <= ? ORDER BY id"
+    stored = db.execute(query, (after, min(last, waiting.first_id - 1))).fetchall()
+    layouts = {number: load_layout(db, number) for number in {row[0] for row in stored}}
+    rows = [(layouts[number], time, np.frombuffer(readings, "<f8")) for number, time, readings in stored]
+    rows += [(frame.layout, frame.time, frame.readings) for frame in waiting.between(after, last)]
+    for layout, group in groupby(rows, key=itemgetter(0)):
+        _, times, readings = zip(*group, strict=True)
+        yield layout, np.array(times), np.array(readings)

@@ -9,6 +9,7 @@ import struct
 import zlib
 from collections.abc import Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,20 @@ _CHECKSUM = struct.Struct("<I")
 _HEAD = struct.Struct("<qII")  # The time, the bytes of the layout's text, and the number of readings.
 _BYTES_PER_READING = 9
 _BYTES_KEPT = 2_000_000  # A file that a long import has made larger is given up.
+
+
+class WaitingFrames(NamedTuple):
+    """The frames that follow those in the store, and the id that the first of them will have there."""
+
+    first_id: int
+    frames: Sequence[Frame]
+
+    def between(self, after: int, last: int) -> Sequence[Frame]:
+        """Gives those whose ids are above `after` and at most `last`."""
+        return self.frames[max(after + 1 - self.first_id, 0) : max(last + 1 - self.first_id, 0)]
+
+
+NONE_WAITING = WaitingFrames(2**62, ())  # Its id is beyond any in the store.
 
 
 class WaitingFile:
