@@ -5,7 +5,6 @@ import pytest
 
 from slurrywatch.agent.recording.aggregation import aggregate, readers
 from slurrywatch.agent.time_until_full import TimeUntilFull
-from slurrywatch.services.yielding import no_pause
 from slurrywatch.store.readings import frames
 from slurrywatch.store.upkeep import retention
 from slurrywatch_sim.config_file import config_text
@@ -25,7 +24,7 @@ def outage(tmp_path, db, pumps, cap):
     for frame in polls(plant, layout_of(config), 1000, STEP):
         frames.append(db, [frame])
         aggregate(db, config, STEP * 1000)
-        if retention.trim(db, config, STEP * 1000, readers(config), no_pause).dropped_samples:
+        if retention.trim(db, config, STEP * 1000, readers(config)).dropped_samples:
             break
         estimates.append(time_until_full.seconds_left(db, failing=True, seconds=STEP * len(estimates)))
     return time_until_full, estimates

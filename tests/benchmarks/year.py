@@ -20,7 +20,6 @@ from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.outputs.influx.client import InfluxSink
 from slurrywatch.outputs.sink import RetryLaterError
 from slurrywatch.services.refresh import refresh
-from slurrywatch.services.yielding import no_pause
 from slurrywatch.store import results
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.upkeep import finalised, retention, space
@@ -42,7 +41,7 @@ def upkeep(db, config, courier, now):
     assert not aggregate(db, config, TICK)
     for pump in config.monitored.values():
         refresh(db, config, pump, now)
-    retention.trim(db, config, TICK, readers(config), no_pause)
+    retention.trim(db, config, TICK, readers(config))
     space.hold_log_room(db)
     with suppress(RetryLaterError):
         while courier.send_batch(db):

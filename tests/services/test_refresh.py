@@ -1,13 +1,13 @@
 """However samples reach the store, the results are those of one clean replay."""
 
 from contextlib import closing
+from unittest.mock import patch
 
 import pytest
 
 from slurrywatch.model.time import DAY_MS
 from slurrywatch.services.importing import store_history
 from slurrywatch.services.refresh import fingerprint, refresh
-from slurrywatch.services.yielding import no_pause
 from slurrywatch.store import checkpoints, results
 from slurrywatch.store.database import open_store
 from slurrywatch_sim.config_file import config_text
@@ -66,9 +66,11 @@ def test_a_corrected_setting_corrects_the_past(tmp_path, plant):
 
 def refresh_beside(db, config, readings, other):
     """`other` is another process's step, in the middle of this analysis."""
-    pump, steps = config.monitored[SPEC.id], iter([other])
+    pump, steps = config.monitored[SPEC.id], iter([None, other])  # The first pause comes before the claim.
     store_history(db, pump, [readings])
-    refresh(db, config, pump, int(readings.time[-1]) + 2 * DAY_MS, pause=lambda: next(steps, no_pause)())
+    with patch("slurrywatch.services.refresh.pause", lambda: (step := next(steps, None)) and step()):
+        refresh(db, config, pump, int(readings.time[-1]) + 2 * DAY_MS)
+    assert next(steps, None) is None
 
 
 def test_an_import_has_its_results_though_the_agent_began_an_analysis_meanwhile(tmp_path, plant):

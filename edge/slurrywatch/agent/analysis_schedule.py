@@ -10,7 +10,6 @@ from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentFaults
 from slurrywatch.model.messages import Message
 from slurrywatch.services.refresh import refresh
-from slurrywatch.services.yielding import PollYielder
 from slurrywatch.store import maintenance_entries
 from slurrywatch.store.database import Database, is_unavailable
 from slurrywatch.store.readings import frames
@@ -21,7 +20,7 @@ _ANALYSE_EVERY_SECONDS = 15 * 60.0
 _LOOK_EVERY_SECONDS = 2.0
 
 
-async def keep_analysed(config: Config, store: StoreWorker, faults: AgentFaults, yielder: PollYielder) -> None:
+async def keep_analysed(config: Config, store: StoreWorker, faults: AgentFaults) -> None:
     """Analyses each pump at the start, every quarter of an hour, and as soon as its maintenance log changes."""
     due = dict.fromkeys(config.monitored, 0.0)
     seen = set(await store.call(maintenance_entries.entries))
@@ -34,7 +33,7 @@ async def keep_analysed(config: Config, store: StoreWorker, faults: AgentFaults,
             if time.monotonic() < min(due[one] for one in ids) or not clock.plausible(clock.now()):
                 continue
             try:
-                await store.call(_analyse, config, pump, yielder)
+                await store.call(_analyse, config, pump)
             except Exception as error:  # One group's failure must not cost the others their results.
                 if is_unavailable(error):
                     break
@@ -45,8 +44,7 @@ async def keep_analysed(config: Config, store: StoreWorker, faults: AgentFaults,
         await asyncio.sleep(_LOOK_EVERY_SECONDS)
 
 
-def _analyse(db: Database, config: Config, pump: MonitoredPump, yielder: PollYielder) -> None:
-    yielder.pause()
+def _analyse(db: Database, config: Config, pump: MonitoredPump) -> None:
     space.require_room(db)
     # A clock that has fallen behind the record must not withdraw the days since.
-    refresh(db, config, pump, max(clock.now(), frames.newest_time(db)), yielder.pause)
+    refresh(db, config, pump, max(clock.now(), frames.newest_time(db)))

@@ -13,7 +13,6 @@ from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.messages import Message
 from slurrywatch.model.time import DurationMs, Seconds
 from slurrywatch.outputs.influx import points
-from slurrywatch.services.yielding import PollYielder
 from slurrywatch.store import incidents
 from slurrywatch.store.database import DamagedStoreError, Database, UnavailableStoreError
 from slurrywatch.store.upkeep import retention, space
@@ -26,15 +25,12 @@ _DROPS_REPORTED_SECONDS = 3600.0
 class Housekeeping:
     """Trims the store every few seconds, and keeps the faults and the estimate of room in `status` up to date."""
 
-    def __init__(
-        self, config: Config, store: StoreWorker, tick: DurationMs, status: AgentStatus, yielder: PollYielder
-    ) -> None:
+    def __init__(self, config: Config, store: StoreWorker, tick: DurationMs, status: AgentStatus) -> None:
         self._config = config
         self._store = store
         self._tick = tick
         self._status = status
         self._faults = status.faults
-        self._yielder = yielder
         self._time_until_full = TimeUntilFull(config)
         self._incidents: dict[str, Message] = {}
         self._dropping_until = 0.0
@@ -47,9 +43,7 @@ class Housekeeping:
             with retried_later():
                 await self._report_disk_and_incidents()
                 await self._store.call(space.hold_log_room)
-                trimmed = await self._store.call(
-                    retention.trim, self._config, self._tick, readers(self._config), self._yielder.pause
-                )
+                trimmed = await self._store.call(retention.trim, self._config, self._tick, readers(self._config))
                 set_fault(self._faults, "store_cap", self._cap_fault(trimmed))
             self._status.room_seconds = await self._room_seconds()
             await asyncio.sleep(TRIM_EVERY_SECONDS)

@@ -4,7 +4,7 @@ import asyncio
 import logging
 import socket
 from collections.abc import Callable
-from contextlib import AsyncExitStack, closing, suppress
+from contextlib import AsyncExitStack, closing
 from functools import partial
 
 from slurrywatch.agent.alerting.alert_jobs import Alerting
@@ -27,7 +27,6 @@ from slurrywatch.model.time import MINUTE_MS
 from slurrywatch.outputs.influx import points
 from slurrywatch.outputs.sink import Sink
 from slurrywatch.services.startup import connections_to_poll, start_warnings
-from slurrywatch.services.yielding import PollYielder, Stopping
 from slurrywatch.store.lock import sole_agent
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch.web.server import serving
@@ -52,7 +51,6 @@ async def run_agent(
     status = status or AgentStatus()
     connections = connections_to_poll(config)
     tick = tick_of(connections) if connections else MINUTE_MS
-    yielder = PollYielder()
     async with AsyncExitStack() as stack:
         stack.enter_context(sole_agent(config.site.state_dir))
 
@@ -62,7 +60,7 @@ async def run_agent(
             return store
 
         unsynced = partial(worker, synced=False)
-        housekeeping = Housekeeping(config, unsynced("housekeeping"), tick, status, yielder)
+        housekeeping = Housekeeping(config, unsynced("housekeeping"), tick, status)
         salvaging = Salvaging(config, unsynced("checker"))
         sinks = [stack.enter_context(closing(sink)) for sink in _influx_sinks(config) + sinks_with_reports(config)]
         # After a power cut, a point that is sent again does no harm, but a notice does.
@@ -77,17 +75,17 @@ async def run_agent(
         influx_jobs: dict[str, Job] = {}
         if config.influxdb:
             influx = next(delivery for delivery in deliveries if delivery.sink.channel == points.CHANNEL)
-            live_points = LivePoints(config, tick, recorder, influx, aggregation_store, status, yielder)
-            reporter = Reporter(config, live_points, reporter_store, status, yielder)
+            live_points = LivePoints(config, tick, recorder, influx, aggregation_store, status)
+            reporter = Reporter(config, live_points, reporter_store, status)
             influx_jobs = {"Live points": live_points.run, **reporter.jobs}
         alerting = Alerting(config, status, worker("alerts"))
-        sampler = Sampler(config, connections, status, recorder.add, yielder) if connections else None
-        address = await stack.enter_async_context(serving(config, status, partial(_yield_to_polls, yielder), listener))
+        sampler = Sampler(config, connections, status, recorder.add) if connections else None
+        address = await stack.enter_async_context(serving(config, status, listener))
         jobs: dict[str, Job] = {
             "Sampling": sampler.run if sampler else partial(keep_alive_without_polls, status),
             "Recording": recorder.run,
-            "Aggregation": partial(keep_storing_minutes, aggregation_store, recorder, tick, yielder),
-            "Analysis": partial(keep_analysed, config, analysis_store, status.faults, yielder),
+            "Aggregation": partial(keep_storing_minutes, aggregation_store, recorder, tick),
+            "Analysis": partial(keep_analysed, config, analysis_store, status.faults),
             "Trimming the store": housekeeping.run,
             **salvaging.jobs,  # Before the alerts, which wait for a salvage that has begun.
             **{f"Polling {poller.health.name}": poller.run for poller in (sampler.pollers if sampler else ())},
@@ -104,10 +102,7 @@ async def run_agent(
             log.warning("%s", warning)
         if on_start:
             on_start()
-        try:
-            await _run_until(stop, sampler, jobs, status)
-        finally:
-            yielder.stop()
+        await _run_until(stop, sampler, jobs, status)
         await alerting.flush()
         if await recorder.flush():
             if live_points:
@@ -118,12 +113,6 @@ async def run_agent(
             log.warning("%d poll(s) could not be stored and are lost.", recorder.unstored)
         await asyncio.gather(analysis_store.idle(), reporter_store.idle())  # They may be about to queue points.
         await asyncio.gather(*(delivery.flush(_FLUSH_SECONDS) for delivery in deliveries))
-
-
-def _yield_to_polls(yielder: PollYielder) -> None:
-    """Pauses the drawing of a page for a poll. One that is being drawn as the agent stops is still finished."""
-    with suppress(Stopping):
-        yielder.pause()
 
 
 def _influx_sinks(config: Config) -> list[Sink]:

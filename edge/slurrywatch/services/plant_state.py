@@ -1,6 +1,6 @@
 """Reads the current state of the plant from the store, for the page, its JSON and `status`."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cached_property
@@ -23,6 +23,7 @@ from slurrywatch.store import alarms, results, shutdown_edits
 from slurrywatch.store.database import Database
 from slurrywatch.store.maintenance_entries import entries, fitted_pump
 from slurrywatch.store.readings import frames, minutes
+from slurrywatch.yielding import pause
 
 _RECORD_SPAN = timedelta(days=730)
 # A frame is current for this many intervals of the slowest source, and this much longer.
@@ -38,7 +39,6 @@ class PlantState:
     config: Config
     frame: Frame | None  # The latest poll, however old.
     time: TimeMs
-    pause: Callable[[], None] = lambda: None  # Called between steps, to yield to polls.
 
     @classmethod
     def from_store(cls, db: Database, config: Config) -> "PlantState":
@@ -61,14 +61,14 @@ class PlantState:
 
     def live(self, pump: MonitoredPump) -> PumpNow | None:
         """Gives a pump's live readings and results, or None if it is not being polled."""
-        self.pause()
+        pause()
         if self.frame is not None and self.polling and pump.id in self.frame.layout.columns:
             return pump_now(pump, self.frame, fitted_pump(self.db, pump.model, self.frame.time))
         return None
 
     def status(self, pump: MonitoredPump) -> PumpStatus:
         """Gives one pump's status."""
-        self.pause()
+        pause()
         return stored_status(self.db, pump, self.time)
 
     def fleet(self) -> list[PumpStatus]:
@@ -86,10 +86,8 @@ class PlantState:
 
     def record(self, pump: MonitoredPump) -> PumpRecord:
         """Gives the last two years of a pump's results."""
-        self.pause()
         last_date = results.last_date(self.db, pump.id)
         days = results.days(self.db, pump.id, last_date - _RECORD_SPAN) if last_date else []
-        self.pause()
         first_date = days[0].date if days else date.min
         events = [
             event
@@ -103,10 +101,8 @@ class PlantState:
         self, pump: MonitoredPump, days: int = _RECORD_SPAN.days, until: date | None = None
     ) -> PumpRecord:
         """Gives the record, with the signals of so many days up to a local day, or else up to the last reading."""
-        self.pause()
         zone = self.config.site.zone
         end = day_end(until, zone) if until else minutes.last_time(self.db, pump.id) + MINUTE_MS
         parts = list(minutes.read_spread(self.db, pump, end - days * 24 * HOUR_MS, end, MOST_READINGS))
-        self.pause()
         signals = signal_trends(Samples.join(parts), pump.model.measured, zone) if parts else None
         return replace(self.record(pump), signals=signals)

@@ -4,7 +4,7 @@ Nothing is kept in memory between calls, so a restart, an import and a changed s
 """
 
 import hashlib
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -19,23 +19,22 @@ from slurrywatch.model.results import Json, Results
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.time import MINUTE_MS, TimeMs, day_end, day_start, local_date
 from slurrywatch.services.publishing import publish
-from slurrywatch.services.yielding import no_pause
 from slurrywatch.store import checkpoints, incidents, maintenance_entries, results
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.readings import minutes
 from slurrywatch.store.upkeep import finalised
+from slurrywatch.yielding import pause
 
 _GRACE_MS = 2 * MINUTE_MS  # Lets a day's last minute reach the store before the day is closed.
 _BASELINE_SLACK_PCT = 0.5  # Points of head loss.
 
 
-def refresh(
-    db: Database, config: Config, pump: MonitoredPump, now: TimeMs, pause: Callable[[], None] = no_pause
-) -> None:
+def refresh(db: Database, config: Config, pump: MonitoredPump, now: TimeMs) -> None:
     """Analyses the minutes of the pump's group since its checkpoint, stores the results, and queues their points.
 
     Today's row is provisional, and events come from finished days only.
     """
+    pause()
     zone, group = config.site.zone, config.group_of(pump.id)
     logs = {one.id: [stored.entry.for_analysis for stored in maintenance_entries.entries(db, one.id)] for one in group}
     claim = checkpoints.claim(db, [one.id for one in group], fingerprint(config, group, logs))

@@ -2,6 +2,7 @@
 
 import asyncio
 import sqlite3
+import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -11,6 +12,7 @@ from weakref import WeakSet
 
 from slurrywatch.store.database import Database, is_damage, open_store, sync_commits, wait_for_locks
 from slurrywatch.store.upkeep.space import fit_log
+from slurrywatch.yielding import abandoned_when
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
@@ -39,17 +41,26 @@ class StoreWorker:
         *args: _Arguments.args,
         **kwargs: _Arguments.kwargs,
     ) -> _Result:
-        """Runs `function(db, ...)` in the worker's thread, opening the store first if need be."""
+        """Runs `function(db, ...)` in the worker's thread, opening the store first if need be.
+
+        If the caller is cancelled, as at an exit, the function goes on until its next `yielding.pause`, if it has any.
+        """
+        cancelled = threading.Event()
 
         def run() -> _Result:
             try:
-                return function(self._db or self._connect(), *args, **kwargs)
+                with abandoned_when(cancelled):
+                    return function(self._db or self._connect(), *args, **kwargs)
             except Exception as error:
                 if is_damage(error):
                     self.damage = str(error)
                 raise
 
-        return await asyncio.wrap_future(self._thread.submit(run))
+        try:
+            return await asyncio.wrap_future(self._thread.submit(run))
+        except asyncio.CancelledError:
+            cancelled.set()
+            raise
 
     def interrupt(self) -> None:
         """Makes the statement in progress fail."""

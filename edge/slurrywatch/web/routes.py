@@ -22,6 +22,7 @@ from slurrywatch.web import changes, downloads, pages
 from slurrywatch.web.assets import assets
 from slurrywatch.web.guard import RefusedError
 from slurrywatch.web.signal_period import SignalPeriod
+from slurrywatch.yielding import pause
 
 _MOST_WAITING_REQUESTS = 20
 _PIECES_BETWEEN_PAUSES = 200
@@ -35,10 +36,9 @@ Make: TypeAlias = Callable[[PlantState], Iterable[str | bytes]]  # Makes the bod
 class Routes:
     """The handlers of every address, and the threads on which they use the store."""
 
-    def __init__(self, config: Config, agent: AgentStatus, pause: Callable[[], None]) -> None:
+    def __init__(self, config: Config, agent: AgentStatus) -> None:
         self._config = config
         self._agent = agent
-        self._pause = pause
         # A change may have to wait for the store, so changes have their own thread and hold up no reader.
         self._reader = StoreWorker(config.site.state_dir, "page")
         self._writer = StoreWorker(config.site.state_dir, "changes")
@@ -168,13 +168,13 @@ class Routes:
         """Runs `make` on the store's thread, and answers with the pieces that it gives."""
 
         def body(db: Database) -> bytes:
-            plant = PlantState(db, self._config, self._agent.frame, clock.now(), self._pause)
+            plant = PlantState(db, self._config, self._agent.frame, clock.now())
             content = io.BytesIO()
             with in_language(language):
                 for count, piece in enumerate(make(plant)):
                     content.write(piece if isinstance(piece, bytes) else piece.encode(errors="replace"))
                     if count % _PIECES_BETWEEN_PAUSES == 0:
-                        self._pause()
+                        pause()
             return content.getvalue()
 
         if self._waiting >= _MOST_WAITING_REQUESTS:

@@ -1,7 +1,7 @@
 """Opens the agent's HTTP port."""
 
 import socket
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from aiohttp import web
@@ -15,15 +15,12 @@ from slurrywatch.web.runner import guarded_runner
 
 
 @asynccontextmanager
-async def serving(
-    config: Config, status: AgentStatus, pause: Callable[[], None] = lambda: None, listener: socket.socket | None = None
-) -> AsyncIterator[str]:
+async def serving(config: Config, status: AgentStatus, listener: socket.socket | None = None) -> AsyncIterator[str]:
     """Serves the page while the block runs, and gives its address.
 
-    The page's threads call `pause` between steps, to yield to polls. `listener` is a socket that is already bound to
-    `web.listen`. It raises RunError if the port cannot be opened.
+    `listener` is a socket that is already bound to `web.listen`. It raises RunError if the port cannot be opened.
     """
-    routes = Routes(config, status, pause)
+    routes = Routes(config, status)
     runner = await guarded_runner(routes.table(), Guard(config.web))
     try:
         host = config.web.host

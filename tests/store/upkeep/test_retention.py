@@ -9,7 +9,6 @@ from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.time import DAY_MS
 from slurrywatch.services.importing import store_history
 from slurrywatch.services.refresh import refresh
-from slurrywatch.services.yielding import no_pause
 from slurrywatch.store import incidents, maintenance_entries, outbox, results
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.database import pragma
@@ -25,7 +24,7 @@ from tests.stores import INFLUX, capped, layout_of, polls, rows
 def trim(db, config, cap=None):
     if cap is not None:
         config = capped(config, cap)
-    return retention.trim(db, config, 1000, readers(config), no_pause)
+    return retention.trim(db, config, 1000, readers(config))
 
 
 def polled(tmp_path, db, seconds, extra=""):

@@ -15,7 +15,6 @@ from slurrywatch.model.agent_status import AgentStatus
 from slurrywatch.model.messages import Message
 from slurrywatch.model.time import MINUTE_MS, DurationMs
 from slurrywatch.outputs.influx.points import CHANNEL
-from slurrywatch.services.yielding import PollYielder
 from slurrywatch.store import outbox
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.readings import frames, intervals
@@ -37,7 +36,6 @@ class LivePoints:
         delivery: Delivery,
         store: StoreWorker,
         status: AgentStatus,
-        yielder: PollYielder,
     ) -> None:
         self._config = config
         self._tick = tick
@@ -46,7 +44,6 @@ class LivePoints:
         self._store = store
         self._status = status
         self._faults = status.faults
-        self._yielder = yielder
         # Only the store's thread changes these and `status.uncounted_points`, so a cancelled job leaves them in step.
         self._last_frame = 0  # The id of the last frame whose points have been sent or queued.
         self._saved_period = clock.now() // _SAVE_EVERY_MS
@@ -77,7 +74,7 @@ class LivePoints:
     async def _catch_up(self, next_frame_in: DurationMs | None) -> None:
         failures: dict[str, Exception] = {}
         while portion := await self._store.call(self._next_portion, next_frame_in):
-            lines = await self._store.call(sample_lines, self._config, portion, failures, self._yielder.pause)
+            lines = await self._store.call(sample_lines, self._config, portion, failures)
             await self.send(lines, portion.last_frame)
         for pump in self._config.monitored:
             if pump in failures:

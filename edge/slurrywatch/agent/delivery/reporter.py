@@ -14,7 +14,6 @@ from slurrywatch.outputs.influx import health_points
 from slurrywatch.outputs.influx.points import CHANNEL
 from slurrywatch.services.status_point import status_line
 from slurrywatch.services.stored_status import stored_status
-from slurrywatch.services.yielding import PollYielder
 from slurrywatch.store import alarms, outbox, published
 from slurrywatch.store.counters import read_counters
 from slurrywatch.store.database import Database, transaction
@@ -22,6 +21,7 @@ from slurrywatch.store.published import ImportedSpan
 from slurrywatch.store.upkeep import space
 from slurrywatch.store.worker import StoreWorker
 from slurrywatch.text.sentences import Locale
+from slurrywatch.yielding import pause
 
 _LOOK_EVERY_SECONDS = 2.0
 HEALTH_EVERY_SECONDS = 30.0
@@ -35,14 +35,11 @@ _ALERTS_CURSOR = "alerts"
 class Reporter:
     """Makes the points that no analysis or poll gives rise to."""
 
-    def __init__(
-        self, config: Config, live_points: LivePoints, store: StoreWorker, status: AgentStatus, yielder: PollYielder
-    ) -> None:
+    def __init__(self, config: Config, live_points: LivePoints, store: StoreWorker, status: AgentStatus) -> None:
         self._config = config
         self._live_points = live_points
         self._store = store
         self._status = status
-        self._yielder = yielder
 
     @property
     def jobs(self) -> dict[str, Job]:
@@ -57,7 +54,6 @@ class Reporter:
                 await asyncio.sleep(HEALTH_EVERY_SECONDS - _LOOK_EVERY_SECONDS)
 
     def _health_lines(self, db: Database, now: TimeMs) -> list[str]:
-        self._yielder.pause()
         site = self._config.site.name
         pumps = len(self._config.monitored)
         lines = health_points.source_lines(site, self._status, now)
@@ -93,7 +89,7 @@ class Reporter:
         """Queues a portion of the span and gives what is left, or None while the backlog is too long."""
         if outbox.backlog(db, CHANNEL).items > _HISTORY_BACKLOG:
             return None
-        self._yielder.pause()
+        pause()
         space.require_room(db)
         return backfill.queue_portion(db, self._config.monitored[span.pump], span, clock.now())
 

@@ -7,17 +7,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from slurrywatch import clock
+from slurrywatch import clock, yielding
 from slurrywatch.agent.polling.poller import Poller
 from slurrywatch.config.root import Config
 from slurrywatch.model.agent_status import AgentStatus, SourceHealth
 from slurrywatch.model.frames import Frame
 from slurrywatch.model.time import SECOND_MS, DurationMs, Seconds, TimeMs
-from slurrywatch.services.yielding import PollYielder
 from slurrywatch.sources.endpoints import Endpoint, frame_layout
 
 _WAIT_SHARE = 0.8  # Of a tick, for which a frame waits for a slow source.
-_YIELD_SHARE = 0.4  # Of a tick, for which computations yield to the polls.
+_YIELD_SHARE = 0.4  # Of a tick or a second, whichever is less, for which computations yield to the polls.
 _EXIT_WAIT: Seconds = 1.0  # For the poll under way.
 _EARLY_WAKE: DurationMs = 10  # By which a timer may wake early.
 _OVERDUE_TICKS = 3  # With the next, how long without a frame means that polling has stalled.
@@ -41,12 +40,10 @@ class Sampler:
         endpoints: list[Endpoint],
         status: AgentStatus,
         record: Callable[[Frame, DurationMs], None],
-        yielder: PollYielder,
     ) -> None:
         self._layout = frame_layout(config, endpoints)
         self._status = status
         self._record = record
-        self._yielder = yielder
         self._tick_ms = tick_of(endpoints)
         self._tick_seconds = self._tick_ms / SECOND_MS
         self._sampling = asyncio.Lock()
@@ -65,7 +62,7 @@ class Sampler:
         while True:
             self._status.polling_until = time.monotonic() + _OVERDUE_TICKS * self._tick_seconds + _OVERDUE_MARGIN
             async with self._sampling:
-                with self._yielder.polling(_YIELD_SHARE * self._tick_seconds):
+                with yielding.polling(_YIELD_SHARE * min(self._tick_seconds, 1.0)):
                     await self._sample(stamp, offset)
             stamp, offset = await self._next_tick(stamp, offset)
 
@@ -84,8 +81,8 @@ class Sampler:
         # Timers can wake a moment early, which must not give the same tick twice.
         due = self._tick_at(max(now, stamp)) + self._tick_ms
         wait: Seconds = (due - now) / SECOND_MS
-        self._yielder.expect_poll(time.monotonic() + wait)
-        await asyncio.sleep(wait)
+        with yielding.awaiting_poll(wait):
+            await asyncio.sleep(wait)
         now, new_offset = clock.reading()
         reached = self._tick_at(now + _EARLY_WAKE)
         if abs(new_offset - offset) >= clock.LEAST_STEP:

@@ -1,27 +1,24 @@
 """Turns frames into minutes for the engine and points for InfluxDB."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from slurrywatch import clock
 from slurrywatch.agent.recording.recorder import Recorder
 from slurrywatch.analysis.live import live_tables
-from slurrywatch.analysis.screening.swing import swing_by_minute
+from slurrywatch.analysis.screening.swing import swings_by_pump
 from slurrywatch.config.root import Config
 from slurrywatch.model.frames import Layout, PumpSignal
-from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import SWING
 from slurrywatch.model.time import MINUTE_MS, SECOND_MS, DurationMs, Times
 from slurrywatch.outputs.influx import points
 from slurrywatch.physics.base import Array
-from slurrywatch.services.yielding import PollYielder, no_pause
 from slurrywatch.store import maintenance_entries, outbox
 from slurrywatch.store.database import Database, transaction
 from slurrywatch.store.readings import frames, intervals, minutes
 from slurrywatch.store.readings.intervals import Means, Portion
 from slurrywatch.store.upkeep import space
 from slurrywatch.store.worker import StoreWorker
+from slurrywatch.yielding import pause
 
 _MINUTES_READER = "minutes"
 # A pump's first row of live values costs as much as dozens more, so a large plant takes several at once.
@@ -33,11 +30,11 @@ def readers(config: Config) -> list[str]:
     return [_MINUTES_READER, points.CHANNEL] if config.influxdb else [_MINUTES_READER]
 
 
-async def keep_storing_minutes(store: StoreWorker, recorder: Recorder, tick: DurationMs, yielder: PollYielder) -> None:
+async def keep_storing_minutes(store: StoreWorker, recorder: Recorder, tick: DurationMs) -> None:
     """Averages frames into minutes each time that the store has taken some, for ever."""
     while True:
         recorder.stored.clear()
-        await store.call(_store_minutes, tick, yielder.pause)
+        await store.call(_store_minutes, tick)
         await recorder.stored.wait()
 
 
@@ -47,11 +44,11 @@ def aggregate(db: Database, config: Config, tick: DurationMs, *, final: bool = F
     `tick` is the time between frames. `final` also queues the unfinished interval; an unfinished minute always waits.
     Gives the errors of pumps whose live values failed.
     """
-    _store_minutes(db, tick, no_pause)
+    _store_minutes(db, tick)
     return _queue_samples(db, config, None if final else tick) if config.influxdb else {}
 
 
-def _store_minutes(db: Database, tick: DurationMs, pause: Callable[[], None]) -> None:
+def _store_minutes(db: Database, tick: DurationMs) -> None:
     while portion := intervals.next_means(db, frames.cursor(db, _MINUTES_READER), MINUTE_MS, tick):
         pause()
         space.require_room(db)
@@ -65,19 +62,16 @@ def _store_minutes(db: Database, tick: DurationMs, pause: Callable[[], None]) ->
 
 def _with_swings(means: Means) -> tuple[Layout, Times, Array]:
     """Adds a column for each pump that is polled fast enough to show the swing within a minute."""
-    swings = {}
-    for pump, columns in means.layout.columns.items():
-        polls = Samples(means.poll_time, {signal: means.poll_table[:, place] for signal, place in columns.items()})
-        if (swing := swing_by_minute(polls, means.time)) is not None:
-            swings[PumpSignal(pump, SWING, "")] = swing
-    return Layout((*means.layout.signals, *swings)), means.time, np.column_stack([means.table, *swings.values()])
+    swings = swings_by_pump(means.layout, means.poll_time, means.poll_table, means.time)
+    layout = Layout((*means.layout.signals, *(PumpSignal(pump, SWING, "") for pump in swings)))
+    return layout, means.time, np.column_stack([means.table, *swings.values()])
 
 
 def _queue_samples(db: Database, config: Config, next_frame_in: DurationMs | None) -> dict[str, Exception]:
     failures: dict[str, Exception] = {}
     while portion := intervals.next_means(db, frames.cursor(db, points.CHANNEL), write_interval(config), next_frame_in):
         space.require_room(db)
-        lines = sample_lines(db, config, portion, failures, no_pause)
+        lines = sample_lines(db, config, portion, failures)
         with transaction(db):
             outbox.put(db, points.CHANNEL, lines, max(clock.now(), portion.last_time), samples=True)
             frames.advance_cursor(db, points.CHANNEL, portion.last_frame)
@@ -89,16 +83,12 @@ def write_interval(config: Config) -> DurationMs:
     return round(config.influxdb.write_interval * SECOND_MS) if config.influxdb else MINUTE_MS
 
 
-def sample_lines(
-    db: Database, config: Config, portion: Portion, failures: dict[str, Exception], pause: Callable[[], None]
-) -> list[str]:
+def sample_lines(db: Database, config: Config, portion: Portion, failures: dict[str, Exception]) -> list[str]:
     """Gives the portion's sample points. A pump whose live values fail has its error put in `failures`."""
-    return [line for means in portion.means for line in _sample_lines(db, config, means, failures, pause)]
+    return [line for means in portion.means for line in _sample_lines(db, config, means, failures)]
 
 
-def _sample_lines(
-    db: Database, config: Config, means: Means, failures: dict[str, Exception], pause: Callable[[], None]
-) -> list[str]:
+def _sample_lines(db: Database, config: Config, means: Means, failures: dict[str, Exception]) -> list[str]:
     lines = []
     changes = maintenance_entries.impeller_changes(db)
     for pump in config.monitored.values():

@@ -1,6 +1,6 @@
 """Keeps the store under its cap. Days, events, alerts, notifications and the maintenance log are never deleted."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from slurrywatch.config.root import Config
@@ -10,6 +10,7 @@ from slurrywatch.store import outbox
 from slurrywatch.store.database import Database, pragma
 from slurrywatch.store.readings import frames
 from slurrywatch.store.upkeep import finalised, space
+from slurrywatch.yielding import pause
 
 _OVERHEAD_BYTES = 20_000_000  # The write-ahead log, the waiting file, and what arrives between two trims.
 _FRAMES_OVER = 600  # Frames that may pile up beyond the retention, since deleting many at once writes less.
@@ -27,7 +28,7 @@ class Trimmed:
     over_cap: bool = False  # Nothing is left that may go.
 
 
-def trim(db: Database, config: Config, tick: DurationMs, readers: Sequence[str], pause: Callable[[], None]) -> Trimmed:
+def trim(db: Database, config: Config, tick: DurationMs, readers: Sequence[str]) -> Trimmed:
     """Deletes raw polls beyond their retention, and then whatever else must go to keep the cap.
 
     It works in small transactions, with a `pause` between them. All `readers` must have had a frame before it goes.
@@ -52,7 +53,7 @@ def trim(db: Database, config: Config, tick: DurationMs, readers: Sequence[str],
         dropped = outbox.drop_samples(db, _OUTBOX_ROWS_AT_ONCE)
         trimmed.dropped_samples += dropped
         trimmed.over_cap = not dropped and not _delete_some_minutes(db, config)
-    _shrink(db, cap, pause)
+    _shrink(db, cap)
     return trimmed
 
 
@@ -75,7 +76,7 @@ def _delete_some_minutes(db: Database, config: Config) -> bool:
     return False
 
 
-def _shrink(db: Database, cap: float, pause: Callable[[], None]) -> None:
+def _shrink(db: Database, cap: float) -> None:
     """Hands empty pages back after a backlog or a lowered cap, but not to a program that is filling the disk."""
     page = pragma(db, "page_size")
     while free := pragma(db, "freelist_count") * page:
