@@ -14,7 +14,7 @@ from slurrywatch.model.time import HOUR_MS, MINUTE_MS, Times
 from slurrywatch.physics.base import Array, Mask
 
 LEAST_HOURS = 0.5  # Of steady, valid running, for a day to have data.
-_GAP_STEPS = 2.5  # A step this many times the usual one is a gap in the record.
+GAP_STEPS = 2.5  # A step this many times the usual one is a gap in the record.
 
 
 def sample_hours(time: Times) -> Array:
@@ -23,7 +23,7 @@ def sample_hours(time: Times) -> Array:
         return np.full(len(time), MINUTE_MS / HOUR_MS)
     steps = np.diff(time).astype(np.float64)
     usual = robust.median_of_five(steps) if len(steps) > 2 else np.full(len(steps), steps.min())
-    spans = np.append(np.where(steps <= _GAP_STEPS * usual, steps, usual), usual[-1])
+    spans = np.append(np.where(steps <= GAP_STEPS * usual, steps, usual), usual[-1])
     return np.minimum(spans / HOUR_MS, 1.0)
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from slurrywatch.analysis.wear import tuning
-from slurrywatch.analysis.wear.filter.states import Channel, Habit, Quantity, States
+from slurrywatch.analysis.wear.filter.states import Channel, Quantity, Recurring, States
 from slurrywatch.analysis.wear.forecast import Forecast
-from slurrywatch.analysis.wear.losses import Normal, with_unseen
+from slurrywatch.analysis.wear.losses import Normal, with_model_error
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import Array
@@ -35,7 +35,6 @@ class Condition:
 
 def condition_of(pump: Pump, states: States, mean: Array, covariance: Array, meter_errors: Array) -> Condition:
     """Reads a pump's condition from the pooled states. Efficiency is head less power."""
-
     density_position = states.get((Quantity.DRIFT, pump.tag(Signal.DENSITY)))
     density_drift = 0.0 if density_position is None else float(mean[density_position])
 
@@ -48,7 +47,7 @@ def condition_of(pump: Pump, states: States, mean: Array, covariance: Array, met
         return Normal(float(vector @ mean), float(vector @ covariance @ vector))
 
     def curve(as_new: Array, loss: Array, rate: Array) -> CurveCondition:
-        lost = with_unseen(normal(loss))
+        lost = with_model_error(normal(loss))
         lost = lost._replace(variance=lost.variance + (tuning.DRIFT_KIND_SD * density_drift) ** 2)
         return CurveCondition(normal(as_new - loss), lost, normal(rate))
 
@@ -60,8 +59,8 @@ def condition_of(pump: Pump, states: States, mean: Array, covariance: Array, met
         loss + direction(Quantity.WEAR, Channel.POWER),
         rate + direction(Quantity.RATE, Channel.POWER),
     )
-    burst_chance = max(normal(direction(Quantity.CHANCE, Habit.BURST)).mean, 0.0)
-    (small, _), _ = tuning.BURSTS[0]
+    burst_chance = max(normal(direction(Quantity.CHANCE, Recurring.BURST)).mean, 0.0)
+    burst_size = tuning.FORECAST_BURST_SIZES * tuning.SMALL_BURST.mean
     rate_share, rate_floor = tuning.RATE_WALK
     forecast = Forecast(
         limit=-math.log1p(-pump.wear.head_loss_limit),
@@ -70,7 +69,7 @@ def condition_of(pump: Pump, states: States, mean: Array, covariance: Array, met
         loss_variance=head.loss.variance,
         covariance=float(loss @ covariance @ rate),
         rate_variance=head.rate.variance,
-        step_variance=burst_chance * (1.5 * small) ** 2 + tuning.LOSS_WALK * max(head.rate.mean, 0),
+        step_variance=burst_chance * burst_size**2 + tuning.LOSS_WALK * max(head.rate.mean, 0),
         rate_noise=(rate_share * head.rate.mean) ** 2 + rate_floor**2,
         rate_change_chance=tuning.RATE_CHANGE_CHANCE,
     )

@@ -8,6 +8,7 @@ from datetime import date
 import numpy as np
 
 from slurrywatch.analysis.running_total import RunningTotal
+from slurrywatch.analysis.waste import WASTE_DAYS
 from slurrywatch.analysis.wear.condition import CurveCondition
 from slurrywatch.analysis.wear.curves.curve import Curve
 from slurrywatch.analysis.wear.curves.terms import EFFICIENCY, SOLIDS
@@ -17,7 +18,6 @@ from slurrywatch.model.estimate import NORMAL_95, UNKNOWN, Estimate
 from slurrywatch.model.pump import WearSettings
 from slurrywatch.physics.base import Array
 
-WEEK = 7  # Days with a figure, over which waste is quoted.
 _USUAL_POWER_DAYS = 10
 
 
@@ -29,7 +29,7 @@ class EnergyAccount:
         self._total = 0.0
         self._wear = RunningTotal()
         self._usual_kw = math.nan
-        self._week: deque[float] = deque(maxlen=WEEK)
+        self._week: deque[float] = deque(maxlen=WASTE_DAYS)
 
     @property
     def wear_waste(self) -> float:
@@ -45,12 +45,14 @@ class EnergyAccount:
         if not math.isfinite(energy * wear.value):
             return EnergyFigures()
         self._note_power(energy, means.hours_running)
-        parts, left = [], energy
+        parts = []
+        left = energy
         for share in (wear, _off_bep_share(baseline, offsets), _solids_share(baseline)):
             parts.append(share.times(left))
             left *= 1 - (share.value if share.known else 0.0)
         sd = math.hypot(*((part.high - part.low) / (2 * NORMAL_95) for part in parts if part.known))
-        total, other = Estimate.around(energy - left, sd), math.nan
+        total = Estimate.around(energy - left, sd)
+        other = math.nan
         if math.isfinite(attainable := self._settings.attainable_efficiency):
             as_new = float(baseline.values(baseline.duty.offset, todays_slurry=True))
             total = Estimate(*(energy * (1 - as_new * (1 - lost) / attainable) for lost in wear))
@@ -99,8 +101,8 @@ def days_to_cheapest_rebuild(cost: float, age_days: float, waste: float, growth:
         return UNKNOWN
     spare = max(cost - waste * age_days, 0)
     # A pump that stops wearing never pays for a rebuild.
-    days = [math.sqrt(age_days**2 + 2 * spare / one) - age_days if one > 0 else math.inf for one in growth]
-    return Estimate(days[0], days[2], days[1])
+    days = Estimate(*(math.sqrt(age_days**2 + 2 * spare / one) - age_days if one > 0 else math.inf for one in growth))
+    return Estimate(days.value, low=days.high, high=days.low)  # The fastest growth gives the fewest days.
 
 
 def _off_bep_share(baseline: Curve, offsets: Array) -> Estimate:

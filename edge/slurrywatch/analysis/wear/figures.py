@@ -1,4 +1,4 @@
-"""One pump's way out of the filter: turns its condition into the day's figures and wear alerts."""
+"""Turns one pump's condition into the day's figures and wear alerts."""
 
 import math
 from dataclasses import asdict, replace
@@ -11,7 +11,7 @@ from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.condition import Condition, CurveCondition
 from slurrywatch.analysis.wear.curves import bep
 from slurrywatch.analysis.wear.curves.chart import curve_chart
-from slurrywatch.analysis.wear.curves.curve import Curve, Duty
+from slurrywatch.analysis.wear.curves.curve import Curve, Duty, NowAndNew
 from slurrywatch.analysis.wear.curves.shape import Shape
 from slurrywatch.analysis.wear.curves.terms import EFFICIENCY, FLOW, HEAD, SOLIDS, SPEED
 from slurrywatch.analysis.wear.energy import EnergyAccount
@@ -22,19 +22,23 @@ from slurrywatch.analysis.wear.wear_alerts import WearAlerts
 from slurrywatch.analysis.wear_method import Rebuild, WearFindings
 from slurrywatch.model.days import FARTHEST_DAYS, DailyMeans, Day, EnergyFigures, WearFigures
 from slurrywatch.model.estimate import Estimate
+from slurrywatch.model.events import Event
 from slurrywatch.model.results import Json
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import RPM, Array
+
+_OVER_RATED_SPEED = 1.02  # More than slip and a speed signal's error explain.
 
 
 class PumpFigures:
     """Keeps what the figures carry from day to day: the energy totals, the alerts, and the latest curves."""
 
     def __init__(self, runs: PumpRuns) -> None:
-        self._runs, self._pump = runs, runs.pump
+        self._runs = runs
+        self._pump = runs.pump
         self._energy = EnergyAccount(self._pump.wear)
         self._alerts = WearAlerts(self._pump)
-        self._curves: tuple[tuple[Curve, Curve], tuple[Curve, Curve]] | None = None
+        self._curves: tuple[NowAndNew, NowAndNew] | None = None
         self._forecast: Json | None = None
         self._speed_limit = self._pump.wear.max_speed
         if math.isnan(self._speed_limit) and self._pump.motor.vfd:
@@ -58,7 +62,7 @@ class PumpFigures:
         self._curves = head, efficiency
         wear = None if suspects else bep.swept_bep(day)
         if wear is None and has_power:
-            wear = bep.pooled_bep(efficiency[0], head[0], condition.efficiency.level.variance, runs.flows_seen)
+            wear = bep.pooled_bep(efficiency.now, head.now, condition.efficiency.level.variance, runs.flows_seen)
         wear = replace(
             wear or bep.makers_bep(day.pump),
             speed_left_pct=self._speed_left(means.speed_rpm * RPM),
@@ -67,17 +71,13 @@ class PumpFigures:
         head_loss = share_lost(condition.head.loss)
         if runs.days <= self._pump.wear.baseline_days or not head_loss.known:
             return WearFindings(wear, rebuild=rebuild)
-        wear = self._with_head_loss(wear, day.date, condition, head[0], has_past_life=rebuild is not None)
+        wear = self._with_head_loss(wear, day.date, condition, head.now, has_past_life=rebuild is not None)
         energy = EnergyFigures()
         if has_power and runs.power_days > self._pump.wear.baseline_days:
-            wear = bep.with_drift(wear, *efficiency, condition.efficiency.loss.variance)
+            wear = bep.with_drift(wear, efficiency.now, efficiency.as_new, condition.efficiency.loss.variance)
             wear = replace(wear, efficiency_loss_pct=share_lost(condition.efficiency.loss).times(100))
-            energy = self._energy_figures(day.date, means, condition, efficiency[1], offsets, rebuild)
-        # A pump that has just taken over from its standby runs more than it usually does.
-        at_worst = replace(condition.forecast, running_share=max(runs.cutter.running_shares))
-        figures = Day(day.date, wear=wear, energy=energy)
-        now = int(day.time[day.used][-1])
-        events = self._alerts.close_day(figures, at_worst, self._energy.wear_waste, now, rebuild.time if rebuild else 0)
+            energy = self._energy_figures(day.date, means, condition, efficiency.as_new, offsets, rebuild)
+        events = self._alert_events(day, Day(day.date, wear=wear, energy=energy), condition.forecast, rebuild)
         return WearFindings(wear, energy, events, rebuild=rebuild)
 
     def evidence(self) -> Json:
@@ -85,12 +85,19 @@ class PumpFigures:
         curves = curve_chart(*self._curves, self._runs.flows_seen) if self._curves else None
         return {"curves": curves, "forecast": self._forecast}
 
+    def _alert_events(self, day: ScreenedDay, figures: Day, forecast: Forecast, rebuild: Rebuild | None) -> list[Event]:
+        # A pump that has just taken over from its standby runs more than it usually does.
+        running = self._runs.cutter.running_share
+        at_worst = replace(forecast, running_share=max(running.usual, running.recent))
+        now = int(day.time[day.used][-1])
+        return self._alerts.close_day(figures, at_worst, self._energy.wear_waste, now, rebuild.time if rebuild else 0)
+
     def _with_head_loss(
         self, wear: WearFigures, today: date, condition: Condition, head: Curve, has_past_life: bool
     ) -> WearFigures:
-        lost, cutter = share_lost(condition.head.loss), self._runs.cutter
-        share, _ = cutter.running_shares
-        forecast = replace(condition.forecast, running_share=share, running_variance=cutter.running_variance)
+        lost = share_lost(condition.head.loss)
+        running = self._runs.cutter.running_share
+        forecast = replace(condition.forecast, running_share=running.usual, running_variance=running.variance)
         self._forecast = {"date": today.isoformat(), **asdict(forecast)}
         # At a fixed flow, head goes with speed squared, and with more where the curve falls.
         extra_speed = Estimate(*((1 - end) ** (-1 / (2 - min(head.slope, 0))) - 1 for end in lost))
@@ -98,7 +105,7 @@ class PumpFigures:
             wear,
             head_loss_pct=lost.times(100),
             head_loss_pct_hindsight=in_tenths(lost.times(100)),
-            head_loss_rate_pct=condition.head.rate.estimate.times(100 * 30 * share * (1 - lost.value)),
+            head_loss_rate_pct=condition.head.rate.estimate.times(100 * 30 * running.usual * (1 - lost.value)),
             extra_speed_pct=extra_speed.times(100),
         )
         if not (_wears_clearly(condition.head, has_past_life) or self._is_due(forecast)):
@@ -127,11 +134,11 @@ class PumpFigures:
         if not _wears_clearly(condition.efficiency, rebuild is not None):
             return energy
         began = rebuild.date if rebuild else self._runs.baseline_dates[0]
-        share, _ = self._runs.cutter.running_shares
+        share = self._runs.cutter.running_share.usual
         return self._energy.with_cheapest_rebuild(energy, condition.efficiency, (began, today), share)
 
     def _speed_left(self, speed: float) -> float:
-        if math.isnan(self._pump.wear.max_speed) and speed > 1.02 * self._speed_limit:
+        if math.isnan(self._pump.wear.max_speed) and speed > _OVER_RATED_SPEED * self._speed_limit:
             self._speed_limit = math.nan  # This drive runs above the rated speed, so that is not its limit.
         return 100 * (1 - speed / self._speed_limit)
 
@@ -146,15 +153,13 @@ def _flow_coefficient_error(condition: Condition) -> float:
     return condition.meter_errors.get(Signal.SPEED, 0.0) - condition.meter_errors.get(Signal.FLOW, 0.0)
 
 
-def _now_and_as_new(
-    shape: Shape, curve: int, duty: Duty, condition: CurveCondition, known: bool
-) -> tuple[Curve, Curve]:
-    level, loss = condition.level.mean if known else math.nan, condition.loss.mean
-    return Curve(shape, curve, duty, level, loss), Curve(shape, curve, duty, level + loss)
+def _now_and_as_new(shape: Shape, curve: int, duty: Duty, condition: CurveCondition, known: bool) -> NowAndNew:
+    level = condition.level.mean if known else math.nan
+    loss = condition.loss.mean
+    return NowAndNew(Curve(shape, curve, duty, level, loss), Curve(shape, curve, duty, level + loss))
 
 
 def _wears_clearly(condition: CurveCondition, has_past_life: bool) -> bool:
-    """A pump that has plainly worn, in this life or an earlier one, needs less evidence that it goes on."""
-    alone, when_worn, worn = tuning.CLEAR_TREND_SDS
-    has_worn = has_past_life or condition.loss.is_above_zero(worn)
-    return condition.rate.is_above_zero(when_worn if has_worn else alone)
+    """Tells whether the rate is clearly above zero. A pump that has worn, now or in an earlier life, needs less."""
+    has_worn = has_past_life or condition.loss.is_above_zero(tuning.WORN_LOSS_SDS)
+    return condition.rate.is_above_zero(tuning.WORN_RATE_SDS if has_worn else tuning.CLEAR_RATE_SDS)

@@ -13,7 +13,7 @@ from slurrywatch.analysis.wear.filter.states import Quantity, States
 from slurrywatch.model.time import DAY_MS, TimeMs
 from slurrywatch.physics.base import Array
 
-_TROUBLES = (ChangeKind.FAULT, ChangeKind.BURST, ChangeKind.DRIFT_FOUND)
+_TROUBLES = (ChangeKind.FAULT, ChangeKind.BURST, ChangeKind.DRIFT_FOUND)  # Easily taken for one another.
 _REPORTED = frozenset((*REPAIRS, *_TROUBLES))
 
 
@@ -58,9 +58,14 @@ class Findings:
         return [one.change for one in self.changes if one.change.kind is ChangeKind.FAULT and one.end is None]
 
     def update(self, beam: Beam, mean: Array, covariance: Array, now: TimeMs) -> None:
-        """Weighs every change again at the end of a day. `mean` and `covariance` are the pooled states."""
-        held = [self._reported_changes(history) for history in beam.histories]
-        weights, agreement = beam.weights, np.zeros(len(held))
+        """Weighs every change again at the end of a day. `mean` and `covariance` are the pooled states.
+
+        The changes weighed are those already reported, and those of the likeliest history. A change's chance is the
+        weight of the histories that hold one like it.
+        """
+        held = [_reportable(history) for history in beam.histories]
+        weights = beam.weights
+        agreement = np.zeros(len(held))  # How many of the reported changes each history holds.
         found: list[Finding] = []
         known = {id(finding.change): finding for finding in self.changes}
         for change in [*(finding.change for finding in self.changes), *held[0]]:
@@ -86,20 +91,6 @@ class Findings:
         self.changes = [one for one in self.changes if one.change.step > step or one.change in still_open]
         self.drifts = [drift for drift in self.drifts if drift.end is None or drift.end > time]
 
-    def _reported_changes(self, history: History) -> list[Change]:
-        """Gives the changes that could be reported, without those that only give an open fault another size."""
-        changes, faulty = [], set()
-        for change in history.changes:
-            if change.kind is ChangeKind.FAULT_END:
-                faulty.discard(change.owner)
-            elif change.kind is ChangeKind.FAULT:
-                if change.owner not in faulty:
-                    changes.append(change)
-                faulty.add(change.owner)
-            elif change.kind in _REPORTED:
-                changes.append(change)
-        return changes
-
     def _is_sure(self, change: Change, chance: float, held: list[list[Change]], weights: Array, now: TimeMs) -> bool:
         """Tells whether a change is likely enough by itself, or is the likeliest cause of a trouble that is sure."""
         age_days = (now - change.time) / DAY_MS
@@ -107,22 +98,19 @@ class Findings:
             return False
         if chance >= tuning.REPORT_CHANCE:
             return age_days >= 1
-        own_chance, trouble_chance, days = tuning.UNCLEAR_CAUSE
-        if change.kind not in _TROUBLES or chance < own_chance or age_days < days:
+        if change.kind not in _TROUBLES:
+            return False
+        if chance < tuning.LIKELIEST_CAUSE_CHANCE or age_days < tuning.LIKELIEST_CAUSE_DAYS:
             return False
         reported = [finding.change for finding in self.changes if finding.change.kind in _TROUBLES]
         if any(_is_near(change, other) for other in reported):
             return False
-        lasting = [
-            any(
-                one.kind in _TROUBLES
-                and _is_near(one, change)
-                and one.owner in (*self._instruments, *self._states.pumps)
-                for one in own
-            )
-            for own in held
-        ]
-        return bool(weights[lasting].sum() >= trouble_chance)
+        has_trouble = [any(self._is_trouble(one) and _is_near(one, change) for one in own) for own in held]
+        return bool(weights[has_trouble].sum() >= tuning.ANY_CAUSE_CHANCE)
+
+    def _is_trouble(self, change: Change) -> bool:
+        """Tells whether it is a burst or an instrument's error. Air and unmetered density pass by themselves."""
+        return change.kind in _TROUBLES and (change.owner in self._instruments or change.owner in self._states.pumps)
 
     def _with_end(self, finding: Finding, before: Finding | None, beam: Beam, holder: int) -> Finding:
         """Adds a fault's size and end. An end is given, or taken back, only when that is sure."""
@@ -145,7 +133,7 @@ class Findings:
         return replace(finding, end=end if open_chance < 1 - tuning.REPORT_CHANCE else None, error=float(error))
 
     def _follow_drifts(self, mean: Array, covariance: Array, now: TimeMs) -> None:
-        opens_at, closes_at = tuning.DRIFT_ALERT
+        """Opens, resizes and ends each instrument's drift. One that fades without being put right is withdrawn."""
         for tag, number in self._instruments.items():
             if not self._states.meters[number].drift_share:
                 continue
@@ -153,12 +141,12 @@ class Findings:
             error, sd = float(mean[position]), float(np.sqrt(covariance[position, position]))
             drift = next((one for one in self.drifts if one.tag == tag and one.end is None), None)
             if drift is None:
-                if abs(error) >= opens_at and abs(error) - 2 * sd >= closes_at:
+                if abs(error) >= tuning.DRIFT_OPENS_AT and abs(error) - 2 * sd >= tuning.DRIFT_CLOSES_AT:
                     self.drifts.append(Drift(tag, self._creep_start(tag, now), None, error))
                 continue
             self.drifts.remove(drift)
-            if abs(error) >= closes_at:
-                self.drifts.append(replace(drift, error=error) if abs(error) > opens_at else drift)
+            if abs(error) >= tuning.DRIFT_CLOSES_AT:
+                self.drifts.append(replace(drift, error=error) if abs(error) > tuning.DRIFT_OPENS_AT else drift)
             elif (end := self._last_time(tag, ChangeKind.PUT_RIGHT)) and end > drift.start:
                 self.drifts.append(replace(drift, end=end))
 
@@ -171,8 +159,23 @@ class Findings:
         return max(times, default=None)
 
 
+def _reportable(history: History) -> list[Change]:
+    """Gives the changes that could be reported, without those that only give an open fault another size."""
+    changes, faulty = [], set()
+    for change in history.changes:
+        if change.kind is ChangeKind.FAULT_END:
+            faulty.discard(change.owner)
+        elif change.kind is ChangeKind.FAULT:
+            if change.owner not in faulty:
+                changes.append(change)
+            faulty.add(change.owner)
+        elif change.kind in _REPORTED:
+            changes.append(change)
+    return changes
+
+
 def _is_near(one: Change, other: Change) -> bool:
-    return abs(one.time - other.time) <= 2 * DAY_MS
+    return abs(one.time - other.time) <= tuning.SAME_CAUSE_MS
 
 
 def _rivals(change: Change, held: Sequence[Sequence[Change]], weights: Array) -> tuple[Change, ...]:

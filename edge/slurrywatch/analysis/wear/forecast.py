@@ -70,8 +70,9 @@ class Forecast:
             + self.running_variance * _DAYS * self.rate**2
         )
         # The change comes at any time before t with equal chance, which gives these moments.
-        mean, sd, _ = tuning.RATE_CHANGE
-        added, added_variance = worn * mean / 2, worn**2 * ((mean**2 + sd**2) / 3 - mean**2 / 4)
+        mean, sd = tuning.RATE_CHANGE
+        added = worn * mean / 2
+        added_variance = worn**2 * ((mean**2 + sd**2) / 3 - mean**2 / 4)
         steady = _chance_above_zero(past_limit, variance)
         changed = np.maximum(_chance_above_zero(past_limit + added, variance + added_variance), steady)
         unchanged = np.exp(-self.rate_change_chance * run)

@@ -8,7 +8,7 @@ from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.filter.change import REBUILDS, REPAIRS, Change, ChangeKind
 from slurrywatch.analysis.wear.filter.hindsight import EFFICIENCY_LEVEL, HEAD_LEVEL, LOSS, Smoothed
 from slurrywatch.analysis.wear.findings import Finding
-from slurrywatch.analysis.wear.losses import Normal, relative_change, share_lost, with_unseen
+from slurrywatch.analysis.wear.losses import Normal, relative_change, share_lost, with_model_error
 from slurrywatch.analysis.wear.runs import Odometer, Run, Stop
 from slurrywatch.model.estimate import NORMAL_95, UNKNOWN, Estimate
 from slurrywatch.model.lives import Life
@@ -17,6 +17,7 @@ from slurrywatch.model.results import Json
 from slurrywatch.model.time import DAY_MS, TimeMs
 
 _BIGGEST_FIRST = (MaintenanceKind.OVERHAUL, MaintenanceKind.IMPELLER, MaintenanceKind.CLEARANCE)
+_LOGGED_LATE_MS = 2 * DAY_MS  # After the stop in which the work was done, at most.
 
 
 @dataclass(frozen=True)
@@ -52,12 +53,12 @@ class Repair:
     @property
     def failed(self) -> bool:
         """Whether new parts were logged, and the pump is clearly still worn."""
-        overhaul_share, impeller_share, least_loss, days = tuning.FAILED_REPAIR
-        if self.entry is None or self.is_adjustment or self.days_since < days:
+        if self.entry is None or self.is_adjustment or self.days_since < tuning.FAILED_REPAIR_DAYS:
             return False
-        needed = overhaul_share if self.entry.kind is MaintenanceKind.OVERHAUL else impeller_share
-        before, after = self.step.loss_before, self.step.loss_after
-        return after.low > least_loss / 2 and after.value > max(least_loss, (1 - needed) * before.value)
+        is_overhaul = self.entry.kind is MaintenanceKind.OVERHAUL
+        needed = tuning.LEAST_OVERHAUL_SHARE if is_overhaul else tuning.LEAST_IMPELLER_SHARE
+        allowed = max(tuning.FAILED_REPAIR_LOSS, (1 - needed) * self.step.loss_before.value)
+        return self.step.loss_after.value > allowed and self.step.loss_after.low > tuning.FAILED_REPAIR_LOSS / 2
 
     @property
     def shows_new(self) -> bool:
@@ -83,7 +84,7 @@ class Repair:
 
 def head_loss(run: Smoothed) -> Estimate:
     """Gives the share of head that was lost at a run, in hindsight."""
-    return share_lost(with_unseen(Normal(float(run.means[LOSS]), float(run.variances[LOSS]))))
+    return share_lost(with_model_error(Normal(float(run.means[LOSS]), float(run.variances[LOSS]))))
 
 
 def step_between(before: Smoothed, after: Smoothed) -> Step:
@@ -93,7 +94,7 @@ def step_between(before: Smoothed, after: Smoothed) -> Step:
         rise = float(after.means[output] - before.means[output])
         return relative_change(Normal(rise, float(after.variances[output] + before.variances[output])))
 
-    has_power = all(math.isfinite(run.summary.row[1, 0]) for run in (before, after))
+    has_power = before.summary.has_power and after.summary.has_power
     return Step(head_loss(before), head_loss(after), gain(HEAD_LEVEL), gain(EFFICIENCY_LEVEL) if has_power else UNKNOWN)
 
 
@@ -135,7 +136,7 @@ def _add_entry(repairs: list[Repair], entry: MaintenanceEntry, runs: Sequence[Sm
     hours_stopped = {
         number: stop.hours
         for number, run in enumerate(runs[1 : position + 1], start=1)
-        if (stop := run.summary.run.stop) and stop.end > entry.time - 2 * DAY_MS
+        if (stop := run.summary.run.stop) and stop.end > entry.time - _LOGGED_LATE_MS
     }
     after = max(hours_stopped, key=lambda number: hours_stopped[number], default=position)
     repairs.append(_repair(runs, after - 1, after, entry.time, None, entry))
@@ -154,7 +155,8 @@ def _repair(
     start = end = time
     if stop := run.stop:
         # A gap in the record says only that the work was done by its end.
-        start, end = stop.start if stop.seen else max(stop.start, stop.end - DAY_MS), stop.end
+        start = stop.start if stop.seen else max(stop.start, stop.end - DAY_MS)
+        end = stop.end
     days_since = len({later.summary.run.date for later in runs[after:]})
     return Repair(start, end, run, stop, step_between(runs[before], runs[after]), finding, entry, days_since)
 

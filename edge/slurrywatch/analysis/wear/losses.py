@@ -23,10 +23,10 @@ class Normal(NamedTuple):
         return self.mean > sds * math.sqrt(max(self.variance, 0))
 
 
-def with_unseen(loss: Normal) -> Normal:
+def with_model_error(loss: Normal) -> Normal:
     """Widens a loss for what the model leaves out, such as an inexact motor model."""
-    points, share = tuning.UNSEEN_SD
-    return Normal(loss.mean, loss.variance + points**2 + (share * loss.mean) ** 2)
+    fixed, share = tuning.MODEL_ERROR_SD
+    return Normal(loss.mean, loss.variance + fixed**2 + (share * loss.mean) ** 2)
 
 
 def relative_change(logarithm: Normal) -> Estimate:

@@ -1,4 +1,4 @@
-"""One pump's way into the filter: cuts its days into runs, learns its curves from them, and summarises each."""
+"""Cuts one pump's days into runs, learns its curves from them, and summarises each for the filter."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -20,7 +20,7 @@ from slurrywatch.physics.base import Array, Mask
 
 
 class PumpRuns:
-    """`shape` and `first_run` are None until the pump has run."""
+    """Takes one pump's days in order. `shape` and `first_run` are None until the pump has run."""
 
     def __init__(self, pump: Pump, entries: Sequence[MaintenanceEntry]) -> None:
         self.pump = pump
@@ -31,7 +31,8 @@ class PumpRuns:
         self.days = 0  # With data.
         self.power_days = 0
         self.baseline_dates: list[date] = []  # The first days with data, before figures begin.
-        self.flows_seen: deque[tuple[float, float]] = deque(maxlen=60)  # The lowest and highest offset of each run.
+        # The lowest and highest offset of each run.
+        self.flows_seen: deque[tuple[float, float]] = deque(maxlen=tuning.FLOW_RANGE_RUNS)
         self.today: list[tuple[Array, Mask]] = []  # The rows of each of the day's runs, and its usual blocks.
         self._first_runs: list[tuple[Run, Blocks]] | None = []  # Kept until the usual duty is settled.
 
@@ -60,15 +61,16 @@ class PumpRuns:
         if self._first_runs is not None:
             self._first_runs += runs
         if self.shape is None:
-            self.first_run = runs[0][0]
+            self.first_run, _ = runs[0]
             self.shape = self._first_shape(runs)
         summaries = [self._summarise(run, blocks, self.shape) for run, blocks in runs]
-        self.power_days += any(np.isfinite(summary.row[EFFICIENCY, 0]) for summary in summaries)
+        self.power_days += any(summary.has_power for summary in summaries)
         return summaries
 
     def settle(self) -> list[RunSummary]:
         """Takes the duty of all days so far as the usual one, and gives all their runs summarised afresh."""
-        runs, self._first_runs = self._first_runs or [], None
+        runs = self._first_runs or []
+        self._first_runs = None
         self.flows_seen.clear()
         self.shape = self._first_shape(runs)
         runs_today = len(self.today)
@@ -87,7 +89,8 @@ class PumpRuns:
 
     def _first_shape(self, runs: Sequence[tuple[Run, Blocks]]) -> Shape:
         readings = Samples.join([blocks.readings for _, blocks in runs])
-        shape = Shape(Terms.around(self.pump, readings, runs[-1][0].trim))
+        last_run, _ = runs[-1]
+        shape = Shape(Terms.around(self.pump, readings, last_run.trim))
         for run, blocks in runs:
             rows = shape.terms.rows(blocks.readings, run.trim)
             self._learn(shape, rows, shape.usual_blocks(rows), np.zeros(CURVES))

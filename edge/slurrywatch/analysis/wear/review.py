@@ -30,9 +30,18 @@ class _PumpPast:
         self.final_repairs: deque[Repair] = deque(maxlen=_MOST_REPAIRS)
         self.last_final_run: Smoothed | None = None
         self.first_loss = UNKNOWN
-        self.given: dict[EventKey, Event] = {}
+        self._given: dict[EventKey, Event] = {}
         self.repairs: list[Repair] = []
         self.lives: list[Json] = []
+
+    def changes_to(self, events: Sequence[Event]) -> Results:
+        """Gives the events that are new or changed since the last call, and withdraws those that are gone."""
+        before = self._given
+        self._given = {event.key: event for event in events}
+        results = Results()
+        results.add_events(event for key, event in self._given.items() if before.get(key) != event)
+        results.withdraw(key for key in before if key not in self._given)
+        return results
 
 
 class Reviewer:
@@ -41,13 +50,14 @@ class Reviewer:
     def __init__(self, start: GroupFilter, pumps: Mapping[str, PumpRuns], findings: Findings) -> None:
         self.start = start
         self.summaries: list[RunSummary] = []
-        self._pumps, self._findings = pumps, findings
+        self._pumps = pumps
+        self._findings = findings
         self._pasts = {pump: _PumpPast() for pump in pumps}
 
     @property
     def is_full(self) -> bool:
         """Whether the oldest runs are due to become final."""
-        return self.summaries[-1].run.end - self.summaries[0].run.start > tuning.HINDSIGHT_DAYS[1] * DAY_MS
+        return self.summaries[-1].run.end - self.summaries[0].run.start > tuning.MOST_HINDSIGHT_DAYS * DAY_MS
 
     def review(self, model: Model) -> dict[str, Results]:
         """Gives each pump's new, changed and withdrawn events, and its head loss in hindsight."""
@@ -56,7 +66,7 @@ class Reviewer:
 
     def make_oldest_final(self, model: Model) -> dict[str, Results]:
         """Reviews, and then lets go of all but the last half year, so that memory stays bounded."""
-        kept_from = self.summaries[-1].run.end - tuning.HINDSIGHT_DAYS[0] * DAY_MS
+        kept_from = self.summaries[-1].run.end - tuning.LEAST_HINDSIGHT_DAYS * DAY_MS
         last_final_date = max(one.run.date for one in self.summaries if one.run.start < kept_from)
         count = sum(one.run.date <= last_final_date for one in self.summaries)
         smoothed, self.start = smooth(self.start, self.summaries, self._findings.history, model, keep_after=count)
@@ -91,28 +101,27 @@ class Reviewer:
     def _results(self, smoothed: Sequence[Smoothed], model: Model) -> dict[str, Results]:
         results = {}
         for pump, runs in self._pumps.items():
-            past, found = self._pasts[pump], Results()
             own = self._against_new([run for run in smoothed if run.summary.run.pump == pump], runs)
-            found.hindsight = _by_day(own, runs)
-            if past.last_final_run:
-                own = [past.last_final_run, *own]
-            elif own:
-                past.first_loss = head_loss(own[0])
             events = list(fault_events(pump, self._findings, model.states, runs.entries))
-            if own and runs.first_run:
-                repairs = find_repairs(own, self._findings.changes, self._findings.history.changes)
-                past.repairs = [*past.final_repairs, *repairs]
-                lives = wear_lives(runs.first_run, past.first_loss, past.repairs, own[-1], runs.cutter.odometer)
-                past.lives = [life.to_json() for life in lives]
-                events += [
-                    *repair_events(past.repairs, model.states),
-                    *loss_events(own, self._findings, repairs, model.states),
-                ]
-            given, past.given = past.given, {event.key: event for event in events}
-            found.add_events(event for key, event in past.given.items() if given.get(key) != event)
-            found.withdraw(key for key in given if key not in past.given)
-            results[pump] = found
+            events += self._revise_lives(own, runs, model)
+            results[pump] = self._pasts[pump].changes_to(events)
+            results[pump].hindsight = _by_day(own, runs)
         return results
+
+    def _revise_lives(self, own: list[Smoothed], runs: PumpRuns, model: Model) -> list[Event]:
+        """Finds a pump's repairs and lives afresh, and gives the events of its repairs and sudden losses."""
+        past = self._pasts[runs.pump.id]
+        if past.last_final_run:
+            own = [past.last_final_run, *own]
+        elif own:
+            past.first_loss = head_loss(own[0])
+        if not own or runs.first_run is None:
+            return []
+        repairs = find_repairs(own, self._findings.changes, self._findings.history.changes)
+        past.repairs = [*past.final_repairs, *repairs]
+        lives = wear_lives(runs.first_run, past.first_loss, past.repairs, own[-1], runs.cutter.odometer)
+        past.lives = [life.to_json() for life in lives]
+        return [*repair_events(past.repairs, model.states), *loss_events(own, self._findings, repairs, model.states)]
 
     def _against_new(self, own: list[Smoothed], runs: PumpRuns) -> list[Smoothed]:
         """Adds to the runs before a pump's first rebuild the wear that it has turned out to have had at the start."""
@@ -122,7 +131,8 @@ class Reviewer:
         before = [run for run in own if run.step < rebuilds[0].step]
         if len(before) == len(own):
             return own
-        as_new, shifted = own[len(before)], []
+        as_new = own[len(before)]
+        shifted = []
         for run in before:
             means, variances = run.means.copy(), run.variances.copy()
             means[LOSS] += as_new.means[HEAD_AS_NEW] - run.means[HEAD_AS_NEW]

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from slurrywatch.analysis import robust
-from slurrywatch.analysis.screening.day import ScreenedDay
+from slurrywatch.analysis.screening.day import GAP_STEPS, ScreenedDay
 from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.analysis.wear import tuning
+from slurrywatch.analysis.wear.flush_water import flush_water_density
+from slurrywatch.analysis.wear.running_share import RunningShare
 from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples, run_starts
-from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import DAY_MS, HOUR_MS, TimeMs
 from slurrywatch.physics.base import Array, Mask, or_zero, ratio
 
@@ -69,6 +69,14 @@ class Blocks(NamedTuple):
     hours: Array
 
 
+class _Counters(NamedTuple):
+    """The fields of `Run` that have the same names, at each sample of a day."""
+
+    wear_days: Array
+    odometers: Array  # [sample, hours or tonnes]
+    freshness: Array
+
+
 class RunCutter:
     """Takes one pump's days in order, and keeps count of its running."""
 
@@ -79,20 +87,12 @@ class RunCutter:
         self._standing = False  # Seen stopped since it last ran.
         self._last_running: TimeMs | None = None
         self.first_time: TimeMs = 0  # Of the record.
-        self.running_variance = 0.0  # Of the days that it runs, per calendar day: large for a pump that takes turns.
+        self.running_share = RunningShare()
         self._last_restart: TimeMs = 0
-        self._last_claimed: TimeMs = 0
-        self._unclaimed: list[Stop] = []
+        self._last_claimed: TimeMs = 0  # The end of the last stop that was long enough for a rebuild.
+        self._unclaimed: list[Stop] = []  # Those that no run has followed yet.
         self._days_stood = 0.0
         self._water_density = math.nan
-        self._recent_hours = np.zeros((2, 2))  # [usually or lately, stood or recorded]
-
-    @property
-    def running_shares(self) -> tuple[float, float]:
-        """The share of calendar time for which the pump runs: usually, and lately."""
-        stood, recorded = self._recent_hours.T
-        usually, lately = np.maximum(1 - stood / np.maximum(recorded, 1e-9), 0.02).tolist()
-        return usually, lately
 
     def cut(self, day: ScreenedDay) -> list[tuple[Run, Blocks]]:
         """Gives the day's runs: none, one or two."""
@@ -100,50 +100,56 @@ class RunCutter:
             self.first_time = self._last_restart = self._last_claimed = int(day.time[0])
         stops = self._stops(day)
         self._unclaimed += stops
-        if math.isfinite(water_density := _water_density(self._pump, day)):
+        if math.isfinite(water_density := flush_water_density(self._pump, day)):
             self._water_density = water_density
-        hours_stood = np.cumsum(day.hours * day.stopped)
-        wear_days = (day.time - self.first_time) / DAY_MS - self._days_stood - hours_stood / 24
-        tonnes = day.running_hours * or_zero(day.performance.solids_rate * 3.6)
-        odometers = np.array(self.odometer) + np.cumsum(np.column_stack([day.running_hours, tonnes]), axis=0)
-        restarts = np.array([self._last_restart, *(stop.end for stop in stops if stop.seen)])
-        since_restart = day.time - restarts[np.searchsorted(restarts, day.time, side="right") - 1]
-        freshness = np.exp(-since_restart / DAY_MS / tuning.FOULING_DAYS)
+        counters = self._count(day, stops)
         sides = _sides(day, stops) if day.has_data else []
         runs = []
         for rows in sides:
-            times, hours = day.time[rows], day.hours[rows]
-            middle, end = round(np.average(times, weights=hours)), int(times[-1])
-            stop, days_since_stop = self._claim_stop(int(times[0]), end)
-            run = Run(
-                pump=self._pump.id,
-                date=day.date,
-                start=int(times[0]),
-                middle=middle,
-                end=end,
-                wear_days=float(np.average(wear_days[rows], weights=hours)),
-                odometer=Odometer(*odometers[np.argmax(rows)].tolist()),
-                stop=stop,
-                days_since_stop=days_since_stop,
-                freshness=float(np.average(freshness[rows], weights=hours)),
-                water_density=self._water_density,
-                trim=day.pump.impeller_diameter / self._pump.impeller_diameter,
-                entries=self._claim_entries(end, stop, stop_follows=rows is not sides[-1] or self._standing),
-            )
-            runs.append((run, _blocks(day, rows)))
+            stop_follows = rows is not sides[-1] or self._standing
+            runs.append((self._run(day, rows, counters, stop_follows), _blocks(day, rows)))
             self._water_density = math.nan
         self._unclaimed = self._unclaimed[-_MOST_UNCLAIMED:]
-        self._last_restart = int(restarts[-1])
-        self.odometer = Odometer(*odometers[-1].tolist())
-        self._days_stood += float(hours_stood[-1]) / 24
-        kept = 1 - 1 / np.array(tuning.RUNNING_SHARE_DAYS)
-        self._recent_hours = self._recent_hours * kept[:, None] + [hours_stood[-1], day.hours.sum()]
-        usually, lately = self.running_shares
-        spread = (lately - usually) ** 2 * tuning.RUNNING_TURN_DAYS
-        self.running_variance += (spread - self.running_variance) * (1 - kept[0])
         return runs
 
+    def _count(self, day: ScreenedDay, stops: Sequence[Stop]) -> _Counters:
+        """Moves the counters on to the end of the day, and gives them at each of its samples."""
+        hours_stood = np.cumsum(day.hours * day.stopped)
+        wear_days = (day.time - self.first_time) / DAY_MS - self._days_stood - hours_stood / 24
+        self._days_stood += float(hours_stood[-1]) / 24
+        self.running_share.add_day(float(hours_stood[-1]), float(day.hours.sum()))
+
+        tonnes = day.running_hours * or_zero(day.performance.solids_rate * 3.6)  # From kg/s to t/h.
+        odometers = np.array(self.odometer) + np.cumsum(np.column_stack([day.running_hours, tonnes]), axis=0)
+        self.odometer = Odometer(*odometers[-1].tolist())
+
+        restarts = np.array([self._last_restart, *(stop.end for stop in stops if stop.seen)])
+        since_restart = day.time - restarts[np.searchsorted(restarts, day.time, side="right") - 1]
+        self._last_restart = int(restarts[-1])
+        return _Counters(wear_days, odometers, freshness=np.exp(-since_restart / DAY_MS / tuning.FOULING_DAYS))
+
+    def _run(self, day: ScreenedDay, rows: Mask, counters: _Counters, stop_follows: bool) -> Run:
+        times, hours = day.time[rows], day.hours[rows]
+        start, end = int(times[0]), int(times[-1])
+        stop, days_since_stop = self._claim_stop(start, end)
+        return Run(
+            pump=self._pump.id,
+            date=day.date,
+            start=start,
+            middle=round(np.average(times, weights=hours)),
+            end=end,
+            wear_days=float(np.average(counters.wear_days[rows], weights=hours)),
+            odometer=Odometer(*counters.odometers[np.argmax(rows)].tolist()),
+            stop=stop,
+            days_since_stop=days_since_stop,
+            freshness=float(np.average(counters.freshness[rows], weights=hours)),
+            water_density=self._water_density,
+            trim=day.pump.impeller_diameter / self._pump.impeller_diameter,
+            entries=self._claim_entries(end, stop, stop_follows),
+        )
+
     def _claim_stop(self, start: TimeMs, until: TimeMs) -> tuple[Stop | None, float]:
+        """Takes the stops that ended by a run's end. Gives the longest, and the days that work had waited for it."""
         before = [stop for stop in self._unclaimed if stop.end <= until]
         if not before:
             return None, 0.0
@@ -158,7 +164,10 @@ class RunCutter:
         return stop, days_waited
 
     def _claim_entries(self, end: TimeMs, stop: Stop | None, stop_follows: bool) -> tuple[MaintenanceEntry, ...]:
-        """Logged times are rough, often just a date, so a repair waits for a stop that comes later that day."""
+        """Takes the logged work that is due with a run.
+
+        Logged times are rough, often just a date, so a repair waits for a stop that comes later that day.
+        """
 
         def is_due(entry: MaintenanceEntry) -> bool:
             if stop and stop.end >= entry.time:
@@ -179,7 +188,7 @@ class RunCutter:
         ends = day.time[rows]
         starts = np.concatenate([[self._last_running or ends[0]], ends[:-1]])
         seen = np.diff(stopped_so_far[rows], prepend=-int(self._standing)) > 0
-        shortest_gap = np.maximum(tuning.SHORTEST_GAP_MS, 2.5 * day.hours[rows] * HOUR_MS)
+        shortest_gap = np.maximum(tuning.SHORTEST_GAP_MS, GAP_STEPS * day.hours[rows] * HOUR_MS)
         long_enough = ends - starts >= np.where(seen, tuning.SHORTEST_STOP_MS, shortest_gap)
         self._last_running = int(ends[-1])
         self._standing = bool(stopped_so_far[-1] > stopped_so_far[rows[-1]])
@@ -219,20 +228,3 @@ def _blocks(day: ScreenedDay, rows: Mask) -> Blocks:
     means = np.asarray(ratio(sums, np.add.reduceat(known * 1.0, starts, axis=1)))
     readings = Samples(samples.time[starts], dict(zip(samples.values, means, strict=True)))
     return Blocks(readings, np.add.reduceat(day.hours[rows], starts))
-
-
-def _water_density(pump: Pump, day: ScreenedDay) -> float:
-    """Gives the density that was read while the running pump was flushed, in kg/m³; NaN if it was not."""
-    if pump.slurry is None or Signal.DENSITY not in pump.measured:
-        return math.nan
-    density = day.screening.samples.column(Signal.DENSITY)
-    lowest, highest = np.array(tuning.FLUSH_RANGE) * pump.liquid_density
-    watery = day.screening.reasons[Reason.STARTING] & (density > lowest) & (density < highest)
-    if watery.sum() < 3:
-        return math.nan
-    # The lowest readings are the water; the rest are the slurry coming and going.
-    water = watery & (density < np.sort(density[watery])[1] * (1 + tuning.FLUSH_SPREAD))
-    is_level = water.sum() >= 3 and (water[2:] & water[1:-1] & water[:-2]).any()
-    long_enough = day.hours[water].sum() * HOUR_MS >= tuning.FLUSH_MS
-    is_thinner = robust.median(density[day.used]) > 1.1 * robust.median(density[water]) or not day.has_data
-    return robust.median(density[water]) if is_level and long_enough and is_thinner else math.nan

@@ -1,4 +1,4 @@
-"""Boils each run down to the few numbers that the filter needs, and that are kept for hindsight."""
+"""Reduces each run to the few numbers that the filter needs, and that are kept for hindsight."""
 
 from dataclasses import dataclass
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.curves.shape import Shape, mean_rows
-from slurrywatch.analysis.wear.curves.terms import SYSTEM
+from slurrywatch.analysis.wear.curves.terms import EFFICIENCY, PUMP_CURVES
 from slurrywatch.analysis.wear.runs import Blocks, Run
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import TimeMs
@@ -23,6 +23,11 @@ class RunSummary:
     readings: dict[Signal, float]  # In SI units.
     step_time: TimeMs | None  # Of a clear step within the run.
 
+    @property
+    def has_power(self) -> bool:
+        """Whether the run shows the efficiency."""
+        return bool(np.isfinite(self.row[EFFICIENCY, 0]))
+
 
 def summarise(run: Run, blocks: Blocks, rows: Array, usual: Mask, shape: Shape) -> RunSummary:
     """Averages the usual blocks of a run. `rows` are its blocks' `Terms.rows`."""
@@ -34,12 +39,14 @@ def summarise(run: Run, blocks: Blocks, rows: Array, usual: Mask, shape: Shape) 
         row=mean_rows(rows[usual], hours),
         blocks=np.isfinite(rows[usual, :, 0]).sum(axis=0),
         readings=dict(zip(blocks.readings.values, means.tolist(), strict=True)),
-        step_time=_step_time(blocks, shape.corrected(rows)[:, :SYSTEM] / shape.block_noise[:SYSTEM]),
+        step_time=_step_time(blocks, shape.corrected(rows)[:, PUMP_CURVES] / shape.block_noise[PUMP_CURVES]),
     )
 
 
 def onset(summary: RunSummary, previous: RunSummary | None) -> TimeMs:
     """Gives the likeliest time of a change that this run is the first to show."""
+    if summary.run.stop and summary.run.stop.end <= summary.run.start:
+        return summary.run.stop.end
     if summary.step_time and summary.step_time <= summary.run.middle:
         return summary.step_time
     if previous and previous.step_time and not summary.run.stop:

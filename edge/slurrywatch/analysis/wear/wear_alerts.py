@@ -60,7 +60,7 @@ class WearAlerts:
         self._warning, self._limit = _Alert(EventKind.WEAR_WARNING), _Alert(EventKind.WEAR_LIMIT)
 
     def close_day(self, day: Day, forecast: Forecast, waste_kwh: float, now: TimeMs, rebuilt: TimeMs) -> list[Event]:
-        """Gives the alerts that begin or end. `waste_kwh` is wear's a day, and `rebuilt` the last rebuild, or 0."""
+        """Gives the alerts that begin or end. Wear wastes `waste_kwh` a day. `rebuilt` is the last rebuild, or 0."""
         limit, loss = self._pump.wear.head_loss_limit, day.wear.head_loss_pct.times(0.01)
         opens_at, clears_at = tuning.WARNING_RISK
         risk, past_limit = forecast.chance_of_limit(self._pump.wear.lead_days), forecast.chance_of_limit(0)
@@ -78,9 +78,8 @@ class WearAlerts:
             is_as_new=loss.value < far_gone,
         )
         message = self._describe(day, risk, waste_kwh)
-        return self._warning.follow(warning, now, rebuilt, message) + self._limit.follow(
-            at_limit, now, rebuilt, message
-        )
+        events = self._warning.follow(warning, now, rebuilt, message)
+        return events + self._limit.follow(at_limit, now, rebuilt, message)
 
     def _describe(self, day: Day, risk: float, waste_kwh: float) -> Message:
         wear, lost = self._pump.wear, day.wear.head_loss_pct

@@ -43,8 +43,10 @@ def swept_bep(day: ScreenedDay) -> WearFigures | None:
     """Fits the BEP directly on a day that sweeps much of the curve, as a pump test does. None on any other day."""
     now = day.performance
     flow, efficiency = now.flow_coefficient[day.used], now.efficiency[day.used]
-    ordered, odd = np.sort(flow), len(flow) // 10
-    peak = best_point(flow, efficiency) if ordered[-1 - odd] > tuning.SWEEP_FLOW_RATIO * ordered[odd] else None
+    ordered = np.sort(flow)
+    odd = len(flow) // 10  # A few odd samples do not make a range.
+    is_sweep = ordered[-1 - odd] > tuning.SWEEP_FLOW_RATIO * ordered[odd]
+    peak = best_point(flow, efficiency) if is_sweep else None
     if peak is None or not peak.measured:
         return None
     # A fit's own errors know nothing of the meters' drift, or of how well a cubic suits the pump.
@@ -101,6 +103,7 @@ def _peak_flow(curve: Curve, peak: Peak) -> Estimate:
 
 
 def _basis(curve: Curve, peak: Peak, flows_seen: Sequence[tuple[float, float]]) -> str:
+    """Gives the column `bep_basis`: whether the peak lies within the flows seen, and if not, what it rests on."""
     lows, highs = (sorted(side) for side in zip(*flows_seen or [(0.0, 0.0)], strict=True))
     odd = len(lows) // 10  # A few odd runs do not make a range.
     margin = max(tuning.BEP_INSIDE_BY, curve.variance(peak.gradient) ** 0.5)

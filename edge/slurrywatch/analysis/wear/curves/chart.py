@@ -5,18 +5,16 @@ from collections.abc import Sequence
 import numpy as np
 
 from slurrywatch.analysis.duty.expected import slurry_ratios
-from slurrywatch.analysis.wear.curves.curve import Curve
+from slurrywatch.analysis.wear.curves.curve import Curve, NowAndNew
 from slurrywatch.model.results import Json
 from slurrywatch.physics.base import GRAVITY, RPM
 
-_BEYOND_SEEN = 0.12
+_BEYOND_SEEN = 0.12  # Share of the usual flow.
 
 
-def curve_chart(
-    head: tuple[Curve, Curve], efficiency: tuple[Curve, Curve], flows_seen: Sequence[tuple[float, float]]
-) -> Json:
-    """Gives the points of the duty charts. Each pair is now and as new, drawn only a little past the flows seen."""
-    terms, duty = head[0].shape.terms, head[0].duty
+def curve_chart(head: NowAndNew, efficiency: NowAndNew, flows_seen: Sequence[tuple[float, float]]) -> Json:
+    """Gives the points of the duty charts. They are drawn only a little past the flows seen."""
+    terms, duty = head.now.shape.terms, head.now.duty
     pump = terms.pump.trimmed(duty.trim * terms.pump.impeller_diameter)
     speed = terms.speed * float(np.exp(duty.speed))
     usual_flow = terms.flow * duty.trim * speed / terms.speed
@@ -24,22 +22,22 @@ def curve_chart(
     lows, highs = zip(*flows_seen, (duty.offset, duty.offset), strict=True)
     offsets = np.linspace(max(min(lows) - _BEYOND_SEEN, -0.8), max(highs) + _BEYOND_SEEN, 31)
 
-    def points(which: int, at: Sequence[float]) -> Json:
+    def points(head_curve: Curve, efficiency_curve: Curve, at: Sequence[float]) -> Json:
         return {
             "flow_m3_h": 3600 * usual_flow * (1 + np.array(at)),
-            "head_m": metres * head[which].values(np.array(at), todays_slurry=True),
-            "efficiency_pct": 100 * efficiency[which].values(np.array(at), todays_slurry=True),
+            "head_m": metres * head_curve.values(np.array(at), todays_slurry=True),
+            "efficiency_pct": 100 * efficiency_curve.values(np.array(at), todays_slurry=True),
         }
 
     chart = {
         "speed_rpm": speed / RPM,
-        "current": points(0, offsets.tolist()),
-        "baseline": points(1, offsets.tolist()),
-        "duty": {name: values[0] for name, values in points(0, [duty.offset]).items()},
+        "current": points(head.now, efficiency.now, offsets.tolist()),
+        "baseline": points(head.as_new, efficiency.as_new, offsets.tolist()),
+        "duty": {name: values[0] for name, values in points(head.now, efficiency.now, [duty.offset]).items()},
         "maker": None,
         "preferred_m3_h": None,
     }
-    peak = efficiency[1].peak if np.isfinite(efficiency[1].level) else None
+    peak = efficiency.as_new.peak if np.isfinite(efficiency.as_new.level) else None
     bep_flow = usual_flow * (1 + peak.offset) if peak and peak.found else np.nan
     if pump.curve:
         flows = np.linspace(pump.curve.flows[0], pump.curve.flows[-1], 41) * speed / pump.curve.speed

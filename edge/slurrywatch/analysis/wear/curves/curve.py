@@ -8,10 +8,18 @@ import numpy as np
 
 from slurrywatch.analysis.wear.curves.priors import TILT
 from slurrywatch.analysis.wear.curves.shape import Shape
-from slurrywatch.analysis.wear.curves.terms import FLOW_POWERS, SOLIDS, SPEED, TERMS, flow_powers
+from slurrywatch.analysis.wear.curves.terms import (
+    FLOW_POWERS,
+    FLOW_TERMS,
+    SOLIDS,
+    SPEED,
+    TERMS,
+    flow_powers,
+)
 from slurrywatch.physics.base import Array
 
-_OFFSETS = np.linspace(-0.55, 0.55, 111)
+_STEP = 0.01
+_OFFSETS = np.linspace(-0.55, 0.55, 111)  # At which a peak is looked for, `_STEP` apart.
 _ABSURD = 20.0  # A logarithm that only a polynomial far from its data can give.
 
 
@@ -45,7 +53,7 @@ class Curve:
     def rise_terms(self, offsets: Array | float) -> Array:
         """Gives [..., coefficient]: what each adds from the duty to these flows."""
         terms = np.zeros((*np.shape(offsets), TERMS + 1))
-        terms[..., :SOLIDS] = flow_powers(offsets).T - flow_powers(self.duty.offset)
+        terms[..., FLOW_TERMS] = flow_powers(offsets).T - flow_powers(self.duty.offset)
         terms[..., TILT] = self.loss * (offsets - self.duty.offset)
         return terms
 
@@ -57,7 +65,7 @@ class Curve:
         """Gives the head coefficient or efficiency, on the day's slurry or on the first days'."""
         coefficients = self._coefficients
         at_duty = (
-            self.shape.terms.levels[self.which] + self.level + flow_powers(self.duty.offset) @ coefficients[:SOLIDS]
+            self.shape.terms.levels[self.which] + self.level + flow_powers(self.duty.offset) @ coefficients[FLOW_TERMS]
         )
         if todays_slurry:
             at_duty += coefficients[SOLIDS] * self.duty.solids + coefficients[SPEED] * self.duty.speed
@@ -79,12 +87,13 @@ class Curve:
         rising = np.diff(self.rise(_OFFSETS)) > 0
         tops = np.flatnonzero(rising[:-1] & ~rising[1:]) + 1
         uphill = np.sign(self.slope)
-        tops = tops[(_OFFSETS[tops] - self.duty.offset) * uphill > -0.02]
+        tops = tops[(_OFFSETS[tops] - self.duty.offset) * uphill > -2 * _STEP]
         if not len(tops):
             return Peak(float(_OFFSETS[-1 if uphill > 0 else 0]), np.zeros(TERMS + 1), False)
         offset = float(min(_OFFSETS[tops], key=lambda top: abs(top - self.duty.offset)))
-        before, at, after = (self._slope_terms(offset + side) @ self._coefficients for side in (-0.01, 0, 0.01))
-        bend = (before - after) / 0.02
+        # One step of Newton's method finds the top between the points.
+        before, at, after = (self._slope_terms(offset + side) @ self._coefficients for side in (-_STEP, 0, _STEP))
+        bend = (before - after) / (2 * _STEP)
         offset += float(at / bend)
         return Peak(offset, self._slope_terms(offset) / bend, True)
 
@@ -94,5 +103,13 @@ class Curve:
 
     def _slope_terms(self, offset: float) -> Array:
         terms = np.zeros(TERMS + 1)
-        terms[:SOLIDS], terms[TILT] = FLOW_POWERS * offset ** (FLOW_POWERS - 1), self.loss
+        terms[FLOW_TERMS] = FLOW_POWERS * offset ** (FLOW_POWERS - 1)
+        terms[TILT] = self.loss
         return terms
+
+
+class NowAndNew(NamedTuple):
+    """One curve as it is now, and as it was on the pump as new."""
+
+    now: Curve
+    as_new: Curve

@@ -1,4 +1,4 @@
-"""What is believed about a pump's curves before its own data speak."""
+"""What is believed about a pump's curves before any is learnt from its own data."""
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from slurrywatch.analysis.wear.curves.terms import (
     EFFICIENCY,
     FLOW,
     FLOW_POWERS,
+    FLOW_SQUARED,
+    FLOW_TERMS,
     HEAD,
     SOLIDS,
     SPEED,
@@ -29,18 +31,18 @@ def shape_priors(terms: Terms) -> tuple[Array, Array]:
     sds = np.full((CURVES, TERMS + 1), _UNUSED_SD)
     for curve, any_pump in ((HEAD, tuning.ANY_HEAD_CURVE), (EFFICIENCY, tuning.ANY_EFFICIENCY_CURVE)):
         maker = maker_coefficients(terms, curve)
-        means[curve, :SOLIDS], sds[curve, :SOLIDS] = any_pump if maker is None else (maker, tuning.MAKER_CURVE_SD)
+        means[curve, FLOW_TERMS], sds[curve, FLOW_TERMS] = any_pump if maker is None else (maker, tuning.MAKER_CURVE_SD)
         means[curve, SOLIDS], sds[curve, SOLIDS] = _solids_effect(terms, curve)
         if terms.speed_varies:
             sds[curve, SPEED] = tuning.SPEED_EFFECT_SD
     means[HEAD, TILT], sds[HEAD, TILT] = tuning.HEAD_TILT
     # A tilt moves the top of a parabola by the tilt over the parabola's bend.
-    bend = 2 * max(-means[EFFICIENCY, 1], 0.3)
+    bend = 2 * max(-means[EFFICIENCY, FLOW_SQUARED], tuning.LEAST_EFFICIENCY_BEND)
     shift, shift_sd = tuning.BEP_SHIFT
     means[EFFICIENCY, TILT], sds[EFFICIENCY, TILT] = -bend * shift, bend * shift_sd
-    for_a_line, for_cyclones, sds[SYSTEM, FLOW] = tuning.SYSTEM_FLOW_EFFECT
-    means[SYSTEM, FLOW] = for_cyclones if np.isfinite(terms.cyclones) else for_a_line
-    sds[SYSTEM, [1, SOLIDS, SPEED]] = tuning.SYSTEM_OTHER_SD
+    has_cyclones = np.isfinite(terms.cyclones)
+    means[SYSTEM, FLOW], sds[SYSTEM, FLOW] = tuning.CYCLONE_FLOW_EFFECT if has_cyclones else tuning.LINE_FLOW_EFFECT
+    sds[SYSTEM, [FLOW_SQUARED, SOLIDS, SPEED]] = tuning.SYSTEM_OTHER_SD
     return means, sds
 
 
@@ -60,7 +62,9 @@ def maker_coefficients(terms: Terms, curve: int) -> Array | None:
 
 def _solids_effect(terms: Terms, curve: int) -> tuple[float, float]:
     """Gives the slope of the pump's derating model at the usual solids, and its standard deviation."""
+    # Just under and just over the usual, and apart even where that is zero.
     solids = terms.solids * np.array([0.97, 1.03]) + [0, 1e-4]
-    ratios = slurry_ratios(terms.pump, np.full(2, terms.flow), np.full(2, terms.speed), solids)[curve]
+    head, efficiency = slurry_ratios(terms.pump, np.full(2, terms.flow), np.full(2, terms.speed), solids)
+    ratios = head if curve == HEAD else efficiency
     slope = float(np.diff(log(np.broadcast_to(ratios, 2)))[0] / np.diff(solids)[0])
     return (slope, max(tuning.DERATING_MODEL_SD, -slope / 2)) if slope < 0 else tuning.ANY_SOLIDS_EFFECT

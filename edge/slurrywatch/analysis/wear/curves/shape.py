@@ -8,7 +8,16 @@ import numpy as np
 from slurrywatch.analysis import robust
 from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.curves.priors import shape_priors
-from slurrywatch.analysis.wear.curves.terms import CURVES, FLOW, HEAD, SPEED, SYSTEM, TERMS, Terms
+from slurrywatch.analysis.wear.curves.terms import (
+    CURVES,
+    FLOW,
+    HEAD,
+    PUMP_CURVES,
+    SPEED,
+    SYSTEM,
+    TERMS,
+    Terms,
+)
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import Array, Mask, or_zero
 
@@ -25,14 +34,15 @@ class Shape:
         self._learnable = (np.arange(CURVES) != SYSTEM) | terms.speed_varies
         if terms.pump.slurry and Signal.DENSITY not in terms.pump.measured:
             # Unmetered swings of density move pressure and power with the flow, and would pass for the curve.
-            self._learnable[:SYSTEM] = False
+            self._learnable[PUMP_CURVES] = False
+        # Sums of products among each curve's value, its terms and its tilt.
         self._moments = np.zeros((CURVES, TERMS + 2, TERMS + 2))
         self._noise_runs = np.zeros(CURVES)
-        self.block_noise = np.full(CURVES, tuning.BLOCK_NOISE[0])
+        self.block_noise = np.full(CURVES, tuning.FIRST_BLOCK_SD)
         self._solve()
 
     def has_learnt(self, curve: int) -> bool:
-        """Tells whether the pump's own data have had a say in a curve."""
+        """Tells whether the pump's own data have gone into a curve."""
         return bool(self._moments[curve].any())
 
     def corrected(self, rows: Array) -> Array:
@@ -56,7 +66,8 @@ class Shape:
         from_mean = (rows - mean_rows(rows, near.astype(float)))[..., 1:]
         allowed = tuning.ODD_BLOCK_SDS**2 * (self.block_noise**2 + self.correction_variance(from_mean))
         usual = near & ~((corrected - middle) ** 2 > allowed).any(axis=1)
-        return usual if 3 * usual.sum() >= near.sum() else near
+        a_third_agree = 3 * usual.sum() >= near.sum()
+        return usual if a_third_agree else near
 
     def mean_variance(self, blocks: Array) -> Array:
         """Gives the variance of a mean over this many blocks, by curve."""
@@ -84,7 +95,7 @@ class Shape:
         count = len(corrected)
         # The spread about a median of few values comes out too small by about this factor.
         noise = robust.spread(corrected - robust.median(corrected)) * count / (count - 0.9)
-        noise = min(max(noise, tuning.BLOCK_NOISE[1]), 3 * self.block_noise[curve])
+        noise = min(max(noise, tuning.LEAST_BLOCK_SD), tuning.MOST_BLOCK_SD_RISE * self.block_noise[curve])
         self._noise_runs[curve] = min(self._noise_runs[curve] + 1, tuning.BLOCK_NOISE_MEMORY_RUNS)
         self.block_noise[curve] += (noise - self.block_noise[curve]) / self._noise_runs[curve]
 
@@ -101,26 +112,29 @@ class Shape:
         Where the pump itself changes within a run, by the ore or by fouling, its flow coefficient falls, and
         the points trace the system's curve and not its own. So with M the terms' moments and e² the unexplained sum of
         squares, the terms' moments with the value are M · coefficients + response · e², with an uncertain response.
+
+        In the prior's units the coefficients are standard normal, and M is `information`. What is observed, less what
+        the prior expects, is `innovation`, with covariance M M + M + that of the response. One Kalman update follows.
         """
         scale = self.prior_sd[:, :, None]
         of_terms, with_value = moments[:, 1:, 1:], moments[:, 1:, :1]
         weights = np.column_stack([np.ones(CURVES), -self.coefficients])[:, :, None]
         unexplained = np.maximum(weights.mT @ moments @ weights, 0)
         response = np.zeros((CURVES, TERMS + 1, 1))
-        response[:SYSTEM, FLOW] = 1
+        response[PUMP_CURVES, FLOW] = 1
         response *= scale * unexplained
         response_mean, response_sd = tuning.FLOW_RESPONSE
-        # Moments between neighbours can come out negative by chance; such an axis has taught nothing.
+        # Moments between neighbours can come out negative by chance; such an axis is left out.
         strength, axes = np.linalg.eigh(scale * of_terms * scale.mT)
-        taught = axes * (strength > 0)[:, None]
-        information = taught * strength[:, None] @ taught.mT
-        innovation = taught @ taught.mT @ (scale * (with_value - of_terms @ self._prior_mean[:, :, None]))
-        spread = information @ information + information + response_sd**2 * response @ response.mT
-        gain = information @ np.linalg.inv(spread + 1e-6 * np.eye(TERMS + 1))
+        informed = axes * (strength > 0)[:, None]
+        information = informed * strength[:, None] @ informed.mT
+        innovation = informed @ informed.mT @ (scale * (with_value - of_terms @ self._prior_mean[:, :, None]))
+        innovation_covariance = information @ information + information + response_sd**2 * response @ response.mT
+        gain = information @ np.linalg.inv(innovation_covariance + 1e-6 * np.eye(TERMS + 1))
         self.coefficients = self._prior_mean + (scale * (gain @ (innovation - response_mean * response)))[..., 0]
         lasting_share, lasting_slope_sd = tuning.LASTING_SHAPE_SD
         lasting = lasting_share * scale * np.eye(TERMS + 1)
-        lasting[:SYSTEM, FLOW, FLOW] = lasting_slope_sd
+        lasting[PUMP_CURVES, FLOW, FLOW] = lasting_slope_sd
         self.covariance = scale * (np.eye(TERMS + 1) - gain @ information) * scale.mT + lasting**2
 
 
@@ -141,6 +155,7 @@ def _lasting_moments(table: Array) -> Array:
     table = table - table.mean(axis=0)
     own, neighbours = table.T @ table, table[1:].T @ table[:-1]
     lasting = (neighbours + neighbours.T) / 2 + own / len(table)
+    # Flow that jumps from block to block by more than any meter's noise does so in truth, and that part counts too.
     jumping_variance = (own - lasting)[1 + FLOW, 1 + FLOW] / len(table)
     noise_variance = tuning.NOISIEST_FLOW_METER**2
     true_share = 1 - noise_variance / max(jumping_variance, noise_variance)

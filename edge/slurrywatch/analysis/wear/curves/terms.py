@@ -19,9 +19,11 @@ from slurrywatch.physics.base import Array, Value
 
 CURVES = 3
 HEAD, EFFICIENCY, SYSTEM = range(CURVES)
+PUMP_CURVES = slice(SYSTEM)  # Head and efficiency.
 FLOW_POWERS = np.arange(1, 5)
 # The terms: the powers of the flow's offset, then solids, then speed (for the system, cyclones open).
-FLOW, SOLIDS, SPEED = 0, 4, 5
+FLOW, FLOW_SQUARED, SOLIDS, SPEED = 0, 1, 4, 5
+FLOW_TERMS = slice(SOLIDS)
 TERMS = 6
 
 
@@ -46,7 +48,7 @@ class Terms:
     solids: float
     cyclones: float
     speed_varies: bool
-    levels: Array = field(default_factory=lambda: np.zeros(CURVES))
+    levels: Array = field(default_factory=lambda: np.zeros(CURVES))  # Taken off each curve's value.
 
     @classmethod
     def around(cls, pump: Pump, readings: Samples, trim: float) -> Self:
@@ -80,13 +82,14 @@ class Terms:
         values, terms = table[:, 0], table[:, 1:]
         system = self._system_pressure(readings) / now.density
         values[:] = log(np.array([now.head_coefficient / trim**2, now.efficiency, system])) - self.levels[:, None]
-        terms[:SYSTEM, :SOLIDS] = flow_powers(now.flow_coefficient / trim / self.flow_coefficient - 1)
+        terms[PUMP_CURVES, FLOW_TERMS] = flow_powers(now.flow_coefficient / trim / self.flow_coefficient - 1)
         terms[:, SOLIDS] = now.volume_fraction - self.solids
-        terms[:SYSTEM, SPEED] = log(now.speed / self.speed)
+        terms[PUMP_CURVES, SPEED] = log(now.speed / self.speed)
         if np.isfinite(self.cyclones):
             terms[SYSTEM, SPEED] = log(readings.column(Signal.CYCLONES_OPEN) / self.cyclones)
         flow_per_cyclone = log(now.flow / self.flow) - terms[SYSTEM, SPEED]
-        terms[SYSTEM, :2] = flow_per_cyclone, flow_per_cyclone**2
+        terms[SYSTEM, FLOW] = flow_per_cyclone
+        terms[SYSTEM, FLOW_SQUARED] = flow_per_cyclone**2
         is_known = np.isfinite(table).all(axis=1, keepdims=True)
         return np.where(is_known, table, np.nan).transpose(2, 0, 1)
 

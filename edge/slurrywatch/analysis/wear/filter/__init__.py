@@ -1,8 +1,13 @@
 """A Kalman filter for each rival history of a group of pumps.
 
-`states.py` lists what is estimated, `motion.py` and `observations.py` have the equations, `pump_changes.py` and
-`meter_changes.py` list what may happen, and `search.py` keeps the likeliest histories. Causes can be told apart because
-they move the channels differently:
+Read the files in this order:
+
+1. `states.py` lists what is estimated. `motion.py` and `observations.py` have the equations, and `noise.py` their sds.
+2. `change.py` defines a change. `pump_changes.py` and `meter_changes.py` list those that a `situation.py` allows.
+3. `beam.py` holds the histories and has Kalman's equations. `search.py` branches them, and `pruning.py` thins them.
+4. `group_filter.py` takes a run through all of that, and `hindsight.py` smooths one history backwards.
+
+Causes can be told apart because they move the channels differently:
 
     cause             head         power         system       its own channel
     wear              down         a little up

@@ -34,7 +34,7 @@ class Fit(NamedTuple):
 
     innovation: Array  # [history, channel]
     inverse: Array  # Of the innovation's covariance: [history, channel, channel]
-    link: Array  # The covariance of channels and states: [history, channel, state]
+    cross_covariance: Array  # Of channels and states: [history, channel, state]
     misfit: Array  # The squared distance, in standard deviations: [history]
     log_likelihood: Array
 
@@ -70,8 +70,8 @@ class Beam:
         return np.asarray(weights / weights.sum())
 
     @property
-    def troubles(self) -> list[Hashable]:
-        """What each history holds against the meters: which read clearly high or low, and which have begun to creep."""
+    def fault_keys(self) -> list[Hashable]:
+        """For each history, a key that says which meters read clearly high or low, and which have begun to creep."""
         gains = GAINS[self.gains]
         signs = (np.sign(gains) * (np.abs(gains) >= tuning.LEAST_RIVAL_FAULT)).astype(np.int8)
         return [
@@ -92,13 +92,13 @@ class Beam:
         """Compares a run with what each history predicts."""
         meters = np.arange(self.gains.shape[1])
         shifts = seen.shifts[meters, self.gains].sum(axis=1)
-        variances = seen.variances + seen.misfits[meters, self.gains].sum(axis=1) + self.extra_scatter[:, None]
+        variances = seen.variances + seen.shift_variances[meters, self.gains].sum(axis=1) + self.extra_scatter[:, None]
         innovation = seen.values - shifts - self.means @ seen.matrix.T
-        link = seen.matrix @ self.covariances
-        covariance = link @ seen.matrix.T + variances[:, :, None] * np.eye(len(seen.channels))
+        cross_covariance = seen.matrix @ self.covariances
+        covariance = cross_covariance @ seen.matrix.T + variances[:, :, None] * np.eye(len(seen.channels))
         inverse = np.linalg.inv(covariance)
         misfit = np.einsum("hi,hij,hj->h", innovation, inverse, innovation)
-        return Fit(innovation, inverse, link, misfit, -(misfit + np.linalg.slogdet(covariance)[1]) / 2)
+        return Fit(innovation, inverse, cross_covariance, misfit, -(misfit + np.linalg.slogdet(covariance)[1]) / 2)
 
     def changed(self, parents: Rows, changes: Sequence[Change]) -> "Beam":
         """Gives the histories that follow from making each change in its parent."""
@@ -117,12 +117,12 @@ class Beam:
 
     def updated(self, fit: Fit) -> "Beam":
         """Takes a run in, by Kalman's equations and Bayes' rule."""
-        gain = fit.link.mT @ fit.inverse
+        gain = fit.cross_covariance.mT @ fit.inverse
         return replace(
             self,
             log_weights=self.log_weights + fit.log_likelihood,
             means=self.means + (gain @ fit.innovation[:, :, None])[..., 0],
-            covariances=self.covariances - gain @ fit.link,
+            covariances=self.covariances - gain @ fit.cross_covariance,
             extra_scatter=np.zeros(len(self.histories)),
         )
 

@@ -25,14 +25,14 @@ class ChangeKind(StrEnum):
     IMPELLER = "impeller"
     PART_REPAIR = "part repair"
     ADJUSTMENT = "adjustment"
-    BURST = "burst"
+    BURST = "burst"  # A sudden loss.
     RATE_CHANGE = "rate change"
     FOULING = "fouling"
-    ODD_RUN = "odd run"
+    ODD_RUN = "odd run"  # An outlier, which leaves no trace in the next run.
     PROCESS = "process"
     FAULT = "fault"  # Or air, or unmetered density: see `Meter`.
     FAULT_END = "fault end"
-    CREEP = "creep"
+    CREEP = "creep"  # A meter begins to drift fast.
     CREEP_END = "creep end"
     PUT_RIGHT = "put right"  # A known drift is gone.
     DRIFT_FOUND = "drift found"  # A drift that had passed for wear is gone.
@@ -41,7 +41,8 @@ class ChangeKind(StrEnum):
 
 STARTS = (ChangeKind.SLOW_START, ChangeKind.USUAL_START, ChangeKind.FAST_START)
 REBUILDS = (ChangeKind.REBUILD, ChangeKind.NEW_LEVEL)
-REPAIRS = (*REBUILDS, ChangeKind.IMPELLER, ChangeKind.PART_REPAIR, ChangeKind.ADJUSTMENT)
+NEW_PARTS = (*REBUILDS, ChangeKind.IMPELLER, ChangeKind.PART_REPAIR)
+REPAIRS = (*NEW_PARTS, ChangeKind.ADJUSTMENT)
 _PASSING = (ChangeKind.ODD_RUN, ChangeKind.PROCESS)
 _STEPS = (
     ChangeKind.CREEP,
@@ -51,11 +52,15 @@ _STEPS = (
     ChangeKind.CREEP_END,
     ChangeKind.PUT_RIGHT,
 )
+_MEMORIES = dict.fromkeys(_PASSING, "passing") | dict.fromkeys(_STEPS, "step")
 
 
 @dataclass(frozen=True)
 class Change:
-    """state ← the state with `set_to` applied, + `add`, + each of `noise` times its own standard normal number."""
+    """A jump in the states: x ← A x + `add` + each of `noise` times its own standard normal number.
+
+    A is the identity but for the rows in `set_to`. So `{wear: {}}` sets the wear to zero.
+    """
 
     kind: ChangeKind
     owner: str  # A pump's id, or a meter's tag.
@@ -66,7 +71,7 @@ class Change:
     noise: Sequence[Weights] = ()
     scatter: float = 0.0  # The sd that it adds to this one run.
     new_gain: tuple[int, int] | None = None  # A meter's number, and its new position in `GAINS`.
-    variant: int = 0  # Tells apart the sizes of one kind.
+    variant: int = 0  # Tells apart the sizes of one kind. For `DRIFT_FOUND` it is the jump's position in `GAINS`.
     chance: float = 1.0  # That it happened, given a history into which others have been merged.
 
     @property
@@ -76,8 +81,7 @@ class Change:
 
     def is_recent(self, now: TimeMs) -> bool:
         """Tells whether it still keeps its history apart from those that lack it."""
-        memory = "passing" if self.kind in _PASSING else "step" if self.kind in _STEPS else "lasting"
-        return now - self.time < tuning.MEMORY_DAYS[memory] * DAY_MS
+        return now - self.time < tuning.MEMORY_DAYS[_MEMORIES.get(self.kind, "lasting")] * DAY_MS
 
     def is_like(self, other: "Change") -> bool:
         """Tells whether two histories mean the same happening by these, though they may date or size it apart."""

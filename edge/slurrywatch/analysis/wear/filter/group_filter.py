@@ -23,7 +23,7 @@ from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.time import DAY_MS, TimeMs
 from slurrywatch.physics.base import Array
 
-_JUST_SHOWN_DAYS = 0.1
+_JUST_SHOWN_DAYS = 0.1  # A shared meter that another pump's run showed this lately is not counted twice.
 
 
 @dataclass(frozen=True)
@@ -60,16 +60,18 @@ class GroupFilter:
 
     def take(self, summary: RunSummary, model: Model) -> None:
         """Weighs what may have changed before a run, and takes the run in."""
-        run, previous = summary.run, self.last_runs.get(summary.run.pump)
+        run = summary.run
+        previous = self.last_runs.get(run.pump)
         elapsed = self._elapsed(summary)
         seen, _ = self.move_to(summary, model)
         near = [entry for entry in self.logged.get(run.pump, ()) if run.start - entry.time <= tuning.SAME_WORK_MS]
         logged = self.logged[run.pump] = (*near, *run.entries) if previous else ()
-        time = run.stop.end if run.stop and run.stop.end <= run.start else onset(summary, previous)
+        time = onset(summary, previous)
 
         def options(beam: Beam, fit: Fit) -> list[Option]:
             now = Situation(model.states, beam, fit, seen, run, self.steps, time, elapsed, not previous, logged)
-            if previous is None and beam is self.beam:
+            has_no_change_yet = beam is self.beam
+            if previous is None and has_no_change_yet:
                 return list(start_options(now, run.pump in model.declared_new))
             return [*pump_options(now), *meter_options(now)]
 
@@ -109,11 +111,12 @@ class GroupFilter:
         days = math.inf if self.time is None else max(run.middle - self.time, 0) / DAY_MS
         meter_days = {tag: abs(run.middle - time) / DAY_MS for tag, time in self.meter_times.items()}
         previous = self.last_runs.get(run.pump, summary).run
-        own_days, days_run = (run.middle - previous.middle) / DAY_MS, max(run.wear_days - previous.wear_days, 0)
+        own_days = (run.middle - previous.middle) / DAY_MS
+        days_run = max(run.wear_days - previous.wear_days, 0)
         return Elapsed(days, own_days, meter_days, days_run, run.wear_days)
 
 
 def _keep_rate_positive(beam: Beam, rate: int) -> None:
-    """Wear does not heal: moves each history whose rate is below zero to its likeliest state with a rate of zero."""
+    """Moves each history whose rate is below zero to its likeliest state with a rate of zero: wear does not heal."""
     variance = np.maximum(beam.covariances[:, rate, rate], 1e-20)
     beam.means[:] -= beam.covariances[:, :, rate] * (np.minimum(beam.means[:, rate], 0) / variance)[:, None]

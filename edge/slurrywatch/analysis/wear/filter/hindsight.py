@@ -1,6 +1,12 @@
 """The best view of the past: the likeliest history, filtered forwards and then smoothed backwards.
 
-The backward pass is the modified Bryson–Frazier smoother, which needs no inverse of a state covariance.
+The backward pass is the modified Bryson–Frazier smoother, which needs no inverse of a state covariance. With K the
+Kalman gain, H the observation matrix, S and v the innovation's covariance and value, and F the move to a run:
+
+    smoothed mean = x + P λ           λ ← Fᵀ ((I − K H)ᵀ λ + Hᵀ S⁻¹ v)
+    smoothed covariance = P − P Λ P   Λ ← Fᵀ ((I − K H)ᵀ Λ (I − K H) + Hᵀ S⁻¹ H) F
+
+λ is `adjoint` and Λ is `information`; both are zero at the last run.
 """
 
 from collections import defaultdict
@@ -14,11 +20,12 @@ from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.filter.beam import History, Rows
 from slurrywatch.analysis.wear.filter.change import Change
 from slurrywatch.analysis.wear.filter.group_filter import GroupFilter, Model
-from slurrywatch.analysis.wear.filter.states import Channel, Habit, Quantity, States
+from slurrywatch.analysis.wear.filter.states import Channel, Quantity, Recurring, States
 from slurrywatch.analysis.wear.summaries import RunSummary
 from slurrywatch.physics.base import Array
 
 _OUTPUTS = 5
+LOSS, EFFICIENCY_LOSS, HEAD_LEVEL, EFFICIENCY_LEVEL, HEAD_AS_NEW = range(_OUTPUTS)
 
 
 @dataclass(frozen=True)
@@ -27,11 +34,8 @@ class Smoothed:
 
     summary: RunSummary
     step: int
-    means: Array  # In the order of the next constants.
+    means: Array  # Indexed by `LOSS` and the constants beside it.
     variances: Array
-
-
-LOSS, EFFICIENCY_LOSS, HEAD_LEVEL, EFFICIENCY_LEVEL, HEAD_AS_NEW = range(_OUTPUTS)
 
 
 class _Step(NamedTuple):
@@ -43,7 +47,7 @@ class _Step(NamedTuple):
     gain: Array
     inverse: Array
     innovation: Array
-    output_link: Array  # The covariance of the outputs and the states, after the run.
+    output_covariance: Array  # Of the outputs with the states, after the run.
 
 
 def smooth(
@@ -61,20 +65,24 @@ def smooth(
         steps.append(step)
         if number == keep_after:
             kept = group.copy()
-    size = len(model.states)
-    pull, information = np.zeros(size), np.zeros((size, size))
+    return _backward_pass(forward, steps, len(model.states)), kept
+
+
+def _backward_pass(forward: Sequence[Smoothed], steps: Sequence[_Step], size: int) -> list[Smoothed]:
+    adjoint = np.zeros(size)
+    information = np.zeros((size, size))
     smoothed = []
     for filtered, step in zip(reversed(forward), reversed(steps), strict=True):
-        link = step.output_link
-        variances = np.maximum(filtered.variances - (link @ information * link).sum(axis=1), 0)
-        smoothed.append(replace(filtered, means=filtered.means + link @ pull, variances=variances))
+        cross = step.output_covariance
+        variances = np.maximum(filtered.variances - (cross @ information * cross).sum(axis=1), 0)
+        smoothed.append(replace(filtered, means=filtered.means + cross @ adjoint, variances=variances))
         unexplained = np.eye(size) - step.gain @ step.matrix
         move = np.eye(size)
         move[step.moved_rows] = step.moved
-        pull = move.T @ (unexplained.T @ pull + step.matrix.T @ step.inverse @ step.innovation)
+        adjoint = move.T @ (unexplained.T @ adjoint + step.matrix.T @ step.inverse @ step.innovation)
         information = unexplained.T @ information @ unexplained + step.matrix.T @ step.inverse @ step.matrix
         information = move.T @ information @ move
-    return smoothed[::-1], kept
+    return smoothed[::-1]
 
 
 def _filter_run(group: GroupFilter, summary: RunSummary, changes: list[Change], model: Model) -> tuple[Smoothed, _Step]:
@@ -83,10 +91,8 @@ def _filter_run(group: GroupFilter, summary: RunSummary, changes: list[Change], 
     beam = group.beam
     # Small bursts and adjustments that no history was sure of were merged away, and count as noise here.
     loss = states[Quantity.WEAR, pump, Channel.HEAD]
-    (smallest_burst, _), _ = tuning.BURSTS[0]
-    beam.covariances[0, loss, loss] += (
-        max(beam.means[0, states[Quantity.CHANCE, pump, Habit.BURST]], 0) * smallest_burst**2
-    )
+    burst_chance = max(beam.means[0, states[Quantity.CHANCE, pump, Recurring.BURST]], 0)
+    beam.covariances[0, loss, loss] += burst_chance * tuning.SMALL_BURST.mean**2
     for change in changes:
         beam = beam.changed(np.zeros(1, np.intp), [change])
         move = change.matrix(len(states)) @ move
@@ -95,11 +101,11 @@ def _filter_run(group: GroupFilter, summary: RunSummary, changes: list[Change], 
     covariances = (beam.covariances + beam.covariances.mT) / 2
     group.beam = beam = replace(beam, histories=[History()], log_weights=np.zeros(1), covariances=covariances)
     outputs = _outputs(states, pump)
-    link = outputs @ beam.covariances[0]
-    filtered = Smoothed(summary, group.steps, outputs @ beam.means[0], (link * outputs).sum(axis=1))
+    cross = outputs @ beam.covariances[0]
+    filtered = Smoothed(summary, group.steps, outputs @ beam.means[0], (cross * outputs).sum(axis=1))
     moved_rows = np.flatnonzero((move != np.eye(len(states))).any(axis=1))
-    gain = fit.link[0].T @ fit.inverse[0]
-    return filtered, _Step(moved_rows, move[moved_rows], seen.matrix, gain, fit.inverse[0], fit.innovation[0], link)
+    gain = fit.cross_covariance[0].T @ fit.inverse[0]
+    return filtered, _Step(moved_rows, move[moved_rows], seen.matrix, gain, fit.inverse[0], fit.innovation[0], cross)
 
 
 def _outputs(states: States, pump: str) -> Array:

@@ -9,13 +9,13 @@ from slurrywatch.analysis.wear.filter.change import ChangeKind, Weights
 from slurrywatch.analysis.wear.filter.observations import FIRST_FAULT, GAINS, SOUND
 from slurrywatch.analysis.wear.filter.search import Option
 from slurrywatch.analysis.wear.filter.situation import Situation
-from slurrywatch.analysis.wear.filter.states import Channel, Habit, Meter, Quantity
+from slurrywatch.analysis.wear.filter.states import Channel, Meter, Quantity, Recurring
 from slurrywatch.model.maintenance import MaintenanceKind
 from slurrywatch.model.time import DAY_MS
 from slurrywatch.physics.base import Array
 
 # A gross error seldom still looks plausible, so large gains are rarer.
-_GAIN_SHARES = np.where(np.arange(len(GAINS)) >= FIRST_FAULT, 1 / (1 + (GAINS / tuning.FAULT_SIZES[2]) ** 2), 0.0)
+_GAIN_SHARES = np.where(np.arange(len(GAINS)) >= FIRST_FAULT, 1 / (1 + (GAINS / tuning.RARE_FAULT) ** 2), 0.0)
 _GAIN_SHARES /= _GAIN_SHARES.sum()
 _AIR_GAINS = (GAINS < 0) & (GAINS > -tuning.MOST_AIR)
 _PLAIN_SDS = 3.0  # Up to this misfit, a channel counts as in least squares.
@@ -28,8 +28,7 @@ def meter_options(now: Situation) -> Iterator[Option]:
     for number, meter in enumerate(now.states.meters):
         if now.run.pump not in meter.signals or meter.tag not in now.elapsed.meter_days:
             continue
-        # A meter that another pump has just used has had little time to change.
-        days = min(max(now.elapsed.meter_days[meter.tag], 0.02), tuning.LONGEST_WAIT_DAYS)
+        days = min(max(now.elapsed.meter_days[meter.tag], tuning.SHORTEST_METER_DAYS), tuning.LONGEST_WAIT_DAYS)
         days *= tuning.AT_STOP if now.run.stop else 1
         signal = meter.signals[now.run.pump]
         recalibrated = meter.is_instrument and any(
@@ -37,8 +36,8 @@ def meter_options(now: Situation) -> Iterator[Option]:
         )
         yield from _fault_ends(now, number, meter, days, recalibrated)
         if now.is_surprising:
-            gain = _likeliest_gain(now, number, is_air=signal is None)
-            yield from _fault_begins(now, number, meter, gain, days)
+            gain = _likeliest_gain(now, number, meter.is_air)
+            yield _fault_begins(now, number, meter, gain, days)
             if meter.is_instrument and (meter.drift_share or recalibrated):
                 yield from _drift_found(now, number, meter, gain, days, recalibrated)
             if meter.is_instrument and meter.drift_share:
@@ -54,7 +53,7 @@ def _likeliest_gain(now: Situation, number: int, is_air: bool) -> int:
     """
     shifts = now.seen.shifts[number]
     misfits = now.fit.innovation[now.likeliest] + shifts[now.beam.gains[now.likeliest, number]] - shifts
-    variances = 1 / np.diag(now.fit.inverse[now.likeliest]) + now.seen.misfits[number]
+    variances = 1 / np.diag(now.fit.inverse[now.likeliest]) + now.seen.shift_variances[number]
     distances = np.log1p(misfits**2 / variances / _PLAIN_SDS**2).sum(axis=1)
     possible = (_GAIN_SHARES > 0) & (_AIR_GAINS if is_air else True)
     return int(np.argmin(np.where(possible, distances, np.inf)))
@@ -65,27 +64,31 @@ def _fault_chance(now: Situation, meter: Meter) -> Array | float:
     if meter.is_instrument:
         return tuning.FAULT_CHANCE * max(tuning.RARER_FAULTS.get(str(one), 1.0) for one in meter.signals.values())
     # Air only ever lowers the head, so each of its sizes is twice as likely.
-    return 2 * now.chance(Habit.AIR) if meter.signals[now.run.pump] is None else tuning.UNMETERED_DENSITY_CHANCE
+    return 2 * now.chance(Recurring.AIR) if meter.is_air else tuning.UNMETERED_DENSITY_CHANCE
 
 
-def _fault_begins(now: Situation, number: int, meter: Meter, gain: int, days: float) -> Iterator[Option]:
-    """A fault begins, or one that is open takes another size."""
+def _fault_begins(now: Situation, number: int, meter: Meter, gain: int, days: float) -> Option:
+    """Gives the start of a fault, which in a history with an open one is a change of its size."""
     fault = now.states[Quantity.FAULT, meter.tag]
     change = now.change(
         ChangeKind.FAULT,
         meter.tag,
         set_to={fault: {}},
-        add=now.counted(Habit.AIR) if meter.signals[now.run.pump] is None else {},
+        add=now.one_more(Recurring.AIR) if meter.is_air else {},
         noise=[{fault: _GAIN_SD_SHARE * abs(GAINS[gain])}],
         new_gain=(number, gain),
     )
     is_faulty = now.beam.gains[:, number] != SOUND
     a_day = np.where(is_faulty, _end_chance(now, number, meter) / 2, _fault_chance(now, meter))
-    yield Option(change, a_day * days * _GAINS_IN_ONE * _GAIN_SHARES[gain] * (now.beam.gains[:, number] != gain))
+    odds = a_day * days * _GAINS_IN_ONE * _GAIN_SHARES[gain]
+    return Option(change, np.where(now.beam.gains[:, number] == gain, 0.0, odds))
 
 
 def _end_chance(now: Situation, number: int, meter: Meter) -> Array | float:
-    """Most faults pass within days, so one that seems to last loses ever more weight to a lasting change."""
+    """Gives the chance a day that an open fault ends.
+
+    Most faults pass within days, so one that seems to last loses ever more weight to a lasting change.
+    """
     if not meter.is_instrument:
         return tuning.PASSING_END_CHANCE
     age_days = np.maximum(now.onset - now.beam.fault_starts[:, number], 0) / DAY_MS
@@ -104,7 +107,7 @@ def _fault_ends(now: Situation, number: int, meter: Meter, days: float, recalibr
 def _drift_found(
     now: Situation, number: int, meter: Meter, gain: int, days: float, recalibrated: bool
 ) -> Iterator[Option]:
-    """The reading jumps because it is right now. Its error had passed for wear, or had been there from the start."""
+    """Lists the jumps to a right reading, from an error that had passed for wear or been there from the start."""
     shifts = dict(zip(now.seen.channels, now.seen.shifts[number, gain].tolist(), strict=True))
     head_shift, power_shift = shifts.get(Channel.HEAD, 0.0), shifts.get(Channel.POWER, 0.0)
     levels = {now.process(channel): shift for channel, shift in shifts.items() if channel in tuning.PROCESS_CHANGE_SD}
@@ -115,52 +118,61 @@ def _drift_found(
     if recalibrated:
         head_as_new, power_as_new = now.pair(Quantity.AS_NEW)
         add = {head_as_new: head_shift, power_as_new: power_shift, **process}
-        yield Option(now.change(ChangeKind.RESCALED, meter.tag, add=add, noise=[_unsure(add)]), odds)
+        yield Option(now.change(ChangeKind.RESCALED, meter.tag, add=add, noise=[_size_noise(add)]), odds)
     else:
-        # In head and efficiency together: only then had it passed for wear.
+        # Only if head and efficiency together now look better had the error passed for wear.
         looks_better = head_shift > power_shift / 2
-        odds = odds * _fault_chance(now, meter) * days * tuning.UNSEEN_DRIFT_SHARE * looks_better
-        if (system := now.process(Channel.SYSTEM)) is not None:
-            before, after = now.value(system), now.value(system) + shifts.get(Channel.SYSTEM, 0.0)
-            odds *= np.exp(np.clip((before**2 - after**2) / (2 * tuning.SYSTEM_RETURN_SD**2), -5, 5))
+        odds = odds * _fault_chance(now, meter) * days * (tuning.UNSEEN_DRIFT_SHARE if looks_better else 0.0)
+        odds *= _system_return_odds(now, shifts.get(Channel.SYSTEM, 0.0))
     add = {loss: -head_shift, power: power_shift, **process}
     # The drift was part of the rate too, and may have been there for the whole of this life.
     rates = [{rate: abs(now.value(rate))} for rate in now.pair(Quantity.RATE)]
-    change = now.change(ChangeKind.DRIFT_FOUND, meter.tag, add=add, noise=[_unsure(add), *rates], variant=gain)
-    yield Option(
-        change, odds * _is_possible_wear(now.beam.means[:, loss] - head_shift, now.beam.means[:, power] + power_shift)
-    )
+    change = now.change(ChangeKind.DRIFT_FOUND, meter.tag, add=add, noise=[_size_noise(add), *rates], variant=gain)
+    is_possible = _is_possible_wear(now.beam.means[:, loss] - head_shift, now.beam.means[:, power] + power_shift)
+    yield Option(change, np.where(is_possible, odds, 0.0))
+
+
+def _system_return_odds(now: Situation, shift: float) -> float:
+    """Gives the factor by which a jump is likelier for bringing the system's pressure back to where it began, at 0."""
+    system = now.process(Channel.SYSTEM)
+    if system is None:
+        return 1.0
+    before = now.value(system)
+    log_odds = (before**2 - (before + shift) ** 2) / (2 * tuning.SYSTEM_RETURN_SD**2)
+    return float(np.exp(np.clip(log_odds, -tuning.SYSTEM_RETURN_LOG_ODDS, tuning.SYSTEM_RETURN_LOG_ODDS)))
 
 
 def _is_possible_wear(loss: Array, power: Array) -> Array:
-    """Tells whether a pump could have worn so: from a smaller impeller to an open gap, give or take 1.5 %."""
-    slack = 0.015
+    """Tells whether a pump could have worn so: from a smaller impeller to an open gap."""
+    slack = tuning.POSSIBLE_WEAR_SLACK
     return np.asarray((loss > -slack) & (power > -loss - slack) & (power < tuning.GAP_POWER_PER_LOSS * loss + slack))
 
 
-def _unsure(step: Weights) -> Weights:
+def _size_noise(step: Weights) -> Weights:
+    """Gives the noise of a step whose size is only one of `GAINS`."""
     return {position: _GAIN_SD_SHARE * size for position, size in step.items()}
 
 
 def _creep_begins(now: Situation, meter: Meter, gain: int, days: float) -> Option:
-    """A meter begins to drift fast, in the direction that this run suggests."""
-    rate, (size, sd) = now.states[Quantity.DRIFT_RATE, meter.tag], tuning.CREEP_RATE
+    """Gives the start of a fast drift, in the direction that this run suggests."""
+    rate = now.states[Quantity.DRIFT_RATE, meter.tag]
+    size, sd = tuning.CREEP_RATE
     change = now.change(ChangeKind.CREEP, meter.tag, add={rate: size * np.sign(GAINS[gain])}, noise=[{rate: sd}])
-    return Option(change, tuning.CREEP_CHANCE * days / 2)
+    return Option(change, tuning.CREEP_CHANCE * days / 2)  # Half of them go this way.
 
 
 def _drift_changes(now: Situation, meter: Meter, days: float, recalibrated: bool) -> Iterator[Option]:
+    """Lists the end of a creep, and the putting right of a drift, if any history has one."""
     drift, rate = now.states[Quantity.DRIFT, meter.tag], now.states[Quantity.DRIFT_RATE, meter.tag]
-    is_creeping = np.abs(now.beam.means[:, rate]) > tuning.CREEP_RATE[0] / 3
+    is_creeping = np.abs(now.beam.means[:, rate]) > tuning.LEAST_CREEP_RATE
     usual_rate = [{rate: meter.drift_share * tuning.DRIFT_RATE_SD}]
     if is_creeping.any():
         change = now.change(ChangeKind.CREEP_END, meter.tag, set_to={rate: {}}, noise=usual_rate)
         yield Option(change, np.where(is_creeping, days / tuning.FAULT_END_DAYS / 2, 0.0))
-    has_drifted = np.abs(now.beam.means[:, drift]) > tuning.DRIFT_ALERT[1]
+    has_drifted = np.abs(now.beam.means[:, drift]) > tuning.DRIFT_CLOSES_AT
     if has_drifted.any():
         # Pipe wear goes on after a recalibration; a creeping instrument has been mended.
         set_to: dict[int, Weights] = {drift: {}, rate: {}} if is_creeping[has_drifted][0] else {drift: {}}
         change = now.change(ChangeKind.PUT_RIGHT, meter.tag, set_to=set_to, noise=usual_rate)
-        yield Option(
-            change, np.where(has_drifted, tuning.LOGGED_ODDS if recalibrated else tuning.PUT_RIGHT_CHANCE * days, 0.0)
-        )
+        odds = tuning.LOGGED_ODDS if recalibrated else tuning.PUT_RIGHT_CHANCE * days
+        yield Option(change, np.where(has_drifted, odds, 0.0))

@@ -14,7 +14,7 @@ import numpy as np
 from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.filter.beam import Rows
 from slurrywatch.analysis.wear.filter.noise import Noise
-from slurrywatch.analysis.wear.filter.states import PUMP_CHANNELS, Channel, Habit, Quantity, States
+from slurrywatch.analysis.wear.filter.states import PUMP_CHANNELS, Channel, Quantity, Recurring, States
 from slurrywatch.physics.base import Array
 
 _SLOW = 1  # Of the parts of a passing effect.
@@ -30,10 +30,9 @@ class Elapsed(NamedTuple):
     age_days: float  # Run by this pump since the record began.
 
     @property
-    def habit_days(self) -> float:
-        """The days of running over which the pump's habits are averaged."""
-        first_guess, longest = tuning.HABIT_DAYS
-        return min(first_guess + self.age_days, longest)
+    def averaging_days(self) -> float:
+        """The days of running over which the chances of recurring changes are averaged."""
+        return min(tuning.FIRST_CHANCE_DAYS + self.age_days, tuning.LONGEST_MEMORY_DAYS)
 
 
 @dataclass(frozen=True)
@@ -70,9 +69,10 @@ def add_own_noise(covariance: Array, mean: Array, faulty: Array, states: States,
     """Adds to each history's covariance, in place, the noise that grows with its wear rate and its open faults."""
     wear = [states[Quantity.WEAR, pump, channel] for channel in PUMP_CHANNELS]
     rates = [states[Quantity.RATE, pump, channel] for channel in PUMP_CHANNELS]
-    rate = np.sqrt(np.maximum(mean[:, rates[0]], 0) ** 2 + covariance[:, rates[0], rates[0]])
+    head_rate = states[Quantity.RATE, pump, Channel.HEAD]
+    rms_rate = np.sqrt(np.maximum(mean[:, head_rate], 0) ** 2 + covariance[:, head_rate, head_rate])
     share, floor = tuning.RATE_WALK
-    for pair, variance in ((rates, (share * rate) ** 2 + floor**2), (wear, tuning.LOSS_WALK * rate)):
+    for pair, variance in ((rates, (share * rms_rate) ** 2 + floor**2), (wear, tuning.LOSS_WALK * rms_rate)):
         covariance[:, *_block(pair)] += elapsed.days_run * variance[:, None, None] * _wear_directions()
     if faulty.any():
         faults = states.all_of(Quantity.FAULT)
@@ -93,13 +93,13 @@ def _wear_directions() -> Array:
 
 def _wear(step: Motion, states: States, pump: str, elapsed: Elapsed) -> None:
     # The usual rate is the plain mean over the record so far, until that is longer than the memory.
-    share = min(elapsed.days_run / min(max(elapsed.age_days, 1.0), tuning.HABIT_DAYS[1]), 1.0)
+    share = min(elapsed.days_run / min(max(elapsed.age_days, 1.0), tuning.LONGEST_MEMORY_DAYS), 1.0)
     for channel in PUMP_CHANNELS:
         rate, usual = states[Quantity.RATE, pump, channel], states[Quantity.USUAL_RATE, pump, channel]
         step.matrix[states[Quantity.WEAR, pump, channel], rate] = elapsed.days_run
         step.matrix[usual, [usual, rate]] = 1 - share, share
-    habits = [states[Quantity.STEP_RATE, pump], *(states[Quantity.CHANCE, pump, habit] for habit in Habit)]
-    step.matrix[habits, habits] = math.exp(-elapsed.days_run / elapsed.habit_days)
+    averages = [states[Quantity.STEP_RATE, pump], *(states[Quantity.CHANCE, pump, kind] for kind in Recurring)]
+    step.matrix[averages, averages] = math.exp(-elapsed.days_run / elapsed.averaging_days)
 
 
 def _passing(step: Motion, states: States, noise: Noise, days: float) -> None:
@@ -126,10 +126,11 @@ def _drift(step: Motion, states: States, days: float) -> None:
 
 
 def _process(step: Motion, states: States, noise: Noise, pump: str, elapsed: Elapsed) -> None:
-    """Flush water is water on any day, and a fixed speed is fixed, so neither walks."""
+    """Lets system pressure, flow and density walk. Flush water and a fixed speed stay as they are."""
     scales, least_sd = tuning.PROCESS_WALK
     for channel in (Channel.SYSTEM, Channel.FLOW, Channel.DENSITY):
         key = states.process_key(states.pumps[pump], channel)
-        days = elapsed.own_days if channel is Channel.SYSTEM else elapsed.meter_days.get(str(key[1]), 0.0)
+        _, owner, _ = key
+        days = elapsed.own_days if channel is Channel.SYSTEM else elapsed.meter_days.get(str(owner), 0.0)
         if key in states:
             step.covariance[states[key], states[key]] = max(scales * noise.scales[pump, channel], least_sd) ** 2 * days

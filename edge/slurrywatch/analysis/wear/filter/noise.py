@@ -18,8 +18,11 @@ from slurrywatch.physics.base import Array
 PumpChannel: TypeAlias = tuple[str, Channel]
 
 _LAGS = (1, 2, 3)  # In days with data.
-_USUAL_SHARE, _USUAL_SDS = 0.75, 1.15  # That share of normal noise lies within so many standard deviations.
+_USUAL_SHARE = 0.75  # This share of normal noise
+_USUAL_SDS = 1.15  # lies within so many standard deviations.
 _CLIP_SDS = 2.5
+_FEWEST_DAYS = 3
+_FEWEST_FOR_TREND = 11  # Differences.
 
 
 class Noise:
@@ -28,8 +31,8 @@ class Noise:
     def __init__(self, pumps: Sequence[str]) -> None:
         self._keys = [(pump, channel) for pump in pumps for channel in Channel]
         self._days: deque[Array] = deque(maxlen=tuning.NOISE_MEMORY_DAYS)  # The day's number, then each value.
-        self.pump_channels = [key for key in self._keys if key[1] in PUMP_CHANNELS]
-        self.scales = {key: _first_scale(key[1]) for key in self._keys}
+        self.pump_channels = [(pump, channel) for pump, channel in self._keys if channel in PUMP_CHANNELS]
+        self.scales = {(pump, channel): _first_scale(channel) for pump, channel in self._keys}
         self.correlation = np.eye(len(self.pump_channels))
 
     def add_day(self, day_number: int, values: dict[PumpChannel, float]) -> None:
@@ -40,18 +43,17 @@ class Noise:
         """Works out the scales and the correlation from the days that are remembered."""
         table = np.array(self._days)
         steps = np.zeros((len(table), len(self.pump_channels)))  # From one day to the next, in scales.
-        for column, key in enumerate(self._keys, start=1):
+        for column, (pump, channel) in enumerate(self._keys, start=1):
             rows = np.flatnonzero(np.isfinite(table[:, column]))
-            if len(rows) < 3:
+            if len(rows) < _FEWEST_DAYS:
                 continue
-            differences = [_differences(table[rows, 0], table[rows, column], lag, key[1]) for lag in _LAGS]
-            sizes = np.sort(np.abs(np.concatenate(differences)))
+            by_lag = {lag: _differences(table[rows, 0], table[rows, column], lag, channel) for lag in _LAGS}
+            sizes = np.sort(np.abs(np.concatenate(list(by_lag.values()))))
             seen = max(float(sizes[int(_USUAL_SHARE * len(sizes))]) / _USUAL_SDS, tuning.LEAST_SCALE)
-            weight = len(rows) / (len(rows) + tuning.FIRST_SCALE_DAYS)
-            # Too small a scale does more harm than too large a one, so few days leave it wider.
-            self.scales[key] = max(seen**weight * _first_scale(key[1]) ** (1 - weight), seen) * (1 + 1 / len(rows))
-            if key[1] in PUMP_CHANNELS:
-                steps[rows[1:], self.pump_channels.index(key)] = np.clip(differences[0] / seen, -_CLIP_SDS, _CLIP_SDS)
+            self.scales[pump, channel] = _cautious_scale(seen, len(rows), channel)
+            if channel in PUMP_CHANNELS:
+                position = self.pump_channels.index((pump, channel))
+                steps[rows[1:], position] = np.clip(by_lag[1] / seen, -_CLIP_SDS, _CLIP_SDS)
         products = steps.T @ steps + tuning.UNCORRELATED_DAYS * np.eye(len(self.pump_channels))
         sizes = np.sqrt(np.diag(products))
         self.correlation = products / np.outer(sizes, sizes)
@@ -61,11 +63,18 @@ def _first_scale(channel: Channel) -> float:
     return tuning.FIRST_SCALE.get(channel, tuning.FIRST_STILL_SCALE)
 
 
+def _cautious_scale(seen: float, days: int, channel: Channel) -> float:
+    """Widens a scale that few days have shown, since too small a scale does more harm than too large a one."""
+    weight = days / (days + tuning.FIRST_SCALE_DAYS)
+    with_first_guess: float = seen**weight * _first_scale(channel) ** (1 - weight)
+    return max(with_first_guess, seen) * (1 + 1 / days)
+
+
 def _differences(days: Array, values: Array, lag: int, channel: Channel) -> Array:
     """Gives the differences over `lag` days with data, each divided by what it would be at a scale of 1."""
     days_apart = days[lag:] - days[:-lag]
     differences = values[lag:] - values[:-lag]
-    if len(differences) > 10:
+    if len(differences) >= _FEWEST_FOR_TREND:
         differences = differences - days_apart * robust.median(differences / days_apart)
     if channel in PUMP_CHANNELS:
         passing = sum(variance * -np.expm1(-days_apart / lasts) for variance, lasts in tuning.PASSING)

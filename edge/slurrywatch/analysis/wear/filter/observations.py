@@ -14,7 +14,14 @@ import numpy as np
 
 from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.curves.shape import Shape
-from slurrywatch.analysis.wear.curves.terms import EFFICIENCY, FLOW, HEAD, SYSTEM, log
+from slurrywatch.analysis.wear.curves.terms import (
+    EFFICIENCY,
+    FLOW,
+    HEAD,
+    PUMP_CURVES,
+    SYSTEM,
+    log,
+)
 from slurrywatch.analysis.wear.filter.noise import Noise
 from slurrywatch.analysis.wear.filter.states import PUMP_CHANNELS, SHAPE_TERMS, Channel, Quantity, States
 from slurrywatch.analysis.wear.summaries import RunSummary
@@ -22,13 +29,12 @@ from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import Array
 
-_SIZES = np.geomspace(*tuning.FAULT_SIZES[:2], 48)
-_SMALL = 0.01
+_SIZES = np.geomspace(tuning.SMALLEST_FAULT, tuning.LARGEST_FAULT, 48)
+_SMALL = 0.01  # No fault: the step either way from which the slope for a small error is taken.
 # The logarithms of the gains by which a meter may be wrong. A history holds a position in this for each meter.
 GAINS = np.concatenate([[0.0, -_SMALL, _SMALL], -_SIZES, _SIZES])
-SOUND = 0
-FIRST_FAULT = 3
-_IMPOSSIBLE_SHIFT = 10.0
+SOUND, _SLIGHTLY_LOW, _SLIGHTLY_HIGH, FIRST_FAULT = range(4)
+_IMPOSSIBLE_SHIFT = 10.0  # For a gain under which a channel has no value. No run fits it.
 _CHANNELS = list(Channel)
 
 
@@ -41,7 +47,7 @@ class Observation:
     matrix: Array  # [channel, state]
     variances: Array  # [channel]
     shifts: Array  # [meter, gain, channel]
-    misfits: Array  # Likewise: the variance of what such a fault does beyond its shift.
+    shift_variances: Array  # Likewise: the variance of what such a fault does beyond its shift.
 
 
 def channel_values(summary: RunSummary, shape: Shape) -> dict[Channel, float]:
@@ -74,17 +80,29 @@ def observe(summary: RunSummary, shape: Shape, noise: Noise, states: States, ski
             matrix[position, states[states.process_key(pump, channel)]] = 1
             scatter = 1.0 if channel is Channel.WATER else tuning.PROCESS_SCATTER_VARIANCE
         variances[position] = scatter * noise.scales[pump.id, channel] ** 2 + own_variances.get(channel, 0.0)
+    shifts, shift_variances = _fault_effects(summary, shape, states, channels)
+    _fill_meter_columns(matrix, shifts, states)
+    return Observation(channels, np.array(list(values.values())), matrix, variances, shifts, shift_variances)
+
+
+def _fault_effects(summary: RunSummary, shape: Shape, states: States, channels: list[Channel]) -> tuple[Array, Array]:
+    """Gives the shift that each fault would cause, and its variance, as [meter, gain, channel]."""
     shifts = _shifts(summary, shape, states)[..., [_CHANNELS.index(channel) for channel in channels]]
-    misfits = (tuning.FAULT_MISFIT * shifts) ** 2
-    air = [meter.signals for meter in states.meters].index({pump.id: None})
+    variances = (tuning.FAULT_MISFIT * shifts) ** 2
+    air = [meter.signals for meter in states.meters].index({summary.run.pump: None})
     effects, effect_sds = np.array([tuning.AIR_EFFECTS.get(channel, (0.0, 0.0)) for channel in channels]).T
-    shifts[air], misfits[air] = np.outer(GAINS, effects), np.outer(GAINS, effect_sds) ** 2
-    slopes = (shifts[:, 2] - shifts[:, 1]) / (2 * _SMALL)
+    shifts[air] = np.outer(GAINS, effects)
+    variances[air] = np.outer(GAINS, effect_sds) ** 2
+    return shifts, variances
+
+
+def _fill_meter_columns(matrix: Array, shifts: Array, states: States) -> None:
+    """Enters the small errors, which act in proportion: a drift, and what a fault differs from its nominal size."""
+    slopes = (shifts[:, _SLIGHTLY_HIGH] - shifts[:, _SLIGHTLY_LOW]) / (2 * _SMALL)
     for meter, slope in zip(states.meters, slopes, strict=True):
         matrix[:, states[Quantity.FAULT, meter.tag]] = slope
         if meter.drift_share:
             matrix[:, states[Quantity.DRIFT, meter.tag]] = slope
-    return Observation(channels, np.array(list(values.values())), matrix, variances, shifts, misfits)
 
 
 def _fill_pump_row(row: Array, channel: Channel, summary: RunSummary, shape: Shape, states: States) -> None:
@@ -98,7 +116,7 @@ def _fill_pump_row(row: Array, channel: Channel, summary: RunSummary, shape: Sha
         row[states[Quantity.PASSING, pump, channel, part]] = 1
     terms = summary.row[curve, 1:].copy()
     # The flow that the pump's own head has moved must not seem to explain that head.
-    terms[FLOW] -= tuning.FLOW_RESPONSE[0] * shape.corrected(summary.row)[HEAD]
+    terms[FLOW] -= tuning.FLOW_RESPONSE.mean * shape.corrected(summary.row)[HEAD]
     for term in SHAPE_TERMS:
         sd = np.sqrt(shape.covariance[curve, term, term])
         row[states[Quantity.SHAPE_ERROR, pump, channel, term]] = terms[term] * sd
@@ -107,7 +125,7 @@ def _fill_pump_row(row: Array, channel: Channel, summary: RunSummary, shape: Sha
 def _own_variances(summary: RunSummary, shape: Shape) -> dict[Channel, float]:
     """Gives what a short run adds to the scatter, and the terms whose errors are not states."""
     terms = np.nan_to_num(summary.row[:, 1:])
-    terms[:SYSTEM, list(SHAPE_TERMS)] = 0
+    terms[PUMP_CURVES, list(SHAPE_TERMS)] = 0
     head, efficiency, system = (shape.mean_variance(summary.blocks) + shape.correction_variance(terms)).tolist()
     return {Channel.HEAD: head, Channel.POWER: efficiency, Channel.SYSTEM: system}
 

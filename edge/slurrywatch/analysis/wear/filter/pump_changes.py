@@ -10,17 +10,17 @@ from slurrywatch.analysis.wear import tuning
 from slurrywatch.analysis.wear.filter.change import REPAIRS, STARTS, Change, ChangeKind, Weights
 from slurrywatch.analysis.wear.filter.search import Option
 from slurrywatch.analysis.wear.filter.situation import Situation
-from slurrywatch.analysis.wear.filter.states import Channel, Habit, Quantity
+from slurrywatch.analysis.wear.filter.states import Channel, Quantity, Recurring
 from slurrywatch.model.maintenance import MaintenanceKind
 from slurrywatch.physics.base import Array
 
-_CERTAIN_ODDS = 1e6
+_CERTAIN_ODDS = 1e6  # Against no change.
 
 
 def start_options(now: Situation, declared_new: bool) -> Iterator[Option]:
     """Lists the guesses at the wear rate, one of which a pump's first run must take."""
     rate, power_rate = now.pair(Quantity.RATE)
-    power_per_loss, _ = tuning.POWER_PER_LOSS
+    power_per_loss = tuning.POWER_PER_LOSS.mean
     for kind, ((mean, sd), chance) in zip(STARTS, tuning.FIRST_RATES, strict=True):
         add = {rate: mean, power_rate: power_per_loss * mean, now.own(Quantity.SEEN_NEW): float(declared_new)}
         change = now.change(kind, add=add, noise=_wear_noise(now, Quantity.RATE, sd, math.hypot(mean, sd)))
@@ -31,35 +31,41 @@ def pump_options(now: Situation) -> Iterator[Option]:
     """Lists what may have changed in the pump or the process."""
     if not now.is_first_run:
         yield from _repairs(now)
-        yield from _faster_wear(now)
-    if now.is_surprising and not now.is_first_run:
-        yield from _process_changes(now)
+        yield from _bursts(now)
+        yield _rate_change(now)
+        if now.is_surprising:
+            yield from _process_changes(now)
     if now.is_first_run or (now.run.stop and now.run.stop.seen):
-        fouling, (size, sd) = now.own(Quantity.FOULING), tuning.FOULING
-        yield Option(now.change(ChangeKind.FOULING, add={fouling: size}, noise=[{fouling: sd}]), tuning.FOULING_CHANCE)
-    for variant, (sd, share) in enumerate(tuning.ODD_RUNS if now.is_surprising else ()):
-        change = now.change(ChangeKind.ODD_RUN, add=now.counted(Habit.ODD_RUN), scatter=sd, variant=variant)
-        yield Option(change, now.chance(Habit.ODD_RUN) * share)
+        fouling = now.own(Quantity.FOULING)
+        change = now.change(
+            ChangeKind.FOULING, add={fouling: tuning.FOULING.mean}, noise=[{fouling: tuning.FOULING.sd}]
+        )
+        yield Option(change, tuning.FOULING_CHANCE)
+    if now.is_surprising:
+        for variant, (sd, share) in enumerate(tuning.ODD_RUNS):
+            change = now.change(ChangeKind.ODD_RUN, add=now.one_more(Recurring.ODD_RUN), scatter=sd, variant=variant)
+            yield Option(change, now.chance(Recurring.ODD_RUN) * share)
 
 
 def _repairs(now: Situation) -> Iterator[Option]:
     seen_new = np.clip(now.beam.means[:, now.own(Quantity.SEEN_NEW)], 0, 1)
     rebuild = _rebuild_odds(now, seen_new)
-    impeller, part = (rebuild * share for share in tuning.PART_REPAIR_SHARES)
+    impeller = rebuild * tuning.IMPELLER_ODDS
+    part = rebuild * tuning.PART_REPAIR_ODDS
     # Without the power signal an adjustment is lost in the noise, and passes for slower wear.
     days = now.days + (tuning.ADJUSTMENT_AT_STOP * _days_waited(now))
-    adjustment = now.chance(Habit.ADJUSTMENT) * days * (Channel.POWER in now.seen.channels)
+    adjustment = now.chance(Recurring.ADJUSTMENT) * days if Channel.POWER in now.seen.channels else 0.0
     # Work that is in the log has almost surely had its effect, in this run unless a history has it already.
-    still_to_show = 1 - now.lately(lambda change: _is_logged_repair(now, change))
+    still_to_show = 1 - now.has_recent(lambda change: _is_logged_repair(now, change))
     for entry in now.lately_logged:
         odds = still_to_show * (tuning.LOGGED_ODDS if now.run.stop or entry in now.run.entries else 0.0)
         if entry.kind is MaintenanceKind.CLEARANCE:
             adjustment = adjustment + odds
         elif entry.kind is not MaintenanceKind.RECALIBRATION:
             is_overhaul = entry.kind is MaintenanceKind.OVERHAUL
-            rebuild = rebuild + odds * (1.0 if is_overhaul else 0.3)
-            impeller = impeller + odds * (0.03 if is_overhaul else 1.0)
-            part = part + odds * tuning.PART_REPAIR_SHARES[1]
+            rebuild = rebuild + odds * (1.0 if is_overhaul else tuning.REBUILD_IF_IMPELLER_LOGGED)
+            impeller = impeller + odds * (tuning.IMPELLER_IF_OVERHAUL_LOGGED if is_overhaul else 1.0)
+            part = part + odds * tuning.PART_REPAIR_ODDS
     first, later = tuning.NEW_LEVEL_SHARES
     new_level = seen_new * later + (1 - seen_new) * first
     yield Option(_rebuild(now), rebuild / (1 + new_level))
@@ -75,7 +81,7 @@ def _is_logged_repair(now: Situation, change: Change) -> bool:
 
 
 def _rebuild_odds(now: Situation, seen_new: Array) -> Array:
-    """A rebuild needs a stop of some hours, and grows likelier as the pump nears its limit."""
+    """Gives the odds of a rebuild, which needs a stop of some hours and grows likelier near the pump's limit."""
     worn = np.clip(now.beam.means[:, now.own(Quantity.WEAR, Channel.HEAD)] / now.pump.wear.head_loss_limit, 0, 1)
     when_new, at_limit = tuning.REBUILD_CHANCE
     a_day = np.maximum(when_new * (at_limit / when_new) ** worn, (1 - seen_new) * tuning.UNKNOWN_WEAR_REBUILD_CHANCE)
@@ -83,12 +89,11 @@ def _rebuild_odds(now: Situation, seen_new: Array) -> Array:
 
 
 def _days_waited(now: Situation) -> float:
-    """Work waits for a stop of some hours, so such a stop gets the chance of the days since the last."""
+    """Gives the days whose chance of work falls on this stop, since work waits for a stop of some hours."""
     if now.run.stop is None:
         return 0.0
-    return (
-        min(now.run.days_since_stop, tuning.LONGEST_WAIT_DAYS) * min(now.run.stop.hours / tuning.REBUILD_HOURS, 1) ** 2
-    )
+    long_enough = min(now.run.stop.hours / tuning.REBUILD_HOURS, 1) ** 2
+    return min(now.run.days_since_stop, tuning.LONGEST_WAIT_DAYS) * long_enough
 
 
 def _new_parts(now: Situation, kind: ChangeKind, wear_left: dict[int, Weights], left_sd: float) -> Change:
@@ -99,7 +104,8 @@ def _new_parts(now: Situation, kind: ChangeKind, wear_left: dict[int, Weights], 
     share, floor = tuning.RATE_BETWEEN_LIVES
     rate_sd = share * abs(now.value(now.own(Quantity.USUAL_RATE, Channel.HEAD))) + floor
     wear_sd = math.hypot(tuning.NEW_PARTS_SD, left_sd)
-    noise = [*_wear_noise(now, Quantity.RATE, rate_sd), *_wear_noise(now, Quantity.WEAR, wear_sd), *_flow_follows(now)]
+    noise = [*_wear_noise(now, Quantity.RATE, rate_sd), *_wear_noise(now, Quantity.WEAR, wear_sd)]
+    noise += _flow_follows(now, tuning.REPAIR_FLOW_SD)
     if any(entry.impeller_diameter for entry in now.lately_logged):
         noise += [{as_new: tuning.TRIM_LAW_SD} for as_new in now.pair(Quantity.AS_NEW)]
     return now.change(kind, set_to=set_to, noise=noise)
@@ -113,7 +119,9 @@ def _rebuild(now: Situation) -> Change:
 
 
 def _new_level(now: Situation) -> Change:
-    rebuild, (head, power) = _rebuild(now), now.pair(Quantity.AS_NEW)
+    """Makes a rebuild that also raises the level as new, by the wear with which the record began."""
+    rebuild = _rebuild(now)
+    head, power = now.pair(Quantity.AS_NEW)
     worn, worn_sd = tuning.WORN_AT_START
     power_per_loss, power_sd = tuning.POWER_PER_LOSS
     add = {**rebuild.add, head: worn, power: -power_per_loss * worn}
@@ -122,29 +130,34 @@ def _new_level(now: Situation) -> Change:
 
 
 def _new_impeller(now: Situation) -> Change:
-    """The wear that is left is the gap's, which the power gained shows."""
+    """Makes a repair that leaves only the wear of the gap, which the power gained shows."""
     loss, power = now.pair(Quantity.WEAR)
     wear_left: dict[int, Weights] = {loss: {power: 1 / tuning.GAP_POWER_PER_LOSS}}
-    return _new_parts(now, ChangeKind.IMPELLER, wear_left, 0.1 * now.value(loss))
+    return _new_parts(now, ChangeKind.IMPELLER, wear_left, tuning.IMPELLER_SD_SHARE * now.value(loss))
 
 
 def _part_repair(now: Situation) -> Change:
     loss, power = now.pair(Quantity.WEAR)
-    return _new_parts(now, ChangeKind.PART_REPAIR, {loss: {loss: 0.4}, power: {power: 0.4}}, 0.2 * now.value(loss))
-
-
-def _adjustment(now: Situation) -> Change:
-    """Closing the gap wins back a little head and more power: most of what the gap is thought to cost."""
-    loss, power = now.pair(Quantity.WEAR)
-    gap = max(now.value(power) / tuning.GAP_POWER_PER_LOSS, 0.2 * now.value(loss), 0.0) + 0.005
-    per_head = {loss: -1.0, power: -tuning.GAP_POWER_PER_LOSS, now.own(Quantity.STEP_RATE): -1 / now.elapsed.habit_days}
-    noise = [_times(per_head, 0.35 * gap), {loss: 0.2 * gap}, *_flow_follows(now, gap)]
-    return now.change(
-        ChangeKind.ADJUSTMENT, add=_times(per_head, 0.7 * gap) | now.counted(Habit.ADJUSTMENT), noise=noise
+    left, left_sd = tuning.PART_REPAIR_LEAVES
+    return _new_parts(
+        now, ChangeKind.PART_REPAIR, {loss: {loss: left}, power: {power: left}}, left_sd * now.value(loss)
     )
 
 
-def _faster_wear(now: Situation) -> Iterator[Option]:
+def _adjustment(now: Situation) -> Change:
+    """Makes a closing of the gap, which wins back a little head and more power: most of what the gap has cost."""
+    loss, power = now.pair(Quantity.WEAR)
+    gap_loss = max(now.value(power) / tuning.GAP_POWER_PER_LOSS, tuning.GAP_LOSS_SHARE * now.value(loss), 0.0)
+    gap_loss += tuning.GAP_EXTRA_LOSS
+    step_rate = now.own(Quantity.STEP_RATE)
+    per_head = {loss: -1.0, power: -tuning.GAP_POWER_PER_LOSS, step_rate: -1 / now.elapsed.averaging_days}
+    won, won_sd = tuning.ADJUSTMENT_WINS
+    add = _times(per_head, won * gap_loss) | now.one_more(Recurring.ADJUSTMENT)
+    noise = [_times(per_head, won_sd * gap_loss), {loss: tuning.ADJUSTMENT_HEAD_SD * gap_loss}]
+    return now.change(ChangeKind.ADJUSTMENT, add=add, noise=[*noise, *_flow_follows(now, gap_loss)])
+
+
+def _bursts(now: Situation) -> Iterator[Option]:
     loss, power = now.pair(Quantity.WEAR)
     power_per_loss, power_sd = tuning.POWER_PER_LOSS
     # A pump that hardly wears seldom does so in bursts.
@@ -153,27 +166,32 @@ def _faster_wear(now: Situation) -> Iterator[Option]:
     for variant, ((size, sd), share) in enumerate(tuning.BURSTS):
         per_head = {loss: 1.0, power: power_per_loss}
         if size < now.pump.wear.head_loss_limit:  # A breakage says nothing of how the pump usually wears.
-            per_head[now.own(Quantity.STEP_RATE)] = 1 / now.elapsed.habit_days
+            per_head[now.own(Quantity.STEP_RATE)] = 1 / now.elapsed.averaging_days
         noise = [_times(per_head, sd), {power: power_sd * size}, *_flow_follows(now, size)]
-        add = _times(per_head, size) | now.counted(Habit.BURST)
+        add = _times(per_head, size) | now.one_more(Recurring.BURST)
         change = now.change(ChangeKind.BURST, add=add, noise=noise, variant=variant)
-        yield Option(change, now.chance(Habit.BURST) * wearing * now.days * share)
+        yield Option(change, now.chance(Recurring.BURST) * wearing * now.days * share)
+
+
+def _rate_change(now: Situation) -> Option:
     rate, power_rate = now.pair(Quantity.RATE)
-    mean_share, sd_share, floor = tuning.RATE_CHANGE
-    size = max(now.value(rate), floor)
-    add = {rate: mean_share * size, power_rate: power_per_loss * mean_share * size}
+    mean_share, sd_share = tuning.RATE_CHANGE
+    size = max(now.value(rate), tuning.LEAST_CHANGING_RATE)
+    add = {rate: mean_share * size, power_rate: tuning.POWER_PER_LOSS.mean * mean_share * size}
     change = now.change(ChangeKind.RATE_CHANGE, add=add, noise=_wear_noise(now, Quantity.RATE, sd_share * size))
-    yield Option(change, tuning.RATE_CHANGE_CHANCE * now.days)
+    return Option(change, tuning.RATE_CHANGE_CHANCE * now.days)
 
 
 def _process_changes(now: Situation) -> Iterator[Option]:
-    """One of the process levels steps, or all of them do."""
+    """Lists a step in each of the process levels alone, and in all of them at once."""
     positions = {channel: now.process(channel) for channel in now.seen.channels if channel in tuning.PROCESS_CHANGE_SD}
     steps = [{position: tuning.PROCESS_CHANGE_SD[name]} for name, position in positions.items() if position is not None]
     choices = [*([step] for step in steps), steps]
-    odds = now.chance(Habit.PROCESS) * (tuning.AT_STOP if now.run.stop else 1) / len(choices)
+    odds = now.chance(Recurring.PROCESS) * (tuning.AT_STOP if now.run.stop else 1) / len(choices)
     for variant, noise in enumerate(choices):
-        yield Option(now.change(ChangeKind.PROCESS, add=now.counted(Habit.PROCESS), noise=noise, variant=variant), odds)
+        yield Option(
+            now.change(ChangeKind.PROCESS, add=now.one_more(Recurring.PROCESS), noise=noise, variant=variant), odds
+        )
 
 
 def _wear_noise(now: Situation, quantity: Quantity, sd: float, size: float | None = None) -> list[Weights]:
@@ -183,10 +201,10 @@ def _wear_noise(now: Situation, quantity: Quantity, sd: float, size: float | Non
     return [{head: sd, power: power_per_loss * sd}, {power: power_sd * (size or sd)}]
 
 
-def _flow_follows(now: Situation, size: float = 0.08) -> list[Weights]:
+def _flow_follows(now: Situation, size: float) -> list[Weights]:
     """Gives the noise by which a step in the pump's head moves its flow, unless the speed makes up for it."""
     flow = now.process(Channel.FLOW)
-    return [] if flow is None else [{flow: size * (0.3 if now.pump.motor.vfd else 1.0)}]
+    return [] if flow is None else [{flow: size * (tuning.VFD_FLOW_SHARE if now.pump.motor.vfd else 1.0)}]
 
 
 def _times(weights: Weights, factor: float) -> dict[int, float]:

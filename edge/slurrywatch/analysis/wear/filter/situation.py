@@ -12,7 +12,7 @@ from slurrywatch.analysis.wear.filter.beam import Beam, Fit
 from slurrywatch.analysis.wear.filter.change import Change, ChangeKind
 from slurrywatch.analysis.wear.filter.motion import Elapsed
 from slurrywatch.analysis.wear.filter.observations import Observation
-from slurrywatch.analysis.wear.filter.states import Channel, Habit, Quantity, States, first_chances
+from slurrywatch.analysis.wear.filter.states import Channel, Quantity, Recurring, States, first_chances
 from slurrywatch.analysis.wear.runs import Run
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Pump
@@ -43,7 +43,7 @@ class Situation:
     @property
     def days(self) -> float:
         """The days in which a change in the pump could have come. A long gap counts as only a few."""
-        return min(max(self.elapsed.days_run, 0.1), tuning.LONGEST_WAIT_DAYS)
+        return min(max(self.elapsed.days_run, tuning.SHORTEST_WAIT_DAYS), tuning.LONGEST_WAIT_DAYS)
 
     @cached_property
     def likeliest(self) -> int:
@@ -72,15 +72,16 @@ class Situation:
         key = self.states.process_key(self.pump, channel)
         return self.states.get(key)
 
-    def chance(self, habit: Habit) -> Array:
-        """Gives each history's chance a day of a habit, which never falls far under its first guess."""
-        return np.maximum(self.beam.means[:, self.own(Quantity.CHANCE, habit)], first_chances()[habit] / 5)
+    def chance(self, kind: Recurring) -> Array:
+        """Gives each history's chance a day of a recurring change, which never falls far under its first guess."""
+        least = first_chances()[kind] / tuning.LEAST_CHANCE_DIVISOR
+        return np.maximum(self.beam.means[:, self.own(Quantity.CHANCE, kind)], least)
 
-    def counted(self, habit: Habit) -> dict[int, float]:
-        """Gives the step by which one more occurrence raises a habit's chance."""
-        return {self.own(Quantity.CHANCE, habit): 1 / self.elapsed.habit_days}
+    def one_more(self, kind: Recurring) -> dict[int, float]:
+        """Gives the step by which one more occurrence raises that chance."""
+        return {self.own(Quantity.CHANCE, kind): 1 / self.elapsed.averaging_days}
 
-    def lately(self, test: Callable[[Change], bool]) -> Array:
+    def has_recent(self, test: Callable[[Change], bool]) -> Array:
         """Gives 1 for each history that holds such a change among its recent ones, and 0 for the others."""
         return np.array([float(any(map(test, history.recent))) for history in self.beam.histories])
 

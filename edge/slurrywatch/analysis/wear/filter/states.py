@@ -53,8 +53,8 @@ class Quantity(StrEnum):
     DRIFT_RATE = auto()  # Of a meter, a calendar day.
 
 
-class Habit(StrEnum):
-    """A change whose chance is learnt for each pump."""
+class Recurring(StrEnum):
+    """A kind of change that recurs, so that its chance is learnt for each pump."""
 
     BURST = "burst"
     ADJUSTMENT = "adjustment"
@@ -71,6 +71,11 @@ class Meter:
     signals: dict[str, Signal | None]  # By pump, its name for the instrument; None for air.
     is_instrument: bool
     drift_share: float  # Of a densitometer's drift.
+
+    @property
+    def is_air(self) -> bool:
+        """Whether it stands for air or froth in a pump."""
+        return None in self.signals.values()
 
 
 SHAPE_TERMS = (FLOW, SOLIDS)  # The errors of the other terms count as scatter.
@@ -132,8 +137,8 @@ class States:
         rates = self.all_of(Quantity.DRIFT_RATE)
         covariance[np.ix_(rates, rates)] = tuning.DRIFT_RATE_SD**2 * self.drift_pattern
         for pump in self.pumps.values():
-            for habit, chance in first_chances().items():
-                mean[self[Quantity.CHANCE, pump.id, habit]] = chance
+            for kind, chance in first_chances().items():
+                mean[self[Quantity.CHANCE, pump.id, kind]] = chance
         return mean, covariance
 
     def _drift_pattern(self) -> Array:
@@ -160,8 +165,8 @@ class States:
     def _add_pump(self, pump: Pump) -> None:
         for quantity in (Quantity.STEP_RATE, Quantity.FOULING, Quantity.SEEN_NEW):
             self._add(quantity, pump.id)
-        for habit in Habit:
-            self._add(Quantity.CHANCE, pump.id, habit)
+        for kind in Recurring:
+            self._add(Quantity.CHANCE, pump.id, kind)
         for channel in PUMP_CHANNELS:
             for quantity in (Quantity.AS_NEW, Quantity.WEAR, Quantity.RATE, Quantity.USUAL_RATE):
                 self._add(quantity, pump.id, channel)
@@ -177,21 +182,21 @@ class States:
                 self._add(*self.process_key(pump, channel))
 
     def _sees_system(self, pump: Pump) -> bool:
-        """A gauge between two stages shows the stage before it, and not the line."""
+        """Tells whether the outlet gauge shows the line. One between two stages shows only the stage before it."""
         gauge = pump.head_signals[0]
         suctions = {other.tag(Signal.SUCTION_PRESSURE) for other in self.pumps.values()}
         one_of_several = gauge is Signal.DIFFERENTIAL_PRESSURE and len(self.pumps) > 1
         return gauge in pump.measured and pump.tag(gauge) not in suctions and not one_of_several
 
 
-def first_chances() -> dict[Habit, float]:
-    """Gives the chance a day of each habit, before the pump's own record speaks."""
+def first_chances() -> dict[Recurring, float]:
+    """Gives the chance a day of each recurring change, before any is learnt from the pump's record."""
     return {
-        Habit.BURST: tuning.BURST_CHANCE,
-        Habit.ADJUSTMENT: tuning.ADJUSTMENT_CHANCE,
-        Habit.ODD_RUN: tuning.ODD_RUN_CHANCE,
-        Habit.AIR: tuning.AIR_CHANCE,
-        Habit.PROCESS: tuning.PROCESS_CHANGE_CHANCE,
+        Recurring.BURST: tuning.BURST_CHANCE,
+        Recurring.ADJUSTMENT: tuning.ADJUSTMENT_CHANCE,
+        Recurring.ODD_RUN: tuning.ODD_RUN_CHANCE,
+        Recurring.AIR: tuning.AIR_CHANCE,
+        Recurring.PROCESS: tuning.PROCESS_CHANGE_CHANCE,
     }
 
 
