@@ -5,6 +5,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import date, tzinfo
 from itertools import groupby
+from operator import attrgetter
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -52,16 +54,19 @@ class Engine:
         self, pumps: Sequence[Pump], timezone: str, logs: Mapping[str, Sequence[MaintenanceEntry]] | None = None
     ) -> None:
         self._timezone = timezone
-        logs = {one.id: with_last_rebuild((logs or {}).get(one.id, ()), one.wear, ZoneInfo(timezone)) for one in pumps}
         self._pumps = {pump.id: pump for pump in pumps}
-        self._steps = {pump.id: _PumpSteps(pump, logs[pump.id]) for pump in pumps}
-        logs = {pump: [entry for entry in log if _bears_on_wear(entry)] for pump, log in logs.items()}
+        self._steps: dict[str, _PumpSteps] = {}
+        wear_logs = {}
+        for pump in pumps:
+            log = with_last_rebuild((logs or {}).get(pump.id, ()), pump.wear, ZoneInfo(timezone))
+            self._steps[pump.id] = _PumpSteps(pump, log)
+            wear_logs[pump.id] = [entry for entry in log if _bears_on_wear(entry)]
         self._method: WearMethod
         if pumps[0].wear.method is Method.PAPER:
             (pump,) = pumps
-            self._method = PaperMethod(pump, logs.get(pump.id, ()))
+            self._method = PaperMethod(pump, wear_logs[pump.id])
         else:
-            self._method = WearEstimator(pumps, logs)
+            self._method = WearEstimator(pumps, wear_logs)
         self._last_day = date.min
 
     def feed(self, chunks: Mapping[str, Iterable[Samples]]) -> dict[str, Results]:
@@ -71,20 +76,27 @@ class Engine:
         """
         results = {pump: Results() for pump in self._steps}
         zone = ZoneInfo(self._timezone)
-        each_pumps = (_whole_days(pump, own, zone) for pump, own in chunks.items())
-        for day, group in groupby(heapq.merge(*each_pumps, key=lambda one: one[0]), key=lambda one: one[0]):
+        days_of_each = (_whole_days(pump, own, zone) for pump, own in chunks.items())
+        by_date = attrgetter("date")
+        for day, pump_days in groupby(heapq.merge(*days_of_each, key=by_date), key=by_date):
             if day <= self._last_day:
                 raise ValueError("samples must arrive in time order")
             self._last_day = day
-            samples = {pump: own for _, pump, own in group}
-            screened = {pump: self._steps[pump].screen(day, self._marked(pump, samples)) for pump in samples}
-            means = {pump: daily_means.means_and_totals(own) for pump, own in screened.items()}
-            findings = self._method.close_day(screened, means)
-            for pump, own in screened.items():
-                results[pump].extend(self._steps[pump].close_day(own, means[pump], findings.get(pump, WearFindings())))
+            for pump, found in self._close_day(day, {one.pump: one.samples for one in pump_days}).items():
+                results[pump].extend(found)
         return results
 
-    def _marked(self, pump: str, samples: Mapping[str, Samples]) -> Samples:
+    def _close_day(self, day: date, samples: Mapping[str, Samples]) -> dict[str, Results]:
+        """Screens each pump's day, estimates the wear of all together, and then finishes each pump's row and events."""
+        screened = {pump: self._steps[pump].screen(day, self._with_shared_flow(pump, samples)) for pump in samples}
+        means = {pump: daily_means.means_and_totals(own) for pump, own in screened.items()}
+        findings = self._method.close_day(screened, means)
+        return {
+            pump: self._steps[pump].close_day(own, means[pump], findings.get(pump, WearFindings()))
+            for pump, own in screened.items()
+        }
+
+    def _with_shared_flow(self, pump: str, samples: Mapping[str, Samples]) -> Samples:
         """Gives a pump's day, with the times marked at which another pump fed its flow meter."""
         others = [(self._pumps[one], samples[one]) for one in self._pumps[pump].on_same_meter if one in samples]
         return with_shared_flow(samples[pump], others) if others else samples[pump]
@@ -123,7 +135,7 @@ class _PumpSteps:
         self.shared_flow_note: Message | None = None  # Of the last day that had one.
         self.last_duty = LastDuty()
         self._setup = SetupWatch()
-        self._doubts: list[Event] = []  # That began or ended on the day last screened.
+        self._setup_events: list[Event] = []  # That began or ended on the day last screened.
         self.at_its_best = AtItsBest()
         self._outages = OutageTracker(pump)
         self.duty = DutyTracker()
@@ -133,7 +145,7 @@ class _PumpSteps:
 
     def screen(self, day: date, samples: Samples) -> ScreenedDay:
         screened = ScreenedDay(day, self._filter.screen(with_slow_swing(samples, self._least_swing)))
-        self._doubts = self._setup.close_day(screened, samples)
+        self._setup_events = self._setup.close_day(screened, samples)
         return screened
 
     def close_day(self, day: ScreenedDay, means: DailyMeans, findings: WearFindings) -> Results:
@@ -152,7 +164,7 @@ class _PumpSteps:
             self.correlations.add(day)
         # Passing through its row rounds the day as the store does, so that it is the same when read back.
         results = Results([Day.from_row(day.date, figures.row)])
-        results.add_events([*self._outages.close_day(day), *self._blockages.close_day(day), *self._doubts])
+        results.add_events([*self._outages.close_day(day), *self._blockages.close_day(day), *self._setup_events])
         results.add_events(self._setup.let_through(findings.events, int(day.time[-1])))
         results.add_events(mechanical_events)
         return results
@@ -162,7 +174,13 @@ def _bears_on_wear(entry: MaintenanceEntry) -> bool:
     return entry.kind is not MaintenanceKind.BEARING and not entry.signal.startswith(_MECHANICAL_SIGNALS)
 
 
-def _whole_days(pump: str, chunks: Iterable[Samples], zone: tzinfo) -> Iterator[tuple[date, str, Samples]]:
+class _PumpDay(NamedTuple):
+    date: date
+    pump: str
+    samples: Samples
+
+
+def _whole_days(pump: str, chunks: Iterable[Samples], zone: tzinfo) -> Iterator[_PumpDay]:
     """Cuts and joins one pump's chunks into local days."""
     waiting: list[Samples] = []
     waiting_day, last_time = date.min, -1
@@ -172,11 +190,11 @@ def _whole_days(pump: str, chunks: Iterable[Samples], zone: tzinfo) -> Iterator[
         while len(samples):
             day = local_date(int(samples.time[0]), zone)
             if waiting and day != waiting_day:
-                yield waiting_day, pump, Samples.join(waiting)
+                yield _PumpDay(waiting_day, pump, Samples.join(waiting))
                 waiting = []
             rows = max(int(np.searchsorted(samples.time, day_end(day, zone))), 1)
             waiting.append(samples[:rows])
             waiting_day, last_time = day, int(samples.time[rows - 1])
             samples = samples[rows:]
     if waiting:
-        yield waiting_day, pump, Samples.join(waiting)
+        yield _PumpDay(waiting_day, pump, Samples.join(waiting))

@@ -12,7 +12,7 @@ from slurrywatch.physics import head, motor, paste, similarity, slurry
 from slurrywatch.physics.base import WATER_VISCOSITY, Array, Value, or_zero, ratio
 from slurrywatch.physics.pipe import Pipe
 
-_SLOWEST_STAGE_TIP = 4.0  # m/s; under a metre of head.
+SLOWEST_TIP = 4.0  # m/s. A slower impeller gives under a metre of head, and counts as standing.
 _LEAST_STAGE_POWER = 0.05  # Of the hydraulic power that would be a stage's even share.
 
 
@@ -106,7 +106,7 @@ def _volume_fraction(pump: Pump, density: Array) -> Array:
 
 
 def _heads(pump: Pump, samples: Samples, flow: Array, density: Array, solids: Array) -> tuple[Value, Value]:
-    """Total head at the suction flange, and the head that the pump adds."""
+    """Gives the total head at the suction flange, and the head that the pump adds, in m."""
     viscosity = viscosity_in(pump.suction.pipe, pump, flow, density, solids)
     if pump.suction_signal is Signal.SUCTION_PRESSURE:
         pressure = samples.column(Signal.SUCTION_PRESSURE)
@@ -138,22 +138,22 @@ def _stage_samples(train: Pump, samples: Samples) -> list[tuple[Pump, Samples]]:
 
 
 def _train_drive(train: Pump, samples: Samples, hydraulic_power: Array) -> tuple[Array, Value, Value]:
-    """A train's speed, shaft power and electrical power. It has no speed while only an earlier stage stands."""
+    """Gives a train's speed, shaft power and electrical power. It has no speed while only an earlier stage stands."""
     stages, powers = _stage_samples(train, samples), stage_powers(train, samples)
     speeds = [np.abs(own.column(Signal.SPEED)) for _, own in stages]
     speed = train_speed(train.members, speeds)
     for (stage, own), own_speed, (shaft, _) in zip(stages[:-1], speeds, powers, strict=False):
         is_metered = np.isfinite(own.column(stage.power_signal)) if stage.power_signal else False
         is_idle = is_metered & ~(shaft > _LEAST_STAGE_POWER * np.fmax(hydraulic_power, 0) / len(stages))
-        is_slow = own_speed * stage.impeller_diameter / 2 < _SLOWEST_STAGE_TIP
+        is_slow = own_speed * stage.impeller_diameter / 2 < SLOWEST_TIP
         speed = np.where(is_idle | is_slow | (own.column(Signal.RUNNING) < 0.5), np.nan, speed)
-    speed = np.where(speeds[-1] * train.impeller_diameter / 2 < _SLOWEST_STAGE_TIP, speeds[-1], speed)
+    speed = np.where(speeds[-1] * train.impeller_diameter / 2 < SLOWEST_TIP, speeds[-1], speed)
     shaft_power, electrical_power = np.sum(powers, axis=0)
     return speed, shaft_power, electrical_power
 
 
 def _powers(pump: Pump, samples: Samples, speed: Array) -> tuple[Value, Value]:
-    """Power at the pump's shaft, and electrical power where it is metered."""
+    """Gives the power in W at the pump's shaft, and the electrical power, as metered or else by the motor's model."""
     nameplate = pump.motor
     signal = pump.power_signal
     share = nameplate.speed_share(speed)

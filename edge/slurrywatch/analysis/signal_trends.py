@@ -1,5 +1,6 @@
 """Thins a pump's readings, of any period, to as many points as a chart can show."""
 
+import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta, tzinfo
@@ -9,12 +10,11 @@ from numpy.typing import NDArray
 
 from slurrywatch.model.samples import Samples, run_starts
 from slurrywatch.model.signals import Signal
-from slurrywatch.model.time import MINUTE_MS, SECOND_MS, DurationMs, TimeMs
+from slurrywatch.model.time import DAY_MS, MINUTE_MS, SECOND_MS, DurationMs, TimeMs
 from slurrywatch.physics.base import Array
 
 MOST_READINGS = 4000  # Rows that are kept of a period, evenly spread.
 _MOST_POINTS = 400
-_DAY_MS = 1440 * MINUTE_MS
 _STEPS = tuple(minutes * MINUTE_MS for minutes in (1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720))
 _EPOCH = datetime(1970, 1, 1)
 
@@ -67,7 +67,8 @@ def signal_trends(samples: Samples, signals: Sequence[Signal], zone: tzinfo) -> 
 
 
 def _round_step(least: DurationMs) -> DurationMs:
-    return next((step for step in _STEPS if step >= least), -(-least // _DAY_MS) * _DAY_MS)
+    whole_days = math.ceil(least / DAY_MS) * DAY_MS
+    return next((step for step in _STEPS if step >= least), whole_days)
 
 
 def _on_the_clock(time: TimeMs, zone: tzinfo) -> int:

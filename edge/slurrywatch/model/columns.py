@@ -68,7 +68,7 @@ def to_row(figures: Any) -> Row:
 
 def from_row(figures: type[_Figures], row: Mapping[str, Any], **others: Any) -> _Figures:
     """Fills the declared columns of a dataclass from a row. `others` are its remaining fields."""
-    kind: type = figures
+    kind: type = figures  # mypy takes only a plain `type` as a key of the cache.
     for name, default in _defaults(kind).items():
         if default is UNKNOWN:
             ends = (row.get(key) for key in (name, f"{name}_low", f"{name}_high"))
@@ -79,7 +79,10 @@ def from_row(figures: type[_Figures], row: Mapping[str, Any], **others: Any) -> 
 
 
 def known(row: Mapping[str, float | str]) -> Row:
-    """Drops what is not finite, and rounds to six figures, since later digits differ between processors."""
+    """Drops what is not finite, and rounds to six figures, since later digits differ between processors.
+
+    Adding 0.0 turns -0.0 into 0.0.
+    """
     return {
         name: value if isinstance(value, str) else float(f"{value:.6g}") + 0.0
         for name, value in row.items()

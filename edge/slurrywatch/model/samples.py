@@ -44,3 +44,16 @@ class Samples:
 def run_starts(labels: NDArray[np.generic]) -> NDArray[np.intp]:
     """Gives the index at which each run of equal labels begins."""
     return np.flatnonzero(np.concatenate([[True], labels[1:] != labels[:-1]]))[: len(labels)]
+
+
+def stretches(rows: NDArray[np.intp], mask: Mask) -> list[NDArray[np.intp]]:
+    """Cuts these rows into stretches, in each of which the mask is true throughout or false throughout."""
+    return np.split(rows, run_starts(mask[rows])[1:]) if len(rows) else []
+
+
+def next_to(mask: Mask) -> Mask:
+    """Marks each row whose neighbour before or after is marked."""
+    beside = np.zeros_like(mask)
+    beside[1:] = mask[:-1]
+    beside[:-1] |= mask[1:]
+    return beside

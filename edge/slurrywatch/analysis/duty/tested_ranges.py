@@ -38,17 +38,13 @@ class TestedRanges(NamedTuple):
             if one not in self.limits:
                 continue
             low, high = self.limits[one]
-            method, amount = self.method, one.amount(value)
+            amount = one.amount(value)
             if value < low * (1 - _ROUNDING):
-                yield (
-                    one,
-                    Message("note_below_range", method=method, input=one.name, amount=amount, limit=one.amount(low)),
-                )
+                limit = one.amount(low)
+                yield one, Message("note_below_range", method=self.method, input=one.name, amount=amount, limit=limit)
             elif value > high * (1 + _ROUNDING):
-                yield (
-                    one,
-                    Message("note_above_range", method=method, input=one.name, amount=amount, limit=one.amount(high)),
-                )
+                limit = one.amount(high)
+                yield one, Message("note_above_range", method=self.method, input=one.name, amount=amount, limit=limit)
 
 
 D50 = Input(Message("input_d50"), "mm")

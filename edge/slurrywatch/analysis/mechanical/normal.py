@@ -36,7 +36,7 @@ class Duty(NamedTuple):
         return cls(np.where(np.isfinite(logs), logs, np.nan), 2 * np.pi * (day.time % DAY_MS) / DAY_MS, day.hours)
 
 
-class Normal:
+class NormalReading:
     """A ridge regression with a level for each band of speed. It judges only at speeds and loads that it has seen."""
 
     def __init__(self) -> None:
@@ -46,7 +46,7 @@ class Normal:
         self._moments = np.zeros(len(_PRIOR_HOURS))
         self._weights = np.zeros(len(_PRIOR_HOURS))
         self._hours: dict[int, float] = {}  # By band of speed and load.
-        self._rise = 0.0
+        self._rise = 0.0  # The latest.
 
     def rise(self, duty: Duty, values: Array) -> float:
         """Gives the median by which a day's values exceed the normal, or NaN, and learns what is new in the day."""
@@ -74,6 +74,7 @@ class Normal:
         position = speed / _SPEED_BAND
         nearness = np.maximum(1 - np.abs(position[:, None] - np.arange(-_BANDS_EACH_WAY, _BANDS_EACH_WAY + 1)), 0)
         smooth = [np.ones(len(speed)), speed, power, flow, flow**2, np.sin(day_angle), np.cos(day_angle)]
+        # One number for the three bands of speed, power and flow, with two decimal digits for each.
         bands = (np.round(position) * 100 + np.round(power / _LOAD_BAND)) * 100 + np.round(flow / (2 * _LOAD_BAND))
         return np.column_stack([*smooth, nearness]), bands.astype(int).tolist()
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from slurrywatch.analysis import robust
 from slurrywatch.analysis.mechanical.limits import event_kind, shown
-from slurrywatch.analysis.mechanical.normal import Duty, Normal
+from slurrywatch.analysis.mechanical.normal import Duty, NormalReading
 from slurrywatch.model.events import Event
 from slurrywatch.model.messages import Message, sentences
 from slurrywatch.model.pump import Pump
@@ -28,11 +28,13 @@ _RISE_OVER_FIRST_K = 35.0  # More than lies between winter and summer.
 _SHARE_OF_ROOM = {Signal.VIBRATION: 0.5, Signal.BEARING_TEMPERATURE: 0.3}
 _LEAST_RISE = math.log(1.2)
 _LEAST_RISE_OVER_RECENT_K = 10.0
-_RECENT = slice(-45, -7)  # The judged days that give a bearing temperature's recent normal.
+_RECENT_DAYS = 45  # The judged days that give a bearing temperature's recent normal,
+_TOO_RECENT_DAYS = 7  # but for the latest, which may hold the rise.
 _SCORE_TO_RAISE_AT_ONCE = 1.25  # After a day that was on its way. A lesser rise must last two days.
 _DAYS_TO_END = 3
 _SHARE_TO_END = 0.5
 _DAYS_OF_FALL = 7  # A point that stays well under its normal for so long has been worked on.
+_DEEPEST_FALL = 4 * _RISE
 _TREND_DAYS = 10
 _DAYS_KEPT = 180
 
@@ -66,11 +68,11 @@ class RiseWatch:
         self._forget()
 
     def _forget(self) -> None:
-        self._normal = Normal()
-        self._rises: deque[float] = deque(maxlen=-_RECENT.start)  # Of the judged days.
+        self._normal = NormalReading()
+        self._rises: deque[float] = deque(maxlen=_RECENT_DAYS)  # Of the judged days.
         self._scores: deque[float] = deque(maxlen=_DAYS_TO_END)  # Likewise; 1 is a rise that counts.
         self._excesses: deque[tuple[int, float]] = deque(maxlen=_TREND_DAYS)  # By the day's number, in SI units.
-        self._recent = 0.0
+        self._recent = 0.0  # A bearing temperature's recent normal, over the first one.
         self.rise = math.nan  # Of the last day, over the normal as it was first learnt.
 
     def learn_again(self, time: TimeMs) -> list[Event]:
@@ -83,7 +85,7 @@ class RiseWatch:
         level = robust.median(values)
         compared = values if self.is_temperature else np.log(np.where(values > 0, values, np.nan))
         self.rise = self._normal.rise(duty, compared)
-        if self.is_temperature and not self.open and (earlier := list(self._rises)[_RECENT]):
+        if self.is_temperature and not self.open and (earlier := list(self._rises)[:-_TOO_RECENT_DAYS]):
             self._recent = robust.median(np.array(earlier))
         if math.isfinite(level):
             normal = level - self.rise + self._recent if self.is_temperature else level / math.exp(self.rise)
@@ -107,11 +109,14 @@ class RiseWatch:
         if not self.open and len(scores) > 1 and _is_lasting(*scores[-2:]):
             self.open = Event(event_kind(self.signal), now, None, self._message(peers), self.signal)
             return [self.open]
-        lately = list(self._rises)[-_DAYS_OF_FALL:]
-        # A far deeper fall is a sensor that has come off, and must not become the normal.
-        if not self.is_temperature and sum(-4 * _RISE < rise < -_RISE for rise in lately) == _DAYS_OF_FALL:
+        if not self.is_temperature and self._has_fallen():
             self._forget()
         return []
+
+    def _has_fallen(self) -> bool:
+        """Tells whether the point has stayed well under its normal. A far deeper fall is a sensor that has come off."""
+        lately = list(self._rises)[-_DAYS_OF_FALL:]
+        return len(lately) == _DAYS_OF_FALL and all(-_DEEPEST_FALL < rise < -_RISE for rise in lately)
 
     def _ratio_score(self) -> float:
         _, level, normal = self.days[-1]
@@ -122,7 +127,7 @@ class RiseWatch:
         return self.rise / _RISE
 
     def _temperature_score(self, peers: Sequence[float]) -> float:
-        """The weather warms all bearings alike, so a rise over another bearing counts sooner than one alone."""
+        """Scores a bearing's rise. The weather warms all alike, so a rise over another bearing counts sooner."""
         room = self._pump.bearings.temperature.limit - self.days[-1].normal
         needed = _SHARE_OF_ROOM[Signal.BEARING_TEMPERATURE] * room
         needed = min(max(needed, _LEAST_RISE_OVER_RECENT_K), _RISE_OVER_RECENT_K)

@@ -8,7 +8,7 @@ import numpy as np
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import Message
-from slurrywatch.model.samples import run_starts
+from slurrywatch.model.samples import stretches
 from slurrywatch.model.time import Seconds, TimeMs
 from slurrywatch.physics.base import Mask
 
@@ -38,7 +38,7 @@ class Spells:
         """Gives the events that began or ended. `message` words the condition as it was in a row of the day."""
         events = []
         rows = np.flatnonzero(judged)
-        for run in np.split(rows, run_starts(present[rows])[1:]) if len(rows) else ():
+        for run in stretches(rows, present):
             start, hours = int(day.time[run[0]]), float(day.hours[run].sum())
             if not present[run[0]]:
                 events += self._absent(start, hours)
@@ -49,7 +49,8 @@ class Spells:
 
     def _present(self, start: TimeMs, hours: float, samples: int) -> bool:
         """Counts a stretch with the condition, and says whether an event begins."""
-        self._absent_since, self._absent_hours = None, 0.0
+        self._absent_since = None
+        self._absent_hours = 0.0
         if self._open:
             return False
         if not self._samples:
@@ -59,6 +60,7 @@ class Spells:
         return self._hours >= self._hours_to_raise - 1e-9 and self._samples >= self._least_samples
 
     def _absent(self, start: TimeMs, hours: float) -> list[Event]:
+        """Counts a stretch without the condition, and gives the event if it ends."""
         self._hours -= hours
         if self._open or self._hours <= 1e-9:
             self._hours, self._samples = 0.0, 0
@@ -68,5 +70,6 @@ class Spells:
         self._absent_hours += hours
         if self._absent_hours < self._hours_to_end:
             return []
-        ended, self._open = replace(self._open, end=self._absent_since), None
+        ended = replace(self._open, end=self._absent_since)
+        self._open = None
         return [ended]

@@ -21,6 +21,7 @@ from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.messages import Message
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.results import Json
+from slurrywatch.model.samples import next_to
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import HOUR_MS
 from slurrywatch.physics.base import Array, Mask, Value, ratio
@@ -48,8 +49,7 @@ class MechanicalTracker:
     def close_day(self, day: ScreenedDay) -> tuple[MechanicalFigures, list[Event]]:
         """Gives the day's figures, and the events that began, changed or ended. Days must come in order."""
         settled = day.screening.running & ~day.screening.reasons[Reason.STARTING]
-        events: list[Event] = []
-        figures = self._count_upsets(day, settled, events)
+        figures, events = self._follow_upsets(day, settled)
         if self._limits.signals:
             for check in self._limits.check(day.screening):
                 message = partial(check.message, self._pump.id)
@@ -59,7 +59,9 @@ class MechanicalTracker:
             events += self._follow_rises(day, settled)
             figures |= self._point_figures(day)
             figures["gland_margin_kpa"] = robust.median(gland_margin(self._pump, day.screening)[settled]) / 1000
-        return MechanicalFigures(**figures) if day.has_data else MechanicalFigures(), events
+        if not day.has_data:
+            return MechanicalFigures(), events
+        return MechanicalFigures(**figures), events
 
     def evidence(self) -> Json:
         """Gives each point's latest days, in the unit of its live column."""
@@ -73,17 +75,18 @@ class MechanicalTracker:
         }
         return {"points": points} if points else {}
 
-    def _count_upsets(self, day: ScreenedDay, settled: Mask, events: list[Event]) -> dict[str, float]:
-        """Gives the hours of each upset that was found or could mostly be judged, and adds their events."""
+    def _follow_upsets(self, day: ScreenedDay, settled: Mask) -> tuple[dict[str, float], list[Event]]:
+        """Gives the hours of each upset that was found or could mostly be judged, and their events."""
         hours = {}
+        events = []
         for kind, (present, judged) in self._finder.find(day.screening, settled).items():
-            found = float(day.hours[_lasting(present)].sum())
+            found = float(day.hours[present & next_to(present)].sum())  # One sample alone may be a spike.
             if found or day.hours[judged].sum() > 0.5 * day.hours[settled].sum():
                 hours[f"{kind}_hours"] = found
             if self._pump.upsets.alert:
                 message = partial(self._upset_message, kind)
                 events += self._upsets[kind].close_day(day, present, settled, message)
-        return hours
+        return hours, events
 
     def _upset_message(self, kind: EventKind, _row: int) -> Message:
         return upset_message(self._pump, kind)
@@ -142,11 +145,6 @@ def _renews(entry: MaintenanceEntry, watch: RiseWatch) -> bool:
     if entry.kind is MaintenanceKind.RECALIBRATION:
         return entry.signal == watch.signal
     return entry.kind in (MaintenanceKind.OVERHAUL, MaintenanceKind.IMPELLER) and not watch.open
-
-
-def _lasting(present: Mask) -> Mask:
-    """Drops each sample that has no neighbour like it."""
-    return np.asarray(present & (np.append(present[1:], False) | np.append(False, present[:-1])))
 
 
 def _highest(values: Value) -> float:

@@ -57,7 +57,7 @@ class UpsetFinder:
         """Judges the settled samples, and then learns from them."""
         samples, now = screening.samples, screening.performance
         settled = settled & ~screening.reasons[Reason.NO_FLOW]  # That has its own event.
-        comparison = compare(screening.pump, samples, now)
+        compared = compare(screening.pump, samples, now).live
         unknown = np.full(len(samples), np.nan)
         # The last stage of a train gives only a part of the head that the line needs.
         head_before = now.suction_head if Signal.SUCTION_PRESSURE in self._pump.shared else 0.0
@@ -68,8 +68,8 @@ class UpsetFinder:
             now.head_coefficient,
             np.asarray(ratio(now.shaft_power, now.density * now.speed**3)),
             now.suction_head,
-            comparison.live.get("head_vs_maker_pct", unknown),
-            comparison.live.get("npsh_margin_m", unknown),
+            compared.get("head_vs_maker_pct", unknown),
+            compared.get("npsh_margin_m", unknown),
             samples.column(Signal.CYCLONES_OPEN),
         )
         usual = _Figures(*map(np.asarray, self._recent.usual))
@@ -78,7 +78,8 @@ class UpsetFinder:
         swing = samples.column(SWING)
         cavitating = _cavitating(figures, usual)
         surging = (swing >= self._pump.upsets.swing) | (_drawing_air(figures, usual) & ~cavitating)
-        may_settle = ~(comparison.live.get("deposition_margin_pct", unknown) > _SAFE_DEPOSITION_MARGIN_PCT)
+        may_settle = ~(compared.get("deposition_margin_pct", unknown) > _SAFE_DEPOSITION_MARGIN_PCT)
+        # Each with what it needs in order to be judged. A sum is NaN where any of its parts is.
         found = {
             EventKind.SURGING: (surging, swing),
             EventKind.CAVITATION: (cavitating, figures.npsh_margin + figures.head_vs_maker + usual.head_vs_maker),
@@ -99,7 +100,7 @@ def upset_message(pump: Pump, kind: EventKind) -> Message:
 
 
 def _drawing_air(now: _Figures, usual: _Figures) -> Mask:
-    """Air lowers head, power and flow together. On the pump's own curve, less flow would give more head."""
+    """Marks where head, power and flow fall together. On the pump's own curve, less flow would give more head."""
     return (
         (now.head_coefficient < _AIR_LOSS * usual.head_coefficient)
         & ~(now.power_coefficient >= _AIR_LOSS * usual.power_coefficient)  # A pump may have no power signal.
@@ -109,13 +110,16 @@ def _drawing_air(now: _Figures, usual: _Figures) -> Mask:
 
 
 def _cavitating(now: _Figures, usual: _Figures) -> Mask:
-    """The margin must also be gone or have fallen, or a change of ore would count on a pump whose margin is slim."""
+    """Marks a fall in head at a low NPSH margin.
+
+    The margin must also be gone or have fallen, or a change of ore would count on a pump whose margin is always slim.
+    """
     has_fallen = (now.npsh_margin < usual.npsh_margin - _CAVITATION_MARGIN_FALL_M) | (now.npsh_margin < 0)
     is_low = now.npsh_margin < _CAVITATION_MARGIN_M
     return is_low & has_fallen & (now.head_vs_maker < _CAVITATION_HEAD * usual.head_vs_maker)
 
 
 def _sanding(now: _Figures, usual: _Figures) -> Mask:
-    """Less flow at more head, unless cyclones have been shut."""
+    """Marks less flow at more head, unless cyclones have been shut."""
     fewer_cyclones = now.cyclones < usual.cyclones - 0.5
     return (now.flow < _SANDING_FLOW * usual.flow) & (now.head > _SANDING_HEAD * usual.head) & ~fewer_cyclones

@@ -40,7 +40,7 @@ def _mean_without_spikes(groups: Array) -> Array:
 
 
 def _median(groups: Array) -> Array:
-    """The lower median along axis 1, ignoring NaN, so always one of the readings."""
+    """Gives the lower median along axis 1, ignoring NaN, which is always one of the readings."""
     middle = np.maximum(np.isfinite(groups).sum(axis=1, keepdims=True) - 1, 0) // 2
     return np.take_along_axis(np.sort(groups, axis=1), middle, axis=1)
 

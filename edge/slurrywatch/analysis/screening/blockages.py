@@ -7,7 +7,7 @@ import numpy as np
 from slurrywatch.analysis.screening.day import ScreenedDay
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import Message
-from slurrywatch.model.samples import run_starts
+from slurrywatch.model.samples import stretches
 from slurrywatch.model.time import HOUR_MS, MINUTE_MS, SECOND_MS, DurationMs, TimeMs
 
 _LEAST_MS = 5 * MINUTE_MS  # Longer than a start or stop against a shut valve.
@@ -32,7 +32,7 @@ class BlockageTracker:
         operation = day.screening.operation
         rows = np.flatnonzero(operation.blocked | operation.flowing | operation.stopped)
         events = []
-        for run in np.split(rows, run_starts(operation.blocked[rows])[1:]) if len(rows) else ():
+        for run in stretches(rows, operation.blocked):
             time = int(day.time[run[0]])
             if operation.blocked[run[0]]:
                 blockage = self._open = self._open or _Blockage(time)

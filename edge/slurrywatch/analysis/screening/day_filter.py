@@ -12,7 +12,7 @@ from slurrywatch.analysis.screening.frozen import FrozenWatch
 from slurrywatch.analysis.screening.stuck_flow import StuckFlowWatch
 from slurrywatch.model.maintenance import MaintenanceEntry
 from slurrywatch.model.pump import Pump
-from slurrywatch.model.samples import Samples
+from slurrywatch.model.samples import Samples, next_to
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import HOUR_MS, MINUTE_MS, Times
 from slurrywatch.physics.base import Array, Mask
@@ -25,6 +25,8 @@ _LEAST_SOLIDS_TO_FLUSH = 0.05  # By volume. In a thinner slurry, flush water can
 _THIN_NEAR_STOP = 0.85  # Shares of the day's usual solids below which a sample is flush water.
 _THIN_ELSEWHERE = 0.5
 _STEADY_STEP = {Signal.SPEED: 0.03, Signal.FLOW: 0.10}  # Per minute.
+_STEP_GROWTH = 0.35  # A steady plant wanders further between slow samples, by their spacing to this power.
+_JUMP_SPREADS = 5  # A jump is also this many standard deviations of the day's steps.
 
 
 class DayFilter:
@@ -71,18 +73,21 @@ class DayFilter:
         time = samples.time
         pump = self._pump.fitted_at(int(time[0]), self._log)
         changes = [entry.time for entry in self._log if entry.impeller_diameter and time[0] < entry.time <= time[-1]]
-        since = 0
+        fitted = 0
         if changes:
             last_run = time[screen_instant(pump, samples).running].max(initial=0)
-            since = max((change for change in changes if change <= last_run), default=0)
-        return self._pump.fitted_at(since, self._log) if since else pump, time < since
+            fitted = max((change for change in changes if change <= last_run), default=0)
+        if fitted:
+            pump = self._pump.fitted_at(fitted, self._log)
+        return pump, time < fitted
 
     def _starting(self, time: Times, stopped: Mask, solids: Array) -> Mask:
         """Marks the samples that are next to a stop, or far thinner than the day's slurry."""
         since_stop = time - np.maximum.accumulate(np.where(stopped, time, self._last_stop_ms))
         until_stop = np.minimum.accumulate(np.where(stopped, time, np.inf)[::-1])[::-1] - time
         # With slow sampling, the sample beside a stop may average over both states.
-        beside = np.concatenate([[self._ended_stopped], stopped[:-1]]) | np.append(stopped[1:], False)
+        beside = next_to(stopped)
+        beside[0] |= self._ended_stopped
         self._last_stop_ms = float(time[-1] - since_stop[-1])
         self._ended_stopped = bool(stopped[-1])
         starting = beside | (since_stop <= self._pump.limits.settle_time) | (until_stop <= _STOPPING_MS)
@@ -91,7 +96,7 @@ class DayFilter:
             near_stop = np.minimum(since_stop, until_stop) <= _FLUSH_MS
             thin = solids < usual * np.where(near_stop, _THIN_NEAR_STOP, _THIN_ELSEWHERE)
             # One thin sample on its own is a spike.
-            starting |= thin & (np.append(thin[1:], False) | np.concatenate([[False], thin[:-1]]))
+            starting |= thin & next_to(thin)
         return np.asarray(starting & ~stopped)
 
 
@@ -111,10 +116,9 @@ def _unsteady(samples: Samples, settled: Mask) -> Mask:
     """Marks both samples around a jump in speed or flow, or a cyclone opening: the meters lag by different times."""
     step = np.diff(samples.time)
     jump = np.abs(np.diff(samples.column(Signal.CYCLONES_OPEN))) > 0.1
-    # Plants wander further between slow samples without being any less steady at each.
-    slack = (step / MINUTE_MS) ** 0.35
+    slack = (step / MINUTE_MS) ** _STEP_GROWTH
     for signal, allowed in _STEADY_STEP.items():
         change = np.diff(np.log(np.where(settled & (samples.column(signal) > 0), samples.column(signal), np.nan)))
-        jump |= np.abs(change) > np.fmax(allowed * slack, 5 * robust.spread(change))
+        jump |= np.abs(change) > np.fmax(allowed * slack, _JUMP_SPREADS * robust.spread(change))
     jump &= step <= HOUR_MS
     return np.asarray(np.append(jump, False) | np.concatenate([[False], jump]))

@@ -32,7 +32,7 @@ class Reason(StrEnum):
     UNSTEADY = "unsteady"
 
 
-_LAST_FIRST = list(enumerate(Reason))[::-1]
+_LAST_FIRST = list(enumerate(Reason))[::-1]  # So that an earlier reason overwrites a later one.
 
 
 @dataclass(frozen=True)
@@ -81,14 +81,7 @@ def screen_instant(pump: Pump, samples: Samples, flow_watch: StuckFlowWatch | No
     if shared_flow.any():  # The reading is sound, but is not this pump's flow.
         samples = ranges.blanked(samples, {Signal.FLOW: shared_flow})
         performance = derive(pump, samples)
-    impossible = dict(operation.contradicted)
-    if pump.power_signal:
-        has_speed = ~impossible[Signal.SPEED]
-        impossible[pump.power_signal] = ranges.impossible_power(pump, performance) & pumping & has_speed
-    impossible = {
-        signal: mask for signal, mask in impossible.items() if signal in pump.measured and np.count_nonzero(mask)
-    }
-    if impossible:
+    if impossible := _impossible_readings(pump, performance, operation):
         for signal, mask in impossible.items():
             faults[Reason.OUT_OF_RANGE][signal] |= mask & ~faults[Reason.MISSING][signal]
         samples = ranges.blanked(samples, impossible)
@@ -104,6 +97,15 @@ def screen_instant(pump: Pump, samples: Samples, flow_watch: StuckFlowWatch | No
     reasons[Reason.GAS] = samples.column(Signal.GAS_FRACTION) > pump.limits.max_gas_fraction
     reasons[Reason.POOR_SONAR] = samples.column(Signal.FLOW_QUALITY) < pump.limits.min_flow_quality
     return Screening(pump, samples, performance, operation, reasons, faults)
+
+
+def _impossible_readings(pump: Pump, performance: Performance, operation: Operation) -> dict[Signal, Mask]:
+    """Marks the readings that the pump's other signals rule out. Only signals that have one are listed."""
+    masks = dict(operation.contradicted)
+    if pump.power_signal:
+        can_be_judged = operation.running & ~operation.blocked & ~masks[Signal.SPEED]
+        masks[pump.power_signal] = ranges.impossible_power(pump, performance) & can_be_judged
+    return {signal: mask for signal, mask in masks.items() if signal in pump.measured and np.count_nonzero(mask)}
 
 
 def _unsigned(samples: Samples) -> Samples:

@@ -9,7 +9,7 @@ from slurrywatch.analysis.screening.filters import Reason
 from slurrywatch.model.events import Event, EventKind
 from slurrywatch.model.messages import Message
 from slurrywatch.model.pump import Pump
-from slurrywatch.model.samples import run_starts
+from slurrywatch.model.samples import stretches
 from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import TimeMs
 
@@ -43,15 +43,14 @@ class OutageTracker:
         # Rows that show no sign of running are a gap in the record, not one loss per signal. Flow through a shared
         # meter is such a sign, or the loss of the very signal that tells which pump runs would go unreported.
         rows = np.flatnonzero(day.screening.running | (day.screening.operation.flowing & ~day.stopped))
-        lost = np.logical_or.reduce(list(causes.values()))[rows]
+        lost = np.logical_or.reduce(list(causes.values()))
         events = []
-        starts = run_starts(lost)
-        for first, last in zip(starts, np.append(starts, len(rows))[1:], strict=True):
-            row = rows[first]
-            if lost[first]:
+        for stretch in stretches(rows, lost):
+            row = stretch[0]
+            if lost[row]:
                 cause = next(cause for cause, mask in causes.items() if mask[row])
                 outage = self._open.setdefault(signal, _Outage(int(day.time[row]), cause))
-                outage.hours += float(day.hours[rows[first:last]].sum())
+                outage.hours += float(day.hours[stretch].sum())
             elif signal in self._open:
                 events += self._event(signal, self._open.pop(signal), int(day.time[row]))
         if signal in self._open:

@@ -9,14 +9,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from slurrywatch.analysis.performance import Performance
+from slurrywatch.analysis.performance import SLOWEST_TIP, Performance
 from slurrywatch.model.pump import Pump
 from slurrywatch.model.samples import Samples
 from slurrywatch.model.signals import Signal
 from slurrywatch.physics.base import GRAVITY, Array, Mask
 
 _STILL_TIP = 0.5  # m/s
-_SLOWEST_TIP = 4.0  # m/s; under a metre of head.
 _LEAST_JUDGED_TIP = 10.0  # m/s; limits that scale with speed take at least this, also where the speed is unknown.
 
 _USUAL_BEP_FLOW = 6e-3  # C_Q of a narrow slurry impeller, for a pump with no maker's curve.
@@ -56,20 +55,21 @@ class Operation:
 
 def judge_operation(pump: Pump, samples: Samples, now: Performance) -> Operation:
     """Judges each sample on its own. `now` is derived from `samples`, whose impossible readings are already blank."""
+    # What each of speed, flow, head and the motor shows. A comparison with NaN is false, so unknown shows nothing.
     tip = now.speed * pump.impeller_diameter / 2
     judged_speed = np.fmax(now.speed, 2 * _LEAST_JUDGED_TIP / pump.impeller_diameter)
-    slow = tip < _SLOWEST_TIP
-    turning = (tip >= _SLOWEST_TIP) & _is_own(pump, Signal.SPEED)
+    slow = tip < SLOWEST_TIP
+    turning = (tip >= SLOWEST_TIP) & _is_own(pump, Signal.SPEED)
 
     flow_share = now.flow / _bep_flow(pump, judged_speed)
     no_flow = flow_share < _NO_FLOW
     own_flow = (flow_share >= _REAL_FLOW) & _is_own(pump, Signal.FLOW)
 
-    shut_off = _shut_off_head(pump, np.where(tip >= _SLOWEST_TIP, now.speed, judged_speed))
+    shut_off = _shut_off_head(pump, np.where(tip >= SLOWEST_TIP, now.speed, judged_speed))
     head_share = now.head / shut_off
     # A gauge far above the pump adds its height to the head, even when the line is empty.
     no_pressure = samples.column(Signal.DISCHARGE_PRESSURE) < _NO_HEAD * shut_off * now.density * GRAVITY
-    has_own_gauge = any(_is_own(pump, signal) for signal in pump.head_signals[:1])
+    has_own_gauge = bool(pump.head_signals) and _is_own(pump, pump.head_signals[0])
     own_head = (head_share >= _NO_HEAD) & has_own_gauge
     cannot_lift = now.head_coefficient > _MOST_HEAD  # Turning slowly against a shut check valve.
 
@@ -92,6 +92,7 @@ def judge_operation(pump: Pump, samples: Samples, now: Performance) -> Operation
         | (no_flow & (~driven | cannot_lift))
     )
 
+    # Where there is a running flag, it decides.
     flag = samples.column(Signal.RUNNING)
     switched_on = flag >= 0.5
     asleep = no_flow & (slow | no_current)  # A drive may stay switched on at zero speed.

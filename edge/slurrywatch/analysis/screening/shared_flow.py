@@ -36,9 +36,8 @@ def _in_series(own: Samples, theirs: Samples) -> Mask:
     gauges = (Signal.SUCTION_PRESSURE, Signal.DISCHARGE_PRESSURE)
     suction, discharge = (own.column(gauge) for gauge in gauges)
     their_suction, their_discharge = (_at_times_of(own, theirs, theirs.column(gauge)) for gauge in gauges)
-    return _feeds(suction, discharge, their_suction, their_discharge) | _feeds(
-        their_suction, their_discharge, suction, discharge
-    )
+    feeds_theirs = _feeds(suction, discharge, their_suction, their_discharge)
+    return feeds_theirs | _feeds(their_suction, their_discharge, suction, discharge)
 
 
 def _feeds(suction: Array, discharge: Array, next_suction: Array, next_discharge: Array) -> Mask:

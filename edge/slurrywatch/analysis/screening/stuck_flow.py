@@ -26,7 +26,7 @@ class StuckFlowWatch:
         self._loads: deque[float] = deque(maxlen=_LOADS_KEPT)  # Shaft power over density and speed cubed.
         self._reading = math.nan
         self._held_at_rest = False  # Whether the pump has stood since the reading last changed.
-        self._usual_load: bool | None = None  # The latest that was known since then.
+        self._load_was_usual: bool | None = None  # At the latest load that was known since then.
 
     def scan(self, flow: Array, now: Performance, operation: Operation) -> Mask:
         """Marks the blocked samples in which the meter is at fault instead. `flow` is as it was read.
@@ -46,7 +46,7 @@ class StuckFlowWatch:
             if flow[row] != self._reading:
                 self._reading = float(flow[row])
                 self._held_at_rest = False
-                self._usual_load = None
+                self._load_was_usual = None
             self._held_at_rest |= bool(operation.stopped[row])
             if self._held_at_rest and operation.blocked[row]:
                 stuck[row] = self._is_stuck(float(load[row]))
@@ -54,5 +54,5 @@ class StuckFlowWatch:
 
     def _is_stuck(self, load: float) -> bool:
         if math.isfinite(load) and len(self._loads) >= _FEWEST_LOADS:
-            self._usual_load = bool(load >= _USUAL_SHARE * np.quantile(self._loads, _LIGHT_QUANTILE))
-        return self._reading != 0 if self._usual_load is None else self._usual_load
+            self._load_was_usual = bool(load >= _USUAL_SHARE * np.quantile(self._loads, _LIGHT_QUANTILE))
+        return self._reading != 0 if self._load_was_usual is None else self._load_was_usual

@@ -13,11 +13,15 @@ from slurrywatch.model.signals import Signal
 
 _MOST_OF_CURVE = 1.10  # Head or efficiency over the derated maker's curve.
 _LEAST_HEAD_OF_CURVE = 0.65
-_FLOW_OF_CURVE = (0.05, 1.4)  # Over the highest flow on the maker's curve.
-_POWER_OF_CURVE = (0.75, 1.35)  # Shaft power over the maker's. Wear moves it far less than it moves head.
+_LEAST_FLOW_OF_CURVE = 0.05  # Over the highest flow on the maker's curve.
+_MOST_FLOW_OF_CURVE = 1.4
+_LEAST_POWER_OF_CURVE = 0.75  # Shaft power over the maker's. Wear moves it far less than it moves head.
+_MOST_POWER_OF_CURVE = 1.35
 _SOUND_POWER_OF_CURVE = 0.95  # With this much, too high an efficiency comes from the head.
-_HEAD_COEFFICIENT = (0.0375, 0.2)  # C_H of one stage, which is usually 0.10 to 0.15.
-_EFFICIENCY = (0.2, 0.95)
+_LEAST_HEAD_COEFFICIENT = 0.0375  # C_H of one stage, which is usually 0.10 to 0.15.
+_MOST_HEAD_COEFFICIENT = 0.2
+_LEAST_EFFICIENCY = 0.2
+_MOST_EFFICIENCY = 0.95
 _FASTEST_IN_PIPE = 12.0  # m/s; slurry lines run at 2 to 6.
 
 
@@ -34,7 +38,10 @@ class Doubt(NamedTuple):
 
 
 class Check(NamedTuple):
-    """The outcome of one test. `figure` is what was judged, and it jumps when the set-up is mended."""
+    """The outcome of one test. `figure` is what was judged, and it jumps when the set-up is mended.
+
+    A test with no number of its own gives 1 or 0, and one that cannot be run gives NaN.
+    """
 
     figure: float
     doubt: Doubt | None = None
@@ -76,7 +83,7 @@ def _speed(pump: Pump, typical: Typical) -> Check:
 
 def _flow(pump: Pump, typical: Typical) -> Check:
     share = typical.flow_of_curve
-    if share < _FLOW_OF_CURVE[0] or share > _FLOW_OF_CURVE[1]:
+    if share < _LEAST_FLOW_OF_CURVE or share > _MOST_FLOW_OF_CURVE:
         finding = Message("doubt_flow_off_curve", pump=pump.id, flow=3600 * typical.flow, pct=100 * share)
         return Check(share, Doubt(finding, Message("doubt_check_flow")))
     pipes = [side.pipe for side in (pump.suction, pump.discharge) if side.pipe]
@@ -91,7 +98,7 @@ def _flow(pump: Pump, typical: Typical) -> Check:
 
 
 def _is_over_curve(of_curve: float, of_water_curve: float) -> bool:
-    """The derating is only an estimate, so what lies within the clear-water curve is never ruled out."""
+    """Tells whether a figure is well over the derated curve, and over the water curve too: derating is inexact."""
     return of_curve > _MOST_OF_CURVE and of_water_curve > 1
 
 
@@ -109,9 +116,9 @@ def _head(pump: Pump, typical: Typical) -> Check:
         finding = Message("doubt_head_above_curve", pump=pump.id, head=head, pct=100 * share)
     elif share < _LEAST_HEAD_OF_CURVE:
         finding = Message("doubt_head_below_curve", pump=pump.id, head=head, pct=100 * share)
-    elif math.isnan(share) and coefficient > _HEAD_COEFFICIENT[1]:
+    elif math.isnan(share) and coefficient > _MOST_HEAD_COEFFICIENT:
         finding = Message("doubt_head_above_impeller", pump=pump.id, head=head)
-    elif math.isnan(share) and coefficient < _HEAD_COEFFICIENT[0]:
+    elif math.isnan(share) and coefficient < _LEAST_HEAD_COEFFICIENT:
         finding = Message("doubt_head_below_impeller", pump=pump.id, head=head)
     else:
         return Check(coefficient)
@@ -119,14 +126,15 @@ def _head(pump: Pump, typical: Typical) -> Check:
 
 
 def _power(pump: Pump, typical: Typical, *, head_is_doubted: bool) -> Check:
+    """Judges the power signal by whether the efficiency is too high or too low."""
     efficiency, share = typical.efficiency, typical.efficiency_of_curve
     power_of_curve = typical.power_of_curve
-    too_low = power_of_curve > _POWER_OF_CURVE[1]
+    too_low = power_of_curve > _MOST_POWER_OF_CURVE
     if head_is_doubted:  # That alone makes the efficiency wrong, but it leaves the power as it should be.
-        too_high = power_of_curve < _POWER_OF_CURVE[0]
+        too_high = power_of_curve < _LEAST_POWER_OF_CURVE
     else:
-        too_high = efficiency > _EFFICIENCY[1] or _efficiency_is_over_curve(typical)
-        too_low = too_low or (math.isnan(share) and efficiency < _EFFICIENCY[0])
+        too_high = efficiency > _MOST_EFFICIENCY or _efficiency_is_over_curve(typical)
+        too_low = too_low or (math.isnan(share) and efficiency < _LEAST_EFFICIENCY)
     if not (too_high or too_low):
         return Check(efficiency)
     if math.isnan(share):

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 
+from slurrywatch.analysis.performance import SLOWEST_TIP
 from slurrywatch.analysis.screening.ranges import physical_range
 from slurrywatch.analysis.setup.doubts import Doubt
 from slurrywatch.model.messages import Message
@@ -10,7 +11,6 @@ from slurrywatch.model.pump import Pump
 from slurrywatch.model.signals import DRIVE_SIGNALS, Signal
 from slurrywatch.physics.base import RPM
 
-_SLOWEST_TIP = 4.0  # m/s; under a metre of head.
 _OPEN_END_PA = 2e4  # A pipe's open end has a constant pressure of about zero.
 _MOTOR_LOAD = (Signal.CURRENT, Signal.POWER, Signal.TORQUE)
 _OUTLET = (Signal.DISCHARGE_PRESSURE, Signal.DIFFERENTIAL_PRESSURE)
@@ -21,9 +21,8 @@ _QUANTITIES = ((Signal.FLOW,), (Signal.SPEED,), (Signal.DENSITY,), _OUTLET, _INL
 
 def setting_doubts(pump: Pump, constants: Mapping[Signal, float]) -> dict[Signal, Doubt]:
     """Finds the doubts, by signal. `constants` are in SI units."""
-    return dict(
-        (*_copied_pump(pump), *_named_twice(pump), *_unmeasured(pump, constants), *_impossible(pump, constants))
-    )
+    found = (*_copied_pump(pump), *_named_twice(pump), *_unmeasured(pump, constants), *_impossible(pump, constants))
+    return dict(found)  # Of two for one signal, the later stands.
 
 
 def _impossible(pump: Pump, constants: Mapping[Signal, float]) -> Iterator[tuple[Signal, Doubt]]:
@@ -31,7 +30,7 @@ def _impossible(pump: Pump, constants: Mapping[Signal, float]) -> Iterator[tuple
         low, high = physical_range(pump, signal)
         if signal is Signal.SPEED:
             value = abs(value)
-            low = 2 * _SLOWEST_TIP / pump.impeller_diameter
+            low = 2 * SLOWEST_TIP / pump.impeller_diameter
         if not (value < low or value > high):
             continue
         if signal is Signal.DENSITY:
@@ -44,7 +43,7 @@ def _impossible(pump: Pump, constants: Mapping[Signal, float]) -> Iterator[tuple
 
 
 def _unmeasured(pump: Pump, constants: Mapping[Signal, float]) -> Iterator[tuple[Signal, Doubt]]:
-    """A data sheet's pressure or power stays as new, however the pump wears."""
+    """Finds a constant pressure or power, which would stay as new however the pump wears."""
     for signal, value in constants.items():
         is_outlet = signal in _OUTLET and signal in pump.head_signals and value > _OPEN_END_PA
         if is_outlet or signal is pump.power_signal:

@@ -20,6 +20,8 @@ _UNRELATED = 0.35  # A correlation.
 _IN_STEP = 0.8
 _LARGE_SCATTER = 0.02  # Of a signal's median; a sound speed signal has a tenth of it.
 _FEWEST_LEVELS = 10  # Different readings. A coarsely rounded signal has few, and repeats each of them.
+_FEWEST_REVERSED = 10  # Samples,
+_REVERSED_SHARE = 0.9  # of which more than this share have a head under zero.
 _CLIPPED_SHARE = 0.2  # Of the readings are the highest one,
 _CLIPPED_PILE = 5  # and that many times as many as any other.
 
@@ -60,7 +62,8 @@ def typical_of(unscreened: Samples, screening: Screening, rows: Mask) -> Typical
     as_new = expected(pump, now.flow, now.speed, now.volume_fraction)
     curve = pump.curve
     pumping = unscreened[screening.running & screening.operation.flowing]
-    clipped = (one for one in (Signal.FLOW, pump.head_signals[0]) if _is_clipped(pumping.column(one)))
+    gauge = pump.head_signals[0]
+    clipped = (one for one in (Signal.FLOW, gauge) if _is_clipped(pumping.column(one)))
 
     def share(measured: Value, maker: Value) -> float:
         return _median(ratio(measured, maker))
@@ -77,7 +80,7 @@ def typical_of(unscreened: Samples, screening: Screening, rows: Mask) -> Typical
         efficiency_of_water_curve=share(efficiency, curve.efficiency(now.flow, now.speed)) if curve else math.nan,
         speed_is_wrong=_speed_is_wrong(unscreened.column(Signal.SPEED), screening),
         reversed_head=_reversed_head(screening),
-        pressure_lag_hours=clock_shift_hours(pumping.time, *map(pumping.column, (Signal.SPEED, pump.head_signals[0]))),
+        pressure_lag_hours=clock_shift_hours(pumping.time, pumping.column(Signal.SPEED), pumping.column(gauge)),
         speed_is_still=_is_still(pumping.column(Signal.SPEED)),
         ceilings={one: float(np.nanmax(pumping.column(one))) for one in clipped},
     )
@@ -85,7 +88,8 @@ def typical_of(unscreened: Samples, screening: Screening, rows: Mask) -> Typical
 
 def _reversed_head(screening: Screening) -> float:
     head = screening.performance.head[screening.running & screening.operation.flowing]
-    return robust.median(head) if len(head) >= _FEWEST_LEVELS and np.mean(head < 0) > 0.9 else math.nan
+    is_reversed = len(head) >= _FEWEST_REVERSED and np.mean(head < 0) > _REVERSED_SHARE
+    return robust.median(head) if is_reversed else math.nan
 
 
 def _is_still(speed: Array) -> bool:

@@ -29,12 +29,17 @@ class _Test:
     figure: float = 0.0  # On the last day that showed no mend.
     mended_days: int = 0
 
-    def is_in_doubt(self, check: Check, was_in_doubt: bool) -> bool:
+    def add_day(self, check: Check, was_in_doubt: bool) -> bool:
+        """Takes in a day's outcome, and tells whether the signal is now in doubt."""
         self.days += 1
         if self.days <= _FIRST_DAYS:
-            self.doubted_days += check.doubt is not None
-            self.figure = check.figure if check.doubt else self.figure
-            return was_in_doubt if 2 * self.doubted_days == self.days else 2 * self.doubted_days > self.days
+            if check.doubt:
+                self.doubted_days += 1
+                self.figure = check.figure
+            sound_days = self.days - self.doubted_days
+            if self.doubted_days == sound_days:
+                return was_in_doubt
+            return self.doubted_days > sound_days
         if check.doubt is None and abs(check.figure - self.figure) > _MENDING_STEP * self.figure:
             self.mended_days += 1
         else:
@@ -71,7 +76,7 @@ class SetupWatch:
             is_shifted = is_open and self._open[signal][1].finding.code == "doubt_clocks"
             if is_shifted and math.isnan(typical.pressure_lag_hours):
                 continue  # Nor is a day that shows nothing of the clocks.
-            is_in_doubt = self._tests.setdefault(signal, _Test()).is_in_doubt(check, is_open)
+            is_in_doubt = self._tests.setdefault(signal, _Test()).add_day(check, is_open)
             if is_in_doubt and check.doubt and not is_open:
                 events.append(self._begin(signal, start, check.doubt))
                 if signal in typical.ceilings:
