@@ -161,6 +161,7 @@ class WearEstimator:
         beam = self._filter.beam
         uses = np.array([pump in meter.signals for meter in self._states.meters])
         today = [one for one in beam.histories[0].recent if one.step >= first_step and one.owner == pump]
+        # A new shape is made from all runs so far, with those of today.
         is_new_shape = self._days == tuning.FIRST_REPLAY_DAY or self._runs[pump].days == 1
         has_step = any(change.kind is not ChangeKind.PROCESS for change in today)
         return not (is_new_shape or has_step or (beam.gains[0, uses] != SOUND).any())
