@@ -19,7 +19,10 @@ from slurrywatch.model.days import FARTHEST_DAYS
 from slurrywatch.model.estimate import Estimate
 from slurrywatch.physics.base import Array
 
-_DAYS = np.concatenate([[0], np.geomspace(0.25, FARTHEST_DAYS, 240)])
+_DAYS = np.concatenate([[0], np.geomspace(0.25, FARTHEST_DAYS, 720)])
+# The normal distribution as a table, good to 1e-6. numpy has no function for it, and scipy is slow to import.
+_SDS = np.linspace(-8, 8, 4001)
+_CHANCE_BELOW = np.array([math.erfc(-sds / math.sqrt(2)) / 2 for sds in _SDS.tolist()])
 
 
 @dataclass(frozen=True)
@@ -80,5 +83,4 @@ class Forecast:
 
 
 def _chance_above_zero(mean: Array, variance: Array) -> Array:
-    scaled = mean / np.sqrt(2 * np.maximum(variance, 1e-12))
-    return np.fromiter(map(math.erfc, (-scaled).tolist()), float) / 2
+    return np.asarray(np.interp(mean / np.sqrt(np.maximum(variance, 1e-12)), _SDS, _CHANCE_BELOW))
