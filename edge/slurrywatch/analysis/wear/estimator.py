@@ -59,7 +59,7 @@ class WearEstimator:
         findings = {}
         for pump, condition in self._weigh_day(summaries).items():
             findings[pump] = self._findings_of(pump, days[pump], means[pump], condition)
-            if self._should_learn_curves(pump, first_step):
+            if self._was_calm(pump, first_step):
                 self._runs[pump].learn_curves(condition.head.loss.mean, condition.efficiency.loss.mean)
         if self._reviewer.is_full:
             self._make_oldest_final()
@@ -156,15 +156,13 @@ class WearEstimator:
                 return Rebuild(run.stop.end if run.stop else run.start, run.date)
         return self._final_rebuilds.get(pump)
 
-    def _should_learn_curves(self, pump: str, first_step: int) -> bool:
-        """Tells whether today's runs are new to the curves, and free of faults and steps in the likeliest history."""
+    def _was_calm(self, pump: str, first_step: int) -> bool:
+        """Tells whether today's runs are free of faults and steps in the likeliest history."""
         beam = self._filter.beam
         uses = np.array([pump in meter.signals for meter in self._states.meters])
         today = [one for one in beam.histories[0].recent if one.step >= first_step and one.owner == pump]
-        # A new shape is made from all runs so far, with those of today.
-        is_new_shape = self._days == tuning.FIRST_REPLAY_DAY or self._runs[pump].days == 1
         has_step = any(change.kind is not ChangeKind.PROCESS for change in today)
-        return not (is_new_shape or has_step or (beam.gains[0, uses] != SOUND).any())
+        return not (has_step or (beam.gains[0, uses] != SOUND).any())
 
     def _make_oldest_final(self) -> None:
         self._final_rebuilds = {pump: last for pump in self._runs if (last := self._last_rebuild(pump))}

@@ -34,6 +34,7 @@ class PumpRuns:
         # The lowest and highest offset of each run.
         self.flows_seen: deque[tuple[float, float]] = deque(maxlen=tuning.FLOW_RANGE_RUNS)
         self.today: list[tuple[Array, Mask]] = []  # The rows of each of the day's runs, and its usual blocks.
+        self._days_in_first_shape = 0
         self._first_runs: list[tuple[Run, Blocks]] | None = []  # Kept until the usual duty is settled.
 
     @property
@@ -81,6 +82,8 @@ class PumpRuns:
 
     def learn_curves(self, head_loss: float, efficiency_loss: float) -> None:
         """Learns the curves' shape from the day's runs, which must be free of faults. Losses are logarithms."""
+        if self.days == self._days_in_first_shape:  # It was made with today's runs.
+            return
         losses = np.zeros(CURVES)
         losses[[HEAD, EFFICIENCY]] = head_loss, efficiency_loss
         for rows, usual in self.today:
@@ -90,6 +93,7 @@ class PumpRuns:
     def _first_shape(self, runs: Sequence[tuple[Run, Blocks]]) -> Shape:
         readings = Samples.join([blocks.readings for _, blocks in runs])
         last_run, _ = runs[-1]
+        self._days_in_first_shape = self.days
         shape = Shape(Terms.around(self.pump, readings, last_run.trim))
         for run, blocks in runs:
             rows = shape.terms.rows(blocks.readings, run.trim)

@@ -62,7 +62,7 @@ class GroupFilter:
         """Weighs what may have changed before a run, and takes the run in."""
         run = summary.run
         previous = self.last_runs.get(run.pump)
-        elapsed = self._elapsed(summary)
+        elapsed = self.elapsed(summary)
         seen, _ = self.move_to(summary, model)
         near = [entry for entry in self.logged.get(run.pump, ()) if run.start - entry.time <= tuning.SAME_WORK_MS]
         logged = self.logged[run.pump] = (*near, *run.entries) if previous else ()
@@ -89,7 +89,7 @@ class GroupFilter:
 
     def move_to(self, summary: RunSummary, model: Model) -> tuple[Observation, Array]:
         """Moves every history on to a run. Gives that run's observation, and the matrix of the move."""
-        run, states, elapsed = summary.run, model.states, self._elapsed(summary)
+        run, states, elapsed = summary.run, model.states, self.elapsed(summary)
         step = motion(states, model.noise, run.pump, elapsed)
         means, covariances = step.apply(self.beam.means, self.beam.covariances)
         add_own_noise(covariances, means, self.beam.gains != SOUND, states, run.pump, elapsed)
@@ -106,7 +106,8 @@ class GroupFilter:
         self.meter_times.update({meter.tag: run.middle for meter in states.meters if run.pump in meter.signals})
         return observe(summary, model.shapes[run.pump], model.noise, states, just_shown), step.matrix
 
-    def _elapsed(self, summary: RunSummary) -> Elapsed:
+    def elapsed(self, summary: RunSummary) -> Elapsed:
+        """Gives the time from where the filter stands to a run."""
         run = summary.run
         days = math.inf if self.time is None else max(run.middle - self.time, 0) / DAY_MS
         meter_days = {tag: abs(run.middle - time) / DAY_MS for tag, time in self.meter_times.items()}

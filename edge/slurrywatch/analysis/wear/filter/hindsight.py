@@ -87,12 +87,13 @@ def _backward_pass(forward: Sequence[Smoothed], steps: Sequence[_Step], size: in
 
 def _filter_run(group: GroupFilter, summary: RunSummary, changes: list[Change], model: Model) -> tuple[Smoothed, _Step]:
     states, pump = model.states, summary.run.pump
+    days_run = group.elapsed(summary).days_run
     seen, move = group.move_to(summary, model)
     beam = group.beam
     # Small bursts and adjustments that no history was sure of were merged away, and count as noise here.
     loss = states[Quantity.WEAR, pump, Channel.HEAD]
     burst_chance = max(beam.means[0, states[Quantity.CHANCE, pump, Recurring.BURST]], 0)
-    beam.covariances[0, loss, loss] += burst_chance * tuning.SMALL_BURST.mean**2
+    beam.covariances[0, loss, loss] += days_run * burst_chance * tuning.SMALL_BURST.mean**2
     for change in changes:
         beam = beam.changed(np.zeros(1, np.intp), [change])
         move = change.matrix(len(states)) @ move
