@@ -65,7 +65,7 @@ def _wrap_evidence_notes(db: Connection) -> None:
 MIGRATIONS = (
     Migration(statements=SCHEMA_1),
     # Schema 2: a `message` column holds `Message.encode()`, and the evidence's `notes` hold `Message.to_json()`.
-    # A frame's `qualities` may lack the zeros at their end.
+    # A frame with empty `qualities` has both arrays in `readings`, as `readings/packing.py` writes them.
     Migration(
         statements=(
             "ALTER TABLE work ADD COLUMN impeller_diameter REAL",  # In m; NULL if the entry gives none.

@@ -13,30 +13,27 @@ from operator import attrgetter
 import numpy as np
 
 from slurrywatch.errors import RunError
-from slurrywatch.model.frames import Frame
+from slurrywatch.model.frames import Frame, Layout
 from slurrywatch.model.time import TimeMs
 from slurrywatch.store.database import Database, folder_of, open_store, transaction
 from slurrywatch.store.readings.layouts import layout_id, load_layout
+from slurrywatch.store.readings.packing import BYTES_PER_READING, pack, unpack
 from slurrywatch.store.readings.waiting import WaitingFile
 
-_SELECT = "SELECT time, layout, readings, qualities FROM frames"
 _BYTES_AT_ONCE = 1_000_000
 _BYTES_PER_ROW = 32  # What SQLite adds, roughly.
+_SIZES_SAMPLED = 20
 
 
 def append(db: Database, frames: Iterable[Frame], first_id: int | None = None) -> None:
-    """Stores frames, which must be later than all that are stored. Their ids go on from the last, or from `first_id`.
-
-    Zeros at the end of the qualities are left off. They mean "good", so most frames store none.
-    """
+    """Stores frames, which must be later than all that are stored. Ids go on from the last, or from `first_id`."""
     with transaction(db):
         rows = [
-            (number, f.time, layout_id(db, f.layout), f.readings.astype("<f8").tobytes(), f.qualities.tobytes())
-            for number, f in enumerate(frames, first_id or _last_id(db) + 1)
+            (number, frame.time, layout_id(db, frame.layout), pack(frame))
+            for number, frame in enumerate(frames, first_id or _last_id(db) + 1)
         ]
         # A commit that was reported as failed may have happened all the same, and is then repeated.
-        query = "INSERT OR REPLACE INTO frames VALUES (?, ?, ?, ?, ?)"
-        db.executemany(query, [(*row, qualities.rstrip(b"\0")) for *row, qualities in rows])
+        db.executemany("INSERT OR REPLACE INTO frames VALUES (?, ?, ?, ?, x'')", rows)
 
 
 def next_id(db: Database, waiting: int) -> int:
@@ -67,18 +64,30 @@ def take_in_side_store(db: Database) -> None:
 def latest(db: Database) -> Frame | None:
     """Gives the newest frame in the store or the waiting file, if there is one."""
     found = WaitingFile(folder_of(db)).recover(after=0)[-1:]  # Read first, since it is written over after a commit.
-    found += [_frame(db, *row) for row in db.execute(f"{_SELECT} ORDER BY id DESC LIMIT 1").fetchall()]
+    found += _select(db, "ORDER BY id DESC LIMIT 1")
     return max(found, key=attrgetter("time"), default=None)
 
 
 def after(db: Database, time: TimeMs) -> Iterator[Frame]:
     """Gives the frames later than `time`, in order. It reads the whole table, so it suits a small store."""
-    return (_frame(db, *row) for row in db.execute(f"{_SELECT} WHERE time > ? ORDER BY id", (time,)))
+    return _select(db, "WHERE time > ? ORDER BY id", time)
 
 
-def _frame(db: Database, time: TimeMs, layout: int, readings: bytes, qualities: bytes) -> Frame:
-    values = np.frombuffer(readings, "<f8")
-    return Frame(time, load_layout(db, layout), values, np.frombuffer(qualities.ljust(len(values), b"\0"), np.uint8))
+def between(db: Database, after_id: int, last_id: int) -> Iterator[Frame]:
+    """Gives the frames whose ids are above the first and at most the second, in order."""
+    return _select(db, "WHERE id > ? AND id <= ? ORDER BY id", after_id, last_id)
+
+
+def _select(db: Database, which: str, *values: int) -> Iterator[Frame]:
+    layouts: dict[int, Layout] = {}
+    query = f"SELECT time, layout, readings, qualities FROM frames {which}"
+    for time, number, readings, qualities in db.execute(query, values):
+        if number not in layouts:
+            layouts[number] = load_layout(db, number)
+        if qualities:  # As the first release stored them.
+            yield Frame(time, layouts[number], np.frombuffer(readings, "<f8"), np.frombuffer(qualities, np.uint8))
+        else:
+            yield unpack(time, layouts[number], readings)
 
 
 def time_of(db: Database, frame_id: int) -> TimeMs:
@@ -107,8 +116,9 @@ def advance_cursor(db: Database, reader: str, frame_id: int) -> None:
 
 def batch_size(db: Database) -> int:
     """Gives the number of frames to work on at once, judged by the size of the newest. It is at least 2."""
-    row = db.execute("SELECT length(readings) FROM frames ORDER BY id DESC LIMIT 1").fetchone()
-    return max(_BYTES_AT_ONCE // (row[0] + _BYTES_PER_ROW), 2) if row else 2
+    row = db.execute("SELECT layout FROM frames ORDER BY id DESC LIMIT 1").fetchone()
+    frame_bytes = BYTES_PER_READING * len(load_layout(db, row[0]).signals) if row else _BYTES_AT_ONCE
+    return max(_BYTES_AT_ONCE // (frame_bytes + _BYTES_PER_ROW), 2)
 
 
 def count(db: Database) -> int:
@@ -120,11 +130,12 @@ def count(db: Database) -> int:
 def deletable_bytes(db: Database) -> int:
     """Estimates the bytes that deleting all but the newest frame would free.
 
-    It errs low: it leaves out what SQLite adds, and takes the smaller of the oldest and the newest frame.
+    It errs low: it leaves out what SQLite adds, and takes the smallest of a few frames from all over the table.
     """
-    query = """SELECT coalesce(min(length(readings) + length(qualities)), 0) FROM frames
-               WHERE id IN ((SELECT min(id) FROM frames), (SELECT max(id) FROM frames))"""
-    return max(count(db) - 1, 0) * int(db.execute(query).fetchone()[0])
+    last, total = _last_id(db), count(db)
+    query = "SELECT length(readings) + length(qualities) FROM frames WHERE id = ?"
+    ids = {last - (total - 1) * step // _SIZES_SAMPLED for step in range(_SIZES_SAMPLED + 1)}
+    return max(total - 1, 0) * min((int(size) for one in ids for (size,) in db.execute(query, (one,))), default=0)
 
 
 def delete_oldest(db: Database, readers: Iterable[str], keep: int = 1) -> int:

@@ -1,20 +1,18 @@
 """Reads frames as means over whole intervals, a portion at a time."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import groupby
-from operator import itemgetter
+from operator import attrgetter
 
 import numpy as np
 
 from slurrywatch.analysis.screening.averaging import interval_means
-from slurrywatch.model.frames import Layout
+from slurrywatch.model.frames import Frame, Layout
 from slurrywatch.model.samples import run_starts
 from slurrywatch.model.time import DurationMs, TimeMs, Times
 from slurrywatch.physics.base import Array
 from slurrywatch.store.database import Database
 from slurrywatch.store.readings import frames
-from slurrywatch.store.readings.layouts import load_layout
 from slurrywatch.store.readings.waiting import NONE_WAITING, WaitingFrames
 
 _MOST_IN_AN_INTERVAL = 100_000  # Frames; more than the longest interval has at the fastest poll.
@@ -73,11 +71,14 @@ def next_means(
         ends = ends[:1] or unread[_MOST_IN_AN_INTERVAL - 1 :]
     if not ends:
         return None
-    means = [
-        Means(layout, *interval_means(time, table, interval), time, table)
-        for layout, time, table in _tables(db, after, ends[-1], waiting)
-    ]
-    return Portion(means, ends[-1], int(means[-1].poll_time[-1]))
+    polls = [*frames.between(db, after, min(ends[-1], waiting.first_id - 1)), *waiting.between(after, ends[-1])]
+    means = [_means(list(same), interval) for _, same in groupby(polls, key=attrgetter("layout"))]
+    return Portion(means, ends[-1], polls[-1].time)
+
+
+def _means(polls: list[Frame], interval: DurationMs) -> Means:
+    time, table = np.array([frame.time for frame in polls]), np.array([frame.readings for frame in polls])
+    return Means(polls[0].layout, *interval_means(time, table, interval), time, table)
 
 
 def _ids_and_times(db: Database, after: int, limit: int, waiting: WaitingFrames) -> list[tuple[int, TimeMs]]:
@@ -87,15 +88,3 @@ def _ids_and_times(db: Database, after: int, limit: int, waiting: WaitingFrames)
     first = max(after + 1, waiting.first_id)
     rest = waiting.between(after, first + limit - len(stored) - 1)
     return stored + [(number, frame.time) for number, frame in enumerate(rest, first)]
-
-
-def _tables(db: Database, after: int, last: int, waiting: WaitingFrames) -> Iterator[tuple[Layout, Times, Array]]:
-    """Gives the frames with ids above `after` and up to `last`, the waiting ones included, as a table per layout."""
-    query = "SELECT layout, time, readings FROM frames WHERE id > ? AND id <= ? ORDER BY id"
-    stored = db.execute(query, (after, min(last, waiting.first_id - 1))).fetchall()
-    layouts = {number: load_layout(db, number) for number in {row[0] for row in stored}}
-    rows = [(layouts[number], time, np.frombuffer(readings, "<f8")) for number, time, readings in stored]
-    rows += [(frame.layout, frame.time, frame.readings) for frame in waiting.between(after, last)]
-    for layout, group in groupby(rows, key=itemgetter(0)):
-        _, times, readings = zip(*group, strict=True)
-        yield layout, np.array(times), np.array(readings)

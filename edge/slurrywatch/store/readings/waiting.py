@@ -11,20 +11,18 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-import numpy as np
-
 from slurrywatch.model.frames import Frame, Layout
 from slurrywatch.model.time import TimeMs
 from slurrywatch.store.database import sync_to_disk
 from slurrywatch.store.readings.layouts import parse_layout
+from slurrywatch.store.readings.packing import pack, unpack
 
 FILE_NAME = "waiting.polls"
 
-# A record is a checksum, a head, the layout's text unless it is that of the record before, readings and qualities.
+# A record is a checksum, a head, the layout's text unless it is that of the record before, and the packed frame.
 # Each checksum goes on from the one before, so a torn record or one of an earlier round ends the reading.
 _CHECKSUM = struct.Struct("<I")
-_HEAD = struct.Struct("<qII")  # The time, the bytes of the layout's text, and the number of readings.
-_BYTES_PER_READING = 9
+_HEAD = struct.Struct("<qII")  # The time, and the bytes of the layout's text and of the packed frame.
 _BYTES_KEPT = 2_000_000  # A file that a long import has made larger is given up.
 
 
@@ -68,26 +66,25 @@ class WaitingFile:
         text_at = head_at + _HEAD.size
         if text_at > len(content):
             return None
-        time, text_bytes, count = _HEAD.unpack_from(content, head_at)
-        readings_at = text_at + text_bytes
-        end = readings_at + count * _BYTES_PER_READING
+        time, text_bytes, packed_bytes = _HEAD.unpack_from(content, head_at)
+        packed_at = text_at + text_bytes
+        end = packed_at + packed_bytes
         checksum = zlib.crc32(content[head_at:end], self._checksum)
         if end > len(content) or (checksum,) != _CHECKSUM.unpack_from(content, self._end):
             return None
-        layout = parse_layout(content[text_at:readings_at].decode()) if text_bytes else self._layout
+        layout = parse_layout(content[text_at:packed_at].decode()) if text_bytes else self._layout
         if layout is None:
             return None
         self._end, self._checksum, self._layout = end, checksum, layout
-        readings = np.frombuffer(content, "<f8", count, readings_at)
-        return Frame(time, layout, readings, np.frombuffer(content, np.uint8, count, end - count))
+        return unpack(time, layout, content[packed_at:end])
 
     def add(self, polls: Sequence[Frame], *, synced: bool) -> None:
         """Writes polls after those it has. `synced` waits for the disk. After an OSError, none counts as written."""
         records, checksum, layout = bytearray(), self._checksum, self._layout
         for frame in polls:
             text = b"" if frame.layout is layout else frame.layout.text.encode()
-            body = _HEAD.pack(frame.time, len(text), len(frame.readings)) + text
-            body += frame.readings.astype("<f8").tobytes() + frame.qualities.tobytes()
+            packed = pack(frame)
+            body = _HEAD.pack(frame.time, len(text), len(packed)) + text + packed
             checksum, layout = zlib.crc32(body, checksum), frame.layout
             records += _CHECKSUM.pack(checksum) + body
         is_new = not self._path.exists()

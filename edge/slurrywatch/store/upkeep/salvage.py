@@ -34,7 +34,10 @@ _FILES = (f"{FILE_NAME}-shm", f"{FILE_NAME}-wal", FILE_NAME)  # In this order, n
 _ROWS_AT_ONCE = 500
 _SIGNAL_COUNT = "(SELECT json_array_length(channels) FROM layouts WHERE id = layout)"
 _TIDYING = (
-    *(f"DELETE FROM {table} WHERE length(readings) IS NOT 8 * {_SIGNAL_COUNT}" for table in ("minutes", "frames")),
+    f"DELETE FROM minutes WHERE length(readings) IS NOT 8 * {_SIGNAL_COUNT}",
+    f"DELETE FROM frames WHERE {_SIGNAL_COUNT} IS NULL",
+    # A packed frame has no `qualities`, and is checked as it is read.
+    f"DELETE FROM frames WHERE length(qualities) > 0 AND length(readings) IS NOT 8 * {_SIGNAL_COUNT}",
     *(f"DELETE FROM {table} WHERE NOT json_valid(json)" for table in ("days", "evidence")),
     "DELETE FROM days WHERE date IS NOT date(date)",
     "UPDATE cursors SET frame = min(frame, (SELECT coalesce(max(id), 0) FROM frames))",
