@@ -63,7 +63,7 @@ class Trial:
         text += f'[[notify]]\nurl = "{self.hook.url()}"\n[alerts]\noffline_delay = "1 s"\nlow_disk = "0 MB"\n'
         self.agent = stack.enter_context(Agent(write_config(folder, text)))
         stack.callback(lambda: print("".join(self.agent.log)))
-        await self.agent.store_old_polls(60_000)
+        await self.agent.store_old_polls(100_000)  # Over 4 MB, which is more than the reserve of this disk.
         self.ledger.served.clear()
         self.began = now()
 
