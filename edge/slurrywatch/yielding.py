@@ -42,7 +42,7 @@ def pause() -> None:
         raise Abandoned
     # numpy drops and retakes the interpreter so often that a waking loop can lose every turn, so make way early.
     if (left := _polls.next_due - time.monotonic()) < _LEAD_SECONDS:
-        time.sleep(max(left, 0) + _HANDOVER_SECONDS)
+        threading.Event().wait(max(left, 0) + _HANDOVER_SECONDS)  # `time.sleep` fails under the tests' libfaketime.
     if (left := _polls.yield_until - time.monotonic()) > 0:
         _polls.none_under_way.wait(left)
 
