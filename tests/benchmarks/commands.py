@@ -69,7 +69,7 @@ async def analyze(folder):
     pandas = [sys.executable, "-c", "import sys, pandas; pandas.read_csv(sys.argv[1])", file]
     ours, baseline = median_costs([[*COMMAND, "analyze", config, file, "--out", folder], pandas], 5)
     assert days_with_wear(folder) > 0.8 * DAYS
-    yield times("Time, over pandas.read_csv", ours.seconds, baseline.seconds, "s", 6)
+    yield times("Time, over pandas.read_csv", ours.seconds, baseline.seconds, "s", 3.5)
     yield Figure("Memory", ours.mebibytes, "MiB")
 
 
