@@ -106,10 +106,10 @@ async def modbus(folder):
     async with serving(folder, modbus=500) as plant, AsyncExitStack() as stack:
         urls = [(await stack.enter_async_context(fleet.Gateway())).url for _ in plant.gateways]
         loop = await stack.enter_async_context(bare_loop("modbus", 500, urls))
-        for interval, seconds, most in (("10 s", 60, 4), ("1 s", 40, None)):
+        for interval, most in (("10 s", 2), ("1 s", None)):
             plant.configure(interval)
             async with plant.agent() as agent:
-                ours, baseline, missed = await beside(agent, loop, seconds)
+                ours, baseline, missed = await beside(agent, loop, 60)
             yield times(f"CPU over pymodbus, point per {interval}", ours, baseline, "% of a core", most)
             yield Figure("Polls missed", missed, "", 0)
             yield Figure("Memory", agent.mebibytes, "MiB", 400)
@@ -133,7 +133,7 @@ async def small(folder):
             await agent.until(lambda: len(took) >= 3)
         async with visiting(plant, ["/?brief=1", "/pumps/P-0?brief=1"], 2.5):
             steady = await agent.running_for(60)
-    yield Figure("Memory", agent.mebibytes, "MiB", 200)
+    yield Figure("Memory", agent.mebibytes, "MiB", 133)
     yield Figure("CPU", overall(steady, analysis), "% of a core", 3)
 
 

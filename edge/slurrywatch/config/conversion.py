@@ -71,7 +71,7 @@ class MonitoredPump:
             column = readings.column(signal)
             if signal in readings.values:
                 unit = find_unit(units[signal], *signal.spec.dimensions)
-                capped = np.clip(column, -_LARGEST_READING, _LARGEST_READING)
+                capped = column.clip(-_LARGEST_READING, _LARGEST_READING)
                 column = np.asarray(self.value_in_si(signal, capped, unit))
             values[signal] = column
         if SWING in readings.values:

@@ -8,7 +8,7 @@ import difflib
 import math
 import re
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from slurrywatch.errors import UserError
 from slurrywatch.physics.base import GRAVITY, RPM, Value
@@ -155,6 +155,7 @@ def any_unit(text: str) -> Unit:
     return find_unit(text, *_FACTORS)
 
 
+@lru_cache(maxsize=256)  # Live readings are converted again and again.
 def find_unit(text: str, *dimensions: str) -> Unit:
     """Finds a unit among these dimensions, whatever its case and spacing. Raises ValueError with the likely fix."""
     spelling = _spelling(text)

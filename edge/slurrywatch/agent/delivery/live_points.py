@@ -84,7 +84,12 @@ class LivePoints:
 
     def _next_portion(self, db: Database, next_frame_in: DurationMs | None) -> Portion | None:
         after = max(self._last_frame, frames.cursor(db, CHANNEL))
-        return intervals.next_means(db, after, write_interval(self._config), next_frame_in, self._recorder.waiting)
+        whole_period = (
+            sample_period(self._config) // self._tick + 1
+        )  # Frames; a portion costs a pass over the pumps.
+        return intervals.next_means(
+            db, after, write_interval(self._config), next_frame_in, self._recorder.waiting, whole_period
+        )
 
     def _note_sent(self, db: Database, lines: list[str], last_frame: int) -> None:
         self._last_frame = max(self._last_frame, last_frame)

@@ -1,6 +1,7 @@
 """Measures the swing that flow and power share. Noise in one meter is not in the other, and so cancels."""
 
 import math
+from collections.abc import Container
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -27,26 +28,40 @@ def swing_by_minute(polls: Samples, minutes: Times) -> Array | None:
     """
     if len(polls) < len(minutes) + _LEAST_POLLS - 1:
         return None
-    flow, partner = _flow_and_partner(polls)
-    rows = np.flatnonzero(np.isfinite(flow) & np.isfinite(partner))
-    starts = run_starts(polls.time[rows] // MINUTE_MS)
-    counts = np.diff(starts, append=len(rows))
-    swing = np.full(len(minutes), np.nan)
-    for count in np.unique(counts[counts >= _LEAST_POLLS]):
-        windows = rows[starts[counts == count, None] + np.arange(count)]
-        places = np.searchsorted(minutes, polls.time[windows[:, 0]], side="right") - 1
-        swing[places] = _shared_swing(flow[windows], partner[windows])
+    swing = _swing_by_place(*_flow_and_partner(polls), _places(polls.time, minutes), len(minutes))
     return swing if np.isfinite(swing).any() else None
 
 
 def swings_by_pump(layout: Layout, time: Times, polls: Array, minutes: Times) -> dict[str, Array]:
     """Does the same for each pump that has enough polls in a table of [poll, position in the layout]."""
-    swings = {}
-    for pump, columns in layout.columns.items():
-        own = Samples(time, {signal: polls[:, position] for signal, position in columns.items()})
-        if (swing := swing_by_minute(own, minutes)) is not None:
-            swings[pump] = swing
-    return swings
+    pairs = {
+        pump: (columns[Signal.FLOW], columns[_partner(columns)])
+        for pump, columns in layout.columns.items()
+        if Signal.FLOW in columns and _partner(columns) in columns
+    }
+    if not pairs:
+        return {}
+    # The pumps are laid end to end, so that all are worked as one array.
+    flow, partner = (_capped(polls.T[list(positions)].ravel()) for positions in zip(*pairs.values(), strict=True))
+    places = len(minutes) * np.arange(len(pairs))[:, None] + _places(time, minutes)
+    swings = _swing_by_place(flow, partner, places.ravel(), len(pairs) * len(minutes)).reshape(len(pairs), -1)
+    return {pump: swing for pump, swing in zip(pairs, swings, strict=True) if np.isfinite(swing).any()}
+
+
+def _places(time: Times, minutes: Times) -> Times:
+    return np.searchsorted(minutes, time, side="right") - 1
+
+
+def _swing_by_place(flow: Array, partner: Array, places: Times, size: int) -> Array:
+    """Gives the swing of each run of polls that have the same place in the result. It is NaN with too few."""
+    rows = np.flatnonzero(np.isfinite(flow) & np.isfinite(partner))
+    starts = run_starts(places[rows])
+    counts = np.diff(starts, append=len(rows))
+    swing = np.full(size, np.nan)
+    for count in np.unique(counts[counts >= _LEAST_POLLS]):
+        windows = rows[starts[counts == count, None] + np.arange(count)]
+        swing[places[windows[:, 0]]] = _shared_swing(flow[windows], partner[windows])
+    return swing
 
 
 def with_slow_swing(samples: Samples, least: float) -> Samples:
@@ -77,10 +92,16 @@ def with_slow_swing(samples: Samples, least: float) -> Samples:
 
 
 def _flow_and_partner(samples: Samples) -> tuple[Array, Array]:
-    """Gives the flow, and the signal that it is compared with: the motor's, or else a pressure."""
-    partner = next((signal for signal in _PARTNERS if signal in samples.values), Signal.POWER)
-    flow, other = (np.clip(samples.column(signal), -_LARGEST, _LARGEST) for signal in (Signal.FLOW, partner))
-    return flow, other
+    return _capped(samples.column(Signal.FLOW)), _capped(samples.column(_partner(samples.values)))
+
+
+def _partner(signals: Container[Signal]) -> Signal:
+    """Gives the signal that flow is compared with: the motor's, or else a pressure."""
+    return next((signal for signal in _PARTNERS if signal in signals), Signal.POWER)
+
+
+def _capped(readings: Array) -> Array:
+    return readings.clip(-_LARGEST, _LARGEST)
 
 
 def _shared_swing(flow: Array, partner: Array) -> Array:

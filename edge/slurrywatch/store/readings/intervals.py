@@ -44,11 +44,12 @@ def next_means(
     interval: DurationMs,
     next_frame_in: DurationMs | None,
     waiting: WaitingFrames = NONE_WAITING,
+    least_batch: int = 0,
 ) -> Portion | None:
     """Gives the next few finished intervals after the frame with that id; None if there are none.
 
     The newest interval is finished if the frame due in `next_frame_in` will fall outside it, or if none is due (None).
-    The `waiting` frames are read as if the store had them.
+    The `waiting` frames are read as if the store had them. A portion may hold `least_batch` frames, however large.
     """
 
     def interval_ends(limit: int) -> tuple[list[int], list[int]]:
@@ -64,7 +65,7 @@ def next_means(
             ends.append(int(ids[-1]))
         return ends, ids.tolist()
 
-    batch = frames.batch_size(db)
+    batch = max(frames.batch_size(db), least_batch)
     ends, unread = interval_ends(batch)
     if not ends and len(unread) == batch:  # One interval is longer than a batch, and is taken alone.
         ends, unread = interval_ends(_MOST_IN_AN_INTERVAL)
