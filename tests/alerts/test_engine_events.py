@@ -3,8 +3,10 @@
 from dataclasses import replace
 
 from slurrywatch.model.events import Event, EventKind
+from slurrywatch.model.maintenance import MaintenanceEntry, MaintenanceKind
 from slurrywatch.model.messages import verbatim
 from slurrywatch.model.time import DAY_MS
+from slurrywatch.store import maintenance_entries
 from tests.alerts.rig import DAY_S, days_with, wear
 
 
@@ -52,3 +54,10 @@ def test_the_speed_reserve_needs_three_days_and_wear(rig):
     ]:
         rig.store(days=days_with(rig, speed_left_pct=left, extra_speed_pct=extra))
         assert rig.heard(600, step=300) == heard
+
+
+def test_a_rebuild_that_is_logged_while_watching_ends_the_wear_alert_within_seconds(rig):
+    rig.store([wear(rig)], days_with(rig, head_loss_pct=[7.4]))
+    assert rig.heard(60) == [("raised", "wear_warning")]
+    maintenance_entries.add(rig.db, "P-101", MaintenanceEntry(rig.now, MaintenanceKind.OVERHAUL))
+    assert rig.heard(10, step=5.0) == [("cleared", "wear_warning")]

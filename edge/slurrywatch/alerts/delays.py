@@ -8,6 +8,7 @@ from slurrywatch.model.time import Seconds
 Presence: TypeAlias = bool | None  # Is the condition present? None: that cannot be told now, so nothing changes.
 
 _GROWTH_PER_RETURN = 4.0
+_SHORTEST_TO_CLEAR_S = 5.0
 _MOST_RETURNS = 20  # Far past any longest delay; it only keeps the power finite.
 
 
@@ -17,6 +18,11 @@ class Delays(NamedTuple):
     to_raise: Seconds = 0.0
     to_clear: Seconds = 0.0
     longest_to_clear: Seconds = 0.0
+
+    @classmethod
+    def alike(cls, delay: Seconds, *, longest_first_clear: Seconds, longest_to_clear: Seconds) -> "Delays":
+        """Gives the delays of an alarm that first takes as long to clear as to raise, within bounds."""
+        return cls(delay, min(max(delay, _SHORTEST_TO_CLEAR_S), longest_first_clear), longest_to_clear)
 
     def to_clear_after(self, returns: int) -> Seconds:
         """Gives the delay to clear, which each recent return lengthens so that a flapping alarm ends up open."""

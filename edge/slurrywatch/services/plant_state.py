@@ -68,7 +68,6 @@ class PlantState:
 
     def status(self, pump: MonitoredPump) -> PumpStatus:
         """Gives one pump's status."""
-        pause()
         return stored_status(self.db, pump, self.time)
 
     def fleet(self) -> list[PumpStatus]:

@@ -20,12 +20,15 @@ from slurrywatch.services.pump_record import PumpRecord
 from slurrywatch.services.pump_status import PumpStatus, status_of
 from slurrywatch.store import alarms, maintenance_entries, results, shutdown_edits
 from slurrywatch.store.database import Database
+from slurrywatch.yielding import pause
 
 WEAR_KINDS = (Kind.WEAR_WARNING, Kind.WEAR_LIMIT)
 
 
 def stored_status(db: Database, pump: MonitoredPump, now: TimeMs) -> PumpStatus:
     """Works out a pump's status from the store, reading only the few days that it needs."""
+    if not db.in_transaction:
+        pause()  # Pages, alerts and points all ask for one pump after another.
     open_alarms = alarms.open_alarms(db, pump.id)
     events = results.events(db, pump.id, only_open=True)
     record = PumpRecord(

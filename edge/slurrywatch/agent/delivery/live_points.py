@@ -84,9 +84,7 @@ class LivePoints:
 
     def _next_portion(self, db: Database, next_frame_in: DurationMs | None) -> Portion | None:
         after = max(self._last_frame, frames.cursor(db, CHANNEL))
-        whole_period = (
-            sample_period(self._config) // self._tick + 1
-        )  # Frames; a portion costs a pass over the pumps.
+        whole_period = sample_period(self._config) // self._tick + 1  # Frames; a portion costs a pass over the pumps.
         return intervals.next_means(
             db, after, write_interval(self._config), next_frame_in, self._recorder.waiting, whole_period
         )

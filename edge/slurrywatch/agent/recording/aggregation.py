@@ -22,7 +22,7 @@ from slurrywatch.yielding import pause
 
 _MINUTES_READER = "minutes"
 # A pump's first row of live values costs as much as dozens more, so a large plant takes several at once.
-_LEAST_PERIODS_MS = {250: MINUTE_MS, 100: 20 * SECOND_MS, 50: 10 * SECOND_MS, 0: SECOND_MS}  # From so many pumps on.
+_LEAST_PERIODS_MS = {100: MINUTE_MS, 50: 10 * SECOND_MS, 0: SECOND_MS}  # From so many pumps on.
 
 
 def readers(config: Config) -> list[str]:

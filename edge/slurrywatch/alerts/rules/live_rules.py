@@ -18,7 +18,7 @@ from slurrywatch.alerts.settings import AlertSettings, PumpSettings
 from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.analysis.live import live_table
 from slurrywatch.analysis.mechanical.rises import is_rise
-from slurrywatch.analysis.screening.filters import Reason, screen_instant
+from slurrywatch.analysis.screening.filters import Reason, Screening, screen_instant
 from slurrywatch.analysis.screening.stuck_flow import StuckFlowWatch
 from slurrywatch.model.agent_status import SourceHealth
 from slurrywatch.model.events import Event
@@ -100,8 +100,7 @@ class LiveRules:
     def check_pump(self, pump_id: str) -> None:
         """Applies the rules on one pump's limits, upsets and lost signals to the latest frame."""
         pump = self._pumps[pump_id]
-        columns = self._frame.layout.columns[pump_id]
-        positions = list(columns.values())
+        positions = list(self._frame.layout.columns[pump_id].values())
         fitted = pump.model.fitted_at(self._frame.time, self.impeller_changes.get(pump_id, ()))
         screening = screen_instant(fitted, self._samples(pump, without=self._offline), self._flow_watches[pump_id])
         (values,) = live_table(fitted, screening).values()
@@ -110,6 +109,7 @@ class LiveRules:
         self._stopped[positions] = running is False
         check_no_flow(self._states, pump, screening.operation)
 
+        # No limit is held against a frozen reading.
         frozen = self.lost_signals.detector.frozen
         moving = screening
         if frozen[positions].any():
@@ -121,15 +121,17 @@ class LiveRules:
         self._mechanical[pump_id].check(moving, self._rises.get(pump_id, {}))
         if pump.model.upsets.alert:
             self._upsets[pump_id].check(self._last_minutes)
+        self._check_signals(pump_id, screening, stopped=running is False)
 
+    def _check_signals(self, pump_id: str, screening: Screening, *, stopped: bool) -> None:
         out_of_range = screening.signal_faults[Reason.OUT_OF_RANGE]
-        for signal, position in columns.items():
+        for signal, position in self._frame.layout.columns[pump_id].items():
             self.lost_signals.check(
                 self._frame,
                 position,
                 impossible=bool(out_of_range[signal][0]),
                 offline=bool(self._offline[position]),
-                stopped=running is False,
+                stopped=stopped,
             )
 
     def _samples(self, pump: PumpSettings, without: Mask) -> Samples:

@@ -21,7 +21,6 @@ from slurrywatch.physics.base import Array, Mask
 _DAY_S = 86400.0
 _CHANGES_TO_LEARN = 10
 _TIMES_LONGEST_HOLD = 8
-_SHORTEST_CLEAR_DELAY_S = 5.0
 _LONGEST_FIRST_CLEAR_DELAY_S = 300.0
 _ENGINE_LAG_S = 3600.0  # A signal that moved this shortly before the engine reported it lost has recovered.
 _UNTIL_ENGINE_KNOWS_S = 26 * 3600.0  # The engine reports when the day is over.
@@ -105,9 +104,9 @@ class LostSignals:
         lost = None if offline else self._is_lost(key, position, quality)
         if lost and stopped:
             lost = None
-        to_clear = min(max(delay, _SHORTEST_CLEAR_DELAY_S), _LONGEST_FIRST_CLEAR_DELAY_S)
+        delays = Delays.alike(delay, longest_first_clear=_LONGEST_FIRST_CLEAR_DELAY_S, longest_to_clear=_DAY_S)
         message = partial(self._message, key, position, quality, delay)
-        self._states.observe(key, lost, Delays(delay, to_clear, longest_to_clear=_DAY_S), message)
+        self._states.observe(key, lost, delays, message)
 
     def _is_lost(self, key: Key, position: int, quality: Quality) -> Presence:
         detector = self.detector

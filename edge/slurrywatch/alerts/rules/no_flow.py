@@ -9,7 +9,6 @@ from slurrywatch.alerts.states import AlarmStates
 from slurrywatch.analysis.screening.running import Operation
 from slurrywatch.model.messages import Message
 
-_SHORTEST_CLEAR_DELAY_S = 5.0
 _LONGEST_FIRST_CLEAR_DELAY_S = 60.0
 _LONGEST_CLEAR_DELAY_S = 900.0  # Short, so that a line that blocks again is told again.
 
@@ -22,6 +21,8 @@ def check_no_flow(states: AlarmStates, pump: PumpSettings, now: Operation) -> No
     blocked: Presence = None
     if now.blocked[0] or now.flowing[0] or now.stopped[0]:
         blocked = bool(now.blocked[0])
-    to_clear = min(max(delay, _SHORTEST_CLEAR_DELAY_S), _LONGEST_FIRST_CLEAR_DELAY_S)
+    delays = Delays.alike(
+        delay, longest_first_clear=_LONGEST_FIRST_CLEAR_DELAY_S, longest_to_clear=_LONGEST_CLEAR_DELAY_S
+    )
     message = partial(Message, "no_flow", pump=pump.model.id, lasted_s=delay)
-    states.observe(Key(Kind.NO_FLOW, pump.model.id), blocked, Delays(delay, to_clear, _LONGEST_CLEAR_DELAY_S), message)
+    states.observe(Key(Kind.NO_FLOW, pump.model.id), blocked, delays, message)

@@ -17,7 +17,6 @@ from slurrywatch.model.signals import Signal
 from slurrywatch.model.time import SECOND_MS, Seconds
 
 _DAY_S = 86400.0
-_SHORTEST_CLEAR_DELAY_S = 5.0
 _LONGEST_FIRST_CLEAR_DELAY_S = 3600.0
 LONG_STOP_S = _DAY_S  # A shorter stop leaves alarms open, or each start would raise them again.
 
@@ -83,8 +82,7 @@ class ProcessLimits:
 
 def delays_for(delay: Seconds) -> Delays:
     """Gives the delays of a rule on a running pump, from its delay to raise."""
-    to_clear = min(max(delay, _SHORTEST_CLEAR_DELAY_S), _LONGEST_FIRST_CLEAR_DELAY_S)
-    return Delays(delay, to_clear, longest_to_clear=_DAY_S)
+    return Delays.alike(delay, longest_first_clear=_LONGEST_FIRST_CLEAR_DELAY_S, longest_to_clear=_DAY_S)
 
 
 def _message(key: Key, limit: Limit, value: float) -> Message:

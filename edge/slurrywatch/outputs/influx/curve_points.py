@@ -50,7 +50,7 @@ _Curve = dict[str, Array]
 
 
 def drawing_lines(tags: Mapping[str, str], evidence: Json, pump: Pump, time: TimeMs) -> list[str]:
-    """Gives the `pump_curve` points of one drawing, from `time` on. The impeller's diameter is in m.
+    """Gives the `pump_curve` points of one drawing, from `time` on.
 
     With nothing to draw, the points are blank, and so replace the last drawing.
     """
