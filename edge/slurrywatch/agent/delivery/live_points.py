@@ -73,9 +73,12 @@ class LivePoints:
 
     async def _catch_up(self, next_frame_in: DurationMs | None) -> None:
         failures: dict[str, Exception] = {}
+        newest = self._recorder.newest
         while portion := await self._store.call(self._next_portion, next_frame_in):
             lines = await self._store.call(sample_lines, self._config, portion, failures)
             await self.send(lines, portion.last_frame)
+            if portion.last_time >= newest:  # Polls that came meanwhile wait, or a large plant would never catch up.
+                break
         for pump in self._config.monitored:
             if pump in failures:
                 note_failure(self._faults, f"live:{pump}", Message("live_values_failed", pump=pump), failures[pump])
