@@ -2,6 +2,7 @@
 
 import base64
 import gzip
+import io
 import math
 import re
 import threading
@@ -23,6 +24,7 @@ _AIMED_AT: Seconds = 10.0  # Long beside a satellite's round trip, and short bes
 _FEWEST_LINES = 10
 _FIRST_LINES = 200  # About 40 kB when compressed, or 5 s at 64 kbit/s.
 _MOST_LINES = 5000  # InfluxData's advice.
+_LINES_COMPRESSED_AT_ONCE = 100
 _SIZE_FACTOR = 4  # The most that a request grows by, and the least that it shrinks by after a failure.
 _HEADERS = {
     "Content-Type": "text/plain; charset=utf-8",
@@ -93,7 +95,7 @@ class InfluxSink:
 
     def _write(self, items: list[str]) -> None:
         try:
-            answer = self._pool.request("POST", self._url, body=gzip.compress("\n".join(items).encode(), 1))
+            answer = self._pool.request("POST", self._url, body=_gzipped(items))
         except (HTTPError, OSError) as error:
             if isinstance(error, ReadTimeoutError) or any(isinstance(cause, TimeoutError) for cause in error.args):
                 raise RetryLaterError(f"no answer within {_TIMEOUT:g} s; the link or the server is slow") from None
@@ -122,6 +124,16 @@ def _authorization(settings: InfluxConfig) -> dict[str, str]:
     if settings.api == "v1":
         return {"Authorization": f"Basic {base64.b64encode(token.encode()).decode()}"}
     return {"Authorization": f"Token {token}"}
+
+
+def _gzipped(lines: list[str]) -> bytes:
+    """Compresses the lines a few at a time, since joining a backlog's request first would hold it in memory thrice."""
+    body = io.BytesIO()
+    with gzip.GzipFile(fileobj=body, mode="wb", compresslevel=1) as file:
+        for first in range(0, len(lines), _LINES_COMPRESSED_AT_ONCE):
+            text = "\n".join(lines[first : first + _LINES_COMPRESSED_AT_ONCE])
+            file.write((f"\n{text}" if first else text).encode())
+    return body.getvalue()
 
 
 def _classified(answer: urllib3.BaseHTTPResponse, lines: list[str]) -> Exception:
