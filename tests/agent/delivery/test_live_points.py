@@ -2,13 +2,14 @@ from types import SimpleNamespace
 
 from slurrywatch.agent.delivery.live_points import LivePoints
 from slurrywatch.store.readings import frames
+from slurrywatch.store.readings.waiting import NONE_WAITING
 from slurrywatch.store.worker import StoreWorker
 from tests.alerts.rig import Rig
 
 
 async def test_a_round_that_is_slower_than_the_polls_still_ends(tmp_path):
     rig = Rig(tmp_path, '[influxdb]\nurl = "http://127.0.0.1:9"\nbucket = "pumps"\n')  # Never contacted.
-    recorder = SimpleNamespace(waiting=frames.NONE_WAITING, clock_just_stepped=False)
+    recorder = SimpleNamespace(waiting=NONE_WAITING, clock_just_stepped=False)
     sent = []
 
     def poll():
