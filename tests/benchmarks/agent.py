@@ -14,7 +14,7 @@ from slurrywatch.store.readings.waiting import WaitingFile
 from tests.peers.processes import end, running
 from tests.plants import COMMAND
 
-_PATIENCE = 1000
+_PATIENCE = 4000
 
 
 def cpu_seconds(process):

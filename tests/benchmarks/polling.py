@@ -166,13 +166,13 @@ async def fits(folder):
 
 
 async def writes(folder):
-    """Bytes written to the disk, which TMPDIR must be on; a quarter of an hour"""
+    """Bytes written to the disk, which TMPDIR must be on; an hour"""
 
     async def gigabytes_a_day(plant):
         async with plant.agent() as agent:
             await agent.analysing()
             before = agent.process.io_counters().write_bytes
-            span = await agent.running_for(_ANALYSIS_EVERY)
+            span = await agent.running_for(3600)  # Long enough for SQLite to fold its log into the store.
             return (agent.process.io_counters().write_bytes - before) / span.seconds * 86400 / 1e9
 
     async with serving(folder / "few", modbus=10) as few, serving(folder / "many", modbus=500) as many:
