@@ -22,7 +22,7 @@ class RetryLaterError(Exception):
 
 
 class RejectedError(Exception):
-    """The channel will never accept these items as they are: split them, and set aside the one at fault."""
+    """The channel will never accept these items as they are: split them, and reject the one at fault."""
 
     def __init__(self, reason: str, at_fault: Collection[str] = ()) -> None:
         super().__init__(reason)

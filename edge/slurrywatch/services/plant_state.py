@@ -42,7 +42,7 @@ class PlantState:
 
     @classmethod
     def from_store(cls, db: Database, config: Config) -> "PlantState":
-        """Gives the state now, with the last poll that was stored. The agent may be running or not."""
+        """Gives the state now, with the last poll that is on the disk. The agent may be running or not."""
         return cls(db, config, frames.latest(db), clock.now())
 
     @cached_property

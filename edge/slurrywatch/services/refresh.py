@@ -26,7 +26,7 @@ from slurrywatch.store.upkeep import finalised
 from slurrywatch.yielding import pause
 
 _GRACE_MS = 2 * MINUTE_MS  # Lets a day's last minute reach the store before the day is closed.
-_BASELINE_SLACK_PCT = 0.5  # Points of head loss.
+_BASELINE_SLACK_PCT = 0.5  # Percentage points of head loss.
 
 
 def refresh(db: Database, config: Config, pump: MonitoredPump, now: TimeMs) -> None:
@@ -91,7 +91,7 @@ def _quote_notes(db: Database, pump: str, found: Results, *, replayed: bool) -> 
 
 
 def _report_moved_baseline(db: Database, pump: str, changes: results.Changes, today: date, now: TimeMs) -> None:
-    """Notes an incident if a replay that lacked some expired minutes found other wear than before."""
+    """Notes an incident if a replay that lacked some deleted minutes found other wear than before."""
     finished = [day for day in changes.replaced if day.date < today and day.wear.head_loss_pct.known]
     if not finished:
         return

@@ -1,7 +1,7 @@
 """Brings a store of any earlier schema up to date.
 
-To change the schema, add to the last migration while it is unreleased, and append a new one after that. A released
-migration is never edited. `tests/store/test_migrations.py` opens, backs up and salvages a store of the first release.
+To change the schema, append a migration. An earlier one is never edited, since a store that has had it would not get
+the change. `tests/store/test_migrations.py` opens, backs up and salvages a store of the first release.
 """
 
 import json
