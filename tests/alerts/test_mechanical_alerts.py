@@ -55,3 +55,26 @@ def test_surging_is_told_only_when_it_persists(tmp_path):
     rig.force(flow=swinging("flow"), current=swinging("current"))
     assert rig.heard(0.4 * HOUR_S, step=6.0) == []
     assert rig.heard(0.2 * HOUR_S, step=6.0) == [("raised", "surging")]
+
+
+def drawing_air(rig):
+    usual = {signal: values[0] for signal, values in rig.usual["P-101"].items()}
+    shares = {"flow": 0.85, "discharge_pressure": 0.6, "current": 0.8, "sump_level": 0.5}
+    rig.force(**{signal: lambda _, value=usual[signal] * share: value for signal, share in shares.items()})
+
+
+@pytest.mark.parametrize("late_by", range(3))
+def test_an_upset_is_told_as_soon_as_slow_polls_can_show_it(tmp_path, late_by):
+    rig, step = Rig(tmp_path), 15 * MINUTE_S
+    assert rig.heard(6 * HOUR_S + late_by * step, step) == []
+    drawing_air(rig)
+    assert ("raised", "surging") in rig.heard(5 * step, step)
+
+
+@pytest.mark.slow
+def test_an_upset_that_lasts_half_a_day_does_not_become_usual(tmp_path):
+    rig = Rig(tmp_path)
+    assert rig.heard(24 * HOUR_S, MINUTE_S) == []
+    drawing_air(rig)
+    heard = rig.heard(14 * HOUR_S, MINUTE_S)
+    assert ("raised", "surging") in heard and ("cleared", "surging") not in heard

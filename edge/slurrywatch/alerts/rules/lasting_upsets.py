@@ -66,29 +66,31 @@ class LastingUpsets:
         self._finder = UpsetFinder(pump.model)
         minutes_apart = int(pump.model.upsets.delay * SECOND_MS / MINUTE_MS / _CHECKS_PER_DELAY)
         self._minutes_apart = min(max(minutes_apart, 1), _MOST_MINUTES_APART)
-        self._minutes_to_skip = turn % self._minutes_apart
-        self._seen: TimeMs = 0  # The start of the latest minute.
+        self._turn = turn
+        self._judged: TimeMs = 0  # The start of the minute that was last judged.
         self._last_stop: TimeMs = 0
         self._last_ran = states.monotonic
 
     def check(self, minutes: LastMinutes) -> None:
         """Judges the latest minute, if it is a new one and the pump's turn has come."""
-        if not len(minutes.time) or minutes.time[-1] == self._seen:
+        if not len(minutes.time):
             return
-        if minutes.time[-1] < self._seen:  # The clock was put back.
-            self._last_stop = 0
-        self._seen = int(minutes.time[-1])
-        if self._minutes_to_skip:
-            self._minutes_to_skip -= 1
-        else:
-            self._minutes_to_skip = self._minutes_apart - 1
-            self._judge(minutes)
+        latest = int(minutes.time[-1])
+        if latest < self._judged:  # The clock was put back.
+            self._last_stop = self._judged = 0
+        if self._round_of(latest) != self._round_of(self._judged):
+            since = self._judged
+            self._judged = latest
+            self._judge(minutes, since)
 
-    def _judge(self, minutes: LastMinutes) -> None:
+    def _round_of(self, minute: TimeMs) -> int:
+        return (minute // MINUTE_MS + self._turn) // self._minutes_apart
+
+    def _judge(self, minutes: LastMinutes, since: TimeMs) -> None:
         model = self._pump.model
         samples = self._pump.samples_in(minutes.layout, minutes.time, minutes.table)
         screening = screen_instant(model, with_slow_swing(samples, model.upsets.swing))
-        if screening.running[-self._minutes_apart :].any():
+        if screening.running[samples.time > since].any():
             self._last_ran = self._states.monotonic
         self._last_stop = int(samples.time[~screening.running].max(initial=self._last_stop))
         settled = screening.running & (samples.time - self._last_stop > model.limits.settle_time)

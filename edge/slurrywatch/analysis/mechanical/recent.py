@@ -24,7 +24,9 @@ class Recent:
         """Takes in rows of [time, figure]. Those from a stretch that it has already seen are passed over."""
         slots = time // _SPACING_MS
         firsts = run_starts(slots)
-        firsts = firsts[slots[firsts] != self._last_slot]
+        if len(slots) and slots[-1] < self._last_slot:  # The clock was put back.
+            self._last_slot = -1
+        firsts = firsts[slots[firsts] > self._last_slot]
         if len(firsts):
             self._last_slot = int(slots[-1])
             self._rows = np.concatenate([self._rows, rows[firsts]])[-_MOST_ROWS:]
