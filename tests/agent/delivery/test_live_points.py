@@ -75,6 +75,17 @@ async def test_a_failed_direct_send_is_not_repeated_before_the_server_allows(con
         assert len(stub.writes) == requests
 
 
+async def test_direct_sends_resume_after_a_failure_while_the_store_is_locked(config, stub):
+    async with agent(config) as status:
+        await newer_point(stub, by=2000)
+        with closing(open_store(config.site.state_dir)) as importer:
+            importer.execute("BEGIN IMMEDIATE")
+            stub.replies.append(Reply(503))
+            await eventually(lambda: status.delivery_errors, "the failure")
+            await newer_point(stub)
+            await eventually(lambda: not status.delivery_errors, "the end of the failure")
+
+
 async def test_points_that_a_kill_cuts_off_are_made_again(config, stub, tmp_path):
     with running([*COMMAND, "run", tmp_path / "plant.toml"]) as process:
         await newer_point(stub)

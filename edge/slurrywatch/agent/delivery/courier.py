@@ -110,7 +110,6 @@ class Delivery:
 
     async def run(self) -> None:
         """Sends whatever waits, for ever, and backs off while the channel fails."""
-        channel = self.sink.channel
         while True:
             if (wait := self._retry_at - time.monotonic()) > 0:
                 await asyncio.sleep(wait)
@@ -120,29 +119,38 @@ class Delivery:
             except RetryLaterError as error:
                 self._note_failure(error, started)
                 continue
-            if not self._draining:
+            if self._draining:
+                await self._note_success(started)
+            else:
                 await asyncio.sleep(_IDLE_SECONDS)
-            elif self._errors.pop(channel, None):
-                self._backoff.reset()
-                held = await self._store.call(outbox.backlog, channel)
-                text = "Delivery to %s works again after %.0f s; %d item(s) are still to go."
-                log.info(text, channel, started - self._failing_since, held.items)
 
     async def send_now(self, items: list[str]) -> bool:
-        """Sends items past the outbox, if the channel works and nothing waits. On False, the caller must queue them.
+        """Sends items past the outbox, unless something waits or a retry is not yet due.
 
-        On True, it must count them with `outbox.count_delivered`. Only for items that may safely arrive twice.
+        On False, the caller must queue them. On True, it must count them with `outbox.count_delivered`.
+        Only for items that may safely arrive twice.
         """
         if not items:
             return True
-        if self._draining or self.sink.channel in self._errors:
-            return False
         started = time.monotonic()
+        if self._draining or started < self._retry_at:
+            return False
         try:
-            return await self._store.call(self._courier.send_unqueued, items)
+            sent = await self._store.call(self._courier.send_unqueued, items)
         except RetryLaterError as error:
             self._note_failure(error, started)
             return False
+        if sent:
+            await self._note_success(started)
+        return sent
+
+    async def _note_success(self, started: Seconds) -> None:
+        channel = self.sink.channel
+        if self._errors.pop(channel, None):
+            self._backoff.reset()
+            held = await self._store.call(outbox.backlog, channel)
+            text = "Delivery to %s works again after %.0f s; %d item(s) are still to go."
+            log.info(text, channel, started - self._failing_since, held.items)
 
     def _note_failure(self, error: RetryLaterError, started: Seconds) -> None:
         channel = self.sink.channel

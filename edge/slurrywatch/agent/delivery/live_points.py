@@ -77,8 +77,11 @@ class LivePoints:
         while portion := await self._store.call(self._next_portion, next_frame_in):
             lines = await self._store.call(sample_lines, self._config, portion, failures)
             await self.send(lines, portion.last_frame)
+            self._note_failures(failures)
             if portion.last_time >= newest:  # Polls that came meanwhile wait, or a large plant would never catch up.
                 break
+
+    def _note_failures(self, failures: dict[str, Exception]) -> None:
         for pump in self._config.monitored:
             if pump in failures:
                 note_failure(self._faults, f"live:{pump}", Message("live_values_failed", pump=pump), failures[pump])
