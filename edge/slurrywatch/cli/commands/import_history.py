@@ -48,5 +48,5 @@ def import_history(
         if history.still_final:
             print(
                 f"  {len(history.still_final):,} day(s) from {history.still_final[0]} keep their earlier results,"
-                " because their minutes have expired and the files cover only part of them."
+                " because their readings have been deleted and the files cover only part of them."
             )
