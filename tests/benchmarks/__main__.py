@@ -23,6 +23,7 @@ ROWS = {
     "analyze": commands.analyze,
     "tenfold": commands.tenfold,
     "cores": commands.cores,
+    "shared": commands.shared,
     "restart": polling.restart,
     "fits": polling.fits,
     "help": commands.show_help,

@@ -1,6 +1,7 @@
 """The rows that time one command as a whole process."""
 
 import os
+import re
 import statistics
 import subprocess
 import sys
@@ -106,6 +107,19 @@ async def cores(folder):
         assert file.read_bytes() == (folder / "two" / file.name).read_bytes(), file.name
     yield times("Time on two cores, over one", two.seconds, one.seconds, "s", 1 / 1.6)
     yield Figure("Memory of the largest process", two.mebibytes, "MiB")
+
+
+async def shared(folder):
+    """`analyze` on one core, for 20 pumps with that history on one density meter, against 2"""
+    core, costs = min(os.sched_getaffinity(0)), []
+    for count in (2, 20):
+        config, *files = write_copies(folder, count)
+        config.write_text(re.sub(r'"P-\d+\.density"', '"P-0.density"', config.read_text()))
+        costs.append(cost(["taskset", "-c", core, *COMMAND, "analyze", config, *files, "--out", folder / "out"]))
+        assert days_with_wear(folder / "out") > 0.8 * count * DAYS
+    few, many = costs
+    yield times("Time, over 2 pumps", many.seconds, few.seconds, "s", 11)
+    yield times("Memory, over 2 pumps", many.mebibytes, few.mebibytes, "MiB", 2)
 
 
 async def show_help(_):

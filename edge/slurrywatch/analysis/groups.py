@@ -11,14 +11,16 @@ from slurrywatch.model.signals import Signal
 def shared_groups(pumps: Sequence[Pump]) -> list[list[Pump]]:
     """Puts each pump in one group, keeping their order. A pump that uses the paper's method is always alone.
 
-    A group that would be too large is first split where only a sump's level joins it, and then in order.
+    A group that would be too large is split where only a sump's level joins it. A part that is still too large is cut,
+    in order, into small ones.
     """
     most = tuning.MOST_PUMPS_TOGETHER
     groups = []
     for group in _linked(pumps, ignoring=None):
         parts = [group] if len(group) <= most else _linked(group, ignoring=Signal.SUMP_LEVEL)
         for part in parts:
-            groups += [part[first : first + most] for first in range(0, len(part), most)]
+            size = most if len(part) <= most else tuning.PUMPS_PER_PART
+            groups += [part[first : first + size] for first in range(0, len(part), size)]
     return groups
 
 
