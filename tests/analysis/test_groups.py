@@ -21,7 +21,7 @@ def pumps(count, **tags):
         (pumps(3), [1, 1, 1]),
         (pumps(8, sump_level=lambda _: "LT"), [8]),
         (pumps(10, sump_level=lambda _: "LT", flow=lambda number: f"FT{number // 5}"), [5, 5]),
-        (pumps(10, density=lambda _: "DT"), [3, 3, 3, 1]),
+        (pumps(10, density=lambda _: "DT"), [2, 2, 2, 2, 2]),
     ],
 )
 def test_pumps_that_share_instruments_stay_together_unless_they_are_too_many(plant, sizes):

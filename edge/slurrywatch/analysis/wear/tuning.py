@@ -194,7 +194,7 @@ REPLAY_DAYS = (FIRST_REPLAY_DAY, 14, 28, 56)  # On which the record is worked ag
 LEAST_HINDSIGHT_DAYS = 180  # Hindsight revises at least this much of the past [choice],
 MOST_HINDSIGHT_DAYS = 365  # and at most this much [choice].
 MOST_PUMPS_TOGETHER = 8  # The work grows with the cube of their number [choice].
-PUMPS_PER_PART = 3  # Of a larger group. Two can still outvote the third, at little extra work [choice].
+PUMPS_PER_PART = 2  # Of a larger group: the fewest that can tell a shared meter's fault from wear [choice].
 
 # What is reported.
 REPORT_CHANCE = 0.85  # At which a change becomes an event [choice],
