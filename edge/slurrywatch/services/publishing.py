@@ -93,4 +93,4 @@ def _has_forecast(day: Day, today: date) -> bool:
 
 
 def _limit_pct(pump: MonitoredPump) -> float:
-    return round(100 * pump.model.wear.head_loss_limit, 6)
+    return round(pump.model.wear.limit_pct, 6)

@@ -83,7 +83,7 @@ class WearAlerts:
 
     def _describe(self, day: Day, risk: float, waste_kwh: float) -> Message:
         wear, lost = self._pump.wear, day.wear.head_loss_pct
-        limit = round(100 * wear.head_loss_limit, 6)
+        limit = round(wear.limit_pct, 6)
         parts = [Message("wear_lost", pump=self._pump.id, day=day.date, lost=lost.value, low=lost.low, high=lost.high)]
         dates = limit_dates(day)
         if lost.value >= limit:
